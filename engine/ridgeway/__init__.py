@@ -1,0 +1,41 @@
+"""Ridgeway: exact routes for many vehicle profiles and live traffic, from one node order."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from ridgeway.errors import InputError, NotFoundError, RidgewayError
+
+if TYPE_CHECKING:
+    from ridgeway.arrays import UNREACHABLE
+    from ridgeway.hierarchy.graph import Graph
+    from ridgeway.hierarchy.metric import Metric
+    from ridgeway.query.router import Router
+
+__all__ = [
+    "UNREACHABLE",
+    "Graph",
+    "InputError",
+    "Metric",
+    "NotFoundError",
+    "RidgewayError",
+    "Router",
+]
+
+# Loaded on first use, so that a client can import the errors without waiting for numba.
+_HOMES = {
+    "UNREACHABLE": "ridgeway.arrays",
+    "Graph": "ridgeway.hierarchy.graph",
+    "Metric": "ridgeway.hierarchy.metric",
+    "Router": "ridgeway.query.router",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'ridgeway' has no attribute {name!r}")
+    globals()[name] = getattr(importlib.import_module(_HOMES[name]), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

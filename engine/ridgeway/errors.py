@@ -1,0 +1,17 @@
+"""The errors that Ridgeway raises for a caller's mistake."""
+
+
+class RidgewayError(Exception):
+    """A mistake of the caller's. `field` names the argument at fault, where there is one."""
+
+    def __init__(self, message: str, field: str = "") -> None:
+        super().__init__(message)
+        self.field = field
+
+
+class InputError(RidgewayError, ValueError):
+    """An argument or a file's content is not valid."""
+
+
+class NotFoundError(RidgewayError, LookupError):
+    """Something that the caller named does not exist."""

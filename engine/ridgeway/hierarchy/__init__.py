@@ -1,0 +1,1 @@
+"""Shortest paths on plain graphs: arrays in, arrays out, and nothing of maps."""

@@ -1,0 +1,1 @@
+"""Customizable contraction hierarchies, built like a sparse LU factorization over (min, +)."""

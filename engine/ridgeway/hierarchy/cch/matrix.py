@@ -1,0 +1,85 @@
+"""Many-to-many distances: one climb per source and per target, then dense min-plus.
+
+With the targets sorted by rank, those below any ancestor of a source are one range of them.
+"""
+
+from ridgeway.arrays import UNREACHABLE, Records, UInt16s, UInt32s
+from ridgeway.hierarchy.cch.search import climb, common_depths
+from ridgeway.hierarchy.cch.topology import DOWN, UP
+from ridgeway.hierarchy.lanes import LANES, load, min_plus, repeat, store
+from ridgeway.jit import int64, kernel, uint32
+
+_INFINITY = uint32(UNREACHABLE)
+
+
+@kernel
+def label_targets(
+    rows: Records,
+    columns: UInt16s,
+    arc_weights: UInt32s,
+    scratch: UInt32s,
+    targets: UInt32s,
+    labels: UInt32s,
+    shared: UInt32s,
+) -> None:
+    """Fill `labels[block, depth * LANES + lane]` for the target `block * LANES + lane`.
+
+    `shared[index]` becomes the number of ancestors that a target shares with the next one.
+    """
+    for index in range(len(labels) * LANES):
+        target = int64(targets[index])
+        climb(rows, columns, arc_weights, int64(DOWN), target, scratch[DOWN], scratch[-1])
+        block = labels[index // LANES, index % LANES :]
+        for depth in range(rows[DOWN, target].depth + 1):
+            block[depth * LANES] = scratch[DOWN, depth]
+        shared[index] = common_depths(rows, target, int64(targets[index + 1]))
+
+
+@kernel
+def sweep(
+    rows: Records,
+    columns: UInt16s,
+    arc_weights: UInt32s,
+    scratch: UInt32s,
+    targets: UInt32s,
+    labels: UInt32s,
+    shared: UInt32s,
+    places: UInt32s,
+    sources: UInt32s,
+    work: UInt32s,
+    table: UInt32s,
+) -> None:
+    """Fill a row of `table` for each source. `places[index]` is a sorted target's column."""
+    count, forward = len(labels) * LANES, scratch[UP]
+    depths, best = work[0], work[1]
+    for row, source in enumerate(sources):
+        climb(rows, columns, arc_weights, int64(UP), int64(source), forward, scratch[-1])
+
+        # Ancestors shared with the source only dwindle, going outward from its place among them.
+        middle = 0
+        for target in targets[:count]:
+            middle += target < source
+        common = common_depths(rows, int64(source), int64(targets[middle]))
+        for index in range(middle, count):
+            depths[index] = common
+            common = min(common, shared[index])
+        common = common_depths(rows, int64(source), int64(targets[max(middle - 1, 0)]))
+        for index in range(middle - 1, -1, -1):
+            depths[index] = common
+            common = min(common, shared[max(index - 1, 0)])
+
+        for start in range(0, count, LANES):
+            block = labels[start // LANES]
+            by_all = min(depths[start], depths[start + LANES - 1])
+            lanes = repeat(_INFINITY)
+            for depth in range(by_all):
+                lanes = min_plus(lanes, load(block, depth * LANES), forward[depth])
+            store(best, start, lanes)
+            for index in range(uint32(start), uint32(start + LANES)):
+                least = best[index]
+                for depth in range(by_all, depths[index]):
+                    backward = block[uint32(depth * LANES + index % LANES)]
+                    least = min(least, uint32(forward[depth] + backward))
+                best[index] = least
+        for index, place in enumerate(places):
+            table[row, place] = best[index]

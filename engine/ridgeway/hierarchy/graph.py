@@ -1,0 +1,95 @@
+"""`Graph`: a directed graph, ordered once for all its metrics."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ridgeway.arrays import UNREACHABLE, UInt32s, frozen
+from ridgeway.errors import InputError
+from ridgeway.hierarchy.cch.hierarchy import Hierarchy
+from ridgeway.hierarchy.checks import whole_number, whole_numbers
+from ridgeway.hierarchy.metric import Metric
+from ridgeway.hierarchy.order import dissect, order_edges
+from ridgeway.hierarchy.turns import all_turns
+
+MAX_NODES = 2**28
+
+
+class Graph:
+    """A directed graph whose edge i leads from node `tail[i]` to node `head[i]`.
+
+    Parallel edges, loops and islands are fine. Nodes are numbered from 0; there are `node_count`
+    of them, by default one per coordinate, or else as many as the edges mention.
+    """
+
+    def __init__(
+        self,
+        tail: ArrayLike,
+        head: ArrayLike,
+        *,
+        lon: ArrayLike | None = None,
+        lat: ArrayLike | None = None,
+        node_count: int | None = None,
+    ) -> None:
+        if node_count is not None:
+            node_count = whole_number(node_count, "node_count", MAX_NODES)
+        if lon is not None or lat is not None:
+            node_count = _count_coordinates(lat, "lat", _count_coordinates(lon, "lon", node_count))
+        limit = MAX_NODES if node_count is None else node_count
+        tails = whole_numbers(tail, "tail", limit)
+        heads = whole_numbers(head, "head", limit, len(tails))
+        if node_count is None:
+            node_count = int(max(tails.max(), heads.max())) + 1 if len(tails) else 0
+        order = dissect(tails, heads, node_count)
+        self._hierarchy = Hierarchy.build(frozen(tails), frozen(heads), order)
+
+    @property
+    def tail(self) -> UInt32s:
+        """The node that each edge leaves."""
+        return self._hierarchy.tail
+
+    @property
+    def head(self) -> UInt32s:
+        """The node that each edge reaches."""
+        return self._hierarchy.head
+
+    @property
+    def node_count(self) -> int:
+        """The number of nodes."""
+        return len(self._hierarchy.tree.rank)
+
+    def customize(self, weights: ArrayLike, hierarchy: str = "cch") -> Metric:
+        """Make a metric from one whole number per edge. `UNREACHABLE` closes an edge."""
+        if hierarchy != "cch":
+            raise InputError(f"there is no hierarchy {hierarchy!r}; use 'cch'", "hierarchy")
+        checked = whole_numbers(weights, "weights", UNREACHABLE + 1, len(self.tail))
+        return Metric(self._hierarchy.customize(checked))
+
+    def turn_graph(self) -> Graph:
+        """The graph whose nodes are this one's edges, and whose edges are all turns, U-turns too.
+
+        Its order follows from this graph's: nothing is dissected again.
+        """
+        before, after = all_turns(self.tail, self.head, self.node_count)
+        order = order_edges(self._hierarchy.tree, self.tail, self.head)
+        turns = Graph.__new__(Graph)
+        turns._hierarchy = Hierarchy.build(frozen(before), frozen(after), order)
+        return turns
+
+    def __repr__(self) -> str:
+        return f"<Graph of {self.node_count:,} nodes and {len(self.tail):,} edges>"
+
+
+def _count_coordinates(values: ArrayLike | None, name: str, expected: int | None) -> int:
+    if values is None:
+        raise InputError(f"{name} is missing: give both lon and lat, or neither", name)
+    try:
+        array = np.asarray(values, np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a list of numbers", name) from None
+    if array.ndim != 1 or not np.isfinite(array).all():
+        raise InputError(f"{name} must be a flat list of finite numbers", name)
+    if expected is not None and len(array) != expected:
+        raise InputError(f"{name} has {len(array):,} entries for {expected:,} nodes", name)
+    return len(array)

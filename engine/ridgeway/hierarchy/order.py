@@ -1,0 +1,76 @@
+"""The one order: a nested dissection, and the turn graph's order that follows from it."""
+
+import numpy as np
+import pymetis
+
+from ridgeway.arrays import Int64s, UInt32s, distinct, group_by
+from ridgeway.hierarchy.tree import Tree
+from ridgeway.jit import int64, kernel
+
+
+def dissect(tail: UInt32s, head: UInt32s, node_count: int) -> Int64s:
+    """The nodes, lowest first, with every separator above the parts that it separates."""
+    lower, upper = np.minimum(tail, head).astype(np.int64), np.maximum(tail, head)
+    pairs = distinct((lower * node_count + upper)[lower != upper])
+    if len(pairs) == 0:
+        return np.arange(node_count)
+    lower, upper = np.divmod(pairs, node_count)
+    first_out, edges = group_by(np.concatenate([lower, upper]), node_count)
+    neighbours = np.concatenate([upper, lower])[edges]
+    index = pymetis.zero_copy_dtype()
+    adjacency = pymetis.CSRAdjacency(first_out.astype(index), neighbours.astype(index))
+    order, _ = pymetis.nested_dissection(adjacency, options=pymetis.Options(seed=1))
+    return np.asarray(order, np.int64)
+
+
+def order_edges(tree: Tree, tail: UInt32s, head: UInt32s) -> Int64s:
+    """An order for the turn graph, whose nodes are these edges of the graph that `tree` orders.
+
+    A cut of the edges separates the turn graph. So each node of a separator sinks into the part
+    that holds most of its edges, and an edge ranks where its two ends part ways. Within a cut, the
+    edges that cross one way rank below those that cross back: no shortcut then joins two of the
+    former (Buchhold, Wagner, Zeitz and Zündorf, "Customizable Contraction Hierarchies with Turn
+    Costs").
+    """
+    tail, head = tree.rank[tail], tree.rank[head]
+    lower, upper = np.minimum(tail, head), np.maximum(tail, head)
+    first_edge, edges = group_by(upper, len(tree.rank))
+    home = np.arange(len(tree.rank), dtype=np.uint32)
+    _sink(first_edge, lower[edges], home)
+    cut = np.empty(len(tail), np.int64)
+    _common_ancestors(tree.parent, home[tail], home[head], cut)
+    return np.argsort(2 * cut + (home[tail] > home[head]), kind="stable")
+
+
+@kernel
+def _sink(first_edge: UInt32s, lower: UInt32s, home: UInt32s) -> None:
+    """Move each node to the median home of its lower neighbours; `lower` is overwritten.
+
+    Subtrees are ranges, so one that holds most of the neighbours holds their median.
+    """
+    for node in range(len(home)):
+        homes = lower[first_edge[node] : first_edge[node + 1]]
+        if len(homes) == 0:
+            continue
+        for index in range(len(homes)):
+            homes[index] = home[homes[index]]
+        low, high = int64(0), node
+        while low < high:
+            middle = (low + high) // 2
+            at_most = 0
+            for place in homes:
+                at_most += place <= middle
+            if 2 * at_most >= len(homes):
+                high = middle
+            else:
+                low = middle + 1
+        home[node] = low
+
+
+@kernel
+def _common_ancestors(parent: UInt32s, one: UInt32s, other: UInt32s, ancestors: Int64s) -> None:
+    for pair in range(len(ancestors)):
+        node, upper = min(one[pair], other[pair]), max(one[pair], other[pair])
+        while node < upper:
+            node = parent[node]
+        ancestors[pair] = node
