@@ -3,22 +3,32 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from ridgeway.errors import InputError, NotFoundError, RidgewayError
+from ridgeway.errors import (
+    AccessError,
+    InputError,
+    LimitError,
+    NotFoundError,
+    RidgewayError,
+    UnavailableError,
+)
 
 if TYPE_CHECKING:
     from ridgeway.arrays import UNREACHABLE
     from ridgeway.hierarchy.graph import Graph
     from ridgeway.hierarchy.metric import Metric
-    from ridgeway.query.router import Router
+    from ridgeway.router import Router
 
 __all__ = [
     "UNREACHABLE",
+    "AccessError",
     "Graph",
     "InputError",
+    "LimitError",
     "Metric",
     "NotFoundError",
     "RidgewayError",
     "Router",
+    "UnavailableError",
 ]
 
 # Loaded on first use, so that a client can import the errors without waiting for numba.
@@ -26,7 +36,7 @@ _HOMES = {
     "UNREACHABLE": "ridgeway.arrays",
     "Graph": "ridgeway.hierarchy.graph",
     "Metric": "ridgeway.hierarchy.metric",
-    "Router": "ridgeway.query.router",
+    "Router": "ridgeway.router",
 }
 
 

@@ -33,6 +33,11 @@ def frozen(array: _Array) -> _Array:
     return array
 
 
+def all_frozen(*arrays: NDArray[Any]) -> list[Any]:
+    """`frozen` for the fields of a named tuple."""
+    return [frozen(array) for array in arrays]
+
+
 def group_by(keys: Integers, count: int) -> tuple[UInt32s, UInt32s]:
     """Sort by counting: `members[first[k]:first[k + 1]]` are the positions of key k, ascending."""
     first, members = np.zeros(count + 2, np.uint32), np.empty(len(keys), np.uint32)

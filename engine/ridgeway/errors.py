@@ -15,3 +15,15 @@ class InputError(RidgewayError, ValueError):
 
 class NotFoundError(RidgewayError, LookupError):
     """Something that the caller named does not exist."""
+
+
+class LimitError(RidgewayError):
+    """A request is larger than a stated limit, or the server is too busy for it."""
+
+
+class UnavailableError(RidgewayError):
+    """The server cannot be reached, or cannot store a change. Trying again later may work."""
+
+
+class AccessError(RidgewayError):
+    """A token is missing or wrong, or its role does not allow the call."""

@@ -27,9 +27,10 @@ log = logging.getLogger("ridgeway")
 
 # Casts for kernels. numba skips its test for negative indices on unsigned ones, and compiles a
 # function again for each type of argument; to a type checker they are all plain numbers.
-int64: Callable[[Any], int] = np.int64
-uint32: Callable[[Any], int] = np.uint32
-uint64: Callable[[Any], int] = np.uint64
+boolean = cast(Callable[[Any], bool], np.bool_)
+int64 = cast(Callable[[Any], int], np.int64)
+uint32 = cast(Callable[[Any], int], np.uint32)
+uint64 = cast(Callable[[Any], int], np.uint64)
 
 
 def kernel(function: _Function) -> _Function:

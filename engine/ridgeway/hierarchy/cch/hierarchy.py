@@ -49,9 +49,14 @@ class Hierarchy:
         """The plan by which threads share a customization."""
         return waves(self.tree)
 
+    @property
+    def weight_lengths(self) -> tuple[int, int]:
+        """The lengths of the arrays of `Weights`. Vector loads may read past the last arc."""
+        return len(self.tail), self.arc_count + LANES
+
     def customize(self, edge_weights: UInt32s) -> Weights:
         """Weigh every arc. The result keeps `edge_weights`."""
-        weights = Weights(self, edge_weights, np.empty(self.arc_count + LANES, np.uint32))
+        weights = Weights(self, edge_weights, np.empty(self.weight_lengths[1], np.uint32))
         weights.customize()
         return weights
 

@@ -59,7 +59,7 @@ class Topology(NamedTuple):
 @inlined
 def row_length(rows: Records, direction: int, node: int) -> int:
     """The number of arcs in a row."""
-    return int64(rows[direction, node + 1].first_arc) - rows[direction, node].first_arc
+    return int64(rows[direction, node + 1].first_arc) - int64(rows[direction, node].first_arc)
 
 
 @inlined

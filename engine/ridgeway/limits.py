@@ -1,0 +1,17 @@
+"""The largest requests that are answered. docs/operations.md states them too."""
+
+from ridgeway.errors import LimitError
+
+WAYPOINTS = 5_000
+BATCH_WAYPOINTS = 50_000
+FEED_ROWS = 30_000_000
+TRAFFIC_SOURCES = 1_000
+PROFILES = 200
+LISTED_ROWS = 1_000_000
+NOTES = 1_000  # on the rows of one push
+
+
+def check(count: int, limit: int, things: str, field: str) -> None:
+    """Refuse more than `limit`."""
+    if count > limit:
+        raise LimitError(f"{count:,} {things} are too many; the limit is {limit:,}", field)

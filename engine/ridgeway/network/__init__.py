@@ -1,0 +1,1 @@
+"""The road network of a map. It knows no vehicle."""

@@ -1,0 +1,48 @@
+"""Distances and bearings on the sphere. Longitudes wrap at the antimeridian."""
+
+import math
+
+from ridgeway.arrays import Record
+from ridgeway.jit import inlined
+
+EARTH_RADIUS = 6_371_008.8
+METRES_PER_DEGREE = EARTH_RADIUS * math.pi / 180
+UNITS_PER_DEGREE = 10_000_000  # OpenStreetMap's own precision
+
+
+@inlined
+def wrap(degrees: float) -> float:
+    """The same angle, from -180 to 180."""
+    return degrees - 360.0 * math.floor((degrees + 180.0) / 360.0)
+
+
+@inlined
+def location(point: Record) -> tuple[float, float]:
+    """A point's longitude and latitude in degrees."""
+    return point.lon / UNITS_PER_DEGREE, point.lat / UNITS_PER_DEGREE
+
+
+@inlined
+def between(start: Record, end: Record, fraction: float) -> tuple[float, float]:
+    """The location a fraction of the way from one point to another."""
+    if fraction == 0.0 or fraction == 1.0:
+        return location(start) if fraction == 0.0 else location(end)
+    (lon, lat), (end_lon, end_lat) = location(start), location(end)
+    return wrap(lon + fraction * wrap(end_lon - lon)), lat + fraction * (end_lat - lat)
+
+
+@inlined
+def metres(start: tuple[float, float], end: tuple[float, float]) -> float:
+    """The great-circle distance, by the haversine."""
+    across = math.sin(math.radians(end[0] - start[0]) / 2) ** 2
+    along = math.sin(math.radians(end[1] - start[1]) / 2) ** 2
+    shrink = math.cos(math.radians(start[1])) * math.cos(math.radians(end[1]))
+    return 2 * EARTH_RADIUS * math.asin(min(1.0, math.sqrt(along + shrink * across)))
+
+
+@inlined
+def bearing(start: Record, end: Record) -> float:
+    """The direction from one point to another nearby, in degrees clockwise from north."""
+    (lon, lat), (end_lon, end_lat) = location(start), location(end)
+    east = wrap(end_lon - lon) * math.cos(math.radians((lat + end_lat) / 2))
+    return math.degrees(math.atan2(east, end_lat - lat)) % 360.0

@@ -1,0 +1,140 @@
+"""Turn restrictions, from relations to sequences of edges. Whom they bind is up to a profile."""
+
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ridgeway.arrays import Floats
+from ridgeway.network.extract import Relation
+from ridgeway.network.roads import Roads
+
+# The angles, rightward from straight on, that each kind of turn can have.
+_ANGLES = {"left_turn": (-179, -20), "right_turn": (20, 179), "straight_on": (-45, 45)}
+_KINDS = {"no_entry", "no_exit"} | {
+    f"{verb}_{turn}" for verb in ("no", "only") for turn in (*_ANGLES, "u_turn")
+}
+_MAX_EDGES = 200
+
+
+class Restriction(NamedTuple):
+    """Each manoeuvre runs from the last edge of `from`, through `via`, to the first of `to`."""
+
+    relation: Relation
+    manoeuvres: list[tuple[int, ...]]
+    mandatory: bool  # for some vehicle, at some time
+
+
+class _Unusable(Exception):
+    """Why a relation is skipped."""
+
+
+def kind_of(value: str) -> str | None:
+    """The kind of restriction in a value such as `no_left_turn @ (Mo-Fr)`, if it is known."""
+    kind = value.partition("@")[0].strip()
+    return kind if kind in _KINDS else None
+
+
+def resolve(
+    relations: list[Relation], roads: Roads, bearings: Floats
+) -> tuple[list[Restriction], dict[str, list[int]]]:
+    """The usable restrictions, and the ids of the others by reason."""
+    finder = _Finder(roads, bearings)
+    kept: list[Restriction] = []
+    skipped: dict[str, list[int]] = {}
+    for relation in relations:
+        try:
+            kept.append(finder.restriction(relation))
+        except _Unusable as reason:
+            skipped.setdefault(str(reason), []).append(relation.id)
+    return kept, skipped
+
+
+class _Finder:
+    def __init__(self, roads: Roads, bearings: Floats) -> None:
+        self._roads, self._bearings = roads, bearings
+        self._way_of_road = roads.points["way"][roads.first_point[:-1]].astype(np.int64)
+
+    def restriction(self, relation: Relation) -> Restriction:
+        values = [value for key, value in relation.tags.items() if key.startswith("restriction")]
+        kinds = sorted({kind for value in values if (kind := kind_of(value))})
+        if not kinds:
+            raise _Unusable("no known kind of restriction")
+        members = {
+            role: list(dict.fromkeys(m[1:] for m in relation.members if m[0] == role))
+            for role in ("from", "via", "to")
+        }
+        if not all(members.values()):
+            raise _Unusable("no from, via or to member")
+        via_ways = all(kind == "w" for kind, _ in members["via"])
+        if not (via_ways or [kind for kind, _ in members["via"]] == ["n"]) or any(
+            kind != "w" for kind, _ in members["from"] + members["to"]
+        ):
+            raise _Unusable("a member of the wrong type")
+
+        manoeuvres: list[tuple[int, ...]] = []
+        via, failure = [id_ for _, id_ in members["via"]], None
+        for (_, start), (_, end) in itertools.product(members["from"], members["to"]):
+            try:
+                found = self._via_ways(start, via, end) if via_ways else self._via(start, via, end)
+                manoeuvres += self._meant(list(found), kinds[0])
+            except _Unusable as reason:
+                failure = reason
+        if failure and not manoeuvres:
+            raise failure
+        return Restriction(relation, manoeuvres, kinds[-1].startswith("only"))
+
+    def _edges(self, way_id: int) -> range:
+        way = int(np.searchsorted(self._roads.way_ids, way_id))
+        first, end = np.searchsorted(self._way_of_road, [way, way + 1]).tolist()
+        if first == end or self._roads.way_ids[way] != way_id:
+            raise _Unusable("a member that is missing or no road")
+        return range(2 * first, 2 * end)
+
+    def _leaving(self, edges: range, arrival: int) -> list[int]:
+        """Those of `edges` that start where the edge `arrival` ends."""
+        tail = self._roads.tail
+        return [edge for edge in edges if tail[edge] == tail[arrival ^ 1]]
+
+    def _via(self, start: int, via: list[int], end: int) -> Iterator[tuple[int, ...]]:
+        exits, first_point = self._edges(end), self._roads.first_point
+        for edge in self._edges(start):
+            last = first_point[edge // 2] if edge & 1 else first_point[edge // 2 + 1] - 1
+            if self._roads.points["node"][last] == via[0]:
+                yield from ((edge, onward) for onward in self._leaving(exits, edge))
+
+    def _via_ways(self, start: int, via: list[int], end: int) -> Iterator[tuple[int, ...]]:
+        """Walks along all the via ways, in whichever order they connect."""
+        ways, exits = [self._edges(way) for way in via], self._edges(end)
+        walks: list[tuple[tuple[int, ...], frozenset[int]]]
+        walks = [((edge,), frozenset(range(len(ways)))) for edge in self._edges(start)]
+        for walk, unused in itertools.islice(walks, 100 * _MAX_EDGES):
+            if not unused:
+                yield from ((*walk, e) for e in self._leaving(exits, walk[-1]) if e != walk[-1] ^ 1)
+            for index, edges in enumerate(ways):
+                if len(walk) < _MAX_EDGES and (index in unused or walk[-1] in edges):
+                    walks += [
+                        ((*walk, edge), unused - {index})
+                        for edge in self._leaving(edges, walk[-1])
+                        if edge not in walk and edge ^ 1 not in walk
+                    ]
+
+    def _meant(self, found: list[tuple[int, ...]], kind: str) -> list[tuple[int, ...]]:
+        """Where a way runs through the junction unsplit, only the turn's name tells which arm."""
+        if not found:
+            raise _Unusable("members that do not connect")
+        if len(found) == 1 or kind in ("no_entry", "no_exit"):
+            return found
+        turn = kind.partition("_")[2]
+        if turn == "u_turn":
+            fitting = [edges for edges in found if abs(self._angle(edges)) > 135]
+        else:
+            least, most = _ANGLES[turn]
+            fitting = [edges for edges in found if least <= self._angle(edges) <= most]
+        if not fitting:
+            raise _Unusable("ways that are not split at the junction, and no turn of that kind")
+        return fitting
+
+    def _angle(self, edges: tuple[int, ...]) -> float:
+        return float((self._bearings[edges[-1]] - self._bearings[edges[0] ^ 1]) % 360 - 180)

@@ -1,0 +1,125 @@
+"""Ways cut into roads.
+
+A *road* is the part of one way between two junctions. Its *points* are its OSM nodes, both ends
+included, and the *segment* from a point to the next has that point's index. Each road is two
+*edges*: `2 * road` runs along the way, and `2 * road + 1` against it. So `edge ^ 1` is an edge's
+reverse, and `2 * segment + (edge & 1)` is a segment in the edge's direction.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ridgeway.arrays import Bools, Floats, Int64s, Records, UInt32s, all_frozen, group_by
+from ridgeway.jit import inlined, int64, kernel
+from ridgeway.network import opl
+from ridgeway.network.extract import Extract
+from ridgeway.network.geometry import bearing, location, metres
+
+FORWARD, BACKWARD = 0, 1
+
+POINT = np.dtype(
+    [
+        ("node", np.int64),  # the OSM id
+        ("lon", np.int32),
+        ("lat", np.int32),
+        ("centimetres", np.uint32),  # to the next point; 0 at the end of a road
+        ("road", np.uint32),
+        ("tags", np.uint32),  # the node's
+        ("way", np.uint32),
+    ],
+    align=True,
+)
+
+_SIGHT = 1000  # centimetres of road over which its direction at a junction is taken
+
+
+class Roads(NamedTuple):
+    """Roads are in order of their ways, and ways in order of their OSM ids."""
+
+    points: Records
+    first_point: UInt32s  # by road, and one more
+    tail: UInt32s  # by edge, the junction that it leaves
+    first_out: UInt32s  # by junction, into `leaving`
+    leaving: UInt32s
+    way_ids: Int64s
+
+
+def cut_roads(extract: Extract) -> Roads:
+    """Cut ways where they meet, and where the file lacks a node."""
+    way = np.repeat(np.arange(len(extract.way_ids)), extract.way_lengths)
+    node = extract.way_nodes
+    fresh = (np.diff(node, prepend=-1) != 0) | (np.diff(way, prepend=-1) != 0)
+    way, node = way[fresh], node[fresh]
+    known = extract.nodes["lat"][node] != opl.MISSING
+    has_next, has_previous = np.zeros((2, len(node)), np.bool_)
+    has_next[:-1] = has_previous[1:] = known[:-1] & known[1:] & (way[:-1] == way[1:])
+
+    is_junction = np.bincount(node[has_next | has_previous], minlength=len(extract.nodes)) > 1
+    is_junction[node[has_next != has_previous]] = True
+    copies = np.where(is_junction[node], has_next.astype(np.int8) + has_previous, has_next)
+    way, node = np.repeat(way, copies), np.repeat(node, copies)
+    ends = np.flatnonzero(is_junction[node])  # each road's first point, then its last
+    first_point = np.append(ends[::2], len(node)).astype(np.uint32)
+
+    points = np.zeros(len(node), POINT)
+    points["node"], points["tags"] = extract.node_ids[node], extract.node_tags[node]
+    points["lon"], points["lat"] = extract.nodes["lon"][node], extract.nodes["lat"][node]
+    points["road"] = np.repeat(np.arange(len(ends) // 2), np.diff(first_point))
+    points["way"] = way
+    _measure(points)
+    tail = (np.cumsum(is_junction) - 1)[node[ends]].astype(np.uint32)
+    first_out, leaving = group_by(tail, int(is_junction.sum()))
+    return Roads(*all_frozen(points, first_point, tail, first_out, leaving, extract.way_ids.copy()))
+
+
+def heads(roads: Roads) -> UInt32s:
+    """By edge, the junction that it reaches."""
+    return roads.tail.reshape(-1, 2)[:, ::-1].ravel()
+
+
+def is_segment(roads: Roads) -> Bools:
+    """By point, whether a segment starts there."""
+    starts = np.ones(len(roads.points), np.bool_)
+    starts[roads.first_point[1:] - 1] = False
+    return starts
+
+
+def departure_bearings(roads: Roads) -> Floats:
+    """By edge, the direction in which it leaves its junction."""
+    bearings = np.empty(len(roads.tail))
+    _find_bearings(roads.points, roads.first_point, bearings)
+    return bearings
+
+
+@inlined
+def segment_count(first_point: UInt32s, edge: int) -> int:
+    """The number of segments of an edge."""
+    return int64(first_point[(edge >> 1) + 1]) - int64(first_point[edge >> 1]) - 1
+
+
+@inlined
+def point_at(first_point: UInt32s, edge: int, steps: int) -> int:
+    """The point after some segments of an edge. The next segment is this less `edge & 1`."""
+    if edge & 1:
+        return int64(first_point[(edge >> 1) + 1]) - 1 - steps
+    return int64(first_point[edge >> 1]) + steps
+
+
+@kernel
+def _measure(points: Records) -> None:
+    for index in range(len(points) - 1):
+        point, following = points[index], points[index + 1]
+        if point.road == following.road:
+            point.centimetres = round(100 * metres(location(point), location(following)))
+
+
+@kernel
+def _find_bearings(points: Records, first_point: UInt32s, bearings: Floats) -> None:
+    for edge in range(len(bearings)):
+        steps, seen = int64(0), 0
+        while steps < segment_count(first_point, edge) and seen < _SIGHT:
+            seen += points[point_at(first_point, edge, steps) - (edge & 1)].centimetres
+            steps += 1
+        start, end = point_at(first_point, edge, int64(0)), point_at(first_point, edge, steps)
+        bearings[edge] = bearing(points[start], points[end])

@@ -1,0 +1,161 @@
+"""From a coordinate to a place on a segment.
+
+Each segment has a *grade*: a bit for each direction in which it may be driven, and above them its
+tier. A waypoint takes the nearest segment of the lowest tier that is in reach.
+"""
+
+import math
+
+import numpy as np
+
+from ridgeway.arrays import Bytes, Float32s, Record, Records
+from ridgeway.jit import inlined, int64, kernel, subroutine
+from ridgeway.network.geometry import METRES_PER_DEGREE, bearing, between, location, metres, wrap
+from ridgeway.network.spatial import FAN_OUT, SpatialIndex
+
+STREET, HIDDEN, ISLAND = 0, 1, 2
+TIER_SHIFT = 2
+
+WAYPOINT = np.dtype(
+    [
+        ("lon", np.float64),
+        ("lat", np.float64),
+        ("radius", np.float64),
+        ("heading", np.float64),
+        ("tolerance", np.float64),  # degrees to either side of the heading; 180 for none
+    ]
+)
+PLACE = np.dtype(
+    [
+        ("segment", np.int64),  # -1 where there is none
+        ("fraction", np.float64),
+        ("lon", np.float64),
+        ("lat", np.float64),
+        ("distance", np.float64),
+    ]
+)
+_VISIT = np.dtype([("level", np.int64), ("box", np.int64), ("distance", np.float64)])
+_ON_NODE = 0.12  # metres; a coordinate with six decimals can miss its node by this much
+
+
+def snap(
+    index: SpatialIndex,
+    points: Records,
+    grades: Bytes,
+    waypoints: Records,
+    tier: int = STREET,
+    count: int = 1,
+) -> Records:
+    """For each waypoint, a row of places on different roads. Tiers up to `tier` count as one."""
+    places = np.empty((len(waypoints), count), PLACE)
+    stack = np.empty(FAN_OUT * len(index.first_box), _VISIT)
+    _snap_all(index, points, grades, waypoints, tier, stack, places)
+    return places
+
+
+@inlined
+def heads_along(waypoint: Record, start: Record, end: Record) -> bool:
+    """Whether driving from one point to the next suits the waypoint's heading."""
+    if waypoint.tolerance >= 180:
+        return True
+    return bool(abs(wrap(bearing(start, end) - waypoint.heading)) <= waypoint.tolerance)
+
+
+@kernel
+def _snap_all(
+    index: SpatialIndex,
+    points: Records,
+    grades: Bytes,
+    waypoints: Records,
+    first_tier: int,
+    stack: Records,
+    places: Records,
+) -> None:
+    for number, waypoint in enumerate(waypoints):
+        best = places[number]
+        for place in best:
+            place.segment, place.distance = -1, waypoint.radius
+        for tier in range(first_tier, ISLAND + 1):
+            if best[0].segment < 0:
+                _search(index, points, grades, waypoint, tier, stack, best)
+        for place in best:
+            if place.segment >= 0:
+                _settle(points[place.segment], points[place.segment + 1], waypoint, place)
+
+
+@subroutine
+def _search(
+    index: SpatialIndex,
+    points: Records,
+    grades: Bytes,
+    waypoint: Record,
+    tier: int,
+    stack: Records,
+    best: Records,
+) -> None:
+    """Depth first, the nearest box first, in a plane that touches the earth at the waypoint."""
+    segments, boxes, first_box = index
+    shrink = math.cos(math.radians(waypoint.lat))
+    stack[0].level, stack[0].box, stack[0].distance = len(first_box) - 2, 0, 0.0
+    size = 1
+    while size > 0:
+        size -= 1
+        level, first = stack[size].level - 1, stack[size].box * FAN_OUT
+        if stack[size].distance > best[-1].distance:
+            continue
+        if level < 0:
+            for segment in segments[first : first + FAN_OUT]:
+                if grades[segment] & 3 and grades[segment] >> TIER_SHIFT <= tier:
+                    _offer(points, int64(segment), grades[segment], waypoint, shrink, best)
+            continue
+        bottom = size
+        for box in range(first, min(first + FAN_OUT, first_box[level + 1] - first_box[level])):
+            distance = _box_distance(boxes[first_box[level] + box], waypoint, shrink)
+            if distance <= best[-1].distance:
+                at, size = size, size + 1
+                while at > bottom and stack[at - 1].distance < distance:
+                    stack[at], at = stack[at - 1], at - 1
+                stack[at].level, stack[at].box, stack[at].distance = level, box, distance
+
+
+@inlined
+def _box_distance(box: Float32s, waypoint: Record, shrink: float) -> float:
+    west, east = np.float64(box[0]), np.float64(box[2])
+    across = max(0.0, abs(wrap(waypoint.lon - (west + east) / 2)) - (east - west) / 2) * shrink
+    along = max(0.0, box[1] - waypoint.lat, waypoint.lat - box[3])
+    return math.sqrt(across * across + along * along) * METRES_PER_DEGREE
+
+
+@inlined
+def _offer(
+    points: Records, segment: int, grade: int, waypoint: Record, shrink: float, best: Records
+) -> None:
+    """Put a segment among the best, which are sorted and on different roads, if it belongs."""
+    start, end = points[segment], points[segment + 1]
+    (lon, lat), (end_lon, end_lat) = location(start), location(end)
+    x, y = wrap(waypoint.lon - lon) * shrink, waypoint.lat - lat
+    dx, dy = wrap(end_lon - lon) * shrink, end_lat - lat
+    fraction = min(1.0, max(0.0, (x * dx + y * dy) / max(dx * dx + dy * dy, 1e-30)))
+    distance = math.sqrt((x - fraction * dx) ** 2 + (y - fraction * dy) ** 2) * METRES_PER_DEGREE
+    if distance > best[-1].distance or not (
+        (grade & 1 and heads_along(waypoint, start, end))
+        or (grade & 2 and heads_along(waypoint, end, start))
+    ):
+        return
+    at = 0
+    while at < len(best) - 1 and best[at].segment >= 0:
+        if points[best[at].segment].road == start.road:
+            break
+        at += 1
+    if distance <= best[at].distance:
+        while at > 0 and best[at - 1].distance > distance:
+            best[at], at = best[at - 1], at - 1
+        best[at].segment, best[at].fraction, best[at].distance = segment, fraction, distance
+
+
+@inlined
+def _settle(start: Record, end: Record, waypoint: Record, place: Record) -> None:
+    if min(place.fraction, 1 - place.fraction) * start.centimetres <= 100 * _ON_NODE:
+        place.fraction = round(place.fraction)
+    place.lon, place.lat = between(start, end, place.fraction)
+    place.distance = metres((waypoint.lon, waypoint.lat), (place.lon, place.lat))

@@ -1,0 +1,51 @@
+"""A packed R-tree of the segments."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ridgeway.arrays import Float32s, Int64s, UInt32s, all_frozen, offsets
+from ridgeway.network.geometry import UNITS_PER_DEGREE
+from ridgeway.network.roads import Roads, is_segment
+
+FAN_OUT = 8
+_SLACK = 2e-5  # degrees; more than float32 rounds away
+
+
+class SpatialIndex(NamedTuple):
+    """Box i of a level holds entries `FAN_OUT * i` onward of the level below, or of `segments`."""
+
+    segments: UInt32s
+    boxes: Float32s  # west, south, east, north; beyond ±180 across the antimeridian
+    first_box: Int64s  # by level, from the leaves up
+
+
+def index_segments(roads: Roads) -> SpatialIndex:
+    """Sort the segments along a Hilbert curve, and box them in runs."""
+    segments = np.flatnonzero(is_segment(roads))
+    lon, lat = (roads.points[axis] / UNITS_PER_DEGREE for axis in ("lon", "lat"))
+    segments = segments[np.argsort(_hilbert(lon[segments], lat[segments]), kind="stable")]
+    start = np.column_stack([lon[segments], lat[segments]])
+    end = (
+        start + (np.column_stack([lon[segments + 1], lat[segments + 1]]) - start + 180) % 360 - 180
+    )
+    low, high = np.minimum(start, end) - _SLACK, np.maximum(start, end) + _SLACK
+    levels: list[Float32s] = []
+    while not levels or len(low) > 1:
+        runs = np.arange(0, len(low), FAN_OUT)
+        low, high = np.minimum.reduceat(low, runs), np.maximum.reduceat(high, runs)
+        levels.append(np.hstack([low, high]).astype(np.float32))
+    first_box = offsets(np.array([len(level) for level in levels]))
+    return SpatialIndex(*all_frozen(segments.astype(np.uint32), np.vstack(levels), first_box))
+
+
+def _hilbert(lon: np.ndarray, lat: np.ndarray) -> UInt32s:
+    """Each location's place along a Hilbert curve through 65,536 squared cells."""
+    x, y = (((v - v.min()) / (np.ptp(v) or 1) * 65535).astype(np.uint16) for v in (lon, lat))
+    place = np.zeros(len(x), np.uint32)
+    for bit in range(15, -1, -1):
+        right, up = (x >> bit) & 1, (y >> bit) & 1
+        place = place << 2 | (3 * right) ^ up
+        mirror, swap = -(right & (up ^ 1)), (x ^ y) & (up - 1)
+        x, y = x ^ swap ^ mirror, y ^ swap ^ mirror
+    return place

@@ -1,0 +1,91 @@
+"""Profiles that extend each other, and those that come with Ridgeway."""
+
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ridgeway.errors import InputError
+from ridgeway.profile.document import MAX_BYTES, Document, read_document
+from ridgeway.profile.schema import Profile, Rule
+from ridgeway.text import decode, suggest
+
+
+@dataclass(frozen=True)
+class Resolved:
+    """A profile with all that it inherits, and the `file:line` of each of its rules."""
+
+    profile: Profile
+    rule_places: tuple[str, ...]
+
+
+def read_text(path: Path) -> str:
+    """The text of a profile's file, cut off just past the size limit."""
+    try:
+        with path.open("rb") as file:
+            return decode(file.read(2 * MAX_BYTES + 4))
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}", "profile") from None
+
+
+def bundled_folder() -> Path:
+    """The profiles inside the wheel, or those of the checkout in an editable install."""
+    inside = Path(__file__).with_name("bundled")
+    return inside if inside.is_dir() else Path(__file__).parents[3] / "profiles"
+
+
+@functools.cache
+def bundled() -> Mapping[str, Document]:
+    """The profiles that every router starts with."""
+    paths = sorted(bundled_folder().glob("*.yaml"), key=lambda path: path.stem)
+    return {path.stem: read_document(read_text(path), path.name) for path in paths}
+
+
+@functools.cache
+def _defaults() -> Document:
+    return read_document(read_text(bundled_folder() / "common" / "defaults.yaml"), "defaults.yaml")
+
+
+def resolve(document: Document, others: Mapping[str, Document]) -> Resolved:
+    """Follow `extends` among `others`, down to the defaults."""
+    chain = [document]
+    while parent := chain[-1].fields.get("extends"):
+        names, where = [link.name for link in chain], chain[-1].where("extends")
+        if parent in names:
+            raise InputError(
+                f"{document.where('extends')}: extends goes round in a cycle, "
+                f"{' → '.join([*names, parent])}; extend another profile or choose another name",
+                "profile",
+            )
+        if parent not in others:
+            raise InputError(
+                f"{where}: there is no profile {parent!r} to extend; {suggest(parent, others)}",
+                "profile",
+            )
+        chain.append(others[parent])
+    chain = [_defaults(), *reversed(chain)]
+
+    rules: list[Rule] = []
+    places: list[str] = []
+    for link in chain:
+        own = Profile.model_validate(link.fields)
+        if not own.cost.inherit_penalties:
+            rules = [rule.model_copy(update={"penalty": None}) for rule in rules]
+        rules += own.rules
+        places += [link.where("rules", index) for index in range(len(own.rules))]
+    fields = functools.reduce(_merge, (link.fields for link in chain))
+    profile = Profile.model_validate(fields | {"rules": []}).model_copy(update={"rules": rules})
+    if profile.cost.per_second == profile.cost.per_km == 0:
+        problem = "every route would be free; set per_second or per_km above 0"
+        raise InputError(f"{document.where('cost')}: cost: {problem}", "profile")
+    if not any(profile.speeds.values()):
+        problem = "no class of road has a speed; add speeds, or `extends: car`"
+        raise InputError(f"{document.where('speeds')}: speeds: {problem}", "profile")
+    return Resolved(profile, tuple(places))
+
+
+def _merge(base: Any, change: Any) -> Any:
+    if isinstance(base, dict) and isinstance(change, dict):
+        return base | {key: _merge(base.get(key), value) for key, value in change.items()}
+    return change

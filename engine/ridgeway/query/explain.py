@@ -1,0 +1,107 @@
+"""Why a profile uses or avoids a way."""
+
+import numpy as np
+
+from ridgeway.arrays import Int64s, distinct
+from ridgeway.errors import NotFoundError
+from ridgeway.network.network import Network
+from ridgeway.profile.library import Resolved
+from ridgeway.profile.reading import CLOSED, OPEN, SIDES
+from ridgeway.profile.turns import binding_marks
+from ridgeway.profile.verdicts import find_kinds, judge
+from ridgeway.results import Explanation, Passage
+from ridgeway.traffic.live import Live
+
+_ACCESS = ("open", "ends_only", "closed")
+
+
+def explain(
+    network: Network, resolved: Resolved, live: Live, way_id: int, revision: int
+) -> Explanation:
+    """Judge the whole map again, as a deployment does, and report on one way."""
+    points = np.array(network.points_of_way(way_id), np.int64)
+    if len(points) == 0:
+        raise NotFoundError(
+            f"way {way_id} is not on this map, or no motor vehicle may use it: footways, "
+            "areas and roads under construction are left out when a map is built",
+            "way_id",
+        )
+    inquiry = _Inquiry(network, resolved, live, points)
+    passages = inquiry.passage(0), inquiry.passage(1)
+    return Explanation(way_id, resolved.profile.name, inquiry.tags, *passages, revision, network.id)
+
+
+class _Inquiry:
+    def __init__(self, network: Network, resolved: Resolved, live: Live, points: Int64s) -> None:
+        self._network, self._live, self._points = network, live, points
+        self._profile, self._places = resolved.profile, resolved.rule_places
+        self._segments = points[network.lookup.segment_tags[points] > 0]
+        self._kinds = find_kinds(network, self._profile)
+        self.tags = network.tags.of(network.lookup.segment_tags[points[0]])
+
+    def passage(self, side: int) -> Passage:
+        """Where an area covers only part of the way, the worst part speaks for it."""
+        way, node = judge(self._network, self._profile, self._kinds, side)
+        kinds = distinct(self._kinds.of_segment[self._segments])
+        worst, slowest = (
+            kinds[way.status.value[kinds].argmax()],
+            kinds[way.speed.value[kinds].argmin()],
+        )
+        status, notes = int(way.status.value[worst]), []
+        reason = self._cause(way.status.key[worst], self.tags) if status != OPEN else ""
+        if way.speed.value[worst] == 0:
+            reason += ", for which the profile has no speed"
+
+        points = self._network.roads.points[self._points]
+        tagged = points[points["tags"] > 0][["node", "tags"]].tolist()
+        for node_id, tag_set in dict.fromkeys(tagged):
+            if (verdict := int(node.status.value[tag_set])) != OPEN:
+                cause = self._cause(node.status.key[tag_set], self._network.tags.of(tag_set))
+                notes.append(f"node {node_id} is {_ACCESS[verdict]}: {cause}")
+                if verdict > status:
+                    status, reason = verdict, f"{cause} on node {node_id}"
+            elif node.delay[tag_set]:
+                notes.append(f"node {node_id} takes {node.delay[tag_set]:g} s")
+
+        rules = zip(self._places, self._profile.rules, self._kinds.touched, strict=True)
+        speed = 0.0 if way.status.value[worst] == CLOSED else float(way.speed.value[slowest])
+        speed_reason = self._cause(way.speed.key[slowest], self.tags)
+        if speed == self._profile.vehicle.max_speed:
+            speed_reason = "the vehicle's max_speed"
+        return Passage(
+            SIDES[side], _ACCESS[status], reason, speed, speed_reason if speed else "",
+            float(way.penalty[kinds].max()),
+            [place for place, rule, hit in rules if rule.when_node is None and hit[kinds].any()],
+            notes + self._banned_turns(side) + self._traffic(side),
+        )  # fmt: skip
+
+    def _cause(self, key: str | int | None, tags: dict[str, str]) -> str:
+        if isinstance(key, int):
+            return f"the rule at {self._places[key]}"
+        return f"{key}={tags[key]}" if key else ""
+
+    def _banned_turns(self, side: int) -> list[str]:
+        if self._profile.turns is None:
+            return []
+        network, graph = self._network, self._network.turn_graph
+        marks = network.turns.marks[binding_marks(network, self._profile)]
+        edges = 2 * network.roads.points["road"][self._segments] + side
+        notes = []
+        for how, states in (("onto", graph.state), ("off", graph.origin)):
+            here = np.isin(graph.states["edge"][states[marks["move"]]], edges)
+            relations = distinct(marks["relation"][here])
+            notes += [f"relation {relation} bans a turn {how} it" for relation in relations]
+        return notes
+
+    def _traffic(self, side: int) -> list[str]:
+        flows = self._live.segments[2 * self._segments + side][
+            : None if self._profile.traffic else 0
+        ]
+        speeds, factors = flows["speed"][flows["speed"] > 0], flows["factor"][flows["factor"] > 0]
+        closed, of = int((flows["speed"] < 0).sum()), f"of {len(flows)} segments"
+        notes = [f"live traffic closes {closed} {of}"] if closed else []
+        if len(speeds):
+            notes.append(f"live speeds, down to {speeds.min():g} km/h, on {len(speeds)} {of}")
+        if len(factors):
+            notes.append(f"live factors, down to {factors.min():g}, on {len(factors)} {of}")
+        return notes

@@ -1,0 +1,86 @@
+"""Routes for any number of trips, in a fixed number of kernel calls."""
+
+import functools
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from ridgeway.arrays import Floats, Int64s, Records, filled
+from ridgeway.query import itinerary, tracing
+from ridgeway.query.gates import GATE
+from ridgeway.query.waypoints import describe_places
+from ridgeway.results import Leg, Route
+from ridgeway.state.profile_metric import ProfileMetric
+
+
+@dataclass
+class Drives:
+    """What was driven. `legs[i]` ends at `places[i]`, and one more closes the last."""
+
+    metric: ProfileMetric
+    places: Records
+    first_place: list[int]  # by trip, and one more
+    legs: Records
+    pieces: Records
+    geometry: Floats
+    node_ids: Int64s
+    way_ids: Int64s
+
+
+def find_drives(
+    metric: ProfileMetric,
+    waypoints: Records,
+    places: Records,
+    first_place: list[int],
+    may_turn: bool,
+) -> Drives:
+    """The best drive of each trip."""
+    roads, driving, graph = metric.network.roads, metric.driving, metric.graph
+    starts = np.zeros(len(places), np.bool_)
+    starts[first_place[:-1]] = True
+    all_legs = np.empty(len(places) + 1, itinerary.LEG)
+    legs = all_legs[:-1]
+
+    fill = functools.partial(
+        itinerary.open_gates, roads, driving, graph, waypoints, places, starts, legs
+    )
+    gates = filled(fill, GATE, 16 * len(places))
+    pairs = filled(
+        functools.partial(itinerary.list_pairs, legs, gates), itinerary.PAIR, 4 * len(gates)
+    )
+    distances = metric.weights.distances(pairs["source"], pairs["target"])
+    pairs = np.empty(len(legs), itinerary.PAIR)
+    itinerary.choose(driving, distances, starts, may_turn, legs, gates, pairs)
+    first_move, moves = metric.weights.paths(pairs["source"], pairs["target"])
+
+    pieces = np.empty(len(moves) + 2 * len(legs), tracing.PIECE)
+    room = tracing.cut_pieces(driving, graph, gates, first_move, moves, all_legs, pieces)
+    traced = np.empty((room, 2)), np.empty(room, np.int64), np.empty(len(pieces) + 1, np.int64)
+    tracing.trace(roads, places, starts, pieces, all_legs, *traced)
+    return Drives(metric, places, first_place, all_legs, pieces, *traced)
+
+
+def describe_drives(drives: Drives, revision: int) -> list[Route | None]:
+    """Each trip's route, or None."""
+    network, scale = drives.metric.network, drives.metric.costs.ticks_per_weight
+    _, _, _, _, arrival, ticks, time, length, _, point, node, way = zip(
+        *drives.legs.tolist(), strict=True
+    )
+    waypoints = describe_places(network, drives.places)
+
+    def describe(first: int, end: int) -> Route:
+        legs = [
+            Leg(ticks[i] / scale, time[i] / 1000, length[i] / 100, point[i] - point[first] - 1)
+            for i in range(first + 1, end)
+        ]
+        own = slice(first, end)
+        return Route(
+            sum(ticks[own]) / scale, sum(time[own]) / 1000, sum(length[own]) / 100,
+            drives.geometry[point[first] : point[end]], drives.node_ids[node[first] : node[end]],
+            drives.way_ids[way[first] : way[end]], legs, waypoints[first:end], "cch", revision,
+            network.id,
+        )  # fmt: skip
+
+    trips = itertools.pairwise(drives.first_place)
+    return [describe(first, end) if arrival[end - 1] >= 0 else None for first, end in trips]

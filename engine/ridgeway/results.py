@@ -1,0 +1,197 @@
+"""What `Router` and `Client` return. Units are seconds, metres, km/h and degrees."""
+
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+_Item = TypeVar("_Item")
+Location = tuple[float, float]
+
+
+class _Listed(Generic[_Item]):
+    """A list that stays an array until it is read: the server only passes most of them on."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __set__(self, result: object, items: list[_Item] | np.ndarray) -> None:
+        result.__dict__[self._name] = items
+
+    def __get__(self, result: object, owner: type | None = None) -> list[_Item]:
+        if result is None:
+            raise AttributeError(self._name)  # so the field has no default
+        items: Any = result.__dict__[self._name]
+        if isinstance(items, np.ndarray):
+            items = items.tolist() if items.ndim == 1 else list(zip(*items.T.tolist(), strict=True))
+            result.__dict__[self._name] = items
+        listed: list[_Item] = items
+        return listed
+
+
+@dataclass
+class Waypoint:
+    """Where a coordinate met the road."""
+
+    location: Location
+    snap_distance: float
+    way_id: int
+    name: str
+    from_node: int
+    to_node: int
+
+
+@dataclass
+class Leg:
+    """The part of a route between two waypoints."""
+
+    weight: float
+    duration: float
+    distance: float
+    geometry_start: int
+    """The index of its first point in the route's geometry."""
+
+
+@dataclass
+class Route:
+    """The route of least weight. Penalties are in `weight`, never in `duration`."""
+
+    weight: float
+    duration: float
+    distance: float
+    geometry: _Listed[Location] = _Listed()
+    node_ids: _Listed[int] = _Listed()
+    """The OSM nodes passed, in order."""
+    way_ids: _Listed[int] = _Listed()
+    legs: list[Leg] = field(default_factory=list)
+    waypoints: list[Waypoint] = field(default_factory=list)
+    hierarchy: str = ""
+    revision: int = 0
+    map_id: str = ""
+
+
+@dataclass
+class RowNote:
+    """Why a row of a feed was not used. `row` is its line in a file, or its index in a list."""
+
+    row: int
+    reason: str
+
+
+@dataclass
+class TrafficReport:
+    """The outcome of a push. The counts are complete; the notes stop at 1,000."""
+
+    matched: int
+    unmatched: int
+    skipped: int
+    unmatched_rows: list[RowNote]
+    skipped_rows: list[RowNote]
+    warnings: list[str]
+    revision: int
+    map_id: str
+
+
+@dataclass
+class Cleared:
+    """The outcome of clearing traffic."""
+
+    removed: int
+    revision: int
+    map_id: str
+
+
+@dataclass
+class TrafficSource:
+    """A named feed."""
+
+    name: str
+    row_count: int
+
+
+@dataclass
+class TrafficListing:
+    """Rows that are in force or scheduled, in the form that a push takes, with their `source`."""
+
+    sources: list[TrafficSource]
+    rows: list[dict[str, Any]]
+    revision: int
+    map_id: str
+
+
+@dataclass
+class ProfileVersion:
+    """A deployed profile."""
+
+    name: str
+    version: int
+    """Counts its deployments; 0 for a bundled profile as it was shipped."""
+    extends: str
+    text: str
+    revision: int
+    map_id: str
+
+
+@dataclass
+class RuleCount:
+    """How much of the map a rule touches."""
+
+    place: str
+    edges: int
+
+
+@dataclass
+class ProfileCheck:
+    """A valid profile, tried on a map."""
+
+    name: str
+    open_edges: int
+    edges: int
+    rules: list[RuleCount]
+    revision: int
+    map_id: str
+
+
+@dataclass
+class Passage:
+    """What a profile makes of a way in one direction. `speed` is without traffic."""
+
+    direction: str
+    access: str
+    """`open`, `ends_only` or `closed`."""
+    reason: str
+    """The tag or rule behind `access`."""
+    speed: float
+    speed_reason: str
+    penalty: float
+    rules: list[str]
+    """The `file:line` of each rule that applies."""
+    notes: list[str]
+    """Nodes, banned turns and live traffic along it."""
+
+
+@dataclass
+class Explanation:
+    """Why a profile uses or avoids a way."""
+
+    way_id: int
+    profile: str
+    tags: dict[str, str]
+    forward: Passage
+    backward: Passage
+    revision: int
+    map_id: str
+
+
+@dataclass
+class Status:
+    """What is being served."""
+
+    source: str
+    roads: int
+    bounds: list[float]
+    """West, south, east, north."""
+    profiles: list[str]
+    traffic_rows: int
+    revision: int
+    map_id: str

@@ -1,0 +1,142 @@
+"""The sets of arrays that revisions take turns in.
+
+Readers use one set while the writer changes another. A spare set remembers the slots that it has
+missed, so a small change is applied twice, once to each set, and no array is copied. A third set
+exists only while a long query pins an old one.
+"""
+
+import itertools
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ridgeway.arrays import Int64s
+from ridgeway.profile.costs import Costs
+from ridgeway.profile.library import Resolved
+from ridgeway.state.profile_metric import ProfileMetric
+from ridgeway.state.snapshot import Exchange, Snapshot
+from ridgeway.threads import run_all
+from ridgeway.traffic.book import Book
+from ridgeway.traffic.live import FLOW, Live, edges_of
+
+_FEW_SLOTS = 500  # beyond this many, copying the arrays is quicker than updating them again
+_PATIENCE = 0.02  # seconds to wait for a spare's last readers before making another
+_NO_SLOTS = np.empty(0, np.int64)
+
+
+@dataclass
+class _Buffer:
+    snapshot: Snapshot
+    missed: Int64s | None = field(default_factory=lambda: _NO_SLOTS)  # None for too many
+
+
+class Buffers:
+    """Brings a spare set up to the book and the profiles, and publishes it."""
+
+    def __init__(self, exchange: Exchange, book: Book) -> None:
+        self._exchange, self._book = exchange, book
+        self._current: _Buffer | None = None
+        self._spares: list[_Buffer] = []
+
+    def publish(
+        self,
+        revision: int,
+        slots: Int64s,
+        costs: Mapping[str, Costs],
+        profiles: Mapping[str, Resolved],
+    ) -> None:
+        """Publish a revision that differs from the last in these slots, and in any new `costs`."""
+        if self._current and self._current.snapshot.network is not self._book.network:
+            retired, self._current, self._spares = self._current, None, []
+            buffer = self._blank({retired.snapshot.number})
+        else:
+            buffer = self._take_spare()
+        self._update(buffer, slots if self._current else self._book.all_slots(), costs, profiles)
+        self._exchange.publish(buffer.snapshot, revision)
+        self._spares += [self._current] if self._current else []
+        self._current = buffer
+        for spare in self._spares:
+            is_few = spare.missed is not None and len(spare.missed) + len(slots) <= _FEW_SLOTS
+            spare.missed = np.append(spare.missed, slots) if is_few else None  # type: ignore[arg-type]
+
+    def prepare_spare(self) -> None:
+        """Do now any copying that the next change would have to wait for."""
+        assert self._current
+        current = self._current.snapshot
+        if not any(
+            spare.missed is not None and spare.snapshot.profiles is current.profiles
+            for spare in self._spares
+        ):
+            spare = self._take_spare()
+            costs = {name: metric.costs for name, metric in current.metrics.items()}
+            self._update(spare, _NO_SLOTS, costs, current.profiles)
+            self._spares.append(spare)
+
+    def _take_spare(self) -> _Buffer:
+        deadline = time.monotonic() + _PATIENCE
+        while True:
+            free = [s for s in self._spares if not self._exchange.is_pinned(s.snapshot.number)]
+            if free or not self._spares or time.monotonic() > deadline:
+                break
+            time.sleep(0.0002)
+        self._spares = [spare for spare in self._spares if not any(spare is s for s in free)]
+        if free:
+            return min(free, key=lambda spare: spare.missed is None)
+        used = [*self._spares, *filter(None, [self._current])]
+        return self._blank({buffer.snapshot.number for buffer in used})
+
+    def _blank(self, used: set[int]) -> _Buffer:
+        network, allocate = self._book.network, self._exchange.allocate
+        live = Live(
+            allocate(2 * len(network.roads.points), FLOW),
+            allocate(len(network.turn_graph.origin), np.uint32),
+        )
+        number = next(
+            n for n in itertools.count() if n not in used and not self._exchange.is_pinned(n)
+        )
+        return _Buffer(Snapshot(network, live, {}, {}, number), None)
+
+    def _update(
+        self,
+        buffer: _Buffer,
+        slots: Int64s,
+        costs: Mapping[str, Costs],
+        profiles: Mapping[str, Resolved],
+    ) -> None:
+        old, current = buffer.snapshot, self._current and self._current.snapshot
+        if buffer.missed is not None:
+            slots = np.append(buffer.missed, slots)
+        elif current:
+            for array, source in zip(old.live, current.live, strict=True):
+                _copy_changes(array, source)
+        self._book.resolve(slots, old.live)
+        edges = edges_of(old.network, slots)
+
+        metrics = {
+            name: old.metrics[name]
+            if name in old.metrics and old.metrics[name].costs is wanted
+            else ProfileMetric.blank(old.network, wanted, old.live, self._exchange.allocate)
+            for name, wanted in costs.items()
+        }
+
+        def update(name: str) -> None:
+            metric, latest = metrics[name], current.metrics.get(name) if current else None
+            if latest is None or latest.costs is not metric.costs:
+                metric.rebuild()
+                return
+            if buffer.missed is None or metric is not old.metrics.get(name):
+                metric.copy_from(latest)
+            metric.refresh(edges)
+
+        run_all(update, list(metrics))
+        if metrics != old.metrics or profiles is not old.profiles:
+            buffer.snapshot = replace(old, metrics=metrics, profiles=profiles)
+        buffer.missed = _NO_SLOTS
+
+
+def _copy_changes(array: np.ndarray, source: np.ndarray) -> None:
+    """Copy without writing to pages of zeros, which then need no memory."""
+    words, wanted = array.view(np.uint32), source.view(np.uint32)
+    np.copyto(words, wanted, where=words != wanted)

@@ -1,0 +1,87 @@
+"""The deployed profiles, with their earlier versions."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ridgeway import limits
+from ridgeway.errors import InputError, NotFoundError
+from ridgeway.profile import library
+from ridgeway.profile.document import Document, read_document
+from ridgeway.text import suggest
+
+KEPT_VERSIONS = 10
+
+History = list[dict[str, Any]]
+"""Oldest first: `version`, `text` and `origin`. Version 0 is the bundled text, and stores none."""
+
+_BUNDLED: History = [{"version": 0}]
+_read = functools.lru_cache(maxsize=2 * limits.PROFILES)(read_document)
+
+
+@dataclass(frozen=True)
+class Catalog:
+    """`histories` has the profiles that differ from what was shipped; a removed one's is empty."""
+
+    histories: Mapping[str, History] = field(default_factory=dict)
+
+    @functools.cached_property
+    def documents(self) -> dict[str, Document]:
+        """The current version of each profile."""
+        documents = {}
+        for name in sorted({*library.bundled(), *self.histories}):
+            for latest in self._history(name)[-1:]:
+                is_bundled = latest["version"] == 0
+                documents[name] = (
+                    library.bundled()[name]
+                    if is_bundled
+                    else _read(latest["text"], latest["origin"])
+                )
+        return documents
+
+    @functools.cached_property
+    def resolved(self) -> dict[str, library.Resolved]:
+        """Each profile with all that it inherits."""
+        return {name: library.resolve(one, self.documents) for name, one in self.documents.items()}
+
+    def history(self, name: str) -> History:
+        """The versions of a profile that the caller named."""
+        if name not in self.documents:
+            problem = f"there is no profile {name!r}; {suggest(name, self.documents)}"
+            raise NotFoundError(problem, "profile")
+        return self._history(name)
+
+    def with_history(self, name: str, history: History) -> Catalog:
+        """A catalog in which one profile has these versions."""
+        return Catalog({**self.histories, name: history})
+
+    def deployed(self, document: Document) -> History:
+        """A profile's versions after deploying a document."""
+        library.resolve(document, self.documents)
+        limits.check(len({*self.documents, document.name}), limits.PROFILES, "profiles", "profile")
+        history = self._history(document.name)
+        version = history[-1]["version"] + 1 if history else 1
+        entry = {"version": version, "text": document.text, "origin": document.origin}
+        return [*history, entry][-KEPT_VERSIONS:]
+
+    def rolled_back(self, name: str) -> History:
+        """A profile's versions without the latest."""
+        if len(self.history(name)) == 1:
+            raise InputError(f"{name} has no earlier version to roll back to", "profile")
+        return self.history(name)[:-1]
+
+    def removed(self, name: str) -> History:
+        """No versions, if nothing needs the profile."""
+        self.history(name)
+        heirs = [key for key, one in self.documents.items() if one.fields.get("extends") == name]
+        if heirs:
+            raise InputError(
+                f"{name} is extended by {', '.join(heirs)}; remove those first", "profile"
+            )
+        return []
+
+    def _history(self, name: str) -> History:
+        return self.histories.get(name, _BUNDLED if name in library.bundled() else [])

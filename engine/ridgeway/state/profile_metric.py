@@ -1,0 +1,114 @@
+"""One profile's hierarchy under one live layer, and how it follows that layer."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from ridgeway.arrays import UNREACHABLE, Int64s, Records, UInt32s, filled
+from ridgeway.hierarchy.cch.hierarchy import Weights
+from ridgeway.jit import inlined, int64, kernel
+from ridgeway.network.network import Network
+from ridgeway.network.search_graph import SearchGraph
+from ridgeway.profile.costs import Costs, graph_for
+from ridgeway.state.driving import Driving, drive_whole, turn_cost
+from ridgeway.threads import run_all, shares
+from ridgeway.traffic.live import NO_TRAFFIC, Live
+
+Allocate = Callable[[int, DTypeLike], Records]
+"""Gives zeros, in memory that other processes may be able to map."""
+
+_CHANGE = np.dtype([("move", np.uint32), ("weight", np.uint32)])
+
+
+@dataclass(frozen=True, eq=False)
+class ProfileMetric:
+    """`weights.edges` are the weights of the moves of `graph`."""
+
+    network: Network
+    costs: Costs
+    live: Live
+    weights: Weights
+
+    @classmethod
+    def blank(cls, network: Network, costs: Costs, live: Live, allocate: Allocate) -> ProfileMetric:
+        """A metric to be filled by `rebuild` or `copy_from`."""
+        hierarchy = network.turn_hierarchy if costs.profile.turns else network.junction_hierarchy
+        arrays = (allocate(length, np.uint32) for length in hierarchy.weight_lengths)
+        return cls(network, costs, live, Weights(hierarchy, *arrays))
+
+    @functools.cached_property
+    def graph(self) -> SearchGraph:
+        """The graph that is searched."""
+        return graph_for(self.network, self.costs.profile)
+
+    @functools.cached_property
+    def driving(self) -> Driving:
+        """What kernels need to price a drive."""
+        profile, roads = self.costs.profile, self.network.roads
+        segments, turns = self.live if profile.traffic else NO_TRAFFIC
+        turns = turns if profile.turns else NO_TRAFFIC.turns
+        return Driving(roads.points, roads.first_point, *self.costs.prices, segments, turns)
+
+    def rebuild(self) -> None:
+        """Weigh every move and every arc."""
+        states, moves = self.graph.states, self.weights.edges
+
+        def weigh(some: slice) -> None:
+            _weigh_states(self.driving, states, some.start, some.stop, moves)
+
+        run_all(weigh, shares(len(states) - 1, least=20_000))
+        self.weights.customize()
+
+    def refresh(self, edges: Int64s) -> None:
+        """Follow a change of the live layer on these edges."""
+        if not self.costs.profile.traffic or len(edges) == 0:
+            return
+        if len(edges) > max(len(self.graph.states) // 16, 100):
+            self.rebuild()
+            return
+        find = functools.partial(
+            _changes, self.driving, self.graph.states, edges, self.weights.edges
+        )
+        changes = filled(find, _CHANGE, 8 * len(edges))
+        self.weights.update(changes["move"], changes["weight"])
+
+    def copy_from(self, other: ProfileMetric) -> None:
+        """Take the weights of a metric on the same graph."""
+        np.copyto(self.weights.edges, other.weights.edges)
+        np.copyto(self.weights.arcs, other.weights.arcs)
+
+
+@inlined
+def _move_weight(driving: Driving, move: int, edge_ticks: int) -> int:
+    return min(turn_cost(driving, move)[0] + edge_ticks, UNREACHABLE)
+
+
+@kernel
+def _weigh_states(driving: Driving, states: Records, start: int, end: int, moves: UInt32s) -> None:
+    for state in range(start, end):
+        ticks = drive_whole(driving, int64(states[state].edge))[0]
+        for move in range(states[state].first_move, states[state + 1].first_move):
+            moves[move] = _move_weight(driving, int64(move), ticks)
+
+
+@kernel
+def _changes(
+    driving: Driving, states: Records, edges: Int64s, moves: UInt32s, changes: Records
+) -> int:
+    count = 0
+    for edge in edges:
+        state, ticks = edge, drive_whole(driving, edge)[0]
+        while state >= 0:
+            for move in range(states[state].first_move, states[state + 1].first_move):
+                weight = _move_weight(driving, int64(move), ticks)
+                if weight != moves[move]:
+                    change = changes[min(count, len(changes) - 1)]
+                    change.move, change.weight = move, weight
+                    count += 1
+            state = int64(states[state].next_copy) or -1
+    return count

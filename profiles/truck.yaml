@@ -1,0 +1,17 @@
+# yaml-language-server: $schema=common/schema.json
+# A European articulated lorry at the legal limits. A request's `vehicle` changes its size.
+name: truck
+extends: car
+vehicle: {class: hgv, height: 4.0, width: 2.55, length: 16.5, weight: 40, axle_load: 11.5, max_speed: 80}
+
+speeds: {motorway_link: 45, trunk_link: 40, primary: 55, secondary: 45, tertiary: 35,
+         unclassified: 25, residential: 20, service: 10}
+
+rules:
+  # Stay on main roads for as long as possible.
+  - when: {highway: [residential, living_street, service, track], hgv: {not: designated}}
+    penalty: 1.5
+  - when: {hgv: discouraged}
+    penalty: 3
+
+turns: {u_turn: 180, across_traffic: 15, with_traffic: 8, signal: 8}
