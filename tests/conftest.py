@@ -1,4 +1,12 @@
+import itertools
+
+import pytest
 from hypothesis import HealthCheck, settings
+
+from ridgeway import Router
+from ridgeway_server.demo import town as demo_town
+from support.servers import Server
+from support.town import Town
 
 settings.register_profile(
     "seeded",
@@ -8,3 +16,37 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def town(tmp_path):
+    """Draws a map: see `Town`."""
+    paths = (tmp_path / f"town-{number}.osm" for number in itertools.count())
+    return lambda *drawing, **details: Town(next(paths), *drawing, **details)
+
+
+@pytest.fixture(scope="session")
+def demo_map(tmp_path_factory):
+    return demo_town.write(tmp_path_factory.mktemp("demo"))
+
+
+@pytest.fixture
+def router(demo_map):
+    """On the demo town."""
+    return Router.open(demo_map)
+
+
+@pytest.fixture(scope="session")
+def shared_server(demo_map):
+    with Server(demo_map) as server:
+        yield server
+
+
+@pytest.fixture
+def server(shared_server):
+    """On the demo town, without traffic and with the bundled profiles."""
+    yield shared_server
+    shared_server.client.clear_traffic()
+    for profile in shared_server.client.profiles():
+        if profile.version:
+            shared_server.client.remove_profile(profile.name)

@@ -5,8 +5,10 @@ from ridgeway.errors import LimitError
 WAYPOINTS = 5_000
 BATCH_WAYPOINTS = 50_000
 FEED_ROWS = 30_000_000
+FILE_BYTES = 2**31  # of a CSV file, unpacked
 TRAFFIC_SOURCES = 1_000
 PROFILES = 200
+PROFILE_BYTES = 2**20
 LISTED_ROWS = 1_000_000
 NOTES = 1_000  # on the rows of one push
 

@@ -1,17 +1,30 @@
 """Long steps say what they are doing, on the logger "ridgeway"."""
 
 import contextlib
+import contextvars
 import logging
 import time
 from collections.abc import Iterator
 
 log = logging.getLogger("ridgeway")
+_level = contextvars.ContextVar("level", default=logging.INFO)
+
+
+@contextlib.contextmanager
+def unannounced() -> Iterator[None]:
+    """Keep the steps of a block out of the log."""
+    token = _level.set(logging.DEBUG)
+    try:
+        yield
+    finally:
+        _level.reset(token)
 
 
 @contextlib.contextmanager
 def step(doing: str) -> Iterator[None]:
     """Announce a step, and note afterwards how long it took."""
-    log.info("%s", doing, extra={"step": "started"})
+    level = _level.get()
+    log.log(level, "%s", doing, extra={"step": "started"})
     start = time.perf_counter()
     yield
-    log.info("%s took %.2f s", doing, time.perf_counter() - start, extra={"step": "finished"})
+    log.log(level, "%s took %.2f s", doing, time.perf_counter() - start, extra={"step": "finished"})

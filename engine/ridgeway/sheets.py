@@ -8,10 +8,9 @@ import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ridgeway.errors import InputError
+from ridgeway import limits
+from ridgeway.errors import InputError, LimitError
 from ridgeway.text import decode
-
-MAX_BYTES = 2**31  # unpacked
 
 _DELIMITERS = "\t;,"
 _NUMERIC = re.compile(r"[-+]?\d[\d.,]*(e[-+]?\d+)?", re.IGNORECASE)
@@ -77,11 +76,11 @@ def _unpack(data: bytes, field: str) -> bytes:
         try:
             with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
                 unpacked = io.BytesIO()
-                while unpacked.tell() <= MAX_BYTES and (chunk := file.read(2**24)):
+                while unpacked.tell() <= limits.FILE_BYTES and (chunk := file.read(2**24)):
                     unpacked.write(chunk)
             data = unpacked.getvalue()
         except (OSError, EOFError, zlib.error) as error:
             raise InputError(f"the gzip file is truncated or damaged: {error}", field) from None
-    if len(data) > MAX_BYTES:
-        raise InputError(f"a file may have at most {MAX_BYTES:,} bytes, unpacked", field)
+    if len(data) > limits.FILE_BYTES:
+        raise LimitError(f"a file may have at most {limits.FILE_BYTES:,} bytes, unpacked", field)
     return data

@@ -3,6 +3,27 @@
 import codecs
 import difflib
 from collections.abc import Iterable
+from pathlib import Path
+
+from ridgeway import limits
+from ridgeway.errors import InputError, NotFoundError
+
+
+def read_file(path: Path, field: str, most: int = -1) -> bytes:
+    """The bytes of a file that the caller named, or its first ones."""
+    try:
+        with path.open("rb") as file:
+            return file.read(most)
+    except FileNotFoundError:
+        raise NotFoundError(f"there is no file {path}", field) from None
+    except (OSError, ValueError) as error:
+        problem = getattr(error, "strerror", error)
+        raise InputError(f"cannot read {path}: {problem}", field) from None
+
+
+def read_profile(path: Path) -> str:
+    """The text of a profile's file, cut off just past the size limit."""
+    return decode(read_file(path, "profile", 2 * limits.PROFILE_BYTES + 4))
 
 
 def decode(data: bytes) -> str:

@@ -8,11 +8,11 @@ import yaml
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from ridgeway import limits
 from ridgeway.errors import InputError
 from ridgeway.profile.schema import Profile, Section
 from ridgeway.text import suggest
 
-MAX_BYTES = 2**20
 MAX_VALUES = 200_000  # with aliases expanded
 MAX_DEPTH = 32
 
@@ -43,8 +43,9 @@ class Document:
 
 def read_document(text: str, origin: str) -> Document:
     """Parse and check a profile. The error has a line for each mistake."""
-    if len(text) > MAX_BYTES:
-        raise InputError(f"{origin}: a profile may have at most {MAX_BYTES:,} bytes", "profile")
+    if len(text) > limits.PROFILE_BYTES:
+        problem = f"a profile may have at most {limits.PROFILE_BYTES:,} bytes"
+        raise InputError(f"{origin}: {problem}", "profile")
     reader = _Reader(origin)
     document = Document(text, origin, reader.read(text), reader.lines)
     try:

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from ridgeway.errors import InputError
-from ridgeway.profile.document import MAX_BYTES, Document, read_document
+from ridgeway.profile.document import Document, read_document
 from ridgeway.profile.schema import Profile, Rule
-from ridgeway.text import decode, suggest
+from ridgeway.text import read_profile, suggest
 
 
 @dataclass(frozen=True)
@@ -18,15 +18,6 @@ class Resolved:
 
     profile: Profile
     rule_places: tuple[str, ...]
-
-
-def read_text(path: Path) -> str:
-    """The text of a profile's file, cut off just past the size limit."""
-    try:
-        with path.open("rb") as file:
-            return decode(file.read(2 * MAX_BYTES + 4))
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}", "profile") from None
 
 
 def bundled_folder() -> Path:
@@ -39,12 +30,14 @@ def bundled_folder() -> Path:
 def bundled() -> Mapping[str, Document]:
     """The profiles that every router starts with."""
     paths = sorted(bundled_folder().glob("*.yaml"), key=lambda path: path.stem)
-    return {path.stem: read_document(read_text(path), path.name) for path in paths}
+    return {path.stem: read_document(read_profile(path), path.name) for path in paths}
 
 
 @functools.cache
 def _defaults() -> Document:
-    return read_document(read_text(bundled_folder() / "common" / "defaults.yaml"), "defaults.yaml")
+    return read_document(
+        read_profile(bundled_folder() / "common" / "defaults.yaml"), "defaults.yaml"
+    )
 
 
 def resolve(document: Document, others: Mapping[str, Document]) -> Resolved:

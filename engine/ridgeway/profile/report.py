@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from ridgeway.api.results import ProfileCheck, RuleCount
 from ridgeway.arrays import Bools
 from ridgeway.network.network import Network
 from ridgeway.profile.costs import edge_status
 from ridgeway.profile.library import Resolved
 from ridgeway.profile.reading import CLOSED
 from ridgeway.profile.verdicts import find_kinds, judge
-from ridgeway.results import ProfileCheck, RuleCount
 
 
 def check_on_map(network: Network, resolved: Resolved, revision: int) -> ProfileCheck:

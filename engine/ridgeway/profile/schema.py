@@ -12,8 +12,8 @@ from pydantic import (
     model_validator,
 )
 
+from ridgeway.geojson import check_area
 from ridgeway.network.vocabulary import CARRIERS, HIGHWAYS, PATHS, WIDER_CLASS
-from ridgeway.profile.areas import check_area
 from ridgeway.text import suggest
 
 VERSION = 1

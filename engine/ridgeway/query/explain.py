@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from ridgeway.api.requests import ExplainRequest
+from ridgeway.api.results import Explanation, Passage
 from ridgeway.arrays import Int64s, distinct
 from ridgeway.errors import NotFoundError
 from ridgeway.network.network import Network
@@ -9,16 +11,16 @@ from ridgeway.profile.library import Resolved
 from ridgeway.profile.reading import CLOSED, OPEN, SIDES
 from ridgeway.profile.turns import binding_marks
 from ridgeway.profile.verdicts import find_kinds, judge
-from ridgeway.results import Explanation, Passage
+from ridgeway.state.snapshot import Snapshot
 from ridgeway.traffic.live import Live
 
 _ACCESS = ("open", "ends_only", "closed")
 
 
-def explain(
-    network: Network, resolved: Resolved, live: Live, way_id: int, revision: int
-) -> Explanation:
+def explain(request: ExplainRequest, snapshot: Snapshot, revision: int) -> Explanation:
     """Judge the whole map again, as a deployment does, and report on one way."""
+    name, way_id = snapshot.metric(request.profile).costs.profile.name, request.way_id
+    network, resolved = snapshot.network, snapshot.profiles[name]
     points = np.array(network.points_of_way(way_id), np.int64)
     if len(points) == 0:
         raise NotFoundError(
@@ -26,9 +28,9 @@ def explain(
             "areas and roads under construction are left out when a map is built",
             "way_id",
         )
-    inquiry = _Inquiry(network, resolved, live, points)
+    inquiry = _Inquiry(network, resolved, snapshot.live, points)
     passages = inquiry.passage(0), inquiry.passage(1)
-    return Explanation(way_id, resolved.profile.name, inquiry.tags, *passages, revision, network.id)
+    return Explanation(way_id, name, inquiry.tags, *passages, revision, network.id)
 
 
 class _Inquiry:

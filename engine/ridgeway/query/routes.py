@@ -1,17 +1,24 @@
 """Routes for any number of trips, in a fixed number of kernel calls."""
 
+import bisect
 import functools
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from ridgeway import limits
+from ridgeway.api.points import Points
+from ridgeway.api.requests import BatchRouteRequest, RouteRequest
+from ridgeway.api.results import Leg, Route
 from ridgeway.arrays import Floats, Int64s, Records, filled
+from ridgeway.errors import InputError
 from ridgeway.query import itinerary, tracing
 from ridgeway.query.gates import GATE
-from ridgeway.query.waypoints import describe_places
-from ridgeway.results import Leg, Route
+from ridgeway.query.waypoints import check_points, describe_places, snap_all
 from ridgeway.state.profile_metric import ProfileMetric
+from ridgeway.state.snapshot import Snapshot
 
 
 @dataclass
@@ -26,6 +33,50 @@ class Drives:
     geometry: Floats
     node_ids: Int64s
     way_ids: Int64s
+
+
+def route(request: RouteRequest, snapshot: Snapshot, revision: int) -> Route | None:
+    """The best route through the waypoints."""
+    _check_trip(len(request.waypoints), "waypoints")
+    first = [0, len(request.waypoints)]
+    drives = _drive(request, snapshot, request.waypoints, first, "waypoints[{}]".format)
+    return describe_drives(drives, revision)[0]
+
+
+def batch_route(
+    request: BatchRouteRequest, snapshot: Snapshot, revision: int
+) -> list[Route | None]:
+    """The best route of each trip."""
+    tables = [trip.waypoints for trip in request.trips]
+    first = [0, *itertools.accumulate(map(len, tables))]
+    limits.check(first[-1], limits.BATCH_WAYPOINTS, "waypoints in a batch", "trips")
+    for index, table in enumerate(tables):
+        _check_trip(len(table), f"trips[{index}]")
+
+    def name(index: int) -> str:
+        trip = bisect.bisect_right(first, index) - 1
+        return f"trips[{trip}][{index - first[trip]}]"
+
+    points = Points(np.concatenate([np.empty((0, 5)), *tables]))
+    return describe_drives(_drive(request, snapshot, points, first, name), revision)
+
+
+def _check_trip(count: int, field: str) -> None:
+    if count < 2:
+        raise InputError(f"{field} needs at least 2 points, but has {count}", field)
+    limits.check(count, limits.WAYPOINTS, "waypoints", field)
+
+
+def _drive(
+    request: RouteRequest | BatchRouteRequest,
+    snapshot: Snapshot,
+    points: Points,
+    first: list[int],
+    name: Callable[[int], str],
+) -> Drives:
+    waypoints, metric = check_points(points, name), snapshot.metric(request.profile)
+    places = snap_all(metric, waypoints, request.options.snap_to_any, name)
+    return find_drives(metric, waypoints, places, first, not request.continue_straight)
 
 
 def find_drives(

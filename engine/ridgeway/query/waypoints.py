@@ -1,44 +1,24 @@
 """From the caller's coordinates to places on roads. Nothing unchecked goes further."""
 
 import math
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ridgeway.arrays import Floats, Records
+from ridgeway.api.points import SWAPPED, Points, find_invalid, refuse
+from ridgeway.api.results import Waypoint
+from ridgeway.arrays import Records
 from ridgeway.errors import InputError
 from ridgeway.network import snapping
 from ridgeway.network.network import Network
-from ridgeway.results import Waypoint
 from ridgeway.state.profile_metric import ProfileMetric
 
-HEADING_TOLERANCE = 45.0
 
-Headings = Sequence[float | tuple[float, float] | None]
-"""For each point: none, degrees clockwise from north, or those and a tolerance to either side."""
-Radius = float | Sequence[float]
-
-
-def read_waypoints(
-    points: ArrayLike, field: str, radius: Radius, headings: Headings | None = None
-) -> Records:
-    """`WAYPOINT` records of a list of `(lon, lat)`."""
-    locations = _locations(points, field)
-    table = np.empty((len(locations), 5))
-    table[:, :2] = locations
-    table[:, 2:] = 0, 0, 180
-    try:
-        table[:, 2] = radius
-        if not (radius >= 0 if isinstance(radius, int | float) else (table[:, 2] >= 0).all()):
-            raise ValueError
-    except (TypeError, ValueError, OverflowError):
-        problem = "snap_radius must be metres, 0 or more, for all points or for each"
-        raise InputError(problem, "snap_radius") from None
-    if headings is not None:
-        table[:, 3:] = _headings(headings, len(table))
-    return table.view(snapping.WAYPOINT)[:, 0]
+def check_points(points: Points, name: Callable[[int], str]) -> Records:
+    """The `WAYPOINT` records of a table. `name` tells how the caller knows a row."""
+    if (index := find_invalid(points)) is not None:
+        raise refuse(points[index], name(index))
+    return points.view(snapping.WAYPOINT)[:, 0]
 
 
 def snap_all(
@@ -71,7 +51,7 @@ def no_road(metric: ProfileMetric, waypoint: Records, name: str) -> InputError:
     nearest = snap_each(metric, nearest, True)[0, 0]
     may_be_swapped = abs(lon) <= 90 and nearest["distance"] > 1000
     if may_be_swapped and snap_each(metric, swapped, True)["segment"][0, 0] >= 0:
-        problem += "; longitude and latitude look swapped, give (lon, lat)"
+        problem += f"; {SWAPPED}"
     elif nearest["segment"] >= 0:
         problem += f"; the nearest is {nearest['distance']:,.0f} m away"
     return InputError(problem, name)
@@ -91,43 +71,3 @@ def describe_places(network: Network, places: Records) -> list[Waypoint]:
         )
         for segment, _, lon, lat, distance in places.tolist()
     ]  # fmt: skip
-
-
-def _locations(points: ArrayLike, field: str) -> Floats:
-    try:
-        locations = np.asarray(points, np.float64)
-    except (TypeError, ValueError, OverflowError):
-        locations = np.empty((1, 0))
-    if locations.shape == (0,):
-        return locations.reshape(0, 2)
-    if locations.ndim != 2 or locations.shape[1] != 2:
-        raise InputError(f"{field} must be a list of (lon, lat) pairs of numbers", field)
-    valid = np.abs(locations) <= (180, 90)
-    if not valid.all():
-        index = int(valid.all(axis=1).argmin())
-        lon, lat = locations[index]
-        problem = "longitude runs from -180 to 180, and latitude from -90 to 90"
-        if abs(lon) <= 90 and abs(lat) <= 180:
-            problem = "longitude and latitude look swapped, give (lon, lat)"
-        name = f"{field}[{index}]"
-        raise InputError(f"{name} ({lon:.7g}, {lat:.7g}) is not on the earth: {problem}", name)
-    return locations
-
-
-def _headings(headings: Any, count: int) -> Floats:
-    def pair(heading: Any) -> Any:
-        if heading is None:
-            return 0, 180
-        return heading if isinstance(heading, Sequence) else (heading, HEADING_TOLERANCE)
-
-    try:
-        pairs = np.array([pair(heading) for heading in headings], np.float64)
-        if pairs.shape == (count, 2) and ((pairs >= 0) & (pairs <= (360, 180))).all():
-            return pairs
-    except (TypeError, ValueError, OverflowError):
-        pass
-    raise InputError(
-        f"headings must have an entry for each of the {count} points: None, degrees from 0 to 360, "
-        "or such degrees and a tolerance from 0 to 180",
-        "headings",
-    )

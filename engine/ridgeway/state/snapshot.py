@@ -32,8 +32,9 @@ class Snapshot:
     number: int  # of the set of arrays, which later revisions use again
 
     def metric(self, profile: str) -> ProfileMetric:
-        """The metric of a profile that the caller named."""
-        if not isinstance(profile, str) or profile not in self.metrics:
+        """The metric of a profile that the caller named; `car` if the name is empty."""
+        profile = profile or "car"
+        if profile not in self.metrics:
             problem = f"there is no profile {profile!r}; {suggest(profile, self.metrics)}"
             raise NotFoundError(problem, "profile")
         return self.metrics[profile]

@@ -6,10 +6,11 @@ import threading
 import time
 import weakref
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
+from ridgeway.api.requests import Answer
 from ridgeway.arrays import Int64s, Records
 from ridgeway.errors import RidgewayError
 from ridgeway.network.network import Network
@@ -54,16 +55,16 @@ class Writer:
         """The map."""
         return self.book.network
 
-    def stamp(self) -> dict[str, Any]:
-        """The fields that every result ends with."""
-        return {"revision": self.revision, "map_id": self.network.id}
+    def stamp(self) -> tuple[int, str]:
+        """The revision and the map's id, which every result ends with."""
+        return self.revision, self.network.id
 
-    def transact(self, work: Callable[[], _Result]) -> _Result:
+    def transact(self, work: Callable[[], _Result]) -> Answer[_Result]:
         """Run work that ends in a `commit`, again if another writer on the log came first."""
         with self.lock:
             while True:
                 try:
-                    return work()
+                    return Answer(work(), *self.stamp())
                 except Overtaken:
                     self.follow()
 

@@ -8,13 +8,13 @@ import math
 import numpy as np
 
 from ridgeway import limits
+from ridgeway.api.cells import IDS, NAMES, NUMBERS, Columns
 from ridgeway.arrays import Bools, Bytes, Floats, Int64s
 from ridgeway.errors import InputError
 from ridgeway.jit import inlined, int64, kernel
 from ridgeway.network.network import Network
 from ridgeway.sheets import Sheet, read_sheet
 from ridgeway.text import suggest
-from ridgeway.traffic.cells import IDS, NAMES, NUMBERS, Columns
 from ridgeway.traffic.matching import are_adjacent
 
 _SPELLINGS = {name: name for name in (*NAMES, "comment", "source", "weight")} | {
@@ -40,8 +40,8 @@ _IGNORED, _ID, _NUMBER, _WORD = range(4)
 _NEWLINE, _QUOTE, _SPACE, _DOT, _COMMA, _ZERO, _NINE = b'\n" .,09'
 
 
-def read_csv(data: bytes, network: Network) -> tuple[Columns, Int64s, dict[int, str], list[str]]:
-    """A file's columns, each row's line, what is wrong with some rows, and warnings."""
+def read_csv(data: bytes, network: Network) -> tuple[Columns, Int64s, list[str]]:
+    """A file's columns, each row's line, and warnings."""
     sheet = read_sheet(data, _SPELLINGS, "feed")
     names = sheet.header or _osrm_form(sheet, network)
     warnings = _check_header(names)
@@ -61,23 +61,23 @@ def read_csv(data: bytes, network: Network) -> tuple[Columns, Int64s, dict[int, 
             columns[name] = column if kind == _ID else column.view(np.float64)
             columns[name][~plain] = 0 if kind == _ID else math.nan
 
-    problems, filled = {}, np.ones(line_count, np.bool_)
+    filled = np.ones(line_count, np.bool_)
     for index in np.flatnonzero(~plain).tolist():
         line = sheet.body[starts[index] : starts[index + 1] - 1].decode()
         row = sheet.cells(line)
         if not any(row) or line.lstrip().startswith("#"):
             filled[index] = False
-        elif problem := _misfit(sheet, line, row) or columns.put(
-            index, {name: cell for name, cell in zip(names, row, strict=False) if name in NAMES}
-        ):
-            problems[index] = problem
+        elif problem := _misfit(sheet, line, row):
+            columns.problems[index] = problem
+        else:
+            columns.put(index, {n: cell for n, cell in zip(names, row, strict=False) if n in NAMES})
 
     kept = np.flatnonzero(filled)
     if len(kept) < line_count:
         columns.count = len(kept)
         columns.update({name: column[kept] for name, column in columns.items()})
-    problems = {int(kept.searchsorted(index)): problem for index, problem in problems.items()}
-    return columns, kept + sheet.first_line, problems, warnings
+    columns.problems = {int(kept.searchsorted(i)): text for i, text in columns.problems.items()}
+    return columns, kept + sheet.first_line, warnings
 
 
 def _misfit(sheet: Sheet, line: str, row: list[str]) -> str | None:

@@ -1,20 +1,19 @@
 """From what an operator sends, a file or rows, to a checked `Feed`."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from ridgeway import limits
+from ridgeway.api.cells import NAMES, Columns
+from ridgeway.api.feeds import CsvFile, Sent
+from ridgeway.api.results import RowNote
 from ridgeway.arrays import Bools, Int64s, Records
 from ridgeway.errors import InputError
-from ridgeway.inputs import CsvFile, Sent
 from ridgeway.network.network import Network
-from ridgeway.results import RowNote
-from ridgeway.text import suggest
 from ridgeway.traffic import rows as layout
-from ridgeway.traffic.cells import IDS, NAMES, Columns
 from ridgeway.traffic.csv_file import read_csv
 from ridgeway.traffic.rows import Feed
 
@@ -43,12 +42,11 @@ def read_feed(
     """Check every row. A bad one refuses the whole feed, unless it may be skipped."""
     warnings: list[str] = []
     if isinstance(sent, CsvFile):
-        columns, numbers, problems, warnings = read_csv(sent.data, network)
+        columns, numbers, warnings = read_csv(sent.data, network)
     else:
-        columns, problems = _from_columns(sent) if isinstance(sent, Mapping) else _from_rows(sent)
-        numbers = np.arange(columns.count)
+        columns, numbers = sent, np.arange(sent.count)
 
-    bad = np.zeros(columns.count, np.bool_)
+    problems, bad = dict(columns.problems), np.zeros(columns.count, np.bool_)
     bad[list(problems)] = True
     for failing, problem in _checks(columns, targets_only):
         for index in np.flatnonzero(failing & ~bad)[: limits.NOTES].tolist():
@@ -65,48 +63,9 @@ def read_feed(
     return _assemble(columns, numbers, now, ~bad, notes, warnings)
 
 
-def _from_rows(rows: Sequence[Mapping[str, Any]]) -> tuple[Columns, dict[int, str]]:
-    limits.check(len(rows), limits.FEED_ROWS, "rows", "feed")
-    columns, problems = Columns(len(rows)), {}
-    for index, row in enumerate(rows):
-        if not isinstance(row, Mapping):
-            problems[index] = "a row is a mapping such as {'way': 7, 'speed': 20}"
-        elif unknown := [name for name in row if name not in NAMES and name != "source"]:
-            problems[index] = f"unknown field {unknown[0]!r}; {suggest(unknown[0], NAMES)}"
-        elif problem := columns.put(index, {n: c for n, c in row.items() if n != "source"}):
-            problems[index] = problem
-    return columns, problems
-
-
-def _from_columns(arrays: Mapping[str, Any]) -> tuple[Columns, dict[int, str]]:
-    given = {name: np.asarray(array) for name, array in arrays.items()}
-    shapes = {array.shape for array in given.values()}
-    if len(shapes) != 1 or len(shape := shapes.pop()) != 1:
-        raise InputError("a feed is a list of rows, or columns of equal length by name", "feed")
-    if not all(
-        array.dtype.kind in ("i" if name in IDS else "iuf" if name in _RANGES else "")
-        for name, array in given.items()
-    ):
-        rows = zip(*given.values(), strict=True)
-        return _from_rows([dict(zip(given, row, strict=True)) for row in rows])
-    limits.check(shape[0], limits.FEED_ROWS, "rows", "feed")
-    columns, problems = Columns(shape[0]), {}
-    for name, array in given.items():
-        columns[name][:] = array
-        for index in np.flatnonzero(~np.isfinite(array)).tolist():
-            problems[index] = f"{name} is {array[index]}, but must be a finite number"
-    return columns, problems
-
-
-def _has(columns: Columns, name: str) -> Bools:
-    if name not in columns:
-        return np.zeros(columns.count, np.bool_)
-    return np.asarray(columns[name] != 0 if name in IDS else ~np.isnan(columns[name]))
-
-
 def _checks(columns: Columns, targets_only: bool) -> Iterator[tuple[Bools, str]]:
     """Which rows fail each check, and what to tell of such a row."""
-    has = {name: _has(columns, name) for name in NAMES}
+    has = {name: columns.has(name) for name in NAMES}
     for name, (least, most) in _RANGES.items():
         if name in columns:
             wanted = "a Unix time in seconds" if most == _YEAR_2200 else f"from {least} to {most:g}"
@@ -146,7 +105,7 @@ def _assemble(
 
     def given(name: str) -> Iterator[tuple[Bools | slice, Any]]:
         """The rows that have a cell in this column, and those cells; nothing if none has."""
-        if name in columns and (has := _has(columns, name)).any():
+        if name in columns and (has := columns.has(name)).any():
             where = slice(None) if has.all() else has
             yield where, columns[name][where]
 

@@ -8,13 +8,13 @@ import functools
 import numpy as np
 
 from ridgeway import limits
+from ridgeway.api.results import RowNote
 from ridgeway.arrays import Bools, Bytes, Int64s, Record, Records, UInt32s, filled, ranges
 from ridgeway.jit import inlined, int64, kernel, subroutine
 from ridgeway.network import snapping
 from ridgeway.network.network import Lookup, Network
 from ridgeway.network.roads import Roads, point_at
 from ridgeway.network.search_graph import SearchGraph
-from ridgeway.results import RowNote
 from ridgeway.traffic.rows import PAIR, ROW, SPOT, TURN, WAY, Feed
 
 MATCH = np.dtype([("row", np.uint32), ("slot", np.uint32)])

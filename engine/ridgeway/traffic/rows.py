@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ridgeway.api.cells import DIRECTIONS
+from ridgeway.api.results import RowNote
 from ridgeway.arrays import Int64s, Record, Records
-from ridgeway.results import RowNote
 
 # Targets. A row that names a coordinate is a `SPOT` only until it has been matched.
 PAIR, WAY, TURN, SPOT = range(4)
@@ -28,7 +29,6 @@ ROW = np.dtype(
     ],
     align=True,
 )
-DIRECTIONS = {"forward": 1, "backward": 2, "both": 3}
 EFFECT_NAMES = {SPEED: "speed", FACTOR: "factor", PENALTY: "penalty"}
 
 

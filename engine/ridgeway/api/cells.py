@@ -4,19 +4,19 @@ import datetime
 import math
 import numbers
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ridgeway.sheets import parse_number
-from ridgeway.traffic.rows import DIRECTIONS
 
 IDS = ("from_node", "via_node", "to_node", "way")
 NUMBERS = ("lon", "lat", "heading", "speed", "factor", "penalty", "rate", "ttl", "start", "end")
 WORDS = ("direction", "closed")
 NAMES = (*IDS, *NUMBERS, *WORDS)
+DIRECTIONS = {"forward": 1, "backward": 2, "both": 3}
 
 _TRUTHS = dict.fromkeys(("true", "yes", "y", "1", "x", "closed"), 1.0)
 _TRUTHS |= dict.fromkeys(("false", "no", "n", "0", "open"), 0.0)
@@ -27,6 +27,7 @@ class Columns(dict[str, NDArray[Any]]):
 
     def __init__(self, count: int) -> None:
         self.count = count
+        self.problems: dict[int, str] = {}  # of the rows that could not be read
 
     def __missing__(self, name: str) -> NDArray[Any]:
         self[name] = (
@@ -34,16 +35,40 @@ class Columns(dict[str, NDArray[Any]]):
         )
         return self[name]
 
-    def put(self, index: int, cells: Mapping[str, Any]) -> str | None:
-        """Fill in one row, or say what is wrong with it."""
+    def has(self, name: str) -> NDArray[np.bool_]:
+        """Which rows have a cell in a column."""
+        if name not in self:
+            return np.zeros(self.count, np.bool_)
+        return np.asarray(self[name] != 0 if name in IDS else ~np.isnan(self[name]))
+
+    def row(self, index: int) -> dict[str, Any]:
+        """The cells of one row, in the form that `put` takes."""
+        cells = {name: column.item(index) for name, column in self.items()}
+        cells = {n: c for n, c in cells.items() if (c if n in IDS else not math.isnan(c))}
+        if "direction" in cells:
+            cells["direction"] = list(DIRECTIONS)[int(cells["direction"]) - 1]
+        return cells | ({"closed": bool(cells["closed"])} if "closed" in cells else {})
+
+    def put(self, index: int, cells: Mapping[str, Any]) -> None:
+        """Fill in one row, or note what is wrong with it."""
         for name, cell in cells.items():
             if cell is not None and not (isinstance(cell, str) and not cell.strip()):
                 try:
                     parse = _PARSERS.get(name, _number)
                     self[name][index] = parse(cell.strip() if isinstance(cell, str) else cell)
                 except ValueError as problem:
-                    return f"{name} is {str(cell)[:40]!r}, {problem}"
-        return None
+                    self.problems.setdefault(index, f"{name} is {str(cell)[:40]!r}, {problem}")
+
+    @classmethod
+    def joined(cls, parts: Sequence["Columns"]) -> "Columns":
+        """The rows of several, end to end."""
+        whole, start = cls(sum(part.count for part in parts)), 0
+        for part in parts:
+            for name, column in part.items():
+                whole[name][start : start + part.count] = column
+            whole.problems |= {start + row: problem for row, problem in part.problems.items()}
+            start += part.count
+        return whole
 
 
 def _id(cell: Any) -> int:

@@ -9,7 +9,7 @@ _Item = TypeVar("_Item")
 Location = tuple[float, float]
 
 
-class _Listed(Generic[_Item]):
+class Listed(Generic[_Item]):
     """A list that stays an array until it is read: the server only passes most of them on."""
 
     def __set_name__(self, owner: type, name: str) -> None:
@@ -59,10 +59,10 @@ class Route:
     weight: float
     duration: float
     distance: float
-    geometry: _Listed[Location] = _Listed()
-    node_ids: _Listed[int] = _Listed()
+    geometry: Listed[Location] = Listed()
+    node_ids: Listed[int] = Listed()
     """The OSM nodes passed, in order."""
-    way_ids: _Listed[int] = _Listed()
+    way_ids: Listed[int] = Listed()
     legs: list[Leg] = field(default_factory=list)
     waypoints: list[Waypoint] = field(default_factory=list)
     hierarchy: str = ""

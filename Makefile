@@ -1,0 +1,35 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: demo test lint stubs bench
+
+demo: $(VENV)/.with-demo
+	$(BIN)/ridgeway demo
+
+test: $(VENV)/.with-test
+	$(BIN)/pytest
+
+lint: $(VENV)/.with-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/buf lint proto
+	$(BIN)/python proto/generate.py --check
+
+stubs: $(VENV)/.with-lint
+	$(BIN)/python proto/generate.py
+
+bench: $(VENV)/.with-bench
+	$(if $(GRAPHS),,$(error Name the folder of DIMACS graphs: make bench GRAPHS=DIR))
+	$(BIN)/python -m benchmarks.engine $(GRAPHS)
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit("Ridgeway needs Python 3.11 or later; set PYTHON" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.with-%: pyproject.toml | $(BIN)/pip
+	@echo "Installing Ridgeway and its dependencies into $(VENV)"
+	@$(BIN)/pip install --quiet --disable-pip-version-check --editable '.$(if $(filter demo,$*),,[$*])'
+	@touch $@

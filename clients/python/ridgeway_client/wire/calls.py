@@ -1,0 +1,87 @@
+"""Every gRPC method, found by its request's name."""
+
+import functools
+import itertools
+import typing
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from google.protobuf.message_factory import GetMessageClass
+
+from ridgeway.api import requests
+from ridgeway.api.requests import Answer, Request
+from ridgeway.errors import InputError
+from ridgeway_client.v1 import profile_pb2, routing_pb2, traffic_pb2
+from ridgeway_client.wire import feeds
+from ridgeway_client.wire.codecs import field_codec, message_codec
+
+SERVICES = [
+    service
+    for module in (routing_pb2, traffic_pb2, profile_pb2)
+    for service in module.DESCRIPTOR.services_by_name.values()
+]
+
+
+class Call:
+    """One method. Every reply holds its value in field 1, then the revision and the map's id."""
+
+    def __init__(self, method: Any) -> None:
+        self.name: str = method.name
+        self.service: str = method.containing_service.full_name
+        self.takes_stream: bool = method.client_streaming
+        self.gives_stream: bool = method.server_streaming
+        self.request_type = getattr(requests, method.input_type.name)
+        self._request_message: Any = GetMessageClass(method.input_type)
+        self._reply_message: Any = GetMessageClass(method.output_type)
+
+    @functools.cached_property
+    def _request(self) -> Any:
+        return message_codec(self.request_type, self._request_message.DESCRIPTOR)
+
+    @functools.cached_property
+    def _value(self) -> Any:
+        (kind,) = typing.get_args(self.request_type.__orig_bases__[0])
+        return field_codec(kind, self._reply_message.DESCRIPTOR.fields_by_number[1])
+
+    def write_request(self, request: Any) -> bytes | Iterator[bytes]:
+        """One message, or a stream of them."""
+        message = self._request_message()
+        try:
+            self._request.write(message, request)
+        except ValueError as error:  # text that is no Unicode, or a number that no field holds
+            raise InputError(f"the request cannot be sent: {error}") from None
+        head: bytes = message.SerializeToString()
+        if not self.takes_stream:
+            return head
+        parts = () if request.feed is None else feeds.split(request.feed)
+        rest = (self._request_message(feed=part).SerializeToString() for part in parts)
+        return itertools.chain([head + next(rest, b"")], rest)  # joined messages merge
+
+    def read_request(self, data: Any) -> Request[Any]:
+        """The reverse of `write_request`."""
+        request: Any
+        if self.takes_stream:
+            messages: Iterable[Any] = map(self._request_message.FromString, data)
+            if (first := next(iter(messages), None)) is None:
+                raise InputError("the stream holds no message", "feed")
+            request = self._request.read(first, (0, ""))
+            messages = itertools.chain([first], messages)
+            request.feed = feeds.join(one.feed for one in messages if one.HasField("feed"))
+        else:
+            request = self._request.read(self._request_message.FromString(data), (0, ""))
+        return typing.cast(Request[Any], request)
+
+    def write_answer(self, answer: Answer[Any]) -> bytes:
+        """A reply."""
+        message = self._reply_message(revision=answer.revision, map_id=answer.map_id)
+        self._value.write(message, answer.value)
+        return typing.cast(bytes, message.SerializeToString())
+
+    def read_answer(self, data: bytes) -> Answer[Any]:
+        """The reverse of `write_answer`."""
+        message = self._reply_message.FromString(data)
+        stamp = message.revision, message.map_id
+        return Answer(self._value.read(message, stamp), *stamp)
+
+
+CALLS = {call.request_type: call for s in SERVICES for call in map(Call, s.methods)}

@@ -1,0 +1,127 @@
+"""The methods of `Router` and `Client`. Each turns its arguments into a request."""
+
+import abc
+from collections.abc import Iterable
+from typing import TypeVar
+
+from numpy.typing import ArrayLike
+
+from ridgeway.api import requests, results
+from ridgeway.api.feeds import Rows, gather
+from ridgeway.api.points import SNAP_RADIUS, Headings, Radius, tabulate
+from ridgeway.api.requests import Answer, Options, Request, coerce
+from ridgeway.errors import InputError
+
+_Value = TypeVar("_Value")
+
+
+class Methods(abc.ABC):
+    """Coordinates are `(lon, lat)`. Units are seconds, metres, km/h and tonnes."""
+
+    @abc.abstractmethod
+    def _answer(self, request: Request[_Value]) -> Answer[_Value]:
+        """Hand a request to an engine, near or far."""
+
+    def route(
+        self,
+        waypoints: ArrayLike,
+        profile: str = "car",
+        *,
+        snap_radius: Radius = SNAP_RADIUS,
+        snap_to_any: bool = False,
+        headings: Headings | None = None,
+        continue_straight: bool = True,
+    ) -> results.Route | None:
+        """The best route through the waypoints, or None if there is none.
+
+        A waypoint takes the nearest street of the profile's main network within `snap_radius`;
+        with `snap_to_any`, the nearest usable road, be it a tunnel, a ferry or an island. At a via
+        point the vehicle keeps its direction, unless `continue_straight` is false or it must turn.
+        """
+        points = tabulate(waypoints, "waypoints", snap_radius, headings)
+        options = _options(snap_to_any)
+        return self._answer(
+            requests.RouteRequest(points, profile, options, continue_straight)
+        ).value
+
+    def routes(
+        self,
+        trips: Iterable[ArrayLike],
+        profile: str = "car",
+        *,
+        snap_radius: float = SNAP_RADIUS,
+        snap_to_any: bool = False,
+        continue_straight: bool = True,
+    ) -> list[results.Route | None]:
+        """`route` for many lists of waypoints, at one revision and several times as fast."""
+        if not isinstance(trips, Iterable):
+            raise InputError("trips must be a list of lists of waypoints", "trips")
+        tables = [
+            requests.Trip(tabulate(trip, f"trips[{index}]", snap_radius))
+            for index, trip in enumerate(trips)
+        ]
+        options = _options(snap_to_any)
+        return self._answer(
+            requests.BatchRouteRequest(tables, profile, options, continue_straight)
+        ).value
+
+    def explain(self, way_id: int, profile: str = "car") -> results.Explanation:
+        """A way's speed and penalty under a profile, or the tag or rule that closes it."""
+        return self._answer(requests.ExplainRequest(way_id, profile)).value
+
+    def status(self) -> results.Status:
+        """The map, the profiles and the revision."""
+        return self._answer(requests.GetStatusRequest()).value
+
+    def push_traffic(
+        self,
+        feed: Rows,
+        *,
+        source: str = "default",
+        replace: bool = False,
+        dry_run: bool = False,
+        skip_bad_rows: bool = False,
+    ) -> results.TrafficReport:
+        """Apply a CSV file or rows, all or nothing. They join their source's rows, or replace them.
+
+        docs/traffic.md has the fields of a row.
+        """
+        request = requests.PushTrafficRequest(gather(feed), source, replace, dry_run, skip_bad_rows)
+        return self._answer(request).value
+
+    def clear_traffic(
+        self, rows: Rows | None = None, *, source: str | None = None
+    ) -> results.Cleared:
+        """Remove all traffic, or that of one source, or that on the roads which `rows` name."""
+        feed = None if rows is None else gather(rows)
+        return self._answer(requests.ClearTrafficRequest(feed, source)).value
+
+    def list_traffic(
+        self, *, source: str | None = None, limit: int = 1000
+    ) -> results.TrafficListing:
+        """The sources, and up to `limit` of their rows."""
+        return self._answer(requests.ListTrafficRequest(source, limit)).value
+
+    def deploy(self, text: str, *, origin: str = "profile") -> results.ProfileVersion:
+        """Add or change a profile, given as YAML. `origin` names its file in messages."""
+        return self._answer(requests.DeployProfileRequest(text, origin)).value
+
+    def check_profile(self, text: str, *, origin: str = "profile") -> results.ProfileCheck:
+        """Try a profile on the map without deploying it."""
+        return self._answer(requests.CheckProfileRequest(text, origin)).value
+
+    def profiles(self) -> list[results.ProfileVersion]:
+        """All profiles, by name."""
+        return self._answer(requests.ListProfilesRequest()).value
+
+    def rollback_profile(self, name: str) -> results.ProfileVersion:
+        """Go back to the version before the latest."""
+        return self._answer(requests.RollbackProfileRequest(name)).value
+
+    def remove_profile(self, name: str) -> results.Cleared:
+        """Remove a profile that no other extends."""
+        return self._answer(requests.RemoveProfileRequest(name)).value
+
+
+def _options(snap_to_any: bool) -> Options:
+    return Options(coerce(snap_to_any, bool, "snap_to_any"))

@@ -1,0 +1,77 @@
+"""Coordinates as callers give them, and as a table with a row for each."""
+
+from collections.abc import Sequence
+from typing import Any, NewType
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ridgeway.errors import InputError
+
+SNAP_RADIUS = 1000.0
+HEADING_TOLERANCE = 45.0
+ANY_HEADING = 0.0, 180.0
+
+Points = NewType("Points", NDArray[np.float64])
+"""The columns are lon, lat, snap radius, heading, and its tolerance to either side."""
+Headings = Sequence[float | tuple[float, float] | None]
+"""For each point: none, degrees clockwise from north, or those and a tolerance to either side."""
+Radius = float | Sequence[float]
+
+_LEAST, _MOST = np.array([-180.0, -90, 0, 0, 0]), np.array([180, 90, np.inf, 360, 180])
+_BAD_RADIUS = "snap_radius must be metres, 0 or more, for all points or for each"
+_BAD_HEADINGS = (
+    "headings must have an entry for each point: None, degrees from 0 to 360, "
+    "or such degrees and a tolerance from 0 to 180"
+)
+SWAPPED = "longitude and latitude look swapped, give (lon, lat)"
+
+
+def tabulate(
+    points: ArrayLike, field: str, radius: Radius, headings: Headings | None = None
+) -> Points:
+    """The table of a list of `(lon, lat)`. Its values are not checked yet."""
+    try:
+        locations = np.asarray(points, np.float64)
+        if locations.shape != (0,) and locations.shape[1:] != (2,):
+            raise ValueError
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{field} must be a list of (lon, lat) pairs of numbers", field) from None
+    table = np.empty((len(locations), 5))
+    table[:, :2] = locations.reshape(-1, 2)
+    try:
+        table[:, 2] = radius
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(_BAD_RADIUS, "snap_radius") from None
+    try:
+        table[:, 3:] = ANY_HEADING if headings is None else _headings(headings, len(table))
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(_BAD_HEADINGS, "headings") from None
+    return Points(table)
+
+
+def find_invalid(points: Points) -> int | None:
+    """The first row with a value out of range, or NaN."""
+    valid = (points >= _LEAST) & (points <= _MOST)
+    return None if valid.all() else int(valid.all(axis=1).argmin())
+
+
+def refuse(point: NDArray[np.float64], name: str) -> InputError:
+    """The error for an invalid row."""
+    lon, lat, radius = point[:3]
+    if abs(lon) <= 180 and abs(lat) <= 90:
+        if radius >= 0:
+            return InputError(_BAD_HEADINGS, "headings")
+        return InputError(_BAD_RADIUS, "snap_radius")
+    problem = "longitude runs from -180 to 180, and latitude from -90 to 90"
+    problem = SWAPPED if abs(lon) <= 90 and abs(lat) <= 180 else problem
+    return InputError(f"{name} ({lon:.7g}, {lat:.7g}) is not on the earth: {problem}", name)
+
+
+def _headings(headings: Any, count: int) -> NDArray[np.float64]:
+    def pair(heading: Any) -> Any:
+        if heading is None:
+            return ANY_HEADING
+        return heading if np.ndim(heading) else (heading, HEADING_TOLERANCE)
+
+    return np.array([pair(heading) for heading in headings], np.float64).reshape(count, 2)

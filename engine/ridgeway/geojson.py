@@ -1,0 +1,40 @@
+"""Areas given as GeoJSON."""
+
+from typing import Any
+
+
+def check_area(geojson: dict[str, Any]) -> dict[str, Any]:
+    """The polygons of any GeoJSON object, as one MultiPolygon. Raises `ValueError`."""
+    try:
+        polygons = [[_ring(ring) for ring in rings] for rings in _polygons(geojson)]
+    except (KeyError, TypeError, AttributeError, IndexError):
+        raise ValueError("this is not GeoJSON; give a Polygon, MultiPolygon or Feature") from None
+    if not polygons or not all(polygons):
+        raise ValueError("the area holds no polygon")
+    return {"type": "MultiPolygon", "coordinates": polygons}
+
+
+def _polygons(geojson: dict[str, Any]) -> list[Any]:
+    match geojson["type"]:
+        case "Polygon":
+            return [geojson["coordinates"]]
+        case "MultiPolygon":
+            return list(geojson["coordinates"])
+        case "Feature":
+            return _polygons(geojson["geometry"])
+        case "FeatureCollection" | "GeometryCollection":
+            members = geojson.get("features") or geojson.get("geometries") or []
+            return [polygon for member in members for polygon in _polygons(member)]
+    raise ValueError(f"a {geojson['type']} is no area; give a Polygon or a MultiPolygon")
+
+
+def _ring(corners: Any) -> list[list[float]]:
+    if any(isinstance(corner, str) for corner in corners):
+        raise TypeError
+    ring = [[float(corner[0]), float(corner[1])] for corner in corners]
+    for lon, lat in ring:
+        if not (abs(lon) <= 180 and abs(lat) <= 90):
+            raise ValueError(f"({lon}, {lat}) is no longitude and latitude")
+    if len(set(map(tuple, ring))) < 3:
+        raise ValueError("a polygon needs at least three different corners")
+    return ring

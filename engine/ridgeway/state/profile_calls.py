@@ -1,0 +1,69 @@
+"""The requests about profiles."""
+
+import time
+
+from ridgeway.api import requests
+from ridgeway.api.requests import Answer
+from ridgeway.api.results import Cleared, ProfileCheck, ProfileVersion
+from ridgeway.profile import library
+from ridgeway.profile.document import read_document
+from ridgeway.profile.report import check_on_map
+from ridgeway.state.catalog import History
+from ridgeway.state.changes import Change
+from ridgeway.state.writer import Writer
+
+
+def deploy(request: requests.DeployProfileRequest, writer: Writer) -> Answer[ProfileVersion]:
+    """Add a version, unless its text is the current one's."""
+    document = read_document(request.text, request.origin or "profile")
+
+    def work() -> ProfileVersion:
+        current = writer.catalog.documents.get(document.name)
+        if current is None or current.text != document.text:
+            _set_history(writer, document.name, writer.catalog.deployed(document))
+        return _version(writer, document.name)
+
+    return writer.transact(work)
+
+
+def roll_back(request: requests.RollbackProfileRequest, writer: Writer) -> Answer[ProfileVersion]:
+    """Drop the latest version."""
+
+    def work() -> ProfileVersion:
+        _set_history(writer, request.name, writer.catalog.rolled_back(request.name))
+        return _version(writer, request.name)
+
+    return writer.transact(work)
+
+
+def remove(request: requests.RemoveProfileRequest, writer: Writer) -> Answer[Cleared]:
+    """Drop all versions."""
+
+    def work() -> Cleared:
+        _set_history(writer, request.name, writer.catalog.removed(request.name))
+        return Cleared(1, *writer.stamp())
+
+    return writer.transact(work)
+
+
+def list_all(request: requests.ListProfilesRequest, writer: Writer) -> Answer[list[ProfileVersion]]:
+    """The current version of each."""
+    return writer.transact(lambda: [_version(writer, name) for name in writer.catalog.documents])
+
+
+def check(request: requests.CheckProfileRequest, writer: Writer) -> Answer[ProfileCheck]:
+    """Evaluate a profile aside, while the writer goes on."""
+    with writer.lock:
+        network, documents, stamp = writer.network, writer.catalog.documents, writer.stamp()
+    resolved = library.resolve(read_document(request.text, request.origin or "profile"), documents)
+    return Answer(check_on_map(network, resolved, stamp[0]), *stamp)
+
+
+def _version(writer: Writer, name: str) -> ProfileVersion:
+    version, document = writer.catalog.history(name)[-1]["version"], writer.catalog.documents[name]
+    extends = document.fields.get("extends") or ""
+    return ProfileVersion(name, version, extends, document.text, *writer.stamp())
+
+
+def _set_history(writer: Writer, name: str, history: History) -> None:
+    writer.commit(Change("profile", time.time(), {"name": name, "history": history}))

@@ -1,0 +1,33 @@
+"""The entry point, and how errors end it."""
+
+import os
+import sys
+
+import click
+
+from ridgeway.errors import RidgewayError
+from ridgeway_server.cli import maps, profiles, queries, serve, traffic
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="ridgeway")
+def ridgeway() -> None:
+    """Exact routes for many vehicle profiles and live traffic. Start with `ridgeway demo`."""
+
+
+for _command in (
+    serve.demo, serve.serve, maps.build, queries.route, queries.explain, queries.status,
+    traffic.traffic, profiles.profile,
+):  # fmt: skip
+    ridgeway.add_command(_command)
+
+
+def main() -> None:
+    """Exit with 0, with 1 after an error, or with 2 after a mistake in the command itself."""
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    try:
+        ridgeway(prog_name="ridgeway")
+    except (RidgewayError, OSError) as error:
+        for line in str(error).splitlines():
+            click.echo(f"Error: {line}", err=True)
+        sys.exit(1)

@@ -1,0 +1,46 @@
+"""`build`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ridgeway_server.cli import options
+from ridgeway_server.cli.output import print_json, print_table
+
+_EXAMPLES = 8
+
+
+@click.command()
+@click.argument("source", metavar="MAP")
+@click.option("-o", "--output", required=True, type=options.PATH, metavar="DIR")
+@options.as_json
+def build(source: str, output: Path, as_json: bool) -> None:
+    """Import an OpenStreetMap file, and save it so that a server starts at once."""
+    from ridgeway import maps
+    from ridgeway_server.cli.progress import showing_progress
+
+    with showing_progress():
+        summary = maps.build(Path(source), output)
+    if as_json:
+        print_json(summary)
+    else:
+        print_table([("Built", output), *_summary_rows(summary)])
+
+
+def _summary_rows(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    skipped = summary["skipped_restrictions"]
+    sizes = "{roads:,} roads from {ways:,} ways, {junctions:,} junctions, {kilometres:,} km"
+    kept = f"{summary['restrictions']:,} kept, {sum(map(len, skipped.values())):,} skipped"
+    rows = [("Map", summary["map_id"]), ("Roads", sizes.format_map(summary))]
+    if summary["missing_nodes"]:
+        rows.append(("Missing nodes", f"{summary['missing_nodes']:,}; their ways are split there"))
+    rows.append(("Restrictions", kept))
+    rows += [("", f"{len(ids):,} with {why}, such as {ids[0]}") for why, ids in skipped.items()]
+    for title, key in (("Unread values", "unreadable_values"), ("Conditional", "conditional_tags")):
+        counts = sorted(summary[key].items(), key=lambda item: -item[1])
+        rows.append((title, f"{sum(summary[key].values()):,} tags"))
+        rows += [("", f"{count:,} of {tag}") for tag, count in counts[:_EXAMPLES]]
+        if len(counts) > _EXAMPLES:
+            rows.append(("", f"and {len(counts) - _EXAMPLES:,} more kinds; --json lists all"))
+    return rows

@@ -1,0 +1,73 @@
+"""Arguments and options that several commands have."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+Command = Callable[..., None]
+PATH = click.Path(path_type=Path)
+
+# Lets "-8.61,41.15" through as an argument.
+TAKES_COORDINATES = {"ignore_unknown_options": True}
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+profile = click.option(
+    "--profile", default="car", envvar="RIDGEWAY_PROFILE", show_default=True, show_envvar=True,
+    metavar="NAME",
+)  # fmt: skip
+
+
+class Coordinate(click.ParamType):  # type: ignore[type-arg]
+    """`LON,LAT`."""
+
+    name = "LON,LAT"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> tuple[float, float]:
+        if value.startswith("--"):
+            known = [name for option in ctx.command.params for name in option.opts]
+            raise click.NoSuchOption(value, possibilities=known, ctx=ctx)
+        try:
+            lon, lat = map(float, value.split(","))
+        except ValueError:
+            self.fail(f"{value!r} is no coordinate; write LON,LAT, such as -8.61,41.15", param, ctx)
+        return lon, lat
+
+
+def setting(name: str, help: str, **details: Any) -> Callable[[Command], Command]:
+    """An option that can also come from the environment."""
+    variable = "RIDGEWAY_" + name.removeprefix("--").replace("-", "_").upper()
+    return click.option(
+        name, envvar=variable, show_envvar=True, show_default=True, help=help, **details
+    )
+
+
+def connected(command: Command) -> Command:
+    """Give a command the options that find a server, and a client as its first argument."""
+
+    @setting("--server", "Where to ask.", default="127.0.0.1:50051", metavar="HOST:PORT")
+    @setting("--timeout", "Give up after so many seconds.", type=click.FloatRange(0, 1e6, True))
+    @functools.wraps(command)
+    def run(server: str, timeout: float | None, **arguments: Any) -> None:
+        from ridgeway_client import Client
+
+        with Client(server, timeout=timeout) as client:
+            command(client, **arguments)
+
+    return run
+
+
+def query_options(command: Command) -> Command:
+    """The options of every query. They reach the command under the names that `Client` takes."""
+    for option in (
+        click.option("--snap-to-any", is_flag=True, help="Snap to tunnels, ferries, islands too."),
+        click.option(
+            "--snap-radius", default=1000.0, show_default=True, metavar="METRES",
+            help="How far a point may be from its road.",
+        ),
+        profile,
+    ):  # fmt: skip
+        command = option(command)
+    return command

@@ -1,0 +1,52 @@
+"""Results on standard output: as tables for people, or as JSON for programs."""
+
+import dataclasses
+import json
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import click
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def minutes(seconds: float) -> str:
+    """A duration, to the two units that matter."""
+    whole_minutes, rest = divmod(round(seconds), 60)
+    if whole_minutes >= 60:
+        return f"{whole_minutes // 60} h {whole_minutes % 60:02} min"
+    return f"{whole_minutes} min {rest:02} s" if whole_minutes else f"{rest} s"
+
+
+def kilometres(metres: float) -> str:
+    """A distance."""
+    return f"{metres / 1000:,.2f} km" if metres >= 1000 else f"{metres:.0f} m"
+
+
+def plain(value: Any) -> Any:
+    """A result as what JSON can hold. Infinity becomes None."""
+    if dataclasses.is_dataclass(value):
+        return {f.name: plain(getattr(value, f.name)) for f in dataclasses.fields(value)}
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if hasattr(value, "tolist"):
+        return plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def print_json(value: Any) -> None:
+    """A result's fields, on one line."""
+    click.echo(json.dumps(plain(value)))
+
+
+def print_table(rows: Iterable[Sequence[Any]], header: Sequence[str] = ()) -> None:
+    """Aligned columns. Text from a map cannot steer the terminal."""
+    lines = [[_CONTROL.sub(" ", str(cell)) for cell in row] for row in (header, *rows) if row]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for index, cells in enumerate(lines):
+        line = "  ".join(cell.ljust(width) for cell, width in zip(cells, widths, strict=True))
+        click.secho(line.rstrip(), bold=True if header and index == 0 else None)

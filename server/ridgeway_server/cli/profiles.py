@@ -1,0 +1,88 @@
+"""`profile` and its commands."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from ridgeway.errors import NotFoundError
+from ridgeway.text import read_profile, suggest
+from ridgeway_server.cli import options
+from ridgeway_server.cli.output import print_json, print_table
+
+if TYPE_CHECKING:
+    from ridgeway.api.results import ProfileVersion
+    from ridgeway_client import Client
+
+
+@click.group()
+def profile() -> None:
+    """Check, deploy and manage vehicle profiles."""
+
+
+@profile.command()
+@click.argument("file", type=options.PATH)
+@options.as_json
+@options.connected
+def deploy(client: Client, file: Path, as_json: bool) -> None:
+    """Add or change a profile on a running server."""
+    _print_version(client.deploy(read_profile(file), origin=file.name), as_json)
+
+
+@profile.command("list")
+@options.as_json
+@options.connected
+def list_all(client: Client, as_json: bool) -> None:
+    """The profiles that a server answers."""
+    profiles = client.profiles()
+    if as_json:
+        print_json(profiles)
+    else:
+        rows = ((one.name, one.version or "bundled", one.extends) for one in profiles)
+        print_table(rows, ("Name", "Version", "Extends"))
+
+
+@profile.command()
+@click.argument("name")
+@options.as_json
+@options.connected
+def show(client: Client, name: str, as_json: bool) -> None:
+    """Print a deployed profile's YAML."""
+    profiles = {one.name: one for one in client.profiles()}
+    if name not in profiles:
+        raise NotFoundError(f"there is no profile {name!r}; {suggest(name, profiles)}")
+    if as_json:
+        print_json(profiles[name])
+    else:
+        click.echo(profiles[name].text.rstrip("\n"))
+
+
+@profile.command()
+@click.argument("name")
+@options.as_json
+@options.connected
+def rollback(client: Client, name: str, as_json: bool) -> None:
+    """Go back to a profile's version before the latest."""
+    _print_version(client.rollback_profile(name), as_json)
+
+
+@profile.command()
+@click.argument("name")
+@options.as_json
+@options.connected
+def remove(client: Client, name: str, as_json: bool) -> None:
+    """Remove a profile that no other extends."""
+    removed = client.remove_profile(name)
+    if as_json:
+        print_json(removed)
+    else:
+        click.echo(f"Revision {removed.revision}: {name} is removed")
+
+
+def _print_version(version: ProfileVersion, as_json: bool) -> None:
+    if as_json:
+        print_json(version)
+    else:
+        click.echo(f"Revision {version.revision}: {version.name} is at version {version.version}")

@@ -1,0 +1,44 @@
+"""Long work on standard error: a spinner in a terminal, and plain lines elsewhere."""
+
+import contextlib
+import logging
+import sys
+from collections.abc import Iterator
+
+from rich.console import Console
+from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+
+class _Steps(logging.Handler):
+    def __init__(self, progress: Progress) -> None:
+        super().__init__()
+        self._progress = progress
+
+    def emit(self, record: logging.LogRecord) -> None:
+        progress, phase = self._progress, getattr(record, "step", None)
+        if phase == "started" and not progress.disable:
+            progress.add_task(record.getMessage(), total=None)
+            return
+        if phase == "finished" and progress.task_ids:
+            progress.remove_task(progress.task_ids[-1])
+        ending = " …" if phase == "started" else ""
+        progress.console.print(record.getMessage() + ending, style="dim", markup=False)
+
+
+@contextlib.contextmanager
+def showing_progress() -> Iterator[None]:
+    """Show what the engine logs while the block runs."""
+    columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn()
+    console = Console(stderr=True, highlight=False, soft_wrap=True)
+    progress = Progress(
+        *columns, console=console, transient=True, disable=not sys.stderr.isatty(),
+        redirect_stdout=False,
+    )  # fmt: skip
+    log, handler = logging.getLogger("ridgeway"), _Steps(progress)
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        with contextlib.nullcontext() if progress.disable else progress:
+            yield
+    finally:
+        log.removeHandler(handler)

@@ -1,0 +1,82 @@
+"""The commands that ask a server about routes and roads."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ridgeway_server.cli import options
+from ridgeway_server.cli.output import kilometres, minutes, print_json, print_table
+
+if TYPE_CHECKING:
+    from ridgeway_client import Client
+
+
+@click.command(context_settings=options.TAKES_COORDINATES)
+@click.argument(
+    "waypoints", nargs=-1, required=True, type=options.Coordinate(), metavar="LON,LAT..."
+)
+@options.query_options
+@click.option("--turn-at-vias", is_flag=True, help="Allow turning round at via points.")
+@options.as_json
+@options.connected
+def route(client: Client, turn_at_vias: bool, as_json: bool, **query: Any) -> None:
+    """The best route through two or more points."""
+    found = client.route(continue_straight=not turn_at_vias, **query)
+    if as_json:
+        print_json(found)
+    elif found is None:
+        click.echo(f"No route for {query['profile']}.")
+    else:
+        labels = ["From", *["Via"] * (len(found.waypoints) - 2), "To"]
+        places = [
+            (label, f"{at.name or f'way {at.way_id}'}, {kilometres(at.snap_distance)} away")
+            for label, at in zip(labels, found.waypoints, strict=True)
+        ]
+        figures = ("Duration", minutes(found.duration)), ("Distance", kilometres(found.distance))
+        print_table(
+            [("Profile", query["profile"]), *places, *figures, ("Revision", found.revision)]
+        )
+
+
+@click.command(context_settings=options.TAKES_COORDINATES)
+@click.argument("way_id", type=int)
+@options.profile
+@options.as_json
+@options.connected
+def explain(client: Client, as_json: bool, **query: Any) -> None:
+    """Why a profile uses or avoids an OSM way."""
+    explanation = client.explain(**query)
+    if as_json:
+        print_json(explanation)
+        return
+    rows = [("Way", f"{explanation.way_id}, for {explanation.profile}")]
+    rows += [("", f"{key}={value}") for key, value in explanation.tags.items()]
+    for passage in (explanation.forward, explanation.backward):
+        access = passage.access.replace("ends_only", "open only at the ends of a trip")
+        rows.append((passage.direction.title(), ": ".join(filter(None, [access, passage.reason]))))
+        if passage.speed:
+            rows.append(("", f"{passage.speed:g} km/h: {passage.speed_reason}"))
+            rows += [("", f"penalty {passage.penalty:g}")] if passage.penalty != 1 else []
+        rows += [("", f"the rule at {place} applies") for place in passage.rules]
+        rows += [("", note) for note in passage.notes]
+    print_table(rows)
+
+
+@click.command()
+@options.as_json
+@options.connected
+def status(client: Client, as_json: bool) -> None:
+    """What a server is serving. Fails until it is ready."""
+    served = client.status()
+    if as_json:
+        print_json(served)
+        return
+    print_table([
+        ("Map", f"{served.source} ({served.map_id}), {served.roads:,} roads"),
+        ("Bounds", "{},{} to {},{}".format(*served.bounds)),
+        ("Profiles", ", ".join(served.profiles)),
+        ("Traffic", f"{served.traffic_rows:,} rows"),
+        ("Revision", served.revision),
+    ])  # fmt: skip

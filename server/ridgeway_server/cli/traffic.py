@@ -1,0 +1,103 @@
+"""`traffic` and its commands."""
+
+from __future__ import annotations
+
+import datetime
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ridgeway_server.cli import options
+from ridgeway_server.cli.output import print_json, print_table
+
+if TYPE_CHECKING:
+    from ridgeway_client import Client
+
+_NOTES = 10
+
+
+@click.group()
+def traffic() -> None:
+    """Push, list and clear live traffic."""
+
+
+@traffic.command()
+@click.argument("file", type=options.PATH)
+@options.setting("--source", "Whose rows they are.", default="default", metavar="NAME")
+@click.option("--replace", is_flag=True, help="Drop the source's other rows.")
+@click.option("--dry-run", is_flag=True, help="Report, and change nothing.")
+@click.option("--skip-bad-rows", is_flag=True, help="Apply the good rows of a faulty file.")
+@options.as_json
+@options.connected
+def push(client: Client, file: Path, as_json: bool, **how: Any) -> None:
+    """Apply a CSV file, all or nothing. A FILE of - is standard input."""
+    report = client.push_traffic(_feed(file), **how)
+    if as_json:
+        print_json(report)
+        return
+    counts = f"{report.matched:,} rows matched, {report.unmatched:,} unmatched"
+    counts += f", {report.skipped:,} skipped" if report.skipped else ""
+    click.echo(f"{'Dry run' if how['dry_run'] else f'Revision {report.revision}'}: {counts}")
+    for notes, count in (
+        (report.unmatched_rows, report.unmatched),
+        (report.skipped_rows, report.skipped),
+    ):
+        print_table((f"  line {note.row}:", note.reason) for note in notes[:_NOTES])
+        if count > _NOTES:
+            click.echo(f"  and {count - _NOTES:,} more; --json lists up to 1,000")
+    for warning in report.warnings:
+        click.echo(f"Warning: {warning}", err=True)
+
+
+@traffic.command("list")
+@click.option("--source", metavar="NAME", help="Only this source.")
+@click.option("--limit", default=1000, show_default=True, help="The most rows to print.")
+@options.as_json
+@options.connected
+def list_rows(client: Client, as_json: bool, **which: Any) -> None:
+    """The rows that are in force or scheduled."""
+    listing = client.list_traffic(**which)
+    if as_json:
+        print_json(listing)
+        return
+    if listing.rows:
+        print_table(map(_cells, listing.rows), ("Source", "Road", "Effect", "Start", "End"))
+    counts = ", ".join(f"{one.row_count:,} from {one.name}" for one in listing.sources)
+    click.echo(f"Revision {listing.revision}: {f'rows held: {counts}' if counts else 'no traffic'}")
+
+
+@traffic.command()
+@click.argument("file", type=options.PATH, required=False)
+@click.option("--source", metavar="NAME", help="Only this source.")
+@click.option("--way", "ways", type=int, multiple=True, metavar="ID", help="Only this OSM way.")
+@options.as_json
+@options.connected
+def clear(
+    client: Client, file: Path | None, source: str | None, ways: tuple[int, ...], as_json: bool
+) -> None:
+    """Remove all traffic, or that on the roads which a CSV file names."""
+    if file and ways:
+        raise click.UsageError("give a FILE or --way, not both")
+    rows = _feed(file) if file else [{"way": way} for way in ways] or None
+    cleared = client.clear_traffic(rows, source=source)
+    if as_json:
+        print_json(cleared)
+    else:
+        click.echo(f"Revision {cleared.revision}: {cleared.removed:,} rows removed")
+
+
+def _feed(file: Path) -> Path | bytes:
+    return sys.stdin.buffer.read() if str(file) == "-" else file
+
+
+def _cells(row: dict[str, Any]) -> list[str]:
+    nodes = " → ".join(str(row[n]) for n in ("from_node", "via_node", "to_node") if n in row)
+    effects = {"speed": "{:g} km/h", "factor": "factor {:g}", "penalty": "turn takes {:g} s"}
+    effect = next((text.format(row[n]) for n, text in effects.items() if n in row), "closed")
+    times = [
+        f"{datetime.datetime.fromtimestamp(row[n], datetime.UTC):%FT%TZ}" if n in row else ""
+        for n in ("start", "end")
+    ]
+    return [row["source"], nodes or f"way {row['way']}, {row['direction']}", effect, *times]

@@ -1,0 +1,1 @@
+"""A generated town, and a tour of what Ridgeway does in it."""

@@ -1,0 +1,20 @@
+"""Load or compile every kernel before the first request needs it."""
+
+import tempfile
+from pathlib import Path
+
+from ridgeway.progress import unannounced
+from ridgeway.router import Router
+from ridgeway_server.demo import town
+
+
+def warm_up() -> None:
+    """Make one call of each kind, on the demo town."""
+    with tempfile.TemporaryDirectory(prefix="ridgeway-") as folder, unannounced():
+        router = Router.open(town.write(Path(folder)))
+    route = router.route(town.TRIP)
+    assert route
+    lon, lat = town.TRIP[0]
+    router.push_traffic(b"%d,%d,5\n" % tuple(route.node_ids[:2]))
+    router.push_traffic([{"lon": lon, "lat": lat, "factor": 0.5}])
+    router.clear_traffic([{"way": route.way_ids[0]}])

@@ -1,0 +1,72 @@
+import json
+
+import pytest
+
+from ridgeway_server.demo.tour import VAN
+from ridgeway_server.demo.town import TRIP, way_id
+from support.servers import Server, eventually, free_port, ridgeway
+
+POINTS = [f"{lon},{lat}" for lon, lat in TRIP]
+
+
+def test_the_demo_parts_car_and_truck():
+    result = ridgeway("demo")
+    routes = [line for line in result.stdout.splitlines() if "→" in line]
+    assert ["Old Bridge" in line for line in routes] == [True, False, False, True, False]
+    assert result.returncode == 0
+
+
+def test_route_takes_negative_coordinates_as_typed(server):
+    route = json.loads(server.run("route", *POINTS, "--profile", "truck", "--json").stdout)
+    assert route["node_ids"] == server.client.route(TRIP, "truck").node_ids
+    assert "Market Street" in server.run("route", *POINTS).stdout
+
+
+def test_traffic_and_profiles(server, tmp_path):
+    (tmp_path / "jam.csv").write_text(f"way,speed\n{way_id('Old Bridge')},3\n999,3\n")
+    pushed = server.run("traffic", "push", tmp_path / "jam.csv").stdout
+    assert "1 rows matched, 1 unmatched" in pushed
+    assert "line 3:  way 999 is no road" in pushed
+    assert "3 km/h" in server.run("traffic", "list").stdout
+    assert "1 rows removed" in server.run("traffic", "clear").stdout
+    (tmp_path / "van.yaml").write_text(VAN)
+    assert "van is at version 1" in server.run("profile", "deploy", tmp_path / "van.yaml").stdout
+    assert server.run("profile", "show", "van").stdout == VAN
+    assert "van" in server.run("status").stdout
+
+
+def test_status_fails_until_the_server_is_ready(demo_map):
+    address = f"127.0.0.1:{free_port()}"
+    assert ridgeway("status", "--server", address).returncode == 1
+    with Server(demo_map, "--grpc", address, wait=False) as server:
+        eventually(lambda: ridgeway("status", "--server", address).returncode == 0, 120)
+        assert "Ready" in server.log
+    assert server.process.returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["route", "1,2", "3,4"], "waypoints[0] (1, 2) has no road"),
+        (["route", "1,2", "north"], "write LON,LAT"),
+        (["route", *POINTS, "--porfile", "car"], "--profile"),
+        (["traffic", "push", "missing.csv"], "there is no file missing.csv"),
+        (["build", "missing.pbf", "-o", "unused"], "there is no map at missing.pbf"),
+        (["serve", "x", "--grpc", "nowhere"], "write HOST:PORT"),
+    ],
+)
+def test_an_error_is_one_line(server, arguments, words):
+    result = server.run(*arguments)
+    assert result.returncode != 0
+    assert words in result.stderr.splitlines()[-1]
+    assert "Traceback" not in result.stderr
+
+
+@pytest.mark.parametrize(
+    "arguments", [["--help"], ["status"], ["route", *POINTS], ["traffic", "list"]]
+)
+def test_client_commands_load_no_numba(server, arguments):
+    result = server.run(*arguments, env={"PYTHONPROFILEIMPORTTIME": "1"})
+    assert result.returncode == 0
+    assert "click" in result.stderr
+    assert "numba" not in result.stderr

@@ -1,0 +1,126 @@
+"""Route weights by SciPy's Dijkstra, from a profile's price tables and a plain dict of speeds.
+
+It shares no search, update, traffic or snapping code with the engine.
+"""
+
+import math
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from ridgeway import UNREACHABLE
+from ridgeway.profile.costs import graph_for
+from ridgeway.profile.turns import BANNED
+
+
+def metric_of(router, profile):
+    with router._engine._reader.pin() as (snapshot, _):
+        return snapshot.metric(profile)
+
+
+def random_points(router, count, seed, profile="car"):
+    """Points inside segments of the profile's main network."""
+    metric, random = metric_of(router, profile), np.random.default_rng(seed)
+    points, grades = metric.network.roads.points, metric.costs.grades
+    usable = np.flatnonzero((grades > 0) & (grades < 4) & (points["centimetres"] > 300))
+    segments, share = random.choice(usable, count), random.uniform(0.2, 0.8, (count, 1))
+    ends = [np.column_stack([at["lon"], at["lat"]]) for at in points[[segments, segments + 1],]]
+    return ((1 - share) * ends[0] + share * ends[1]) / 1e7
+
+
+class Oracle:
+    """`speeds` maps a pair of OSM nodes to km/h, 0 for closed."""
+
+    def __init__(self, router, profile, speeds=None):
+        metric = metric_of(router, profile)
+        self.scale, self.prices = metric.costs.ticks_per_weight, metric.costs.prices
+        self.roads, self.graph = (
+            metric.network.roads,
+            graph_for(metric.network, metric.costs.profile),
+        )
+        self.tolerance = 4 / self.scale
+        points, first = self.roads.points, self.roads.first_point
+        self.segment = np.array([self._segment_ticks(side, speeds or {}) for side in (0, 1)])
+        self.segment[:, first[1:] - 1] = 0
+        self.node = self.prices.nodes["ticks"][points["tags"]].T.astype(float)
+        self.node[self.node == UNREACHABLE] = math.inf
+        passed = self.node.copy()
+        passed[0, first[:-1]] = passed[1, first[1:] - 1] = 0
+        whole = np.add.reduceat(self.segment + passed, first[:-1], axis=1).T.ravel()
+        whole += self.prices.enters * self.prices.entry_ticks
+        milliseconds = self.prices.move_milliseconds[self.prices.move_kind]
+        self.turn = np.floor(milliseconds * self.prices.ticks_per_millisecond + 0.5)
+        self.turn[self.prices.move_kind == BANNED] = math.inf
+
+        states = self.graph.states[self.graph.state]
+        self.move_edge, weights = states["edge"], self.turn + whole[states["edge"]]
+        count = len(self.graph.states)
+        pairs = self.graph.origin.astype(np.int64) * count + states["node"]
+        order = np.argsort(weights, kind="stable")[: np.isfinite(weights).sum()]
+        best = order[np.unique(pairs[order], return_index=True)[1]]
+        self.matrix = csr_array((weights[best], np.divmod(pairs[best], count)), (count, count))
+
+    def weights(self, source, targets):
+        """From one snapped waypoint to others. All lie strictly inside segments."""
+        starts = self._stops(source)
+        reach = np.min(
+            [
+                self._drive(edge, at, None)
+                + dijkstra(self.matrix, indices=self.graph.states["node"][edge])
+                for edge, at in starts
+            ],
+            axis=0,
+        )
+        weights = []
+        for target in targets:
+            options = []
+            for edge, at in self._stops(target):
+                moves = np.flatnonzero(self.move_edge == edge)
+                entered = (reach[self.graph.origin[moves]] + self.turn[moves]).min(initial=math.inf)
+                options.append(entered + self._drive(edge, 0, at))
+                options += [self._drive(e, s, at) for e, s in starts if e == edge and s <= at]
+            weights.append(min(options) / self.scale)
+        return weights
+
+    def check(self, route):
+        """A route of two waypoints weighs what Dijkstra finds."""
+        (expected,) = self.weights(route.waypoints[0], route.waypoints[1:])
+        assert abs(route.weight - expected) <= self.tolerance, (route.weight, expected)
+
+    def _segment_ticks(self, side, speeds):
+        points, ways = self.roads.points, self.prices.ways[self.prices.kind, side]
+        speed, (tail, head) = ways["speed"].copy(), (points["node"], np.roll(points["node"], -1))
+        tail, head = (head, tail) if side else (tail, head)
+        for at in np.flatnonzero(np.isin(tail, [pair[0] for pair in speeds]) & (speed > 0)):
+            speed[at] = min(speeds.get((tail[at], head[at]), speed[at]), ways["cap"][at])
+        time = np.floor(36.0 * points["centimetres"] / np.where(speed > 0, speed, 1) + 0.5)
+        ticks = time * ways["per_millisecond"] + points["centimetres"] * ways["per_centimetre"]
+        return np.where(speed > 0, np.floor(ticks + 0.5), math.inf)
+
+    def _stops(self, waypoint):
+        """The two edges that a waypoint is on, and how many segments along each."""
+        points, first = self.roads.points, self.roads.first_point
+        at = next(
+            at
+            for at in np.flatnonzero(points["node"][:-1] == waypoint.from_node)
+            if points["node"][at + 1] == waypoint.to_node
+            and points["road"][at] == points["road"][at + 1]
+            and self.roads.way_ids[points["way"][at]] == waypoint.way_id
+        )
+        start, end = (np.array([p["lon"], p["lat"]]) / 1e7 for p in points[at : at + 2])
+        road = int(points["road"][at])
+        along = at - int(first[road]) + math.dist(start, waypoint.location) / math.dist(start, end)
+        return [(2 * road, along), (2 * road + 1, int(first[road + 1] - first[road]) - 1 - along)]
+
+    def _drive(self, edge, start, end):
+        """An `end` of None goes on through the junction."""
+        side, (first, last) = edge & 1, self.roads.first_point[edge // 2 : edge // 2 + 2].tolist()
+        points = list(range(first, last))[:: -1 if side else 1]
+        ticks = self.prices.entry_ticks if start == 0 and self.prices.enters[edge] else 0
+        end = math.inf if end is None else end
+        for step, point in enumerate(points):
+            ticks += self.node[side, point] if start < step < end else 0
+            share = min(end, step + 1, len(points) - 1) - max(start, step)
+            ticks += share * self.segment[side, point - side] if share > 0 else 0
+        return ticks

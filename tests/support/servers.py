@@ -1,0 +1,76 @@
+"""Real servers on loopback, started through the command line."""
+
+import os
+import re
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+
+from ridgeway_client import Client
+
+COMMAND = [sys.executable, "-m", "ridgeway_server"]
+
+
+def ridgeway(*arguments, env=None, **how):
+    """Run a command to its end."""
+    return subprocess.run(
+        [*COMMAND, *map(str, arguments)],
+        capture_output=True, text=True, timeout=180, env=os.environ | (env or {}), **how,
+    )  # fmt: skip
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def eventually(condition, seconds=30):
+    """The first true value of `condition()`."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "it did not happen in time"
+        time.sleep(0.01)
+    return value
+
+
+class Server:
+    """`ridgeway serve`, for the length of a `with` block."""
+
+    def __init__(self, *arguments, env=None, wait=True, **how):
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115
+        self.process = subprocess.Popen(
+            [*COMMAND, "serve", "--grpc", "127.0.0.1:0", *map(str, arguments)],
+            stdout=self._log, stderr=self._log, env=os.environ | (env or {}), **how,
+        )  # fmt: skip
+        try:
+            if wait:
+                self.wait()
+        except BaseException:
+            self.process.kill()
+            raise
+
+    def wait(self):
+        eventually(lambda: "Ready" in self.log or self.process.poll() is not None, 180)
+        assert "Ready" in self.log, self.log
+        self.address = re.search(r"gRPC on ([\w.]+:\d+)", self.log)[1]
+        self.client = Client(self.address, timeout=60)
+
+    @property
+    def log(self):
+        return os.pread(self._log.fileno(), 2**24, 0).decode()
+
+    def run(self, *arguments, env=None, **how):
+        """A client command against this server."""
+        return ridgeway(*arguments, env={"RIDGEWAY_SERVER": self.address} | (env or {}), **how)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *error):
+        self.process.terminate()
+        try:
+            self.process.wait(30)
+        finally:
+            self.process.kill()
