@@ -68,12 +68,6 @@ class GrpcServer:
                 request = call.read_request(data)
             except DecodeError:
                 raise InputError(f"the message is no {call.name}Request") from None
-            if call.takes_stream:
-                # A stream that is cut off looks at first as if it had ended. After a round trip
-                # through gRPC's core, the context knows.
-                context.send_initial_metadata(())
-                if not context.is_active():
-                    raise UnavailableError("the stream was cut off")
             return call.write_answer(self._engine.answer(request))
         except RidgewayError as error:
             context.set_trailing_metadata(((errors.FIELD_TRAILER, error.field),))

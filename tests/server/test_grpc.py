@@ -16,6 +16,7 @@ from ridgeway_server.demo.town import TRIP, way_id
 from support.servers import Server, free_port
 
 BRIDGE = way_id("Old Bridge")
+CLOSURE = {"rows": [{"way": BRIDGE, "closed": True}]}
 
 
 def test_client_and_router_have_the_same_methods():
@@ -108,9 +109,31 @@ def test_health_and_reflection(server):
         assert database.FindFileContainingSymbol("ridgeway.v1.RoutingService").service
 
 
+def test_a_stream_marks_all_messages_but_the_last(server):
+    with grpc.insecure_channel(server.address) as channel:
+
+        def push(*marks):
+            parts = (traffic_pb2.PushTrafficRequest(feed=CLOSURE, more=more) for more in marks)
+            return traffic_pb2_grpc.TrafficServiceStub(channel).PushTraffic(parts).report.matched
+
+        for marks in ([], [True], [False, False]):
+            with pytest.raises(grpc.RpcError, match="INVALID_ARGUMENT"):
+                push(*marks)
+        assert server.client.list_traffic().rows == []
+        assert push(True, False) == 2
+
+
+def test_a_large_feed_travels_in_parts(server):
+    rows = {"from_node": range(1, 50_001), "to_node": range(2, 50_002), "speed": [9] * 50_000}
+    text = "".join(f"{n},{n + 1},9,,{'x' * 40}\n" for n in rows["from_node"]).encode()
+    packed, as_file = (server.client.push_traffic(feed) for feed in (rows, text))
+    assert packed.matched + packed.unmatched == 50_000
+    assert (as_file.matched, as_file.unmatched) == (packed.matched, packed.unmatched)
+
+
 def test_a_stream_that_is_cut_off_applies_nothing(server):
     def parts(sent, cancelled):
-        yield traffic_pb2.PushTrafficRequest(feed={"rows": [{"way": BRIDGE, "closed": True}]})
+        yield traffic_pb2.PushTrafficRequest(feed=CLOSURE, more=True)
         sent.set()
         cancelled.wait(10)
 

@@ -68,18 +68,20 @@ class Feed(_message.Message):
     def __init__(self, rows: _Optional[_Iterable[_Union[TrafficRow, _Mapping]]] = ..., segment_speeds: _Optional[_Union[SegmentSpeeds, _Mapping]] = ..., csv: _Optional[bytes] = ..., file_name: _Optional[str] = ...) -> None: ...
 
 class PushTrafficRequest(_message.Message):
-    __slots__ = ("feed", "source", "replace", "dry_run", "skip_bad_rows")
+    __slots__ = ("feed", "source", "replace", "dry_run", "skip_bad_rows", "more")
     FEED_FIELD_NUMBER: _ClassVar[int]
     SOURCE_FIELD_NUMBER: _ClassVar[int]
     REPLACE_FIELD_NUMBER: _ClassVar[int]
     DRY_RUN_FIELD_NUMBER: _ClassVar[int]
     SKIP_BAD_ROWS_FIELD_NUMBER: _ClassVar[int]
+    MORE_FIELD_NUMBER: _ClassVar[int]
     feed: Feed
     source: str
     replace: bool
     dry_run: bool
     skip_bad_rows: bool
-    def __init__(self, feed: _Optional[_Union[Feed, _Mapping]] = ..., source: _Optional[str] = ..., replace: _Optional[bool] = ..., dry_run: _Optional[bool] = ..., skip_bad_rows: _Optional[bool] = ...) -> None: ...
+    more: bool
+    def __init__(self, feed: _Optional[_Union[Feed, _Mapping]] = ..., source: _Optional[str] = ..., replace: _Optional[bool] = ..., dry_run: _Optional[bool] = ..., skip_bad_rows: _Optional[bool] = ..., more: _Optional[bool] = ...) -> None: ...
 
 class RowNote(_message.Message):
     __slots__ = ("row", "reason")
@@ -116,12 +118,14 @@ class PushTrafficResponse(_message.Message):
     def __init__(self, report: _Optional[_Union[TrafficReport, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
 
 class ClearTrafficRequest(_message.Message):
-    __slots__ = ("feed", "source")
+    __slots__ = ("feed", "source", "more")
     FEED_FIELD_NUMBER: _ClassVar[int]
     SOURCE_FIELD_NUMBER: _ClassVar[int]
+    MORE_FIELD_NUMBER: _ClassVar[int]
     feed: Feed
     source: str
-    def __init__(self, feed: _Optional[_Union[Feed, _Mapping]] = ..., source: _Optional[str] = ...) -> None: ...
+    more: bool
+    def __init__(self, feed: _Optional[_Union[Feed, _Mapping]] = ..., source: _Optional[str] = ..., more: _Optional[bool] = ...) -> None: ...
 
 class ClearTrafficResponse(_message.Message):
     __slots__ = ("cleared", "revision", "map_id")

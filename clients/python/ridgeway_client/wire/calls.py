@@ -53,20 +53,23 @@ class Call:
         head: bytes = message.SerializeToString()
         if not self.takes_stream:
             return head
-        parts = () if request.feed is None else feeds.split(request.feed)
-        rest = (self._request_message(feed=part).SerializeToString() for part in parts)
-        return itertools.chain([head + next(rest, b"")], rest)  # joined messages merge
+        return self._stream(head, iter(() if request.feed is None else feeds.split(request.feed)))
+
+    def _stream(self, head: bytes, parts: Iterator[Any]) -> Iterator[bytes]:
+        part = next(parts, None)
+        for following in itertools.chain(parts, [None]):
+            message = self._request_message(feed=part, more=following is not None)
+            yield head + message.SerializeToString()  # joined messages merge
+            head, part = b"", following
 
     def read_request(self, data: Any) -> Request[Any]:
         """The reverse of `write_request`."""
         request: Any
         if self.takes_stream:
-            messages: Iterable[Any] = map(self._request_message.FromString, data)
-            if (first := next(iter(messages), None)) is None:
-                raise InputError("the stream holds no message", "feed")
-            request = self._request.read(first, (0, ""))
-            messages = itertools.chain([first], messages)
-            request.feed = feeds.join(one.feed for one in messages if one.HasField("feed"))
+            messages = _to_the_end(map(self._request_message.FromString, data))
+            request = self._request.read(first := next(messages), (0, ""))
+            whole = itertools.chain([first], messages)
+            request.feed = feeds.join(one.feed for one in whole if one.HasField("feed"))
         else:
             request = self._request.read(self._request_message.FromString(data), (0, ""))
         return typing.cast(Request[Any], request)
@@ -82,6 +85,18 @@ class Call:
         message = self._reply_message.FromString(data)
         stamp = message.revision, message.map_id
         return Answer(self._value.read(message, stamp), *stamp)
+
+
+def _to_the_end(messages: Iterable[Any]) -> Iterator[Any]:
+    """gRPC can present a stream that was cut off as one that has ended, so messages must say."""
+    more = True
+    for message in messages:
+        if not more:
+            raise InputError("set `more` in every message of a stream but the last", "more")
+        more = message.more
+        yield message
+    if more:
+        raise InputError("the stream ended before its last message. Nothing was applied", "more")
 
 
 CALLS = {call.request_type: call for s in SERVICES for call in map(Call, s.methods)}

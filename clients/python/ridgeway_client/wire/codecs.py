@@ -128,7 +128,7 @@ def _dataclass_codec(kind: Any, descriptor: Any) -> Codec:
     defaults = {f.name for f in dataclasses.fields(kind) if f.default is not dataclasses.MISSING}
     scalars, others = [], []
     for field in descriptor.fields:
-        if (name := plain_name(field)) == "feed":
+        if (name := plain_name(field)) in ("feed", "more"):
             continue
         if field.message_type or field.is_repeated or field.has_presence:
             may_lack = field.has_presence and name in defaults
