@@ -1,16 +1,12 @@
 """CSV files as spreadsheets and feeds save them."""
 
 import csv
-import gzip
-import io
 import re
-import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ridgeway import limits
-from ridgeway.errors import InputError, LimitError
-from ridgeway.text import decode
+from ridgeway.errors import InputError
+from ridgeway.text import decode, unpack
 
 _DELIMITERS = "\t;,"
 _NUMERIC = re.compile(r"[-+]?\d[\d.,]*(e[-+]?\d+)?", re.IGNORECASE)
@@ -33,7 +29,9 @@ class Sheet:
 
 def read_sheet(data: bytes, names: Mapping[str, str], field: str) -> Sheet:
     """Find the encoding, delimiter and header. `names` maps each spelling to its standard form."""
-    text = decode(_unpack(data, field)).replace("\r\n", "\n").replace("\r", "\n")
+    if data.startswith(b"PK\x03\x04"):
+        raise InputError("this is a zip archive or a workbook; save it as CSV", field)
+    text = decode(unpack(data, field)).replace("\r\n", "\n").replace("\r", "\n")
     lines = text.split("\n", _PREAMBLE + 1)[: _PREAMBLE + 1]
     start, delimiter, header = _find_start(lines, names)
     body = text[sum(len(line) + 1 for line in lines[:start]) :].encode(errors="replace")
@@ -67,20 +65,3 @@ def _cells(line: str, delimiter: str) -> list[str]:
     except csv.Error:
         cells = [line]
     return [cell.strip() for cell in cells]
-
-
-def _unpack(data: bytes, field: str) -> bytes:
-    if data.startswith(b"PK\x03\x04"):
-        raise InputError("this is a zip archive or a workbook; save it as CSV", field)
-    if data.startswith(b"\x1f\x8b"):
-        try:
-            with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
-                unpacked = io.BytesIO()
-                while unpacked.tell() <= limits.FILE_BYTES and (chunk := file.read(2**24)):
-                    unpacked.write(chunk)
-            data = unpacked.getvalue()
-        except (OSError, EOFError, zlib.error) as error:
-            raise InputError(f"the gzip file is truncated or damaged: {error}", field) from None
-    if len(data) > limits.FILE_BYTES:
-        raise LimitError(f"a file may have at most {limits.FILE_BYTES:,} bytes, unpacked", field)
-    return data

@@ -2,11 +2,15 @@
 
 import codecs
 import difflib
+import gzip
+import io
+import lzma
+import zlib
 from collections.abc import Iterable
 from pathlib import Path
 
 from ridgeway import limits
-from ridgeway.errors import InputError, NotFoundError
+from ridgeway.errors import InputError, LimitError, NotFoundError
 
 
 def read_file(path: Path, field: str, most: int = -1) -> bytes:
@@ -24,6 +28,22 @@ def read_file(path: Path, field: str, most: int = -1) -> bytes:
 def read_profile(path: Path) -> str:
     """The text of a profile's file, cut off just past the size limit."""
     return decode(read_file(path, "profile", 2 * limits.PROFILE_BYTES + 4))
+
+
+def unpack(data: bytes, field: str) -> bytes:
+    """The content of a gzip or xz file, or else the bytes as they are."""
+    if data.startswith((b"\x1f\x8b", b"\xfd7zXZ")):
+        packed, unpacked = io.BytesIO(data), io.BytesIO()
+        try:
+            with gzip.open(packed) if data[0] == 0x1F else lzma.open(packed) as file:
+                while unpacked.tell() <= limits.FILE_BYTES and (chunk := file.read(2**24)):
+                    unpacked.write(chunk)
+        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+            raise InputError(f"the packed file is truncated or damaged: {error}", field) from None
+        data = unpacked.getvalue()
+    if len(data) > limits.FILE_BYTES:
+        raise LimitError(f"a file may have at most {limits.FILE_BYTES:,} bytes, unpacked", field)
+    return data
 
 
 def decode(data: bytes) -> str:
