@@ -27,7 +27,7 @@ U_TURN = 100  # times the median edge
 
 def compare(
     name: str,
-    target: float,
+    target: float | None,
     theirs: Work,
     ours: Work,
     per: int = 1,
@@ -43,7 +43,12 @@ def compare(
     counts = (1,) if one_core else (1, 2)
     peer, *own = race(theirs, *(functools.partial(on, count) for count in counts), rounds=rounds)
     cells = [f"{duration(time / per)} ({peer / time:.1f}×)" for time in own]
-    row(name, duration(peer / per), *[*cells, ""][:2], verdict(peer / own[-1], target))
+    row(
+        name,
+        duration(peer / per),
+        *[*cells, ""][:2],
+        verdict(peer / own[-1], target) if target else "",
+    )
 
 
 def contract(tail: list[int], head: list[int], lon: list[float], lat: list[float]) -> kit.CCH:
@@ -82,19 +87,27 @@ class Pair:
         def distances() -> list[int]:
             return [self.ours.distance(source, target) for source, target in self.pairs]
 
-        def our_paths() -> None:
-            for source, target in self.pairs[:2000]:
-                self.ours.path(source, target)
-
-        def their_paths() -> None:
-            run = kit.CCHQuery(self.theirs).run
-            for source, target in self.pairs[:2000]:
-                _ = run(source, target).arc_path
-
         for pair, distance in zip(self.pairs[:2000], distances(), strict=False):
             assert self.weights[self.ours.path(*pair)].sum() == distance
         compare("one distance", 2, self.their_distances, distances, QUERIES, one_core=True)
-        compare("one path", 3, their_paths, our_paths, 2000, one_core=True)
+        self.paths("one path", 3, QUERIES)
+        self.paths("one path, among a metric's first 500", None, 500)
+
+    def paths(self, name: str, target: float | None, count: int) -> None:
+        """A metric remembers the shortcuts that it has unpacked, so each round gets a new one."""
+        metrics = [self.graph.customize(self.weights) for _ in range(3)]
+
+        def ours() -> None:
+            path = metrics.pop().path
+            for pair in self.pairs[:count]:
+                path(*pair)
+
+        def theirs() -> None:
+            run = kit.CCHQuery(self.theirs).run
+            for pair in self.pairs[:count]:
+                _ = run(*pair).arc_path
+
+        compare(name, target, theirs, ours, count, rounds=3, one_core=True)
 
     def matrix(self) -> None:
         sources, targets = self.sources[:1000], self.targets[:1000]

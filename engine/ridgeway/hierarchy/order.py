@@ -19,7 +19,8 @@ def dissect(tail: UInt32s, head: UInt32s, node_count: int) -> Int64s:
     neighbours = np.concatenate([upper, lower])[edges]
     index = pymetis.zero_copy_dtype()
     adjacency = pymetis.CSRAdjacency(first_out.astype(index), neighbours.astype(index))
-    order, _ = pymetis.nested_dissection(adjacency, options=pymetis.Options(seed=1))
+    options = pymetis.Options(seed=1, nseps=2)  # the better of two separators at each step
+    order, _ = pymetis.nested_dissection(adjacency, options=options)
     return np.asarray(order, np.int64)
 
 

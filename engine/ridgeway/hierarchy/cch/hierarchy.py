@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import functools
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from ridgeway.arrays import UNREACHABLE, Int64s, Integers, UInt32s, filled
-from ridgeway.hierarchy.cch import customization, matrix, search, unpacking
+from ridgeway.arrays import UNREACHABLE, Int64s, Integers, UInt32s, UInt64s, filled
+from ridgeway.hierarchy.cch import customization, matrix, search, unpacking, updates
 from ridgeway.hierarchy.cch.contraction import contract
 from ridgeway.hierarchy.cch.topology import DOWN, UP, Topology
 from ridgeway.hierarchy.lanes import LANES
@@ -16,7 +18,7 @@ from ridgeway.hierarchy.tree import Tree, elimination_tree, waves
 from ridgeway.threads import run_all, shares
 
 _TARGETS_AT_ONCE = 2048  # bounds the memory of their labels
-_NODES_PER_CHANGE = 40  # with more changed edges than one in so many nodes, start afresh
+_NODES_PER_CHANGE = 200  # with more changed edges than one in so many nodes, start afresh
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,17 @@ class Hierarchy:
         """The plan by which threads share a customization."""
         return waves(self.tree)
 
+    @functools.cached_property
+    def edge_rows(self) -> UInt32s:
+        """By edge, twice its lower end's rank plus its direction."""
+        tail, head = self.tree.rank[self.tail], self.tree.rank[self.head]
+        return np.where(tail < head, 2 * tail + UP, 2 * head + DOWN)
+
+    @functools.cached_property
+    def row_index(self) -> UInt32s:
+        """See `unpacking.index_rows`."""
+        return unpacking.index_rows(self.topology.rows)
+
     @property
     def weight_lengths(self) -> tuple[int, int]:
         """The lengths of the arrays of `Weights`. Vector loads may read past the last arc."""
@@ -56,18 +69,22 @@ class Hierarchy:
 
     def customize(self, edge_weights: UInt32s) -> Weights:
         """Weigh every arc. The result keeps `edge_weights`."""
-        weights = Weights(self, edge_weights, np.empty(self.weight_lengths[1], np.uint32))
+        count = self.weight_lengths[1]
+        weights = Weights(
+            self, edge_weights, np.empty(count, np.uint32), np.zeros(count, np.uint64)
+        )
         weights.customize()
         return weights
 
 
-@dataclass(frozen=True)
+@dataclass
 class Weights:
     """A customized hierarchy. Its methods take the graph's own node and edge ids."""
 
     hierarchy: Hierarchy
     edges: UInt32s
     arcs: UInt32s
+    parts: UInt64s = field(default_factory=lambda: np.zeros(0, np.uint64))  # empty: remember none
 
     def customize(self) -> None:
         """Compute all arcs from the edges."""
@@ -81,18 +98,16 @@ class Weights:
 
     def update(self, edges: Integers, weights: UInt32s) -> None:
         """Change some edges in place, and the arcs that depend on them."""
-        hierarchy, rank = self.hierarchy, self.hierarchy.tree.rank
-        self.edges[edges] = weights
-        if len(edges) > max(len(rank) // _NODES_PER_CHANGE, 100):
+        hierarchy = self.hierarchy
+        self.edges.put(edges, weights)
+        if len(edges) > max(len(hierarchy.tree.rank) // _NODES_PER_CHANGE, 100):
             self.customize()
-        elif len(edges):
-            tail, head = rank[hierarchy.tail[edges]], rank[hierarchy.head[edges]]
-            seeds = np.where(tail < head, 2 * tail + UP, 2 * head + DOWN).astype(np.int64)
-            seeds.sort()
-            stale = np.zeros((2, hierarchy.height), np.bool_)
-            customization.update_rows(
-                hierarchy.topology, self.edges, self.arcs, self._labels(), stale, seeds
-            )
+            self.parts = np.zeros(len(self.parts), np.uint64)
+            return
+        seeds = hierarchy.edge_rows.take(edges)
+        seeds.sort()
+        scratch = np.empty((updates.SCRATCH_ROWS, hierarchy.height + LANES), np.uint32)
+        updates.update_rows(hierarchy.topology, self.edges, self.arcs, self.parts, scratch, seeds)
 
     def distance(self, source: int, target: int) -> int:
         """The weight of the best path, or `UNREACHABLE`."""
@@ -105,12 +120,14 @@ class Weights:
     def distances(self, sources: Integers, targets: Integers) -> UInt32s:
         """`distance`, pair by pair."""
         topology, rank = self.hierarchy.topology, self.hierarchy.tree.rank
-        results = np.empty(len(sources), np.uint32)
+        sources, targets, results = rank[sources], rank[targets], np.empty(len(sources), np.uint32)
+        order = sources.argsort()  # neighbours climb through the same memory
 
         def compute(pairs: slice) -> None:
             search.distances(
-                topology.rows, topology.columns, self.arcs, self._scratch(),
-                rank[sources[pairs]], rank[targets[pairs]], results[pairs],
+                topology.rows, topology.columns, self.arcs,
+                search.new_scratch(self.hierarchy.height, 1 + search.KEPT_TARGETS),
+                sources, targets, order[pairs], results,
             )  # fmt: skip
 
         run_all(compute, shares(len(sources), least=200))
@@ -118,27 +135,28 @@ class Weights:
 
     def path(self, source: int, target: int) -> UInt32s | None:
         """The edges of the best path, or None."""
-        hierarchy, rank = self.hierarchy, self.hierarchy.tree.rank
-        scratch, stack = self._scratch(), unpacking.new_stack(hierarchy.height)
-        found = np.empty(2048, np.uint32)
-        while True:
-            count = unpacking.path(
-                hierarchy.topology, self.edges, self.arcs, scratch, stack,
-                rank.item(source), rank.item(target), found,
-            )  # fmt: skip
-            if count <= len(found):
-                return None if count < 0 else found[:count]
-            found = np.empty(count, np.uint32)
+        rank = self.hierarchy.tree.rank
+        count, queue = self._unpack(unpacking.path, rank.item(source), rank.item(target))
+        return None if count < 0 else queue[-1, :count]
 
     def paths(self, sources: Integers, targets: Integers) -> tuple[Int64s, UInt32s]:
         """Where each pair's path starts, and their edges end to end; empty where there is none."""
-        hierarchy, rank = self.hierarchy, self.hierarchy.tree.rank
-        first = np.empty(len(sources) + 1, np.int64)
-        fill = functools.partial(
-            unpacking.paths, hierarchy.topology, self.edges, self.arcs, self._scratch(),
-            unpacking.new_stack(hierarchy.height), rank[sources], rank[targets], first,
-        )  # fmt: skip
-        return first, filled(fill, np.uint32, 2048 + 512 * len(sources))
+        rank, first = self.hierarchy.tree.rank, np.empty(len(sources) + 1, np.int64)
+        fill = functools.partial(self._unpack, unpacking.paths, rank[sources], rank[targets], first)
+        return first, filled(lambda room: fill(room)[0], np.uint32, 4096 + 1024 * len(sources))
+
+    def _unpack(self, unpack: Callable[..., int], *arguments: Any) -> tuple[int, UInt32s]:
+        """Run a kernel with a queue that is long enough."""
+        hierarchy, room = self.hierarchy, max(4096, 2 * self.hierarchy.height)
+        while True:
+            queue = np.empty((unpacking.QUEUE_ROWS, room), np.uint32)
+            count = unpack(
+                hierarchy.topology, hierarchy.row_index, self.edges, self.arcs, self.parts,
+                self._scratch(), queue, *arguments,
+            )  # fmt: skip
+            if count != unpacking.TOO_LONG:
+                return count, queue
+            room *= 8
 
     def matrix(self, sources: Integers, targets: Integers) -> UInt32s:
         """`distance` from every source to every target."""

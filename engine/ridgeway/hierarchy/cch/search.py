@@ -5,11 +5,12 @@ A search visits only ancestors, so its *labels* are an array by depth that fits 
 
 import numpy as np
 
-from ridgeway.arrays import UNREACHABLE, Records, UInt16s, UInt32s
+from ridgeway.arrays import UNREACHABLE, Int64s, Records, UInt16s, UInt32s
 from ridgeway.hierarchy.cch.topology import DOWN, UP, row_length
-from ridgeway.hierarchy.lanes import LANES, first_aligned, load, min_plus, repeat, store
+from ridgeway.hierarchy.lanes import LANES, first_aligned, load, min_plus, prefetch, repeat, store
 from ridgeway.jit import inlined, int64, kernel, subroutine, uint32, uint64
 
+KEPT_TARGETS = 4
 _INFINITY = uint32(UNREACHABLE)
 
 
@@ -120,9 +121,41 @@ def distances(
     scratch: UInt32s,
     sources: UInt32s,
     targets: UInt32s,
+    order: Int64s,
     results: UInt32s,
 ) -> None:
-    """`distance`, pair by pair."""
-    for pair in range(len(results)):
-        source, target = int64(sources[pair]), int64(targets[pair])
-        results[pair] = distance(rows, columns, arc_weights, scratch, source, target)
+    """`distance` for the pairs in `order`, without climbing again from a recent end.
+
+    `scratch` has the labels of the last source, then those of `KEPT_TARGETS`, each with its node
+    in the last column.
+    """
+    for kept in scratch:
+        kept[-1] = rows.shape[1]
+    oldest = 0
+    for index, pair in enumerate(order):
+        _fetch_start(rows, columns, arc_weights, targets, order[index + 1 : index + 3])
+        source, target, forward = int64(sources[pair]), int64(targets[pair]), scratch[0]
+        if forward[-1] != source:
+            climb(rows, columns, arc_weights, int64(UP), source, forward, scratch[-1])
+            forward[-1] = source
+        slot = 1
+        while slot <= KEPT_TARGETS and scratch[slot, -1] != target:
+            slot += 1
+        if slot > KEPT_TARGETS:
+            slot, oldest = oldest + 1, (oldest + 1) % KEPT_TARGETS
+            climb(rows, columns, arc_weights, int64(DOWN), target, scratch[slot], scratch[-1])
+            scratch[slot, -1] = target
+        results[pair] = meet(forward, scratch[slot], common_depths(rows, source, target))
+
+
+@inlined
+def _fetch_start(
+    rows: Records, columns: UInt16s, arc_weights: UInt32s, targets: UInt32s, pairs: Int64s
+) -> None:
+    """Fetch the first rows of the target after next, and the first arcs of the next."""
+    if len(pairs) == 2:
+        row = rows[DOWN, targets[pairs[0]]]
+        for line in range(4):
+            prefetch(rows[DOWN], targets[pairs[1]] + 4 * line)
+            prefetch(arc_weights, row.first_arc + LANES * line)
+            prefetch(columns, row.first_column + 2 * LANES * line)

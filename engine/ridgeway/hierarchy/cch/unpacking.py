@@ -2,39 +2,50 @@
 
 Every tie goes to the lowest node. The path is then the same whichever way it is found, and visits
 no node twice even where weights are zero: a loop could be cut out, leaving a tie with a lower node.
+
+An arc's *parts* are one word: the two arcs that a shortcut stands for, or `_EDGE` and an edge. Long
+paths share most of their arcs, so a metric may remember the parts that it has found; 0 is unknown.
 """
 
 import numpy as np
 
-from ridgeway.arrays import UNREACHABLE, Int64s, Record, Records, UInt16s, UInt32s
+from ridgeway.arrays import UNREACHABLE, Int64s, Records, UInt16s, UInt32s, UInt64s
 from ridgeway.hierarchy.cch.search import common_depths, distance
 from ridgeway.hierarchy.cch.topology import DOWN, UP, Topology, find_column, row_length
+from ridgeway.hierarchy.lanes import prefetch
 from ridgeway.jit import inlined, int64, kernel, subroutine, uint32, uint64
 
-# An arc that waits to be expanded.
-STEP = np.dtype(
-    [("node", np.uint32), ("weight", np.uint32), ("column", np.uint16), ("direction", np.uint16)],
-    align=True,
-)
+TOO_LONG = -2
+QUEUE_ROWS = 4
+_ARC, _ROW, _SIZE = range(3)
+_EDGE = 2**32 - 1
+_STRIDE = 16  # arcs for each entry of the row index
+_AHEAD = 6  # places in the queue
 
 
-def new_stack(height: int) -> Records:
-    """Room for both halves of a search, and for one expansion at each depth."""
-    return np.empty(3 * height, STEP)
+def index_rows(rows: Records) -> UInt32s:
+    """For every `_STRIDE`th arc, its row among all rows laid end to end."""
+    first_arc = rows["first_arc"].ravel()
+    arcs = np.arange(0, first_arc[-1] + 1, _STRIDE, dtype=np.uint32)
+    return (first_arc.searchsorted(arcs, "right") - 1).astype(np.uint32)
 
 
 @kernel
 def path(
     topology: Topology,
+    row_index: UInt32s,
     edge_weights: UInt32s,
     arc_weights: UInt32s,
+    parts: UInt64s,
     scratch: UInt32s,
-    stack: Records,
+    queue: UInt32s,
     source: int,
     target: int,
-    found: UInt32s,
 ) -> int:
-    """Write as many edges of the best path as fit into `found`. Returns their number, or -1."""
+    """Put the best path's edges in `queue[-1]`. Returns their number, -1, or `TOO_LONG`.
+
+    Arcs are expanded breadth first, so that the memory of many is fetched at once.
+    """
     rows, columns = topology.rows, topology.columns
     best = distance(rows, columns, arc_weights, scratch, source, target)
     if best == UNREACHABLE:
@@ -42,39 +53,53 @@ def path(
     summit = common_depths(rows, source, target) - 1
     while scratch[UP, summit] + scratch[DOWN, summit] != best:
         summit -= 1
-
-    # The stack's top is the path's first arc, so the way down is turned round.
-    size = _descend(rows, columns, arc_weights, int64(DOWN), target, summit, scratch[DOWN], stack)
-    for index in range(size // 2):
-        one, other = stack[index], stack[size - 1 - index]
-        one.node, other.node = other.node, one.node
-        one.weight, other.weight = other.weight, one.weight
-        one.column, other.column = other.column, one.column
-    size += _descend(
-        rows, columns, arc_weights, int64(UP), source, summit, scratch[UP], stack[size:]
+    arcs, hints = queue[_ARC], queue[_ROW]
+    roots = _descend(rows, columns, arc_weights, int64(UP), source, summit, scratch[UP], arcs)
+    for index in range(roots // 2):
+        arcs[index], arcs[roots - 1 - index] = arcs[roots - 1 - index], arcs[index]
+    roots += _descend(
+        rows, columns, arc_weights, int64(DOWN), target, summit, scratch[DOWN], arcs[roots:]
     )
+    for index in range(roots):
+        hints[index] = 0
 
-    count = 0
-    while size > 0:
-        size -= 1
-        edge = _edge_of(topology, edge_weights, stack[size])
-        if edge < 0:
-            _split(topology, arc_weights, stack, size)
-            size += 2
-            continue
-        if count < len(found):
-            found[count] = edge
-        count += 1
-    return count
+    # An expanded entry holds its edge or nothing, and as its hint 0 or the place of its two parts.
+    at, end = uint64(0), uint64(roots)
+    while at < end:
+        if end + uint64(2) > len(arcs):
+            return TOO_LONG
+        word = parts[arcs[at]] if len(parts) else uint64(0)
+        hints[end] = hints[end + uint64(1)] = 0
+        if word == 0:
+            _fetch_ahead(topology, hints[at + uint64(1) : end])
+            row = int64(hints[at] or row_index[arcs[at] // _STRIDE])
+            word = find_parts(topology, edge_weights, arc_weights, row, arcs[at], hints[end:])
+            if len(parts):
+                parts[arcs[at]] = word
+        first, second = uint32(word >> uint64(32)), uint32(word)
+        is_shortcut = uint64(first != _EDGE)
+        arcs[end], arcs[end + uint64(1)], arcs[at], hints[at] = (
+            first,
+            second,
+            second,
+            end * is_shortcut,
+        )
+        if len(parts):
+            prefetch(parts, first * is_shortcut)
+            prefetch(parts, second * is_shortcut)
+        at, end = at + uint64(1), end + uint64(2) * is_shortcut
+    return _flatten(queue, roots, int64(end))
 
 
 @kernel
 def paths(
     topology: Topology,
+    row_index: UInt32s,
     edge_weights: UInt32s,
     arc_weights: UInt32s,
+    parts: UInt64s,
     scratch: UInt32s,
-    stack: Records,
+    queue: UInt32s,
     sources: UInt32s,
     targets: UInt32s,
     first: Int64s,
@@ -83,15 +108,17 @@ def paths(
     """`path`, pair by pair and end to end; each starts at its `first`. Returns the total length."""
     first[0] = 0
     for pair in range(len(sources)):
-        source, target, room = int64(sources[pair]), int64(targets[pair]), found[first[pair] :]
-        count = path(topology, edge_weights, arc_weights, scratch, stack, source, target, room)
+        source, target = int64(sources[pair]), int64(targets[pair])
+        count = path(
+            topology, row_index, edge_weights, arc_weights, parts, scratch, queue, source, target
+        )
+        if count == TOO_LONG:
+            return TOO_LONG
         first[pair + 1] = first[pair] + max(count, 0)
+        room = found[first[pair] : first[pair + 1]]
+        for index in range(len(room)):
+            room[index] = queue[-1, index]
     return int64(first[-1])
-
-
-@inlined
-def _set(step: Record, direction: int, node: int, column: int, weight: int) -> None:
-    step.direction, step.node, step.column, step.weight = direction, node, column, weight
 
 
 @subroutine
@@ -103,7 +130,7 @@ def _descend(
     end: int,
     column: int,
     labels: UInt32s,
-    steps: Records,
+    arcs: UInt32s,
 ) -> int:
     """List the arcs between the ancestor at depth `column` and `end`, from the top down."""
     count, node = 0, end
@@ -117,9 +144,9 @@ def _descend(
         pivots = min(int64(row.pivots), row.depth - column) if position >= 0 else 0
         above = int64(row.above)
         for pivot in range(node, node + pivots):
-            weight = arc_weights[rows[direction, pivot].first_arc + position]
-            if labels[rows[direction, pivot].depth] + weight == labels[column]:
-                _set(steps[count], direction, pivot, column, weight)
+            arc = rows[direction, pivot].first_arc + position
+            if labels[rows[direction, pivot].depth] + arc_weights[arc] == labels[column]:
+                arcs[count] = arc
                 count, column, above = count + 1, int64(rows[direction, pivot].depth), end
                 break
         node = above
@@ -127,34 +154,75 @@ def _descend(
 
 
 @inlined
-def _edge_of(topology: Topology, edge_weights: UInt32s, step: Record) -> int:
-    """The edge that gives an arc its weight, or -1 if a path through lower nodes does."""
-    first_edge = topology.first_edge[step.direction]
-    for index in range(first_edge[step.node], first_edge[step.node + 1]):
-        edge = topology.edges[index]
-        if edge.column == step.column and edge_weights[edge.id] == step.weight:
-            return int64(edge.id)
-    return -1
+def _split_row(rows: Records, row: int) -> tuple[int, int]:
+    """The direction and node of a row among all rows laid end to end."""
+    direction = int64(row >= rows.shape[1])
+    return direction, row - direction * rows.shape[1]
 
 
 @inlined
-def _split(topology: Topology, arc_weights: UInt32s, stack: Records, top: int) -> None:
-    """Replace the shortcut at `stack[top]` by the two arcs that it stands for."""
-    rows, columns, first_link, links, _, _ = topology
-    step = stack[top]
-    direction, node, column, weight = int64(step.direction), step.node, step.column, step.weight
-    depth = rows[direction, node].depth
+def _fetch_ahead(topology: Topology, hints: UInt32s) -> None:
+    """Fetch, in two stages, what the next entries of the queue will read."""
+    if len(hints) > _AHEAD:
+        direction, node = _split_row(topology.rows, int64(hints[_AHEAD]))
+        prefetch(topology.first_edge[direction], node)
+        prefetch(topology.first_link[direction], node)
+    if len(hints) > _AHEAD // 3:
+        direction, node = _split_row(topology.rows, int64(hints[_AHEAD // 3]))
+        prefetch(topology.edges, topology.first_edge[direction, node])
+        prefetch(topology.links, topology.first_link[direction, node])
+
+
+@inlined
+def find_parts(
+    topology: Topology,
+    edge_weights: UInt32s,
+    arc_weights: UInt32s,
+    row: int,
+    arc: int,
+    part_rows: UInt32s,
+) -> int:
+    """The parts of an arc that is in `row` or a later one. A shortcut's go into `part_rows`."""
+    rows, columns, first_link, links, first_edge, edges = topology
+    direction, node = _split_row(rows, row)
+    while node == rows.shape[1] - 1 or rows[direction, node + 1].first_arc <= arc:
+        direction, node = (DOWN, 0) if node == rows.shape[1] - 1 else (direction, node + 1)
+    own = rows[direction, node]
+    column, weight = columns[uint32(own.first_column + arc - own.first_arc)], arc_weights[arc]
+    for index in range(first_edge[direction, node], first_edge[direction, node + 1]):
+        if edges[index].column == column and edge_weights[edges[index].id] == weight:
+            return _word(_EDGE, edges[index].id)
     for index in range(first_link[direction, node], first_link[direction, node + 1]):
         link = links[index]
         first_column = int64(rows[direction, link.node].first_column)
         position = find_column(columns, first_column, int64(link.length), int64(column))
-        if position < 0:
-            continue
-        for pivot in range(link.node, uint32(link.node + link.pivots)):
-            near = arc_weights[rows[1 - direction, pivot].first_arc + link.position]
-            far = arc_weights[uint64(rows[direction, pivot].first_arc + position)]
-            if near + far == weight:
-                _set(stack[top + 1 - direction], 1 - direction, pivot, depth, near)
-                _set(stack[top + direction], direction, pivot, column, far)
-                return
+        for pivot in range(link.node, uint32(link.node + link.pivots * (position >= 0))):
+            near = uint32(rows[1 - direction, pivot].first_arc + link.position)
+            far = uint32(rows[direction, pivot].first_arc + position)
+            if arc_weights[near] + arc_weights[far] == weight:
+                part_rows[0], part_rows[1] = rows.shape[1] + pivot, pivot
+                return _word(near, far) if direction == UP else _word(far, near)
     raise RuntimeError("the metric changed during a query")
+
+
+@inlined
+def _word(first: int, second: int) -> int:
+    return uint64(first) << uint64(32) | uint64(second)
+
+
+@inlined
+def _flatten(queue: UInt32s, roots: int, end: int) -> int:
+    """Count each entry's edges, turn the counts into places, and put the edges there."""
+    arcs, children, sizes, edges = queue[_ARC], queue[_ROW], queue[_SIZE], queue[-1]
+    for at in range(end - 1, -1, -1):
+        child = children[uint64(at)]
+        both = sizes[child] + sizes[child + uint32(1)]
+        sizes[uint64(at)] = both if child else uint64(1)
+    count = int64(0)
+    for at in range(roots):
+        count, sizes[at] = count + sizes[at], count
+    for at in range(uint64(end)):
+        child, place = uint64(children[at]) or uint64(end), sizes[at]
+        sizes[child], sizes[child + uint64(1)] = place, place + sizes[child]
+        edges[place] = arcs[at]  # a shortcut's first edge comes later, and takes its place
+    return count
