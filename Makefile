@@ -24,6 +24,8 @@ stubs: $(VENV)/.with-lint
 bench: $(VENV)/.with-bench
 	$(if $(GRAPHS),,$(error Name the folder of DIMACS graphs: make bench GRAPHS=DIR))
 	$(BIN)/python -m benchmarks.engine $(GRAPHS)
+	$(BIN)/python -m benchmarks.scale $(GRAPHS)
+	$(BIN)/python -m benchmarks.ranks $(GRAPHS) docs/ranks.svg
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit("Ridgeway needs Python 3.11 or later; set PYTHON" if sys.version_info < (3, 11) else 0)'

@@ -20,6 +20,7 @@ import platformdirs
 from numba.core import config, event
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_Result = TypeVar("_Result")
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _IMPORT = re.compile(r"^from (ridgeway\.[\w.]+) import", re.MULTILINE)
 
@@ -43,6 +44,17 @@ def kernel(function: _Function) -> _Function:
         finally:
             config.CACHE_DIR = default
     return cast(_Function, compiled)
+
+
+def bound(
+    function: Callable[..., _Result], fixed: tuple[Any, ...], *like: Any
+) -> Callable[..., _Result]:
+    """A kernel with its first arguments fixed. The others must have the very types of `like`.
+
+    It saves the microseconds in which numba finds out the types of a call's arguments.
+    """
+    types = tuple(map(numba.typeof, (*fixed, *like)))
+    return functools.partial(cast(Any, function).compile(types), *fixed)
 
 
 def subroutine(function: _Function) -> _Function:

@@ -1,5 +1,7 @@
 """Every search against Dijkstra, with ties, zero weights, parallel edges, loops and islands."""
 
+import itertools
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -44,6 +46,11 @@ def assert_exact_through_updates(graph, data):
         for edge, value in batch:
             weight[edge] = value
         assert_exact(graph, metric, weight, nodes)
+        fresh = graph.customize(weight)
+        for pair in itertools.product(
+            nodes[:6], nodes
+        ):  # ties fall the same way, whatever came before
+            assert metric.path(*pair) == fresh.path(*pair)
 
 
 @settings(max_examples=200)

@@ -26,8 +26,8 @@ def whole_numbers(values: ArrayLike, name: str, limit: int, length: int | None =
         array.dtype.kind == "f" and (array == np.floor(array)).all()
     ):
         raise InputError(f"{name} must hold whole numbers, not {array.dtype} values", name)
-    if len(array) < 50:  # Python starts sooner than numpy
-        least, most = min(listed := array.tolist()), max(listed)
+    if len(array) == 1:
+        least = most = array.item()
     else:
         least, most = array.min().item(), array.max().item()
     if least < 0 or most >= limit:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ridgeway.arrays import UNREACHABLE, UInt32s, frozen
 from ridgeway.errors import InputError
 from ridgeway.hierarchy.cch.hierarchy import Hierarchy
+from ridgeway.hierarchy.cch.weights import Weights
 from ridgeway.hierarchy.checks import whole_number, whole_numbers
 from ridgeway.hierarchy.metric import Metric
 from ridgeway.hierarchy.order import dissect, order_edges
@@ -64,7 +65,7 @@ class Graph:
         if hierarchy != "cch":
             raise InputError(f"there is no hierarchy {hierarchy!r}; use 'cch'", "hierarchy")
         checked = whole_numbers(weights, "weights", UNREACHABLE + 1, len(self.tail))
-        return Metric(self._hierarchy.customize(checked))
+        return Metric(Weights.customized(self._hierarchy, checked))
 
     def turn_graph(self) -> Graph:
         """The graph whose nodes are this one's edges, and whose edges are all turns, U-turns too.

@@ -5,7 +5,7 @@ import threading
 from numpy.typing import ArrayLike
 
 from ridgeway.arrays import UNREACHABLE, UInt32s
-from ridgeway.hierarchy.cch.hierarchy import Weights
+from ridgeway.hierarchy.cch.weights import Weights
 from ridgeway.hierarchy.checks import whole_number, whole_numbers
 
 

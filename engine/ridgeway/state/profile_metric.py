@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ridgeway.arrays import UNREACHABLE, Int64s, Records, UInt32s, filled
-from ridgeway.hierarchy.cch.hierarchy import Weights
+from ridgeway.hierarchy.cch.weights import Weights
 from ridgeway.jit import inlined, int64, kernel
 from ridgeway.network.network import Network
 from ridgeway.network.search_graph import SearchGraph
@@ -38,8 +38,8 @@ class ProfileMetric:
     def blank(cls, network: Network, costs: Costs, live: Live, allocate: Allocate) -> ProfileMetric:
         """A metric to be filled by `rebuild` or `copy_from`."""
         hierarchy = network.turn_hierarchy if costs.profile.turns else network.junction_hierarchy
-        arrays = (allocate(length, np.uint32) for length in hierarchy.weight_lengths)
-        return cls(network, costs, live, Weights(hierarchy, *arrays))
+        moves, arcs = (allocate(length, np.uint32) for length in hierarchy.weight_lengths)
+        return cls(network, costs, live, Weights(hierarchy, moves, arcs))
 
     @functools.cached_property
     def graph(self) -> SearchGraph:
@@ -75,7 +75,7 @@ class ProfileMetric:
             _changes, self.driving, self.graph.states, edges, self.weights.edges
         )
         changes = filled(find, _CHANGE, 8 * len(edges))
-        self.weights.update(changes["move"], changes["weight"])
+        self.weights.update(changes["move"].copy(), changes["weight"].copy())
 
     def copy_from(self, other: ProfileMetric) -> None:
         """Take the weights of a metric on the same graph."""

@@ -7,10 +7,11 @@ update recomputes a row with the very code that first computed it.
 
 from ridgeway.arrays import UNREACHABLE, UInt32s
 from ridgeway.hierarchy.cch.topology import DOWN, UP, Topology, row_length
-from ridgeway.hierarchy.lanes import LANES, load, min_plus, repeat, store
+from ridgeway.hierarchy.lanes import LANES, load, min_plus, prefetch, repeat, store
 from ridgeway.jit import inlined, int64, kernel, uint32, uint64
 
 _INFINITY = uint32(UNREACHABLE)
+_AHEAD = 24  # edges
 
 
 @kernel
@@ -51,6 +52,7 @@ def pull(
     spill = len(labels) - LANES
     for index in range(first_edge[direction, node], first_edge[direction, node + 1]):
         edge = edges[index]
+        prefetch(edge_weights, edges[min(index + _AHEAD, len(edges) - 1)].id)
         labels[edge.column] = min(labels[edge.column], edge_weights[edge.id])
     for index in range(first_link[direction, node], first_link[direction, node + 1]):
         link = links[index]

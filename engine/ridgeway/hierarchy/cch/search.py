@@ -99,6 +99,7 @@ def meet(forward: UInt32s, backward: UInt32s, depths: int) -> int:
 
 @kernel
 def distance(
+    rank: UInt32s,
     rows: Records,
     columns: UInt16s,
     arc_weights: UInt32s,
@@ -106,7 +107,8 @@ def distance(
     source: int,
     target: int,
 ) -> int:
-    """The distance between two ranks. Their labels stay in `scratch[UP]` and `scratch[DOWN]`."""
+    """The distance between two nodes. Their labels stay in `scratch[UP]` and `scratch[DOWN]`."""
+    source, target = int64(rank[source]), int64(rank[target])
     depths = common_depths(rows, source, target)
     climb(rows, columns, arc_weights, int64(UP), source, scratch[UP], scratch[-1])
     climb(rows, columns, arc_weights, int64(DOWN), target, scratch[DOWN], scratch[-1])
@@ -124,7 +126,7 @@ def distances(
     order: Int64s,
     results: UInt32s,
 ) -> None:
-    """`distance` for the pairs in `order`, without climbing again from a recent end.
+    """The distances of the pairs of ranks in `order`, without climbing again from a recent end.
 
     `scratch` has the labels of the last source, then those of `KEPT_TARGETS`, each with its node
     in the last column.

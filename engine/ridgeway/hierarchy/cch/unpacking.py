@@ -32,6 +32,7 @@ def index_rows(rows: Records) -> UInt32s:
 
 @kernel
 def path(
+    rank: UInt32s,
     topology: Topology,
     row_index: UInt32s,
     edge_weights: UInt32s,
@@ -47,9 +48,10 @@ def path(
     Arcs are expanded breadth first, so that the memory of many is fetched at once.
     """
     rows, columns = topology.rows, topology.columns
-    best = distance(rows, columns, arc_weights, scratch, source, target)
+    best = distance(rank, rows, columns, arc_weights, scratch, source, target)
     if best == UNREACHABLE:
         return -1
+    source, target = int64(rank[source]), int64(rank[target])
     summit = common_depths(rows, source, target) - 1
     while scratch[UP, summit] + scratch[DOWN, summit] != best:
         summit -= 1
@@ -93,6 +95,7 @@ def path(
 
 @kernel
 def paths(
+    rank: UInt32s,
     topology: Topology,
     row_index: UInt32s,
     edge_weights: UInt32s,
@@ -110,8 +113,9 @@ def paths(
     for pair in range(len(sources)):
         source, target = int64(sources[pair]), int64(targets[pair])
         count = path(
-            topology, row_index, edge_weights, arc_weights, parts, scratch, queue, source, target
-        )
+            rank, topology, row_index, edge_weights, arc_weights, parts, scratch, queue,
+            source, target,
+        )  # fmt: skip
         if count == TOO_LONG:
             return TOO_LONG
         first[pair + 1] = first[pair] + max(count, 0)

@@ -1,34 +1,47 @@
 """Follow changed edges upward, row by row, as far as they change anything."""
 
+import numpy as np
+
 from ridgeway.arrays import UNREACHABLE, Records, UInt32s, UInt64s
 from ridgeway.hierarchy.cch.customization import pull
-from ridgeway.hierarchy.cch.topology import DOWN, UP, Topology, find_column, row_length
-from ridgeway.hierarchy.lanes import prefetch
+from ridgeway.hierarchy.cch.topology import UP, Topology, find_column, row_length
+from ridgeway.hierarchy.lanes import LANES, prefetch
 from ridgeway.jit import inlined, int64, kernel, uint32, uint64
 
 _INFINITY = uint32(UNREACHABLE)
 _LABELS, _ANCESTORS = 2, 3  # rows of the scratch; `UP` and `DOWN` mark the stale rows by depth
-SCRATCH_ROWS = 4
+
+
+def new_scratch(height: int) -> UInt32s:
+    """Memory for one update at a time, which leaves it fit for the next."""
+    scratch = np.zeros((4, height + LANES), np.uint32)
+    scratch[_LABELS] = UNREACHABLE
+    return scratch
 
 
 @kernel
 def update_rows(
     topology: Topology,
+    edge_rows: UInt32s,
     edge_weights: UInt32s,
     arc_weights: UInt32s,
-    parts: UInt64s,
     scratch: UInt32s,
-    seeds: UInt32s,
+    parts: UInt64s,
+    edges: UInt32s,
+    weights: UInt32s,
 ) -> None:
-    """Recompute the rows `seeds` (2 * node + direction, ascending), and all that they affect.
+    """Give edges new weights, and recompute their rows and all that those affect.
 
     Only ancestors of a changed row can be affected, so marks by depth are enough. An ancestor that
-    is not below the next seed is that seed's ancestor too, and waits for it.
+    is not below the next *seed*, a changed edge's row, is that seed's ancestor too and waits for
+    it. `edges` is overwritten with the seeds.
     """
-    rows, ancestors = topology.rows, scratch[_ANCESTORS]
-    for depth in range(scratch.shape[1]):
-        scratch[UP, depth] = scratch[DOWN, depth] = 0
-        scratch[_LABELS, depth] = ancestors[depth] = _INFINITY
+    rows, ancestors, seeds = topology.rows, scratch[_ANCESTORS], edges
+    for index, edge in enumerate(edges):
+        edge_weights[edge], seeds[index] = weights[index], edge_rows[edge]
+    _sort(seeds)
+    for depth in range(uint64(len(ancestors))):
+        ancestors[depth] = _INFINITY
     for index in range(len(seeds)):
         seed = int64(seeds[index])
         following = int64(seeds[index + 1]) >> 1 if index + 1 < len(seeds) else rows.shape[1]
@@ -43,6 +56,19 @@ def update_rows(
                     _recompute(
                         topology, edge_weights, arc_weights, parts, scratch, direction, depth
                     )
+
+
+@inlined
+def _sort(values: UInt32s) -> None:
+    """Shell's sort: a call to numpy would cost a tenth of a small update."""
+    gap = len(values)
+    while gap > 1:
+        gap = gap // 3 + 1 if gap > 2 else 1
+        for index in range(gap, len(values)):
+            value, at = values[index], index
+            while at >= gap and values[at - gap] > value:
+                values[at], at = values[at - gap], at - gap
+            values[at] = value
 
 
 @inlined
@@ -101,21 +127,31 @@ def _mark(
 
     `lesser` is the lesser of the changed arc's old and new weights.
     """
-    rows, columns, other = topology.rows, topology.columns, topology.rows[1 - direction, node]
-    front, found = -1, -1
-    for position in range(uint32(row_length(rows, 1 - direction, node))):
-        end = int64(columns[other.first_column + position])
-        side, lower = (direction, end) if end > column else (1 - direction, column)
-        through = lesser + arc_weights[other.first_arc + position]
-        if end == column or scratch[side, lower] or through >= _INFINITY:
-            continue
-        owner = int64(scratch[_ANCESTORS, lower])
-        row = rows[side, owner]
-        if end < column or row.first_column != front:  # a front's rows share their positions
-            front = int64(row.first_column) if end > column else -1
-            length = row_length(rows, side, owner)
-            found = find_column(columns, int64(row.first_column), length, min(end, column))
-        if through <= arc_weights[uint64(row.first_arc + found)]:
-            scratch[side, lower] = 1
-            prefetch(topology.links, topology.first_link[side, owner])
-            prefetch(topology.edges, topology.first_edge[side, owner])
+    rows, columns, ancestors = topology.rows, topology.columns, scratch[_ANCESTORS]
+    other, stale = rows[1 - direction, node], scratch[direction]
+    ends = columns[other.first_column :][: row_length(rows, 1 - direction, node)]
+    steps = arc_weights[other.first_arc :]
+
+    # A path that ends below the arc's upper end is in the row of where it ends.
+    at, front, found = len(ends), -1, -1
+    while at > 0 and ends[uint64(at - 1)] > column:
+        at -= 1
+        end, through = ends[uint64(at)], lesser + steps[uint64(at)]
+        if not stale[end]:
+            row = rows[direction, ancestors[end]]
+            if row.first_column != front or found < 0:  # a front's rows share their positions
+                front, length = int64(row.first_column), row_length(rows, direction, ancestors[end])
+                found = find_column(columns, front, length, column)
+            if through < _INFINITY:
+                stale[end] = through <= arc_weights[uint64(row.first_arc + found)]
+
+    # All others are in one row, that of the upper end.
+    if not scratch[1 - direction, column]:
+        row, position, hit = rows[1 - direction, ancestors[column]], uint64(0), False
+        for index in range(uint64(at - (at > 0 and ends[at - 1] == column))):
+            through = lesser + steps[index]
+            if through < _INFINITY:
+                while columns[row.first_column + position] != ends[index]:
+                    position += uint64(1)
+                hit |= through <= arc_weights[row.first_arc + position]
+        scratch[1 - direction, column] = hit

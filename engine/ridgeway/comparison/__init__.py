@@ -1,0 +1,1 @@
+"""Measures hierarchies as the papers do."""

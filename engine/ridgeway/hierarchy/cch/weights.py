@@ -1,0 +1,184 @@
+"""A hierarchy under one metric. Callers have validated every id."""
+
+from __future__ import annotations
+
+import functools
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ridgeway.arrays import UNREACHABLE, Int64s, Integers, UInt32s, UInt64s, filled
+from ridgeway.hierarchy.cch import customization, matrix, search, unpacking, updates
+from ridgeway.hierarchy.cch.hierarchy import Hierarchy
+from ridgeway.hierarchy.cch.unpacking import TOO_LONG
+from ridgeway.hierarchy.lanes import LANES
+from ridgeway.jit import bound
+from ridgeway.threads import run_all, shares
+
+_TARGETS_AT_ONCE = 2048  # bounds the memory of their labels
+
+
+@dataclass
+class Weights:
+    """A customized hierarchy. Its methods take the graph's own node and edge ids."""
+
+    hierarchy: Hierarchy
+    edges: UInt32s
+    arcs: UInt32s
+    remembers_parts: bool = False  # only where every change of the arcs goes through `update`
+
+    def __post_init__(self) -> None:
+        self._parts = np.zeros(0, np.uint64)  # made when the first path is unpacked
+
+    @classmethod
+    def customized(cls, hierarchy: Hierarchy, edges: UInt32s) -> Weights:
+        """Weigh every arc. The result keeps `edges`."""
+        weights = cls(hierarchy, edges, np.empty(hierarchy.weight_lengths[1], np.uint32), True)
+        weights.customize()
+        return weights
+
+    def customize(self) -> None:
+        """Compute all arcs from the edges."""
+        topology = self.hierarchy.topology
+
+        def compute(nodes: tuple[int, int]) -> None:
+            customization.customize_range(topology, self.edges, self.arcs, self._labels(), *nodes)
+
+        for wave in self.hierarchy.waves:
+            run_all(compute, wave)
+
+    def update(self, edges: UInt32s, weights: UInt32s) -> None:
+        """Change some edges in place, and the arcs that depend on them. Overwrites `edges`."""
+        if len(edges) <= self.hierarchy.few_edges:
+            self._update(self._parts, edges, weights)
+            return
+        self.edges.put(edges, weights)
+        self.customize()
+        if len(self._parts):
+            self._parts = np.zeros(0, np.uint64)
+
+    def distance(self, source: int, target: int) -> int:
+        """The weight of the best path, or `UNREACHABLE`."""
+        return self._distance(self._local.scratch, source, target)
+
+    def distances(self, sources: Integers, targets: Integers) -> UInt32s:
+        """`distance`, pair by pair."""
+        topology, rank = self.hierarchy.topology, self.hierarchy.tree.rank
+        sources, targets, results = rank[sources], rank[targets], np.empty(len(sources), np.uint32)
+        order = sources.argsort()  # neighbours climb through the same memory
+
+        def compute(pairs: slice) -> None:
+            search.distances(
+                topology.rows, topology.columns, self.arcs,
+                search.new_scratch(self.hierarchy.height, 1 + search.KEPT_TARGETS),
+                sources, targets, order[pairs], results,
+            )  # fmt: skip
+
+        run_all(compute, shares(len(sources), least=200))
+        return results
+
+    def path(self, source: int, target: int) -> UInt32s | None:
+        """The edges of the best path, or None. The thread's next path overwrites them."""
+        local, parts = self._local, self._known_parts()
+        while (count := self._path(parts, local.scratch, local.queue, source, target)) == TOO_LONG:
+            local.lengthen_queue()
+        return None if count < 0 else local.queue[-1, :count]
+
+    def paths(self, sources: Integers, targets: Integers) -> tuple[Int64s, UInt32s]:
+        """Where each pair's path starts, and their edges end to end; empty where there is none."""
+        local, first = self._local, np.empty(len(sources) + 1, np.int64)
+        ends = sources.astype(np.uint32), targets.astype(np.uint32)
+
+        def fill(room: UInt32s) -> int:
+            memory = self._known_parts(), local.scratch, local.queue
+            arguments: Any = *self._unpacking, *memory, *ends, first, room
+            if (count := unpacking.paths(*arguments)) != TOO_LONG:
+                return count
+            local.lengthen_queue()
+            return fill(room)
+
+        return first, filled(fill, np.uint32, 4096 + 1024 * len(sources))
+
+    def matrix(self, sources: Integers, targets: Integers) -> UInt32s:
+        """`distance` from every source to every target."""
+        rank = self.hierarchy.tree.rank
+        table = np.empty((len(sources), len(targets)), np.uint32)
+        places = np.argsort(rank[targets]).astype(np.uint32)
+        for start in range(0, len(targets), _TARGETS_AT_ONCE):
+            some = places[start : start + _TARGETS_AT_ONCE]
+            self._fill_columns(rank[sources], rank[targets[some]], some, table)
+        return table
+
+    def _fill_columns(
+        self, sources: UInt32s, targets: UInt32s, places: UInt32s, table: UInt32s
+    ) -> None:
+        graph = self.hierarchy.topology.rows, self.hierarchy.topology.columns, self.arcs
+        blocks = -(-len(targets) // LANES)
+        targets = np.pad(targets, (0, blocks * LANES + 1 - len(targets)), "edge")
+        labels = np.empty((blocks, self.hierarchy.height * LANES), np.uint32)
+        shared = np.empty(len(targets), np.uint32)
+
+        def label(some: slice) -> None:
+            first = some.start * LANES
+            matrix.label_targets(
+                *graph, self._local.scratch, targets[first:], labels[some], shared[first:]
+            )
+
+        def sweep(some: slice) -> None:
+            work = np.empty((2, len(targets)), np.uint32)
+            matrix.sweep(
+                *graph, self._local.scratch, targets, labels, shared, places,
+                sources[some], work, table[some],
+            )  # fmt: skip
+
+        run_all(label, shares(blocks, least=8))
+        run_all(sweep, shares(len(sources), least=64))
+
+    def _known_parts(self) -> UInt64s:
+        if self.remembers_parts and not len(self._parts):
+            self._parts = np.zeros(len(self.arcs), np.uint64)
+        return self._parts
+
+    def _labels(self) -> UInt32s:
+        return np.full(self.hierarchy.height + LANES, UNREACHABLE, np.uint32)
+
+    @functools.cached_property
+    def _local(self) -> _Local:
+        return _Local(self.hierarchy.height)
+
+    @functools.cached_property
+    def _distance(self) -> Callable[..., int]:
+        topology, rank = self.hierarchy.topology, self.hierarchy.tree.rank
+        fixed = rank, topology.rows, topology.columns, self.arcs
+        return bound(search.distance, fixed, self._local.scratch, 0, 0)
+
+    @functools.cached_property
+    def _unpacking(self) -> tuple[Any, ...]:
+        shape = self.hierarchy
+        return shape.tree.rank, shape.topology, shape.row_index, self.edges, self.arcs
+
+    @functools.cached_property
+    def _path(self) -> Callable[..., int]:
+        like = self._parts, self._local.scratch, self._local.queue, 0, 0
+        return bound(unpacking.path, self._unpacking, *like)
+
+    @functools.cached_property
+    def _update(self) -> Callable[..., None]:
+        shape, ids = self.hierarchy, np.empty(0, np.uint32)
+        scratch = updates.new_scratch(shape.height)
+        fixed = shape.topology, shape.edge_rows, self.edges, self.arcs, scratch
+        return bound(updates.update_rows, fixed, self._parts, ids, ids)
+
+
+class _Local(threading.local):
+    """The memory that one thread searches in."""
+
+    def __init__(self, height: int) -> None:
+        self.scratch = search.new_scratch(height)
+        self.queue = np.empty((unpacking.QUEUE_ROWS, max(4096, 2 * height)), np.uint32)
+
+    def lengthen_queue(self) -> None:
+        self.queue = np.empty((len(self.queue), 4 * self.queue.shape[1]), np.uint32)
