@@ -4,6 +4,7 @@ The large graphs are tiled: copies of NY in a grid, each joined to its neighbour
 """
 
 import argparse
+import ctypes
 import math
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
@@ -48,6 +49,7 @@ def measure(folder: Path, copies: int) -> Figures:
     """Nodes, seconds to order, to customize and to query, and bytes. 0 copies is NE-topology."""
     graph = tiled(folder, copies) if copies else read_graph(folder / "NE-topology.gr.xz")
     Graph([0, 1], [1, 2]).customize([1, 1]).distances([0], [2])
+    ctypes.CDLL(None).malloc_trim(0)  # or the graph would get the reader's freed memory for nothing
     Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
     before = _peak_bytes()
     ordering, ordered = timed(lambda: Graph(graph.tail, graph.head))
