@@ -20,6 +20,7 @@ lint: $(VENV)/.with-lint
 
 stubs: $(VENV)/.with-lint
 	$(BIN)/python proto/generate.py
+	$(BIN)/ridgeway profile schema > profiles/common/schema.json
 
 bench: $(VENV)/.with-bench
 	$(if $(GRAPHS),,$(error Name the folder of DIMACS graphs: make bench GRAPHS=DIR))

@@ -98,7 +98,7 @@ def import_network(path: Path) -> Network:
 
     with step("Finding turns"):
         bearings = departure_bearings(roads)
-        kept, skipped = restrictions.resolve(extract.relations, roads, bearings)
+        kept, skipped = restrictions.resolve(extract, roads, bearings)
         restriction_tags = [extract.tag_sets.add(one.relation.tags) for one in kept]
         graph, turns = turn_graph(roads, bearings, kept, restriction_tags)
         tag_table = TagTable(*all_frozen(*extract.tag_sets.table(extract.way_tags)))

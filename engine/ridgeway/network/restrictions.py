@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.arrays import Floats
-from ridgeway.network.extract import Relation
+from ridgeway.arrays import Floats, offsets
+from ridgeway.network.extract import Extract, Relation
 from ridgeway.network.roads import Roads
 
 # The angles, rightward from straight on, that each kind of turn can have.
@@ -16,6 +16,7 @@ _KINDS = {"no_entry", "no_exit"} | {
     f"{verb}_{turn}" for verb in ("no", "only") for turn in (*_ANGLES, "u_turn")
 }
 _MAX_EDGES = 200
+_OFF_THE_MAP = -1  # for an exit that an extract has clipped; a turn onto it can still be compulsory
 
 
 class Restriction(NamedTuple):
@@ -37,13 +38,13 @@ def kind_of(value: str) -> str | None:
 
 
 def resolve(
-    relations: list[Relation], roads: Roads, bearings: Floats
+    extract: Extract, roads: Roads, bearings: Floats
 ) -> tuple[list[Restriction], dict[str, list[int]]]:
     """The usable restrictions, and the ids of the others by reason."""
-    finder = _Finder(roads, bearings)
+    finder = _Finder(extract, roads, bearings)
     kept: list[Restriction] = []
     skipped: dict[str, list[int]] = {}
-    for relation in relations:
+    for relation in extract.relations:
         try:
             kept.append(finder.restriction(relation))
         except _Unusable as reason:
@@ -52,8 +53,9 @@ def resolve(
 
 
 class _Finder:
-    def __init__(self, roads: Roads, bearings: Floats) -> None:
-        self._roads, self._bearings = roads, bearings
+    def __init__(self, extract: Extract, roads: Roads, bearings: Floats) -> None:
+        self._extract, self._roads, self._bearings = extract, roads, bearings
+        self._first_node = offsets(extract.way_lengths)
         self._way_of_road = roads.points["way"][roads.first_point[:-1]].astype(np.int64)
 
     def restriction(self, relation: Relation) -> Restriction:
@@ -88,7 +90,7 @@ class _Finder:
     def _edges(self, way_id: int) -> range:
         way = int(np.searchsorted(self._roads.way_ids, way_id))
         first, end = np.searchsorted(self._way_of_road, [way, way + 1]).tolist()
-        if first == end or self._roads.way_ids[way] != way_id:
+        if way == len(self._roads.way_ids) or self._roads.way_ids[way] != way_id:
             raise _Unusable("a member that is missing or no road")
         return range(2 * first, 2 * end)
 
@@ -103,6 +105,13 @@ class _Finder:
             last = first_point[edge // 2] if edge & 1 else first_point[edge // 2 + 1] - 1
             if self._roads.points["node"][last] == via[0]:
                 yield from ((edge, onward) for onward in self._leaving(exits, edge))
+                if not self._leaving(exits, edge) and self._has_node(end, via[0]):
+                    yield edge, _OFF_THE_MAP
+
+    def _has_node(self, way_id: int, node_id: int) -> bool:
+        extract, way = self._extract, self._roads.way_ids.searchsorted(way_id)
+        nodes = extract.way_nodes[self._first_node[way] : self._first_node[way + 1]]
+        return node_id in extract.node_ids[nodes]
 
     def _via_ways(self, start: int, via: list[int], end: int) -> Iterator[tuple[int, ...]]:
         """Walks along all the via ways, in whichever order they connect."""
@@ -124,7 +133,7 @@ class _Finder:
         """Where a way runs through the junction unsplit, only the turn's name tells which arm."""
         if not found:
             raise _Unusable("members that do not connect")
-        if len(found) == 1 or kind in ("no_entry", "no_exit"):
+        if len(found) == 1 or found[0][-1] == _OFF_THE_MAP or kind in ("no_entry", "no_exit"):
             return found
         turn = kind.partition("_")[2]
         if turn == "u_turn":

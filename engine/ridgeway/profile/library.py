@@ -1,12 +1,13 @@
 """Profiles that extend each other, and those that come with Ridgeway."""
 
+import contextlib
 import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ridgeway.errors import InputError
+from ridgeway.errors import InputError, RidgewayError
 from ridgeway.profile.document import Document, read_document
 from ridgeway.profile.schema import Profile, Rule
 from ridgeway.text import read_profile, suggest
@@ -29,7 +30,7 @@ def bundled_folder() -> Path:
 @functools.cache
 def bundled() -> Mapping[str, Document]:
     """The profiles that every router starts with."""
-    paths = sorted(bundled_folder().glob("*.yaml"), key=lambda path: path.stem)
+    paths = sorted(profile_files(bundled_folder()), key=lambda path: path.stem)
     return {path.stem: read_document(read_profile(path), path.name) for path in paths}
 
 
@@ -38,6 +39,22 @@ def _defaults() -> Document:
     return read_document(
         read_profile(bundled_folder() / "common" / "defaults.yaml"), "defaults.yaml"
     )
+
+
+def profile_files(folder: Path) -> list[Path]:
+    """The YAML files of a folder, without an editor's hidden copies."""
+    files = (path for path in folder.iterdir() if path.suffix.lower() in (".yaml", ".yml"))
+    return sorted(path for path in files if not path.name.startswith((".", "#")) and path.is_file())
+
+
+def resolve_file(path: Path) -> Resolved:
+    """A file's profile. It may extend a valid one in the same folder, or a bundled one."""
+    document, others = read_document(read_profile(path), path.name), dict(bundled())
+    for sibling in profile_files(path.parent):
+        with contextlib.suppress(RidgewayError):
+            other = read_document(read_profile(sibling), sibling.name)
+            others[other.name] = other
+    return resolve(document, others)
 
 
 def resolve(document: Document, others: Mapping[str, Document]) -> Resolved:

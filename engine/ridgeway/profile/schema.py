@@ -210,7 +210,9 @@ class Profile(Section):
     """Mappings merge with that profile's, and rules follow its rules."""
     vehicle: Vehicle = Vehicle.model_validate({})
     cost: Cost = Cost()
-    speeds: dict[RoadClass, Annotated[float, Field(ge=0, le=1000)]] = {}
+    speeds: dict[RoadClass, Annotated[float, Field(ge=0, le=1000)]] = Field(
+        {}, json_schema_extra={"propertyNames": {"enum": [*ROAD_CLASSES]}}
+    )
     """km/h by class of road, where no limit is posted. A class without a speed is closed."""
     access: Access = Access()
     rules: list[Rule] = Field([], max_length=1000)

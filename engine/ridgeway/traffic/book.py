@@ -251,4 +251,4 @@ def _resolve(
             flow.speed = 0.0 if speed == math.inf else max(speed, 1e-3)
             flow.factor = 0.0 if factor == math.inf else max(factor, 1e-5)
             if speed == 0 or factor == 0:
-                flow.speed = -1.0
+                flow.speed, flow.factor = -1.0, 0.0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -20,6 +21,43 @@ if TYPE_CHECKING:
 @click.group()
 def profile() -> None:
     """Check, deploy and manage vehicle profiles."""
+
+
+@profile.command()
+@click.argument("file", type=options.PATH)
+@click.option(
+    "--map", "map_path", type=options.PATH, help="Count the edges that each rule touches."
+)
+@options.as_json
+def check(file: Path, map_path: Path | None, as_json: bool) -> None:
+    """Report every error in a profile. It needs no server."""
+    from ridgeway.profile.library import resolve_file
+
+    resolved = resolve_file(file)
+    name = resolved.profile.name
+    if map_path is None:
+        print_json({"name": name}) if as_json else click.echo(f"{name} is valid.")
+        return
+    from ridgeway.maps import open_network
+    from ridgeway.profile.report import check_on_map
+    from ridgeway_server.cli.progress import showing_progress
+
+    with showing_progress():
+        result = check_on_map(open_network(map_path), resolved, 0)
+    if as_json:
+        print_json(result)
+    else:
+        click.echo(f"{name} is valid. It may use {result.open_edges:,} of {result.edges:,} edges.")
+        print_table(((rule.place, f"{rule.edges:,}") for rule in result.rules), ("Rule", "Edges"))
+
+
+@profile.command()
+def schema() -> None:
+    """Print the JSON Schema of the profile language, for editors."""
+    from ridgeway.profile.schema import Profile
+
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    click.echo(json.dumps(dialect | Profile.model_json_schema(), indent=1))
 
 
 @profile.command()

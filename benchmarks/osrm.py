@@ -1,0 +1,104 @@
+"""Real OSRM, from the osrm-bindings wheel. `OSRM_HOME` is that wheel's `osrm` folder."""
+
+import contextlib
+import http.client
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from tests.support.servers import eventually, free_port
+
+
+class Cost(NamedTuple):
+    """What a program took."""
+
+    seconds: float
+    peak_bytes: int
+
+
+def run(*command: object) -> Cost:
+    """Run a program to its end. A launcher in between keeps this process out of its peak memory."""
+    launcher = (
+        "import resource, subprocess, sys, time; start = time.perf_counter();"
+        "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL);"
+        "print(time.perf_counter() - start, resource.getrusage(-1).ru_maxrss)"
+    )
+    done = subprocess.run(
+        [sys.executable, "-Sc", launcher, *map(str, command)], capture_output=True
+    )
+    assert done.returncode == 0, done.stderr.decode()
+    seconds, kilobytes = done.stdout.split()
+    return Cost(float(seconds), 1024 * int(kilobytes))
+
+
+def home() -> Path:
+    """The folder with OSRM's programs and profiles."""
+    if "OSRM_HOME" not in os.environ:
+        sys.exit("Set OSRM_HOME to the osrm folder of the osrm-bindings wheel; `make` does so.")
+    return Path(os.environ["OSRM_HOME"])
+
+
+class Osrm:
+    """A map prepared for its car profile with multi-level Dijkstra, in a scratch folder."""
+
+    def __init__(self, source: Path, folder: Path) -> None:
+        copy = folder / ("map." + source.name.partition(".")[2])
+        shutil.copyfile(source, copy)
+        self.base = folder / "map.osrm"
+        steps = [
+            run(home() / "bin/osrm-extract", "-p", home() / "share/profiles/car.lua", copy),
+            self.step("partition"),
+            self.step("customize"),
+        ]
+        self.preparation = Cost(sum(s.seconds for s in steps), max(s.peak_bytes for s in steps))
+
+    def step(self, name: str, *options: object) -> Cost:
+        """Run one of its programs on the map."""
+        return run(home() / f"bin/osrm-{name}", self.base, *options)
+
+    @contextlib.contextmanager
+    def serving(self, algorithm: str = "mld", *prefix: str) -> Iterator["Routed"]:
+        """`osrm-routed` on loopback, with one thread."""
+        port = free_port()
+        options = f"-a {algorithm} -i 127.0.0.1 -p {port} -t 1 --max-table-size 10000 -l ERROR"
+        command = [*prefix, home() / "bin/osrm-routed", self.base, *options.split()]
+        quiet = os.environ | {"DISABLE_ACCESS_LOGGING": "1"}
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL, env=quiet) as process:
+            try:
+                routed = Routed(port, process.pid)
+                eventually(routed.is_up, 60)
+                yield routed
+            finally:
+                process.kill()
+
+
+class Routed(NamedTuple):
+    """A running server."""
+
+    port: int
+    pid: int
+
+    def get(self, path: str) -> Any:
+        """The parsed reply."""
+        with contextlib.closing(http.client.HTTPConnection("127.0.0.1", self.port)) as connection:
+            connection.request("GET", path)
+            return json.load(connection.getresponse())
+
+    def is_up(self) -> bool:
+        """Whether it answers yet."""
+        try:
+            return bool(self.get("/nearest/v1/car/0,0"))
+        except OSError:
+            time.sleep(0.1)
+            return False
+
+
+def coordinates(points: Any) -> str:
+    """Points as they stand in a URL."""
+    return ";".join(f"{lon:.6f},{lat:.6f}" for lon, lat in points)

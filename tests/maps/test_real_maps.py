@@ -1,0 +1,41 @@
+import itertools
+
+import pytest
+
+from ridgeway import Router
+from support.data import real
+from support.law import CAR, LOCAL, TRUCK, Law
+from support.oracle import random_points
+
+MAPS = ["porto", "milan", "andorra-2026", "prague", "baltimore-reisterstown", "new-york-dimacs"]
+VEHICLES = {"car": CAR, "truck": TRUCK, "distance": CAR, "car-basic": CAR}
+
+
+@pytest.mark.parametrize("name", [*(f"{name}.osm.pbf" for name in MAPS), "moscow.osm.gz"])
+def test_random_routes_break_no_rule(name):
+    router, law = Router.open(real(f"osm/{name}")), Law(real(f"osm/{name}"))
+    for profile, vehicle in VEHICLES.items():
+        trips = random_points(router, 2000, seed=4, profile=profile).reshape(-1, 2, 2)
+        routes = [route for route in router.routes(trips, profile) if route]
+        assert len(routes) > 900
+        assert not set(law.offences(routes, vehicle, profile != "car-basic")), profile
+
+        # A road for local traffic is passed through only where no public one will do.
+        router.deploy(f"name: public\nextends: {profile}\naccess: {{ends_only: []}}")
+        local = {way for way, tags in law.ways.items() if law.access(tags, vehicle) & LOCAL}
+        for route in routes:
+            runs = [
+                is_local for is_local, _ in itertools.groupby(route.way_ids, local.__contains__)
+            ]
+            if any(runs[1:-1]) and not runs[0] and not runs[-1]:
+                ends = [waypoint.location for waypoint in route.waypoints]
+                assert router.route(ends, "public", snap_to_any=True) is None
+
+
+def test_the_checker_notices_offences(town):
+    ways = {"sx": {"oneway": "yes"}, "xw": {"maxheight": "3"}, "xe": {}}
+    drawing, ban = "w-x-e\n  s", [("sx", "x", "xw", "no_left_turn")]
+    law = Law(town(drawing, ways=ways, relations=ban).path)
+    lawless = town(drawing, ways={name: {} for name in ways})
+    assert len(list(law.offences([lawless.trip("sw")], TRUCK))) == 2
+    assert len(list(law.offences([lawless.trip("es")], CAR))) == 1
