@@ -12,6 +12,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import osmium
+
 from tests.support.servers import eventually, free_port
 
 
@@ -48,8 +50,12 @@ class Osrm:
     """A map prepared for its car profile with multi-level Dijkstra, in a scratch folder."""
 
     def __init__(self, source: Path, folder: Path) -> None:
-        copy = folder / ("map." + source.name.partition(".")[2])
-        shutil.copyfile(source, copy)
+        copy = folder / "map.osm.pbf"
+        if source.suffix == ".pbf":
+            shutil.copyfile(source, copy)
+        else:
+            with osmium.SimpleWriter(copy) as writer:
+                osmium.apply(source, writer)
         self.base = folder / "map.osrm"
         steps = [
             run(home() / "bin/osrm-extract", "-p", home() / "share/profiles/car.lua", copy),
