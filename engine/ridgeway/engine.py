@@ -1,11 +1,13 @@
 """Where every request arrives, from `Router`, gRPC or HTTP."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
+from ridgeway import patience
 from ridgeway.api import requests
 from ridgeway.api.requests import Answer, Request
 from ridgeway.query import explain, routes
+from ridgeway.state.desk import AwaitRevision
 from ridgeway.state.snapshot import Reader, Snapshot
 
 _Value = TypeVar("_Value")
@@ -29,3 +31,14 @@ class Engine:
             return self._desk(request)
         with self._reader.pin() as (snapshot, revision):
             return Answer(query(request, snapshot, revision), revision, snapshot.network.id)
+
+    def stream(self, request: Request[_Value]) -> Iterator[Answer[_Value]]:
+        """The results of a request that has many."""
+        while True:
+            status = self._desk(requests.GetStatusRequest())
+            yield status
+            self._reach(status.revision + 1)
+
+    def _reach(self, revision: int) -> None:
+        while self._desk(AwaitRevision(revision)).revision < revision:
+            patience.check()

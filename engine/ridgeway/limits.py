@@ -4,6 +4,7 @@ from ridgeway.errors import LimitError
 
 WAYPOINTS = 5_000
 BATCH_WAYPOINTS = 50_000
+MESSAGE_BYTES = 2**26
 FEED_ROWS = 30_000_000
 FILE_BYTES = 2**31  # of a CSV file, unpacked
 TRAFFIC_SOURCES = 1_000

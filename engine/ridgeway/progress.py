@@ -20,6 +20,11 @@ def unannounced() -> Iterator[None]:
         _level.reset(token)
 
 
+def announce(message: str, facts: dict[str, object]) -> None:
+    """Log an event, with its facts as fields too."""
+    log.log(_level.get(), message, facts, extra=facts)
+
+
 @contextlib.contextmanager
 def step(doing: str) -> Iterator[None]:
     """Announce a step, and note afterwards how long it took."""

@@ -1,6 +1,7 @@
 """`Router`: routes on a map, for every profile, under live traffic."""
 
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Self, TypeVar
 
@@ -35,3 +36,6 @@ class Router(Methods):
 
     def _answer(self, request: Request[_Value]) -> Answer[_Value]:
         return self._engine.answer(request)
+
+    def _stream(self, request: Request[_Value]) -> Iterator[Answer[_Value]]:
+        return self._engine.stream(request)

@@ -32,11 +32,15 @@ class Address(NamedTuple):
         except ValueError:
             return self.host == "localhost"
 
+    @property
+    def family(self) -> socket.AddressFamily:
+        """IPv4 or IPv6."""
+        return socket.AF_INET6 if ":" in self.host else socket.AF_INET
+
     def listen(self) -> socket.socket:
         """A listening socket. It fails where anything else listens, even on a shared port."""
-        family = socket.AF_INET6 if ":" in self.host else socket.AF_INET
         try:
-            return socket.create_server(self, family=family, backlog=1024)
+            return socket.create_server(self, family=self.family, backlog=1024)
         except OSError as error:
             problem = (error.strerror or str(error)).partition(" (while")[0]
             raise InputError(f"cannot listen on {self}: {problem}") from None

@@ -1,74 +1,106 @@
 """The gRPC services. They only translate: the engine answers."""
 
+import contextlib
 import functools
-import logging
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import Any, NoReturn
 
 import grpc
 from google.protobuf.message import DecodeError
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
+from ridgeway import limits, patience
+from ridgeway.api.requests import Request, WatchRevisionsRequest
 from ridgeway.engine import Engine
-from ridgeway.errors import InputError, RidgewayError, UnavailableError
+from ridgeway.errors import InputError, RidgewayError
 from ridgeway_client.wire import errors
 from ridgeway_client.wire.calls import CALLS, SERVICES, Call
-from ridgeway_server.address import Address
+from ridgeway_server.access import Access
+from ridgeway_server.gate import Gate
+from ridgeway_server.settings import Settings
 
-log = logging.getLogger("ridgeway")
+_SPARE_CALLS = 32  # beyond the gate's: for health checks, and for refusing in our own words
 
 
 class GrpcServer:
-    """Listens at once, and is unavailable until it is given an engine."""
+    """Listens at once. Its health is NOT_SERVING until it is told otherwise."""
 
-    def __init__(self, address: Address) -> None:
-        self._engine: Engine | None = None
-        self._server = grpc.server(ThreadPoolExecutor(16), options=[("grpc.so_reuseport", 0)])
+    def __init__(self, settings: Settings, gate: Gate) -> None:
+        self._gate, self._access = gate, Access(settings, settings.grpc)
+        calls = gate.max_calls + _SPARE_CALLS
+        options = [
+            ("grpc.so_reuseport", int(settings.workers > 0)),
+            ("grpc.max_receive_message_length", limits.MESSAGE_BYTES),
+            ("grpc.keepalive_time_ms", 60_000),  # frees the streams of clients that have vanished
+        ]
+        self._server = grpc.server(ThreadPoolExecutor(calls), None, None, options, calls)
         self._health = health.HealthServicer()
         self._names = [service.full_name for service in SERVICES]
         for name in self._names:
-            calls = [call for call in CALLS.values() if call.service == name]
-            handlers = {call.name: self._handler(call) for call in calls}
+            handlers = {c.name: self._handler(c) for c in CALLS.values() if c.service == name}
             self._server.add_registered_method_handlers(name, handlers)
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
         reflection.enable_server_reflection(
             [*self._names, health.SERVICE_NAME, reflection.SERVICE_NAME], self._server
         )
-        self._report(health_pb2.HealthCheckResponse.NOT_SERVING)
-        address.listen().close()  # its error names the cause, and gRPC's does not
-        self.address = address._replace(port=self._server.add_insecure_port(str(address)))
+        self.report(False)
+        if settings.tls_cert and settings.tls_key:
+            pair = settings.tls_key.read_bytes(), settings.tls_cert.read_bytes()
+            self._server.add_secure_port(str(settings.grpc), grpc.ssl_server_credentials([pair]))
+        else:
+            self._server.add_insecure_port(str(settings.grpc))
         self._server.start()
 
-    def open(self, engine: Engine) -> None:
-        """Start answering."""
-        self._engine = engine
-        self._report(health_pb2.HealthCheckResponse.SERVING)
+    def report(self, is_serving: bool, *names: str) -> None:
+        """Set the health of some services, or of all."""
+        states = health_pb2.HealthCheckResponse
+        for name in names or ("", *self._names):
+            self._health.set(name, states.SERVING if is_serving else states.NOT_SERVING)
 
     def stop(self, grace: float) -> None:
         """Take no new calls, and give the running ones time to finish."""
         self._health.enter_graceful_shutdown()
         self._server.stop(grace).wait()
 
-    def _report(self, status: int) -> None:
-        for name in ("", *self._names):
-            self._health.set(name, status)
-
     def _handler(self, call: Call) -> Any:
-        handle = functools.partial(self._handle, call)
-        if call.takes_stream:
-            return grpc.stream_unary_rpc_method_handler(handle)
-        return grpc.unary_unary_rpc_method_handler(handle)
+        handle = functools.partial(self._stream if call.gives_stream else self._answer, call)
+        return getattr(grpc, f"{call.shape}_rpc_method_handler")(handle)
 
-    def _handle(self, call: Call, data: Any, context: grpc.ServicerContext) -> bytes:
+    def _answer(self, call: Call, data: Any, context: grpc.ServicerContext) -> bytes:
         try:
-            if self._engine is None:
-                raise UnavailableError("the server is starting, and not ready yet")
-            try:
-                request = call.read_request(data)
-            except DecodeError:
-                raise InputError(f"the message is no {call.name}Request") from None
-            return call.write_answer(self._engine.answer(request))
+            with self._admit(call, context) as engine:
+                return call.write_answer(engine.answer(_read(call, data)))
         except RidgewayError as error:
-            context.set_trailing_metadata(((errors.FIELD_TRAILER, error.field),))
-            context.abort(errors.code_of(error), errors.details_of(error))
+            _abort(context, error)
+
+    def _stream(self, call: Call, data: Any, context: grpc.ServicerContext) -> Iterator[bytes]:
+        try:
+            with self._admit(call, context) as engine:
+                if call.request_type is WatchRevisionsRequest:  # it would never end by itself
+                    patience.is_wanted.set(
+                        lambda: context.is_active() and not self._gate.is_draining
+                    )
+                yield from map(call.write_answer, engine.stream(_read(call, data)))
+        except RidgewayError as error:
+            _abort(context, error)
+
+    def _admit(
+        self, call: Call, context: grpc.ServicerContext
+    ) -> contextlib.AbstractContextManager[Engine]:
+        header = dict(context.invocation_metadata()).get("authorization", "")
+        return self._gate.admit(call.request_type, self._access, str(header), context.is_active)
+
+
+def _read(call: Call, data: Any) -> Request[Any]:
+    try:
+        return call.read_request(data)
+    except DecodeError:
+        raise InputError(f"the message is no {call.name}Request") from None
+
+
+def _abort(context: grpc.ServicerContext, error: RidgewayError) -> NoReturn:
+    field = error.field.encode("ascii", "replace").decode()[:200]
+    context.set_trailing_metadata(((errors.FIELD_TRAILER, field),))
+    context.abort(errors.code_of(error), errors.details_of(error))

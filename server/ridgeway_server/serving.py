@@ -1,34 +1,121 @@
-"""A server's life: start, answer, drain."""
+"""A server's life: start, answer, follow its files, drain."""
 
 import contextlib
+import dataclasses
 import logging
-from collections.abc import Iterator
-from pathlib import Path
+import signal
+import ssl
+from collections.abc import Callable
+from typing import Self
+
+import numpy as np
 
 from ridgeway.engine import Engine
+from ridgeway.errors import InputError
 from ridgeway.maps import open_network
+from ridgeway.router import Router
 from ridgeway.state.changes import ChangeLog
 from ridgeway.state.desk import Desk
 from ridgeway.state.snapshot import Exchange
 from ridgeway.state.writer import Writer
-from ridgeway_server.address import Address
-from ridgeway_server.grpc_server import GrpcServer
+from ridgeway_server import metrics
+from ridgeway_server.access import Access, Role
+from ridgeway_server.frontend import Frontend
+from ridgeway_server.settings import Settings
+from ridgeway_server.signals import Signals
 from ridgeway_server.warm_up import warm_up
+from ridgeway_server.watchers import MapWatcher, ProfileWatcher
 
 log = logging.getLogger("ridgeway")
 
 
-@contextlib.contextmanager
-def serving(path: Path, address: Address) -> Iterator[Address]:
-    """Serve a map for as long as the block runs."""
-    server = GrpcServer(address)
-    try:
-        exchange = Exchange()
-        writer = Writer(open_network(path), exchange, ChangeLog())
-        writer.prepare()
+class Server:
+    """It is ready when its `with` block begins. `settings` then has the ports that it got."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = _checked(settings)
+        self._map = MapWatcher(settings.path)
+        self._profiles = settings.profiles and ProfileWatcher(settings.profiles)
+
+    def __enter__(self) -> Self:
+        with contextlib.ExitStack() as stack:
+            self._start(stack)
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._stack.close()
+
+    def run(self) -> None:
+        """Say that it is ready, and serve until SIGTERM or SIGINT. SIGHUP reads the map again."""
+        signals = Signals(signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
+        listeners = ("gRPC", self.settings.grpc), ("metrics", self.settings.metrics)
+        log.info("Ready: %s", ", ".join(f"{name} on {at}" for name, at in listeners if at))
+        while (number := signals.wait()) in (None, signal.SIGHUP):
+            self._tend()
+            self._map.poll(self._writer, force=number is not None)
+            if self._profiles:
+                self._profiles.poll(self._writer)
+        log.info("Draining")
+
+    def _start(self, stack: contextlib.ExitStack) -> None:
+        settings = self.settings
+        change_log = stack.enter_context(contextlib.closing(_open_log(settings)))
+        writing = stack.enter_context(contextlib.ExitStack())  # ends after the last call has
+        if settings.workers:
+            from ridgeway_server.workers.pool import Pool
+
+            pool = Pool(settings)
+            exchange: Exchange = pool.exchange
+            counts, frontend = pool.counts, pool
+        else:
+            exchange, counts = Exchange(), np.zeros(metrics.PER_PROCESS)
+            frontend = Frontend(settings, counts)  # type: ignore[assignment]
+        stack.callback(frontend.stop)
+        self._tend: Callable[[], None] = frontend.tend
+
+        self._writer = Writer(open_network(settings.path), exchange, change_log)
+        writing.callback(self._writer.close)
+        if self._profiles:
+            self._profiles.poll(self._writer)
+        self._writer.prepare()
         warm_up()
-        server.open(Engine(exchange, Desk(writer).answer))
-        log.info("Ready: gRPC on %s", server.address)
-        yield server.address
-    finally:
-        server.stop(grace=10)
+        engine = Engine(exchange, Desk(self._writer).answer)
+        if settings.metrics:
+            from prometheus_client import start_http_server
+
+            collector = metrics.Collector(counts, Router(engine).status)
+            scraped, _ = start_http_server(*settings.metrics[::-1], registry=collector)
+            stack.callback(scraped.server_close)
+        frontend.open(engine)
+
+
+def _open_log(settings: Settings) -> ChangeLog:
+    if settings.state:
+        from ridgeway_server.storage.sqlite_log import SqliteLog
+
+        return SqliteLog(settings.state)
+    return ChangeLog()
+
+
+def _checked(settings: Settings) -> Settings:
+    """Refuse at once what could not work, and choose the ports that are left open."""
+    if bool(settings.tls_cert) != bool(settings.tls_key):
+        raise InputError("TLS needs both --tls-cert and --tls-key")
+    if settings.tls_cert:
+        try:
+            context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+            context.load_cert_chain(settings.tls_cert, settings.tls_key, password="")
+        except OSError as error:
+            files = f"{settings.tls_cert} and {settings.tls_key}"
+            raise InputError(f"{files} are no PEM certificate and its key: {error}") from None
+    anyone = Access(settings, settings.grpc).anyone
+    if anyone == Role.QUERY and not (settings.traffic_token or settings.admin_token):
+        log.warning("Writes are refused: off loopback they need a token, or --open-writes")
+    with contextlib.ExitStack() as probes:
+        ports = {
+            name: at._replace(port=probes.enter_context(at.listen()).getsockname()[1])
+            for name in ("grpc", "metrics")
+            if (at := getattr(settings, name))
+        }
+    return dataclasses.replace(settings, **ports)

@@ -11,7 +11,10 @@ from ridgeway_server.demo import town
 def warm_up() -> None:
     """Make one call of each kind, on the demo town."""
     with tempfile.TemporaryDirectory(prefix="ridgeway-") as folder, unannounced():
-        router = Router.open(town.write(Path(folder)))
+        _exercise(Router.open(town.write(Path(folder))))
+
+
+def _exercise(router: Router) -> None:
     route = router.route(town.TRIP)
     assert route
     lon, lat = town.TRIP[0]

@@ -40,7 +40,7 @@ def test_status_fails_until_the_server_is_ready(demo_map):
     assert ridgeway("status", "--server", address).returncode == 1
     with Server(demo_map, "--grpc", address, wait=False) as server:
         eventually(lambda: ridgeway("status", "--server", address).returncode == 0, 120)
-        assert "Ready" in server.log
+        server.wait()
     assert server.process.returncode == 0
 
 

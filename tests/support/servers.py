@@ -38,10 +38,10 @@ def eventually(condition, seconds=30):
 class Server:
     """`ridgeway serve`, for the length of a `with` block."""
 
-    def __init__(self, *arguments, env=None, wait=True, **how):
+    def __init__(self, *arguments, env=None, wait=True, prefix=(), **how):
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self.process = subprocess.Popen(
-            [*COMMAND, "serve", "--grpc", "127.0.0.1:0", *map(str, arguments)],
+            [*prefix, *COMMAND, "serve", "--grpc", "127.0.0.1:0", *map(str, arguments)],
             stdout=self._log, stderr=self._log, env=os.environ | (env or {}), **how,
         )  # fmt: skip
         try:
@@ -54,8 +54,11 @@ class Server:
     def wait(self):
         eventually(lambda: "Ready" in self.log or self.process.poll() is not None, 180)
         assert "Ready" in self.log, self.log
-        self.address = re.search(r"gRPC on ([\w.]+:\d+)", self.log)[1]
+        self.address = self.listener("gRPC")
         self.client = Client(self.address, timeout=60)
+
+    def listener(self, name):
+        return re.search(rf"{name} on ([\w.]+:\d+)", self.log)[1]
 
     @property
     def log(self):

@@ -1,7 +1,7 @@
 """The methods of `Router` and `Client`. Each turns its arguments into a request."""
 
 import abc
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
 from numpy.typing import ArrayLike
@@ -21,6 +21,10 @@ class Methods(abc.ABC):
     @abc.abstractmethod
     def _answer(self, request: Request[_Value]) -> Answer[_Value]:
         """Hand a request to an engine, near or far."""
+
+    @abc.abstractmethod
+    def _stream(self, request: Request[_Value]) -> Iterator[Answer[_Value]]:
+        """The same, for a request that has many answers."""
 
     def route(
         self,
@@ -72,6 +76,10 @@ class Methods(abc.ABC):
     def status(self) -> results.Status:
         """The map, the profiles and the revision."""
         return self._answer(requests.GetStatusRequest()).value
+
+    def watch(self) -> Iterator[results.Status]:
+        """The status now, and after each change. A slow reader skips to the latest revision."""
+        return (answer.value for answer in self._stream(requests.WatchRevisionsRequest()))
 
     def push_traffic(
         self,

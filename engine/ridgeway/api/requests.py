@@ -79,6 +79,11 @@ class GetStatusRequest(Request[results.Status]):
 
 
 @dataclass
+class WatchRevisionsRequest(Request[results.Status]):
+    pass
+
+
+@dataclass
 class PushTrafficRequest(Request[results.TrafficReport]):
     feed: Sent | None
     source: str

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ridgeway import limits
+from ridgeway import limits, patience
 from ridgeway.api.points import Points
 from ridgeway.api.requests import BatchRouteRequest, RouteRequest
 from ridgeway.api.results import Leg, Route
@@ -19,6 +19,8 @@ from ridgeway.query.gates import GATE
 from ridgeway.query.waypoints import check_points, describe_places, snap_all
 from ridgeway.state.profile_metric import ProfileMetric
 from ridgeway.state.snapshot import Snapshot
+
+_TRIPS_AT_ONCE = 200
 
 
 @dataclass
@@ -48,17 +50,24 @@ def batch_route(
 ) -> list[Route | None]:
     """The best route of each trip."""
     tables = [trip.waypoints for trip in request.trips]
-    first = [0, *itertools.accumulate(map(len, tables))]
-    limits.check(first[-1], limits.BATCH_WAYPOINTS, "waypoints in a batch", "trips")
+    limits.check(sum(map(len, tables)), limits.BATCH_WAYPOINTS, "waypoints in a batch", "trips")
     for index, table in enumerate(tables):
         _check_trip(len(table), f"trips[{index}]")
+    snapshot.metric(request.profile)
 
-    def name(index: int) -> str:
-        trip = bisect.bisect_right(first, index) - 1
-        return f"trips[{trip}][{index - first[trip]}]"
+    def some_routes(start: int) -> list[Route | None]:
+        some = tables[start : start + _TRIPS_AT_ONCE]
+        first = [0, *itertools.accumulate(map(len, some))]
 
-    points = Points(np.concatenate([np.empty((0, 5)), *tables]))
-    return describe_drives(_drive(request, snapshot, points, first, name), revision)
+        def name(index: int) -> str:
+            trip = bisect.bisect_right(first, index) - 1
+            return f"trips[{start + trip}][{index - first[trip]}]"
+
+        patience.check()
+        drives = _drive(request, snapshot, Points(np.concatenate(some)), first, name)
+        return describe_drives(drives, revision)
+
+    return [one for start in range(0, len(tables), _TRIPS_AT_ONCE) for one in some_routes(start)]
 
 
 def _check_trip(count: int, field: str) -> None:

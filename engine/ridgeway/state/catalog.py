@@ -27,6 +27,8 @@ class Catalog:
     """`histories` has the profiles that differ from what was shipped; a removed one's is empty."""
 
     histories: Mapping[str, History] = field(default_factory=dict)
+    files: Mapping[str, list[str]] = field(default_factory=dict)
+    """Of a watched folder: each file's profile and its digest, when it was last followed."""
 
     @functools.cached_property
     def documents(self) -> dict[str, Document]:
@@ -54,12 +56,16 @@ class Catalog:
             raise NotFoundError(problem, "profile")
         return self._history(name)
 
-    def with_history(self, name: str, history: History) -> Catalog:
+    def changed(
+        self, name: str, history: History, files: Mapping[str, list[str]] | None = None
+    ) -> Catalog:
         """A catalog in which one profile has these versions."""
-        return Catalog({**self.histories, name: history})
+        return Catalog({**self.histories, name: history}, self.files if files is None else files)
 
     def deployed(self, document: Document) -> History:
-        """A profile's versions after deploying a document."""
+        """A profile's versions after deploying a document; the same, if its text is."""
+        if document.name in self.documents and self.documents[document.name].text == document.text:
+            return self._history(document.name)
         library.resolve(document, self.documents)
         limits.check(len({*self.documents, document.name}), limits.PROFILES, "profiles", "profile")
         history = self._history(document.name)
@@ -82,6 +88,12 @@ class Catalog:
                 f"{name} is extended by {', '.join(heirs)}; remove those first", "profile"
             )
         return []
+
+    def withdrawn(self, name: str, file: str) -> History:
+        """A profile's versions once its file is gone: as shipped, unless it has changed since."""
+        if (self._history(name) or [{}])[-1].get("origin") != file:
+            return self._history(name)
+        return _BUNDLED if name in library.bundled() else self.removed(name)
 
     def _history(self, name: str) -> History:
         return self.histories.get(name, _BUNDLED if name in library.bundled() else [])

@@ -19,11 +19,12 @@ class Change:
     time: float  # when it was accepted; time passes for the state only through changes
     details: dict[str, Any] = field(default_factory=dict)
     rows: bytes | memoryview = b""
+    map_id: str = ""  # of the map that was being served
 
     def encode(self) -> bytes:
         """A checksum, a line of JSON, and the rows."""
         head = {"version": VERSION, "kind": self.kind, "time": self.time, "details": self.details}
-        line = json.dumps(head).encode() + b"\n"
+        line = json.dumps(head | {"map_id": self.map_id}).encode() + b"\n"
         return b"".join([zlib.crc32(self.rows, zlib.crc32(line)).to_bytes(4), line, self.rows])
 
     @classmethod
@@ -35,7 +36,7 @@ class Change:
         head = json.loads(data[4:end])
         if head["version"] > VERSION:
             raise InputError("a stored change is from a newer Ridgeway; upgrade this one", "state")
-        return cls(head["kind"], head["time"], head["details"], data[end + 1 :])
+        return cls(head["kind"], head["time"], head["details"], data[end + 1 :], head["map_id"])
 
 
 class Overtaken(Exception):
@@ -58,3 +59,31 @@ class ChangeLog:
 
     def checkpoint(self, revision: int, changes: Sequence[Change]) -> None:
         """Let these changes stand for all up to the revision. The first of them is a `reset`."""
+
+    def close(self) -> None:
+        """Let go of files and connections."""
+
+
+class Growth:
+    """Tells when a log has grown by more than its last checkpoint, in bytes or in time to read."""
+
+    _LEAST = 2**24
+    _PER_CHANGE = 2**14  # bytes that take as long to apply as the smallest change
+
+    def __init__(self) -> None:
+        self._revision = self._base = self._grown = 0
+
+    def add(self, revision: int, change: Change) -> None:
+        """Count a change of the log, or of a checkpoint."""
+        if change.kind == "reset":
+            self._revision, self._base, self._grown = revision, 0, 0
+        size = len(change.rows) + len(str(change.details)) + self._PER_CHANGE
+        if revision == self._revision:
+            self._base += size
+        else:
+            self._grown += size
+
+    @property
+    def is_large(self) -> bool:
+        """Whether a checkpoint is due."""
+        return self._grown > max(2 * self._base, self._LEAST)

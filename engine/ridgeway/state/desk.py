@@ -4,6 +4,7 @@ Requests and answers are plain data, so a worker process can send them from afar
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from ridgeway.api import requests
@@ -22,7 +23,21 @@ def _status(request: requests.GetStatusRequest, writer: Writer) -> Answer[Status
     return Answer(status, *stamp)
 
 
+@dataclass
+class AwaitRevision(Request[None]):
+    """Answers when the revision is at least this one, or after a moment."""
+
+    revision: int
+
+
+def _await(request: AwaitRevision, writer: Writer) -> Answer[None]:
+    with writer.news:
+        writer.news.wait_for(lambda: writer.stamp()[0] >= request.revision, 0.2)
+    return Answer(None, *writer.stamp())
+
+
 _CALLS: dict[type, Callable[[Any, Writer], Answer[Any]]] = {
+    AwaitRevision: _await,
     requests.GetStatusRequest: _status,
     requests.PushTrafficRequest: traffic_calls.push,
     requests.ClearTrafficRequest: traffic_calls.clear,

@@ -1,5 +1,6 @@
 """The requests about profiles."""
 
+import hashlib
 import time
 
 from ridgeway.api import requests
@@ -18,9 +19,10 @@ def deploy(request: requests.DeployProfileRequest, writer: Writer) -> Answer[Pro
     document = read_document(request.text, request.origin or "profile")
 
     def work() -> ProfileVersion:
-        current = writer.catalog.documents.get(document.name)
-        if current is None or current.text != document.text:
-            _set_history(writer, document.name, writer.catalog.deployed(document))
+        catalog = writer.catalog
+        history = catalog.deployed(document)
+        if document.name not in catalog.documents or history != catalog.history(document.name):
+            _set_history(writer, document.name, history)
         return _version(writer, document.name)
 
     return writer.transact(work)
@@ -59,11 +61,37 @@ def check(request: requests.CheckProfileRequest, writer: Writer) -> Answer[Profi
     return Answer(check_on_map(network, resolved, stamp[0]), *stamp)
 
 
+def follow_file(writer: Writer, file: str, text: str | None) -> None:
+    """Deploy a watched file, or withdraw one that is gone.
+
+    A file that is as it was does nothing, so a restart undoes no later deployment or rollback.
+    """
+    document = None if text is None else read_document(text, file)
+    entry = document and [document.name, hashlib.sha256(document.text.encode()).hexdigest()]
+
+    def work() -> None:
+        catalog = writer.catalog
+        if (before := catalog.files.get(file)) == entry:
+            return
+        files = {name: known for name, known in catalog.files.items() if name != file}
+        if document and entry:
+            _set_history(writer, document.name, catalog.deployed(document), files | {file: entry})
+        elif before:
+            is_moved = any(name == before[0] for name, _ in files.values())
+            history = catalog.withdrawn(before[0], "" if is_moved else file)
+            _set_history(writer, before[0], history, files)
+
+    writer.transact(work)
+
+
 def _version(writer: Writer, name: str) -> ProfileVersion:
     version, document = writer.catalog.history(name)[-1]["version"], writer.catalog.documents[name]
     extends = document.fields.get("extends") or ""
     return ProfileVersion(name, version, extends, document.text, *writer.stamp())
 
 
-def _set_history(writer: Writer, name: str, history: History) -> None:
-    writer.commit(Change("profile", time.time(), {"name": name, "history": history}))
+def _set_history(
+    writer: Writer, name: str, history: History, files: dict[str, list[str]] | None = None
+) -> None:
+    details = {"name": name, "history": history, "files": files}
+    writer.commit(Change("profile", time.time(), details))

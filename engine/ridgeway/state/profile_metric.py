@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ridgeway.arrays import UNREACHABLE, Int64s, Records, UInt32s, filled
+from ridgeway.hierarchy.cch.hierarchy import Hierarchy
 from ridgeway.hierarchy.cch.weights import Weights
 from ridgeway.jit import inlined, int64, kernel
 from ridgeway.network.network import Network
@@ -27,19 +28,24 @@ _CHANGE = np.dtype([("move", np.uint32), ("weight", np.uint32)])
 
 @dataclass(frozen=True, eq=False)
 class ProfileMetric:
-    """`weights.edges` are the weights of the moves of `graph`."""
+    """The weights of the `moves` of `graph`, and of the `arcs` of its hierarchy."""
 
     network: Network
     costs: Costs
     live: Live
-    weights: Weights
+    moves: UInt32s
+    arcs: UInt32s
 
     @classmethod
     def blank(cls, network: Network, costs: Costs, live: Live, allocate: Allocate) -> ProfileMetric:
         """A metric to be filled by `rebuild` or `copy_from`."""
-        hierarchy = network.turn_hierarchy if costs.profile.turns else network.junction_hierarchy
-        moves, arcs = (allocate(length, np.uint32) for length in hierarchy.weight_lengths)
-        return cls(network, costs, live, Weights(hierarchy, moves, arcs))
+        moves, arcs = (allocate(n, np.uint32) for n in _hierarchy(network, costs).weight_lengths)
+        return cls(network, costs, live, moves, arcs)
+
+    @functools.cached_property
+    def weights(self) -> Weights:
+        """What is searched."""
+        return Weights(_hierarchy(self.network, self.costs), self.moves, self.arcs)
 
     @functools.cached_property
     def graph(self) -> SearchGraph:
@@ -56,7 +62,7 @@ class ProfileMetric:
 
     def rebuild(self) -> None:
         """Weigh every move and every arc."""
-        states, moves = self.graph.states, self.weights.edges
+        states, moves = self.graph.states, self.moves
 
         def weigh(some: slice) -> None:
             _weigh_states(self.driving, states, some.start, some.stop, moves)
@@ -71,16 +77,18 @@ class ProfileMetric:
         if len(edges) > max(len(self.graph.states) // 16, 100):
             self.rebuild()
             return
-        find = functools.partial(
-            _changes, self.driving, self.graph.states, edges, self.weights.edges
-        )
+        find = functools.partial(_changes, self.driving, self.graph.states, edges, self.moves)
         changes = filled(find, _CHANGE, 8 * len(edges))
         self.weights.update(changes["move"].copy(), changes["weight"].copy())
 
     def copy_from(self, other: ProfileMetric) -> None:
         """Take the weights of a metric on the same graph."""
-        np.copyto(self.weights.edges, other.weights.edges)
-        np.copyto(self.weights.arcs, other.weights.arcs)
+        np.copyto(self.moves, other.moves)
+        np.copyto(self.arcs, other.arcs)
+
+
+def _hierarchy(network: Network, costs: Costs) -> Hierarchy:
+    return network.turn_hierarchy if costs.profile.turns else network.junction_hierarchy
 
 
 @inlined

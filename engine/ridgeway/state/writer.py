@@ -1,5 +1,7 @@
 """The one writer. It checks a change, stores it, applies it, and only then acknowledges it."""
 
+import dataclasses
+import functools
 import logging
 import math
 import threading
@@ -10,12 +12,13 @@ from typing import TypeVar
 
 import numpy as np
 
+from ridgeway import patience
 from ridgeway.api.requests import Answer
 from ridgeway.arrays import Int64s, Records
 from ridgeway.errors import RidgewayError
 from ridgeway.network.network import Network
 from ridgeway.profile.costs import Costs, evaluate
-from ridgeway.progress import step
+from ridgeway.progress import announce, step
 from ridgeway.state.buffers import Buffers
 from ridgeway.state.catalog import Catalog
 from ridgeway.state.changes import Change, ChangeLog, Overtaken
@@ -32,10 +35,10 @@ log = logging.getLogger("ridgeway")
 
 
 class Writer:
-    """Owns the state. Hold `lock` to read `book` or `catalog`."""
+    """Owns the state. Hold `lock` to read `book` or `catalog`. `news` tells of each revision."""
 
     def __init__(self, network: Network, exchange: Exchange, change_log: ChangeLog) -> None:
-        self.lock = threading.Condition()
+        self.lock, self.news = threading.RLock(), threading.Condition()
         self.revision = 0
         self.book, self.catalog = Book(exchange.share(network)), Catalog()
         self._exchange, self._log = exchange, change_log
@@ -44,8 +47,12 @@ class Writer:
         self._priced: Catalog | None = None  # the catalog that `_costs` belongs to
         self._timer: threading.Timer | None = None
         self._timer_due = math.inf
+        last_map = network.id
         for self.revision, change in change_log.read(0):
             self._apply(change)
+            last_map = change.map_id
+        if last_map != network.id:  # a revision stands for one set of answers
+            self._store(Change("map", self.book.now, map_id=network.id))
         with step(f"Customizing {', '.join(self.catalog.documents)}"):
             self._publish(np.empty(0, np.int64))
         self._tick()
@@ -56,13 +63,14 @@ class Writer:
         return self.book.network
 
     def stamp(self) -> tuple[int, str]:
-        """The revision and the map's id, which every result ends with."""
-        return self.revision, self.network.id
+        """The published revision and its map's id, which every result ends with."""
+        return self._published
 
     def transact(self, work: Callable[[], _Result]) -> Answer[_Result]:
         """Run work that ends in a `commit`, again if another writer on the log came first."""
         with self.lock:
             while True:
+                patience.check()
                 try:
                     return Answer(work(), *self.stamp())
                 except Overtaken:
@@ -72,9 +80,9 @@ class Writer:
         """Store and apply a checked change. `matches` saves matching its rows again."""
         costs = self._costs
         if change.kind == "profile":  # built aside first, so that nothing stored can fail to apply
-            costs = self._evaluate(self.catalog.with_history(**change.details), self.network)
-        self._log.append(self.revision + 1, change)
-        self.revision, self._costs = self.revision + 1, costs
+            costs = self._evaluate(self.catalog.changed(**change.details), self.network)
+        self._store(dataclasses.replace(change, map_id=self.network.id))
+        self._costs = costs
         self._publish(self._apply(change, matches))
         self._buffers.prepare_spare()
         if self._log.wants_checkpoint():
@@ -96,8 +104,7 @@ class Writer:
 
         def work() -> None:
             costs = self._evaluate(self.catalog, shared)
-            self._log.append(self.revision + 1, Change("map", self.book.now, {"id": network.id}))
-            self.revision += 1
+            self._store(Change("map", self.book.now, map_id=network.id))
             self.book.move_to(shared)
             self._costs = costs
             self._publish(np.empty(0, np.int64))
@@ -117,6 +124,14 @@ class Writer:
             if self._timer:
                 self._timer.cancel()
 
+    def _store(self, change: Change) -> None:
+        self._log.append(self.revision + 1, change)
+        self.revision += 1
+        about = {key: change.details[key] for key in ("source", "name") if change.details.get(key)}
+        subject = "".join(about.values()) or (change.map_id if change.kind == "map" else "")
+        facts = {"revision": self.revision, "kind": change.kind, "subject": subject}
+        announce("Revision %(revision)d: %(kind)s %(subject)s", facts)
+
     def _apply(self, change: Change, matches: Records | None = None) -> Int64s:
         """Change the book or the catalog, and return the slots that may have changed."""
         book, details = self.book, change.details
@@ -130,18 +145,19 @@ class Writer:
             case "clear" | "strike":
                 slots.append(book.clear(details["source"], rows))
             case "profile":
-                self.catalog = self.catalog.with_history(**details)
+                self.catalog = self.catalog.changed(**details)
             case "reset":
-                self.catalog = Catalog(details["profiles"])
+                self.catalog = Catalog(details["profiles"], details["files"])
                 slots.append(book.clear())
         return np.concatenate(slots)
 
     def _state_as_changes(self) -> list[Change]:
-        book = self.book
+        book, catalog = self.book, self.catalog
+        change = functools.partial(Change, time=book.now, map_id=self.network.id)
         return [
-            Change("reset", book.now, {"profiles": self.catalog.histories}),
+            change("reset", details={"profiles": catalog.histories, "files": catalog.files}),
             *(
-                Change("push", book.now, {"source": s, "replace": False}, book.rows(s).tobytes())
+                change("push", details={"source": s, "replace": False}, rows=book.rows(s).tobytes())
                 for s in book.counts()
             ),
         ]
@@ -163,8 +179,10 @@ class Writer:
             self._costs, self._priced = self._evaluate(self.catalog, self.network), self.catalog
         self._buffers.publish(self.revision, slots, self._costs, self.catalog.resolved)
         with self.lock:
+            self._published = self.revision, self.network.id
             self._schedule(self.book.next_due)
-            self.lock.notify_all()
+        with self.news:
+            self.news.notify_all()
 
     def _schedule(self, due: float) -> None:
         if due < self._timer_due:

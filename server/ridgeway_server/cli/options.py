@@ -49,11 +49,17 @@ def connected(command: Command) -> Command:
 
     @setting("--server", "Where to ask.", default="127.0.0.1:50051", metavar="HOST:PORT")
     @setting("--timeout", "Give up after so many seconds.", type=click.FloatRange(0, 1e6, True))
+    @setting("--token", "Shown to the server.", metavar="TOKEN")
+    @setting("--tls", "Connect by TLS.", is_flag=True)
+    @setting("--tls-ca", "The same, trusting this PEM authority.", type=PATH, metavar="FILE")
     @functools.wraps(command)
-    def run(server: str, timeout: float | None, **arguments: Any) -> None:
+    def run(
+        server: str, timeout: float | None, token: str | None, tls: bool, tls_ca: Path | None,
+        **arguments: Any,
+    ) -> None:  # fmt: skip
         from ridgeway_client import Client
 
-        with Client(server, timeout=timeout) as client:
+        with Client(server, token=token, tls=tls_ca or tls, timeout=timeout) as client:
             command(client, **arguments)
 
     return run

@@ -1,35 +1,50 @@
 """`serve` and `demo`."""
 
 import contextlib
+import os
 import signal
+import sys
 import tempfile
-import time
 from pathlib import Path
+from typing import Any
 
 import click
 
+from ridgeway_server import logs
 from ridgeway_server.address import Address
-from ridgeway_server.cli import options
+from ridgeway_server.cli.options import PATH, setting
+from ridgeway_server.settings import Settings
+
+_ADDRESS: dict[str, Any] = {
+    "metavar": "HOST:PORT",
+    "callback": lambda context, option, text: text and Address.parse(text),
+}
 
 
 @click.command()
-@click.argument("path", type=options.PATH, metavar="MAP_OR_DIR")
-@options.setting("--grpc", "Where to listen.", default="127.0.0.1:50051", metavar="HOST:PORT")
-def serve(path: Path, grpc: str) -> None:
+@click.argument("path", type=PATH, metavar="MAP_OR_DIR", envvar="RIDGEWAY_MAP")
+@setting("--grpc", "Where gRPC listens.", default="127.0.0.1:50051", **_ADDRESS)
+@setting("--metrics", "Where Prometheus can scrape.", **_ADDRESS)
+@setting("--state", "Keep changes here, over restarts.", type=PATH, metavar="DIR")
+@setting("--profiles", "Deploy and watch the YAML files here.", type=PATH, metavar="DIR")
+@setting("--workers", "Answer from so many processes.", type=click.IntRange(0, 256), default=0)
+@setting("--max-calls", "Running at once, per process.", type=click.IntRange(1), default=256)
+@setting("--tls-cert", "A PEM certificate chain.", type=PATH, metavar="FILE")
+@setting("--tls-key", "Its PEM key.", type=PATH, metavar="FILE")
+@setting("--query-token", "Queries need it, or a higher one.", default="", metavar="TOKEN")
+@setting("--traffic-token", "Allows traffic too.", default="", metavar="TOKEN")
+@setting("--admin-token", "Allows everything.", default="", metavar="TOKEN")
+@setting("--open-writes", "Let anyone write, off loopback too.", is_flag=True)
+@setting("--log-format", "By default text in a terminal.", type=click.Choice(["text", "json"]))
+def serve(log_format: str | None, **given: Any) -> None:
     """Serve an OpenStreetMap file or a built directory."""
-    from ridgeway_server.cli.progress import showing_progress
-    from ridgeway_server.serving import serving
+    log_format = log_format or ("text" if sys.stderr.isatty() else "json")
+    logs.configure(log_format)
+    signal.signal(signal.SIGTERM, lambda *_: os._exit(0))  # until there are calls to drain
+    from ridgeway_server.serving import Server
 
-    with showing_progress(), serving(path, Address.parse(grpc)):
-        _wait_for_signal()
-
-
-def _wait_for_signal() -> None:
-    received: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda number, frame: received.append(number))
-    while not received:
-        time.sleep(0.1)  # a signal that lands on another thread would not end a longer wait
+    with Server(Settings(log_format=log_format, **given)) as server:
+        server.run()
 
 
 @click.command()
@@ -40,12 +55,11 @@ def demo() -> None:
     from ridgeway_client import Client
     from ridgeway_server.cli.progress import showing_progress
     from ridgeway_server.demo import tour, town
-    from ridgeway_server.serving import serving
+    from ridgeway_server.serving import Server
 
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="ridgeway-")))
         with showing_progress():
-            address = stack.enter_context(serving(town.write(folder), Address("127.0.0.1", 0)))
-        tour.tour(
-            stack.enter_context(Client(str(address))), Console(highlight=False, soft_wrap=True)
-        )
+            server = stack.enter_context(Server(Settings(town.write(folder), Address.parse("0"))))
+        client = stack.enter_context(Client(str(server.settings.grpc)))
+        tour.tour(client, Console(highlight=False, soft_wrap=True))

@@ -150,3 +150,17 @@ class GetStatusResponse(_message.Message):
     revision: int
     map_id: str
     def __init__(self, status: _Optional[_Union[Status, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
+
+class WatchRevisionsRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class WatchRevisionsResponse(_message.Message):
+    __slots__ = ("status", "revision", "map_id")
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    status: Status
+    revision: int
+    map_id: str
+    def __init__(self, status: _Optional[_Union[Status, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...

@@ -56,6 +56,11 @@ class RoutingServiceStub:
                 request_serializer=ridgeway_dot_v1_dot_routing__pb2.GetStatusRequest.SerializeToString,
                 response_deserializer=ridgeway_dot_v1_dot_routing__pb2.GetStatusResponse.FromString,
                 _registered_method=True)
+        self.WatchRevisions = channel.unary_stream(
+                '/ridgeway.v1.RoutingService/WatchRevisions',
+                request_serializer=ridgeway_dot_v1_dot_routing__pb2.WatchRevisionsRequest.SerializeToString,
+                response_deserializer=ridgeway_dot_v1_dot_routing__pb2.WatchRevisionsResponse.FromString,
+                _registered_method=True)
 
 
 class RoutingServiceServicer:
@@ -91,6 +96,13 @@ class RoutingServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def WatchRevisions(self, request, context):
+        """The status now, and after each change. A slow reader skips to the latest revision.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_RoutingServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -113,6 +125,11 @@ def add_RoutingServiceServicer_to_server(servicer, server):
                     servicer.GetStatus,
                     request_deserializer=ridgeway_dot_v1_dot_routing__pb2.GetStatusRequest.FromString,
                     response_serializer=ridgeway_dot_v1_dot_routing__pb2.GetStatusResponse.SerializeToString,
+            ),
+            'WatchRevisions': grpc.unary_stream_rpc_method_handler(
+                    servicer.WatchRevisions,
+                    request_deserializer=ridgeway_dot_v1_dot_routing__pb2.WatchRevisionsRequest.FromString,
+                    response_serializer=ridgeway_dot_v1_dot_routing__pb2.WatchRevisionsResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -225,6 +242,33 @@ class RoutingService:
             '/ridgeway.v1.RoutingService/GetStatus',
             ridgeway_dot_v1_dot_routing__pb2.GetStatusRequest.SerializeToString,
             ridgeway_dot_v1_dot_routing__pb2.GetStatusResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def WatchRevisions(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/ridgeway.v1.RoutingService/WatchRevisions',
+            ridgeway_dot_v1_dot_routing__pb2.WatchRevisionsRequest.SerializeToString,
+            ridgeway_dot_v1_dot_routing__pb2.WatchRevisionsResponse.FromString,
             options,
             channel_credentials,
             insecure,

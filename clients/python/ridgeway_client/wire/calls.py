@@ -30,6 +30,9 @@ class Call:
         self.service: str = method.containing_service.full_name
         self.takes_stream: bool = method.client_streaming
         self.gives_stream: bool = method.server_streaming
+        self.shape = "_".join(
+            "stream" if streams else "unary" for streams in (self.takes_stream, self.gives_stream)
+        )
         self.request_type = getattr(requests, method.input_type.name)
         self._request_message: Any = GetMessageClass(method.input_type)
         self._reply_message: Any = GetMessageClass(method.output_type)

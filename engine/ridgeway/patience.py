@@ -1,0 +1,15 @@
+"""Long work asks now and then whether anyone still waits for it."""
+
+import contextvars
+from collections.abc import Callable
+
+from ridgeway.errors import UnavailableError
+
+is_wanted: contextvars.ContextVar[Callable[[], bool]]
+is_wanted = contextvars.ContextVar("is_wanted", default=lambda: True)
+
+
+def check() -> None:
+    """Stop if the call has been cancelled, or its deadline has passed."""
+    if not is_wanted.get()():
+        raise UnavailableError("the call was cancelled, or its deadline has passed")

@@ -1,0 +1,31 @@
+"""All that one process listens with."""
+
+from ridgeway.arrays import Floats
+from ridgeway.engine import Engine
+from ridgeway_server.gate import Gate
+from ridgeway_server.grpc_server import GrpcServer
+from ridgeway_server.metrics import Counters
+from ridgeway_server.settings import Settings
+
+GRACE = 20.0  # seconds for running calls to finish
+
+
+class Frontend:
+    """Listens from the start, and answers once it is opened."""
+
+    def __init__(self, settings: Settings, counts: Floats, process: int = 0) -> None:
+        self._gate = Gate(settings.max_calls, Counters(counts, process))
+        self._grpc = GrpcServer(settings, self._gate)
+
+    def open(self, engine: Engine) -> None:
+        """Start answering."""
+        self._gate.engine = engine
+        self._grpc.report(True)
+
+    def tend(self) -> None:
+        """Called a few times a second."""
+
+    def stop(self) -> None:
+        """Drain."""
+        self._gate.is_draining = True
+        self._grpc.stop(GRACE)

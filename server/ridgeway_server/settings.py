@@ -1,0 +1,26 @@
+"""How a server is to run."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ridgeway_server.address import Address
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options of `ridgeway serve`, under their names."""
+
+    path: Path
+    grpc: Address
+    metrics: Address | None = None
+    state: Path | None = None
+    profiles: Path | None = None
+    workers: int = 0
+    max_calls: int = 256
+    tls_cert: Path | None = None
+    tls_key: Path | None = None
+    query_token: str = field(default="", repr=False)
+    traffic_token: str = field(default="", repr=False)
+    admin_token: str = field(default="", repr=False)
+    open_writes: bool = False
+    log_format: str = "text"

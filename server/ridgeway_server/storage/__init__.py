@@ -1,0 +1,1 @@
+"""Change logs that outlast a process."""

@@ -1,0 +1,87 @@
+"""Follows a built map and a folder of profiles as they change on disk."""
+
+import logging
+from collections.abc import Iterable
+from pathlib import Path
+
+from ridgeway.errors import InputError, RidgewayError
+from ridgeway.maps import open_network
+from ridgeway.network.store import MANIFEST
+from ridgeway.profile.library import profile_files
+from ridgeway.state.profile_calls import follow_file
+from ridgeway.state.writer import Writer
+from ridgeway.text import read_profile
+
+_Mark = tuple[int, int, int] | None
+
+log = logging.getLogger("ridgeway")
+
+
+def _mark(path: Path) -> _Mark:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+class MapWatcher:
+    """Make it before the map is first opened, so that no build goes unnoticed."""
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._seen = path, _mark(path / MANIFEST)
+
+    def poll(self, writer: Writer, force: bool = False) -> None:
+        """Take the map if it has been built again. A bad one leaves the old one serving."""
+        before, self._seen = self._seen, _mark(self._path / MANIFEST)
+        if force or self._seen not in (before, None):
+            try:
+                network = open_network(self._path)
+                if network.id != writer.network.id:
+                    writer.take_map(network)
+            except RidgewayError as error:
+                log.error("The old map goes on serving: %s", error)
+
+
+class ProfileWatcher:
+    """A file counts once it has looked the same twice, so that half a save is never deployed."""
+
+    def __init__(self, folder: Path) -> None:
+        if not folder.is_dir():
+            raise InputError(f"there is no folder of profiles at {folder}", "profiles")
+        self._folder, self._failed = folder, set[Path]()
+        self._seen = self._look()
+        self._taken: dict[Path, _Mark] = {}
+
+    def poll(self, writer: Writer) -> None:
+        """Deploy what has changed, and remove what is gone."""
+        before, self._seen = self._seen, self._look()
+        if self._seen == before != self._taken:
+            paths = {path for path, _ in self._seen.items() ^ self._taken.items()} | self._failed
+            self._taken = self._seen
+            self._follow(writer, sorted(paths, key=lambda path: (path not in self._seen, path)))
+
+    def _follow(self, writer: Writer, paths: Iterable[Path]) -> None:
+        """A file may have to wait for the one that it extends, so go round while that helps."""
+        problems: dict[Path, RidgewayError | None] = dict.fromkeys(paths)
+        for _ in range(len(problems)):
+            count = len(problems)
+            for path in list(problems):
+                try:
+                    follow_file(
+                        writer, path.name, read_profile(path) if path in self._seen else None
+                    )
+                    del problems[path]
+                except RidgewayError as error:
+                    problems[path] = error
+            if len(problems) == count:
+                break
+        self._failed = set(problems)
+        for path, problem in problems.items():
+            log.error("The change to %s is not deployed: %s", path.name, problem)
+
+    def _look(self) -> dict[Path, _Mark]:
+        try:
+            return {path: _mark(path) for path in profile_files(self._folder)}
+        except OSError:  # a folder that is being replaced has not lost its profiles
+            return getattr(self, "_seen", {})

@@ -1,0 +1,1 @@
+"""Worker processes that share one port and one set of arrays. They need Linux."""

@@ -1,0 +1,79 @@
+"""The line by which workers reach the supervisor's desk: a Unix socket with a secret key."""
+
+import contextlib
+import logging
+import queue
+import secrets
+import threading
+from collections.abc import Callable
+from multiprocessing import AuthenticationError
+from multiprocessing.connection import Client, Connection, Listener
+from typing import Any, NamedTuple
+
+from ridgeway import patience
+from ridgeway.api.requests import Answer, Request
+from ridgeway.errors import RidgewayError, UnavailableError
+
+log = logging.getLogger("ridgeway")
+
+
+class Link(NamedTuple):
+    """Where the desk is."""
+
+    address: str
+    key: bytes
+
+
+def serve_desk(answer: Callable[[Request[Any]], Answer[Any]]) -> Link:
+    """Answer workers for the rest of the process's life."""
+    link = Link(f"\0ridgeway-{secrets.token_hex(8)}", secrets.token_bytes(32))
+    listener = Listener(link.address, "AF_UNIX", backlog=128, authkey=link.key)
+
+    def attend(line: Any) -> None:
+        patience.is_wanted.set(lambda: not line.poll())  # a worker hangs up on an abandoned call
+        with line, contextlib.suppress(EOFError, OSError):
+            while True:
+                request = line.recv()
+                try:
+                    reply: Any = answer(request)
+                except RidgewayError as error:
+                    reply = error
+                except Exception:
+                    log.exception("%s failed", type(request).__name__)
+                    reply = RidgewayError("the server failed; its log has the cause")
+                line.send(reply)
+
+    def accept() -> None:
+        while True:
+            with contextlib.suppress(AuthenticationError, EOFError, OSError):
+                threading.Thread(target=attend, args=[listener.accept()], daemon=True).start()
+
+    threading.Thread(target=accept, daemon=True).start()
+    return link
+
+
+class RemoteDesk:
+    """Each running call has a line of its own."""
+
+    def __init__(self, link: Link) -> None:
+        self._link = link
+        self._idle: queue.SimpleQueue[Connection] = queue.SimpleQueue()
+
+    def answer(self, request: Request[Any]) -> Answer[Any]:
+        """What the desk answers, or raises."""
+        try:
+            line = self._idle.get_nowait()
+        except queue.Empty:
+            line = Client(self._link.address, "AF_UNIX", self._link.key)
+        try:
+            line.send(request)
+            while not line.poll(0.05):
+                patience.check()
+            reply: Answer[Any] | RidgewayError = line.recv()
+        except (EOFError, OSError, UnavailableError):
+            line.close()
+            raise UnavailableError("the call was cut off; it may have been carried out") from None
+        self._idle.put(line)
+        if isinstance(reply, RidgewayError):
+            raise reply
+        return reply
