@@ -57,6 +57,23 @@ def bound(
     return functools.partial(cast(Any, function).compile(types), *fixed)
 
 
+def monomorphic(function: _Function) -> _Function:
+    """A `kernel` whose callers all pass the same types and layouts, so no call looks at them."""
+    compiled = kernel(function)
+    entries: list[Callable[..., Any]] = []
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        if not entries:
+            entries.append(bound(compiled, (), *arguments))
+        elif config.BOUNDSCHECK:  # as in the tests
+            compiled.compile(tuple(map(numba.typeof, arguments)))  # type: ignore[attr-defined]
+            assert len(cast(Any, compiled).signatures) == 1, function
+        return entries[0](*arguments)
+
+    return cast(_Function, call)
+
+
 def subroutine(function: _Function) -> _Function:
     """Compile a function that only kernels call."""
     return cast(_Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))

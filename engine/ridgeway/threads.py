@@ -28,13 +28,16 @@ def thread_count() -> int:
 
 def run_all(work: Callable[[_Task], object], tasks: Sequence[_Task]) -> None:
     """Do every task. The caller takes tasks too, so a busy pool delays nothing."""
+    if len(tasks) == 1:
+        work(tasks[0])
+        return
     waiting = iter(tasks)
 
     def drain() -> None:
         for task in waiting:
             work(task)
 
-    helper_count = min(thread_count(), len(tasks)) - 1 if len(tasks) > 1 else 0
+    helper_count = min(thread_count(), len(tasks)) - 1
     helpers = [_pool(os.getpid()).submit(drain) for _ in range(helper_count)]
     try:
         drain()
@@ -46,6 +49,8 @@ def run_all(work: Callable[[_Task], object], tasks: Sequence[_Task]) -> None:
 
 def shares(count: int, least: int) -> list[slice]:
     """Cut `range(count)` into a slice per thread, none much shorter than `least`."""
+    if count < 2 * least:
+        return [slice(0, count)]
     parts = max(1, min(thread_count(), count // least))
     return [slice(count * part // parts, count * (part + 1) // parts) for part in range(parts)]
 

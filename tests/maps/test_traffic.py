@@ -148,3 +148,14 @@ def test_profiles_follow_what_they_extend_and_get_the_current_traffic(road):
     assert (router.rollback_profile("van").version, seconds(road, profile="tall")) == (1, 80)
     with pytest.raises(InputError, match="van is extended by tall"):
         router.remove_profile("van")
+
+
+def test_rows_outlast_the_compaction_of_the_book(road):
+    road.router.push_traffic([road.pair("ab", speed=9)], source="gone")
+    road.router.push_traffic([{"way": road.ways["abcd"], "speed": 18}], source="kept")
+    road.router.push_traffic([road.pair("cd", speed=36)], source="kept")
+    road.router.clear_traffic(source="gone")
+    for speed in (3, 4, 9):
+        road.router.push_traffic([road.pair("bc", speed=speed)] * 3000)
+    assert (seconds(road), road.router.status().traffic_rows) == (70, 3)
+    assert (road.router.clear_traffic(source="default").removed, seconds(road)) == (1, 50)

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ridgeway.arrays import Bytes, Float32s, Record, Records
-from ridgeway.jit import inlined, int64, kernel, subroutine
+from ridgeway.jit import inlined, int64, monomorphic, subroutine
 from ridgeway.network.geometry import METRES_PER_DEGREE, bearing, between, location, metres, wrap
 from ridgeway.network.spatial import FAN_OUT, SpatialIndex
 
@@ -49,7 +49,7 @@ def snap(
     """For each waypoint, a row of places on different roads. Tiers up to `tier` count as one."""
     places = np.empty((len(waypoints), count), PLACE)
     stack = np.empty(FAN_OUT * len(index.first_box), _VISIT)
-    _snap_all(index, points, grades, waypoints, tier, stack, places)
+    _snap_all(index, points, grades, np.ascontiguousarray(waypoints), tier, stack, places)
     return places
 
 
@@ -61,7 +61,7 @@ def heads_along(waypoint: Record, start: Record, end: Record) -> bool:
     return bool(abs(wrap(bearing(start, end) - waypoint.heading)) <= waypoint.tolerance)
 
 
-@kernel
+@monomorphic
 def _snap_all(
     index: SpatialIndex,
     points: Records,

@@ -7,7 +7,7 @@ every pair of a leg's gates is searched, and the best chain is chosen afterwards
 import numpy as np
 
 from ridgeway.arrays import UNREACHABLE, Bools, Records, UInt32s
-from ridgeway.jit import boolean, int64, kernel, subroutine
+from ridgeway.jit import boolean, int64, monomorphic, subroutine
 from ridgeway.network.roads import Roads
 from ridgeway.network.search_graph import SearchGraph
 from ridgeway.query import gates as gating
@@ -28,7 +28,7 @@ PAIR = np.dtype([("source", np.uint32), ("target", np.uint32)])
 _LAST_RESORT = 2**40  # what turning round at a via point counts, unless the caller allows it
 
 
-@kernel
+@monomorphic
 def open_gates(
     roads: Roads,
     driving: Driving,
@@ -67,7 +67,7 @@ def open_gates(
     return count
 
 
-@kernel
+@monomorphic
 def list_pairs(legs: Records, gates: Records, pairs: Records) -> int:
     """The pairs of nodes whose distances `choose` needs."""
     count = 0
@@ -81,7 +81,7 @@ def list_pairs(legs: Records, gates: Records, pairs: Records) -> int:
     return count
 
 
-@kernel
+@monomorphic
 def choose(
     driving: Driving,
     distances: UInt32s,

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ridgeway.arrays import Bools, Floats, Int64s, Record, Records, UInt32s
-from ridgeway.jit import boolean, inlined, int64, kernel
+from ridgeway.jit import boolean, inlined, int64, monomorphic
 from ridgeway.network.geometry import location
 from ridgeway.network.roads import Roads, point_at, segment_count
 from ridgeway.network.search_graph import SearchGraph
@@ -28,7 +28,7 @@ PIECE = np.dtype(
 )
 
 
-@kernel
+@monomorphic
 def cut_pieces(
     driving: Driving,
     graph: SearchGraph,
@@ -80,7 +80,7 @@ def _price(driving: Driving, piece: Record, passes_start: bool, passes_end: bool
         piece.milliseconds += milliseconds
 
 
-@kernel
+@monomorphic
 def trace(
     roads: Roads,
     places: Records,

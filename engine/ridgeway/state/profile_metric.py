@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike
 
 from ridgeway.arrays import UNREACHABLE, Int64s, Records, UInt32s, filled
 from ridgeway.hierarchy.cch.hierarchy import Hierarchy
+from ridgeway.hierarchy.cch.memo import new_epoch
 from ridgeway.hierarchy.cch.weights import Weights
 from ridgeway.jit import inlined, int64, kernel
 from ridgeway.network.network import Network
@@ -85,6 +86,11 @@ class ProfileMetric:
         """Take the weights of a metric on the same graph."""
         np.copyto(self.moves, other.moves)
         np.copyto(self.arcs, other.arcs)
+        self.forget()
+
+    def forget(self) -> None:
+        """Drop what was remembered about the arrays, which something else has changed."""
+        self.weights.epoch = new_epoch()
 
 
 def _hierarchy(network: Network, costs: Costs) -> Hierarchy:

@@ -136,7 +136,11 @@ class Writer:
         """Change the book or the catalog, and return the slots that may have changed."""
         book, details = self.book, change.details
         slots = [book.advance(change.time)]
-        rows = np.frombuffer(change.rows, ROW).copy() if change.kind in ("push", "strike") else None
+        rows = (
+            np.frombuffer(bytearray(change.rows), ROW)
+            if change.kind in ("push", "strike")
+            else None
+        )
         match change.kind:
             case "push":
                 assert rows is not None

@@ -53,17 +53,17 @@ class Book:
 
     def rows(self, source: str, limit: int | None = None) -> Records:
         """A source's rows, oldest first."""
-        return self._rows[np.flatnonzero(self._of(source))[:limit]]
+        return _whole(self._rows).take(np.flatnonzero(self._of(source))[:limit]).view(ROW)
 
     def add(self, source: str, rows: Records, matches: Records | None = None) -> Int64s:
         """Add rows. Each replaces the source's row with the same target and start."""
         if self._row_count > 2 * self.size + 4096:
-            self.move_to(self.network)
+            self._compact()
         matches = self._with_limbo(rows, match(self.network, rows) if matches is None else matches)
         first, end = self._row_count, self._row_count + len(rows)
         self._rows, self._source = _grown(self._rows, end), _grown(self._source, end)
         self._entries = _grown(self._entries, self._entry_count + len(matches))
-        self._rows[first:end] = rows
+        _whole(self._rows)[first:end] = _whole(rows)
         self._source[first:end] = self._sources.setdefault(source, len(self._sources) + 1)
         replaced = _link(*self._arrays(), matches, first, self._entry_count)
         self._row_count, self._entry_count = end, self._entry_count + len(matches)
@@ -92,7 +92,7 @@ class Book:
         return np.append(started, ended)
 
     def move_to(self, network: Network) -> None:
-        """Match all rows afresh, to this map or another, and forget the removed ones."""
+        """Match all rows afresh, to another map."""
         held = {source: self.rows(source) for source in self.counts()}
         self._reset(network)
         for source, rows in held.items():
@@ -106,6 +106,22 @@ class Book:
         """Write what holds now on these slots."""
         seen = np.full(len(self._sources) + 1, -1)
         _resolve(*self._arrays(), self.now, slots, seen, live)
+
+    def _compact(self) -> None:
+        """Forget the removed rows. The others keep their matches."""
+        held, entries = self._of(None), self._entries[1 : self._entry_count]
+        kept, entries = np.flatnonzero(held), entries.compress(held[entries["row"]])
+        matches = np.empty(len(entries), MATCH)
+        matches["row"], matches["slot"] = (np.cumsum(held) - 1)[entries["row"]], entries["slot"]
+        _whole(self._rows)[: len(kept)] = _whole(self._rows).take(kept)
+        self._source[: len(kept)] = self._source[kept]
+        ids = np.bincount(self._source[: len(kept)], minlength=len(self._sources) + 1)
+        self._source[: len(kept)] = np.cumsum(ids > 0)[self._source[: len(kept)]]
+        names = [name for name, id_ in self._sources.items() if ids[id_]]
+        self._sources = {name: id_ for id_, name in enumerate(names, 1)}
+        self._newest[self._entries["slot"][1 : self._entry_count]] = 0
+        _link(*self._arrays(), matches, 0, 1)
+        self._row_count, self._entry_count = len(kept), 1 + len(matches)
 
     def _arrays(self) -> tuple[Records, UInt32s, Records, UInt32s]:
         return self._rows, self._source, self._entries, self._newest
@@ -145,8 +161,13 @@ def _grown(array: Records, length: int) -> Records:
     if length <= len(array):
         return array
     larger = np.empty(length + length // 2, array.dtype)
-    larger[: len(array)] = array
+    _whole(larger)[: len(array)] = _whole(array)
     return larger
+
+
+def _whole(records: Records) -> Records:
+    """Records as plain bytes, which numpy copies ten times as fast as field by field."""
+    return records.view(f"V{records.itemsize}")
 
 
 @inlined

@@ -63,7 +63,7 @@ class SharedReader:
         self._descriptor = guest.open(board)
         self._lock = threading.Lock()
         self._pins: collections.Counter[int] = collections.Counter()  # locks are by process
-        self._recent: dict[Handle, Snapshot] = {}
+        self._recent: dict[Handle, tuple[Snapshot, int]] = {}
 
     @contextlib.contextmanager
     def pin(self) -> Iterator[tuple[Snapshot, int]]:
@@ -76,7 +76,7 @@ class SharedReader:
             self._count_pin(number, 1)
             try:
                 if self._board[:] == posted:
-                    yield self._snapshot(Handle(*handle)), revision
+                    yield self._snapshot(Handle(*handle), revision), revision
                     return
             finally:
                 self._count_pin(number, -1)
@@ -88,10 +88,14 @@ class SharedReader:
             if before == 0 or before + change == 0:
                 fcntl.lockf(self._descriptor, fcntl.LOCK_UN if before else fcntl.LOCK_SH, 1, number)
 
-    def _snapshot(self, handle: Handle) -> Snapshot:
-        if (snapshot := self._recent.get(handle)) is None:
-            with self._lock:
-                snapshot = self._guest.load(handle)
-                kept = [one for one in self._recent.items() if one[1].network is snapshot.network]
-                self._recent = dict([*kept[-2:], (handle, snapshot)])
+    def _snapshot(self, handle: Handle, revision: int) -> Snapshot:
+        """The last few stay loaded, since sets of arrays take turns."""
+        if (known := self._recent.get(handle)) and known[1] == revision:
+            return known[0]
+        with self._lock:
+            snapshot: Snapshot = self._guest.load(handle)
+            for metric in snapshot.metrics.values():
+                metric.forget()
+            kept = [one for one in self._recent.items() if one[1][0].network is snapshot.network]
+            self._recent = dict([*kept[-2:], (handle, (snapshot, revision))])
         return snapshot

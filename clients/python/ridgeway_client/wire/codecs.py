@@ -43,9 +43,10 @@ def plain_name(field: Any) -> str:
 def extend(message: Any, field: Any, values: Any) -> None:
     """Add an array to a packed field. Parsing its bytes is ten times as fast as `extend`."""
     data = np.asarray(values, _PACKED[field.type]).tobytes()
-    message.MergeFromString(b"".join([_varint(field.number << 3 | 2), _varint(len(data)), data]))
+    message.MergeFromString(_varint(field.number << 3 | 2) + _varint(len(data)) + data)
 
 
+@functools.lru_cache(maxsize=8192)
 def _varint(number: int) -> bytes:
     digits = bytearray()
     while number > 0x7F:

@@ -3,17 +3,17 @@
 Every tie goes to the lowest node. The path is then the same whichever way it is found, and visits
 no node twice even where weights are zero: a loop could be cut out, leaving a tie with a lower node.
 
-An arc's *parts* are one word: the two arcs that a shortcut stands for, or `_EDGE` and an edge. Long
-paths share most of their arcs, so a metric may remember the parts that it has found; 0 is unknown.
+An arc's *parts* are one word: the two arcs that a shortcut stands for, or `_EDGE` and an edge.
 """
 
 import numpy as np
 
 from ridgeway.arrays import UNREACHABLE, Int64s, Records, UInt16s, UInt32s, UInt64s
+from ridgeway.hierarchy.cch.memo import fetch, recall, remember
 from ridgeway.hierarchy.cch.search import common_depths, distance
 from ridgeway.hierarchy.cch.topology import DOWN, UP, Topology, find_column, row_length
 from ridgeway.hierarchy.lanes import prefetch
-from ridgeway.jit import inlined, int64, kernel, subroutine, uint32, uint64
+from ridgeway.jit import inlined, int64, kernel, monomorphic, subroutine, uint32, uint64
 
 TOO_LONG = -2
 QUEUE_ROWS = 4
@@ -37,7 +37,8 @@ def path(
     row_index: UInt32s,
     edge_weights: UInt32s,
     arc_weights: UInt32s,
-    parts: UInt64s,
+    memo: UInt64s,
+    epoch: int,
     scratch: UInt32s,
     queue: UInt32s,
     source: int,
@@ -70,14 +71,13 @@ def path(
     while at < end:
         if end + uint64(2) > len(arcs):
             return TOO_LONG
-        word = parts[arcs[at]] if len(parts) else uint64(0)
+        word = recall(memo, epoch, arcs[at])
         hints[end] = hints[end + uint64(1)] = 0
         if word == 0:
             _fetch_ahead(topology, hints[at + uint64(1) : end])
             row = int64(hints[at] or row_index[arcs[at] // _STRIDE])
             word = find_parts(topology, edge_weights, arc_weights, row, arcs[at], hints[end:])
-            if len(parts):
-                parts[arcs[at]] = word
+            remember(memo, epoch, arcs[at], word)
         first, second = uint32(word >> uint64(32)), uint32(word)
         is_shortcut = uint64(first != _EDGE)
         arcs[end], arcs[end + uint64(1)], arcs[at], hints[at] = (
@@ -86,21 +86,21 @@ def path(
             second,
             end * is_shortcut,
         )
-        if len(parts):
-            prefetch(parts, first * is_shortcut)
-            prefetch(parts, second * is_shortcut)
+        fetch(memo, epoch, uint32(first * is_shortcut))
+        fetch(memo, epoch, uint32(second * is_shortcut))
         at, end = at + uint64(1), end + uint64(2) * is_shortcut
     return _flatten(queue, roots, int64(end))
 
 
-@kernel
+@monomorphic
 def paths(
     rank: UInt32s,
     topology: Topology,
     row_index: UInt32s,
     edge_weights: UInt32s,
     arc_weights: UInt32s,
-    parts: UInt64s,
+    memo: UInt64s,
+    epoch: int,
     scratch: UInt32s,
     queue: UInt32s,
     sources: UInt32s,
@@ -113,7 +113,7 @@ def paths(
     for pair in range(len(sources)):
         source, target = int64(sources[pair]), int64(targets[pair])
         count = path(
-            rank, topology, row_index, edge_weights, arc_weights, parts, scratch, queue,
+            rank, topology, row_index, edge_weights, arc_weights, memo, epoch, scratch, queue,
             source, target,
         )  # fmt: skip
         if count == TOO_LONG:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ridgeway.arrays import UNREACHABLE, Records, UInt32s, UInt64s
+from ridgeway.arrays import UNREACHABLE, Records, UInt32s
 from ridgeway.hierarchy.cch.customization import pull
 from ridgeway.hierarchy.cch.topology import UP, Topology, find_column, row_length
 from ridgeway.hierarchy.lanes import LANES, prefetch
@@ -26,7 +26,6 @@ def update_rows(
     edge_weights: UInt32s,
     arc_weights: UInt32s,
     scratch: UInt32s,
-    parts: UInt64s,
     edges: UInt32s,
     weights: UInt32s,
 ) -> None:
@@ -53,9 +52,7 @@ def update_rows(
             for direction in range(2):
                 if scratch[direction, depth]:
                     scratch[direction, depth] = 0
-                    _recompute(
-                        topology, edge_weights, arc_weights, parts, scratch, direction, depth
-                    )
+                    _recompute(topology, edge_weights, arc_weights, scratch, direction, depth)
 
 
 @inlined
@@ -88,7 +85,6 @@ def _recompute(
     topology: Topology,
     edge_weights: UInt32s,
     arc_weights: UInt32s,
-    parts: UInt64s,
     scratch: UInt32s,
     direction: int,
     depth: int,
@@ -106,8 +102,6 @@ def _recompute(
     for position in range(uint32(row_length(rows, direction, node))):
         arc, column = row.first_arc + position, topology.columns[row.first_column + position]
         old, new, labels[column] = arc_weights[arc], labels[column], _INFINITY
-        if len(parts):
-            parts[arc] = 0
         if old != new:
             arc_weights[arc] = new
             _mark(topology, arc_weights, scratch, direction, node, int64(column), min(old, new))

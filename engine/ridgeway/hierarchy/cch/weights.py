@@ -5,13 +5,13 @@ from __future__ import annotations
 import functools
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from ridgeway.arrays import UNREACHABLE, Int64s, Integers, UInt32s, UInt64s, filled
-from ridgeway.hierarchy.cch import customization, matrix, search, unpacking, updates
+from ridgeway.arrays import UNREACHABLE, Int64s, Integers, UInt32s, filled
+from ridgeway.hierarchy.cch import customization, matrix, memo, search, unpacking, updates
 from ridgeway.hierarchy.cch.hierarchy import Hierarchy
 from ridgeway.hierarchy.cch.unpacking import TOO_LONG
 from ridgeway.hierarchy.lanes import LANES
@@ -28,15 +28,12 @@ class Weights:
     hierarchy: Hierarchy
     edges: UInt32s
     arcs: UInt32s
-    remembers_parts: bool = False  # only where every change of the arcs goes through `update`
-
-    def __post_init__(self) -> None:
-        self._parts = np.zeros(0, np.uint64)  # made when the first path is unpacked
+    epoch: int = field(default_factory=memo.new_epoch)  # renew it whenever the arrays change
 
     @classmethod
     def customized(cls, hierarchy: Hierarchy, edges: UInt32s) -> Weights:
         """Weigh every arc. The result keeps `edges`."""
-        weights = cls(hierarchy, edges, np.empty(hierarchy.weight_lengths[1], np.uint32), True)
+        weights = cls(hierarchy, edges, np.empty(hierarchy.weight_lengths[1], np.uint32))
         weights.customize()
         return weights
 
@@ -49,16 +46,16 @@ class Weights:
 
         for wave in self.hierarchy.waves:
             run_all(compute, wave)
+        self.epoch = memo.new_epoch()
 
     def update(self, edges: UInt32s, weights: UInt32s) -> None:
         """Change some edges in place, and the arcs that depend on them. Overwrites `edges`."""
         if len(edges) <= self.hierarchy.few_edges:
-            self._update(self._parts, edges, weights)
-            return
-        self.edges.put(edges, weights)
-        self.customize()
-        if len(self._parts):
-            self._parts = np.zeros(0, np.uint64)
+            self._update(edges, weights)
+            self.epoch = memo.new_epoch()
+        else:
+            self.edges.put(edges, weights)
+            self.customize()
 
     def distance(self, source: int, target: int) -> int:
         """The weight of the best path, or `UNREACHABLE`."""
@@ -82,8 +79,8 @@ class Weights:
 
     def path(self, source: int, target: int) -> UInt32s | None:
         """The edges of the best path, or None. The thread's next path overwrites them."""
-        local, parts = self._local, self._known_parts()
-        while (count := self._path(parts, local.scratch, local.queue, source, target)) == TOO_LONG:
+        local, epoch = self._local, self.epoch
+        while (count := self._path(epoch, local.scratch, local.queue, source, target)) == TOO_LONG:
             local.lengthen_queue()
         return None if count < 0 else local.queue[-1, :count]
 
@@ -93,7 +90,7 @@ class Weights:
         ends = sources.astype(np.uint32), targets.astype(np.uint32)
 
         def fill(room: UInt32s) -> int:
-            memory = self._known_parts(), local.scratch, local.queue
+            memory = self.epoch, local.scratch, local.queue
             arguments: Any = *self._unpacking, *memory, *ends, first, room
             if (count := unpacking.paths(*arguments)) != TOO_LONG:
                 return count
@@ -137,11 +134,6 @@ class Weights:
         run_all(label, shares(blocks, least=8))
         run_all(sweep, shares(len(sources), least=64))
 
-    def _known_parts(self) -> UInt64s:
-        if self.remembers_parts and not len(self._parts):
-            self._parts = np.zeros(len(self.arcs), np.uint64)
-        return self._parts
-
     def _labels(self) -> UInt32s:
         return np.full(self.hierarchy.height + LANES, UNREACHABLE, np.uint32)
 
@@ -158,11 +150,12 @@ class Weights:
     @functools.cached_property
     def _unpacking(self) -> tuple[Any, ...]:
         shape = self.hierarchy
-        return shape.tree.rank, shape.topology, shape.row_index, self.edges, self.arcs
+        weights = self.edges, self.arcs, memo.table()
+        return shape.tree.rank, shape.topology, shape.row_index, *weights
 
     @functools.cached_property
     def _path(self) -> Callable[..., int]:
-        like = self._parts, self._local.scratch, self._local.queue, 0, 0
+        like = self.epoch, self._local.scratch, self._local.queue, 0, 0
         return bound(unpacking.path, self._unpacking, *like)
 
     @functools.cached_property
@@ -170,7 +163,7 @@ class Weights:
         shape, ids = self.hierarchy, np.empty(0, np.uint32)
         scratch = updates.new_scratch(shape.height)
         fixed = shape.topology, shape.edge_rows, self.edges, self.arcs, scratch
-        return bound(updates.update_rows, fixed, self._parts, ids, ids)
+        return bound(updates.update_rows, fixed, ids, ids)
 
 
 class _Local(threading.local):
