@@ -1,8 +1,11 @@
 PYTHON ?= python3
 VENV ?= .venv
+PEERS ?= .peers
+PEERS_PYTHON ?= python3.12
+export PEERS
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint stubs bench
+.PHONY: demo test lint stubs bench bench-maps peers
 
 demo: $(VENV)/.with-demo
 	$(BIN)/ridgeway demo
@@ -27,6 +30,16 @@ bench: $(VENV)/.with-bench
 	$(BIN)/python -m benchmarks.engine $(GRAPHS)
 	$(BIN)/python -m benchmarks.scale $(GRAPHS)
 	$(BIN)/python -m benchmarks.ranks $(GRAPHS) docs/ranks.svg
+
+bench-maps: $(VENV)/.with-bench peers
+	$(if $(MAPS),,$(error Name the folder of OSM files: make bench-maps MAPS=DIR))
+	$(BIN)/python -m benchmarks.maps $(MAPS)/*.osm.*
+	$(BIN)/python -m benchmarks.live $(MAPS)/porto.osm.pbf $(MAPS)/new-york-dimacs.osm.pbf
+	$(BIN)/python -m benchmarks.fleet $(MAPS)/porto.osm.pbf
+
+peers:
+	@test -d $(PEERS) || $(PEERS_PYTHON) -m venv $(PEERS)
+	$(PEERS)/bin/pip install --quiet --only-binary :all: osrm-bindings pyvalhalla
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit("Ridgeway needs Python 3.11 or later; set PYTHON" if sys.version_info < (3, 11) else 0)'

@@ -1,4 +1,4 @@
-"""Real OSRM, from the osrm-bindings wheel. `OSRM_HOME` is that wheel's `osrm` folder."""
+"""Real OSRM, from the osrm-bindings wheel in the virtual environment that `PEERS` names."""
 
 import contextlib
 import http.client
@@ -39,11 +39,14 @@ def run(*command: object) -> Cost:
     return Cost(float(seconds), 1024 * int(kilobytes))
 
 
+def peers() -> Path:
+    """The environment with the peers, whose wheels need Python 3.12. `make peers` makes it."""
+    return Path(os.environ.get("PEERS", ".peers")).absolute()
+
+
 def home() -> Path:
-    """The folder with OSRM's programs and profiles."""
-    if "OSRM_HOME" not in os.environ:
-        sys.exit("Set OSRM_HOME to the osrm folder of the osrm-bindings wheel; `make` does so.")
-    return Path(os.environ["OSRM_HOME"])
+    """The folder with OSRM's programs and profiles. Raises `StopIteration` without it."""
+    return next(peers().glob("lib/*/site-packages/osrm"))
 
 
 class Osrm:

@@ -1,8 +1,9 @@
 """CSV files as spreadsheets and feeds save them."""
 
 import csv
+import io
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from ridgeway.errors import InputError
@@ -25,6 +26,17 @@ class Sheet:
     def cells(self, line: str) -> list[str]:
         """The cells of one line."""
         return _cells(line, self.delimiter)
+
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        """The line number and cells of each row that is not blank or a comment."""
+        lines = io.StringIO(self.body.decode())
+        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
+        try:
+            for row in reader:
+                if any(cells := [cell.strip() for cell in row]) and not row[0].startswith("# "):
+                    yield self.first_line + reader.line_num - 1, cells
+        except csv.Error as error:
+            raise InputError(f"line {self.first_line + reader.line_num - 1}: {error}") from None
 
 
 def read_sheet(data: bytes, names: Mapping[str, str], field: str) -> Sheet:

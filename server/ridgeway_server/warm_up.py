@@ -3,6 +3,7 @@
 import tempfile
 from pathlib import Path
 
+from ridgeway.jit import compile_notice
 from ridgeway.progress import unannounced
 from ridgeway.router import Router
 from ridgeway_server.demo import town
@@ -15,8 +16,11 @@ def warm_up() -> None:
 
 
 def _exercise(router: Router) -> None:
-    route = router.route(town.TRIP)
+    route = router.route(town.TRIP, steps=True, annotations=True, alternatives=1)
     assert route
+    router.matrix(town.TRIP)
+    if compile_notice.said:  # rarer calls are compiled now too, but otherwise load on first use
+        router.isochrone(town.TRIP[0], durations=60)
     lon, lat = town.TRIP[0]
     router.push_traffic(b"%d,%d,5\n" % tuple(route.node_ids[:2]))
     router.push_traffic([{"lon": lon, "lat": lat, "factor": 0.5}])

@@ -100,7 +100,7 @@ def test_rows_start_and_end_by_themselves(road):
 
 def test_a_dry_run_and_an_empty_file_change_nothing(road):
     assert road.router.push_traffic([road.pair("ab", speed=1)], dry_run=True).matched == 1
-    assert road.router.push_traffic(b"").revision == 0
+    assert road.router.push_traffic(b"", replace=True).revision == 0
     assert seconds(road) == 30
 
 

@@ -70,3 +70,30 @@ def test_client_commands_load_no_numba(server, arguments):
     assert result.returncode == 0
     assert "click" in result.stderr
     assert "numba" not in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("=SUM(A1),{0},{1}\nSão,{2},{3}\n", "utf-8"),
+        ("Stops\r\nLatitude;Name;LON\r\n{1};=SUM(A1);{0}\r\n\r\n{3};São;{2}\r\n", "utf-16"),
+        (
+            '{{"type": "FeatureCollection", "features": ['
+            '{{"geometry": {{"type": "Point", "coordinates": [{0}, {1}]}}, "id": "=SUM(A1)"}},'
+            '{{"geometry": {{"type": "Point", "coordinates": [{2}, {3}]}}, "id": "São"}}]}}',
+            "utf-8-sig",
+        ),
+    ],
+)
+def test_matrix_reads_points_and_keeps_names_as_text(server, tmp_path, text, encoding):
+    (tmp_path / "points").write_bytes(text.format(*TRIP[0], *TRIP[1]).encode(encoding))
+    lines = server.run("matrix", tmp_path / "points", "--vehicle", "height=3.5").stdout.splitlines()
+    duration = server.client.route(TRIP, vehicle={"height": 3.5}).duration
+    assert lines[:2] == ["from,'=SUM(A1),São", f"'=SUM(A1),0.0,{duration}"]
+
+
+def test_steps_isochrones_and_nearest(server):
+    assert "Head " in server.run("route", *POINTS, "--steps", "--avoid", "tolls,2").stdout
+    for command in (["route", *POINTS, "--geojson"], ["isochrone", POINTS[0], "--duration", 60]):
+        assert len(json.loads(server.run(*command).stdout)["features"]) == 1
+    assert "Market Street" in server.run("nearest", POINTS[0]).stdout

@@ -15,7 +15,7 @@ from ridgeway.profile.turns import BANNED
 
 
 def metric_of(router, profile):
-    with router._engine._reader.pin() as (snapshot, _):
+    with router._engine.reader.pin() as (snapshot, _):
         return snapshot.metric(profile)
 
 

@@ -2,14 +2,17 @@
 
 import abc
 from collections.abc import Iterable, Iterator
-from typing import TypeVar
+from typing import TypeVar, Unpack
 
 from numpy.typing import ArrayLike
 
 from ridgeway.api import requests, results
+from ridgeway.api.blocks import assemble
 from ridgeway.api.feeds import Rows, gather
-from ridgeway.api.points import SNAP_RADIUS, Headings, Radius, tabulate
-from ridgeway.api.requests import Answer, Options, Request, coerce
+from ridgeway.api.options import Choices, read_choices
+from ridgeway.api.points import SNAP_RADIUS, Headings, Radius, single, tabulate
+from ridgeway.api.requests import Answer, Request
+from ridgeway.api.values import coerce
 from ridgeway.errors import InputError
 
 _Value = TypeVar("_Value")
@@ -32,21 +35,27 @@ class Methods(abc.ABC):
         profile: str = "car",
         *,
         snap_radius: Radius = SNAP_RADIUS,
-        snap_to_any: bool = False,
         headings: Headings | None = None,
         continue_straight: bool = True,
+        alternatives: int = 0,
+        steps: bool = False,
+        annotations: bool = False,
+        **choices: Unpack[Choices],
     ) -> results.Route | None:
         """The best route through the waypoints, or None if there is none.
 
-        A waypoint takes the nearest street of the profile's main network within `snap_radius`;
-        with `snap_to_any`, the nearest usable road, be it a tunnel, a ferry or an island. At a via
-        point the vehicle keeps its direction, unless `continue_straight` is false or it must turn.
+        A waypoint takes the nearest street of the profile's main network within `snap_radius`. At
+        a via point the vehicle keeps its direction, unless `continue_straight` is false or it must
+        turn. Every query also takes `vehicle`, `avoid`, `cost` and `snap_to_any`: see docs/api.md.
         """
-        points = tabulate(waypoints, "waypoints", snap_radius, headings)
-        options = _options(snap_to_any)
-        return self._answer(
-            requests.RouteRequest(points, profile, options, continue_straight)
-        ).value
+        points, options = (
+            tabulate(waypoints, "waypoints", snap_radius, headings),
+            read_choices(choices),
+        )
+        request = requests.RouteRequest(
+            points, profile, options, continue_straight, alternatives, steps, annotations
+        )
+        return self._answer(request).value
 
     def routes(
         self,
@@ -54,8 +63,8 @@ class Methods(abc.ABC):
         profile: str = "car",
         *,
         snap_radius: float = SNAP_RADIUS,
-        snap_to_any: bool = False,
         continue_straight: bool = True,
+        **choices: Unpack[Choices],
     ) -> list[results.Route | None]:
         """`route` for many lists of waypoints, at one revision and several times as fast."""
         if not isinstance(trips, Iterable):
@@ -64,10 +73,64 @@ class Methods(abc.ABC):
             requests.Trip(tabulate(trip, f"trips[{index}]", snap_radius))
             for index, trip in enumerate(trips)
         ]
-        options = _options(snap_to_any)
-        return self._answer(
-            requests.BatchRouteRequest(tables, profile, options, continue_straight)
-        ).value
+        request = requests.BatchRouteRequest(
+            tables, profile, read_choices(choices), continue_straight
+        )
+        return self._answer(request).value
+
+    def matrix(
+        self,
+        sources: ArrayLike,
+        targets: ArrayLike | None = None,
+        profile: str = "car",
+        *,
+        snap_radius: float = SNAP_RADIUS,
+        **choices: Unpack[Choices],
+    ) -> results.Matrix:
+        """The duration and distance of each `route` from a source to a target, or to each other."""
+        rows = tabulate(sources, "sources", snap_radius)
+        columns = rows if targets is None else tabulate(targets, "targets", snap_radius)
+        return self._matrix(requests.MatrixRequest(rows, columns, profile, read_choices(choices)))
+
+    def _matrix(self, request: requests.MatrixRequest) -> results.Matrix:
+        return assemble(len(request.sources), self._stream(request))
+
+    def isochrone(
+        self,
+        point: ArrayLike,
+        profile: str = "car",
+        *,
+        durations: float | Iterable[float] = (),
+        distances: float | Iterable[float] = (),
+        inbound: bool = False,
+        snap_radius: float = SNAP_RADIUS,
+        **choices: Unpack[Choices],
+    ) -> list[results.Isochrone]:
+        """For each limit, the area whose routes from the point, or to it, keep within the limit."""
+        times, lengths = (
+            [
+                coerce(one, float, name)
+                for one in (given if isinstance(given, Iterable) else [given])
+            ]
+            for name, given in (("durations", durations), ("distances", distances))
+        )
+        centre, options = single(point, "point", snap_radius), read_choices(choices)
+        request = requests.IsochroneRequest(centre, profile, options, times, lengths, inbound)
+        return self._answer(request).value
+
+    def nearest(
+        self,
+        point: ArrayLike,
+        profile: str = "car",
+        *,
+        limit: int = 1,
+        snap_radius: float = SNAP_RADIUS,
+        heading: float | tuple[float, float] | None = None,
+        **choices: Unpack[Choices],
+    ) -> list[results.Waypoint]:
+        """A place on each of the nearest roads within `snap_radius`, the nearest first."""
+        centre, options = single(point, "point", snap_radius, heading), read_choices(choices)
+        return self._answer(requests.NearestRequest(centre, profile, options, limit)).value
 
     def explain(self, way_id: int, profile: str = "car") -> results.Explanation:
         """A way's speed and penalty under a profile, or the tag or rule that closes it."""
@@ -129,7 +192,3 @@ class Methods(abc.ABC):
     def remove_profile(self, name: str) -> results.Cleared:
         """Remove a profile that no other extends."""
         return self._answer(requests.RemoveProfileRequest(name)).value
-
-
-def _options(snap_to_any: bool) -> Options:
-    return Options(coerce(snap_to_any, bool, "snap_to_any"))

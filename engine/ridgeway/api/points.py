@@ -14,6 +14,8 @@ ANY_HEADING = 0.0, 180.0
 
 Points = NewType("Points", NDArray[np.float64])
 """The columns are lon, lat, snap radius, heading, and its tolerance to either side."""
+Point = NewType("Point", Points)
+"""A table of one row."""
 Headings = Sequence[float | tuple[float, float] | None]
 """For each point: none, degrees clockwise from north, or those and a tolerance to either side."""
 Radius = float | Sequence[float]
@@ -48,6 +50,16 @@ def tabulate(
     except (TypeError, ValueError, OverflowError):
         raise InputError(_BAD_HEADINGS, "headings") from None
     return Points(table)
+
+
+def single(point: ArrayLike, field: str, radius: float, heading: Any = None) -> Point:
+    """The table of one `(lon, lat)`."""
+    try:
+        return Point(tabulate([point], field, radius, [heading]))  # type: ignore[arg-type]
+    except InputError as error:
+        if error.field != field:
+            raise
+        raise InputError(f"{field} must be a pair of numbers, (lon, lat)", field) from None
 
 
 def find_invalid(points: Points) -> int | None:

@@ -4,18 +4,15 @@ A request holds values of the right types. The engine checks their ranges, where
 """
 
 import functools
-import numbers
 import typing
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Generic, NamedTuple, TypeVar
-
-import numpy as np
+from typing import Generic, NamedTuple, TypeVar
 
 from ridgeway.api import results
 from ridgeway.api.feeds import Sent
-from ridgeway.api.points import Points
-from ridgeway.errors import InputError
+from ridgeway.api.options import Options
+from ridgeway.api.points import Point, Points
+from ridgeway.api.values import KINDS, coerce
 
 _Value = TypeVar("_Value")
 
@@ -40,18 +37,14 @@ class Request(Generic[_Value]):
 
 
 @dataclass
-class Options:
-    """How a query sees the map."""
-
-    snap_to_any: bool = False
-
-
-@dataclass
 class RouteRequest(Request[results.Route | None]):
     waypoints: Points
     profile: str
     options: Options
     continue_straight: bool = True
+    alternatives: int = 0
+    steps: bool = False
+    annotations: bool = False
 
 
 @dataclass
@@ -65,6 +58,32 @@ class BatchRouteRequest(Request[list[results.Route | None]]):
     profile: str
     options: Options
     continue_straight: bool = True
+
+
+@dataclass
+class MatrixRequest(Request[results.MatrixBlock]):
+    sources: Points
+    targets: Points
+    profile: str
+    options: Options
+
+
+@dataclass
+class IsochroneRequest(Request[list[results.Isochrone]]):
+    point: Point
+    profile: str
+    options: Options
+    durations: list[float]
+    distances: list[float]
+    inbound: bool
+
+
+@dataclass
+class NearestRequest(Request[list[results.Waypoint]]):
+    point: Point
+    profile: str
+    options: Options
+    limit: int = 1
 
 
 @dataclass
@@ -131,32 +150,12 @@ class RemoveProfileRequest(Request[results.Cleared]):
     name: str
 
 
-_KINDS: dict[type, tuple[str, Callable[[Any], bool]]] = {
-    bool: ("true or false", lambda value: isinstance(value, int | np.bool_) and value in (0, 1)),
-    int: ("a whole number", lambda v: isinstance(v, numbers.Integral) and abs(int(v)) < 2**63),
-    float: ("a number", lambda value: isinstance(value, numbers.Real) and _fits_float(value)),
-    str: ("text", lambda value: isinstance(value, str)),
-}
-
-
-def _fits_float(number: Any) -> bool:
-    return not isinstance(number, int) or abs(number) < 1e300
-
-
-def coerce(value: Any, kind: type[_Value], name: str) -> _Value:
-    """A caller's value as a plain bool, int, float or str."""
-    wanted, fits = _KINDS[kind]
-    if not fits(value):
-        raise InputError(f"{name} must be {wanted}, not {repr(value)[:60]}", name)
-    return kind(value)  # type: ignore[call-arg]
-
-
 @functools.cache
 def _plain_fields(request: type) -> list[tuple[str, type, bool]]:
     hints = typing.get_type_hints(request)
     return [
         (name, kind, hint is not kind)
         for name, hint in hints.items()
-        for kind in _KINDS
+        for kind in KINDS
         if hint in (kind, kind | None)
     ]

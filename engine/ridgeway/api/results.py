@@ -1,12 +1,15 @@
 """What `Router` and `Client` return. Units are seconds, metres, km/h and degrees."""
 
 from dataclasses import dataclass, field
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NewType, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 _Item = TypeVar("_Item")
 Location = tuple[float, float]
+GeoJson = NewType("GeoJson", dict[str, Any])
+NO_ROUTE = 2**32 - 1
 
 
 class Listed(Generic[_Item]):
@@ -42,6 +45,40 @@ class Waypoint:
 
 
 @dataclass
+class Step:
+    """A maneuver, and the drive from there to the next."""
+
+    maneuver: str
+    """depart, turn, new name, fork, merge, on ramp, off ramp, roundabout or arrive."""
+    direction: str
+    """straight, uturn, or left or right with or without `slight` or `sharp`."""
+    name: str
+    exit: int
+    """Of a roundabout, from 1; otherwise 0."""
+    instruction: str
+    location: Location
+    bearing_before: int
+    bearing_after: int
+    weight: float
+    duration: float
+    distance: float
+    geometry_start: int
+    mode: str
+
+
+@dataclass
+class Annotations:
+    """The lists have an entry from each point of the geometry to the next. They hold no turns."""
+
+    duration_without_traffic: float
+    speeds: Listed[float] = Listed()
+    durations: Listed[float] = Listed()
+    distances: Listed[float] = Listed()
+    from_nodes: Listed[int] = Listed()
+    to_nodes: Listed[int] = Listed()
+
+
+@dataclass
 class Leg:
     """The part of a route between two waypoints."""
 
@@ -50,6 +87,7 @@ class Leg:
     distance: float
     geometry_start: int
     """The index of its first point in the route's geometry."""
+    steps: list[Step] = field(default_factory=list)
 
 
 @dataclass
@@ -65,9 +103,44 @@ class Route:
     way_ids: Listed[int] = Listed()
     legs: list[Leg] = field(default_factory=list)
     waypoints: list[Waypoint] = field(default_factory=list)
+    alternatives: list["Route"] = field(default_factory=list)
+    annotations: Annotations | None = None
     hierarchy: str = ""
     revision: int = 0
     map_id: str = ""
+
+
+@dataclass(eq=False)
+class Matrix:
+    """A row for each source and a column for each target; infinite where there is no route."""
+
+    durations: NDArray[np.float64]
+    distances: NDArray[np.float64]
+    sources: list[Waypoint]
+    targets: list[Waypoint]
+    revision: int
+    map_id: str
+
+
+@dataclass
+class MatrixBlock:
+    """Some rows, in milliseconds and centimetres, or `NO_ROUTE`."""
+
+    first_row: int
+    durations: np.ndarray[Any, Any]
+    distances: np.ndarray[Any, Any]
+    sources: list[Waypoint]
+    targets: list[Waypoint]
+
+
+@dataclass
+class Isochrone:
+    """`geometry` is a GeoJSON Polygon or MultiPolygon."""
+
+    limit: float
+    geometry: GeoJson
+    revision: int
+    map_id: str
 
 
 @dataclass

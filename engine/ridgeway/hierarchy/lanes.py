@@ -89,6 +89,18 @@ def min_plus(typing: Any, best: Any, lanes: Any, weight: Any) -> Any:
 
 
 @intrinsic
+def mark_least(typing: Any, marks: Any, best: Any, lanes: Any, weight: Any, mark: Any) -> Any:
+    """`mark` where `lanes + weight <= best`, and `marks` elsewhere."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        sums = builder.add(arguments[2], _repeat(builder, arguments[3]))
+        is_least = builder.icmp_unsigned("<=", sums, arguments[1])
+        return builder.select(is_least, _repeat(builder, arguments[4]), arguments[0])
+
+    return _lanes(_lanes, _lanes, _lanes, types.uint32, types.uint32), emit
+
+
+@intrinsic
 def prefetch(typing: Any, array: Any, index: Any) -> Any:
     """Start fetching `array[index]` into the cache. Any index is safe."""
 

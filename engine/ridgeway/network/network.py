@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ridgeway.arrays import Floats, Int64s, UInt32s, all_frozen, frozen
+from ridgeway.arrays import Floats, Int64s, Records, UInt32s, all_frozen, frozen
 from ridgeway.errors import InputError
 from ridgeway.hierarchy.cch.hierarchy import Hierarchy
 from ridgeway.hierarchy.order import dissect, order_edges
@@ -71,14 +71,38 @@ class Network:
 
     def name_of(self, segment: int) -> str:
         """The name of a segment's way, or else its number."""
-        return self._names[self.lookup.segment_tags.item(segment)] or ""
+        return str(self._names[self.lookup.segment_tags.item(segment)])
+
+    def names_of(self, segments: UInt32s) -> Records:
+        """`name_of` for many."""
+        return self._names[self.lookup.segment_tags[segments]]
+
+    def road_kinds(self, edges: Int64s) -> Records:
+        """By edge: `roundabout`, `link`, `motorway`, `ferry` or nothing."""
+        return np.array(self._kinds[self.lookup.segment_tags[self.roads.first_point[edges >> 1]]])
 
     @functools.cached_property
-    def _names(self) -> list[str | None]:
-        names = np.empty(self.tags.set_count, object)
+    def bearings(self) -> Floats:
+        """By edge, the direction in which it leaves its junction."""
+        return departure_bearings(self.roads)
+
+    @functools.cached_property
+    def _kinds(self) -> Records:
+        tags = self.tags
+        kinds = {
+            "roundabout": tags.has("junction", "roundabout", "circular"),
+            "link": tags.has("highway", "motorway_link", "trunk_link"),
+            "motorway": tags.has("highway", "motorway", "trunk"),
+            "ferry": tags.has("route", "ferry"),
+        }
+        return np.select(list(kinds.values()), list(kinds), "")
+
+    @functools.cached_property
+    def _names(self) -> Records:
+        names = np.full(self.tags.set_count, "", object)
         for sets, choice, values in map(self.tags.column, ("ref", "name")):
             names[sets] = np.array(values, object)[choice]
-        return list(names)
+        return names
 
     def points_of_way(self, way_id: int) -> range:
         """The points of all roads of an OSM way; none if the network lacks it."""

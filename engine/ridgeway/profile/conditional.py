@@ -28,18 +28,34 @@ class Holds(enum.IntEnum):
 @functools.lru_cache(maxsize=4096)
 def clauses(text: str, vehicle: Vehicle) -> list[tuple[str, Holds]]:
     """Each value of a conditional tag, and when it holds for this vehicle."""
-    found = []
-    for value, condition in _CLAUSE.findall(text):
-        terms = re.split(r"\s+and\s+", condition.lower())
-        found.append((value.strip(), min(_holds(term.strip("() "), vehicle) for term in terms)))
-    return found
+    return [
+        (value.strip(), min(_holds(term, vehicle) for term in _terms(condition)))
+        for value, condition in _CLAUSE.findall(text)
+    ]
+
+
+def comparisons(text: str) -> list[tuple[str, float]]:
+    """Each size of a vehicle that a conditional tag asks about, and the limit."""
+    terms = (term for _, condition in _CLAUSE.findall(text) for term in _terms(condition))
+    return [(found[0], found[2]) for found in map(_comparison, terms) if found]
+
+
+def _terms(condition: str) -> list[str]:
+    return [term.strip("() ") for term in re.split(r"\s+and\s+", condition.lower())]
+
+
+def _comparison(term: str) -> tuple[str, str, float] | None:
+    match = _COMPARISON.fullmatch(term)
+    if match and (limit := values.parser_for(match[1])(match[3])) is not None:
+        return match[1].replace("axleload", "axle_load"), match[2], limit
+    return None
 
 
 def _holds(term: str, vehicle: Vehicle) -> Holds:
-    if match := _COMPARISON.fullmatch(term):
-        size = getattr(vehicle, match[1].replace("axleload", "axle_load")) or 0
-        if (limit := values.parser_for(match[1])(match[3])) is not None:
-            return Holds.ALWAYS if _OPERATORS[match[2]](size, limit) else Holds.NEVER
+    if comparison := _comparison(term):
+        dimension, sign, limit = comparison
+        is_met = _OPERATORS[sign](getattr(vehicle, dimension) or 0, limit)
+        return Holds.ALWAYS if is_met else Holds.NEVER
     if term == "hazmat":
         return Holds.ALWAYS if vehicle.hazmat else Holds.NEVER
     return Holds.AT_ENDS if set(values.parts(term)) & set(_PURPOSES) else Holds.AT_TIMES

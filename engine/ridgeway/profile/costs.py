@@ -10,6 +10,7 @@ from ridgeway.arrays import UNREACHABLE, Bools, Bytes, Records, UInt32s, all_fro
 from ridgeway.network.network import Network
 from ridgeway.network.search_graph import SearchGraph
 from ridgeway.network.snapping import HIDDEN, ISLAND, STREET, TIER_SHIFT
+from ridgeway.profile.avoidance import Avoidance
 from ridgeway.profile.islands import main_segments
 from ridgeway.profile.reading import CLOSED, ENDS_ONLY
 from ridgeway.profile.schema import Cost, Profile
@@ -58,10 +59,11 @@ def graph_for(network: Network, profile: Profile) -> SearchGraph:
     return network.turn_graph if profile.turns else network.junction_graph
 
 
-def evaluate(network: Network, profile: Profile) -> Costs:
+def evaluate(network: Network, profile: Profile, avoidance: Avoidance | None = None) -> Costs:
     """Price every segment, node and turn."""
     kinds = find_kinds(network, profile)
     ways, nodes = zip(*(judge(network, profile, kinds, side) for side in (0, 1)), strict=True)
+    kind = avoidance.close(network, kinds, ways) if avoidance else kinds.of_segment
     second = profile.cost.per_second + profile.cost.per_km * _TOWN_SPEED / 3600
     scale = 10.0 ** math.ceil(math.log10(300 / second))  # a second weighs 300 to 3,000 ticks
     entry_ticks = round(profile.access.ends_only_penalty * second * scale)
@@ -70,24 +72,24 @@ def evaluate(network: Network, profile: Profile) -> Costs:
     node_costs = np.column_stack([_node_costs(n, per_millisecond, entry_ticks) for n in nodes])
 
     roads, graph = network.roads, graph_for(network, profile)
-    status = edge_status(network, kinds.of_segment, ways)
+    status = edge_status(network, kind, ways)
     is_blocked = np.equal(node_costs["ticks"], UNREACHABLE)
     blocked = (is_blocked[:, 0] | is_blocked[:, 1] << 1).astype(np.uint8)[roads.points["tags"]]
     passable = (status != CLOSED) & ~_edge_blocked(network, blocked)
     is_public = np.zeros(len(roads.first_out), np.bool_)
     is_public[roads.tail[np.repeat((status[::2] == 0) | (status[1::2] == 0), 2)]] = True
-    enters = _leads_in(network, kinds.of_segment, ways) & is_public[roads.tail]
+    enters = _leads_in(network, kind, ways) & is_public[roads.tail]
     move_kind = move_kinds(network, profile, passable)
 
     is_open = way_costs["speed"] > 0
-    directions = (is_open[:, 0] | is_open[:, 1] << 1).astype(np.uint8)[kinds.of_segment]
+    directions = (is_open[:, 0] | is_open[:, 1] << 1).astype(np.uint8)[kind]
     move_open = (move_kind != BANNED) & passable[graph.states["edge"][:-1]][graph.state]
     main = main_segments(network, graph, move_open, directions, blocked > 0)
-    tier = np.where(ways[0].snap, STREET, HIDDEN).astype(np.uint8)[kinds.of_segment]
+    tier = np.where(ways[0].snap, STREET, HIDDEN).astype(np.uint8)[kind]
     grades = directions | np.where(main, tier, np.uint8(ISLAND)) << TIER_SHIFT
 
     times = turn_milliseconds(profile.turns)
-    tables = all_frozen(kinds.of_segment, way_costs, node_costs, enters, move_kind, times)
+    tables = all_frozen(kind, way_costs, node_costs, enters, move_kind, times)
     prices = Prices._make([*tables, entry_ticks, per_millisecond])
     return Costs(profile, prices, frozen(np.asarray(grades, np.uint8)), scale)
 

@@ -86,7 +86,7 @@ def resolve(document: Document, others: Mapping[str, Document]) -> Resolved:
         places += [link.where("rules", index) for index in range(len(own.rules))]
     fields = functools.reduce(_merge, (link.fields for link in chain))
     profile = Profile.model_validate(fields | {"rules": []}).model_copy(update={"rules": rules})
-    if profile.cost.per_second == profile.cost.per_km == 0:
+    if profile.cost.is_free:
         problem = "every route would be free; set per_second or per_km above 0"
         raise InputError(f"{document.where('cost')}: cost: {problem}", "profile")
     if not any(profile.speeds.values()):

@@ -20,6 +20,7 @@ from ridgeway.profile.schema import Profile
 OPEN, ENDS_ONLY, CLOSED = 0, 1, 2
 SIDES = ("forward", "backward")
 
+SIZE_SLACK = 1e-6  # for the rounding in a change of units
 LIMIT_KEYS = {
     "height": ("maxheight", "maxheight:physical"),
     "width": ("maxwidth", "maxwidth:physical"),
@@ -137,7 +138,7 @@ class Reader:
 
         def status(value: str) -> int | None:
             limit = parse(value)
-            return None if limit is None else CLOSED if size > limit + 1e-6 else OPEN
+            return None if limit is None else CLOSED if size > limit + SIZE_SLACK else OPEN
 
         reading = self._blank()
         for key in self._scoped(stem):

@@ -99,6 +99,11 @@ class Cost(Section):
     inherit_penalties: bool = True
     """false drops the `penalty` of the rules of the profiles that this one extends."""
 
+    @property
+    def is_free(self) -> bool:
+        """Whether there is next to nothing to minimize."""
+        return self.per_second + self.per_km < 1e-9
+
 
 class Access(Section):
     """How access tags are read. A value in neither list closes the road."""

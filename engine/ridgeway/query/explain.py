@@ -11,14 +11,15 @@ from ridgeway.profile.library import Resolved
 from ridgeway.profile.reading import CLOSED, OPEN, SIDES
 from ridgeway.profile.turns import binding_marks
 from ridgeway.profile.verdicts import find_kinds, judge
-from ridgeway.state.snapshot import Snapshot
+from ridgeway.query.view import View
 from ridgeway.traffic.live import Live
 
 _ACCESS = ("open", "ends_only", "closed")
 
 
-def explain(request: ExplainRequest, snapshot: Snapshot, revision: int) -> Explanation:
+def explain(request: ExplainRequest, view: View) -> Explanation:
     """Judge the whole map again, as a deployment does, and report on one way."""
+    snapshot = view.snapshot
     name, way_id = snapshot.metric(request.profile).costs.profile.name, request.way_id
     network, resolved = snapshot.network, snapshot.profiles[name]
     points = np.array(network.points_of_way(way_id), np.int64)
@@ -30,7 +31,7 @@ def explain(request: ExplainRequest, snapshot: Snapshot, revision: int) -> Expla
         )
     inquiry = _Inquiry(network, resolved, snapshot.live, points)
     passages = inquiry.passage(0), inquiry.passage(1)
-    return Explanation(way_id, name, inquiry.tags, *passages, revision, network.id)
+    return Explanation(way_id, name, inquiry.tags, *passages, *view.stamp)
 
 
 class _Inquiry:

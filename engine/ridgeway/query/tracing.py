@@ -24,6 +24,7 @@ PIECE = np.dtype(
         ("ticks", np.int64),
         ("milliseconds", np.int64),
         ("centimetres", np.int64),
+        ("first_point", np.int64),  # in the geometry
     ]
 )
 
@@ -102,6 +103,7 @@ def trace(
             trip_nodes, trip_ways = node_count, way_count
         for at in range(leg.first_piece, legs[index + 1].first_piece):
             piece, is_last = pieces[at], at == legs[index + 1].first_piece - 1
+            piece.first_point = point_count - 1
             for step in range(math.ceil(piece.start), math.floor(piece.end) + 1):
                 point = roads.points[point_at(roads.first_point, piece.edge, step)]
                 node_count = _append_new(node_ids, trip_nodes, node_count, point.node)

@@ -48,6 +48,17 @@ class ProfileMetric:
         """What is searched."""
         return Weights(_hierarchy(self.network, self.costs), self.moves, self.arcs)
 
+    @property
+    def searcher(self) -> Weights:
+        """What answers distances and paths."""
+        return self.weights
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that is its own."""
+        arrays = self.moves, self.arcs, self.costs.grades, *self.costs.prices
+        return sum(getattr(array, "nbytes", 0) for array in arrays)
+
     @functools.cached_property
     def graph(self) -> SearchGraph:
         """The graph that is searched."""
@@ -63,13 +74,26 @@ class ProfileMetric:
 
     def rebuild(self) -> None:
         """Weigh every move and every arc."""
+        self._weigh_moves()
+        self.weights.customize()
+
+    def derived(self, costs: Costs, live: Live) -> ProfileMetric:
+        """A metric on the same graph for other costs or traffic, made by updating a copy."""
+        metric = ProfileMetric.blank(self.network, costs, live, np.empty)
+        metric._weigh_moves()
+        changed = np.flatnonzero(metric.moves != self.moves).astype(np.uint32)
+        if len(changed) <= self.weights.hierarchy.few_edges:
+            np.copyto(metric.arcs, self.arcs)
+        metric.weights.update(changed, metric.moves[changed])
+        return metric
+
+    def _weigh_moves(self) -> None:
         states, moves = self.graph.states, self.moves
 
         def weigh(some: slice) -> None:
             _weigh_states(self.driving, states, some.start, some.stop, moves)
 
         run_all(weigh, shares(len(states) - 1, least=20_000))
-        self.weights.customize()
 
     def refresh(self, edges: Int64s) -> None:
         """Follow a change of the live layer on these edges."""

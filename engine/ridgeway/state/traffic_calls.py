@@ -9,6 +9,7 @@ import numpy as np
 from ridgeway import limits
 from ridgeway.api import requests
 from ridgeway.api.cells import Columns
+from ridgeway.api.feeds import CsvFile
 from ridgeway.api.requests import Answer
 from ridgeway.api.results import Cleared, TrafficListing, TrafficReport, TrafficSource
 from ridgeway.arrays import Bytes, Int64s, Records, frozen
@@ -18,6 +19,7 @@ from ridgeway.network.network import Network
 from ridgeway.profile.reading import directions
 from ridgeway.state.changes import Change
 from ridgeway.state.writer import Writer
+from ridgeway.text import decode, unpack
 from ridgeway.traffic.feed import read_feed
 from ridgeway.traffic.matching import explain_unmatched, match, place_spots
 from ridgeway.traffic.rows import Feed, describe
@@ -28,14 +30,23 @@ def push(request: requests.PushTrafficRequest, writer: Writer) -> Answer[Traffic
     source = _checked(request.source or "default")
     sent = Columns(0) if request.feed is None else request.feed
     feed = read_feed(sent, writer.network, time.time(), request.skip_bad_rows)
+    replaces = request.replace
+    if (
+        replaces
+        and isinstance(sent, CsvFile)
+        and len(sent.data) < 99
+        and not decode(unpack(sent.data, "feed")).strip()
+    ):
+        replaces = False  # a failed export must not open every closed road
+        feed.warnings.append("an empty file replaces nothing; send a header, or clear the source")
 
     def work() -> TrafficReport:
         now, book = time.time(), writer.book
         if not book.knows(source):
             limits.check(len(book.counts()) + 1, limits.TRAFFIC_SOURCES, "sources", "source")
         rows, matches, unmatched = _matched_rows(writer.network, feed, now)
-        if not request.dry_run and (len(rows) or request.replace):
-            details = {"source": source, "replace": request.replace}
+        if not request.dry_run and (len(rows) or replaces):
+            details = {"source": source, "replace": replaces}
             writer.commit(Change("push", now, details, rows.view(np.uint8).data), matches)
         return TrafficReport(
             len(feed.rows) - len(unmatched), len(unmatched), feed.skipped,

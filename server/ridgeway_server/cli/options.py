@@ -7,6 +7,8 @@ from typing import Any
 
 import click
 
+from ridgeway_server.cli.point_files import read_json
+
 Command = Callable[..., None]
 PATH = click.Path(path_type=Path)
 
@@ -65,9 +67,44 @@ def connected(command: Command) -> Command:
     return run
 
 
+def _read_pairs(context: Any, option: Any, texts: tuple[str, ...]) -> dict[str, float | bool]:
+    pairs: dict[str, float | bool] = {}
+    for pair in ",".join(texts).split(",") if texts else ():
+        key, _, value = map(str.strip, pair.partition("="))
+        try:
+            pairs[key] = click.BOOL(value or "yes") if key == "hazmat" else float(value)
+        except ValueError:
+            raise click.BadParameter(f"write KEY=NUMBER, not {pair!r}") from None
+    return pairs
+
+
+def _read_avoid(context: Any, option: Any, texts: tuple[str, ...]) -> list[Any]:
+    return [
+        int(word)
+        if word.lstrip("-").isdecimal()
+        else read_json(Path(word))
+        if "." in word
+        else word
+        for text in texts
+        for word in ([text] if "." in text else text.split(","))
+    ]
+
+
 def query_options(command: Command) -> Command:
     """The options of every query. They reach the command under the names that `Client` takes."""
     for option in (
+        click.option(
+            "--avoid", multiple=True, metavar="WHAT", callback=_read_avoid,
+            help="tolls, ferries, motorways, a way's id or a GeoJSON file. Repeat for more.",
+        ),
+        click.option(
+            "--cost", multiple=True, metavar="KEY=N,...", callback=_read_pairs,
+            help="per_second, per_km, per_toll_km.",
+        ),
+        click.option(
+            "--vehicle", multiple=True, metavar="KEY=N,...", callback=_read_pairs,
+            help="height, width, length, weight, axle_load, max_speed; hazmat=yes.",
+        ),
         click.option("--snap-to-any", is_flag=True, help="Snap to tunnels, ferries, islands too."),
         click.option(
             "--snap-radius", default=1000.0, show_default=True, metavar="METRES",

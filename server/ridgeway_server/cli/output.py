@@ -38,6 +38,14 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def feature_collection(features: Iterable[tuple[Any, dict[str, Any]]]) -> dict[str, Any]:
+    """GeoJSON from geometries and their properties."""
+    members = [
+        {"type": "Feature", "geometry": shape, "properties": about} for shape, about in features
+    ]
+    return {"type": "FeatureCollection", "features": members}
+
+
 def print_json(value: Any) -> None:
     """A result's fields, on one line."""
     click.echo(json.dumps(plain(value)))

@@ -7,9 +7,16 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ridgeway_server.cli import options
-from ridgeway_server.cli.output import kilometres, minutes, print_json, print_table
+from ridgeway_server.cli.output import (
+    feature_collection,
+    kilometres,
+    minutes,
+    print_json,
+    print_table,
+)
 
 if TYPE_CHECKING:
+    from ridgeway.api.results import Route
     from ridgeway_client import Client
 
 
@@ -19,25 +26,48 @@ if TYPE_CHECKING:
 )
 @options.query_options
 @click.option("--turn-at-vias", is_flag=True, help="Allow turning round at via points.")
+@click.option("--alternatives", default=0, help="Up to 3 other routes.")
+@click.option("--steps", is_flag=True, help="List the turns.")
+@click.option("--annotations", is_flag=True, help="Add speeds, and the time without traffic.")
+@click.option("--geojson", is_flag=True, help="Print the routes as GeoJSON.")
 @options.as_json
 @options.connected
-def route(client: Client, turn_at_vias: bool, as_json: bool, **query: Any) -> None:
+def route(client: Client, turn_at_vias: bool, as_json: bool, geojson: bool, **query: Any) -> None:
     """The best route through two or more points."""
     found = client.route(continue_straight=not turn_at_vias, **query)
     if as_json:
         print_json(found)
+    elif geojson:
+        print_json(feature_collection(map(_feature, [found, *found.alternatives] if found else [])))
     elif found is None:
         click.echo(f"No route for {query['profile']}.")
     else:
-        labels = ["From", *["Via"] * (len(found.waypoints) - 2), "To"]
-        places = [
-            (label, f"{at.name or f'way {at.way_id}'}, {kilometres(at.snap_distance)} away")
-            for label, at in zip(labels, found.waypoints, strict=True)
-        ]
-        figures = ("Duration", minutes(found.duration)), ("Distance", kilometres(found.distance))
-        print_table(
-            [("Profile", query["profile"]), *places, *figures, ("Revision", found.revision)]
+        _print_route(found, query["profile"])
+
+
+def _feature(found: Route) -> tuple[Any, dict[str, Any]]:
+    about = {name: getattr(found, name) for name in ("weight", "duration", "distance", "revision")}
+    return {"type": "LineString", "coordinates": found.geometry}, about
+
+
+def _print_route(found: Route, profile: str) -> None:
+    labels = ["From", *["Via"] * (len(found.waypoints) - 2), "To"]
+    rows = [("Profile", profile)] + [
+        (label, f"{at.name or f'way {at.way_id}'}, {kilometres(at.snap_distance)} away")
+        for label, at in zip(labels, found.waypoints, strict=True)
+    ]
+    rows += [("Duration", minutes(found.duration)), ("Distance", kilometres(found.distance))]
+    if found.annotations:
+        rows.append(("Without traffic", minutes(found.annotations.duration_without_traffic)))
+    for other in found.alternatives:
+        rows.append(("Alternative", f"{minutes(other.duration)}, {kilometres(other.distance)}"))
+    print_table([*rows, ("Revision", found.revision)])
+    if steps := [step for leg in found.legs for step in leg.steps]:
+        click.echo()
+        cells = (
+            (one.instruction, kilometres(one.distance), minutes(one.duration)) for one in steps
         )
+        print_table(cells, ("Step", "Distance", "Time"))
 
 
 @click.command(context_settings=options.TAKES_COORDINATES)

@@ -1,6 +1,7 @@
+from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
-from collections.abc import Mapping as _Mapping
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
 from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
@@ -44,10 +45,48 @@ class Waypoint(_message.Message):
     def __init__(self, location: _Optional[_Union[Location, _Mapping]] = ..., snap_distance_meters: _Optional[float] = ..., way_id: _Optional[int] = ..., name: _Optional[str] = ..., from_node: _Optional[int] = ..., to_node: _Optional[int] = ...) -> None: ...
 
 class Options(_message.Message):
-    __slots__ = ("snap_to_any",)
+    __slots__ = ("snap_to_any", "vehicle", "cost", "avoid", "avoid_ways", "avoid_areas_geojson")
     SNAP_TO_ANY_FIELD_NUMBER: _ClassVar[int]
+    VEHICLE_FIELD_NUMBER: _ClassVar[int]
+    COST_FIELD_NUMBER: _ClassVar[int]
+    AVOID_FIELD_NUMBER: _ClassVar[int]
+    AVOID_WAYS_FIELD_NUMBER: _ClassVar[int]
+    AVOID_AREAS_GEOJSON_FIELD_NUMBER: _ClassVar[int]
     snap_to_any: bool
-    def __init__(self, snap_to_any: _Optional[bool] = ...) -> None: ...
+    vehicle: Vehicle
+    cost: Cost
+    avoid: _containers.RepeatedScalarFieldContainer[str]
+    avoid_ways: _containers.RepeatedScalarFieldContainer[int]
+    avoid_areas_geojson: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, snap_to_any: _Optional[bool] = ..., vehicle: _Optional[_Union[Vehicle, _Mapping]] = ..., cost: _Optional[_Union[Cost, _Mapping]] = ..., avoid: _Optional[_Iterable[str]] = ..., avoid_ways: _Optional[_Iterable[int]] = ..., avoid_areas_geojson: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Vehicle(_message.Message):
+    __slots__ = ("height_meters", "width_meters", "length_meters", "weight_tonnes", "axle_load_tonnes", "hazmat", "max_speed_kmh")
+    HEIGHT_METERS_FIELD_NUMBER: _ClassVar[int]
+    WIDTH_METERS_FIELD_NUMBER: _ClassVar[int]
+    LENGTH_METERS_FIELD_NUMBER: _ClassVar[int]
+    WEIGHT_TONNES_FIELD_NUMBER: _ClassVar[int]
+    AXLE_LOAD_TONNES_FIELD_NUMBER: _ClassVar[int]
+    HAZMAT_FIELD_NUMBER: _ClassVar[int]
+    MAX_SPEED_KMH_FIELD_NUMBER: _ClassVar[int]
+    height_meters: float
+    width_meters: float
+    length_meters: float
+    weight_tonnes: float
+    axle_load_tonnes: float
+    hazmat: bool
+    max_speed_kmh: float
+    def __init__(self, height_meters: _Optional[float] = ..., width_meters: _Optional[float] = ..., length_meters: _Optional[float] = ..., weight_tonnes: _Optional[float] = ..., axle_load_tonnes: _Optional[float] = ..., hazmat: _Optional[bool] = ..., max_speed_kmh: _Optional[float] = ...) -> None: ...
+
+class Cost(_message.Message):
+    __slots__ = ("per_second", "per_km", "per_toll_km")
+    PER_SECOND_FIELD_NUMBER: _ClassVar[int]
+    PER_KM_FIELD_NUMBER: _ClassVar[int]
+    PER_TOLL_KM_FIELD_NUMBER: _ClassVar[int]
+    per_second: float
+    per_km: float
+    per_toll_km: float
+    def __init__(self, per_second: _Optional[float] = ..., per_km: _Optional[float] = ..., per_toll_km: _Optional[float] = ...) -> None: ...
 
 class Cleared(_message.Message):
     __slots__ = ("removed",)

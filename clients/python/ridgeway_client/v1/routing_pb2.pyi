@@ -9,16 +9,22 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class RouteRequest(_message.Message):
-    __slots__ = ("waypoints", "profile", "options", "continue_straight")
+    __slots__ = ("waypoints", "profile", "options", "continue_straight", "alternatives", "steps", "annotations")
     WAYPOINTS_FIELD_NUMBER: _ClassVar[int]
     PROFILE_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     CONTINUE_STRAIGHT_FIELD_NUMBER: _ClassVar[int]
+    ALTERNATIVES_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    ANNOTATIONS_FIELD_NUMBER: _ClassVar[int]
     waypoints: _containers.RepeatedCompositeFieldContainer[_common_pb2.Point]
     profile: str
     options: _common_pb2.Options
     continue_straight: bool
-    def __init__(self, waypoints: _Optional[_Iterable[_Union[_common_pb2.Point, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., continue_straight: _Optional[bool] = ...) -> None: ...
+    alternatives: int
+    steps: bool
+    annotations: bool
+    def __init__(self, waypoints: _Optional[_Iterable[_Union[_common_pb2.Point, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., continue_straight: _Optional[bool] = ..., alternatives: _Optional[int] = ..., steps: _Optional[bool] = ..., annotations: _Optional[bool] = ...) -> None: ...
 
 class RouteResponse(_message.Message):
     __slots__ = ("route", "revision", "map_id")
@@ -63,6 +69,98 @@ class BatchRouteResponse(_message.Message):
     revision: int
     map_id: str
     def __init__(self, results: _Optional[_Iterable[_Union[TripResult, _Mapping]]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
+
+class MatrixRequest(_message.Message):
+    __slots__ = ("sources", "targets", "profile", "options")
+    SOURCES_FIELD_NUMBER: _ClassVar[int]
+    TARGETS_FIELD_NUMBER: _ClassVar[int]
+    PROFILE_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    sources: _containers.RepeatedCompositeFieldContainer[_common_pb2.Point]
+    targets: _containers.RepeatedCompositeFieldContainer[_common_pb2.Point]
+    profile: str
+    options: _common_pb2.Options
+    def __init__(self, sources: _Optional[_Iterable[_Union[_common_pb2.Point, _Mapping]]] = ..., targets: _Optional[_Iterable[_Union[_common_pb2.Point, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ...) -> None: ...
+
+class MatrixBlock(_message.Message):
+    __slots__ = ("first_row", "durations_milliseconds", "distances_centimeters", "sources", "targets")
+    FIRST_ROW_FIELD_NUMBER: _ClassVar[int]
+    DURATIONS_MILLISECONDS_FIELD_NUMBER: _ClassVar[int]
+    DISTANCES_CENTIMETERS_FIELD_NUMBER: _ClassVar[int]
+    SOURCES_FIELD_NUMBER: _ClassVar[int]
+    TARGETS_FIELD_NUMBER: _ClassVar[int]
+    first_row: int
+    durations_milliseconds: _containers.RepeatedScalarFieldContainer[int]
+    distances_centimeters: _containers.RepeatedScalarFieldContainer[int]
+    sources: _containers.RepeatedCompositeFieldContainer[_common_pb2.Waypoint]
+    targets: _containers.RepeatedCompositeFieldContainer[_common_pb2.Waypoint]
+    def __init__(self, first_row: _Optional[int] = ..., durations_milliseconds: _Optional[_Iterable[int]] = ..., distances_centimeters: _Optional[_Iterable[int]] = ..., sources: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ..., targets: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ...) -> None: ...
+
+class MatrixResponse(_message.Message):
+    __slots__ = ("block", "revision", "map_id")
+    BLOCK_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    block: MatrixBlock
+    revision: int
+    map_id: str
+    def __init__(self, block: _Optional[_Union[MatrixBlock, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
+
+class IsochroneRequest(_message.Message):
+    __slots__ = ("point", "profile", "options", "durations_seconds", "distances_meters", "inbound")
+    POINT_FIELD_NUMBER: _ClassVar[int]
+    PROFILE_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    DURATIONS_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    DISTANCES_METERS_FIELD_NUMBER: _ClassVar[int]
+    INBOUND_FIELD_NUMBER: _ClassVar[int]
+    point: _common_pb2.Point
+    profile: str
+    options: _common_pb2.Options
+    durations_seconds: _containers.RepeatedScalarFieldContainer[float]
+    distances_meters: _containers.RepeatedScalarFieldContainer[float]
+    inbound: bool
+    def __init__(self, point: _Optional[_Union[_common_pb2.Point, _Mapping]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., durations_seconds: _Optional[_Iterable[float]] = ..., distances_meters: _Optional[_Iterable[float]] = ..., inbound: _Optional[bool] = ...) -> None: ...
+
+class Isochrone(_message.Message):
+    __slots__ = ("limit", "geometry_geojson")
+    LIMIT_FIELD_NUMBER: _ClassVar[int]
+    GEOMETRY_GEOJSON_FIELD_NUMBER: _ClassVar[int]
+    limit: float
+    geometry_geojson: str
+    def __init__(self, limit: _Optional[float] = ..., geometry_geojson: _Optional[str] = ...) -> None: ...
+
+class IsochroneResponse(_message.Message):
+    __slots__ = ("isochrones", "revision", "map_id")
+    ISOCHRONES_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    isochrones: _containers.RepeatedCompositeFieldContainer[Isochrone]
+    revision: int
+    map_id: str
+    def __init__(self, isochrones: _Optional[_Iterable[_Union[Isochrone, _Mapping]]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
+
+class NearestRequest(_message.Message):
+    __slots__ = ("point", "profile", "options", "limit")
+    POINT_FIELD_NUMBER: _ClassVar[int]
+    PROFILE_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    LIMIT_FIELD_NUMBER: _ClassVar[int]
+    point: _common_pb2.Point
+    profile: str
+    options: _common_pb2.Options
+    limit: int
+    def __init__(self, point: _Optional[_Union[_common_pb2.Point, _Mapping]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., limit: _Optional[int] = ...) -> None: ...
+
+class NearestResponse(_message.Message):
+    __slots__ = ("waypoints", "revision", "map_id")
+    WAYPOINTS_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    waypoints: _containers.RepeatedCompositeFieldContainer[_common_pb2.Waypoint]
+    revision: int
+    map_id: str
+    def __init__(self, waypoints: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
 
 class ExplainRequest(_message.Message):
     __slots__ = ("way_id", "profile")

@@ -46,6 +46,21 @@ class RoutingServiceStub:
                 request_serializer=ridgeway_dot_v1_dot_routing__pb2.BatchRouteRequest.SerializeToString,
                 response_deserializer=ridgeway_dot_v1_dot_routing__pb2.BatchRouteResponse.FromString,
                 _registered_method=True)
+        self.Matrix = channel.unary_stream(
+                '/ridgeway.v1.RoutingService/Matrix',
+                request_serializer=ridgeway_dot_v1_dot_routing__pb2.MatrixRequest.SerializeToString,
+                response_deserializer=ridgeway_dot_v1_dot_routing__pb2.MatrixResponse.FromString,
+                _registered_method=True)
+        self.Isochrone = channel.unary_unary(
+                '/ridgeway.v1.RoutingService/Isochrone',
+                request_serializer=ridgeway_dot_v1_dot_routing__pb2.IsochroneRequest.SerializeToString,
+                response_deserializer=ridgeway_dot_v1_dot_routing__pb2.IsochroneResponse.FromString,
+                _registered_method=True)
+        self.Nearest = channel.unary_unary(
+                '/ridgeway.v1.RoutingService/Nearest',
+                request_serializer=ridgeway_dot_v1_dot_routing__pb2.NearestRequest.SerializeToString,
+                response_deserializer=ridgeway_dot_v1_dot_routing__pb2.NearestResponse.FromString,
+                _registered_method=True)
         self.Explain = channel.unary_unary(
                 '/ridgeway.v1.RoutingService/Explain',
                 request_serializer=ridgeway_dot_v1_dot_routing__pb2.ExplainRequest.SerializeToString,
@@ -77,6 +92,27 @@ class RoutingServiceServicer:
 
     def BatchRoute(self, request, context):
         """Many routes at one revision, several times as fast as one call each.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Matrix(self, request, context):
+        """Durations and distances between many points, in blocks of rows, all at one revision.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Isochrone(self, request, context):
+        """The areas within reach of a point.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Nearest(self, request, context):
+        """The roads nearest to a point.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -115,6 +151,21 @@ def add_RoutingServiceServicer_to_server(servicer, server):
                     servicer.BatchRoute,
                     request_deserializer=ridgeway_dot_v1_dot_routing__pb2.BatchRouteRequest.FromString,
                     response_serializer=ridgeway_dot_v1_dot_routing__pb2.BatchRouteResponse.SerializeToString,
+            ),
+            'Matrix': grpc.unary_stream_rpc_method_handler(
+                    servicer.Matrix,
+                    request_deserializer=ridgeway_dot_v1_dot_routing__pb2.MatrixRequest.FromString,
+                    response_serializer=ridgeway_dot_v1_dot_routing__pb2.MatrixResponse.SerializeToString,
+            ),
+            'Isochrone': grpc.unary_unary_rpc_method_handler(
+                    servicer.Isochrone,
+                    request_deserializer=ridgeway_dot_v1_dot_routing__pb2.IsochroneRequest.FromString,
+                    response_serializer=ridgeway_dot_v1_dot_routing__pb2.IsochroneResponse.SerializeToString,
+            ),
+            'Nearest': grpc.unary_unary_rpc_method_handler(
+                    servicer.Nearest,
+                    request_deserializer=ridgeway_dot_v1_dot_routing__pb2.NearestRequest.FromString,
+                    response_serializer=ridgeway_dot_v1_dot_routing__pb2.NearestResponse.SerializeToString,
             ),
             'Explain': grpc.unary_unary_rpc_method_handler(
                     servicer.Explain,
@@ -188,6 +239,87 @@ class RoutingService:
             '/ridgeway.v1.RoutingService/BatchRoute',
             ridgeway_dot_v1_dot_routing__pb2.BatchRouteRequest.SerializeToString,
             ridgeway_dot_v1_dot_routing__pb2.BatchRouteResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Matrix(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/ridgeway.v1.RoutingService/Matrix',
+            ridgeway_dot_v1_dot_routing__pb2.MatrixRequest.SerializeToString,
+            ridgeway_dot_v1_dot_routing__pb2.MatrixResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Isochrone(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/ridgeway.v1.RoutingService/Isochrone',
+            ridgeway_dot_v1_dot_routing__pb2.IsochroneRequest.SerializeToString,
+            ridgeway_dot_v1_dot_routing__pb2.IsochroneResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Nearest(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/ridgeway.v1.RoutingService/Nearest',
+            ridgeway_dot_v1_dot_routing__pb2.NearestRequest.SerializeToString,
+            ridgeway_dot_v1_dot_routing__pb2.NearestResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -5,6 +5,7 @@ A message's field has the name of the dataclass's, perhaps followed by a unit.
 
 import dataclasses
 import functools
+import json
 import re
 import types
 import typing
@@ -14,13 +15,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from google.protobuf.descriptor import FieldDescriptor
 
-from ridgeway.api.points import ANY_HEADING, HEADING_TOLERANCE, SNAP_RADIUS, Points
-from ridgeway.api.results import Listed, Location
+from ridgeway.api.points import ANY_HEADING, HEADING_TOLERANCE, SNAP_RADIUS, Point, Points
+from ridgeway.api.results import GeoJson, Listed, Location
 
 Stamp = tuple[int, str]
 """The revision and map of a reply, which stand once on the wire and in every result."""
 
-_UNIT = re.compile(r"(_lon_lat|_unix)?_(seconds|meters|kmh|tonnes|degrees)$")
+_UNIT = re.compile(
+    r"(_lon_lat|_unix)?_(seconds|meters|kmh|tonnes|degrees|milliseconds|centimeters|geojson)$"
+)
 _PACKED = {
     FieldDescriptor.TYPE_DOUBLE: "<f8",
     FieldDescriptor.TYPE_SFIXED64: "<i8",
@@ -79,6 +82,16 @@ def field_codec(kind: Any, field: Any) -> Codec:
         )
     if field.is_repeated:
         return _repeated_codec(kind, field)
+    if kind is GeoJson:
+        return Codec(
+            lambda message, value: setattr(message, name, json.dumps(value)),
+            lambda message, _: json.loads(getattr(message, name)),
+        )
+    if kind is Point:
+        return Codec(
+            lambda message, table: _write_point(getattr(message, name), *table[0].tolist()),
+            lambda message, _: _read_points([getattr(message, name)]),
+        )
     if field.message_type is None:
         return Codec(lambda message, v: setattr(message, name, v), lambda m, _: getattr(m, name))
     inner = message_codec(kind, field.message_type)
@@ -126,12 +139,13 @@ def _repeated_codec(kind: Any, field: Any) -> Codec:
 def _dataclass_codec(kind: Any, descriptor: Any) -> Codec:
     """An absent field leaves the default. A feed travels by itself."""
     hints = typing.get_type_hints(kind)
-    defaults = {f.name for f in dataclasses.fields(kind) if f.default is not dataclasses.MISSING}
+    fields = dataclasses.fields(kind)
+    defaults = {f.name for f in fields if f.default is not f.default_factory}
     scalars, others = [], []
     for field in descriptor.fields:
         if (name := plain_name(field)) in ("feed", "more"):
             continue
-        if field.message_type or field.is_repeated or field.has_presence:
+        if field.message_type or field.is_repeated or field.has_presence or hints[name] is GeoJson:
             may_lack = field.has_presence and name in defaults
             others.append((name, field.name if may_lack else "", hints[name], field))
         else:
@@ -147,7 +161,8 @@ def _dataclass_codec(kind: Any, descriptor: Any) -> Codec:
         for name, wire_name in scalars:
             setattr(message, wire_name, values[name])
         for name, _, codec in parts():
-            codec.write(message, values[name])
+            if values[name] is not None:
+                codec.write(message, values[name])
 
     def read(message: Any, stamp: Stamp) -> Any:
         values = {name: getattr(message, wire_name) for name, wire_name in scalars}
@@ -178,12 +193,16 @@ def _write_location(message: Any, location: Location) -> None:
 
 
 def _write_points(messages: Any, table: Points) -> None:
-    for lon, lat, radius, heading, tolerance in table.tolist():
-        point = messages.add(lon=lon, lat=lat)
-        if radius != SNAP_RADIUS:
-            point.snap_radius_meters = radius
-        if (heading, tolerance) != ANY_HEADING:
-            point.heading_degrees, point.heading_tolerance_degrees = heading, tolerance
+    for row in table.tolist():
+        _write_point(messages.add(), *row)
+
+
+def _write_point(point: Any, lon: float, lat: float, radius: float, *heading: float) -> None:
+    point.lon, point.lat = lon, lat
+    if radius != SNAP_RADIUS:
+        point.snap_radius_meters = radius
+    if heading != ANY_HEADING:
+        point.heading_degrees, point.heading_tolerance_degrees = heading
 
 
 def _read_points(messages: Any) -> Points:

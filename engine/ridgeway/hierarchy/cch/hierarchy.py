@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ridgeway.arrays import Int64s, UInt32s
+from ridgeway.hierarchy.adjacency import Adjacency, adjacency
 from ridgeway.hierarchy.cch import unpacking
 from ridgeway.hierarchy.cch.contraction import contract
 from ridgeway.hierarchy.cch.topology import DOWN, UP, Topology
@@ -44,6 +45,21 @@ class Hierarchy:
     def waves(self) -> list[list[tuple[int, int]]]:
         """The plan by which threads share a customization."""
         return waves(self.tree)
+
+    @functools.cached_property
+    def order(self) -> UInt32s:
+        """By rank, the node."""
+        return np.argsort(self.tree.rank).astype(np.uint32)
+
+    @functools.cached_property
+    def leaving(self) -> Adjacency:
+        """The graph's edges by their tails."""
+        return adjacency(self.tail, self.head, len(self.tree.rank))
+
+    @functools.cached_property
+    def arriving(self) -> Adjacency:
+        """The graph's edges by their heads."""
+        return adjacency(self.head, self.tail, len(self.tree.rank))
 
     @functools.cached_property
     def few_edges(self) -> int:

@@ -3,13 +3,24 @@
 With the targets sorted by rank, those below any ancestor of a source are one range of them.
 """
 
+from typing import NamedTuple
+
 from ridgeway.arrays import UNREACHABLE, Records, UInt16s, UInt32s
 from ridgeway.hierarchy.cch.search import climb, common_depths
 from ridgeway.hierarchy.cch.topology import DOWN, UP
-from ridgeway.hierarchy.lanes import LANES, load, min_plus, repeat, store
+from ridgeway.hierarchy.lanes import LANES, load, mark_least, min_plus, repeat, store
 from ridgeway.jit import int64, kernel, uint32
 
 _INFINITY = uint32(UNREACHABLE)
+
+
+class Labelled(NamedTuple):
+    """Targets in order of rank, padded to whole blocks and one more, with their labels."""
+
+    ranks: UInt32s
+    labels: UInt32s
+    shared: UInt32s
+    places: UInt32s  # each one's column
 
 
 @kernel
@@ -41,17 +52,16 @@ def sweep(
     columns: UInt16s,
     arc_weights: UInt32s,
     scratch: UInt32s,
-    targets: UInt32s,
-    labels: UInt32s,
-    shared: UInt32s,
-    places: UInt32s,
+    labelled: Labelled,
     sources: UInt32s,
     work: UInt32s,
     table: UInt32s,
+    summits: UInt32s,
 ) -> None:
-    """Fill a row of `table` for each source. `places[index]` is a sorted target's column."""
+    """Fill a row of `table` for each source; and of `summits`, with the depth where paths turn."""
+    targets, labels, shared, places = labelled
     count, forward = len(labels) * LANES, scratch[UP]
-    depths, best = work[0], work[1]
+    depths, best, summit = work[0], work[1], work[2]
     for row, source in enumerate(sources):
         climb(rows, columns, arc_weights, int64(UP), int64(source), forward, scratch[-1])
 
@@ -71,15 +81,22 @@ def sweep(
         for start in range(0, count, LANES):
             block = labels[start // LANES]
             by_all = min(depths[start], depths[start + LANES - 1])
-            lanes = repeat(_INFINITY)
+            lanes = marks = repeat(_INFINITY)
             for depth in range(by_all):
-                lanes = min_plus(lanes, load(block, depth * LANES), forward[depth])
+                onward = load(block, depth * LANES)
+                if len(summits):
+                    marks = mark_least(marks, lanes, onward, forward[depth], uint32(depth))
+                lanes = min_plus(lanes, onward, forward[depth])
+            store(summit, start, marks)
             store(best, start, lanes)
             for index in range(uint32(start), uint32(start + LANES)):
                 least = best[index]
                 for depth in range(by_all, depths[index]):
                     backward = block[uint32(depth * LANES + index % LANES)]
-                    least = min(least, uint32(forward[depth] + backward))
+                    if forward[depth] + backward <= least:
+                        least, summit[index] = uint32(forward[depth] + backward), depth
                 best[index] = least
         for index, place in enumerate(places):
             table[row, place] = best[index]
+        for index, place in enumerate(places if len(summits) else places[:0]):
+            summits[row, place] = summit[index]

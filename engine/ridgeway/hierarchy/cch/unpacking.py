@@ -3,7 +3,7 @@
 Every tie goes to the lowest node. The path is then the same whichever way it is found, and visits
 no node twice even where weights are zero: a loop could be cut out, leaving a tie with a lower node.
 
-An arc's *parts* are one word: the two arcs that a shortcut stands for, or `_EDGE` and an edge.
+An arc's *parts* are one word: the two arcs that a shortcut stands for, or `IS_EDGE` and an edge.
 """
 
 import numpy as np
@@ -18,7 +18,7 @@ from ridgeway.jit import inlined, int64, kernel, monomorphic, subroutine, uint32
 TOO_LONG = -2
 QUEUE_ROWS = 4
 _ARC, _ROW, _SIZE = range(3)
-_EDGE = 2**32 - 1
+IS_EDGE = 2**32 - 1
 _STRIDE = 16  # arcs for each entry of the row index
 _AHEAD = 6  # places in the queue
 
@@ -75,11 +75,13 @@ def path(
         hints[end] = hints[end + uint64(1)] = 0
         if word == 0:
             _fetch_ahead(topology, hints[at + uint64(1) : end])
-            row = int64(hints[at] or row_index[arcs[at] // _STRIDE])
-            word = find_parts(topology, edge_weights, arc_weights, row, arcs[at], hints[end:])
+            word, pivot = find_parts(
+                topology, row_index, edge_weights, arc_weights, int64(hints[at]), arcs[at]
+            )
+            hints[end], hints[end + uint64(1)] = rows.shape[1] + pivot, pivot
             remember(memo, epoch, arcs[at], word)
         first, second = uint32(word >> uint64(32)), uint32(word)
-        is_shortcut = uint64(first != _EDGE)
+        is_shortcut = uint64(first != IS_EDGE)
         arcs[end], arcs[end + uint64(1)], arcs[at], hints[at] = (
             first,
             second,
@@ -137,24 +139,34 @@ def _descend(
     arcs: UInt32s,
 ) -> int:
     """List the arcs between the ancestor at depth `column` and `end`, from the top down."""
-    count, node = 0, end
+    count = 0
     while column != rows[direction, end].depth:
-        if node == rows.shape[1] - 1:
-            raise RuntimeError("the metric changed during a query")
-        row = rows[direction, node]
-        position = find_column(
-            columns, int64(row.first_column), row_length(rows, direction, node), column
-        )
-        pivots = min(int64(row.pivots), row.depth - column) if position >= 0 else 0
-        above = int64(row.above)
-        for pivot in range(node, node + pivots):
-            arc = rows[direction, pivot].first_arc + position
-            if labels[rows[direction, pivot].depth] + arc_weights[arc] == labels[column]:
-                arcs[count] = arc
-                count, column, above = count + 1, int64(rows[direction, pivot].depth), end
-                break
-        node = above
+        arcs[count], column = last_arc(rows, columns, arc_weights, direction, end, column, labels)
+        count += 1
     return count
+
+
+@inlined
+def last_arc(
+    rows: Records,
+    columns: UInt16s,
+    arc_weights: UInt32s,
+    direction: int,
+    node: int,
+    column: int,
+    labels: UInt32s,
+) -> tuple[int, int]:
+    """The arc by which the climb from `node` reached a depth, and the depth of its lower end."""
+    while node < rows.shape[1] - 1:
+        row, length = rows[direction, node], row_length(rows, direction, node)
+        position = find_column(columns, int64(row.first_column), length, column)
+        pivots = min(int64(row.pivots), row.depth - column) if position >= 0 else 0
+        for pivot in range(node, node + pivots):
+            arc, depth = rows[direction, pivot].first_arc + position, rows[direction, pivot].depth
+            if labels[depth] + arc_weights[arc] == labels[column]:
+                return int64(arc), int64(depth)
+        node = int64(row.above)
+    raise RuntimeError("the metric changed during a query")
 
 
 @inlined
@@ -180,22 +192,22 @@ def _fetch_ahead(topology: Topology, hints: UInt32s) -> None:
 @inlined
 def find_parts(
     topology: Topology,
+    row_index: UInt32s,
     edge_weights: UInt32s,
     arc_weights: UInt32s,
     row: int,
     arc: int,
-    part_rows: UInt32s,
-) -> int:
-    """The parts of an arc that is in `row` or a later one. A shortcut's go into `part_rows`."""
+) -> tuple[int, int]:
+    """An arc's parts, and the node in whose rows a shortcut's are. `row` is the arc's, or 0."""
     rows, columns, first_link, links, first_edge, edges = topology
-    direction, node = _split_row(rows, row)
+    direction, node = _split_row(rows, row or int64(row_index[arc // _STRIDE]))
     while node == rows.shape[1] - 1 or rows[direction, node + 1].first_arc <= arc:
         direction, node = (DOWN, 0) if node == rows.shape[1] - 1 else (direction, node + 1)
     own = rows[direction, node]
     column, weight = columns[uint32(own.first_column + arc - own.first_arc)], arc_weights[arc]
     for index in range(first_edge[direction, node], first_edge[direction, node + 1]):
         if edges[index].column == column and edge_weights[edges[index].id] == weight:
-            return _word(_EDGE, edges[index].id)
+            return _word(IS_EDGE, edges[index].id), int64(0)
     for index in range(first_link[direction, node], first_link[direction, node + 1]):
         link = links[index]
         first_column = int64(rows[direction, link.node].first_column)
@@ -204,8 +216,7 @@ def find_parts(
             near = uint32(rows[1 - direction, pivot].first_arc + link.position)
             far = uint32(rows[direction, pivot].first_arc + position)
             if arc_weights[near] + arc_weights[far] == weight:
-                part_rows[0], part_rows[1] = rows.shape[1] + pivot, pivot
-                return _word(near, far) if direction == UP else _word(far, near)
+                return _word(near, far) if direction == UP else _word(far, near), int64(pivot)
     raise RuntimeError("the metric changed during a query")
 
 

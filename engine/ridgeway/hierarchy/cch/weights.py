@@ -13,6 +13,7 @@ import numpy as np
 from ridgeway.arrays import UNREACHABLE, Int64s, Integers, UInt32s, filled
 from ridgeway.hierarchy.cch import customization, matrix, memo, search, unpacking, updates
 from ridgeway.hierarchy.cch.hierarchy import Hierarchy
+from ridgeway.hierarchy.cch.matrix import Labelled
 from ridgeway.hierarchy.cch.unpacking import TOO_LONG
 from ridgeway.hierarchy.lanes import LANES
 from ridgeway.jit import bound
@@ -25,6 +26,7 @@ _TARGETS_AT_ONCE = 2048  # bounds the memory of their labels
 class Weights:
     """A customized hierarchy. Its methods take the graph's own node and edge ids."""
 
+    name = "cch"
     hierarchy: Hierarchy
     edges: UInt32s
     arcs: UInt32s
@@ -101,38 +103,48 @@ class Weights:
 
     def matrix(self, sources: Integers, targets: Integers) -> UInt32s:
         """`distance` from every source to every target."""
-        rank = self.hierarchy.tree.rank
         table = np.empty((len(sources), len(targets)), np.uint32)
-        places = np.argsort(rank[targets]).astype(np.uint32)
+        places = np.argsort(self.hierarchy.tree.rank[targets]).astype(np.uint32)
         for start in range(0, len(targets), _TARGETS_AT_ONCE):
             some = places[start : start + _TARGETS_AT_ONCE]
-            self._fill_columns(rank[sources], rank[targets[some]], some, table)
+            labelled = self.label(targets[some])
+            labelled = labelled._replace(places=some[labelled.places])
+            run_all(
+                lambda rows, part=labelled: self.sweep(part, sources[rows], table[rows], table[:0]),  # type: ignore[misc]
+                shares(len(sources), least=64),
+            )
         return table
 
-    def _fill_columns(
-        self, sources: UInt32s, targets: UInt32s, places: UInt32s, table: UInt32s
-    ) -> None:
-        graph = self.hierarchy.topology.rows, self.hierarchy.topology.columns, self.arcs
-        blocks = -(-len(targets) // LANES)
-        targets = np.pad(targets, (0, blocks * LANES + 1 - len(targets)), "edge")
+    def label(self, targets: Integers) -> Labelled:
+        """Climb from each target."""
+        topology, ranks = self.hierarchy.topology, self.hierarchy.tree.rank[targets]
+        places, blocks = np.argsort(ranks).astype(np.uint32), -(-len(targets) // LANES)
+        ranks = np.pad(
+            ranks[places], (0, blocks * LANES + 1 - len(ranks)), "edge" if blocks else "empty"
+        )
         labels = np.empty((blocks, self.hierarchy.height * LANES), np.uint32)
-        shared = np.empty(len(targets), np.uint32)
+        shared = np.empty(len(ranks), np.uint32)
 
         def label(some: slice) -> None:
             first = some.start * LANES
             matrix.label_targets(
-                *graph, self._local.scratch, targets[first:], labels[some], shared[first:]
-            )
-
-        def sweep(some: slice) -> None:
-            work = np.empty((2, len(targets)), np.uint32)
-            matrix.sweep(
-                *graph, self._local.scratch, targets, labels, shared, places,
-                sources[some], work, table[some],
+                topology.rows, topology.columns, self.arcs, self._local.scratch,
+                ranks[first:], labels[some], shared[first:],
             )  # fmt: skip
 
         run_all(label, shares(blocks, least=8))
-        run_all(sweep, shares(len(sources), least=64))
+        return Labelled(ranks, labels, shared, places)
+
+    def sweep(
+        self, labelled: Labelled, sources: Integers, table: UInt32s, summits: UInt32s
+    ) -> None:
+        """Fill a row of distances for each source, and one of `summits` unless that is empty."""
+        topology, work = self.hierarchy.topology, np.empty((3, len(labelled.ranks)), np.uint32)
+        if len(labelled.places):
+            matrix.sweep(
+                topology.rows, topology.columns, self.arcs, self._local.scratch, labelled,
+                self.hierarchy.tree.rank[sources], work, table, summits,
+            )  # fmt: skip
 
     def _labels(self) -> UInt32s:
         return np.full(self.hierarchy.height + LANES, UNREACHABLE, np.uint32)

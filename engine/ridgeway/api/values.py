@@ -1,0 +1,30 @@
+"""A caller's plain values, in the types that a request holds."""
+
+import numbers
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ridgeway.errors import InputError
+
+_Value = TypeVar("_Value")
+
+KINDS: dict[type, tuple[str, Callable[[Any], bool]]] = {
+    bool: ("true or false", lambda value: isinstance(value, int | np.bool_) and value in (0, 1)),
+    int: ("a whole number", lambda v: isinstance(v, numbers.Integral) and abs(int(v)) < 2**63),
+    float: ("a number", lambda value: isinstance(value, numbers.Real) and _fits_float(value)),
+    str: ("text", lambda value: isinstance(value, str)),
+}
+
+
+def _fits_float(number: Any) -> bool:
+    return not isinstance(number, int) or abs(number) < 1e300
+
+
+def coerce(value: Any, kind: type[_Value], name: str) -> _Value:
+    """A caller's value as a plain bool, int, float or str."""
+    wanted, fits = KINDS[kind]
+    if not fits(value):
+        raise InputError(f"{name} must be {wanted}, not {repr(value)[:60]}", name)
+    return kind(value)  # type: ignore[call-arg]

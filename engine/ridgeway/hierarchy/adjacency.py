@@ -1,0 +1,19 @@
+"""A graph's edges by node."""
+
+from typing import NamedTuple
+
+from ridgeway.arrays import UInt32s, all_frozen, group_by
+
+
+class Adjacency(NamedTuple):
+    """The entries of a node are `first[node]` to `first[node + 1]`."""
+
+    first: UInt32s
+    edges: UInt32s
+    nodes: UInt32s  # at each edge's other end
+
+
+def adjacency(near: UInt32s, far: UInt32s, node_count: int) -> Adjacency:
+    """Each edge under its `near` end."""
+    first, edges = group_by(near, node_count)
+    return Adjacency(*all_frozen(first, edges, far[edges]))

@@ -1,0 +1,70 @@
+"""Alternative routes: the best way through a via node (Abraham, Delling, Goldberg and Werneck).
+
+The candidates are the separators around the best route, which every other route has to cross.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ridgeway.arrays import Int64s, UInt32s, distinct
+from ridgeway.hierarchy.cch.weights import Weights
+from ridgeway.query.drives import Drives, follow
+
+STRETCH = 1.3  # its weight is at most this many times the best route's
+OVERLAP = 0.7  # at most this share of its length is shared with any route before it
+LOCAL = 0.15  # any part of it up to this share of the best route's weight is a best path itself
+_TRIES = 80
+
+
+def find_alternatives(best: Drives, count: int) -> Iterator[Drives]:
+    """Up to `count` other drives between the best one's gates, the least weight first."""
+    plan, weights = best.plan, best.plan.metric.weights
+    (source, target), total = plan.pairs[1].item(), int(best.legs["ticks"][1])
+    head, main = weights.hierarchy.head, weights.paths(np.array([source]), np.array([target]))[1]
+    if len(main) == 0:
+        return
+    vias = _separators(weights, np.append(head[main[:: len(main) // 8 + 1]], [source, target]))
+    via_weights = weights.distances(np.full(len(vias), source), vias).astype(np.int64)
+    via_weights += weights.distances(vias, np.full(len(vias), target))
+    extra = via_weights - int(weights.edges[main].sum())
+    order = np.argsort(extra, kind="stable")[: (extra <= (STRETCH - 1) * total).sum()]
+    vias, chosen = vias[order][~np.isin(vias[order], head[main])], [best]
+    for _ in range(_TRIES):
+        if len(vias) == 0 or len(chosen) > count:
+            return
+        first, moves = weights.paths(np.array([source, vias[0]]), np.array([vias[0], target]))
+        vias = vias[1:][~np.isin(vias[1:], head[moves])]
+        if _is_locally_best(weights, moves, int(first[1]), LOCAL * total):
+            drives = follow(plan, plan.legs.copy(), np.array([0, 0, len(moves)]), moves)
+            if _is_distinct(drives, chosen):
+                chosen.append(drives)
+                yield drives
+
+
+def _separators(weights: Weights, nodes: Int64s) -> Int64s:
+    tree, found = weights.hierarchy.tree, []
+    ranks = tree.rank[nodes]
+    while len(ranks := ranks[ranks < len(tree.rank)]):
+        found.append(ranks)
+        ranks = tree.parent[ranks]
+    return np.array(weights.hierarchy.order[distinct(np.concatenate(found))], np.int64)
+
+
+def _is_locally_best(weights: Weights, moves: UInt32s, via: int, reach: float) -> bool:
+    """Both halves are best paths, so it is enough to try the part around the via node."""
+    sums = np.append(0, np.cumsum(weights.edges[moves], dtype=np.int64))
+    start = max(int(sums.searchsorted(sums[via] - reach, "right")) - 1, 0)
+    end = min(int(sums.searchsorted(sums[via] + reach)), len(moves))
+    ends = weights.hierarchy.tail[moves[start]], weights.hierarchy.head[moves[end - 1]]
+    return bool(weights.distance(*map(int, ends)) == sums[end] - sums[start])
+
+
+def _is_distinct(drives: Drives, chosen: list[Drives]) -> bool:
+    """It overlaps no chosen one too much, and drives no road twice."""
+    own, *others = (one.pieces[: one.legs["first_piece"][-1]] for one in (drives, *chosen))
+    lengths, roads = own["centimetres"], own["edge"][own["start"] < own["end"]] >> 1
+    return len(distinct(roads)) == len(roads) and all(
+        lengths[np.isin(own["edge"], other["edge"])].sum() <= OVERLAP * lengths.sum()
+        for other in others
+    )

@@ -1,0 +1,110 @@
+"""The time and length of best-weight paths, without listing their edges.
+
+An *amount* is one word, milliseconds above centimetres, so one addition adds up both. An arc's
+amount is the sum of its parts', and is remembered, plus one, under an epoch of its own.
+"""
+
+from typing import NamedTuple
+
+from ridgeway.arrays import Record, Records, UInt32s, UInt64s
+from ridgeway.hierarchy.cch.memo import recall, remember
+from ridgeway.hierarchy.cch.topology import Topology
+from ridgeway.hierarchy.cch.unpacking import IS_EDGE, find_parts, last_arc
+from ridgeway.jit import boolean, inlined, int64, subroutine, uint32, uint64
+from ridgeway.network.roads import segment_count
+from ridgeway.query.gates import REFUND
+from ridgeway.state.driving import Driving, drive, drive_whole, turn_cost
+
+_ONE, _HALF = uint64(1), uint64(32)
+
+
+class Ledger(NamedTuple):
+    """All that an arc's amount depends on."""
+
+    topology: Topology
+    row_index: UInt32s
+    moves: UInt32s
+    arcs: UInt32s
+    memo: UInt64s
+    epoch: int
+    driving: Driving
+    states: Records
+    move_state: UInt32s
+
+
+@inlined
+def amount_of(cost: tuple[int, int, int]) -> int:
+    """The amount of a drive."""
+    return (uint64(cost[1]) << _HALF) + uint64(cost[2])
+
+
+@inlined
+def turn_amount(driving: Driving, move: int) -> int:
+    """The amount of the turn with which a move begins."""
+    return uint64(turn_cost(driving, move)[1]) << _HALF
+
+
+@subroutine
+def gate_amount(driving: Driving, gate: Record, arrives: bool) -> int:
+    """The amount between a gate's place and its node. A refund wraps round, and so subtracts."""
+    edge, no = gate.edge, boolean(False)
+    if not arrives:
+        length = float(segment_count(driving.first_point, edge))
+        return amount_of(drive(driving, edge, gate.position, length, no, boolean(True)))
+    part = amount_of(drive(driving, edge, 0.0, gate.position, no, no))
+    if gate.move == REFUND:
+        return part - amount_of(drive_whole(driving, edge))
+    return part + turn_amount(driving, gate.move)
+
+
+@subroutine
+def climbed_amount(
+    ledger: Ledger,
+    direction: int,
+    end: int,
+    column: int,
+    labels: UInt32s,
+    known: UInt64s,
+    stack: UInt64s,
+) -> int:
+    """The amount between `end` and its ancestor at a depth. `known` keeps each, plus one."""
+    rows, columns, count = ledger.topology.rows, ledger.topology.columns, 0
+    while known[column] == 0 and column != rows[direction, end].depth:
+        arc, lower = last_arc(rows, columns, ledger.arcs, direction, end, column, labels)
+        stack[count], count, column = uint64(column) << _HALF | uint64(arc), count + 1, lower
+    amount = max(known[column], _ONE)
+    for index in range(count - 1, -1, -1):
+        amount += _arc_amount(ledger, uint32(stack[index]), stack[count:])
+        known[stack[index] >> _HALF] = amount
+    return amount - _ONE
+
+
+@subroutine
+def _arc_amount(ledger: Ledger, arc: int, stack: UInt64s) -> int:
+    """Depth first. An open shortcut stacks itself with its second part, then the total so far."""
+    size, total, done = int64(0), uint64(0), uint64(IS_EDGE)
+    while True:
+        known = recall(ledger.memo, ledger.epoch, arc)
+        if known != 0:
+            total += known - _ONE
+        else:
+            word = find_parts(
+                ledger.topology, ledger.row_index, ledger.moves, ledger.arcs, int64(0), arc
+            )[0]
+            first, second = uint32(word >> _HALF), uint32(word)
+            if first != IS_EDGE:
+                stack[size], stack[size + 1] = uint64(arc) << _HALF | uint64(second), total
+                size, arc = size + 2, first
+                continue
+            edge = int64(ledger.states[ledger.move_state[second]].edge)
+            amount = amount_of(drive_whole(ledger.driving, edge))
+            amount += turn_amount(ledger.driving, int64(second))
+            remember(ledger.memo, ledger.epoch, arc, amount + _ONE)
+            total += amount
+        while size > 0 and uint32(stack[size - 2]) == IS_EDGE:
+            size -= 2
+            finished = uint32(stack[size] >> _HALF)
+            remember(ledger.memo, ledger.epoch, finished, total - stack[size + 1] + _ONE)
+        if size == 0:
+            return total
+        arc, stack[size - 2] = uint32(stack[size - 2]), stack[size - 2] | done

@@ -1,0 +1,75 @@
+"""The best drives of any number of trips, in a fixed number of kernel calls."""
+
+import functools
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ridgeway.arrays import Bools, Floats, Int64s, Records, UInt32s, filled
+from ridgeway.query import itinerary, tracing
+from ridgeway.query.gates import GATE
+from ridgeway.state.profile_metric import ProfileMetric
+
+
+class Plan(NamedTuple):
+    """The gates that each leg takes. `legs[i]` ends at `places[i]`; one more closes the last."""
+
+    metric: ProfileMetric
+    places: Records
+    first_place: list[int]  # by trip, and one more
+    starts: Bools
+    legs: Records
+    gates: Records
+    pairs: Records  # by leg, the nodes that its path joins
+
+
+@dataclass
+class Drives:
+    """What was driven."""
+
+    plan: Plan
+    legs: Records
+    pieces: Records
+    geometry: Floats
+    node_ids: Int64s
+    way_ids: Int64s
+
+
+def find_drives(
+    metric: ProfileMetric,
+    waypoints: Records,
+    places: Records,
+    first_place: list[int],
+    may_turn: bool,
+) -> Drives:
+    """The best drive of each trip."""
+    roads, driving, graph = metric.network.roads, metric.driving, metric.graph
+    starts = np.zeros(len(places), np.bool_)
+    starts[first_place[:-1]] = True
+    all_legs = np.empty(len(places) + 1, itinerary.LEG)
+    legs = all_legs[:-1]
+
+    fill = functools.partial(
+        itinerary.open_gates, roads, driving, graph, waypoints, places, starts, legs
+    )
+    gates = filled(fill, GATE, 16 * len(places))
+    pairs = filled(
+        functools.partial(itinerary.list_pairs, legs, gates), itinerary.PAIR, 4 * len(gates)
+    )
+    distances = metric.searcher.distances(pairs["source"], pairs["target"])
+    pairs = np.empty(len(legs), itinerary.PAIR)
+    itinerary.choose(driving, distances, starts, may_turn, legs, gates, pairs)
+    plan = Plan(metric, places, first_place, starts, all_legs, gates, pairs)
+    return follow(plan, all_legs, *metric.searcher.paths(pairs["source"], pairs["target"]))
+
+
+def follow(plan: Plan, legs: Records, first_move: Int64s, moves: UInt32s) -> Drives:
+    """Drive a plan along these moves, and note the outcome in `legs`, the plan's or a copy."""
+    metric, pieces = plan.metric, np.empty(len(moves) + 2 * len(legs), tracing.PIECE)
+    room = tracing.cut_pieces(
+        metric.driving, metric.graph, plan.gates, first_move, moves, legs, pieces
+    )
+    traced = np.empty((room, 2)), np.empty(room, np.int64), np.empty(len(pieces) + 1, np.int64)
+    tracing.trace(metric.network.roads, plan.places, plan.starts, pieces, legs, *traced)
+    return Drives(plan, legs, pieces, *traced)

@@ -1,0 +1,183 @@
+"""Matrices: the weights between all gates, and for each cell the amount of its best pair.
+
+Gates and ties are taken in the order in which a route takes them, so a cell equals its route. The
+few cells whose two ends share a road are found as routes.
+"""
+
+import functools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ridgeway import limits, patience
+from ridgeway.api.requests import MatrixRequest
+from ridgeway.api.results import NO_ROUTE, MatrixBlock
+from ridgeway.arrays import UNREACHABLE, Int64s, Records, UInt32s, UInt64s
+from ridgeway.hierarchy.cch import memo, search
+from ridgeway.hierarchy.cch.topology import DOWN, UP
+from ridgeway.hierarchy.lanes import LANES
+from ridgeway.jit import int64, kernel, uint32, uint64
+from ridgeway.query.amounts import Ledger, climbed_amount
+from ridgeway.query.drives import find_drives
+from ridgeway.query.ends import Ends, find_ends
+from ridgeway.query.gates import NEVER
+from ridgeway.query.view import View, locate
+from ridgeway.query.waypoints import describe_places
+from ridgeway.state.profile_metric import ProfileMetric
+from ridgeway.threads import run_all, shares
+
+_CELLS_AT_ONCE = 250_000  # 2 MB a message
+_ROUTES_AT_ONCE = 2000
+_SAME_ROAD = NO_ROUTE - 1
+
+
+class _Targets(NamedTuple):
+    ends: Ends
+    labels: UInt32s
+    slots: Int64s  # by gate, its place among the labels
+    known: UInt64s  # by depth and gate; see `climbed_amount`
+
+
+def matrix(request: MatrixRequest, view: View) -> Iterator[MatrixBlock]:
+    """Blocks of rows, at least one. The first has the targets."""
+    for name in ("sources", "targets"):
+        limits.check(len(getattr(request, name)), limits.MATRIX_SIDE, name, name)
+    metric, network = view.metric(request.profile, request.options), view.snapshot.network
+    sources = locate(metric, request.sources, request.options, "sources[{}]".format)
+    targets = locate(metric, request.targets, request.options, "targets[{}]".format)
+    columns, described = Columns(metric, *targets), describe_places(network, targets[1])
+    height = max(_CELLS_AT_ONCE // max(len(described), 100), 1)
+    for first in range(0, len(sources[1]) or 1, height):
+        patience.check()
+        waypoints, places = (array[first : first + height] for array in sources)
+        cells = columns.fill(waypoints, places)
+        yield MatrixBlock(first, cells[0], cells[1], describe_places(network, places), described)
+        described = []
+
+
+class Columns:
+    """Targets with their search spaces, ready for any sources."""
+
+    def __init__(self, metric: ProfileMetric, waypoints: Records, places: Records) -> None:
+        self._metric, self._waypoints, self._places = metric, waypoints, places
+        weights, ends = metric.weights, find_ends(metric, waypoints, places, arrives=True)
+        self._labelled = weights.label(ends.gates["node"])
+        known = np.zeros((weights.hierarchy.height, len(ends.gates)), np.uint64)
+        slots = np.argsort(self._labelled.places)
+        self._targets = _Targets(ends, self._labelled.labels, slots, known)
+        self._ledger = ledger_of(metric)
+
+    def fill(self, waypoints: Records, places: Records) -> UInt32s:
+        """Milliseconds and centimetres, each by source and target, or `NO_ROUTE`."""
+        cells = np.empty((2, len(places), len(self._places)), np.uint32)
+
+        def compute(some: slice) -> None:
+            self._search(
+                find_ends(self._metric, waypoints[some], places[some], arrives=False),
+                *cells[:, some],
+            )
+
+        if cells.size:
+            run_all(compute, shares(len(places), least=16))
+            self._route(waypoints, places, cells)
+        return cells
+
+    def _search(self, sources: Ends, times: UInt32s, lengths: UInt32s) -> None:
+        weights, height = self._metric.weights, self._metric.weights.hierarchy.height
+        tables = np.empty((2, len(sources.gates), len(self._targets.slots)), np.uint32)
+        weights.sweep(self._labelled, sources.gates["node"], *tables)
+        most = int(np.diff(sources.first).max())
+        _choose(
+            self._ledger, weights.hierarchy.tree.rank, sources, self._targets, tables,
+            search.new_scratch(height, most), np.empty((height, most + 1), np.uint64),
+            np.empty(3 * height + 2, np.uint64), times, lengths,
+        )  # fmt: skip
+
+    def _route(self, waypoints: Records, places: Records, cells: UInt32s) -> None:
+        rows, columns = np.divmod(np.flatnonzero(cells[0] == _SAME_ROAD), cells.shape[2])
+        is_still = (places[rows] == self._places[columns]) & (
+            waypoints[rows] == self._waypoints[columns]
+        )
+        cells[:, rows[is_still], columns[is_still]] = 0
+        rows, columns = rows[~is_still], columns[~is_still]
+        for start in range(0, len(rows), _ROUTES_AT_ONCE):
+            patience.check()
+            row, column = (index[start : start + _ROUTES_AT_ONCE] for index in (rows, columns))
+            trips = [
+                np.column_stack([ours[row], theirs[column]]).ravel()
+                for ours, theirs in ((waypoints, self._waypoints), (places, self._places))
+            ]
+            first = list(range(0, 2 * len(row) + 1, 2))
+            legs = find_drives(self._metric, trips[0], trips[1], first, False).legs[1::2]
+            for table, name in zip(cells, ("milliseconds", "centimetres"), strict=True):
+                table[row, column] = np.where(legs["arrival"] < 0, NO_ROUTE, legs[name])
+
+
+def ledger_of(metric: ProfileMetric) -> Ledger:
+    """It is good until the metric changes."""
+    hierarchy, graph = metric.weights.hierarchy, metric.graph
+    return Ledger(
+        hierarchy.topology, hierarchy.row_index, metric.moves, metric.arcs, memo.table(),
+        _amounts_epoch(metric.weights.epoch), metric.driving, graph.states, graph.state,
+    )  # fmt: skip
+
+
+@functools.lru_cache(maxsize=256)
+def _amounts_epoch(epoch: int) -> int:
+    return memo.new_epoch()
+
+
+@kernel
+def _choose(
+    ledger: Ledger,
+    rank: UInt32s,
+    sources: Ends,
+    targets: _Targets,
+    tables: UInt32s,
+    scratch: UInt32s,
+    known: UInt64s,
+    stack: UInt64s,
+    times: UInt32s,
+    lengths: UInt32s,
+) -> None:
+    """`tables` has the distance between each two gates, and the depth of their path's summit."""
+    rows, columns, arrivals = ledger.topology.rows, ledger.topology.columns, targets.ends
+    for row in range(len(times)):
+        first, end = sources.first[row], sources.first[row + 1]
+        for at in range(first, end):
+            node = int64(rank[sources.gates[at].node])
+            search.climb(
+                rows, columns, ledger.arcs, int64(UP), node, scratch[at - first], scratch[-1]
+            )
+            for depth in range(len(known)):
+                known[depth, at - first] = 0
+        for column in range(uint64(times.shape[1])):
+            least, one, other, shares_road = NEVER, uint64(0), uint64(0), False
+            for to in range(
+                uint64(arrivals.first[column]), uint64(arrivals.first[column + uint64(1)])
+            ):
+                for at in range(uint64(first), uint64(end)):
+                    distance = tables[0, at, to]
+                    ticks = sources.ticks[at] + distance + arrivals.ticks[to]
+                    shares_road |= sources.roads[at] == arrivals.roads[to]
+                    is_better = (distance != UNREACHABLE) & (ticks < least)
+                    least, one, other = (ticks, at, to) if is_better else (least, one, other)
+            if shares_road or least >= NEVER // 2:
+                times[row, column] = lengths[row, column] = _SAME_ROAD if shares_road else NO_ROUTE
+                continue
+            summit, own = int64(tables[1, one, other]), int64(one) - first
+            if known[summit, own] == 0:
+                node = int64(rank[sources.gates[one].node])
+                known[summit, own] = uint64(1) + climbed_amount(
+                    ledger, int64(UP), node, summit, scratch[own][::1], known[:, own], stack
+                )
+            if targets.known[summit, other] == 0:
+                node, slot = int64(rank[arrivals.gates[other].node]), targets.slots[other]
+                labels = targets.labels[slot // LANES, slot % LANES :: LANES]
+                targets.known[summit, other] = uint64(1) + climbed_amount(
+                    ledger, int64(DOWN), node, summit, labels, targets.known[:, other], stack
+                )
+            amount = known[summit, own] + targets.known[summit, other] - uint64(2)
+            amount += sources.amounts[one] + arrivals.amounts[other]
+            times[row, column], lengths[row, column] = uint32(amount >> uint64(32)), uint32(amount)

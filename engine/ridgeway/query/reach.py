@@ -1,0 +1,169 @@
+"""The roads that best-weight routes from a place, or to it, cover within a time or distance."""
+
+import functools
+
+import numpy as np
+
+from ridgeway.arrays import UNREACHABLE, Record, Records, UInt32s, UInt64s, filled
+from ridgeway.hierarchy import heap
+from ridgeway.hierarchy.adjacency import Adjacency
+from ridgeway.jit import boolean, inlined, int64, kernel, subroutine, uint32, uint64
+from ridgeway.network.geometry import between
+from ridgeway.network.roads import point_at, segment_count
+from ridgeway.network.search_graph import SearchGraph
+from ridgeway.query.amounts import amount_of, turn_amount
+from ridgeway.query.ends import Ends, find_ends
+from ridgeway.query.gates import NEVER, REFUND
+from ridgeway.state.driving import Driving, drive, drive_whole, turn_cost
+from ridgeway.state.profile_metric import ProfileMetric
+
+# A stretch of road, from its end nearer the place; `low` and `high` are the measure at each end.
+SPAN = np.dtype([(name, np.float64) for name in ("lon", "lat", "low", "to_lon", "to_lat", "high")])
+_LABEL = np.dtype([("ticks", np.int64), ("measure", np.int64)])
+_BIAS = 2**29  # keeps a refund's key positive
+
+
+def find_spans(
+    metric: ProfileMetric,
+    waypoint: Records,
+    place: Records,
+    inbound: bool,
+    by_time: bool,
+    limit: int,
+) -> Records:
+    """`limit` is in milliseconds or centimetres."""
+    hierarchy, graph, shift = metric.weights.hierarchy, metric.graph, 32 * by_time
+    ends = find_ends(metric, waypoint, place, inbound)
+    nodes, edges = (
+        np.empty(n, _LABEL) for n in (len(hierarchy.tree.rank), len(metric.network.head))
+    )
+    nodes["ticks"] = edges["ticks"] = NEVER
+    queue = np.empty(len(metric.moves) + len(ends.gates) + 1, np.uint64)
+    adjacency = hierarchy.arriving if inbound else hierarchy.leaving
+    _search(
+        metric.driving,
+        graph,
+        adjacency,
+        metric.moves,
+        ends,
+        inbound,
+        shift,
+        limit,
+        nodes,
+        edges,
+        queue,
+    )
+    fill = functools.partial(_list_spans, metric.driving, ends.gates, edges, inbound, shift, limit)
+    return filled(fill, SPAN, 65536)
+
+
+@inlined
+def _measure(amount: int, shift: int) -> int:
+    """One half of an amount, with its sign."""
+    return int64(np.int32(uint32((amount + uint64(2**31 if shift else 0)) >> uint64(shift))))
+
+
+@kernel
+def _search(
+    driving: Driving,
+    graph: SearchGraph,
+    adjacency: Adjacency,
+    moves: UInt32s,
+    ends: Ends,
+    inbound: bool,
+    shift: int,
+    limit: int,
+    nodes: Records,
+    edges: Records,
+    queue: UInt64s,
+) -> None:
+    """Dijkstra by weight, for as long as some waiting node is within the limit.
+
+    Each edge gets the best label at its end nearer the place.
+    """
+    size = within = 0
+    for index, gate in enumerate(ends.gates):
+        if gate.ticks < nodes[gate.node].ticks:
+            measure = _measure(ends.amounts[index], shift)
+            within += _improve(nodes[gate.node], gate.ticks, measure, limit)
+            size = heap.push(queue, size, gate.ticks + _BIAS, gate.node)
+    while within > 0:
+        key, node, size = heap.pop(queue, size)
+        label = nodes[node]
+        if key != label.ticks + _BIAS:
+            continue
+        within -= label.measure <= limit
+        for at in range(adjacency.first[node], adjacency.first[node + 1]):
+            move, other = int64(adjacency.edges[at]), adjacency.nodes[at]
+            edge, turn = int64(graph.states[graph.state[move]].edge), turn_cost(driving, move)[0]
+            turning = _measure(turn_amount(driving, move), shift)
+            entry = label.ticks + (0 if inbound else turn)
+            if (inbound or turn != UNREACHABLE) and entry < edges[edge].ticks:
+                _improve(edges[edge], entry, label.measure + (0 if inbound else turning), limit)
+            ticks = label.ticks + moves[move]
+            if moves[move] != UNREACHABLE and ticks < min(nodes[other].ticks, UNREACHABLE):
+                measure = _measure(amount_of(drive_whole(driving, edge)), shift) + turning
+                within += _improve(nodes[other], ticks, label.measure + measure, limit)
+                size = heap.push(queue, size, ticks + _BIAS, other)
+
+
+@inlined
+def _improve(label: Record, ticks: int, measure: int, limit: int) -> int:
+    """Set a label, and return the change in the number that are within the limit."""
+    before = label.ticks < NEVER and label.measure <= limit
+    label.ticks, label.measure = ticks, measure
+    return int64(measure <= limit) - int64(before)
+
+
+@kernel
+def _list_spans(
+    driving: Driving,
+    gates: Records,
+    edges: Records,
+    inbound: bool,
+    shift: int,
+    limit: int,
+    spans: Records,
+) -> int:
+    count = int64(0)
+    for gate in gates:
+        if gate.move == REFUND:  # the first gate of each state
+            count = _walk(
+                driving, gate.edge, gate.position, int64(0), inbound, shift, limit, spans, count
+            )
+    for edge, label in enumerate(edges):
+        if label.ticks < NEVER and 0 <= label.measure <= limit:
+            start = float(segment_count(driving.first_point, edge)) if inbound else 0.0
+            count = _walk(driving, edge, start, label.measure, inbound, shift, limit, spans, count)
+    return count
+
+
+@subroutine
+def _walk(
+    driving: Driving,
+    edge: int,
+    position: float,
+    measure: int,
+    inbound: bool,
+    shift: int,
+    limit: int,
+    spans: Records,
+    count: int,
+) -> int:
+    """Add the spans of an edge from a position on, or back from it."""
+    end, passes = 0 if inbound else segment_count(driving.first_point, edge), boolean(inbound)
+    while position != end and measure <= limit:
+        step = int64(np.ceil(position)) - 1 if inbound else int64(position)
+        onward = float(step if inbound else step + 1)
+        low, high = min(position, onward), max(position, onward)
+        cost = drive(driving, edge, low, high, boolean(not passes), passes)
+        if cost[0] == UNREACHABLE:
+            break
+        one = driving.points[point_at(driving.first_point, edge, step)]
+        other = driving.points[point_at(driving.first_point, edge, step + 1)]
+        span = spans[min(count, len(spans) - 1)]
+        span.lon, span.lat = between(one, other, position - step)
+        span.to_lon, span.to_lat = between(one, other, onward - step)
+        span.low, measure = measure, measure + _measure(amount_of(cost), shift)
+        span.high, position, count = measure, onward, count + 1
+    return count

@@ -1,0 +1,91 @@
+"""The commands about many places: `matrix`, `isochrone` and `nearest`."""
+
+from __future__ import annotations
+
+import csv
+import math
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ridgeway_server.cli import options
+from ridgeway_server.cli.output import feature_collection, kilometres, print_json, print_table
+from ridgeway_server.cli.point_files import as_text, read_points
+
+if TYPE_CHECKING:
+    from ridgeway_client import Client
+
+
+@click.command()
+@click.argument("sources", type=options.PATH)
+@click.argument("targets", type=options.PATH, required=False)
+@click.option("--distances", is_flag=True, help="Print metres, not seconds.")
+@options.query_options
+@options.as_json
+@options.connected
+def matrix(
+    client: Client,
+    sources: Path,
+    targets: Path | None,
+    distances: bool,
+    as_json: bool,
+    **query: Any,
+) -> None:
+    """Seconds between the points of CSV or GeoJSON files, as CSV. No route leaves a blank."""
+    rows, columns = read_points(sources), read_points(targets or sources)
+    starts, ends = ([point.location for point in side] for side in (rows, columns))
+    table = client.matrix(starts, ends, **query)
+    if as_json:
+        print_json(table)
+        return
+    output = csv.writer(sys.stdout, lineterminator="\n")
+    output.writerow(["from", *(as_text(point.name) for point in columns)])
+    for point, cells in zip(rows, table.distances if distances else table.durations, strict=True):
+        output.writerow(
+            [as_text(point.name), *("" if c == math.inf else c for c in cells.tolist())]
+        )
+
+
+@click.command(context_settings=options.TAKES_COORDINATES)
+@click.argument("point", type=options.Coordinate(), metavar="LON,LAT")
+@click.option(
+    "--duration",
+    "durations",
+    type=float,
+    multiple=True,
+    metavar="SECONDS",
+    help="A limit; repeat for more.",
+)
+@click.option(
+    "--distance", "distances", type=float, multiple=True, metavar="METRES", help="Or such limits."
+)
+@click.option("--inbound", is_flag=True, help="From where the point can be reached.")
+@options.query_options
+@options.as_json
+@options.connected
+def isochrone(client: Client, as_json: bool, **query: Any) -> None:
+    """The areas within reach of a point, as GeoJSON."""
+    areas, measure = client.isochrone(**query), "duration" if query["durations"] else "distance"
+    features = ((area.geometry, {measure: area.limit}) for area in areas)
+    print_json(areas if as_json else feature_collection(features))
+
+
+@click.command(context_settings=options.TAKES_COORDINATES)
+@click.argument("point", type=options.Coordinate(), metavar="LON,LAT")
+@click.option("--limit", default=5, show_default=True, help="The most roads to list.")
+@options.query_options
+@options.as_json
+@options.connected
+def nearest(client: Client, as_json: bool, **query: Any) -> None:
+    """The roads nearest to a point."""
+    places = client.nearest(**query)
+    if as_json:
+        print_json(places)
+        return
+    rows = (
+        (at.way_id, at.name, kilometres(at.snap_distance), "{:.6f},{:.6f}".format(*at.location))
+        for at in places
+    )
+    print_table(rows, ("Way", "Name", "Away", "At"))

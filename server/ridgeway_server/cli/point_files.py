@@ -1,0 +1,89 @@
+"""Named points from CSV or GeoJSON files."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ridgeway.errors import InputError
+from ridgeway.sheets import parse_number, read_sheet
+from ridgeway.text import decode, read_file, unpack
+
+_SPELLINGS = {
+    **dict.fromkeys(("lon", "lng", "long", "longitude", "x"), "lon"),
+    **dict.fromkeys(("lat", "latitude", "y"), "lat"),
+    **dict.fromkeys(("name", "label", "title"), "name"),
+    "id": "id",
+}
+
+
+class NamedPoint(NamedTuple):
+    """Without a name of its own, a point has its number, from 1."""
+
+    name: str
+    location: tuple[float, float]
+
+
+def read_points(path: Path) -> list[NamedPoint]:
+    """Without a header, a line's first two numbers are longitude and latitude."""
+    data = unpack(read_file(path, "points"), "points")
+    is_json = decode(data[:200]).lstrip().startswith("{")
+    points = _from_geojson(path, decode(data)) if is_json else _from_csv(path, data)
+    if not points:
+        raise InputError(f"{path} holds no points", "points")
+    return [NamedPoint(name or str(number), at) for number, (name, at) in enumerate(points, 1)]
+
+
+def read_json(path: Path, text: str | None = None) -> Any:
+    """A JSON file in any common encoding."""
+    try:
+        return json.loads(text or decode(unpack(read_file(path, "file"), "file")))
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not valid JSON: {error}") from None
+
+
+def as_text(name: str) -> str:
+    """A cell that no spreadsheet takes for a formula."""
+    return f"'{name}" if name.lstrip(" ").startswith(tuple("=+-@\t\r")) else name
+
+
+def _from_geojson(path: Path, text: str) -> list[NamedPoint]:
+    whole, points = read_json(path, text), []
+    try:
+        for feature in whole.get("features", [whole]):
+            geometry, about = feature.get("geometry", feature), feature.get("properties") or {}
+            name = about.get("name", about.get("id", feature.get("id")))
+            many = {"Point": [geometry["coordinates"]], "MultiPoint": geometry["coordinates"]}
+            for lon, lat, *_ in many[geometry["type"]]:
+                points.append(
+                    NamedPoint("" if name is None else str(name), (float(lon), float(lat)))
+                )
+    except (KeyError, TypeError, ValueError, AttributeError):
+        raise InputError(f"{path}: feature {len(points) + 1} is no GeoJSON Point") from None
+    return points
+
+
+def _from_csv(path: Path, data: bytes) -> list[NamedPoint]:
+    sheet, points = read_sheet(data, _SPELLINGS, "points"), []
+    for number, cells in sheet.rows():
+        named = dict(zip(sheet.header or _guess_header(cells), cells, strict=False))
+        try:
+            if sheet.header and any(cells[len(sheet.header) :]):
+                raise ValueError
+            location = parse_number(named["lon"]), parse_number(named["lat"])
+        except (KeyError, ValueError):
+            problem = "expected a longitude and a latitude in degrees, as in `name,lon,lat`"
+            raise InputError(f"{path}, line {number}: {problem}", "points") from None
+        points.append(NamedPoint(named.get("name", named.get("id", "")), location))
+    return points
+
+
+def _guess_header(cells: list[str]) -> list[str]:
+    """Numbers with decimals are the coordinates; where there are no two, the last two numbers."""
+    numeric = [at for at, cell in enumerate(cells) if re.fullmatch(r"[-+]?\d+([.,]\d+)?", cell)]
+    decimal = [at for at in numeric if not cells[at].lstrip("+-").isdecimal()]
+    roles = dict(
+        zip(decimal[:2] if len(decimal) > 1 else numeric[-2:], ("lon", "lat"), strict=False)
+    )
+    spare = iter(["name"])
+    return [roles.get(at) or next(spare, "") for at in range(len(cells))]
