@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 PEERS ?= .peers
 PEERS_PYTHON ?= python3.12
+PEER_WHEELS ?= osrm-bindings pyvalhalla
 export PEERS
 BIN = $(VENV)/bin
 
@@ -39,7 +40,7 @@ bench-maps: $(VENV)/.with-bench peers
 
 peers:
 	@test -d $(PEERS) || $(PEERS_PYTHON) -m venv $(PEERS)
-	$(PEERS)/bin/pip install --quiet --only-binary :all: osrm-bindings pyvalhalla
+	$(PEERS)/bin/pip install --quiet --only-binary :all: $(PEER_WHEELS)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit("Ridgeway needs Python 3.11 or later; set PYTHON" if sys.version_info < (3, 11) else 0)'

@@ -38,7 +38,7 @@ def router(demo_map):
 
 @pytest.fixture(scope="session")
 def shared_server(demo_map):
-    with Server(demo_map) as server:
+    with Server(demo_map, "--http", "127.0.0.1:0") as server:
         yield server
 
 

@@ -13,6 +13,10 @@ class InputError(RidgewayError, ValueError):
     """An argument or a file's content is not valid."""
 
 
+class NoRoadError(InputError):
+    """A point has no usable road within its snap radius."""
+
+
 class NotFoundError(RidgewayError, LookupError):
     """Something that the caller named does not exist."""
 

@@ -5,6 +5,8 @@ from ridgeway.errors import LimitError
 WAYPOINTS = 5_000
 BATCH_WAYPOINTS = 50_000
 MATRIX_SIDE = 20_000
+JSON_CELLS = 10_000_000  # of a table over HTTP, which is not streamed
+URL_BYTES = 2**20
 ALTERNATIVES = 3
 ISOCHRONES = 20
 NEAREST = 100

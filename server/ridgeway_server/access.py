@@ -46,6 +46,7 @@ class Access:
                 )
         if settings.open_writes and any(given):
             raise InputError("--open-writes lets anyone write; drop it, or drop the tokens")
+        self.has_tokens = bool(self._tokens)
         self.anyone = Role.NONE if settings.query_token else Role.QUERY
         if settings.open_writes or (address.is_loopback and not self._tokens):
             self.anyone = Role.ADMIN

@@ -40,7 +40,9 @@ class Address(NamedTuple):
     def listen(self) -> socket.socket:
         """A listening socket. It fails where anything else listens, even on a shared port."""
         try:
-            return socket.create_server(self, family=self.family, backlog=1024)
+            listener = socket.create_server(self, family=self.family, backlog=1024)
         except OSError as error:
             problem = (error.strerror or str(error)).partition(" (while")[0]
             raise InputError(f"cannot listen on {self}: {problem}") from None
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        return listener

@@ -1,5 +1,7 @@
 """All that one process listens with."""
 
+import socket
+
 from ridgeway.arrays import Floats
 from ridgeway.engine import Engine
 from ridgeway_server.gate import Gate
@@ -13,9 +15,16 @@ GRACE = 20.0  # seconds for running calls to finish
 class Frontend:
     """Listens from the start, and answers once it is opened."""
 
-    def __init__(self, settings: Settings, counts: Floats, process: int = 0) -> None:
+    def __init__(
+        self, settings: Settings, counts: Floats, http: socket.socket | None, process: int = 0
+    ) -> None:
         self._gate = Gate(settings.max_calls, Counters(counts, process))
         self._grpc = GrpcServer(settings, self._gate)
+        self._http = None
+        if http:
+            from ridgeway_server.http.app import HttpServer
+
+            self._http = HttpServer(settings, self._gate, http)
 
     def open(self, engine: Engine) -> None:
         """Start answering."""
@@ -28,4 +37,8 @@ class Frontend:
     def stop(self) -> None:
         """Drain."""
         self._gate.is_draining = True
+        if self._http:
+            self._http.begin_stop()
         self._grpc.stop(GRACE)
+        if self._http:
+            self._http.finish_stop(GRACE)

@@ -49,7 +49,8 @@ class Server:
     def run(self) -> None:
         """Say that it is ready, and serve until SIGTERM or SIGINT. SIGHUP reads the map again."""
         signals = Signals(signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
-        listeners = ("gRPC", self.settings.grpc), ("metrics", self.settings.metrics)
+        settings = self.settings
+        listeners = ("gRPC", settings.grpc), ("HTTP", settings.http), ("metrics", settings.metrics)
         log.info("Ready: %s", ", ".join(f"{name} on {at}" for name, at in listeners if at))
         while (number := signals.wait()) in (None, signal.SIGHUP):
             self._tend()
@@ -62,15 +63,16 @@ class Server:
         settings = self.settings
         change_log = stack.enter_context(contextlib.closing(_open_log(settings)))
         writing = stack.enter_context(contextlib.ExitStack())  # ends after the last call has
+        http = settings.http and stack.enter_context(settings.http.listen())
         if settings.workers:
             from ridgeway_server.workers.pool import Pool
 
-            pool = Pool(settings)
+            pool = Pool(settings, http or None)
             exchange: Exchange = pool.exchange
             counts, frontend = pool.counts, pool
         else:
             exchange, counts = Exchange(), np.zeros(metrics.PER_PROCESS)
-            frontend = Frontend(settings, counts)  # type: ignore[assignment]
+            frontend = Frontend(settings, counts, http or None)  # type: ignore[assignment]
         stack.callback(frontend.stop)
         self._tend: Callable[[], None] = frontend.tend
 
@@ -115,7 +117,7 @@ def _checked(settings: Settings) -> Settings:
     with contextlib.ExitStack() as probes:
         ports = {
             name: at._replace(port=probes.enter_context(at.listen()).getsockname()[1])
-            for name in ("grpc", "metrics")
+            for name in ("grpc", "http", "metrics")
             if (at := getattr(settings, name))
         }
     return dataclasses.replace(settings, **ports)

@@ -12,6 +12,8 @@ class Settings:
 
     path: Path
     grpc: Address
+    http: Address | None = None
+    basemap: str = ""
     metrics: Address | None = None
     state: Path | None = None
     profiles: Path | None = None

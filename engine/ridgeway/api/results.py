@@ -64,6 +64,7 @@ class Step:
     distance: float
     geometry_start: int
     mode: str
+    driving_side: str
 
 
 @dataclass
@@ -74,6 +75,7 @@ class Annotations:
     speeds: Listed[float] = Listed()
     durations: Listed[float] = Listed()
     distances: Listed[float] = Listed()
+    weights: Listed[float] = Listed()
     from_nodes: Listed[int] = Listed()
     to_nodes: Listed[int] = Listed()
 

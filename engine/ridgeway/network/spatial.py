@@ -49,3 +49,17 @@ def _hilbert(lon: np.ndarray, lat: np.ndarray) -> UInt32s:
         mirror, swap = -(right & (up ^ 1)), (x ^ y) & (up - 1)
         x, y = x ^ swap ^ mirror, y ^ swap ^ mirror
     return place
+
+
+def segments_near(
+    index: SpatialIndex, west: float, south: float, east: float, north: float
+) -> UInt32s:
+    """All segments that touch a box, and some more."""
+    entries = np.zeros(1, np.int64)
+    for level in range(len(index.first_box) - 2, -1, -1):
+        boxes = index.boxes[index.first_box[level] : index.first_box[level + 1]]
+        entries = entries[entries < len(boxes)]
+        low, high = boxes[entries, :2], boxes[entries, 2:]
+        entries = entries[((low <= (east, north)) & (high >= (west, south))).all(axis=1)]
+        entries = (FAN_OUT * entries[:, None] + np.arange(FAN_OUT)).ravel()
+    return index.segments[entries[entries < len(index.segments)]]

@@ -17,18 +17,20 @@ from ridgeway.traffic.live import NO_TRAFFIC
 def annotate(drives: Drives) -> Annotations:
     """For the drive of a single trip."""
     driving, count = drives.plan.metric.driving, int(drives.legs["first_point"][-1]) - 1
-    figures, nodes = np.zeros((3, count)), np.zeros((2, count), np.int64)
+    figures, nodes = np.zeros((4, count)), np.zeros((2, count), np.int64)
     calm = driving._replace(live_segments=NO_TRAFFIC.segments, live_turns=NO_TRAFFIC.turns)
     delay = _walk(driving, calm, drives.legs, drives.pieces, figures, nodes)
     calm_duration = (int(drives.legs["milliseconds"][:-1].sum()) - delay) / 1000
-    return Annotations(calm_duration, figures[0], figures[1], figures[2], nodes[0], nodes[1])
+    speeds, durations, distances, ticks = figures
+    weights = ticks / drives.plan.metric.costs.ticks_per_weight
+    return Annotations(calm_duration, speeds, durations, distances, weights, nodes[0], nodes[1])
 
 
 @kernel
 def _walk(
     driving: Driving, calm: Driving, legs: Records, pieces: Records, figures: Floats, nodes: Int64s
 ) -> int:
-    """Write speeds, durations, distances and nodes. Returns the milliseconds that traffic adds."""
+    """Write each segment's figures and nodes. Returns the milliseconds that traffic adds."""
     delay, no = 0, boolean(False)
     for index in range(1, len(legs) - 1):
         at = legs[index].first_point - 1
@@ -41,11 +43,12 @@ def _walk(
             for step in range(int64(piece.start), math.ceil(piece.end) * (piece.start < piece.end)):
                 point = point_at(driving.first_point, edge, step)
                 low, high = max(piece.start - step, 0.0), min(piece.end - step, 1.0)
-                time = segment_cost(driving, point - side, side)[1]
+                ticks, time = segment_cost(driving, point - side, side)
                 length = driving.points[point - side].centimetres
                 figures[0, at] = round(360 * length / max(time, 1)) / 10
                 figures[1, at] = share(time, low, high) / 1000
                 figures[2, at] = share(length, low, high) / 100
+                figures[3, at] = share(ticks, low, high)
                 nodes[0, at] = driving.points[point].node
                 nodes[1, at] = driving.points[point + 1 - 2 * side].node
                 at += 1

@@ -38,6 +38,7 @@ class _Leg:
     def __init__(self, metric: ProfileMetric, pieces: Records) -> None:
         self._network = network = metric.network
         self._scale, roads = metric.costs.ticks_per_weight, network.roads
+        self._side = turns.driving_side if (turns := metric.costs.profile.turns) else "right"
         kept = np.flatnonzero(pieces["start"] < pieces["end"])
         kept = kept if len(kept) else np.zeros(1, np.int64)
         self._sums = [
@@ -77,7 +78,7 @@ class _Leg:
         bearing = _bearing(geometry[max(end - 1, 0)], geometry[end])
         arrival = Step(
             "arrive", "", self._names[-1], 0, "Arrive", tuple(geometry[end].tolist()), bearing, 0,
-            0.0, 0.0, 0.0, end, steps[-1].mode,
+            0.0, 0.0, 0.0, end, steps[-1].mode, self._side,
         )  # fmt: skip
         return [*steps, arrival]
 
@@ -108,7 +109,7 @@ class _Leg:
         return Step(
             maneuver, direction, name, exit_number, words, tuple(geometry[point].tolist()), before,
             after, ticks / self._scale, milliseconds / 1000, centimetres / 100, point,
-            "ferry" if self._kinds[at] == "ferry" else "driving",
+            "ferry" if self._kinds[at] == "ferry" else "driving", self._side,
         )  # fmt: skip
 
     def _maneuver(self, at: int) -> tuple[str, str]:

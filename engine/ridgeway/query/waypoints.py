@@ -8,7 +8,7 @@ import numpy as np
 from ridgeway.api.points import SWAPPED, Points, find_invalid, refuse
 from ridgeway.api.results import Waypoint
 from ridgeway.arrays import Records
-from ridgeway.errors import InputError
+from ridgeway.errors import InputError, NoRoadError
 from ridgeway.network import snapping
 from ridgeway.network.network import Network
 from ridgeway.state.profile_metric import ProfileMetric
@@ -54,7 +54,7 @@ def no_road(metric: ProfileMetric, waypoint: Records, name: str) -> InputError:
         problem += f"; {SWAPPED}"
     elif nearest["segment"] >= 0:
         problem += f"; the nearest is {nearest['distance']:,.0f} m away"
-    return InputError(problem, name)
+    return NoRoadError(problem, name)
 
 
 def describe_places(network: Network, places: Records) -> list[Waypoint]:

@@ -16,12 +16,15 @@ _EXAMPLES = 8
 @click.option("-o", "--output", required=True, type=options.PATH, metavar="DIR")
 @options.as_json
 def build(source: str, output: Path, as_json: bool) -> None:
-    """Import an OpenStreetMap file, and save it so that a server starts at once."""
+    """Import an OpenStreetMap file or URL, and save it for a quick start."""
     from ridgeway import maps
+    from ridgeway.network.store import check_destination
+    from ridgeway_server.cli.download import local_copy
     from ridgeway_server.cli.progress import showing_progress
 
-    with showing_progress():
-        summary = maps.build(Path(source), output)
+    check_destination(output)
+    with showing_progress(), local_copy(source) as path:
+        summary = maps.build(path, output)
     if as_json:
         print_json(summary)
     else:

@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from ridgeway.errors import InputError
 from ridgeway_server import logs
 from ridgeway_server.address import Address
 from ridgeway_server.cli.options import PATH, setting
@@ -24,6 +25,8 @@ _ADDRESS: dict[str, Any] = {
 @click.command()
 @click.argument("path", type=PATH, metavar="MAP_OR_DIR", envvar="RIDGEWAY_MAP")
 @setting("--grpc", "Where gRPC listens.", default="127.0.0.1:50051", **_ADDRESS)
+@setting("--http", "Where OSRM's API and the map page are.", **_ADDRESS)
+@setting("--basemap", "Tiles under the page, with {z}/{x}/{y}.", default="", metavar="URL")
 @setting("--metrics", "Where Prometheus can scrape.", **_ADDRESS)
 @setting("--state", "Keep changes here, over restarts.", type=PATH, metavar="DIR")
 @setting("--profiles", "Deploy and watch the YAML files here.", type=PATH, metavar="DIR")
@@ -60,6 +63,21 @@ def demo() -> None:
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="ridgeway-")))
         with showing_progress():
-            server = stack.enter_context(Server(Settings(town.write(folder), Address.parse("0"))))
+            settings = Settings(town.write(folder), _usual_port(50051), _usual_port(8080))
+            server = stack.enter_context(Server(settings))
         client = stack.enter_context(Client(str(server.settings.grpc)))
         tour.tour(client, Console(highlight=False, soft_wrap=True))
+        click.echo(f"\nThe map page is at http://{server.settings.http}/")
+        if sys.stdout.isatty():
+            click.echo(f"gRPC is on {server.settings.grpc}. Press Ctrl-C to stop.")
+            server.run()
+        else:
+            click.echo("In a terminal, the demo goes on serving it.")
+
+
+def _usual_port(port: int) -> Address:
+    """That port on loopback if the demo is to stay and the port is free; otherwise any."""
+    if sys.stdout.isatty():
+        with contextlib.suppress(InputError), Address("127.0.0.1", port).listen():
+            return Address("127.0.0.1", port)
+    return Address("127.0.0.1", 0)

@@ -35,12 +35,13 @@ log = logging.getLogger("ridgeway")
 class Pool:
     """Stands in for a `Frontend`. Workers load their code while the supervisor loads the map."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, http: socket.socket | None) -> None:
         if sys.platform != "linux":
             raise InputError("--workers needs Linux; leave it out to serve from one process")
         self._settings, self.exchange = settings, SharedExchange()
         self._segment = self.exchange.owner.segment(8 * settings.workers * metrics.PER_PROCESS)
         self.counts = np.frombuffer(self._segment, np.float64)
+        self._http = http
         self._claim = _claim_port(settings)
         self._link: Link | None = None
         self._workers = [self._start(index) for index in range(settings.workers)]
@@ -81,7 +82,9 @@ class Pool:
     def _start(self, index: int) -> tuple[Any, Connection, float]:
         ours, theirs = _SPAWN.Pipe()
         handles = self.exchange.board.handle, self._segment.handle
-        process = _SPAWN.Process(target=_work, args=(self._settings, index, theirs, *handles))
+        process = _SPAWN.Process(
+            target=_work, args=(self._settings, index, theirs, self._http, *handles)
+        )
         process.start()
         theirs.close()
         return process, ours, time.monotonic()
@@ -97,7 +100,14 @@ def _claim_port(settings: Settings) -> socket.socket:
     return claim
 
 
-def _work(settings: Settings, index: int, pipe: Connection, board: Handle, counts: Handle) -> None:
+def _work(
+    settings: Settings,
+    index: int,
+    pipe: Connection,
+    http: socket.socket | None,
+    board: Handle,
+    counts: Handle,
+) -> None:
     supervisor = multiprocessing.parent_process()
     assert supervisor and supervisor.pid
 
@@ -113,7 +123,7 @@ def _work(settings: Settings, index: int, pipe: Connection, board: Handle, count
     warm_up()
     engine = Engine(SharedReader(guest, board), RemoteDesk(link).answer)
     signals = Signals(signal.SIGTERM)
-    frontend = Frontend(settings, np.frombuffer(guest.map(counts, mmap.ACCESS_WRITE)), index)
+    frontend = Frontend(settings, np.frombuffer(guest.map(counts, mmap.ACCESS_WRITE)), http, index)
     frontend.open(engine)
     log.info("Worker %d is listening", os.getpid())
     pipe.send(None)

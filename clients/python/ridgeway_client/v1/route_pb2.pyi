@@ -48,7 +48,7 @@ class Leg(_message.Message):
     def __init__(self, weight: _Optional[float] = ..., duration_seconds: _Optional[float] = ..., distance_meters: _Optional[float] = ..., geometry_start: _Optional[int] = ..., steps: _Optional[_Iterable[_Union[Step, _Mapping]]] = ...) -> None: ...
 
 class Step(_message.Message):
-    __slots__ = ("maneuver", "direction", "name", "exit", "instruction", "location", "bearing_before_degrees", "bearing_after_degrees", "weight", "duration_seconds", "distance_meters", "geometry_start", "mode")
+    __slots__ = ("maneuver", "direction", "name", "exit", "instruction", "location", "bearing_before_degrees", "bearing_after_degrees", "weight", "duration_seconds", "distance_meters", "geometry_start", "mode", "driving_side")
     MANEUVER_FIELD_NUMBER: _ClassVar[int]
     DIRECTION_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
@@ -62,6 +62,7 @@ class Step(_message.Message):
     DISTANCE_METERS_FIELD_NUMBER: _ClassVar[int]
     GEOMETRY_START_FIELD_NUMBER: _ClassVar[int]
     MODE_FIELD_NUMBER: _ClassVar[int]
+    DRIVING_SIDE_FIELD_NUMBER: _ClassVar[int]
     maneuver: str
     direction: str
     name: str
@@ -75,20 +76,23 @@ class Step(_message.Message):
     distance_meters: float
     geometry_start: int
     mode: str
-    def __init__(self, maneuver: _Optional[str] = ..., direction: _Optional[str] = ..., name: _Optional[str] = ..., exit: _Optional[int] = ..., instruction: _Optional[str] = ..., location: _Optional[_Union[_common_pb2.Location, _Mapping]] = ..., bearing_before_degrees: _Optional[int] = ..., bearing_after_degrees: _Optional[int] = ..., weight: _Optional[float] = ..., duration_seconds: _Optional[float] = ..., distance_meters: _Optional[float] = ..., geometry_start: _Optional[int] = ..., mode: _Optional[str] = ...) -> None: ...
+    driving_side: str
+    def __init__(self, maneuver: _Optional[str] = ..., direction: _Optional[str] = ..., name: _Optional[str] = ..., exit: _Optional[int] = ..., instruction: _Optional[str] = ..., location: _Optional[_Union[_common_pb2.Location, _Mapping]] = ..., bearing_before_degrees: _Optional[int] = ..., bearing_after_degrees: _Optional[int] = ..., weight: _Optional[float] = ..., duration_seconds: _Optional[float] = ..., distance_meters: _Optional[float] = ..., geometry_start: _Optional[int] = ..., mode: _Optional[str] = ..., driving_side: _Optional[str] = ...) -> None: ...
 
 class Annotations(_message.Message):
-    __slots__ = ("duration_without_traffic_seconds", "speeds_kmh", "durations_seconds", "distances_meters", "from_nodes", "to_nodes")
+    __slots__ = ("duration_without_traffic_seconds", "speeds_kmh", "durations_seconds", "distances_meters", "from_nodes", "to_nodes", "weights")
     DURATION_WITHOUT_TRAFFIC_SECONDS_FIELD_NUMBER: _ClassVar[int]
     SPEEDS_KMH_FIELD_NUMBER: _ClassVar[int]
     DURATIONS_SECONDS_FIELD_NUMBER: _ClassVar[int]
     DISTANCES_METERS_FIELD_NUMBER: _ClassVar[int]
     FROM_NODES_FIELD_NUMBER: _ClassVar[int]
     TO_NODES_FIELD_NUMBER: _ClassVar[int]
+    WEIGHTS_FIELD_NUMBER: _ClassVar[int]
     duration_without_traffic_seconds: float
     speeds_kmh: _containers.RepeatedScalarFieldContainer[float]
     durations_seconds: _containers.RepeatedScalarFieldContainer[float]
     distances_meters: _containers.RepeatedScalarFieldContainer[float]
     from_nodes: _containers.RepeatedScalarFieldContainer[int]
     to_nodes: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, duration_without_traffic_seconds: _Optional[float] = ..., speeds_kmh: _Optional[_Iterable[float]] = ..., durations_seconds: _Optional[_Iterable[float]] = ..., distances_meters: _Optional[_Iterable[float]] = ..., from_nodes: _Optional[_Iterable[int]] = ..., to_nodes: _Optional[_Iterable[int]] = ...) -> None: ...
+    weights: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, duration_without_traffic_seconds: _Optional[float] = ..., speeds_kmh: _Optional[_Iterable[float]] = ..., durations_seconds: _Optional[_Iterable[float]] = ..., distances_meters: _Optional[_Iterable[float]] = ..., from_nodes: _Optional[_Iterable[int]] = ..., to_nodes: _Optional[_Iterable[int]] = ..., weights: _Optional[_Iterable[float]] = ...) -> None: ...

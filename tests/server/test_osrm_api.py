@@ -1,0 +1,140 @@
+import contextlib
+import http.client
+import json
+from pathlib import Path
+
+import polyline
+import pytest
+import routingpy
+import vroom
+
+from benchmarks import osrm
+from ridgeway_server.demo.town import TRIP, locate, way_id
+from support.servers import Server
+
+AT = osrm.coordinates(TRIP)
+SHAPES = [
+    f"/route/v1/driving/{AT}",
+    f"/route/v1/car/{AT}.json?steps=true&geometries=geojson&annotations=duration,distance,speed,weight,nodes",
+    f"/route/v1/car/{AT}?overview=false&skip_waypoints=true",
+    f"/table/v1/car/{AT}?annotations=duration,distance&sources=0",
+    f"/nearest/v1/car/{AT.partition(';')[0]}?number=2",
+]
+FAILURES = {
+    "/route": "InvalidUrl",
+    f"/bake/v1/car/{AT}": "InvalidService",
+    f"/route/v2/car/{AT}": "InvalidVersion",
+    f"/route/v1/car/{AT}?steps=maybe": "InvalidQuery",
+    f"/route/v1/car/{AT}?radiuses=1": "InvalidOptions",
+    "/route/v1/car/-30,40": "InvalidOptions",
+    "/route/v1/car/-30,40;200,40": "InvalidValue",
+    "/route/v1/car/-30,40;-31,40?radiuses=;9": "NoSegment",
+    f"/table/v1/car/{AT}?sources=2": "InvalidOptions",
+}
+
+
+def fetch(server, path, method="GET", body=None, **headers):
+    with contextlib.closing(
+        http.client.HTTPConnection(server.listener("HTTP"), timeout=60)
+    ) as connection:
+        connection.request(method, path, body, {k.replace("_", "-"): v for k, v in headers.items()})
+        reply = connection.getresponse()
+        return reply.status, json.load(reply)
+
+
+def shape(value, path=""):
+    """Every path of keys, with the kind of value at its end."""
+    if isinstance(value, dict):
+        return {one for key, item in value.items() for one in shape(item, f"{path}.{key}")}
+    if isinstance(value, list):
+        return {one for item in value for one in shape(item, f"{path}[]")}
+    return {(path, float if type(value) is int else type(value))}
+
+
+def test_replies_have_the_shape_of_real_osrms(server, demo_map, tmp_path):
+    if not osrm.peers().exists():
+        pytest.skip("real OSRM is not installed; run `make peers`")
+    with osrm.Osrm(demo_map, tmp_path).serving() as real:
+        for path in SHAPES:
+            assert shape(fetch(server, path)[1]) == shape(real.get(path)), path
+        assert {path: real.get(path)["code"] for path in FAILURES} == FAILURES
+
+
+@pytest.mark.parametrize("path", FAILURES)
+def test_failures_have_osrms_codes(server, path):
+    status, body = fetch(server, path)
+    assert (status, body["code"]) == (400, FAILURES[path])
+
+
+@pytest.mark.parametrize(
+    "option", ["approaches=curb;", "waypoints=0;1", "exclude=bridge", "annotations=datasources"]
+)
+def test_what_is_not_supported_is_refused_by_name(server, option):
+    status, body = fetch(server, f"/route/v1/car/{AT}?hints=abc;&{option}")
+    assert (status, option.partition("=")[0] in body["message"]) == (400, True)
+
+
+def test_no_route_and_empty_cells(server):
+    server.client.push_traffic([{"way": way, "closed": True} for way in (2, 3, 4)])
+    assert fetch(server, f"/route/v1/car/{AT}")[1]["code"] == "NoRoute"
+    assert fetch(server, f"/table/v1/car/{AT}")[1]["durations"] == [[0, None], [None, 0]]
+
+
+def test_long_urls_and_polylines(server):
+    table = fetch(server, f"/table/v1/car/{osrm.coordinates(TRIP * 2500)}?sources=0")[1]
+    line = polyline.encode(TRIP, 6, geojson=True).replace("?", "%3F")
+    route = fetch(server, f"/route/v1/car/polyline6({line})")[1]["routes"][0]
+    assert table["durations"][0][-1] == pytest.approx(route["duration"], abs=0.1)
+
+
+def test_routingpy_gets_trucks(server):
+    client = routingpy.OSRM(f"http://{server.listener('HTTP')}")
+    route = client.directions(TRIP, "truck", overview="full", steps=True)
+    assert route.distance == int(server.client.route(TRIP, "truck").distance)
+    assert client.matrix(TRIP, "driving").durations[0][1] == server.client.route(TRIP).duration
+
+
+def test_a_jam_changes_vrooms_tour(server):
+    def tour():
+        problem = vroom.Input(
+            servers={"car": server.listener("HTTP")}, router=vroom._vroom.ROUTER.OSRM
+        )
+        start = vroom.Location(coords=locate((-1.5, 0)))
+        problem.add_vehicle(vroom.Vehicle(1, start=start))
+        stops = locate((1.5, 0)), locate((1.5, -2))
+        problem.add_job(
+            [vroom.Job(n, location=vroom.Location(coords=at)) for n, at in enumerate(stops)]
+        )
+        problem.set_geometry()
+        steps = problem.solve(exploration_level=5, nb_threads=1).routes
+        return steps[steps["type"] == "job"]["id"].tolist()
+
+    assert tour() == [0, 1]
+    server.client.push_traffic([{"way": way_id("Old Bridge"), "speed": 1}])
+    assert tour() == [1, 0]
+
+
+def test_http_has_the_tokens_of_grpc_in_every_worker(demo_map):
+    workers = 2 if Path("/proc/self/fd").exists() else 0
+    with Server(demo_map, "--http", "0", "--query-token", "q", "--workers", workers) as server:
+        assert fetch(server, SHAPES[0])[0] == fetch(server, "/page/tile/roads/0/0/0")[0] == 401
+        assert fetch(server, SHAPES[0], Authorization="Bearer q")[0] == 200
+
+
+@pytest.mark.parametrize(
+    ("headers", "feed", "status"),
+    [
+        ({}, [{"way": 2, "closed": True}], 200),
+        ({"Origin": "http://example.test"}, [], 403),
+        ({"Sec_Fetch_Site": "cross-site"}, [], 403),
+        ({"Content_Type": "text/plain"}, [], 403),
+        ({"Host": "rebound.test"}, [], 403),
+        ({}, "feed.csv", 400),
+    ],
+)
+def test_only_the_page_can_write(server, headers, feed, status):
+    headers = {"Content_Type": "application/json"} | headers
+    assert (
+        fetch(server, "/page/call/push_traffic", "POST", json.dumps({"feed": feed}), **headers)[0]
+        == status
+    )
