@@ -31,6 +31,7 @@ bench: $(VENV)/.with-bench
 	$(BIN)/python -m benchmarks.engine $(GRAPHS)
 	$(BIN)/python -m benchmarks.scale $(GRAPHS)
 	$(BIN)/python -m benchmarks.ranks $(GRAPHS) docs/ranks.svg
+	$(BIN)/python -m benchmarks.hierarchies $(GRAPHS)
 
 bench-maps: $(VENV)/.with-bench peers
 	$(if $(MAPS),,$(error Name the folder of OSM files: make bench-maps MAPS=DIR))

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ridgeway.jit import kernel
+from ridgeway.jit import inlined, kernel
 
 Bools = NDArray[np.bool_]
 Bytes = NDArray[np.uint8]
@@ -83,3 +83,16 @@ def distinct(values: NDArray[Any]) -> NDArray[Any]:
     keep = np.ones(len(values), np.bool_)
     keep[1:] = values[1:] != values[:-1]
     return values[keep]
+
+
+@inlined
+def sort(values: Integers) -> None:
+    """Shell's sort, for kernels."""
+    gap = len(values)
+    while gap > 1:
+        gap = gap // 3 + 1 if gap > 2 else 1
+        for index in range(gap, len(values)):
+            value, at = values[index], index
+            while at >= gap and values[at - gap] > value:
+                values[at], at = values[at - gap], at - gap
+            values[at] = value

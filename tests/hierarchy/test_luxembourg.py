@@ -1,31 +1,22 @@
 import numpy as np
 import pytest
 
-from ridgeway import UNREACHABLE, Graph
-from support.data import real
+from ridgeway import UNREACHABLE
+from support.graphs import luxembourg
 from support.reference import assert_is_path, dijkstra_table
 
 
-def read(name, dtype="<u4"):
-    return np.fromfile(real("luxembourg") / name, dtype)
-
-
-@pytest.fixture(scope="module")
-def graph():
-    degrees = np.diff(read("first_out"))
-    tail = np.repeat(np.arange(len(degrees)), degrees)
-    return Graph(tail, read("head"), lon=read("longitude", "<f4"), lat=read("latitude", "<f4"))
-
-
 @pytest.mark.parametrize("name", ["travel_time", "geo_distance"])
-def test_all_published_answers_match(graph, name):
+def test_all_published_answers_match(name):
+    graph, read = luxembourg()
     answers = graph.customize(read(name)).distances(read("source_node"), read("target_node"))
     assert len(answers) == 100_000
     assert (answers == read(f"query_reference_{name}_length")).all()
 
 
 @pytest.mark.parametrize("turns", [False, True])
-def test_answers_after_updates_equal_dijkstra(graph, turns):
+def test_answers_after_updates_equal_dijkstra(turns):
+    graph, read = luxembourg()
     random, base = np.random.default_rng(2), read("travel_time")
     if turns:
         roads, graph = graph, graph.turn_graph()

@@ -8,31 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ridgeway import UNREACHABLE, Graph
-from support.reference import assert_is_path, dijkstra_table
-
-weights = st.one_of(
-    st.integers(0, 2), st.integers(0, 1000), st.sampled_from([2**30, UNREACHABLE - 1, UNREACHABLE])
-)
-
-
-@st.composite
-def graphs(draw, most_nodes, most_edges):
-    count = draw(st.integers(1, most_nodes))
-    node = st.integers(0, count - 1)
-    edges = draw(st.lists(st.tuples(node, node), min_size=count, max_size=most_edges))
-    return Graph(*zip(*edges, strict=True), node_count=count)
-
-
-def assert_exact(graph, metric, weight, nodes):
-    expected = dijkstra_table(graph.node_count, graph.tail, graph.head, weight, nodes)[:, nodes]
-    assert (metric.matrix(nodes, nodes) == expected).all()
-    sources, targets = np.repeat(nodes, len(nodes)), np.tile(nodes, len(nodes))
-    assert (metric.distances(sources, targets) == expected.ravel()).all()
-    step = len(sources) // 150 + 1
-    for source, target, distance in list(zip(sources, targets, expected.flat, strict=True))[::step]:
-        assert metric.distance(source, target) == distance
-        edges = metric.path(source, target)
-        assert_is_path(edges, graph.tail, graph.head, weight, source, target, distance)
+from support.graphs import assert_exact, graphs, one_way_grid, weights
 
 
 def assert_exact_through_updates(graph, data):
@@ -73,11 +49,7 @@ def test_turn_graphs(graph, data):
 @pytest.mark.parametrize(("side", "heaviest"), [(12, 0), (40, 2), (90, 1000)])
 def test_grids_with_wide_fronts_and_one_ways(side, heaviest, turns):
     random = np.random.default_rng(side)
-    ids = np.arange(side * side).reshape(side, side)
-    one = np.concatenate([ids[:-1].ravel(), ids[:, :-1].ravel()])
-    other = np.concatenate([ids[1:].ravel(), ids[:, 1:].ravel()])
-    kept = random.random(2 * len(one)) < 0.85
-    graph = Graph(np.concatenate([one, other])[kept], np.concatenate([other, one])[kept])
+    graph = one_way_grid(side, random)
     graph = graph.turn_graph() if turns else graph
     weight = random.integers(0, heaviest + 1, len(graph.tail))
     metric = graph.customize(weight)

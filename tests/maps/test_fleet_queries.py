@@ -96,7 +96,7 @@ def test_avoiding_tolls_ferries_ways_and_areas(town):
 def test_variants_share_a_class_follow_traffic_and_keep_to_the_budget(demo_map, monkeypatch):
     monkeypatch.setenv("RIDGEWAY_CACHE_MB", "1")
     router, bridge = Router.open(demo_map), way_id("Old Bridge")
-    entries = router._engine._variants._entries
+    entries = router._engine._caches[0]._entries
     ways = [router.route(TRIP, "truck", vehicle={"height": h}).way_ids for h in (2, 3.2, 3.21)]
     assert ([bridge in some for some in ways], len(entries)) == ([True, True, False], 1)
     router.push_traffic([{"way": bridge, "closed": True}])

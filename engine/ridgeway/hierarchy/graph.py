@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from typing import Any, Literal, cast
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ridgeway.arrays import UNREACHABLE, UInt32s, frozen
+from ridgeway.arrays import UNREACHABLE, Int64s, UInt32s, frozen
 from ridgeway.errors import InputError
 from ridgeway.hierarchy.cch.hierarchy import Hierarchy
 from ridgeway.hierarchy.cch.weights import Weights
@@ -15,6 +17,8 @@ from ridgeway.hierarchy.order import dissect, order_edges
 from ridgeway.hierarchy.turns import all_turns
 
 MAX_NODES = 2**28
+_CONTRACTED = ("ch", "transit", "edge")
+_TAKEN_BY = {"preset": _CONTRACTED, "order": _CONTRACTED, "oracle": ("ch",), "stalling": ("edge",)}
 
 
 class Graph:
@@ -60,12 +64,48 @@ class Graph:
         """The number of nodes."""
         return len(self._hierarchy.tree.rank)
 
-    def customize(self, weights: ArrayLike, hierarchy: str = "cch") -> Metric:
-        """Make a metric from one whole number per edge. `UNREACHABLE` closes an edge."""
-        if hierarchy != "cch":
-            raise InputError(f"there is no hierarchy {hierarchy!r}; use 'cch'", "hierarchy")
+    def customize(
+        self,
+        weights: ArrayLike,
+        hierarchy: str = "cch",
+        *,
+        preset: str | None = None,
+        order: Metric | Literal["dissection"] | None = None,
+        oracle: bool | None = None,
+        stalling: str | None = None,
+    ) -> Metric:
+        """Make a metric from one whole number per edge. `UNREACHABLE` closes an edge.
+
+        docs/hierarchies.md has the other hierarchies, and their options.
+        """
         checked = whole_numbers(weights, "weights", UNREACHABLE + 1, len(self.tail))
-        return Metric(Weights.customized(self._hierarchy, checked))
+        options = {"preset": preset, "order": order, "oracle": oracle, "stalling": stalling}
+        given: dict[str, Any] = {
+            name: value for name, value in options.items() if value is not None
+        }
+        for name in given:
+            if hierarchy not in _TAKEN_BY[name]:
+                raise InputError(f"{name} is for {', '.join(_TAKEN_BY[name])} only", name)
+        if hierarchy == "cch":
+            return Metric(Weights.customized(self._hierarchy, checked))
+        from ridgeway.hierarchy.kinds import Recipe
+        from ridgeway.hierarchy.static.rebuilding import Rebuilding
+
+        nodes = None if given.pop("order", None) is None else self._nodes_in(order)
+        return Metric(Rebuilding(Recipe(hierarchy, **given), self._hierarchy, checked, nodes))
+
+    def _nodes_in(self, order: object) -> Int64s:
+        """Ranks in the dissection, in the order of contraction."""
+        if isinstance(order, str) and order == "dissection":
+            return np.arange(self.node_count)
+        is_ours = isinstance(order, Metric) and order._weights.hierarchy is self._hierarchy
+        nodes: Int64s | None = (
+            getattr(cast(Metric, order)._weights.searcher, "order", None) if is_ours else None
+        )
+        if nodes is None:
+            problem = "order must be 'dissection', or a ch, transit or edge metric of this graph"
+            raise InputError(problem, "order")
+        return nodes
 
     def turn_graph(self) -> Graph:
         """The graph whose nodes are this one's edges, and whose edges are all turns, U-turns too.

@@ -1,39 +1,38 @@
-"""The priority queue of all Dijkstra searches: a binary heap of words, each a key above a node.
+"""The priority queue of all Dijkstra searches: a binary heap of keys, each beside its node.
 
 A node whose key falls is pushed again, and the search skips the entry that is out of date.
 """
 
-from ridgeway.arrays import UInt64s
-from ridgeway.jit import inlined, int64, uint32, uint64
+import numpy as np
 
+from ridgeway.arrays import Records
+from ridgeway.jit import inlined, int64, uint64
+
+ENTRY = np.dtype([("key", np.int64), ("node", np.int64)])
 _ONE = uint64(1)
 
 
 @inlined
-def push(heap: UInt64s, size: int, key: int, node: int) -> int:
-    """Add an entry, and return the new size. Keys and nodes are below 2³²."""
-    at, entry = uint64(size), uint64(key) << uint64(32) | uint64(node)
-    while at > 0 and heap[(at - _ONE) >> _ONE] > entry:
-        heap[at], at = heap[(at - _ONE) >> _ONE], (at - _ONE) >> _ONE
-    heap[at] = entry
+def push(heap: Records, size: int, key: int, node: int) -> int:
+    """Add an entry, and return the new size."""
+    at = uint64(size)
+    while at > 0 and heap[(at - _ONE) >> _ONE].key > key:
+        parent = heap[(at - _ONE) >> _ONE]
+        heap[at].key, heap[at].node, at = parent.key, parent.node, (at - _ONE) >> _ONE
+    heap[at].key, heap[at].node = key, node
     return size + 1
 
 
 @inlined
-def least_key(heap: UInt64s) -> int:
-    """The key that `pop` would give."""
-    return int64(heap[0] >> uint64(32))
-
-
-@inlined
-def pop(heap: UInt64s, size: int) -> tuple[int, int, int]:
+def pop(heap: Records, size: int) -> tuple[int, int, int]:
     """The least key, its node, and the new size."""
-    top, end = heap[0], uint64(size - 1)
-    entry, at, child = heap[end], uint64(0), _ONE
+    least, top, end = int64(heap[0].key), int64(heap[0].node), uint64(size - 1)
+    key, node, at, child = heap[end].key, heap[end].node, uint64(0), _ONE
     while child < end:
-        child += uint64(heap[child + _ONE] < heap[child])
-        if heap[child] >= entry:
+        child += uint64(heap[child + _ONE].key < heap[child].key)
+        if heap[child].key >= key:
             break
-        heap[at], at, child = heap[child], child, child + child + _ONE
-    heap[at] = entry
-    return int64(top >> uint64(32)), int64(uint32(top)), size - 1
+        heap[at].key, heap[at].node = heap[child].key, heap[child].node
+        at, child = child, child + child + _ONE
+    heap[at].key, heap[at].node = key, node
+    return least, top, size - 1

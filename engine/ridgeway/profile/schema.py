@@ -228,7 +228,8 @@ class Profile(Section):
     """false routes on the junction graph, without turn costs or turn restrictions."""
     traffic: bool = True
     """false ignores all live traffic, closures too."""
-    hierarchy: Literal["cch"] = "cch"
+    hierarchy: Literal["cch", "ch", "transit", "edge", "highway"] = "cch"
+    """What routes are searched in. cch answers while another is being built."""
 
     @field_validator("version")
     @classmethod

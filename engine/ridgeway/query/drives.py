@@ -2,14 +2,18 @@
 
 import functools
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ridgeway.arrays import Bools, Floats, Int64s, Records, UInt32s, filled
+from ridgeway.hierarchy.cch.weights import Weights
 from ridgeway.query import itinerary, tracing
 from ridgeway.query.gates import GATE
 from ridgeway.state.profile_metric import ProfileMetric
+
+if TYPE_CHECKING:
+    from ridgeway.hierarchy.static.searcher import Searcher
 
 
 class Plan(NamedTuple):
@@ -22,6 +26,7 @@ class Plan(NamedTuple):
     legs: Records
     gates: Records
     pairs: Records  # by leg, the nodes that its path joins
+    hierarchy: str
 
 
 @dataclass
@@ -42,8 +47,10 @@ def find_drives(
     places: Records,
     first_place: list[int],
     may_turn: bool,
+    searcher: "Weights | Searcher | None" = None,
 ) -> Drives:
-    """The best drive of each trip."""
+    """The best drive of each trip, by the metric's own hierarchy unless another is given."""
+    searcher = searcher or metric.weights
     roads, driving, graph = metric.network.roads, metric.driving, metric.graph
     starts = np.zeros(len(places), np.bool_)
     starts[first_place[:-1]] = True
@@ -57,11 +64,11 @@ def find_drives(
     pairs = filled(
         functools.partial(itinerary.list_pairs, legs, gates), itinerary.PAIR, 4 * len(gates)
     )
-    distances = metric.searcher.distances(pairs["source"], pairs["target"])
+    distances = searcher.distances(pairs["source"], pairs["target"])
     pairs = np.empty(len(legs), itinerary.PAIR)
     itinerary.choose(driving, distances, starts, may_turn, legs, gates, pairs)
-    plan = Plan(metric, places, first_place, starts, all_legs, gates, pairs)
-    return follow(plan, all_legs, *metric.searcher.paths(pairs["source"], pairs["target"]))
+    plan = Plan(metric, places, first_place, starts, all_legs, gates, pairs, searcher.name)
+    return follow(plan, all_legs, *searcher.paths(pairs["source"], pairs["target"]))
 
 
 def follow(plan: Plan, legs: Records, first_move: Int64s, moves: UInt32s) -> Drives:

@@ -15,7 +15,7 @@ from ridgeway.query.reach import find_spans
 from ridgeway.query.view import View, locate
 
 _CELLS = 200  # across the reached area
-_LEAST_CELL = 10.0  # metres
+_LEAST_CELL = 16.0  # metres
 _GAP = 5  # cells; a gap of up to twice this between reached roads is filled
 _LARGEST = {"durations": 86_400, "distances": 3_000_000}
 

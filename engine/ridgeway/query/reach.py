@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from ridgeway.arrays import UNREACHABLE, Record, Records, UInt32s, UInt64s, filled
+from ridgeway.arrays import UNREACHABLE, Record, Records, UInt32s, filled
 from ridgeway.hierarchy import heap
 from ridgeway.hierarchy.adjacency import Adjacency
 from ridgeway.jit import boolean, inlined, int64, kernel, subroutine, uint32, uint64
@@ -20,7 +20,6 @@ from ridgeway.state.profile_metric import ProfileMetric
 # A stretch of road, from its end nearer the place; `low` and `high` are the measure at each end.
 SPAN = np.dtype([(name, np.float64) for name in ("lon", "lat", "low", "to_lon", "to_lat", "high")])
 _LABEL = np.dtype([("ticks", np.int64), ("measure", np.int64)])
-_BIAS = 2**29  # keeps a refund's key positive
 
 
 def find_spans(
@@ -38,7 +37,7 @@ def find_spans(
         np.empty(n, _LABEL) for n in (len(hierarchy.tree.rank), len(metric.network.head))
     )
     nodes["ticks"] = edges["ticks"] = NEVER
-    queue = np.empty(len(metric.moves) + len(ends.gates) + 1, np.uint64)
+    queue = np.empty(len(metric.moves) + len(ends.gates) + 1, heap.ENTRY)
     adjacency = hierarchy.arriving if inbound else hierarchy.leaving
     _search(
         metric.driving,
@@ -75,7 +74,7 @@ def _search(
     limit: int,
     nodes: Records,
     edges: Records,
-    queue: UInt64s,
+    queue: Records,
 ) -> None:
     """Dijkstra by weight, for as long as some waiting node is within the limit.
 
@@ -86,11 +85,11 @@ def _search(
         if gate.ticks < nodes[gate.node].ticks:
             measure = _measure(ends.amounts[index], shift)
             within += _improve(nodes[gate.node], gate.ticks, measure, limit)
-            size = heap.push(queue, size, gate.ticks + _BIAS, gate.node)
+            size = heap.push(queue, size, gate.ticks, gate.node)
     while within > 0:
         key, node, size = heap.pop(queue, size)
         label = nodes[node]
-        if key != label.ticks + _BIAS:
+        if key != label.ticks:
             continue
         within -= label.measure <= limit
         for at in range(adjacency.first[node], adjacency.first[node + 1]):
@@ -104,7 +103,7 @@ def _search(
             if moves[move] != UNREACHABLE and ticks < min(nodes[other].ticks, UNREACHABLE):
                 measure = _measure(amount_of(drive_whole(driving, edge)), shift) + turning
                 within += _improve(nodes[other], ticks, label.measure + measure, limit)
-                size = heap.push(queue, size, ticks + _BIAS, other)
+                size = heap.push(queue, size, ticks, other)
 
 
 @inlined

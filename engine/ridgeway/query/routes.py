@@ -29,7 +29,9 @@ def route(request: RouteRequest, view: View) -> Route | None:
         raise InputError("alternatives are for a route without via points", "alternatives")
     metric = view.metric(request.profile, request.options)
     located = locate(metric, request.waypoints, request.options, "waypoints[{}]".format)
-    drives = find_drives(metric, *located, [0, count], not request.continue_straight)
+    drives = find_drives(
+        metric, *located, [0, count], not request.continue_straight, view.searcher(metric)
+    )
 
     def describe(drives: Drives) -> Route | None:
         (found,) = describe_drives(drives, view.revision)
@@ -63,7 +65,9 @@ def batch_route(request: BatchRouteRequest, view: View) -> list[Route | None]:
 
         patience.check()
         located = locate(metric, Points(np.concatenate(some)), request.options, name)
-        drives = find_drives(metric, *located, first, not request.continue_straight)
+        drives = find_drives(
+            metric, *located, first, not request.continue_straight, view.searcher(metric)
+        )
         return describe_drives(drives, view.revision)
 
     return [one for start in range(0, len(tables), _TRIPS_AT_ONCE) for one in some_routes(start)]
@@ -108,7 +112,7 @@ def describe_drives(drives: Drives, revision: int) -> list[Route | None]:
             sum(ticks[own]) / scale, sum(time[own]) / 1000, sum(length[own]) / 100,
             drives.geometry[point[first] : point[end]], drives.node_ids[node[first] : node[end]],
             drives.way_ids[way[first] : way[end]], legs, waypoints[own], [], None,
-            metric.searcher.name, revision, metric.network.id,
+            drives.plan.hierarchy, revision, metric.network.id,
         )  # fmt: skip
 
     trips = itertools.pairwise(drives.plan.first_place)

@@ -70,7 +70,8 @@ class _Leg:
         came = np.roll(kinds, 1)
         is_choice = (rival < 360) & (turn > _STRAIGHT) & ((turn > 55) | (rival < turn + 30))
         is_fork = (np.maximum(turn, rival) < _FORK) & (kinds == "link")
-        may_act = is_choice | is_fork | (turn > 175) | (self._names != np.roll(self._names, 1))
+        is_renamed = (self._names != np.roll(self._names, 1)) & (self._names != "")
+        may_act = is_choice | is_fork | (turn > 175) | is_renamed
         may_act |= (kinds != came) & (np.isin(kinds, ("roundabout", "ferry")) | (came == "link"))
         may_act &= came != "roundabout"
         starts = [0, *(np.flatnonzero(may_act[1:]) + 1).tolist(), len(kinds)]

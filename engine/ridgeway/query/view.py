@@ -2,14 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from ridgeway.api.options import Options
 from ridgeway.api.points import Points
 from ridgeway.arrays import Records
+from ridgeway.hierarchy.cch.weights import Weights
+from ridgeway.query.rebuilds import Rebuilds
 from ridgeway.query.variants import Variants
 from ridgeway.query.waypoints import check_points, snap_all
 from ridgeway.state.profile_metric import ProfileMetric
 from ridgeway.state.snapshot import Snapshot
+
+if TYPE_CHECKING:
+    from ridgeway.hierarchy.static.searcher import Searcher
 
 
 @dataclass
@@ -19,6 +25,7 @@ class View:
     snapshot: Snapshot
     revision: int
     variants: Variants
+    rebuilds: Rebuilds
 
     @property
     def stamp(self) -> tuple[int, str]:
@@ -28,6 +35,11 @@ class View:
     def metric(self, profile: str, options: Options) -> ProfileMetric:
         """The profile's metric, or that of its variant."""
         return self.variants.metric(self.snapshot.metric(profile), options, self.revision)
+
+    def searcher(self, metric: ProfileMetric) -> "Weights | Searcher":
+        """The hierarchy that the profile names, if that is ready. A variant has only its own."""
+        is_deployed = metric is self.snapshot.metrics[metric.costs.profile.name]
+        return self.rebuilds.searcher(metric, self.revision) if is_deployed else metric.weights
 
 
 def locate(

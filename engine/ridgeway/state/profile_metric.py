@@ -49,11 +49,6 @@ class ProfileMetric:
         return Weights(_hierarchy(self.network, self.costs), self.moves, self.arcs)
 
     @property
-    def searcher(self) -> Weights:
-        """What answers distances and paths."""
-        return self.weights
-
-    @property
     def nbytes(self) -> int:
         """The memory that is its own."""
         arrays = self.moves, self.arcs, self.costs.grades, *self.costs.prices

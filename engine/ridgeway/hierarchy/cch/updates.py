@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ridgeway.arrays import UNREACHABLE, Records, UInt32s
+from ridgeway.arrays import UNREACHABLE, Records, UInt32s, sort
 from ridgeway.hierarchy.cch.customization import pull
 from ridgeway.hierarchy.cch.topology import UP, Topology, find_column, row_length
 from ridgeway.hierarchy.lanes import LANES, prefetch
@@ -38,7 +38,7 @@ def update_rows(
     rows, ancestors, seeds = topology.rows, scratch[_ANCESTORS], edges
     for index, edge in enumerate(edges):
         edge_weights[edge], seeds[index] = weights[index], edge_rows[edge]
-    _sort(seeds)
+    sort(seeds)
     for depth in range(uint64(len(ancestors))):
         ancestors[depth] = _INFINITY
     for index in range(len(seeds)):
@@ -53,19 +53,6 @@ def update_rows(
                 if scratch[direction, depth]:
                     scratch[direction, depth] = 0
                     _recompute(topology, edge_weights, arc_weights, scratch, direction, depth)
-
-
-@inlined
-def _sort(values: UInt32s) -> None:
-    """Shell's sort: a call to numpy would cost a tenth of a small update."""
-    gap = len(values)
-    while gap > 1:
-        gap = gap // 3 + 1 if gap > 2 else 1
-        for index in range(gap, len(values)):
-            value, at = values[index], index
-            while at >= gap and values[at - gap] > value:
-                values[at], at = values[at - gap], at - gap
-            values[at] = value
 
 
 @inlined

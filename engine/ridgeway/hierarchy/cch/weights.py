@@ -39,6 +39,11 @@ class Weights:
         weights.customize()
         return weights
 
+    @property
+    def searcher(self) -> Weights:
+        """It is always up to date itself."""
+        return self
+
     def customize(self) -> None:
         """Compute all arcs from the edges."""
         topology = self.hierarchy.topology

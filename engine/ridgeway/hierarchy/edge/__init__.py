@@ -1,0 +1,1 @@
+"""Edge hierarchies (Hespe and Sanders)."""

@@ -1,0 +1,1 @@
+"""Highway hierarchies (Sanders and Schultes)."""

@@ -1,0 +1,45 @@
+"""The hierarchies that are built for one metric, by name."""
+
+from dataclasses import dataclass
+
+from ridgeway.arrays import Int64s, UInt32s
+from ridgeway.errors import InputError
+from ridgeway.hierarchy.cch.hierarchy import Hierarchy
+from ridgeway.hierarchy.ch import build as ch
+from ridgeway.hierarchy.edge import build as edge
+from ridgeway.hierarchy.highway import build as highway
+from ridgeway.hierarchy.static.problem import pose
+from ridgeway.hierarchy.static.search import IN_ADVANCE
+from ridgeway.hierarchy.static.searcher import Searcher
+from ridgeway.hierarchy.transit.build import Transit
+from ridgeway.text import suggest
+
+NAMES = ("cch", "ch", "transit", "edge", "highway")
+STALLING = {"none": 0.0, "partial": 0.3, "on_demand": 1.0, "in_advance": IN_ADVANCE}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The arguments of `Graph.customize`. `preset` and `oracle` are for the contraction."""
+
+    hierarchy: str
+    preset: str = "aggressive"
+    stalling: str = "none"
+    oracle: bool = False
+
+    def __post_init__(self) -> None:
+        for name, valid in (("hierarchy", NAMES), ("preset", ch.PRESETS), ("stalling", STALLING)):
+            if (value := getattr(self, name)) not in tuple(valid):
+                raise InputError(f"there is no {name} {value!r}; {suggest(value, valid)}", name)
+
+    def build(self, shape: Hierarchy, weights: UInt32s, order: Int64s | None = None) -> Searcher:
+        """With an order, such as an earlier build's, the contraction does not look for one."""
+        problem = pose(shape, weights)
+        if self.hierarchy == "highway":
+            return highway.build(problem)
+        contracted = ch.build(problem, order, self.preset)
+        if self.hierarchy == "edge":
+            return edge.build(ch.Oracle(contracted), STALLING[self.stalling])
+        if self.hierarchy == "transit":
+            return Transit(contracted)
+        return ch.Oracle(contracted) if self.oracle else contracted

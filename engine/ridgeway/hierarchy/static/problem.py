@@ -1,0 +1,48 @@
+"""A graph and its weights, in the form that every construction takes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ridgeway.arrays import UNREACHABLE, Int64s, UInt32s
+from ridgeway.hierarchy.cch.hierarchy import Hierarchy
+
+FAR = 2**61  # beyond every distance; two of them still add up
+
+
+class Problem(NamedTuple):
+    """It has no loops, parallel edges or closed ones. A node is its rank in the dissection.
+
+    All weights are positive, as the papers assume: they are multiplied by `scale`, and a zero
+    becomes 1. There are fewer zeros than `scale`, so dividing a distance by it is exact.
+    """
+
+    rank: UInt32s
+    tail: Int64s
+    head: Int64s
+    weights: Int64s
+    edges: Int64s  # their own ids
+    scale: int
+
+    @property
+    def node_count(self) -> int:
+        """The number of nodes."""
+        return len(self.rank)
+
+    @property
+    def limit(self) -> int:
+        """The least distance that counts as unreachable."""
+        return UNREACHABLE * self.scale
+
+
+def pose(shape: Hierarchy, weights: UInt32s) -> Problem:
+    """Of parallel edges, the lightest stays."""
+    rank = shape.tree.rank
+    tail, head = (rank[ends].astype(np.int64) for ends in (shape.tail, shape.head))
+    edges = np.flatnonzero((tail != head) & (weights < UNREACHABLE))
+    pairs = tail[edges] * len(rank) + head[edges]
+    order = np.lexsort((weights[edges], pairs))
+    edges = edges[order[np.diff(pairs[order], prepend=-1) != 0]]
+    scale = int((weights[edges] == 0).sum()) + 1
+    scaled = np.maximum(weights[edges].astype(np.int64) * scale, 1)
+    return Problem(rank, tail[edges], head[edges], scaled, edges, scale)

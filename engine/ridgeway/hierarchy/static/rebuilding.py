@@ -1,0 +1,33 @@
+"""Lets a hierarchy that was built for one metric take updates."""
+
+import threading
+
+from ridgeway.arrays import Int64s, UInt32s
+from ridgeway.hierarchy.cch.hierarchy import Hierarchy
+from ridgeway.hierarchy.kinds import Recipe
+from ridgeway.hierarchy.static.searcher import Searcher
+
+
+class Rebuilding:
+    """It is built again, under the order that it has, when it is next asked after an update."""
+
+    def __init__(
+        self, recipe: Recipe, hierarchy: Hierarchy, edges: UInt32s, order: Int64s | None
+    ) -> None:
+        self.hierarchy, self.edges, self._recipe = hierarchy, edges, recipe
+        self._built, self._is_stale = recipe.build(hierarchy, edges, order), False
+        self._lock = threading.Lock()
+
+    @property
+    def searcher(self) -> Searcher:
+        """For the current weights."""
+        with self._lock:
+            if self._is_stale:
+                self._built = self._recipe.build(self.hierarchy, self.edges, self._built.order)
+                self._is_stale = False
+            return self._built
+
+    def update(self, edges: UInt32s, weights: UInt32s) -> None:
+        """Change some edges."""
+        self.edges.put(edges, weights)
+        self._is_stale = True

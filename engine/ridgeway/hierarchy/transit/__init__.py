@@ -1,0 +1,1 @@
+"""Transit-node routing on the top of a contraction order."""
