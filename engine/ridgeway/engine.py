@@ -1,19 +1,25 @@
 """Where every request arrives, from `Router`, gRPC or HTTP."""
 
+import math
+import time
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 from ridgeway import patience
 from ridgeway.api import requests
 from ridgeway.api.requests import Answer, Request
-from ridgeway.query import explain, isochrones, matrix, routes
+from ridgeway.errors import UnavailableError
+from ridgeway.query import explain, isochrones, matrix, routes, tradeoffs
 from ridgeway.query.rebuilds import Rebuilds
 from ridgeway.query.variants import Variants
 from ridgeway.query.view import View
+from ridgeway.rides.desk import RideDesk
 from ridgeway.state.desk import AwaitRevision
 from ridgeway.state.snapshot import Reader
+from ridgeway.state.writer import Writer
 
 _Value = TypeVar("_Value")
+_PATIENCE = 3.0  # seconds to wait for a least revision
 
 _QUERIES: dict[type, Callable[[Any, View], Any]] = {
     requests.RouteRequest: routes.route,
@@ -21,6 +27,7 @@ _QUERIES: dict[type, Callable[[Any, View], Any]] = {
     requests.NearestRequest: routes.nearest,
     requests.MatrixRequest: matrix.matrix,
     requests.IsochroneRequest: isochrones.isochrones,
+    requests.TradeoffsRequest: tradeoffs.tradeoffs,
     requests.ExplainRequest: explain.explain,
 }
 
@@ -31,8 +38,14 @@ class Engine:
     def __init__(self, reader: Reader, desk: Callable[[Request[Any]], Answer[Any]]) -> None:
         self.reader, self._desk, self._caches = reader, desk, (Variants(), Rebuilds())
 
+    @classmethod
+    def beside(cls, writer: Writer, reader: Reader) -> Self:
+        """The engine of the process that has the writer."""
+        return cls(reader, RideDesk(writer, reader).answer)
+
     def answer(self, request: Request[_Value]) -> Answer[_Value]:
         """The result, or a `RidgewayError`."""
+        self._catch_up(request)
         if (query := _QUERIES.get(type(request))) is None:
             return self._desk(request)
         with self.reader.pin() as pinned:
@@ -41,6 +54,7 @@ class Engine:
 
     def stream(self, request: Request[_Value]) -> Iterator[Answer[_Value]]:
         """The results of a request that has many."""
+        self._catch_up(request)
         while isinstance(request, requests.WatchRevisionsRequest):
             status = self._desk(requests.GetStatusRequest())
             yield status
@@ -50,6 +64,16 @@ class Engine:
             for part in _QUERIES[type(request)](request, view):
                 yield Answer(part, *view.stamp)
 
-    def _reach(self, revision: int) -> None:
-        while self._desk(AwaitRevision(revision)).revision < revision:
+    def _catch_up(self, request: Request[Any]) -> None:
+        if request.min_revision > 0:
+            with self.reader.pin() as (_, revision):
+                if revision >= request.min_revision:
+                    return
+            self._reach(request.min_revision, time.monotonic() + _PATIENCE)
+
+    def _reach(self, revision: int, deadline: float = math.inf) -> None:
+        while (reached := self._desk(AwaitRevision(revision)).revision) < revision:
             patience.check()
+            if time.monotonic() > deadline:
+                problem = f"this server is at revision {reached}, and has not reached {revision}"
+                raise UnavailableError(problem, "min_revision")

@@ -10,7 +10,6 @@ from ridgeway.api.requests import Answer, Request
 from ridgeway.engine import Engine
 from ridgeway.maps import open_network
 from ridgeway.state.changes import ChangeLog
-from ridgeway.state.desk import Desk
 from ridgeway.state.snapshot import Exchange
 from ridgeway.state.writer import Writer
 
@@ -32,7 +31,7 @@ class Router(Methods):
         """Open an OpenStreetMap file or a built directory, with the bundled profiles."""
         exchange = Exchange()
         writer = Writer(open_network(Path(path)), exchange, ChangeLog())
-        return cls(Engine(exchange, Desk(writer).answer))
+        return cls(Engine.beside(writer, exchange))
 
     def _answer(self, request: Request[_Value]) -> Answer[_Value]:
         return self._engine.answer(request)

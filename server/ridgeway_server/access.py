@@ -22,6 +22,9 @@ class Role(enum.IntEnum):
 NEEDED: dict[type, Role] = {
     requests.PushTrafficRequest: Role.TRAFFIC,
     requests.ClearTrafficRequest: Role.TRAFFIC,
+    requests.AddOfferRequest: Role.TRAFFIC,
+    requests.RemoveOfferRequest: Role.TRAFFIC,
+    requests.ListOffersRequest: Role.TRAFFIC,
     requests.DeployProfileRequest: Role.ADMIN,
     requests.CheckProfileRequest: Role.ADMIN,
     requests.RollbackProfileRequest: Role.ADMIN,

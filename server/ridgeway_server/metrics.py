@@ -56,6 +56,8 @@ class Collector:
         for name, meaning, value in (
             ("revision", "The revision that answers", status.revision),
             ("traffic_rows", "Rows in force or scheduled", status.traffic_rows),
+            ("offers", "Offers of rides", status.offers),
+            ("lag_seconds", "Since a replica last had all changes", status.lag),
             ("profiles", "Profiles that answer", len(status.profiles)),
         ):
             yield core.GaugeMetricFamily(f"ridgeway_{name}", meaning, value)

@@ -15,7 +15,6 @@ from ridgeway.errors import InputError
 from ridgeway.maps import open_network
 from ridgeway.router import Router
 from ridgeway.state.changes import ChangeLog
-from ridgeway.state.desk import Desk
 from ridgeway.state.snapshot import Exchange
 from ridgeway.state.writer import Writer
 from ridgeway_server import metrics
@@ -82,7 +81,7 @@ class Server:
             self._profiles.poll(self._writer)
         self._writer.prepare()
         warm_up()
-        engine = Engine(exchange, Desk(self._writer).answer)
+        engine = Engine.beside(self._writer, exchange)
         if settings.metrics:
             from prometheus_client import start_http_server
 

@@ -21,6 +21,8 @@ def _exercise(router: Router) -> None:
     router.matrix(town.TRIP)
     if compile_notice.said:  # rarer calls are compiled now too, but otherwise load on first use
         router.isochrone(town.TRIP[0], durations=60)
+        router.add_offer("one", town.TRIP[0], town.TRIP[1])
+        router.match_ride(town.TRIP[0], town.TRIP[1])
     lon, lat = town.TRIP[0]
     router.push_traffic(b"%d,%d,5\n" % tuple(route.node_ids[:2]))
     router.push_traffic([{"lon": lon, "lat": lat, "factor": 0.5}])

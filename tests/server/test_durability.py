@@ -9,7 +9,6 @@ import pytest
 from ridgeway import Router, UnavailableError
 from ridgeway.engine import Engine
 from ridgeway.maps import open_network
-from ridgeway.state.desk import Desk
 from ridgeway.state.snapshot import Exchange
 from ridgeway.state.writer import Writer
 from ridgeway_client import Client
@@ -71,7 +70,7 @@ def test_a_full_disk_fails_the_push_and_nothing_else(demo_map, tmp_path):
 def stored_router(path, folder):
     with contextlib.closing(SqliteLog(folder)) as log:
         writer = Writer(open_network(path), exchange := Exchange(), log)
-        yield Router(Engine(exchange, Desk(writer).answer))
+        yield Router(Engine.beside(writer, exchange))
         writer.close()
 
 
@@ -80,15 +79,20 @@ def test_the_log_is_compacted(demo_map, tmp_path):
     feed = {"from_node": [a for a, _ in segments], "to_node": [b for _, b in segments]}
     with stored_router(demo_map, tmp_path) as router:
         router.deploy(VAN)
+        router.add_offer("kept", *TRIP)
         router.push_traffic(JAM, source="works")
         for step in range(1500):  # 80 MB of rows
             router.push_traffic(
                 feed | {"speed": [10 + step % 50] * len(segments)}, replace=step % 2
             )
-        before = router.route(TRIP, "van"), router.list_traffic(limit=5000)
+        before = router.offers(), router.route(TRIP, "van"), router.list_traffic(limit=5000)
     assert sum(path.stat().st_size for path in tmp_path.iterdir()) < 20e6
     with stored_router(demo_map, tmp_path) as router:
-        assert (router.route(TRIP, "van"), router.list_traffic(limit=5000)) == before
+        assert (
+            router.offers(),
+            router.route(TRIP, "van"),
+            router.list_traffic(limit=5000),
+        ) == before
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from ridgeway.api.feeds import Rows, gather
 from ridgeway.api.options import Choices, read_choices
 from ridgeway.api.points import SNAP_RADIUS, Headings, Radius, single, tabulate
 from ridgeway.api.requests import Answer, Request
-from ridgeway.api.values import coerce
+from ridgeway.api.values import Time, coerce, unix_time
 from ridgeway.errors import InputError
 
 _Value = TypeVar("_Value")
@@ -55,7 +55,7 @@ class Methods(abc.ABC):
         request = requests.RouteRequest(
             points, profile, options, continue_straight, alternatives, steps, annotations
         )
-        return self._answer(request).value
+        return self._ask(request, choices)
 
     def routes(
         self,
@@ -76,7 +76,7 @@ class Methods(abc.ABC):
         request = requests.BatchRouteRequest(
             tables, profile, read_choices(choices), continue_straight
         )
-        return self._answer(request).value
+        return self._ask(request, choices)
 
     def matrix(
         self,
@@ -90,7 +90,10 @@ class Methods(abc.ABC):
         """The duration and distance of each `route` from a source to a target, or to each other."""
         rows = tabulate(sources, "sources", snap_radius)
         columns = rows if targets is None else tabulate(targets, "targets", snap_radius)
-        return self._matrix(requests.MatrixRequest(rows, columns, profile, read_choices(choices)))
+        options, least = read_choices(choices), choices.get("min_revision", 0)
+        return self._matrix(
+            requests.MatrixRequest(rows, columns, profile, options, min_revision=least)
+        )
 
     def _matrix(self, request: requests.MatrixRequest) -> results.Matrix:
         return assemble(len(request.sources), self._stream(request))
@@ -116,7 +119,7 @@ class Methods(abc.ABC):
         )
         centre, options = single(point, "point", snap_radius), read_choices(choices)
         request = requests.IsochroneRequest(centre, profile, options, times, lengths, inbound)
-        return self._answer(request).value
+        return self._ask(request, choices)
 
     def nearest(
         self,
@@ -130,7 +133,25 @@ class Methods(abc.ABC):
     ) -> list[results.Waypoint]:
         """A place on each of the nearest roads within `snap_radius`, the nearest first."""
         centre, options = single(point, "point", snap_radius, heading), read_choices(choices)
-        return self._answer(requests.NearestRequest(centre, profile, options, limit)).value
+        return self._ask(requests.NearestRequest(centre, profile, options, limit), choices)
+
+    def tradeoffs(
+        self,
+        waypoints: ArrayLike,
+        profile: str = "car",
+        *,
+        against: str = "distance",
+        snap_radius: Radius = SNAP_RADIUS,
+        **choices: Unpack[Choices],
+    ) -> list[results.Tradeoff]:
+        """The routes that are best for some blend of time and "distance", or "toll"."""
+        points, options = tabulate(waypoints, "waypoints", snap_radius), read_choices(choices)
+        return self._ask(requests.TradeoffsRequest(points, profile, options, against), choices)
+
+    def _ask(self, request: Request[_Value], choices: Choices) -> _Value:
+        if "min_revision" in choices:
+            request.min_revision = coerce(choices["min_revision"], int, "min_revision")
+        return self._answer(request).value
 
     def explain(self, way_id: int, profile: str = "car") -> results.Explanation:
         """A way's speed and penalty under a profile, or the tag or rule that closes it."""
@@ -192,3 +213,50 @@ class Methods(abc.ABC):
     def remove_profile(self, name: str) -> results.Cleared:
         """Remove a profile that no other extends."""
         return self._answer(requests.RemoveProfileRequest(name)).value
+
+    def add_offer(
+        self,
+        offer: str,
+        origin: ArrayLike,
+        destination: ArrayLike,
+        profile: str = "car",
+        *,
+        earliest: Time = None,
+        latest: Time = None,
+        seats: int | None = None,
+        max_detour: float | None = None,
+        snap_radius: float = SNAP_RADIUS,
+    ) -> results.OfferReceipt:
+        """Add or replace a driver's offer. It departs between two times, and then expires."""
+        request = requests.AddOfferRequest(
+            offer, single(origin, "origin", snap_radius),
+            single(destination, "destination", snap_radius), profile,
+            unix_time(earliest, "earliest"), unix_time(latest, "latest"), seats, max_detour,
+        )  # fmt: skip
+        return self._answer(request).value
+
+    def remove_offer(self, offer: str) -> results.Cleared:
+        """Remove an offer, if it is held."""
+        return self._answer(requests.RemoveOfferRequest(offer)).value
+
+    def offers(self, *, limit: int = 1000) -> list[results.Offer]:
+        """The offers that are held, the oldest first."""
+        return self._answer(requests.ListOffersRequest(limit)).value
+
+    def match_ride(
+        self,
+        pickup: ArrayLike,
+        dropoff: ArrayLike,
+        limit: int = 10,
+        *,
+        earliest: Time = None,
+        latest: Time = None,
+        seats: int = 1,
+        snap_radius: float = SNAP_RADIUS,
+    ) -> list[results.Match]:
+        """The offers that can pick up between two times, those with the least detour first."""
+        request = requests.MatchRideRequest(
+            single(pickup, "pickup", snap_radius), single(dropoff, "dropoff", snap_radius), limit,
+            unix_time(earliest, "earliest"), unix_time(latest, "latest"), seats,
+        )  # fmt: skip
+        return self._answer(request).value

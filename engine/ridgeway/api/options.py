@@ -27,6 +27,8 @@ class Choices(TypedDict, total=False):
     """Any of `COST_KEYS`, in place of the profile's."""
     snap_to_any: bool
     """Take the nearest usable road, be it a tunnel, a ferry or on an island."""
+    min_revision: int
+    """Wait, for a few seconds, until at least this revision can answer."""
 
 
 @dataclass
@@ -53,7 +55,7 @@ def read_choices(choices: Choices) -> Options:
             is_many = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
             for item in value if is_many else [] if value is None else [value]:  # type: ignore[attr-defined]
                 _avoid(options, item)
-        else:
+        elif name != "min_revision":
             raise TypeError(f"unexpected keyword argument {name!r}")
     return options
 

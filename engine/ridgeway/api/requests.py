@@ -5,7 +5,7 @@ A request holds values of the right types. The engine checks their ranges, where
 
 import functools
 import typing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Generic, NamedTuple, TypeVar
 
 from ridgeway.api import results
@@ -27,7 +27,10 @@ class Answer(NamedTuple, Generic[_Value]):
 
 @dataclass
 class Request(Generic[_Value]):
-    """Asks for a `_Value`."""
+    """Asks for a `_Value`. These two fields travel as headers."""
+
+    min_revision: int = field(default=0, kw_only=True)
+    request_id: str = field(default="", kw_only=True)
 
     def __post_init__(self) -> None:
         for name, kind, optional in _plain_fields(type(self)):  # type: ignore[arg-type]
@@ -76,6 +79,14 @@ class IsochroneRequest(Request[list[results.Isochrone]]):
     durations: list[float]
     distances: list[float]
     inbound: bool
+
+
+@dataclass
+class TradeoffsRequest(Request[list[results.Tradeoff]]):
+    waypoints: Points
+    profile: str
+    options: Options
+    against: str
 
 
 @dataclass
@@ -148,6 +159,38 @@ class RollbackProfileRequest(Request[results.ProfileVersion]):
 @dataclass
 class RemoveProfileRequest(Request[results.Cleared]):
     name: str
+
+
+@dataclass
+class AddOfferRequest(Request[results.OfferReceipt]):
+    offer: str
+    origin: Point
+    destination: Point
+    profile: str
+    earliest: float | None
+    latest: float | None
+    seats: int | None
+    max_detour: float | None
+
+
+@dataclass
+class RemoveOfferRequest(Request[results.Cleared]):
+    offer: str
+
+
+@dataclass
+class ListOffersRequest(Request[list[results.Offer]]):
+    limit: int = 1000
+
+
+@dataclass
+class MatchRideRequest(Request[list[results.Match]]):
+    pickup: Point
+    dropoff: Point
+    limit: int = 10
+    earliest: float | None = None
+    latest: float | None = None
+    seats: int = 1
 
 
 @functools.cache

@@ -146,6 +146,49 @@ class Isochrone:
 
 
 @dataclass
+class Tradeoff:
+    """A route that no other beats in both time and distance, or in both time and toll."""
+
+    route: Route
+    toll_distance: float
+
+
+@dataclass
+class Offer:
+    """A driver's trip, as it was added. Stored as it is: a new field needs a default."""
+
+    offer: str
+    origin: Location
+    destination: Location
+    profile: str
+    earliest: float | None
+    latest: float | None
+    seats: int | None
+    max_detour: float | None
+    snap_radius: float
+
+
+@dataclass
+class OfferReceipt:
+    """An offer that is now held."""
+
+    offer: str
+    revision: int
+    map_id: str
+
+
+@dataclass
+class Match:
+    """An offer that fits a passenger. `pickup_time` is a Unix time."""
+
+    offer: str
+    detour: float
+    pickup_time: float
+    revision: int
+    map_id: str
+
+
+@dataclass
 class RowNote:
     """Why a row of a feed was not used. `row` is its line in a file, or its index in a list."""
 
@@ -268,5 +311,8 @@ class Status:
     """West, south, east, north."""
     profiles: list[str]
     traffic_rows: int
+    offers: int
+    lag: float
+    """Seconds since a replica that is behind, or cut off, last had all changes; otherwise 0."""
     revision: int
     map_id: str

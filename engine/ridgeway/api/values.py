@@ -1,5 +1,6 @@
 """A caller's plain values, in the types that a request holds."""
 
+import datetime
 import numbers
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -9,6 +10,7 @@ import numpy as np
 from ridgeway.errors import InputError
 
 _Value = TypeVar("_Value")
+Time = float | datetime.datetime | None
 
 KINDS: dict[type, tuple[str, Callable[[Any], bool]]] = {
     bool: ("true or false", lambda value: isinstance(value, int | np.bool_) and value in (0, 1)),
@@ -28,3 +30,12 @@ def coerce(value: Any, kind: type[_Value], name: str) -> _Value:
     if not fits(value):
         raise InputError(f"{name} must be {wanted}, not {repr(value)[:60]}", name)
     return kind(value)  # type: ignore[call-arg]
+
+
+def unix_time(value: Time, name: str) -> float | None:
+    """A time as a number."""
+    if not isinstance(value, datetime.datetime):
+        return value
+    if value.utcoffset() is None:
+        raise InputError(f"{name} has no time zone; add one, such as Z or +01:00", name)
+    return value.timestamp()

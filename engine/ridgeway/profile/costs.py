@@ -23,7 +23,9 @@ WAY_COST = np.dtype(
         ("cap", np.float64),  # on live speeds
         ("per_millisecond", np.float64),  # ticks
         ("per_centimetre", np.float64),
-    ]
+        ("toll", np.bool_),
+    ],
+    align=True,
 )
 NODE_COST = np.dtype([("ticks", np.uint32), ("milliseconds", np.uint32)])
 
@@ -64,11 +66,14 @@ def evaluate(network: Network, profile: Profile, avoidance: Avoidance | None = N
     kinds = find_kinds(network, profile)
     ways, nodes = zip(*(judge(network, profile, kinds, side) for side in (0, 1)), strict=True)
     kind = avoidance.close(network, kinds, ways) if avoidance else kinds.of_segment
-    second = profile.cost.per_second + profile.cost.per_km * _TOWN_SPEED / 3600
+    second = (
+        profile.cost.per_second
+        + (profile.cost.per_km + profile.cost.per_toll_km) * _TOWN_SPEED / 3600
+    )
     scale = 10.0 ** math.ceil(math.log10(300 / second))  # a second weighs 300 to 3,000 ticks
     entry_ticks = round(profile.access.ends_only_penalty * second * scale)
     per_millisecond = profile.cost.per_second * scale / 1000
-    way_costs = np.column_stack([_way_costs(way, profile.cost, scale) for way in ways])
+    way_costs = np.stack([_way_costs(way, profile.cost, scale) for way in ways], 1, dtype=WAY_COST)
     node_costs = np.column_stack([_node_costs(n, per_millisecond, entry_ticks) for n in nodes])
 
     roads, graph = network.roads, graph_for(network, profile)
@@ -97,7 +102,7 @@ def evaluate(network: Network, profile: Profile, avoidance: Avoidance | None = N
 def _way_costs(verdict: WayVerdict, cost: Cost, scale: float) -> Records:
     costs = np.empty(len(verdict.cap), WAY_COST)
     costs["speed"] = np.where(verdict.status.value == CLOSED, 0, verdict.speed.value)
-    costs["cap"] = verdict.cap
+    costs["cap"], costs["toll"] = verdict.cap, verdict.toll
     ticks = scale * np.clip(verdict.penalty, 1e-6, 1e6)
     costs["per_millisecond"] = ticks * cost.per_second / 1000
     costs["per_centimetre"] = ticks * (cost.per_km + cost.per_toll_km * verdict.toll) / 100_000

@@ -74,13 +74,13 @@ def climbed_amount(
         stack[count], count, column = uint64(column) << _HALF | uint64(arc), count + 1, lower
     amount = max(known[column], _ONE)
     for index in range(count - 1, -1, -1):
-        amount += _arc_amount(ledger, uint32(stack[index]), stack[count:])
+        amount += arc_amount(ledger, uint32(stack[index]), stack[count:])
         known[stack[index] >> _HALF] = amount
     return amount - _ONE
 
 
 @subroutine
-def _arc_amount(ledger: Ledger, arc: int, stack: UInt64s) -> int:
+def arc_amount(ledger: Ledger, arc: int, stack: UInt64s) -> int:
     """Depth first. An open shortcut stacks itself with its second part, then the total so far."""
     size, total, done = int64(0), uint64(0), uint64(IS_EDGE)
     while True:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from ridgeway import patience
 from ridgeway.arrays import Bools, Floats, Int64s, Records, UInt32s, filled
 from ridgeway.hierarchy.cch.weights import Weights
 from ridgeway.query import itinerary, tracing
@@ -14,6 +15,12 @@ from ridgeway.state.profile_metric import ProfileMetric
 
 if TYPE_CHECKING:
     from ridgeway.hierarchy.static.searcher import Searcher
+
+
+Stops = tuple[Records, Records]
+"""Waypoints, and their places."""
+
+_PAIRS_AT_ONCE = 2000
 
 
 class Plan(NamedTuple):
@@ -69,6 +76,22 @@ def find_drives(
     itinerary.choose(driving, distances, starts, may_turn, legs, gates, pairs)
     plan = Plan(metric, places, first_place, starts, all_legs, gates, pairs, searcher.name)
     return follow(plan, all_legs, *searcher.paths(pairs["source"], pairs["target"]))
+
+
+def pair_amounts(metric: ProfileMetric, starts: Stops, ends: Stops) -> Int64s:
+    """For the route of each pair: milliseconds, centimetres, and whether there is one."""
+    amounts = np.empty((3, len(starts[0])), np.int64)
+    for start in range(0, len(starts[0]), _PAIRS_AT_ONCE):
+        patience.check()
+        some = slice(start, start + _PAIRS_AT_ONCE)
+        waypoints, places = (
+            np.column_stack([a[some], b[some]]).ravel() for a, b in zip(starts, ends, strict=True)
+        )
+        legs = find_drives(metric, waypoints, places, [*range(0, len(places) + 1, 2)], False).legs[
+            1::2
+        ]
+        amounts[:, some] = legs["milliseconds"], legs["centimetres"], legs["arrival"] >= 0
+    return amounts
 
 
 def follow(plan: Plan, legs: Records, first_move: Int64s, moves: UInt32s) -> Drives:

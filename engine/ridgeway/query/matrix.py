@@ -19,7 +19,7 @@ from ridgeway.hierarchy.cch.topology import DOWN, UP
 from ridgeway.hierarchy.lanes import LANES
 from ridgeway.jit import int64, kernel, uint32, uint64
 from ridgeway.query.amounts import Ledger, climbed_amount
-from ridgeway.query.drives import find_drives
+from ridgeway.query.drives import pair_amounts
 from ridgeway.query.ends import Ends, find_ends
 from ridgeway.query.gates import NEVER
 from ridgeway.query.view import View, locate
@@ -28,7 +28,6 @@ from ridgeway.state.profile_metric import ProfileMetric
 from ridgeway.threads import run_all, shares
 
 _CELLS_AT_ONCE = 250_000  # 2 MB a message
-_ROUTES_AT_ONCE = 2000
 _SAME_ROAD = NO_ROUTE - 1
 
 
@@ -101,17 +100,9 @@ class Columns:
         )
         cells[:, rows[is_still], columns[is_still]] = 0
         rows, columns = rows[~is_still], columns[~is_still]
-        for start in range(0, len(rows), _ROUTES_AT_ONCE):
-            patience.check()
-            row, column = (index[start : start + _ROUTES_AT_ONCE] for index in (rows, columns))
-            trips = [
-                np.column_stack([ours[row], theirs[column]]).ravel()
-                for ours, theirs in ((waypoints, self._waypoints), (places, self._places))
-            ]
-            first = list(range(0, 2 * len(row) + 1, 2))
-            legs = find_drives(self._metric, trips[0], trips[1], first, False).legs[1::2]
-            for table, name in zip(cells, ("milliseconds", "centimetres"), strict=True):
-                table[row, column] = np.where(legs["arrival"] < 0, NO_ROUTE, legs[name])
+        ends = self._waypoints[columns], self._places[columns]
+        amounts = pair_amounts(self._metric, (waypoints[rows], places[rows]), ends)
+        cells[:, rows, columns] = np.where(amounts[2], amounts[:2], NO_ROUTE)
 
 
 def ledger_of(metric: ProfileMetric) -> Ledger:

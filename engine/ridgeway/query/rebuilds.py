@@ -27,7 +27,7 @@ class _Build:
 
     searcher: "Searcher | None" = None
     moves: UInt32s = field(default_factory=lambda: np.empty(0, np.uint32))
-    revision: int = -1  # at which those were last seen
+    edition: int = -1  # at which those were last seen
     is_running: bool = False
 
 
@@ -38,16 +38,16 @@ class Rebuilds:
         self._builds: weakref.WeakKeyDictionary[Costs, _Build] = weakref.WeakKeyDictionary()
         self._lock = threading.Lock()
 
-    def searcher(self, metric: ProfileMetric, revision: int) -> "Weights | Searcher":
+    def searcher(self, metric: ProfileMetric, edition: int) -> "Weights | Searcher":
         """Whichever is exact for a deployed profile's metric."""
         if (name := metric.costs.profile.hierarchy) == "cch":
             return metric.weights
         with self._lock:
             build = self._builds.setdefault(metric.costs, _Build())
             if build.searcher and (
-                build.revision == revision or np.array_equal(build.moves, metric.moves)
+                build.edition == edition or np.array_equal(build.moves, metric.moves)
             ):
-                build.revision = revision
+                build.edition = edition
                 return build.searcher
             if not build.is_running:
                 build.is_running = True
@@ -60,12 +60,12 @@ class Rebuilds:
 
         try:
             order = build.searcher.order if build.searcher else None
-            searcher = Recipe(name, "economical").build(shape, moves, order)
+            searcher = Recipe(name).build(shape, moves, order)
         except (RidgewayError, MemoryError) as error:
             log.error("The hierarchy %s cannot be built, so cch goes on answering: %r", name, error)
             return
         with self._lock:
-            build.searcher, build.moves, build.revision, build.is_running = (
+            build.searcher, build.moves, build.edition, build.is_running = (
                 searcher,
                 moves,
                 -1,

@@ -30,7 +30,7 @@ _Section = TypeVar("_Section", Vehicle, Cost)
 class _Entry:
     lock: threading.Lock = field(default_factory=threading.Lock)
     metric: ProfileMetric | None = None
-    revision: int = -1
+    edition: int = -1
     size: int = 0
 
 
@@ -45,13 +45,13 @@ class Variants:
         self._entries: collections.OrderedDict[Any, _Entry] = collections.OrderedDict()
         self._lock, self._building = threading.Lock(), threading.Semaphore(2)
 
-    def metric(self, base: ProfileMetric, options: Options, revision: int) -> ProfileMetric:
-        """The metric that a request sees, given its profile's at this revision."""
+    def metric(self, base: ProfileMetric, options: Options, edition: int) -> ProfileMetric:
+        """The metric that a request sees, given its profile's at this edition of the roads."""
         avoids = options.avoid or options.avoid_ways or options.avoid_areas
         if not (options.vehicle or options.cost or avoids):
             return base
         tags, plain = base.network.tags, base.costs.profile
-        profile, avoidance = _changed(plain, options), _avoidance(options)
+        profile, avoidance = _changed(plain, options), avoidance_of(options)
         key = size_class(tags, profile.vehicle), profile.cost, avoidance
         if key == (size_class(tags, plain.vehicle), plain.cost, Avoidance()):
             return base
@@ -59,7 +59,7 @@ class Variants:
             entry = self._entries.setdefault((base.costs, key), _Entry())
             self._entries.move_to_end((base.costs, key))
         with entry.lock:
-            if entry.metric and entry.revision == revision:
+            if entry.metric and entry.edition == edition:
                 return entry.metric
             try:
                 with self._building:
@@ -68,8 +68,8 @@ class Variants:
                         like.costs if entry.metric else evaluate(base.network, profile, avoidance)
                     )
                     metric = like.derived(costs, base.live)
-                if revision > entry.revision:
-                    entry.metric, entry.revision = metric, revision
+                if edition > entry.edition:
+                    entry.metric, entry.edition = metric, edition
                     entry.size = metric.nbytes + sum(map(len, options.avoid_areas))
             finally:
                 self._trim(base, entry)
@@ -104,7 +104,8 @@ def _merged(section: _Section, changes: dict[str, Any], name: str) -> _Section:
         raise InputError(f"{where} {describe(details, type(section))}", where) from None
 
 
-def _avoidance(options: Options) -> Avoidance:
+def avoidance_of(options: Options) -> Avoidance:
+    """What a request avoids, checked."""
     for name in set(options.avoid) - set(AVOIDABLE):
         raise InputError(f"cannot avoid {name[:60]!r}; {suggest(name, AVOIDABLE)}", "avoid")
     limits.check(len(options.avoid_ways), limits.AVOIDED_WAYS, "ways to avoid", "avoid")

@@ -34,12 +34,14 @@ class View:
 
     def metric(self, profile: str, options: Options) -> ProfileMetric:
         """The profile's metric, or that of its variant."""
-        return self.variants.metric(self.snapshot.metric(profile), options, self.revision)
+        return self.variants.metric(self.snapshot.metric(profile), options, self.snapshot.edition)
 
     def searcher(self, metric: ProfileMetric) -> "Weights | Searcher":
         """The hierarchy that the profile names, if that is ready. A variant has only its own."""
         is_deployed = metric is self.snapshot.metrics[metric.costs.profile.name]
-        return self.rebuilds.searcher(metric, self.revision) if is_deployed else metric.weights
+        return (
+            self.rebuilds.searcher(metric, self.snapshot.edition) if is_deployed else metric.weights
+        )
 
 
 def locate(

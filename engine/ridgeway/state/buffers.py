@@ -48,12 +48,22 @@ class Buffers:
         profiles: Mapping[str, Resolved],
     ) -> None:
         """Publish a revision that differs from the last in these slots, and in any new `costs`."""
+        current = self._current and self._current.snapshot
+        if (
+            current
+            and current.network is self._book.network
+            and current.profiles is profiles
+            and not len(slots)
+        ):
+            self._exchange.publish(current, revision)
+            return
         if self._current and self._current.snapshot.network is not self._book.network:
             retired, self._current, self._spares = self._current, None, []
             buffer = self._blank({retired.snapshot.number})
         else:
             buffer = self._take_spare()
         self._update(buffer, slots if self._current else self._book.all_slots(), costs, profiles)
+        buffer.snapshot.changed_at[0] = revision
         self._exchange.publish(buffer.snapshot, revision)
         self._spares += [self._current] if self._current else []
         self._current = buffer
@@ -96,7 +106,7 @@ class Buffers:
         number = next(
             n for n in itertools.count() if n not in used and not self._exchange.is_pinned(n)
         )
-        return _Buffer(Snapshot(network, live, {}, {}, number), None)
+        return _Buffer(Snapshot(network, live, {}, {}, number, allocate(1, np.int64)), None)
 
     def _update(
         self,

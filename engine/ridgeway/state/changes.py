@@ -20,11 +20,15 @@ class Change:
     details: dict[str, Any] = field(default_factory=dict)
     rows: bytes | memoryview = b""
     map_id: str = ""  # of the map that was being served
+    request_id: str = ""
 
     def encode(self) -> bytes:
         """A checksum, a line of JSON, and the rows."""
         head = {"version": VERSION, "kind": self.kind, "time": self.time, "details": self.details}
-        line = json.dumps(head | {"map_id": self.map_id}).encode() + b"\n"
+        line = (
+            json.dumps(head | {"map_id": self.map_id, "request_id": self.request_id}).encode()
+            + b"\n"
+        )
         return b"".join([zlib.crc32(self.rows, zlib.crc32(line)).to_bytes(4), line, self.rows])
 
     @classmethod
@@ -36,7 +40,14 @@ class Change:
         head = json.loads(data[4:end])
         if head["version"] > VERSION:
             raise InputError("a stored change is from a newer Ridgeway; upgrade this one", "state")
-        return cls(head["kind"], head["time"], head["details"], data[end + 1 :], head["map_id"])
+        return cls(
+            head["kind"],
+            head["time"],
+            head["details"],
+            data[end + 1 :],
+            head["map_id"],
+            head["request_id"],
+        )
 
 
 class Overtaken(Exception):
@@ -46,12 +57,18 @@ class Overtaken(Exception):
 class ChangeLog:
     """Keeps nothing. A server puts a durable log in its place."""
 
+    is_shared = False  # with other writers
+    lag = 0.0  # seconds since all that it holds was last read, while more is known or unknowable
+
     def read(self, after: int) -> Iterable[tuple[int, Change]]:
         """The changes after a revision, in order. A checkpoint's all bear its revision."""
         return ()
 
     def append(self, revision: int, change: Change) -> None:
         """Return once the change is safe. Raises `UnavailableError` or `Overtaken`."""
+
+    def check_reachable(self) -> None:
+        """Raise `UnavailableError` at once if a shared log is known to be out of reach."""
 
     def wants_checkpoint(self) -> bool:
         """Whether the log has grown well past the state that it describes."""
@@ -77,11 +94,15 @@ class Growth:
         """Count a change of the log, or of a checkpoint."""
         if change.kind == "reset":
             self._revision, self._base, self._grown = revision, 0, 0
-        size = len(change.rows) + len(str(change.details)) + self._PER_CHANGE
+        size = len(change.rows) + self._size(change.details) + self._PER_CHANGE
         if revision == self._revision:
             self._base += size
         else:
             self._grown += size
+
+    @staticmethod
+    def _size(details: dict[str, Any]) -> int:
+        return 1000 * len(details["offers"]) if "offers" in details else len(str(details))
 
     @property
     def is_large(self) -> bool:

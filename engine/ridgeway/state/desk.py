@@ -18,7 +18,8 @@ def _status(request: requests.GetStatusRequest, writer: Writer) -> Answer[Status
     network, stamp = writer.network, writer.stamp()  # unlocked: a probe waits for no large feed
     status = Status(
         network.facts["source"], len(network.roads.first_point) - 1, network.bounds,
-        list(writer.catalog.documents), writer.book.size, *stamp,
+        list(writer.catalog.documents), writer.book.size, len(writer.offers.held), writer.lag,
+        *stamp,
     )  # fmt: skip
     return Answer(status, *stamp)
 

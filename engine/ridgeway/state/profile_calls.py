@@ -25,7 +25,7 @@ def deploy(request: requests.DeployProfileRequest, writer: Writer) -> Answer[Pro
             _set_history(writer, document.name, history)
         return _version(writer, document.name)
 
-    return writer.transact(work)
+    return writer.write(request, work, lambda _: _version(writer, document.name))
 
 
 def roll_back(request: requests.RollbackProfileRequest, writer: Writer) -> Answer[ProfileVersion]:
@@ -35,7 +35,7 @@ def roll_back(request: requests.RollbackProfileRequest, writer: Writer) -> Answe
         _set_history(writer, request.name, writer.catalog.rolled_back(request.name))
         return _version(writer, request.name)
 
-    return writer.transact(work)
+    return writer.write(request, work, lambda _: _version(writer, request.name))
 
 
 def remove(request: requests.RemoveProfileRequest, writer: Writer) -> Answer[Cleared]:
@@ -43,9 +43,9 @@ def remove(request: requests.RemoveProfileRequest, writer: Writer) -> Answer[Cle
 
     def work() -> Cleared:
         _set_history(writer, request.name, writer.catalog.removed(request.name))
-        return Cleared(1, *writer.stamp())
+        return writer.cleared(1)
 
-    return writer.transact(work)
+    return writer.write(request, work, writer.cleared)
 
 
 def list_all(request: requests.ListProfilesRequest, writer: Writer) -> Answer[list[ProfileVersion]]:

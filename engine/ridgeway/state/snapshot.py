@@ -10,7 +10,7 @@ from typing import Protocol, TypeVar
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ridgeway.arrays import Records
+from ridgeway.arrays import Int64s, Records
 from ridgeway.errors import NotFoundError
 from ridgeway.network.network import Network
 from ridgeway.profile.library import Resolved
@@ -30,6 +30,12 @@ class Snapshot:
     metrics: Mapping[str, ProfileMetric]
     profiles: Mapping[str, Resolved]
     number: int  # of the set of arrays, which later revisions use again
+    changed_at: Int64s  # one entry
+
+    @property
+    def edition(self) -> int:
+        """The last revision that may have changed the roads, and not only the offers."""
+        return int(self.changed_at[0])
 
     def metric(self, profile: str) -> ProfileMetric:
         """The metric of a profile that the caller named; `car` if the name is empty."""

@@ -40,12 +40,12 @@ def push(request: requests.PushTrafficRequest, writer: Writer) -> Answer[Traffic
         replaces = False  # a failed export must not open every closed road
         feed.warnings.append("an empty file replaces nothing; send a header, or clear the source")
 
-    def work() -> TrafficReport:
+    def work(applies: bool = not request.dry_run) -> TrafficReport:
         now, book = time.time(), writer.book
         if not book.knows(source):
             limits.check(len(book.counts()) + 1, limits.TRAFFIC_SOURCES, "sources", "source")
         rows, matches, unmatched = _matched_rows(writer.network, feed, now)
-        if not request.dry_run and (len(rows) or replaces):
+        if applies and (len(rows) or replaces):
             details = {"source": source, "replace": replaces}
             writer.commit(Change("push", now, details, rows.view(np.uint8).data), matches)
         return TrafficReport(
@@ -54,7 +54,7 @@ def push(request: requests.PushTrafficRequest, writer: Writer) -> Answer[Traffic
             feed.warnings, *writer.stamp(),
         )  # fmt: skip
 
-    return writer.transact(work)
+    return writer.write(request, work, lambda _: work(applies=False))
 
 
 def clear(request: requests.ClearTrafficRequest, writer: Writer) -> Answer[Cleared]:
@@ -62,16 +62,13 @@ def clear(request: requests.ClearTrafficRequest, writer: Writer) -> Answer[Clear
     details = {"source": None if request.source is None else _checked(request.source)}
 
     def work() -> Cleared:
-        before, now = writer.book.size, time.time()
         if request.feed is None:
-            writer.commit(Change("clear", now, details))
-        else:
-            feed = read_feed(request.feed, writer.network, now, targets_only=True)
-            rows = _placed(writer.network, feed)[0]
-            writer.commit(Change("strike", now, details, rows.tobytes()))
-        return Cleared(before - writer.book.size, *writer.stamp())
+            return writer.cleared(writer.commit(Change("clear", time.time(), details)))
+        feed = read_feed(request.feed, writer.network, time.time(), targets_only=True)
+        rows = _placed(writer.network, feed)[0].tobytes()
+        return writer.cleared(writer.commit(Change("strike", time.time(), details, rows)))
 
-    return writer.transact(work)
+    return writer.write(request, work, writer.cleared)
 
 
 def list_rows(request: requests.ListTrafficRequest, writer: Writer) -> Answer[TrafficListing]:

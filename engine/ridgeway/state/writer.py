@@ -6,14 +6,16 @@ import logging
 import math
 import threading
 import time
+import uuid
 import weakref
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ridgeway import patience
-from ridgeway.api.requests import Answer
+from ridgeway.api.requests import Answer, Request
+from ridgeway.api.results import Cleared
 from ridgeway.arrays import Int64s, Records
 from ridgeway.errors import RidgewayError
 from ridgeway.network.network import Network
@@ -22,6 +24,7 @@ from ridgeway.progress import announce, step
 from ridgeway.state.buffers import Buffers
 from ridgeway.state.catalog import Catalog
 from ridgeway.state.changes import Change, ChangeLog, Overtaken
+from ridgeway.state.offers import Offers
 from ridgeway.state.snapshot import Exchange
 from ridgeway.threads import run_all
 from ridgeway.traffic.book import Book
@@ -29,6 +32,7 @@ from ridgeway.traffic.rows import ROW
 
 _Result = TypeVar("_Result")
 _RETRY = 1.0  # seconds until a start or an end that could not be stored is tried again
+_REMEMBERED = 10_000  # requests, so that a retried one applies once
 _LEAST_TICK = 0.05  # seconds between revisions that only let time pass
 
 log = logging.getLogger("ridgeway")
@@ -47,15 +51,24 @@ class Writer:
         self._priced: Catalog | None = None  # the catalog that `_costs` belongs to
         self._timer: threading.Timer | None = None
         self._timer_due = math.inf
-        last_map = network.id
+        self.offers, self._request_id, self._last_map = Offers(), "", network.id
+        self._done: dict[str, int] = {}  # the latest requests, and how much each removed
         for self.revision, change in change_log.read(0):
             self._apply(change)
-            last_map = change.map_id
-        if last_map != network.id:  # a revision stands for one set of answers
-            self._store(Change("map", self.book.now, map_id=network.id))
         with step(f"Customizing {', '.join(self.catalog.documents)}"):
             self._publish(np.empty(0, np.int64))
+
+        def note_map() -> None:  # a revision stands for one set of answers
+            if self._last_map != network.id:
+                self.commit(Change("map", self.book.now))
+
+        self.transact(note_map)
         self._tick()
+
+    @property
+    def lag(self) -> float:
+        """See `ChangeLog`."""
+        return self._log.lag
 
     @property
     def network(self) -> Network:
@@ -76,27 +89,55 @@ class Writer:
                 except Overtaken:
                     self.follow()
 
-    def commit(self, change: Change, matches: Records | None = None) -> None:
-        """Store and apply a checked change. `matches` saves matching its rows again."""
+    def write(
+        self, request: Request[Any], work: Callable[[], _Result], repeat: Callable[[int], _Result]
+    ) -> Answer[_Result]:
+        """`transact` for a request. If it is done already, `repeat` answers from its count."""
+        request_id = request.request_id[:64] or (uuid.uuid4().hex if self._log.is_shared else "")
+
+        def once() -> _Result:
+            if request_id in self._done:
+                return repeat(self._done[request_id])
+            self._request_id = request_id
+            try:
+                return work()
+            finally:
+                self._request_id = ""
+
+        if self._log.is_shared:
+            self._log.check_reachable()
+            self.follow()
+        return self.transact(once)
+
+    def cleared(self, removed: int) -> Cleared:
+        """The result of a removal."""
+        return Cleared(removed, *self.stamp())
+
+    def commit(self, change: Change, matches: Records | None = None) -> int:
+        """Store and apply a checked change, and count what it removes. `matches` are its rows'."""
         costs = self._costs
         if change.kind == "profile":  # built aside first, so that nothing stored can fail to apply
             costs = self._evaluate(self.catalog.changed(**change.details), self.network)
-        self._store(dataclasses.replace(change, map_id=self.network.id))
-        self._costs = costs
-        self._publish(self._apply(change, matches))
+        change = dataclasses.replace(change, map_id=self.network.id, request_id=self._request_id)
+        self._store(change)
+        self._costs, (slots, removed) = costs, self._apply(change, matches)
+        self._publish(slots)
         self._buffers.prepare_spare()
         if self._log.wants_checkpoint():
             self._log.checkpoint(self.revision, self._state_as_changes())
+        return removed
 
     def follow(self) -> None:
         """Apply what other writers have added to the log."""
         with self.lock:
             slots = []
-            for self.revision, change in self._log.read(self.revision):  # noqa: B020
-                slots.append(self._apply(change))
-            if slots:
-                self._publish(np.concatenate(slots))
-                self._buffers.prepare_spare()
+            try:
+                for self.revision, change in self._log.read(self.revision):  # noqa: B020
+                    slots.append(self._apply(change)[0])
+            finally:
+                if slots:
+                    self._publish(np.concatenate(slots))
+                    self._buffers.prepare_spare()
 
     def take_map(self, network: Network) -> None:
         """Answer from another map, with the same traffic and profiles."""
@@ -105,6 +146,7 @@ class Writer:
         def work() -> None:
             costs = self._evaluate(self.catalog, shared)
             self._store(Change("map", self.book.now, map_id=network.id))
+            self._last_map = network.id
             self.book.move_to(shared)
             self._costs = costs
             self._publish(np.empty(0, np.int64))
@@ -132,34 +174,47 @@ class Writer:
         facts = {"revision": self.revision, "kind": change.kind, "subject": subject}
         announce("Revision %(revision)d: %(kind)s %(subject)s", facts)
 
-    def _apply(self, change: Change, matches: Records | None = None) -> Int64s:
-        """Change the book or the catalog, and return the slots that may have changed."""
-        book, details = self.book, change.details
+    def _apply(self, change: Change, matches: Records | None = None) -> tuple[Int64s, int]:
+        """Change the state. Returns the slots that may have changed, and how much was removed."""
+        book, details, removed, self._last_map = self.book, change.details, 0, change.map_id
         slots = [book.advance(change.time)]
-        rows = (
-            np.frombuffer(bytearray(change.rows), ROW)
-            if change.kind in ("push", "strike")
-            else None
-        )
+        self.offers.advance(book.now)
+        has_rows = change.kind in ("push", "strike")
+        rows = np.frombuffer(bytearray(change.rows), ROW) if has_rows else None
         match change.kind:
             case "push":
                 assert rows is not None
                 slots += [book.clear(details["source"])] if details["replace"] else []
                 slots.append(book.add(details["source"], rows, matches))
             case "clear" | "strike":
+                before = book.size
                 slots.append(book.clear(details["source"], rows))
+                removed = before - book.size
             case "profile":
-                self.catalog = self.catalog.changed(**details)
+                self.catalog, removed = self.catalog.changed(**details), int(not details["history"])
+            case "offer":
+                self.offers.add(details["offers"])
+            case "withdraw":
+                removed = self.offers.remove(details["offer"])
             case "reset":
-                self.catalog = Catalog(details["profiles"], details["files"])
+                self.catalog, self.offers = Catalog(details["profiles"], details["files"]), Offers()
+                self._done = dict(details["done"])
                 slots.append(book.clear())
-        return np.concatenate(slots)
+        if change.request_id:
+            self._done[change.request_id] = removed
+            if len(self._done) > _REMEMBERED:
+                del self._done[next(iter(self._done))]
+        return np.concatenate(slots), removed
 
     def _state_as_changes(self) -> list[Change]:
         book, catalog = self.book, self.catalog
         change = functools.partial(Change, time=book.now, map_id=self.network.id)
         return [
-            change("reset", details={"profiles": catalog.histories, "files": catalog.files}),
+            change(
+                "reset",
+                details={"profiles": catalog.histories, "files": catalog.files, "done": self._done},
+            ),
+            change("offer", details={"offers": self.offers.stored()}),
             *(
                 change("push", details={"source": s, "replace": False}, rows=book.rows(s).tobytes())
                 for s in book.counts()
@@ -184,9 +239,13 @@ class Writer:
         self._buffers.publish(self.revision, slots, self._costs, self.catalog.resolved)
         with self.lock:
             self._published = self.revision, self.network.id
-            self._schedule(self.book.next_due)
+            self._schedule(self._next_due)
         with self.news:
             self.news.notify_all()
+
+    @property
+    def _next_due(self) -> float:
+        return min(self.book.next_due, self.offers.next_due)
 
     def _schedule(self, due: float) -> None:
         if due < self._timer_due:
@@ -202,7 +261,7 @@ class Writer:
         """Give the starts and ends that are due a revision."""
 
         def work() -> None:
-            if self.book.next_due <= (now := time.time()):
+            if self._next_due <= (now := time.time()):
                 self.commit(Change("tick", now))
 
         with self.lock:
@@ -211,7 +270,7 @@ class Writer:
             self._timer_due = math.inf
             try:
                 self.transact(work)
-                self._schedule(self.book.next_due)
+                self._schedule(self._next_due)
             except RidgewayError as error:
-                log.warning("Traffic rows cannot start or end on time: %s", error)
+                log.warning("Rows and offers cannot start or end on time: %s", error)
                 self._schedule(time.time() + _RETRY)

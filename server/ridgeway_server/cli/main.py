@@ -6,7 +6,7 @@ import sys
 import click
 
 from ridgeway.errors import RidgewayError
-from ridgeway_server.cli import areas, compare, maps, profiles, queries, serve, traffic
+from ridgeway_server.cli import areas, compare, maps, profiles, queries, rides, serve, traffic
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -17,7 +17,8 @@ def ridgeway() -> None:
 
 for _command in (
     serve.demo, serve.serve, maps.build, queries.route, areas.matrix, areas.isochrone,
-    areas.nearest, queries.explain, queries.status,
+    areas.nearest, queries.tradeoffs, rides.ride,
+    queries.explain, queries.status,
     traffic.traffic, profiles.profile, compare.compare,
 ):  # fmt: skip
     ridgeway.add_command(_command)

@@ -1,6 +1,7 @@
 """Results on standard output: as tables for people, or as JSON for programs."""
 
 import dataclasses
+import datetime
 import json
 import math
 import re
@@ -23,6 +24,11 @@ def minutes(seconds: float) -> str:
 def kilometres(metres: float) -> str:
     """A distance."""
     return f"{metres / 1000:,.2f} km" if metres >= 1000 else f"{metres:.0f} m"
+
+
+def moment(unix_time: float | None) -> str:
+    """A time in UTC, or nothing."""
+    return f"{datetime.datetime.fromtimestamp(unix_time, datetime.UTC):%FT%TZ}" if unix_time else ""
 
 
 def plain(value: Any) -> Any:

@@ -71,6 +71,22 @@ def _print_route(found: Route, profile: str) -> None:
 
 
 @click.command(context_settings=options.TAKES_COORDINATES)
+@click.argument("waypoints", nargs=2, type=options.Coordinate(), metavar="LON,LAT LON,LAT")
+@click.option("--against", type=click.Choice(["distance", "toll"]), default="distance")
+@options.query_options
+@options.as_json
+@options.connected
+def tradeoffs(client: Client, as_json: bool, **query: Any) -> None:
+    """The routes that trade time against distance or toll."""
+    found = client.tradeoffs(**query)
+    rows = (
+        (minutes(t.route.duration), kilometres(t.route.distance), kilometres(t.toll_distance))
+        for t in found
+    )
+    print_json(found) if as_json else print_table(rows, ("Duration", "Distance", "Toll roads"))
+
+
+@click.command(context_settings=options.TAKES_COORDINATES)
 @click.argument("way_id", type=int)
 @options.profile
 @options.as_json
@@ -108,5 +124,6 @@ def status(client: Client, as_json: bool) -> None:
         ("Bounds", "{},{} to {},{}".format(*served.bounds)),
         ("Profiles", ", ".join(served.profiles)),
         ("Traffic", f"{served.traffic_rows:,} rows"),
-        ("Revision", served.revision),
+        ("Offers", f"{served.offers:,}"),
+        ("Revision", f"{served.revision}" + (f", {served.lag:.0f} s behind" if served.lag else "")),
     ])  # fmt: skip

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ridgeway_server.cli import options
-from ridgeway_server.cli.output import print_json, print_table
+from ridgeway_server.cli.output import moment, print_json, print_table
 
 if TYPE_CHECKING:
     from ridgeway_client import Client
@@ -96,8 +95,5 @@ def _cells(row: dict[str, Any]) -> list[str]:
     nodes = " → ".join(str(row[n]) for n in ("from_node", "via_node", "to_node") if n in row)
     effects = {"speed": "{:g} km/h", "factor": "factor {:g}", "penalty": "turn takes {:g} s"}
     effect = next((text.format(row[n]) for n, text in effects.items() if n in row), "closed")
-    times = [
-        f"{datetime.datetime.fromtimestamp(row[n], datetime.UTC):%FT%TZ}" if n in row else ""
-        for n in ("start", "end")
-    ]
+    times = moment(row.get("start")), moment(row.get("end"))
     return [row["source"], nodes or f"way {row['way']}, {row['direction']}", effect, *times]

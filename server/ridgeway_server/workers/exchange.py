@@ -76,7 +76,7 @@ class SharedReader:
             self._count_pin(number, 1)
             try:
                 if self._board[:] == posted:
-                    yield self._snapshot(Handle(*handle), revision), revision
+                    yield self._snapshot(Handle(*handle)), revision
                     return
             finally:
                 self._count_pin(number, -1)
@@ -88,14 +88,14 @@ class SharedReader:
             if before == 0 or before + change == 0:
                 fcntl.lockf(self._descriptor, fcntl.LOCK_UN if before else fcntl.LOCK_SH, 1, number)
 
-    def _snapshot(self, handle: Handle, revision: int) -> Snapshot:
+    def _snapshot(self, handle: Handle) -> Snapshot:
         """The last few stay loaded, since sets of arrays take turns."""
-        if (known := self._recent.get(handle)) and known[1] == revision:
+        if (known := self._recent.get(handle)) and known[1] == known[0].edition:
             return known[0]
         with self._lock:
             snapshot: Snapshot = self._guest.load(handle)
             for metric in snapshot.metrics.values():
                 metric.forget()
             kept = [one for one in self._recent.items() if one[1][0].network is snapshot.network]
-            self._recent = dict([*kept[-2:], (handle, (snapshot, revision))])
+            self._recent = dict([*kept[-2:], (handle, (snapshot, snapshot.edition))])
         return snapshot

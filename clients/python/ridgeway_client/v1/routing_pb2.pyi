@@ -140,6 +140,36 @@ class IsochroneResponse(_message.Message):
     map_id: str
     def __init__(self, isochrones: _Optional[_Iterable[_Union[Isochrone, _Mapping]]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
 
+class TradeoffsRequest(_message.Message):
+    __slots__ = ("waypoints", "profile", "options", "against")
+    WAYPOINTS_FIELD_NUMBER: _ClassVar[int]
+    PROFILE_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    AGAINST_FIELD_NUMBER: _ClassVar[int]
+    waypoints: _containers.RepeatedCompositeFieldContainer[_common_pb2.Point]
+    profile: str
+    options: _common_pb2.Options
+    against: str
+    def __init__(self, waypoints: _Optional[_Iterable[_Union[_common_pb2.Point, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., against: _Optional[str] = ...) -> None: ...
+
+class Tradeoff(_message.Message):
+    __slots__ = ("route", "toll_distance_meters")
+    ROUTE_FIELD_NUMBER: _ClassVar[int]
+    TOLL_DISTANCE_METERS_FIELD_NUMBER: _ClassVar[int]
+    route: _route_pb2.Route
+    toll_distance_meters: float
+    def __init__(self, route: _Optional[_Union[_route_pb2.Route, _Mapping]] = ..., toll_distance_meters: _Optional[float] = ...) -> None: ...
+
+class TradeoffsResponse(_message.Message):
+    __slots__ = ("tradeoffs", "revision", "map_id")
+    TRADEOFFS_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    tradeoffs: _containers.RepeatedCompositeFieldContainer[Tradeoff]
+    revision: int
+    map_id: str
+    def __init__(self, tradeoffs: _Optional[_Iterable[_Union[Tradeoff, _Mapping]]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
+
 class NearestRequest(_message.Message):
     __slots__ = ("point", "profile", "options", "limit")
     POINT_FIELD_NUMBER: _ClassVar[int]
@@ -226,18 +256,22 @@ class GetStatusRequest(_message.Message):
     def __init__(self) -> None: ...
 
 class Status(_message.Message):
-    __slots__ = ("source", "roads", "bounds_degrees", "profiles", "traffic_rows")
+    __slots__ = ("source", "roads", "bounds_degrees", "profiles", "traffic_rows", "offers", "lag_seconds")
     SOURCE_FIELD_NUMBER: _ClassVar[int]
     ROADS_FIELD_NUMBER: _ClassVar[int]
     BOUNDS_DEGREES_FIELD_NUMBER: _ClassVar[int]
     PROFILES_FIELD_NUMBER: _ClassVar[int]
     TRAFFIC_ROWS_FIELD_NUMBER: _ClassVar[int]
+    OFFERS_FIELD_NUMBER: _ClassVar[int]
+    LAG_SECONDS_FIELD_NUMBER: _ClassVar[int]
     source: str
     roads: int
     bounds_degrees: _containers.RepeatedScalarFieldContainer[float]
     profiles: _containers.RepeatedScalarFieldContainer[str]
     traffic_rows: int
-    def __init__(self, source: _Optional[str] = ..., roads: _Optional[int] = ..., bounds_degrees: _Optional[_Iterable[float]] = ..., profiles: _Optional[_Iterable[str]] = ..., traffic_rows: _Optional[int] = ...) -> None: ...
+    offers: int
+    lag_seconds: float
+    def __init__(self, source: _Optional[str] = ..., roads: _Optional[int] = ..., bounds_degrees: _Optional[_Iterable[float]] = ..., profiles: _Optional[_Iterable[str]] = ..., traffic_rows: _Optional[int] = ..., offers: _Optional[int] = ..., lag_seconds: _Optional[float] = ...) -> None: ...
 
 class GetStatusResponse(_message.Message):
     __slots__ = ("status", "revision", "map_id")

@@ -27,7 +27,8 @@ if _version_not_supported:
 
 class RoutingServiceStub:
     """For programs that ask for routes. A failed call names the field at fault in the trailer
-    "ridgeway-field".
+    "ridgeway-field". In all services, the header "ridgeway-min-revision" names the least revision
+    that may answer, and a write with the header "ridgeway-request-id" applies once if it is retried.
     """
 
     def __init__(self, channel):
@@ -56,6 +57,11 @@ class RoutingServiceStub:
                 request_serializer=ridgeway_dot_v1_dot_routing__pb2.IsochroneRequest.SerializeToString,
                 response_deserializer=ridgeway_dot_v1_dot_routing__pb2.IsochroneResponse.FromString,
                 _registered_method=True)
+        self.Tradeoffs = channel.unary_unary(
+                '/ridgeway.v1.RoutingService/Tradeoffs',
+                request_serializer=ridgeway_dot_v1_dot_routing__pb2.TradeoffsRequest.SerializeToString,
+                response_deserializer=ridgeway_dot_v1_dot_routing__pb2.TradeoffsResponse.FromString,
+                _registered_method=True)
         self.Nearest = channel.unary_unary(
                 '/ridgeway.v1.RoutingService/Nearest',
                 request_serializer=ridgeway_dot_v1_dot_routing__pb2.NearestRequest.SerializeToString,
@@ -80,7 +86,8 @@ class RoutingServiceStub:
 
 class RoutingServiceServicer:
     """For programs that ask for routes. A failed call names the field at fault in the trailer
-    "ridgeway-field".
+    "ridgeway-field". In all services, the header "ridgeway-min-revision" names the least revision
+    that may answer, and a write with the header "ridgeway-request-id" applies once if it is retried.
     """
 
     def Route(self, request, context):
@@ -106,6 +113,13 @@ class RoutingServiceServicer:
 
     def Isochrone(self, request, context):
         """The areas within reach of a point.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Tradeoffs(self, request, context):
+        """The routes that are best for some blend of time and distance, or of time and toll.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -162,6 +176,11 @@ def add_RoutingServiceServicer_to_server(servicer, server):
                     request_deserializer=ridgeway_dot_v1_dot_routing__pb2.IsochroneRequest.FromString,
                     response_serializer=ridgeway_dot_v1_dot_routing__pb2.IsochroneResponse.SerializeToString,
             ),
+            'Tradeoffs': grpc.unary_unary_rpc_method_handler(
+                    servicer.Tradeoffs,
+                    request_deserializer=ridgeway_dot_v1_dot_routing__pb2.TradeoffsRequest.FromString,
+                    response_serializer=ridgeway_dot_v1_dot_routing__pb2.TradeoffsResponse.SerializeToString,
+            ),
             'Nearest': grpc.unary_unary_rpc_method_handler(
                     servicer.Nearest,
                     request_deserializer=ridgeway_dot_v1_dot_routing__pb2.NearestRequest.FromString,
@@ -192,7 +211,8 @@ def add_RoutingServiceServicer_to_server(servicer, server):
  # This class is part of an EXPERIMENTAL API.
 class RoutingService:
     """For programs that ask for routes. A failed call names the field at fault in the trailer
-    "ridgeway-field".
+    "ridgeway-field". In all services, the header "ridgeway-min-revision" names the least revision
+    that may answer, and a write with the header "ridgeway-request-id" applies once if it is retried.
     """
 
     @staticmethod
@@ -293,6 +313,33 @@ class RoutingService:
             '/ridgeway.v1.RoutingService/Isochrone',
             ridgeway_dot_v1_dot_routing__pb2.IsochroneRequest.SerializeToString,
             ridgeway_dot_v1_dot_routing__pb2.IsochroneResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Tradeoffs(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/ridgeway.v1.RoutingService/Tradeoffs',
+            ridgeway_dot_v1_dot_routing__pb2.TradeoffsRequest.SerializeToString,
+            ridgeway_dot_v1_dot_routing__pb2.TradeoffsResponse.FromString,
             options,
             channel_credentials,
             insecure,

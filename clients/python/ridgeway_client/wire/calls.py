@@ -11,13 +11,13 @@ from google.protobuf.message_factory import GetMessageClass
 from ridgeway.api import requests
 from ridgeway.api.requests import Answer, Request
 from ridgeway.errors import InputError
-from ridgeway_client.v1 import profile_pb2, routing_pb2, traffic_pb2
+from ridgeway_client.v1 import profile_pb2, ride_pb2, routing_pb2, traffic_pb2
 from ridgeway_client.wire import feeds
 from ridgeway_client.wire.codecs import field_codec, message_codec
 
 SERVICES = [
     service
-    for module in (routing_pb2, traffic_pb2, profile_pb2)
+    for module in (routing_pb2, traffic_pb2, profile_pb2, ride_pb2)
     for service in module.DESCRIPTOR.services_by_name.values()
 ]
 

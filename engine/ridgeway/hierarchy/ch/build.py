@@ -21,9 +21,11 @@ PRESETS = {
         edge_difference=190, voronoi_region=60, search_space=1, query_depth=145, original_edges=1
     ),
     "economical": Preset(
-        edge_difference=190, deleted_neighbours=120, search_space=1, stages_hops=True
+        edge_difference=190, deleted_neighbours=120, search_space=1, stages_hops=True, is_lazy=True
     ),
-    "fast": Preset(shortcuts=10, search_space=1, settled_in_trials=20, settled_for_real=200),
+    "fast": Preset(
+        shortcuts=10, search_space=1, settled_in_trials=20, settled_for_real=200, is_lazy=True
+    ),
 }
 
 

@@ -42,6 +42,7 @@ class Preset(NamedTuple):
     settled_in_trials: int = 1000
     settled_for_real: int = _NO_LIMIT
     stages_hops: bool = False
+    is_lazy: bool = False  # a neighbour's priority waits for its own turn
 
 
 @kernel
@@ -88,7 +89,7 @@ def contract_greedily(
             dissolve(plain, regions, local.queue, node)
         neighbours = order[done:][: _note_neighbours(overlay, nodes, node, order[done:])]
         isolate(overlay, node)
-        for other in neighbours:
+        for other in neighbours[: 0 if preset.is_lazy else len(neighbours)]:
             size = _weigh(overlay, local, preset, regions, nodes, hops, other, queue, size)
 
 

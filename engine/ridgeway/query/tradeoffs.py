@@ -1,0 +1,79 @@
+"""The routes that are best for some blend of time and distance, or of time and toll.
+
+They are the corners of the convex hull of the Pareto front. Between two known corners, the blend
+that weighs both alike finds a further corner if there is one (Aneja and Nair's dichotomy).
+"""
+
+import numpy as np
+
+from ridgeway import patience
+from ridgeway.api.requests import TradeoffsRequest
+from ridgeway.api.results import Tradeoff
+from ridgeway.errors import InputError
+from ridgeway.profile.avoidance import Avoidance
+from ridgeway.profile.costs import evaluate
+from ridgeway.profile.schema import Cost
+from ridgeway.query.drives import find_drives
+from ridgeway.query.routes import check_trip, describe_drives
+from ridgeway.query.variants import avoidance_of
+from ridgeway.query.view import View, locate
+
+_NOTICEABLE = 0.05  # seconds by which a corner must beat its neighbours; less may be rounding
+_MOST_PER_KM = 1e4
+
+
+def tradeoffs(request: TradeoffsRequest, view: View) -> list[Tradeoff]:
+    """The quickest first. Penalties are left out, so that the figures alone decide."""
+    if (against := request.against or "distance") not in ("distance", "toll"):
+        raise InputError("against must be 'distance' or 'toll'", "against")
+    if request.options.cost:
+        raise InputError("trade-offs choose their own costs; leave out cost", "cost")
+    check_trip(len(request.waypoints), "waypoints")
+    base = view.metric(request.profile, request.options)
+    network, profile, avoidance = base.network, base.costs.profile, avoidance_of(request.options)
+    located = locate(base, request.waypoints, request.options, "waypoints[{}]".format)
+    rules = [rule.model_copy(update={"penalty": None}) for rule in profile.rules]
+
+    def best(cost: Cost, avoided: Avoidance = avoidance) -> Tradeoff | None:
+        patience.check()
+        blend = profile.model_copy(update={"rules": rules, "cost": cost})
+        metric = base.derived(evaluate(network, blend, avoided), base.live)
+        drives = find_drives(metric, *located, [0, len(request.waypoints)], False)
+        (route,), prices = describe_drives(drives, view.revision), metric.costs.prices
+        pieces = drives.pieces[: drives.legs["first_piece"][-1]]
+        kinds = network.lookup.segment_tags[network.roads.first_point[pieces["edge"] >> 1]]
+        is_toll = prices.ways["toll"][kinds, pieces["edge"] & 1]
+        toll = int(np.sum(pieces["centimetres"], where=is_toll)) / 100
+        return Tradeoff(route, toll) if route else None
+
+    def priced(per_km: float) -> Cost:
+        return Cost(per_km=per_km) if against == "distance" else Cost(per_toll_km=per_km)
+
+    def figures(one: Tradeoff) -> tuple[float, float]:
+        return (
+            one.route.duration,
+            one.route.distance if against == "distance" else one.toll_distance,
+        )
+
+    def corners(quick: Tradeoff, cheap: Tradeoff) -> list[Tradeoff]:
+        (time, length), (slower, shorter) = figures(quick), figures(cheap)
+        if slower <= time or shorter >= length:
+            return []
+        price = (slower - time) / (length - shorter)
+        middle = best(priced(min(1000 * price, _MOST_PER_KM)))
+        if not middle or np.dot(figures(middle), (1, price)) > time + price * length - _NOTICEABLE:
+            return []
+        return [*corners(quick, middle), middle, *corners(middle, cheap)]
+
+    if not (quickest := best(priced(0))):
+        return []
+    if against == "distance":
+        cheapest = best(Cost(per_second=0, per_km=1000))
+    else:
+        toll_free = Avoidance(avoidance.classes | {"tolls"}, avoidance.ways, avoidance.areas)
+        cheapest = best(priced(0), toll_free) or best(priced(_MOST_PER_KM))
+    found = [quickest, *([*corners(quickest, cheapest), cheapest] if cheapest else [])]
+    front: list[Tradeoff] = []
+    for one in sorted(found, key=figures):
+        front += [one] if not front or figures(one)[1] < figures(front[-1])[1] else []
+    return front

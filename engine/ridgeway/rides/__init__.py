@@ -1,0 +1,1 @@
+"""Ride matching: which drivers can take a passenger with the least detour."""

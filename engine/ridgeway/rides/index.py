@@ -1,0 +1,131 @@
+"""One profile's offers, snapped, with their search spaces."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ridgeway.api.points import ANY_HEADING
+from ridgeway.api.results import Offer
+from ridgeway.arrays import Bools, Floats, Records
+from ridgeway.hierarchy.cch.topology import DOWN, UP
+from ridgeway.network.snapping import WAYPOINT
+from ridgeway.query.drives import Stops, pair_amounts
+from ridgeway.query.ends import find_ends
+from ridgeway.query.matrix import ledger_of
+from ridgeway.query.waypoints import snap_each
+from ridgeway.rides import sweeps
+from ridgeway.state.profile_metric import ProfileMetric
+from ridgeway.threads import run_all, shares
+
+_TERMS = {"earliest": 0.0, "latest": math.inf, "seats": math.inf, "max_detour": math.inf}
+
+
+def seconds_between(metric: ProfileMetric, starts: Stops, ends: Stops) -> Floats:
+    """By route, pair by pair."""
+    milliseconds, _, is_found = pair_amounts(metric, starts, ends)
+    return np.where(is_found, milliseconds / 1000, math.inf)
+
+
+class Block:
+    """Offers indexed together. Side `UP` is their origins, and `DOWN` their destinations."""
+
+    def __init__(self, metric: ProfileMetric, offers: Sequence[Offer]) -> None:
+        table = [
+            (*at, o.snap_radius, *ANY_HEADING) for o in offers for at in (o.origin, o.destination)
+        ]
+        waypoints = np.array(table, WAYPOINT)
+        places = snap_each(metric, waypoints, False)[:, 0]
+        kept = np.flatnonzero((places["segment"].reshape(-1, 2) >= 0).all(axis=1))
+        self.offers = [offers[at] for at in kept.tolist()]
+        self.stops = [(waypoints[2 * kept + side], places[2 * kept + side]) for side in (UP, DOWN)]
+        self.positions = {offer.offer: at for at, offer in enumerate(self.offers)}
+        self.is_held = np.ones(len(kept), np.bool_)
+        self.terms = {
+            name: np.array(
+                [absent if (v := vars(o)[name]) is None else v for o in self.offers], float
+            )
+            for name, absent in _TERMS.items()
+        }
+        self._edition = -1
+
+    def follow(self, metric: ProfileMetric, edition: int, marks: Bools) -> None:
+        """Find what depends on traffic, if that has changed: the gates, and the direct trips."""
+        if edition == self._edition:
+            return
+        tree, height = metric.weights.hierarchy.tree, metric.weights.hierarchy.height
+        self._ends = [
+            find_ends(metric, *self.stops[side], arrives=side == DOWN) for side in (UP, DOWN)
+        ]
+        self._ranks = [tree.rank[ends.gates["node"]] for ends in self._ends]
+        for side in (UP, DOWN):
+            sweeps.mark_spaces(tree.parent, self._ranks[side], marks[side])
+        self.direct, ledger = np.empty(len(self.offers)), ledger_of(metric)
+
+        def compute(some: slice) -> None:
+            memory, (starts, ends) = sweeps.new_memory(height, 0), self._ends
+            sweeps.pair_times(
+                ledger, tree.rank, starts, ends, some.start, memory, self.direct[some]
+            )
+
+        run_all(compute, shares(len(self.direct), least=500))
+        near = np.flatnonzero(self.direct == sweeps.SAME_ROAD)
+        self.direct[near] = seconds_between(metric, self._some(UP, near), self._some(DOWN, near))
+        self._edition = edition
+
+    def times(
+        self, metric: ProfileMetric, side: int, stop: Stops, roads: Records, labels: Records
+    ) -> Floats:
+        """From each origin to a stop, or from a stop to each destination, after a sweep."""
+        seconds = np.empty(len(self.offers))
+        sweeps.read_times(labels, self._ranks[side], self._ends[side], roads, seconds)
+        near = np.flatnonzero(seconds == sweeps.SAME_ROAD)
+        pair = self._some(side, near), (stop[0].repeat(len(near)), stop[1].repeat(len(near)))
+        seconds[near] = seconds_between(metric, pair[side], pair[1 - side])
+        return seconds
+
+    def _some(self, side: int, which: Records) -> Stops:
+        return self.stops[side][0][which], self.stops[side][1][which]
+
+
+class Index:
+    """New offers form small blocks, which merge as they grow, so no change touches all offers."""
+
+    def __init__(self, metric: ProfileMetric) -> None:
+        self.costs, self.blocks = metric.costs, list[Block]()
+        self._marks = np.zeros((2, len(metric.weights.hierarchy.tree.rank)), np.bool_)
+
+    def update(self, metric: ProfileMetric, edition: int, changed: dict[str, Offer | None]) -> None:
+        """Follow the offers that were added, replaced or removed, and the traffic."""
+        for block in self.blocks:
+            block.is_held[
+                [block.positions[name] for name in changed if name in block.positions]
+            ] = False
+        fresh = [o for o in changed.values() if o and o.profile == metric.costs.profile.name]
+        while self.blocks and (
+            self.blocks[-1].is_held.sum() <= 2 * len(fresh) or self.blocks[-1].is_held.mean() < 0.5
+        ):
+            last = self.blocks.pop()
+            fresh += [
+                offer for offer, is_held in zip(last.offers, last.is_held, strict=True) if is_held
+            ]
+        if fresh:
+            self.blocks.append(Block(metric, fresh))
+        for block in self.blocks:
+            block.follow(metric, edition, self._marks)
+
+    def times(self, metric: ProfileMetric, stops: Sequence[Stops]) -> list[list[Floats]]:
+        """By side and block: the seconds to the pickup, and from the drop-off."""
+        hierarchy, found = metric.weights.hierarchy, [list[Floats](), list[Floats]()]
+        tree, ledger = hierarchy.tree, ledger_of(metric)
+
+        def compute(side: int) -> None:
+            place = find_ends(metric, *stops[side], arrives=side == UP)
+            memory = sweeps.new_memory(hierarchy.height, len(tree.rank))
+            sweeps.sweep(ledger, tree.rank, tree.parent, side, place, self._marks[side], memory)
+            found[side] = [
+                b.times(metric, side, stops[side], place.roads, memory.labels) for b in self.blocks
+            ]
+
+        run_all(compute, [UP, DOWN])
+        return found

@@ -1,0 +1,91 @@
+"""`ride` and its commands."""
+
+from __future__ import annotations
+
+import datetime
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ridgeway_server.cli import options
+from ridgeway_server.cli.output import minutes, moment, print_json, print_table
+
+if TYPE_CHECKING:
+    from ridgeway_client import Client
+
+_POINT: dict[str, Any] = {"type": options.Coordinate(), "metavar": "LON,LAT"}
+
+
+def _read_time(context: Any, option: Any, text: str | None) -> float | datetime.datetime | None:
+    try:
+        if text is None or text.replace(".", "", 1).isdecimal():
+            return None if text is None else float(text)
+        return datetime.datetime.fromisoformat(text)
+    except ValueError:
+        raise click.BadParameter("write a Unix time, or such as 2030-01-31T08:00Z") from None
+
+
+_TIME: dict[str, Any] = {"callback": _read_time, "metavar": "TIME"}
+
+
+@click.group()
+def ride() -> None:
+    """Keep drivers' offers, and match passengers to them."""
+
+
+@ride.command(context_settings=options.TAKES_COORDINATES)
+@click.argument("offer", metavar="NAME")
+@click.argument("origin", **_POINT)
+@click.argument("destination", **_POINT)
+@options.profile
+@click.option("--earliest", help="Departure.", **_TIME)
+@click.option("--latest", help="Departure; the offer then expires.", **_TIME)
+@click.option("--seats", type=int)
+@click.option("--max-detour", type=float, metavar="SECONDS")
+@options.as_json
+@options.connected
+def add(client: Client, as_json: bool, **offer: Any) -> None:
+    """Add or replace an offer."""
+    receipt = client.add_offer(**offer)
+    print_json(receipt) if as_json else click.echo(f"Revision {receipt.revision}: offer added")
+
+
+@ride.command()
+@click.argument("offer", metavar="NAME")
+@options.as_json
+@options.connected
+def remove(client: Client, offer: str, as_json: bool) -> None:
+    """Remove an offer."""
+    cleared = client.remove_offer(offer)
+    print_json(cleared) if as_json else click.echo(f"{cleared.removed} offers removed")
+
+
+@ride.command("list")
+@click.option("--limit", default=1000, show_default=True)
+@options.as_json
+@options.connected
+def list_offers(client: Client, limit: int, as_json: bool) -> None:
+    """The offers that are held."""
+    offers = client.offers(limit=limit)
+    rows = (
+        (o.offer, o.profile, moment(o.earliest), moment(o.latest), o.seats or "") for o in offers
+    )
+    print_json(offers) if as_json else print_table(
+        rows, ("Offer", "Profile", "From", "To", "Seats")
+    )
+
+
+@ride.command(context_settings=options.TAKES_COORDINATES)
+@click.argument("pickup", **_POINT)
+@click.argument("dropoff", **_POINT)
+@click.option("--limit", default=10, show_default=True)
+@click.option("--earliest", help="Pickup.", **_TIME)
+@click.option("--latest", help="Pickup.", **_TIME)
+@click.option("--seats", default=1, show_default=True)
+@options.as_json
+@options.connected
+def match(client: Client, as_json: bool, **wish: Any) -> None:
+    """The offers with the least detour."""
+    matches = client.match_ride(**wish)
+    rows = ((m.offer, minutes(max(m.detour, 0)), moment(m.pickup_time)) for m in matches)
+    print_json(matches) if as_json else print_table(rows, ("Offer", "Detour", "Pickup"))
