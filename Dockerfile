@@ -9,7 +9,7 @@ FROM python:3.12-slim
 COPY --from=wheel /wheels /wheels
 RUN apt-get update && apt-get install -y --no-install-recommends libexpat1 \
     && rm -rf /var/lib/apt/lists \
-    && pip install --no-cache-dir "$(echo /wheels/*.whl)" \
+    && pip install --no-cache-dir "$(echo /wheels/*.whl)[cluster]" \
     && useradd --system --create-home --home-dir /var/lib/ridgeway ridgeway
 USER ridgeway
 # Kernels are compiled for the CPU that runs them, so their cache is in the volume too.

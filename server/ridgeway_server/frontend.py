@@ -2,8 +2,10 @@
 
 import socket
 
+from ridgeway.api.requests import WRITES, GetStatusRequest
 from ridgeway.arrays import Floats
 from ridgeway.engine import Engine
+from ridgeway_client.wire.calls import CALLS
 from ridgeway_server.gate import Gate
 from ridgeway_server.grpc_server import GrpcServer
 from ridgeway_server.metrics import Counters
@@ -20,7 +22,7 @@ class Frontend:
     ) -> None:
         self._gate = Gate(settings.max_calls, Counters(counts, process))
         self._grpc = GrpcServer(settings, self._gate)
-        self._http = None
+        self._http, self._is_replica = None, bool(settings.cluster)
         if http:
             from ridgeway_server.http.app import HttpServer
 
@@ -32,7 +34,10 @@ class Frontend:
         self._grpc.report(True)
 
     def tend(self) -> None:
-        """Called a few times a second."""
+        """A replica that lags still answers queries, but its services for writes are unwell."""
+        if self._is_replica and self._gate.engine:
+            is_in_step = self._gate.engine.answer(GetStatusRequest()).value.lag == 0
+            self._grpc.report(is_in_step, *{CALLS[kind].service for kind in WRITES})
 
     def stop(self) -> None:
         """Drain."""

@@ -15,7 +15,7 @@ from ridgeway import limits, patience
 from ridgeway.api.requests import Request, WatchRevisionsRequest
 from ridgeway.engine import Engine
 from ridgeway.errors import InputError, RidgewayError
-from ridgeway_client.wire import errors
+from ridgeway_client.wire import errors, headers
 from ridgeway_client.wire.calls import CALLS, SERVICES, Call
 from ridgeway_server.access import Access
 from ridgeway_server.gate import Gate
@@ -29,6 +29,7 @@ class GrpcServer:
 
     def __init__(self, settings: Settings, gate: Gate) -> None:
         self._gate, self._access = gate, Access(settings, settings.grpc)
+        self._is_replica = bool(settings.cluster)
         calls = gate.max_calls + _SPARE_CALLS
         options = [
             ("grpc.so_reuseport", int(settings.workers > 0)),
@@ -70,34 +71,37 @@ class GrpcServer:
 
     def _answer(self, call: Call, data: Any, context: grpc.ServicerContext) -> bytes:
         try:
-            with self._admit(call, context) as engine:
-                return call.write_answer(engine.answer(_read(call, data)))
+            with self._admit(call, data, context) as (engine, request):
+                return call.write_answer(engine.answer(request))
         except RidgewayError as error:
             _abort(context, error)
 
     def _stream(self, call: Call, data: Any, context: grpc.ServicerContext) -> Iterator[bytes]:
         try:
-            with self._admit(call, context) as engine:
+            with self._admit(call, data, context) as (engine, request):
                 if call.request_type is WatchRevisionsRequest:  # it would never end by itself
                     patience.is_wanted.set(
                         lambda: context.is_active() and not self._gate.is_draining
                     )
-                yield from map(call.write_answer, engine.stream(_read(call, data)))
+                yield from map(call.write_answer, engine.stream(request))
         except RidgewayError as error:
             _abort(context, error)
 
+    @contextlib.contextmanager
     def _admit(
-        self, call: Call, context: grpc.ServicerContext
-    ) -> contextlib.AbstractContextManager[Engine]:
-        header = dict(context.invocation_metadata()).get("authorization", "")
-        return self._gate.admit(call.request_type, self._access, str(header), context.is_active)
-
-
-def _read(call: Call, data: Any) -> Request[Any]:
-    try:
-        return call.read_request(data)
-    except DecodeError:
-        raise InputError(f"the message is no {call.name}Request") from None
+        self, call: Call, data: Any, context: grpc.ServicerContext
+    ) -> Iterator[tuple[Engine, Request[Any]]]:
+        sent: dict[str, Any] = dict(context.invocation_metadata())
+        authorization = sent.get("authorization", "")
+        with self._gate.admit(
+            call.request_type, self._access, authorization, context.is_active
+        ) as engine:
+            try:
+                request = call.read_request(data)
+            except DecodeError:
+                raise InputError(f"the message is no {call.name}Request") from None
+            headers.read(request, sent, self._is_replica)
+            yield engine, request
 
 
 def _abort(context: grpc.ServicerContext, error: RidgewayError) -> NoReturn:

@@ -14,7 +14,6 @@ from ridgeway.engine import Engine
 from ridgeway.errors import InputError
 from ridgeway.maps import open_network
 from ridgeway.router import Router
-from ridgeway.state.changes import ChangeLog
 from ridgeway.state.snapshot import Exchange
 from ridgeway.state.writer import Writer
 from ridgeway_server import metrics
@@ -22,6 +21,7 @@ from ridgeway_server.access import Access, Role
 from ridgeway_server.frontend import Frontend
 from ridgeway_server.settings import Settings
 from ridgeway_server.signals import Signals
+from ridgeway_server.storage.opening import open_log
 from ridgeway_server.warm_up import warm_up
 from ridgeway_server.watchers import MapWatcher, ProfileWatcher
 
@@ -53,14 +53,15 @@ class Server:
         log.info("Ready: %s", ", ".join(f"{name} on {at}" for name, at in listeners if at))
         while (number := signals.wait()) in (None, signal.SIGHUP):
             self._tend()
-            self._map.poll(self._writer, force=number is not None)
+            if not settings.cluster:  # its replicas must all have one map
+                self._map.poll(self._writer, force=number is not None)
             if self._profiles:
                 self._profiles.poll(self._writer)
         log.info("Draining")
 
     def _start(self, stack: contextlib.ExitStack) -> None:
         settings = self.settings
-        change_log = stack.enter_context(contextlib.closing(_open_log(settings)))
+        log_for = open_log(settings, stack)
         writing = stack.enter_context(contextlib.ExitStack())  # ends after the last call has
         http = settings.http and stack.enter_context(settings.http.listen())
         if settings.workers:
@@ -75,7 +76,8 @@ class Server:
         stack.callback(frontend.stop)
         self._tend: Callable[[], None] = frontend.tend
 
-        self._writer = Writer(open_network(settings.path), exchange, change_log)
+        network = open_network(settings.path)
+        self._writer = Writer(network, exchange, log_for(network))
         writing.callback(self._writer.close)
         if self._profiles:
             self._profiles.poll(self._writer)
@@ -89,14 +91,6 @@ class Server:
             scraped, _ = start_http_server(*settings.metrics[::-1], registry=collector)
             stack.callback(scraped.server_close)
         frontend.open(engine)
-
-
-def _open_log(settings: Settings) -> ChangeLog:
-    if settings.state:
-        from ridgeway_server.storage.sqlite_log import SqliteLog
-
-        return SqliteLog(settings.state)
-    return ChangeLog()
 
 
 def _checked(settings: Settings) -> Settings:

@@ -17,6 +17,11 @@ class Settings:
     metrics: Address | None = None
     state: Path | None = None
     profiles: Path | None = None
+    cluster: str = field(default="", repr=False)
+    carry_from: str = field(default="", repr=False)
+    cluster_creds: Path | None = None
+    cluster_ca: Path | None = None
+    cluster_cert: Path | None = None
     workers: int = 0
     max_calls: int = 256
     tls_cert: Path | None = None

@@ -1,41 +1,43 @@
 """`Client`: the methods of `ridgeway.Router`, answered by a server."""
 
-import functools
+import contextlib
+import dataclasses
 import os
-from collections.abc import Iterator
-from pathlib import Path
+import time
+import uuid
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Self, TypeVar
 
 import grpc
+import numpy as np
 
 from ridgeway.api.cells import Columns
 from ridgeway.api.methods import Methods
-from ridgeway.api.requests import Answer, Request, WatchRevisionsRequest
-from ridgeway.errors import InputError
-from ridgeway.text import read_file
-from ridgeway_client.wire.calls import CALLS, Call
+from ridgeway.api.points import Points
+from ridgeway.api.requests import WRITES, Answer, MatrixRequest, Request, WatchRevisionsRequest
+from ridgeway.api.results import Matrix
+from ridgeway.errors import InputError, UnavailableError
+from ridgeway_client.channels import open_channel
+from ridgeway_client.wire import headers
+from ridgeway_client.wire.calls import CALLS
 from ridgeway_client.wire.errors import from_status
 
 _Value = TypeVar("_Value")
-
-_OPTIONS = [
-    ("grpc.max_receive_message_length", -1),
-    ("grpc.initial_reconnect_backoff_ms", 100),
-    ("grpc.max_reconnect_backoff_ms", 1000),
-    ("grpc.use_local_subchannel_pool", 1),
-]
+_LEAST_SHARE = 100_000  # cells of a matrix for one replica
 
 
 class Client(Methods):
-    """Any number of threads may use a client.
+    """Any number of threads may use a client. It always sees its own writes.
 
-    `tls` is true, or the PEM file of the authority to trust. `timeout` is each call's deadline.
-    Coordinates are `(lon, lat)`. Units are seconds, metres, km/h and tonnes.
+    Several addresses, in a list or with commas, are replicas of one cluster. `tls` is true, or the
+    PEM file of the authority to trust. `timeout` is each call's deadline. Coordinates are
+    `(lon, lat)`. Units are seconds, metres, km/h and tonnes.
     """
 
     def __init__(
         self,
-        address: str = "127.0.0.1:50051",
+        address: str | Sequence[str] = "127.0.0.1:50051",
         *,
         token: str | None = None,
         tls: bool | str | os.PathLike[str] = False,
@@ -43,16 +45,14 @@ class Client(Methods):
     ) -> None:
         if token and not (token.isascii() and token.strip().isprintable()):
             raise InputError("a token must be printable ASCII", "token")
-        self._address, self._timeout = address, timeout
-        self._metadata = (("authorization", f"Bearer {token.strip()}"),) if token else ()
-        if tls:
-            trusted = grpc.ssl_channel_credentials(
-                None if tls is True else read_file(Path(tls), "tls")
-            )
-            self._channel = grpc.secure_channel(address, trusted, _OPTIONS)
-        else:
-            self._channel = grpc.insecure_channel(address, _OPTIONS)
-        self._stubs = {kind: self._stub(call) for kind, call in CALLS.items()}
+        given = address.split(",") if isinstance(address, str) else address
+        self._addresses, self._timeout, self._written = [one.strip() for one in given], timeout, 0
+        self._token = token.strip() if token else ""
+        self._channel = open_channel(self._addresses, tls)
+        self._stubs = {
+            kind: getattr(self._channel, call.shape)(f"/{call.service}/{call.name}")
+            for kind, call in CALLS.items()
+        }
 
     def close(self) -> None:
         """Close the connection."""
@@ -64,31 +64,70 @@ class Client(Methods):
     def __exit__(self, *error: object) -> None:
         self.close()
 
-    def _stub(self, call: Call) -> Any:
-        stub = getattr(self._channel, call.shape)(f"/{call.service}/{call.name}")
-        timeout = None if call.request_type is WatchRevisionsRequest else self._timeout
-        return functools.partial(stub, timeout=timeout, metadata=self._metadata)
-
     def _answer(self, request: Request[_Value]) -> Answer[_Value]:
-        call, unread = CALLS[type(request)], _unreadable_rows(request)
-        try:
-            reply = self._stubs[type(request)](call.write_request(request))
-        except grpc.RpcError as failure:
-            raise from_status(failure, self._address) from None
-        answer = call.read_answer(reply)
+        unread, is_write = _unreadable_rows(request), isinstance(request, WRITES)
+        if is_write and len(self._addresses) > 1:
+            request.request_id = uuid.uuid4().hex
+        answer = CALLS[type(request)].read_answer(self._failing_over(lambda: self._send(request)))
+        if is_write:
+            self._written = max(self._written, answer.revision)
         for note in answer.value.skipped_rows if unread else ():
             note.reason = unread.get(note.row, note.reason)
         return answer
 
     def _stream(self, request: Request[_Value]) -> Iterator[Answer[_Value]]:
-        call = CALLS[type(request)]
-        replies = self._stubs[type(request)](call.write_request(request))
+        replies = self._send(request)
         try:
-            yield from map(call.read_answer, replies)
+            yield from map(CALLS[type(request)].read_answer, replies)
         except grpc.RpcError as failure:
-            raise from_status(failure, self._address) from None
+            raise from_status(failure, ", ".join(self._addresses)) from None
         finally:
             replies.cancel()
+
+    def _matrix(self, request: MatrixRequest) -> Matrix:
+        """Replicas share the rows. If their revisions differ twice, one of them does it all."""
+
+        def fetch(part: MatrixRequest) -> Matrix:
+            return self._failing_over(lambda: Methods._matrix(self, part))
+
+        cells = len(request.sources) * len(request.targets)
+        count = min(len(self._addresses), cells // _LEAST_SHARE, len(request.sources))
+        for _ in range(2 if count > 1 else 0):
+            shares = np.array_split(request.sources, count)
+            parts = [dataclasses.replace(request, sources=Points(rows)) for rows in shares]
+            with ThreadPoolExecutor(count) as threads, contextlib.suppress(InputError):
+                blocks = list(
+                    threads.map(fetch, parts)
+                )  # an error is named by the whole call below
+                request.min_revision = max(block.revision for block in blocks)
+                if all(block.revision == request.min_revision for block in blocks):
+                    return dataclasses.replace(
+                        blocks[0],
+                        durations=np.concatenate([block.durations for block in blocks]),
+                        distances=np.concatenate([block.distances for block in blocks]),
+                        sources=[place for block in blocks for place in block.sources],
+                    )
+        return fetch(request)
+
+    def _send(self, request: Request[Any]) -> Any:
+        timeout = None if isinstance(request, WatchRevisionsRequest) else self._timeout
+        data = CALLS[type(request)].write_request(request)
+        try:
+            metadata = headers.write(request, self._token, self._written)
+            return self._stubs[type(request)](data, timeout=timeout, metadata=metadata)
+        except grpc.RpcError as failure:
+            raise from_status(failure, ", ".join(self._addresses)) from None
+
+    def _failing_over(self, attempt: Callable[[], _Value]) -> _Value:
+        """Round-robin gives each try to the next replica."""
+        for number in range(2 * len(self._addresses) - 2):
+            try:
+                return attempt()
+            except UnavailableError as error:
+                if error.code() != grpc.StatusCode.UNAVAILABLE:  # type: ignore[attr-defined]
+                    raise
+            time.sleep(0.02 * number)
+        return attempt()
 
 
 def _unreadable_rows(request: Request[Any]) -> dict[int, str]:

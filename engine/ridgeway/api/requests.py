@@ -193,6 +193,12 @@ class MatchRideRequest(Request[list[results.Match]]):
     seats: int = 1
 
 
+WRITES = (
+    PushTrafficRequest, ClearTrafficRequest, DeployProfileRequest, RollbackProfileRequest,
+    RemoveProfileRequest, AddOfferRequest, RemoveOfferRequest,
+)  # fmt: skip
+
+
 @functools.cache
 def _plain_fields(request: type) -> list[tuple[str, type, bool]]:
     hints = typing.get_type_hints(request)

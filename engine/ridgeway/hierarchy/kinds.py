@@ -24,7 +24,7 @@ class Recipe:
 
     hierarchy: str
     preset: str = "aggressive"
-    stalling: str = "none"
+    stalling: str = "partial"
     oracle: bool = False
 
     def __post_init__(self) -> None:

@@ -11,14 +11,16 @@ import numpy as np
 
 from ridgeway.arrays import UNREACHABLE, Bools, Floats, Int64s, UInt32s, UInt64s
 from ridgeway.hierarchy.cch import search
+from ridgeway.hierarchy.cch.memo import fetch
 from ridgeway.hierarchy.cch.topology import DOWN, UP, row_length
 from ridgeway.jit import inlined, int64, kernel, uint32, uint64
 from ridgeway.query.amounts import Ledger, arc_amount, climbed_amount
 from ridgeway.query.ends import Ends
 from ridgeway.query.gates import NEVER
 
+_AHEAD = 24  # nodes
 SAME_ROAD = -1.0  # in place of a time that only a route can tell
-_LABEL = np.dtype([("ticks", np.int64), ("amount", np.uint64)])
+_LABEL = np.dtype([("ticks", np.int64), ("amount", np.uint64), ("position", np.int64)])
 
 
 class Memory(NamedTuple):
@@ -80,13 +82,18 @@ def sweep(
                 ticks = memory.by_depth[columns[row.first_column + position]].ticks + weight
                 if (ticks < own.ticks) & (weight != UNREACHABLE):
                     own.ticks, best = ticks, int64(position)
+            own.position, memory.by_depth[row.depth].ticks = best, own.ticks
+    for node in range(len(marks) - 1, -1, -1):  # apart, so that amounts can be fetched ahead
+        ahead = max(node - _AHEAD, 0)
+        fetch(
+            ledger.memo, ledger.epoch, uint32(rows[way, ahead].first_arc + labels[ahead].position)
+        )
+        if marks[node]:
+            row, own, best = rows[way, node], labels[node], labels[node].position
             if best >= 0:
                 above = memory.by_depth[columns[row.first_column + best]].amount
                 own.amount = above + arc_amount(ledger, uint32(row.first_arc + best), memory.stack)
-            memory.by_depth[row.depth].ticks, memory.by_depth[row.depth].amount = (
-                own.ticks,
-                own.amount,
-            )
+            memory.by_depth[row.depth].amount = own.amount
 
 
 @kernel

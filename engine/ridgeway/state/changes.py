@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -67,6 +67,9 @@ class ChangeLog:
     def append(self, revision: int, change: Change) -> None:
         """Return once the change is safe. Raises `UnavailableError` or `Overtaken`."""
 
+    def feed(self, revision: Callable[[], int], catch_up: Callable[[], None]) -> None:
+        """From now on, call `catch_up` whenever the log holds more than the writer's revision."""
+
     def check_reachable(self) -> None:
         """Raise `UnavailableError` at once if a shared log is known to be out of reach."""
 
@@ -88,7 +91,7 @@ class Growth:
     _PER_CHANGE = 2**14  # bytes that take as long to apply as the smallest change
 
     def __init__(self) -> None:
-        self._revision = self._base = self._grown = 0
+        self._revision, self._base, self._grown = -1, 0, 0
 
     def add(self, revision: int, change: Change) -> None:
         """Count a change of the log, or of a checkpoint."""
@@ -99,6 +102,10 @@ class Growth:
             self._base += size
         else:
             self._grown += size
+
+    def restart(self) -> None:
+        """Another writer has made a checkpoint."""
+        self._grown = 0
 
     @staticmethod
     def _size(details: dict[str, Any]) -> int:

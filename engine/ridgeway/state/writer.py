@@ -64,6 +64,7 @@ class Writer:
 
         self.transact(note_map)
         self._tick()
+        change_log.feed(lambda: self.revision, self.follow)
 
     @property
     def lag(self) -> float:

@@ -49,7 +49,12 @@ def setting(name: str, help: str, **details: Any) -> Callable[[Command], Command
 def connected(command: Command) -> Command:
     """Give a command the options that find a server, and a client as its first argument."""
 
-    @setting("--server", "Where to ask.", default="127.0.0.1:50051", metavar="HOST:PORT")
+    @setting(
+        "--server",
+        "Where to ask; replicas with commas.",
+        default="127.0.0.1:50051",
+        metavar="HOST:PORT",
+    )
     @setting("--timeout", "Give up after so many seconds.", type=click.FloatRange(0, 1e6, True))
     @setting("--token", "Shown to the server.", metavar="TOKEN")
     @setting("--tls", "Connect by TLS.", is_flag=True)

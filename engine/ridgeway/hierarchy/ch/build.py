@@ -24,7 +24,7 @@ PRESETS = {
         edge_difference=190, deleted_neighbours=120, search_space=1, stages_hops=True, is_lazy=True
     ),
     "fast": Preset(
-        shortcuts=10, search_space=1, settled_in_trials=20, settled_for_real=200, is_lazy=True
+        shortcuts=10, search_space=1, settled_in_trials=5, settled_for_real=100, is_lazy=True
     ),
 }
 
@@ -39,8 +39,9 @@ def build(problem: Problem, order: Int64s | None = None, preset: str = "aggressi
             ordering.contract_in_order(overlay, new_local(overlay), chosen, order)
             return
         nodes, queue = np.zeros(count, ordering.NODE), np.empty(8 * count + 8, heap.ENTRY)
+        edges = plain(problem if chosen.voronoi_region else problem.without_edges()).graph
         ordering.contract_greedily(
-            overlay, new_local(overlay), chosen, plain(problem).graph, new_regions(count),
+            overlay, new_local(overlay), chosen, edges, new_regions(count),
             nodes, queue, taken,
         )  # fmt: skip
 

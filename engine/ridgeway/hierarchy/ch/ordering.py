@@ -22,7 +22,7 @@ from ridgeway.hierarchy.static.overlay import (
 from ridgeway.hierarchy.static.search import Graph
 from ridgeway.jit import boolean, inlined, int64, kernel, subroutine
 
-NODE = np.dtype([(name, np.int64) for name in ("priority", "deleted", "depth", "seen")])
+NODE = np.dtype([(name, np.int64) for name in ("priority", "deleted", "depth", "seen", "is_stale")])
 _CONTRACTED = 2**62
 _NO_LIMIT = 2**31
 # The hop limit rises whenever the remaining graph's mean degree passes one of these.
@@ -78,7 +78,9 @@ def contract_greedily(
         priority, node, size = heap.pop(queue, size)
         if priority != nodes[node].priority:
             continue
-        after = _weigh(overlay, local, preset, regions, nodes, hops, node, queue, size)
+        after = size
+        if nodes[node].is_stale or not preset.is_lazy:
+            after = _weigh(overlay, local, preset, regions, nodes, hops, node, queue, size)
         if nodes[node].priority > priority and queue[0].node != node:
             size = after
             continue
@@ -101,7 +103,7 @@ def _note_neighbours(overlay: Overlay, nodes: Records, node: int, neighbours: In
         while arc != NONE:
             other = nodes[far_end(overlay, way, arc)]
             if other.seen != node + 1:
-                other.seen, other.deleted = node + 1, other.deleted + 1
+                other.seen, other.deleted, other.is_stale = node + 1, other.deleted + 1, True
                 other.depth = max(other.depth, nodes[node].depth + 1)
                 neighbours[count], count = far_end(overlay, way, arc), count + 1
             arc = next_arc(overlay, way, arc)
@@ -124,6 +126,7 @@ def _weigh(
     most, own = preset.settled_in_trials, nodes[node]
     shortcuts, originals, settled = contract(overlay, local, node, most, hops, boolean(False))
     difference = shortcuts - degree(overlay, 0, node) - degree(overlay, 1, node)
+    own.is_stale = False
     own.priority = int64(
         (preset.edge_difference * difference + preset.shortcuts * shortcuts) / 2
         + preset.original_edges * originals / 2

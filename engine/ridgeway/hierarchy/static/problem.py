@@ -34,6 +34,11 @@ class Problem(NamedTuple):
         """The least distance that counts as unreachable."""
         return UNREACHABLE * self.scale
 
+    def without_edges(self) -> "Problem":
+        """The nodes alone."""
+        none = self.edges[:0]
+        return Problem(self.rank, none, none, none, none, 1)
+
 
 def pose(shape: Hierarchy, weights: UInt32s) -> Problem:
     """Of parallel edges, the lightest stays."""
