@@ -20,6 +20,7 @@ OFFERS = 1_000_000
 PROFILES = 200
 PROFILE_BYTES = 2**20
 LISTED_ROWS = 1_000_000
+LATEST_TIME = 7.26e9  # about the year 2200; a later Unix time is in milliseconds by mistake
 NOTES = 1_000  # on the rows of one push
 
 

@@ -1,7 +1,8 @@
 """Long work asks now and then whether anyone still waits for it."""
 
+import contextlib
 import contextvars
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from ridgeway.errors import UnavailableError
 
@@ -13,3 +14,13 @@ def check() -> None:
     """Stop if the call has been cancelled, or its deadline has passed."""
     if not is_wanted.get()():
         raise UnavailableError("the call was cancelled, or its deadline has passed")
+
+
+@contextlib.contextmanager
+def regardless() -> Iterator[None]:
+    """Finish a block even if nobody waits, because later calls gain from it."""
+    token = is_wanted.set(lambda: True)
+    try:
+        yield
+    finally:
+        is_wanted.reset(token)

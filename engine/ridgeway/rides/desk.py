@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ridgeway import limits
+from ridgeway import limits, patience
 from ridgeway.api import requests
 from ridgeway.api.options import Options
 from ridgeway.api.points import Point
@@ -25,8 +25,6 @@ from ridgeway.state.desk import Desk
 from ridgeway.state.profile_metric import ProfileMetric
 from ridgeway.state.snapshot import Reader, Snapshot
 from ridgeway.state.writer import Writer
-
-_YEAR_2200 = 7.26e9
 
 
 class RideDesk(Desk):
@@ -99,8 +97,11 @@ class RideDesk(Desk):
             with self._writer.lock:
                 snapshot, revision = stack.enter_context(self._reader.pin())
                 changes = self._changes(snapshot)
-            for name, changed in changes.items():
-                self._indexes[name].update(snapshot.metrics[name], snapshot.edition, changed)
+            indexes, self._indexes = self._indexes, {}  # half updated, they would be wrong for good
+            with patience.regardless():  # or matches with short deadlines would never catch up
+                for name, changed in changes.items():
+                    indexes[name].update(snapshot.metrics[name], snapshot.edition, changed)
+            self._indexes = indexes
             stamp, found = (revision, snapshot.network.id), list[tuple[float, str, float]]()
             wanted = [name for name, index in self._indexes.items() if index.blocks]
             refusals = []
@@ -130,7 +131,7 @@ class RideDesk(Desk):
 
 def _check_terms(request: requests.AddOfferRequest | requests.MatchRideRequest) -> None:
     for name in ("earliest", "latest"):
-        if not 0 <= (getattr(request, name) or 0) <= _YEAR_2200:
+        if not 0 <= (getattr(request, name) or 0) <= limits.LATEST_TIME:
             raise InputError(f"{name} must be a Unix time in seconds", name)
     if request.latest is not None and request.latest < (request.earliest or 0):
         raise InputError("latest is before earliest", "latest")

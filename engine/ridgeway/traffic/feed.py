@@ -17,7 +17,6 @@ from ridgeway.traffic import rows as layout
 from ridgeway.traffic.csv_file import read_csv
 from ridgeway.traffic.rows import Feed
 
-_YEAR_2200 = 7.26e9
 _RANGES = {
     "lon": (-180, 180),
     "lat": (-90, 90),
@@ -27,8 +26,8 @@ _RANGES = {
     "penalty": (0, 86400),
     "rate": (0, math.inf),
     "ttl": (0.001, 1e9),
-    "start": (1, _YEAR_2200),
-    "end": (1, _YEAR_2200),
+    "start": (1, limits.LATEST_TIME),
+    "end": (1, limits.LATEST_TIME),
 }
 
 
@@ -68,7 +67,11 @@ def _checks(columns: Columns, targets_only: bool) -> Iterator[tuple[Bools, str]]
     has = {name: columns.has(name) for name in NAMES}
     for name, (least, most) in _RANGES.items():
         if name in columns:
-            wanted = "a Unix time in seconds" if most == _YEAR_2200 else f"from {least} to {most:g}"
+            wanted = (
+                "a Unix time in seconds"
+                if most == limits.LATEST_TIME
+                else f"from {least} to {most:g}"
+            )
             failing = (columns[name] < least) | (columns[name] > most)
             yield failing, f"{name} is {{{name}:g}}, but must be {wanted}"
     pair = has["from_node"] | has["via_node"] | has["to_node"]

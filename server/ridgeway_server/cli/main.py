@@ -1,5 +1,6 @@
 """The entry point, and how errors end it."""
 
+import io
 import os
 import sys
 
@@ -27,6 +28,8 @@ for _command in (
 def main() -> None:
     """Exit with 0, with 1 after an error, or with 2 after a mistake in the command itself."""
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a street's name may not fit the locale
     try:
         ridgeway(prog_name="ridgeway")
     except (RidgewayError, OSError) as error:

@@ -1,14 +1,14 @@
 """Results on standard output: as tables for people, or as JSON for programs."""
 
-import dataclasses
 import datetime
 import json
-import math
 import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import click
+
+from ridgeway_server.json_form import plain
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
@@ -29,19 +29,6 @@ def kilometres(metres: float) -> str:
 def moment(unix_time: float | None) -> str:
     """A time in UTC, or nothing."""
     return f"{datetime.datetime.fromtimestamp(unix_time, datetime.UTC):%FT%TZ}" if unix_time else ""
-
-
-def plain(value: Any) -> Any:
-    """A result as what JSON can hold. Infinity becomes None."""
-    if dataclasses.is_dataclass(value):
-        return {f.name: plain(getattr(value, f.name)) for f in dataclasses.fields(value)}
-    if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
-    if hasattr(value, "tolist"):
-        return plain(value.tolist())
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def feature_collection(features: Iterable[tuple[Any, dict[str, Any]]]) -> dict[str, Any]:

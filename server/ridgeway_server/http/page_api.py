@@ -8,8 +8,8 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from ridgeway.errors import AccessError, InputError, RidgewayError
-from ridgeway_server.cli.output import plain
 from ridgeway_server.http.caller import Caller, status_of
+from ridgeway_server.json_form import plain
 
 _READS = ("status", "profiles", "route", "isochrone", "nearest", "explain", "list_traffic")
 _WRITES = ("push_traffic", "clear_traffic", "deploy")

@@ -5,6 +5,7 @@ import logging
 import mmap
 import multiprocessing
 import os
+import resource
 import signal
 import socket
 import sys
@@ -38,6 +39,8 @@ class Pool:
     def __init__(self, settings: Settings, http: socket.socket | None) -> None:
         if sys.platform != "linux":
             raise InputError("--workers needs Linux; leave it out to serve from one process")
+        most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]  # each shared array is an open file
+        resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
         self._settings, self.exchange = settings, SharedExchange()
         self._segment = self.exchange.owner.segment(8 * settings.workers * metrics.PER_PROCESS)
         self.counts = np.frombuffer(self._segment, np.float64)
