@@ -12,7 +12,7 @@ demo: $(VENV)/.with-demo
 	$(BIN)/ridgeway demo
 
 test: $(VENV)/.with-test
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 lint: $(VENV)/.with-lint
 	$(BIN)/ruff check .

@@ -45,7 +45,7 @@ class JetStream:
         self.where = (
             f"the cluster {self.name} at {servers[0].netloc.rpartition('@')[2]}"  # no password
         )
-        self._subject, self._last_error = f"ridgeway.{self.name}.log", ""
+        self._subject, self._errors = f"ridgeway.{self.name}.log", list[str]()
         self._loop = asyncio.new_event_loop()
         threading.Thread(target=self._loop.run_forever, daemon=True).start()
         urls = [f"{one.scheme}://{one.netloc}" for one in servers]
@@ -122,7 +122,8 @@ class JetStream:
         self, urls: list[str], settings: Settings, on_stored: Callable[[], None]
     ) -> None:
         async def note_error(error: Exception) -> None:
-            self._last_error = str(error)
+            if str(error) and str(error) not in self._errors:  # the cause may not be the last one
+                self._errors = [*self._errors[-3:], str(error)]
 
         async def note_stored(message: Any) -> None:
             on_stored()
@@ -136,6 +137,7 @@ class JetStream:
             urls, error_cb=note_error, tls=tls, user_credentials=credentials,
             max_reconnect_attempts=-1, reconnect_time_wait=0.2, ping_interval=2,
         )  # fmt: skip
+        self._errors = []
         self._streams: Any = self._client.jetstream(timeout=_TIMEOUT)
         await self._client.subscribe(f"ridgeway.{self.name}.stored", cb=note_stored)
 
@@ -147,7 +149,7 @@ class JetStream:
         except (nats.errors.Error, OSError) as error:
             if isinstance(error, APIError) and error.err_code in _WRONG_SEQUENCE:
                 raise Overtaken from None
-            problem = str(error) or self._last_error or "no answer in time"
+            problem = str(error) or "; ".join(self._errors) or "no answer in time"
             raise UnavailableError(f"cannot use {self.where}: {problem}", "cluster") from None
 
 
