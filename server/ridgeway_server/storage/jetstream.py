@@ -142,11 +142,11 @@ class JetStream:
         await self._client.subscribe(f"ridgeway.{self.name}.stored", cb=note_stored)
 
     def _run(self, work: Coroutine[Any, Any, _Result], seconds: float = 3 * _TIMEOUT) -> _Result:
+        future = asyncio.run_coroutine_threadsafe(work, self._loop)
         try:
-            return asyncio.run_coroutine_threadsafe(
-                asyncio.wait_for(work, seconds), self._loop
-            ).result()
+            return future.result(seconds)  # not `wait_for`: connecting can swallow a cancellation
         except (nats.errors.Error, OSError) as error:
+            future.cancel()
             if isinstance(error, APIError) and error.err_code in _WRONG_SEQUENCE:
                 raise Overtaken from None
             problem = str(error) or "; ".join(self._errors) or "no answer in time"
