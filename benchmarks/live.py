@@ -83,7 +83,10 @@ class Bench:
         pairs = roads.points["node"][np.column_stack([at, at + 1])]
         self.pairs = np.concatenate([pairs, pairs[:, ::-1]])
         self.driven = [
-            p for r in router.routes(self.trips[:20]) if r for p in itertools.pairwise(r.node_ids)
+            p
+            for r in router.batch_route(self.trips[:20])
+            if r
+            for p in itertools.pairwise(r.node_ids)
         ]
 
     def one_row(self) -> list[dict[str, float]]:

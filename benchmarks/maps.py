@@ -28,7 +28,9 @@ def compare(path: Path) -> None:
     theirs = np.array([reply.get("routes", [{}])[0].get("distance", np.nan) for reply in replies])
     trips, theirs = trips[theirs > 0], theirs[theirs > 0]
     shortest, car = (
-        np.array([route.distance if route else np.inf for route in router.routes(trips, profile)])
+        np.array(
+            [route.distance if route else np.inf for route in router.batch_route(trips, profile)]
+        )
         for profile in ("distance", "car")
     )
     no_longer = 100 * np.mean(shortest <= SLACK * theirs)

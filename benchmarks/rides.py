@@ -25,7 +25,7 @@ def main(path: Path) -> None:
     def brute_force() -> list[float]:
         """The direct trips are taken as known, so this routes only the two new legs of each."""
         legs = [leg for start, end in offers for leg in ((start, wish[0]), (wish[1], end))]
-        parts = (router.routes(legs[at : at + 5000]) for at in range(0, len(legs), 5000))
+        parts = (router.batch_route(legs[at : at + 5000]) for at in range(0, len(legs), 5000))
         return [one.duration if one else float("inf") for part in parts for one in part]
 
     routing, legs = timed(brute_force)

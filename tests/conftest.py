@@ -47,6 +47,6 @@ def server(shared_server):
     """On the demo town, without traffic and with the bundled profiles."""
     yield shared_server
     shared_server.client.clear_traffic()
-    for profile in shared_server.client.profiles():
+    for profile in shared_server.client.list_profiles():
         if profile.version:
             shared_server.client.remove_profile(profile.name)

@@ -21,7 +21,7 @@ def test_a_map_and_a_state_directory_of_version_1(tmp_path):
             pytest.approx(400, abs=2),
         )
         assert [row["source"] for row in client.list_traffic().rows] == ["probes", "works"]
-        assert [(offer.offer, offer.seats) for offer in client.offers()] == [("kept", 3)]
+        assert [(offer.offer, offer.seats) for offer in client.list_offers()] == [("kept", 3)]
         assert client.rollback_profile("van").version == 1
 
 

@@ -1,8 +1,8 @@
 // Fields have the names of proto/ridgeway/v1, in camel case; their meanings stand there.
 
 export interface Location { lon: number; lat: number }
-export type Point = [lon: number, lat: number]
-  | (Location & { snapRadiusMeters?: number; headingDegrees?: number; headingToleranceDegrees?: number });
+export type Waypoint = [lon: number, lat: number]
+  | (Location & { snapRadiusMetres?: number; headingDegrees?: number; headingToleranceDegrees?: number });
 export interface Stamp { revision: number; mapId: string }
 
 export interface Query {
@@ -10,7 +10,7 @@ export interface Query {
   options?: {
     snapToAny?: boolean;
     vehicle?: {
-      heightMeters?: number; widthMeters?: number; lengthMeters?: number; weightTonnes?: number;
+      heightMetres?: number; widthMetres?: number; lengthMetres?: number; weightTonnes?: number;
       axleLoadTonnes?: number; hazmat?: boolean; maxSpeedKmh?: number;
     };
     cost?: { perSecond?: number; perKm?: number; perTollKm?: number };
@@ -20,9 +20,9 @@ export interface Query {
   };
 }
 
-export interface Figures { weight: number; durationSeconds: number; distanceMeters: number }
-export interface Waypoint {
-  location: Location; snapDistanceMeters: number; wayId: number; name: string; fromNode: number; toNode: number;
+export interface Figures { weight: number; durationSeconds: number; distanceMetres: number }
+export interface Place {
+  location: Location; snapDistanceMetres: number; wayId: number; name: string; fromNode: number; toNode: number;
 }
 export interface Step extends Figures {
   maneuver: string; direction: string; name: string; exit: number; instruction: string; location: Location;
@@ -32,7 +32,7 @@ export interface Route extends Figures {
   nodeIds: number[];
   wayIds: number[];
   legs: (Figures & { geometryStart: number; steps: Step[] })[];
-  waypoints: Waypoint[];
+  places: Place[];
   alternatives: Route[];
 }
 
@@ -61,19 +61,19 @@ export class Client {
   constructor(address?: string, settings?: { token?: string; tls?: boolean | Uint8Array; timeoutSeconds?: number });
   /** Null where there is no route. */
   route(
-    waypoints: Point[],
+    waypoints: Waypoint[],
     request?: Query & { continueStraight?: boolean; alternatives?: number; steps?: boolean },
   ): Promise<(Route & Stamp) | null>;
   /** A row for each source; Infinity where there is no route. */
   matrix(
-    sources: Point[], targets?: Point[], request?: Query,
-  ): Promise<{ durationsSeconds: Float64Array[]; distancesMeters: Float64Array[] } & Stamp>;
+    sources: Waypoint[], targets?: Waypoint[], request?: Query,
+  ): Promise<{ durationsSeconds: Float64Array[]; distancesMetres: Float64Array[] } & Stamp>;
   isochrone(
-    centre: Point,
-    request: Query & { durationsSeconds?: number[]; distancesMeters?: number[]; inbound?: boolean },
+    centre: Waypoint,
+    request: Query & { durationsSeconds?: number[]; distancesMetres?: number[]; inbound?: boolean },
   ): Promise<({ limit: number; geometry: { type: "Polygon" | "MultiPolygon"; coordinates: unknown[] } } & Stamp)[]>;
-  nearest(centre: Point, request?: Query & { limit?: number }): Promise<Waypoint[]>;
-  status(): Promise<{ source: string; roads: number; profiles: string[]; trafficRows: number } & Stamp>;
+  nearest(centre: Waypoint, request?: Query & { limit?: number }): Promise<Place[]>;
+  status(): Promise<{ mapName: string; roads: number; profiles: string[]; trafficRows: number } & Stamp>;
   pushTraffic(
     rows: TrafficRow[],
     request?: { source?: string; replace?: boolean; dryRun?: boolean; skipBadRows?: boolean },

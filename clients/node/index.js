@@ -42,14 +42,14 @@ export class Client {
   }
 
   async matrix(sources, targets = sources, request = {}) {
-    const matrix = { durationsSeconds: [], distancesMeters: [] };
+    const matrix = { durationsSeconds: [], distancesMetres: [] };
     const rows = (cells, count, unit) => Array.from({ length: count }, (_, row) =>
       Float64Array.from(cells.slice(row * targets.length, (row + 1) * targets.length), (cell) => (cell === NO_ROUTE ? Infinity : cell / unit)));
     try {
       const replies = this.#start("Matrix", [{ ...request, sources: sources.map(point), targets: targets.map(point) }]);
       for await (const { block, ...stamp } of replies) {
         matrix.durationsSeconds.push(...rows(block.durationsMilliseconds, block.sources.length, 1000));
-        matrix.distancesMeters.push(...rows(block.distancesCentimeters, block.sources.length, 100));
+        matrix.distancesMetres.push(...rows(block.distancesCentimetres, block.sources.length, 100));
         Object.assign(matrix, stamp);
       }
     } catch (failure) {
@@ -64,7 +64,7 @@ export class Client {
   }
 
   async nearest(centre, request = {}) {
-    return (await this.#call("Nearest", { ...request, point: point(centre) })).waypoints;
+    return (await this.#call("Nearest", { ...request, point: point(centre) })).places;
   }
 
   async status() {
@@ -79,7 +79,7 @@ export class Client {
 
   async clearTraffic({ rows, source } = {}) {
     const reply = await this.#send("ClearTraffic", { source }, rows);
-    return stamped(reply.cleared, reply);
+    return stamped(reply.removal, reply);
   }
 
   async deploy(text) {

@@ -10,7 +10,7 @@ const OLD_BRIDGE = 2;
 after(() => client.close());
 
 test("a low truck takes the bridge until it is closed", async () => {
-  const query = { profile: "truck", options: { vehicle: { heightMeters: 3 } } };
+  const query = { profile: "truck", options: { vehicle: { heightMetres: 3 } } };
   assert.ok((await client.route(TRIP, query))?.wayIds.includes(OLD_BRIDGE));
   const report = await client.pushTraffic([{ way: OLD_BRIDGE, closed: true }]);
   const route = await client.route(TRIP, query);

@@ -5,26 +5,25 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any, Self, TypeVar
 
-from ridgeway import patience
+from ridgeway import cancellation
 from ridgeway.api import requests
 from ridgeway.api.requests import Answer, Request
+from ridgeway.desk import AwaitRevision, Desk
 from ridgeway.errors import UnavailableError
-from ridgeway.query import explain, isochrones, matrix, routes, tradeoffs
+from ridgeway.query import explain, isochrones, matrix, nearest, routes, tradeoffs
 from ridgeway.query.rebuilds import Rebuilds
 from ridgeway.query.variants import Variants
 from ridgeway.query.view import View
-from ridgeway.rides.desk import RideDesk
-from ridgeway.state.desk import AwaitRevision
-from ridgeway.state.snapshot import Reader
+from ridgeway.state.exchange import Reader
 from ridgeway.state.writer import Writer
 
 _Value = TypeVar("_Value")
-_PATIENCE = 3.0  # seconds to wait for a least revision
+_LONGEST_WAIT = 3.0  # seconds to wait for a least revision
 
 _QUERIES: dict[type, Callable[[Any, View], Any]] = {
     requests.RouteRequest: routes.route,
     requests.BatchRouteRequest: routes.batch_route,
-    requests.NearestRequest: routes.nearest,
+    requests.NearestRequest: nearest.nearest,
     requests.MatrixRequest: matrix.matrix,
     requests.IsochroneRequest: isochrones.isochrones,
     requests.TradeoffsRequest: tradeoffs.tradeoffs,
@@ -36,12 +35,13 @@ class Engine:
     """Answers a query from the current snapshot, and passes all else on to the writer's desk."""
 
     def __init__(self, reader: Reader, desk: Callable[[Request[Any]], Answer[Any]]) -> None:
-        self.reader, self._desk, self._caches = reader, desk, (Variants(), Rebuilds())
+        self.reader, self._desk = reader, desk
+        self._variants, self._rebuilds = Variants(), Rebuilds()
 
     @classmethod
-    def beside(cls, writer: Writer, reader: Reader) -> Self:
+    def beside(cls, writer: Writer) -> Self:
         """The engine of the process that has the writer."""
-        return cls(reader, RideDesk(writer, reader).answer)
+        return cls(writer.exchange, Desk(writer).answer)
 
     def answer(self, request: Request[_Value]) -> Answer[_Value]:
         """The result, or a `RidgewayError`."""
@@ -49,7 +49,7 @@ class Engine:
         if (query := _QUERIES.get(type(request))) is None:
             return self._desk(request)
         with self.reader.pin() as pinned:
-            view = View(*pinned, *self._caches)
+            view = View(*pinned, self._variants, self._rebuilds)
             return Answer(query(request, view), *view.stamp)
 
     def stream(self, request: Request[_Value]) -> Iterator[Answer[_Value]]:
@@ -60,7 +60,7 @@ class Engine:
             yield status
             self._reach(status.revision + 1)
         with self.reader.pin() as pinned:
-            view = View(*pinned, *self._caches)
+            view = View(*pinned, self._variants, self._rebuilds)
             for part in _QUERIES[type(request)](request, view):
                 yield Answer(part, *view.stamp)
 
@@ -69,11 +69,11 @@ class Engine:
             with self.reader.pin() as (_, revision):
                 if revision >= request.min_revision:
                     return
-            self._reach(request.min_revision, time.monotonic() + _PATIENCE)
+            self._reach(request.min_revision, time.monotonic() + _LONGEST_WAIT)
 
     def _reach(self, revision: int, deadline: float = math.inf) -> None:
         while (reached := self._desk(AwaitRevision(revision)).revision) < revision:
-            patience.check()
+            cancellation.check()
             if time.monotonic() > deadline:
                 problem = f"this server is at revision {reached}, and has not reached {revision}"
                 raise UnavailableError(problem, "min_revision")

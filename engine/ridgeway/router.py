@@ -9,8 +9,8 @@ from ridgeway.api.methods import Methods
 from ridgeway.api.requests import Answer, Request
 from ridgeway.engine import Engine
 from ridgeway.maps import open_network
-from ridgeway.state.changes import ChangeLog
-from ridgeway.state.snapshot import Exchange
+from ridgeway.state.change_log import ChangeLog
+from ridgeway.state.exchange import Exchange
 from ridgeway.state.writer import Writer
 
 _Value = TypeVar("_Value")
@@ -22,16 +22,19 @@ class Router(Methods):
     Coordinates are `(lon, lat)`. Units are seconds, metres, km/h and tonnes.
     """
 
-    def __init__(self, engine: Engine) -> None:
-        """Internal: use `Router.open`."""
-        self._engine = engine
+    def __init__(self, writer: Writer) -> None:
+        """Not public: use `Router.open`."""
+        self._writer = writer
+        self._engine = Engine.beside(writer)
 
     @classmethod
     def open(cls, path: str | os.PathLike[str]) -> Self:
         """Open an OpenStreetMap file or a built directory, with the bundled profiles."""
-        exchange = Exchange()
-        writer = Writer(open_network(Path(path)), exchange, ChangeLog())
-        return cls(Engine.beside(writer, exchange))
+        return cls(Writer(open_network(Path(path)), Exchange(), ChangeLog()))
+
+    def close(self) -> None:
+        """Stop the timer by which rows and offers start and end."""
+        self._writer.close()
 
     def _answer(self, request: Request[_Value]) -> Answer[_Value]:
         return self._engine.answer(request)

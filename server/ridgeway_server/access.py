@@ -19,16 +19,14 @@ class Role(enum.IntEnum):
     ADMIN = 3
 
 
-NEEDED: dict[type, Role] = {
+# Any other write needs `ADMIN`, and any other read `QUERY`.
+_NEEDED: dict[type, Role] = {
     requests.PushTrafficRequest: Role.TRAFFIC,
     requests.ClearTrafficRequest: Role.TRAFFIC,
     requests.AddOfferRequest: Role.TRAFFIC,
     requests.RemoveOfferRequest: Role.TRAFFIC,
     requests.ListOffersRequest: Role.TRAFFIC,
-    requests.DeployProfileRequest: Role.ADMIN,
     requests.CheckProfileRequest: Role.ADMIN,
-    requests.RollbackProfileRequest: Role.ADMIN,
-    requests.RemoveProfileRequest: Role.ADMIN,
 }
 
 
@@ -56,7 +54,7 @@ class Access:
 
     def check(self, kind: type, authorization: str) -> None:
         """Refuse a call unless its `Authorization` header, or the lack of one, allows it."""
-        needed = NEEDED.get(kind, Role.QUERY)
+        needed = _NEEDED.get(kind, Role.ADMIN if issubclass(kind, requests.Write) else Role.QUERY)
         if needed <= self.anyone:
             return
         name = needed.name.lower()

@@ -2,7 +2,7 @@
 
 import socket
 
-from ridgeway.api.requests import WRITES, GetStatusRequest
+from ridgeway.api.requests import GetStatusRequest, Write
 from ridgeway.arrays import Floats
 from ridgeway.engine import Engine
 from ridgeway_client.wire.calls import CALLS
@@ -12,6 +12,7 @@ from ridgeway_server.metrics import Counters
 from ridgeway_server.settings import Settings
 
 GRACE = 20.0  # seconds for running calls to finish
+_WRITTEN_TO = {call.service for kind, call in CALLS.items() if issubclass(kind, Write)}
 
 
 class Frontend:
@@ -37,7 +38,7 @@ class Frontend:
         """A replica that lags still answers queries, but its services for writes are unwell."""
         if self._is_replica and self._gate.engine:
             is_in_step = self._gate.engine.answer(GetStatusRequest()).value.lag == 0
-            self._grpc.report(is_in_step, *{CALLS[kind].service for kind in WRITES})
+            self._grpc.report(is_in_step, *_WRITTEN_TO)
 
     def stop(self) -> None:
         """Drain."""

@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 
-from ridgeway import errors, patience
+from ridgeway import cancellation, errors
 from ridgeway.engine import Engine
 from ridgeway_client.wire.calls import CALLS
 from ridgeway_server.access import Access
@@ -48,8 +48,8 @@ class Gate:
             access.check(kind, authorization)
             if self.engine is None:
                 raise errors.UnavailableError("the server is starting, and not ready yet")
-            patience.is_wanted.set(is_wanted)
-            patience.check()
+            cancellation.is_wanted.set(is_wanted)
+            cancellation.check()
             yield self.engine
             outcome = "ok"
         except errors.RidgewayError as error:

@@ -11,7 +11,7 @@ from google.protobuf.message import DecodeError
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
-from ridgeway import limits, patience
+from ridgeway import cancellation, limits
 from ridgeway.api.requests import Request, WatchRevisionsRequest
 from ridgeway.engine import Engine
 from ridgeway.errors import InputError, RidgewayError
@@ -80,7 +80,7 @@ class GrpcServer:
         try:
             with self._admit(call, data, context) as (engine, request):
                 if call.request_type is WatchRevisionsRequest:  # it would never end by itself
-                    patience.is_wanted.set(
+                    cancellation.is_wanted.set(
                         lambda: context.is_active() and not self._gate.is_draining
                     )
                 yield from map(call.write_answer, engine.stream(request))

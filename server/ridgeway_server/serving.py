@@ -10,11 +10,11 @@ from typing import Self
 
 import numpy as np
 
+from ridgeway.api.requests import GetStatusRequest
 from ridgeway.engine import Engine
 from ridgeway.errors import InputError
 from ridgeway.maps import open_network
-from ridgeway.router import Router
-from ridgeway.state.snapshot import Exchange
+from ridgeway.state.exchange import Exchange
 from ridgeway.state.writer import Writer
 from ridgeway_server import metrics
 from ridgeway_server.access import Access, Role
@@ -24,6 +24,7 @@ from ridgeway_server.signals import Signals
 from ridgeway_server.storage.opening import open_log
 from ridgeway_server.warm_up import warm_up
 from ridgeway_server.watchers import MapWatcher, ProfileWatcher
+from ridgeway_server.workers.pool import Pool
 
 log = logging.getLogger("ridgeway")
 
@@ -63,16 +64,15 @@ class Server:
         settings = self.settings
         log_for = open_log(settings, stack)
         writing = stack.enter_context(contextlib.ExitStack())  # ends after the last call has
-        http = settings.http and stack.enter_context(settings.http.listen())
+        http = stack.enter_context(settings.http.listen()) if settings.http else None
+        frontend: Frontend | Pool
         if settings.workers:
-            from ridgeway_server.workers.pool import Pool
-
-            pool = Pool(settings, http or None)
-            exchange: Exchange = pool.exchange
-            counts, frontend = pool.counts, pool
+            frontend = Pool(settings, http)
+            exchange: Exchange = frontend.exchange
+            counts = frontend.counts
         else:
             exchange, counts = Exchange(), np.zeros(metrics.PER_PROCESS)
-            frontend = Frontend(settings, counts, http or None)  # type: ignore[assignment]
+            frontend = Frontend(settings, counts, http)
         stack.callback(frontend.stop)
         self._tend: Callable[[], None] = frontend.tend
 
@@ -83,13 +83,14 @@ class Server:
             self._profiles.poll(self._writer)
         self._writer.prepare()
         warm_up()
-        engine = Engine.beside(self._writer, exchange)
+        engine = Engine.beside(self._writer)
         if settings.metrics:
             from prometheus_client import start_http_server
 
-            collector = metrics.Collector(counts, Router(engine).status)
+            collector = metrics.Collector(counts, lambda: engine.answer(GetStatusRequest()).value)
             scraped, _ = start_http_server(*settings.metrics[::-1], registry=collector)
             stack.callback(scraped.server_close)
+        self._writer.follow()  # what other replicas wrote meanwhile
         frontend.open(engine)
 
 

@@ -20,15 +20,17 @@ def check_under_changing_traffic(router, trips, rounds):
         for profile in PROFILES:
             oracle, still = (
                 Oracle(router, profile, speeds),
-                router.routes(points[:, [0, 0]], profile),
+                router.batch_route(points[:, [0, 0]], profile),
             )
-            ends = router.routes(points[:, [1, 1]], profile)
-            for route, start, end in zip(router.routes(points, profile), still, ends, strict=True):
+            ends = router.batch_route(points[:, [1, 1]], profile)
+            for route, start, end in zip(
+                router.batch_route(points, profile), still, ends, strict=True
+            ):
                 if route:
                     oracle.check(route)
                     driven += itertools.pairwise(route.node_ids)
                 elif start and end:
-                    assert oracle.weights(start.waypoints[0], end.waypoints[:1]) == [np.inf]
+                    assert oracle.weights(start.places[0], end.places[:1]) == [np.inf]
         assert len(driven) > 10 * trips
         for pair in [pair for pair in speeds if random.random() < 0.3]:
             del speeds[pair]

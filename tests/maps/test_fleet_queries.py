@@ -17,7 +17,7 @@ BLOCK = "a-1-b-2-c\n|       |\nd-------e"
 def jammed(request, demo_map):
     """A router with traffic, and that traffic's speeds."""
     router = Router.open(demo_map if request.param == "demo" else real(f"osm/{request.param}"))
-    routes = router.routes(random_points(router, 40, seed=6).reshape(-1, 2, 2))
+    routes = router.batch_route(random_points(router, 40, seed=6).reshape(-1, 2, 2))
     pairs = [pair for route in routes if route for pair in itertools.pairwise(route.node_ids)]
     speeds = dict(zip(pairs[:: len(pairs) // 24], itertools.cycle([0, 4, 15, 90])))
     router.push_traffic({"from_node": a, "to_node": b, "speed": s} for (a, b), s in speeds.items())
@@ -26,7 +26,7 @@ def jammed(request, demo_map):
 
 def assert_cells_equal_routes(api, points, profile, **choices):
     table = api.matrix(points, points[::-1], profile, **choices)
-    routes = api.routes(itertools.product(points, points[::-1]), profile, **choices)
+    routes = api.batch_route(itertools.product(points, points[::-1]), profile, **choices)
     for name in ("duration", "distance"):
         expected = [getattr(route, name, np.inf) for route in routes]
         assert getattr(table, f"{name}s").ravel().tolist() == expected
@@ -76,8 +76,8 @@ def test_a_variant_equals_dijkstra_on_the_same_profile_deployed(jammed, choices,
     router, speeds = jammed
     router.deploy(f"name: same\nextends: truck\n{lines}")
     oracle, points = Oracle(router, "same", speeds), random_points(router, 12, 9, "same")
-    routes = router.routes(points.reshape(-1, 2, 2), "truck", **choices)
-    assert routes == router.routes(points.reshape(-1, 2, 2), "same")
+    routes = router.batch_route(points.reshape(-1, 2, 2), "truck", **choices)
+    assert routes == router.batch_route(points.reshape(-1, 2, 2), "same")
     for route in filter(None, routes):
         oracle.check(route)
     assert_cells_equal_routes(router, points, "truck", **choices)
@@ -96,7 +96,7 @@ def test_avoiding_tolls_ferries_ways_and_areas(town):
 def test_variants_share_a_class_follow_traffic_and_keep_to_the_budget(demo_map, monkeypatch):
     monkeypatch.setenv("RIDGEWAY_CACHE_MB", "1")
     router, bridge = Router.open(demo_map), way_id("Old Bridge")
-    entries = router._engine._caches[0]._entries
+    entries = router._engine._variants._entries
     ways = [router.route(TRIP, "truck", vehicle={"height": h}).way_ids for h in (2, 3.2, 3.21)]
     assert ([bridge in some for some in ways], len(entries)) == ([True, True, False], 1)
     router.push_traffic([{"way": bridge, "closed": True}])

@@ -36,7 +36,7 @@ def test_every_form_gives_the_same_map_and_is_refused_when_truncated(town, tmp_p
     roads, path = town(DRAWING, ways=WAYS), tmp_path / "download"
     path.write_bytes(data := FORMS[form](roads.path))
     assert Router.open(path).route(roads.at("bd")) == roads.trip("bd")
-    assert roads.trip("bd").waypoints[0].name == "Улица São"
+    assert roads.trip("bd").places[0].name == "Улица São"
     path.write_bytes(data[:-12])
     with pytest.raises(InputError, match="download is truncated or damaged"):
         Router.open(path)

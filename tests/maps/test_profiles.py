@@ -85,7 +85,7 @@ def test_an_area_closes_the_segments_that_touch_it(town):
 def test_every_error_has_its_file_line_and_remedy(router):
     text = HEAD + "vehicle: {hieght: 3}\nspeeds: {residental: 9}\ntraffic: yes\ntraffic: no\n"
     with pytest.raises(InputError) as caught:
-        router.deploy(text + "cost: {per_km: cheap}", origin="van.yaml")
+        router.deploy(text + "cost: {per_km: cheap}", file_name="van.yaml")
     assert str(caught.value).splitlines() == [
         "van.yaml:3: vehicle.hieght: unknown key; did you mean 'height'?",
         "van.yaml:4: speeds.residental: 'residental' is no class of road; "
@@ -141,7 +141,7 @@ def test_profile_check_counts_edges_and_finds_a_parent_beside_the_file(town, tmp
     (tmp_path / "tall.yaml").write_text("name: tall\nextends: van\n")
     assert "tall is valid" in ridgeway("profile", "check", tmp_path / "tall.yaml").stdout
     result = ridgeway("profile", "check", tmp_path / "tall.yaml", "--map", roads.path, "--json")
-    counts = {rule["place"]: rule["edges"] for rule in json.loads(result.stdout)["rules"]}
+    counts = {rule["rule"]: rule["edges"] for rule in json.loads(result.stdout)["rules"]}
     assert (counts["van.yaml:7"], counts["van.yaml:9"]) == (0, 2)
     (tmp_path / "tall.yaml").write_text("name: tall\nextend: van\n")
     result = ridgeway("profile", "check", tmp_path / "tall.yaml")
@@ -153,7 +153,7 @@ def test_explain_names_the_tag_rule_node_or_traffic(town):
     ways = {"abc": {"maxheight": "3.2", "oneway": "yes", "toll": "yes"}, "adec": {}}
     roads = town(BLOCK, ways=ways, nodes={"d": {"barrier": "bollard"}})
     router, (short, long) = roads.router, roads.ways.values()
-    router.deploy(EXAMPLE, origin="van.yaml")
+    router.deploy(EXAMPLE, file_name="van.yaml")
     router.push_traffic([roads.pair("ab", closed=True)])
     assert router.explain(short, "truck").forward.reason == "maxheight=3.2"
     van = router.explain(short, "van")
@@ -161,7 +161,7 @@ def test_explain_names_the_tag_rule_node_or_traffic(town):
     assert van.forward.notes == ["live traffic closes 1 of 2 segments"]
     assert (van.backward.access, van.backward.reason) == ("closed", "oneway=yes")
     assert router.explain(long).forward.reason == f"barrier=bollard on node {roads.node('d')}"
-    router.deploy(HEAD + "rules: [{when: {toll: yes}, closed: true}]", origin="van.yaml")
+    router.deploy(HEAD + "rules: [{when: {toll: yes}, closed: true}]", file_name="van.yaml")
     assert router.explain(short, "van").forward.reason == "the rule at van.yaml:3"
     with pytest.raises(NotFoundError, match="way 5 is not on this map"):
         router.explain(5)

@@ -16,7 +16,7 @@ def test_random_routes_break_no_rule(name):
     router, law = Router.open(real(f"osm/{name}")), Law(real(f"osm/{name}"))
     for profile, vehicle in VEHICLES.items():
         trips = random_points(router, 2000, seed=4, profile=profile).reshape(-1, 2, 2)
-        routes = [route for route in router.routes(trips, profile) if route]
+        routes = [route for route in router.batch_route(trips, profile) if route]
         assert len(routes) > 900
         assert not set(law.offences(routes, vehicle, profile != "car-basic")), profile
 
@@ -28,7 +28,7 @@ def test_random_routes_break_no_rule(name):
                 is_local for is_local, _ in itertools.groupby(route.way_ids, local.__contains__)
             ]
             if any(runs[1:-1]) and not runs[0] and not runs[-1]:
-                ends = [waypoint.location for waypoint in route.waypoints]
+                ends = [place.location for place in route.places]
                 assert router.route(ends, "public", snap_to_any=True) is None
 
 

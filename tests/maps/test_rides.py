@@ -19,7 +19,7 @@ def brute_force(router, offers, pickup, dropoff):
     detours = {}
     for name, (origin, destination, profile) in offers.items():
         legs = (origin, pickup), (pickup, dropoff), (dropoff, destination), (origin, destination)
-        if all(routes := router.routes(legs, profile)):
+        if all(routes := router.batch_route(legs, profile)):
             detours[name] = sum(r.duration for r in routes[:3]) - routes[3].duration
     return detours
 
@@ -76,7 +76,9 @@ def test_offers_are_durable_and_expire(demo_map, tmp_path):
         server.run("ride", "add", "kept", *points, "--seats", 3, "--latest", "2099-01-01T08:00Z")
         server.process.kill()
     with Server(demo_map, "--state", tmp_path) as server:
-        eventually(lambda: [(o.offer, o.seats) for o in server.client.offers()] == [("kept", 3)])
+        eventually(
+            lambda: [(o.offer, o.seats) for o in server.client.list_offers()] == [("kept", 3)]
+        )
         (match,) = json.loads(server.run("ride", "match", *points, "--json").stdout)
         assert (match["offer"], match["detour"]) == ("kept", 0)
         assert "2 min" in server.run("tradeoffs", *points).stdout
@@ -162,7 +164,7 @@ def test_each_tradeoff_is_dijkstras_for_some_blend(router):
             f"name: blend\nextends: car\ncost: {{per_km: {per_km}, inherit_penalties: false}}"
         )
         (least,) = Oracle(router, "blend", speeds).weights(
-            routes[0].waypoints[0], routes[0].waypoints[1:]
+            routes[0].places[0], routes[0].places[1:]
         )
         blends = [route.duration + per_km * route.distance / 1000 for route in routes]
         assert min(blends) == pytest.approx(least, rel=1e-3)

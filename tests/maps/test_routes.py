@@ -32,7 +32,7 @@ def test_a_route_runs_between_points_along_edges(town):
     assert route.duration == pytest.approx(5 + 10, abs=0.02)
     assert route.geometry == [pytest.approx(place, abs=1e-7) for place in roads.at("1b2")]
     assert (route.node_ids, route.way_ids) == ([roads.node("b")], list(roads.ways.values()))
-    assert (route.waypoints[0].name, route.waypoints[0].from_node) == ("First", roads.node("a"))
+    assert (route.places[0].name, route.places[0].from_node) == ("First", roads.node("a"))
 
 
 def test_legs_add_up_to_the_route(town):
@@ -40,7 +40,7 @@ def test_legs_add_up_to_the_route(town):
     assert [round(leg.distance) for leg in route.legs] == [100, 150, 200]
     assert sum(leg.duration for leg in route.legs) == pytest.approx(route.duration)
     starts = [route.geometry[leg.geometry_start] for leg in route.legs]
-    assert starts == [waypoint.location for waypoint in route.waypoints[:-1]]
+    assert starts == [place.location for place in route.places[:-1]]
 
 
 def test_a_via_point_keeps_the_direction_unless_asked(town):
@@ -63,8 +63,8 @@ def test_no_route_is_a_result(town):
 
 def test_a_batch_equals_its_routes(router):
     trips = [TRIP, TRIP[::-1], [*TRIP, TRIP[0]]]
-    assert router.routes(trips, "truck") == [router.route(trip, "truck") for trip in trips]
-    assert router.routes([]) == []
+    assert router.batch_route(trips, "truck") == [router.route(trip, "truck") for trip in trips]
+    assert router.batch_route([]) == []
 
 
 @pytest.mark.parametrize(

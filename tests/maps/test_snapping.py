@@ -23,7 +23,7 @@ def test_any_road_may_be_taken_at_a_junction(town):
 
 def test_a_detached_car_park_gives_way_to_the_main_network(town):
     roads = town("  p1q\n\na-------b", ways={"ab": {}, "pq": {"highway": "service"}})
-    start = roads.trip("1b").waypoints[0]
+    start = roads.trip("1b").places[0]
     assert (start.way_id, round(start.snap_distance)) == (roads.ways["ab"], 100)
     assert roads.trip("1b", snap_to_any=True) is None
     assert roads.route("pq", snap_radius=20) == "pq"
@@ -38,8 +38,8 @@ def test_islands_depend_on_the_profile(town):
 @pytest.mark.parametrize("tags", [{"tunnel": "yes"}, {"route": "ferry"}, {"motor_vehicle": "no"}])
 def test_a_street_wins_over_a_nearer_tunnel_ferry_or_closed_road(town, tags):
     roads = town("a-1-b\nc---d", ways={"ab": tags, "acdb": {}})
-    assert roads.trip("1d").waypoints[0].way_id == roads.ways["acdb"]
-    anywhere = roads.trip("1d", snap_to_any=True).waypoints[0]
+    assert roads.trip("1d").places[0].way_id == roads.ways["acdb"]
+    anywhere = roads.trip("1d", snap_to_any=True).places[0]
     assert anywhere.way_id == roads.ways["acdb" if "motor_vehicle" in tags else "ab"]
 
 
@@ -63,7 +63,7 @@ def test_far_north_and_across_the_antimeridian(town, origin):
         d-------c
     """
     route = town(drawing, ways={"abcd": {}}, origin=origin).trip("12")
-    assert [round(waypoint.snap_distance) for waypoint in route.waypoints] == [50, 50]
+    assert [round(place.snap_distance) for place in route.places] == [50, 50]
     assert route.distance == pytest.approx(450, abs=0.5)
     assert all(abs(lon) <= 180 for lon, _ in route.geometry)
 
@@ -74,6 +74,6 @@ def test_the_index_finds_the_nearest_of_all_segments(router):
     starts = np.flatnonzero(points["road"][:-1] == points["road"][1:])
     roads = shapely.multilinestrings(np.stack([corners[starts], corners[starts + 1]], axis=1))
     asked = np.random.default_rng(4).uniform((-30.02, 39.99), (-29.98, 40.01), (500, 2))
-    found = [waypoint.snap_distance for waypoint in router.route(asked, snap_radius=5000).waypoints]
+    found = [place.snap_distance for place in router.route(asked, snap_radius=5000).places]
     expected = shapely.distance(roads, shapely.points(asked * scale)) * 111_195
     assert found == pytest.approx(expected, abs=0.2)

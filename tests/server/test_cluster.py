@@ -20,7 +20,12 @@ JAM = [{"way": way_id("Old Bridge"), "speed": 3}]
 
 
 def state(client):
-    return client.route(TRIP, "van"), client.list_traffic(), client.profiles(), client.offers()
+    return (
+        client.route(TRIP, "van"),
+        client.list_traffic(),
+        client.list_profiles(),
+        client.list_offers(),
+    )
 
 
 def test_killing_a_replica_and_the_leader_loses_nothing(demo_map, tmp_path):

@@ -7,9 +7,8 @@ import time
 import pytest
 
 from ridgeway import Router, UnavailableError
-from ridgeway.engine import Engine
 from ridgeway.maps import open_network
-from ridgeway.state.snapshot import Exchange
+from ridgeway.state.exchange import Exchange
 from ridgeway.state.writer import Writer
 from ridgeway_client import Client
 from ridgeway_server.demo.tour import VAN
@@ -69,8 +68,8 @@ def test_a_full_disk_fails_the_push_and_nothing_else(demo_map, tmp_path):
 @contextlib.contextmanager
 def stored_router(path, folder):
     with contextlib.closing(SqliteLog(folder)) as log:
-        writer = Writer(open_network(path), exchange := Exchange(), log)
-        yield Router(Engine.beside(writer, exchange))
+        writer = Writer(open_network(path), Exchange(), log)
+        yield Router(writer)
         writer.close()
 
 
@@ -85,11 +84,11 @@ def test_the_log_is_compacted(demo_map, tmp_path):
             router.push_traffic(
                 feed | {"speed": [10 + step % 50] * len(segments)}, replace=step % 2
             )
-        before = router.offers(), router.route(TRIP, "van"), router.list_traffic(limit=5000)
+        before = router.list_offers(), router.route(TRIP, "van"), router.list_traffic(limit=5000)
     assert sum(path.stat().st_size for path in tmp_path.iterdir()) < 20e6
     with stored_router(demo_map, tmp_path) as router:
         assert (
-            router.offers(),
+            router.list_offers(),
             router.route(TRIP, "van"),
             router.list_traffic(limit=5000),
         ) == before

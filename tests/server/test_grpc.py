@@ -35,7 +35,7 @@ def test_client_and_router_give_the_same_results(router, demo_map):
             api.push_traffic(speeds, source="probes"),
             api.push_traffic(rows, skip_bad_rows=True),
             api.push_traffic(b"1,2,3\n", dry_run=True),
-            api.routes([TRIP, TRIP[::-1]], "car-basic", snap_radius=50),
+            api.batch_route([TRIP, TRIP[::-1]], "car-basic", snap_radius=50),
             api.list_traffic(),
             api.explain(BRIDGE, "truck"),
             api.clear_traffic([]),
@@ -45,12 +45,12 @@ def test_client_and_router_give_the_same_results(router, demo_map):
             api.deploy(VAN),
             api.deploy(VAN + "traffic: false"),
             api.rollback_profile("van"),
-            api.profiles(),
+            api.list_profiles(),
             api.remove_profile("van"),
             api.status(),
             api.push_traffic([{"way": way, "closed": True} for way in (2, 3, 4)]),
             api.route(TRIP),
-            api.routes([TRIP]),
+            api.batch_route([TRIP]),
         ]
 
     with Server(demo_map) as server:
@@ -80,7 +80,7 @@ def test_generated_stubs_get_routes_and_status_codes(server):
         stub = routing_pb2_grpc.RoutingServiceStub(channel)
         points = [{"lon": lon, "lat": lat} for lon, lat in TRIP]
         reply = stub.Route(routing_pb2.RouteRequest(waypoints=points))
-        assert reply.route.distance_meters == server.client.route(TRIP).distance
+        assert reply.route.distance_metres == server.client.route(TRIP).distance
         with pytest.raises(grpc.RpcError) as caught:
             stub.Route(routing_pb2.RouteRequest(waypoints=points, profile="bike"))
         assert caught.value.code() == grpc.StatusCode.NOT_FOUND

@@ -11,7 +11,7 @@ import grpc
 import pytest
 import trustme
 
-from ridgeway import AccessError, LimitError, UnavailableError, patience
+from ridgeway import AccessError, LimitError, UnavailableError, cancellation
 from ridgeway.api import requests
 from ridgeway.maps import build
 from ridgeway_client import Client
@@ -65,7 +65,7 @@ def test_sigterm_lets_a_running_call_finish(demo_map, workers):
             eventually(lambda: "Draining" in server.log)
             yield traffic_pb2.PushTrafficRequest(feed={"rows": [{"way": 2, "closed": True}]})
 
-        sent, watched = threading.Event(), server.client.watch()
+        sent, watched = threading.Event(), server.client.watch_revisions()
         next(watched)
         call = threads.submit(
             traffic_pb2_grpc.TrafficServiceStub(server.client._channel).PushTraffic, parts()
@@ -104,7 +104,7 @@ def test_a_folder_of_profiles_is_watched(demo_map, tmp_path):
     arguments = demo_map, "--profiles", folder, "--state", tmp_path / "state"
 
     def versions():
-        return {one.name: one.version for one in server.client.profiles() if one.version}
+        return {one.name: one.version for one in server.client.list_profiles() if one.version}
 
     with Server(*arguments) as server:
         assert versions() == {"tall": 1, "van": 1}
@@ -165,10 +165,10 @@ def test_off_loopback_writes_need_a_token_or_an_opt_out():
 
 def test_a_client_follows_revisions_and_overload_is_refused(demo_map):
     with Server(demo_map, "--max-calls", 2) as server:
-        watched = server.client.watch()
+        watched = server.client.watch_revisions()
         assert next(watched).revision == 0
         with pytest.raises(LimitError, match="overloaded") as caught:
-            next(server.client.watch())
+            next(server.client.watch_revisions())
         assert caught.value.code() == grpc.StatusCode.RESOURCE_EXHAUSTED
         server.client.deploy(VAN)
         assert "van" in next(watched).profiles
@@ -176,11 +176,11 @@ def test_a_client_follows_revisions_and_overload_is_refused(demo_map):
 
 def test_work_stops_when_nobody_waits(router):
     answers = iter([True, True, False, False])
-    token = patience.is_wanted.set(lambda: next(answers))
+    token = cancellation.is_wanted.set(lambda: next(answers))
     try:
-        for work in (lambda: router.routes([TRIP] * 5000), lambda: router.push_traffic(JAM)):
+        for work in (lambda: router.batch_route([TRIP] * 5000), lambda: router.push_traffic(JAM)):
             with pytest.raises(UnavailableError, match="cancelled"):
                 work()
     finally:
-        patience.is_wanted.reset(token)
+        cancellation.is_wanted.reset(token)
     assert router.status().revision == 0

@@ -65,7 +65,7 @@ def test_buf_curl_needs_only_reflection(server):
     reply = json.loads(
         run(buf, "curl", "--protocol", "grpc", "--http2-prior-knowledge", "-d", body, url)
     )
-    assert reply["route"]["distanceMeters"] == server.client.route(TRIP).distance
+    assert reply["route"]["distanceMetres"] == server.client.route(TRIP).distance
 
 
 def test_build_takes_a_url(demo_map, tmp_path):

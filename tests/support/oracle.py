@@ -85,7 +85,7 @@ class Oracle:
 
     def check(self, route):
         """A route of two waypoints weighs what Dijkstra finds."""
-        (expected,) = self.weights(route.waypoints[0], route.waypoints[1:])
+        (expected,) = self.weights(route.places[0], route.places[1:])
         assert abs(route.weight - expected) <= self.tolerance, (route.weight, expected)
 
     def _segment_ticks(self, side, speeds):

@@ -1,22 +1,23 @@
 """`Client`: the methods of `ridgeway.Router`, answered by a server."""
 
-import contextlib
 import dataclasses
 import os
+import threading
 import time
 import uuid
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, Self, TypeVar
+from typing import Any, TypeVar
 
 import grpc
 import numpy as np
 
+from ridgeway import limits
 from ridgeway.api.cells import Columns
 from ridgeway.api.methods import Methods
-from ridgeway.api.points import Points
-from ridgeway.api.requests import WRITES, Answer, MatrixRequest, Request, WatchRevisionsRequest
+from ridgeway.api.requests import Answer, MatrixRequest, Request, WatchRevisionsRequest, Write
 from ridgeway.api.results import Matrix
+from ridgeway.api.waypoints import Waypoints
 from ridgeway.errors import InputError, UnavailableError
 from ridgeway_client.channels import open_channel
 from ridgeway_client.wire import headers
@@ -46,7 +47,9 @@ class Client(Methods):
         if token and not (token.isascii() and token.strip().isprintable()):
             raise InputError("a token must be printable ASCII", "token")
         given = address.split(",") if isinstance(address, str) else address
-        self._addresses, self._timeout, self._written = [one.strip() for one in given], timeout, 0
+        self._addresses = [one.strip() for one in given]
+        self._timeout = timeout
+        self._written, self._lock = 0, threading.Lock()  # the revision of its last write
         self._token = token.strip() if token else ""
         self._channel = open_channel(self._addresses, tls)
         self._stubs = {
@@ -58,19 +61,14 @@ class Client(Methods):
         """Close the connection."""
         self._channel.close()
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *error: object) -> None:
-        self.close()
-
     def _answer(self, request: Request[_Value]) -> Answer[_Value]:
-        unread, is_write = _unreadable_rows(request), isinstance(request, WRITES)
-        if is_write and len(self._addresses) > 1:
+        unread = _unreadable_rows(request)
+        if isinstance(request, Write) and len(self._addresses) > 1:
             request.request_id = uuid.uuid4().hex
         answer = CALLS[type(request)].read_answer(self._failing_over(lambda: self._send(request)))
-        if is_write:
-            self._written = max(self._written, answer.revision)
+        if isinstance(request, Write):
+            with self._lock:
+                self._written = max(self._written, answer.revision)
         for note in answer.value.skipped_rows if unread else ():
             note.reason = unread.get(note.row, note.reason)
         return answer
@@ -91,22 +89,19 @@ class Client(Methods):
             return self._failing_over(lambda: Methods._matrix(self, part))
 
         cells = len(request.sources) * len(request.targets)
+        is_allowed = len(request.sources) <= limits.MATRIX_SIDE
         count = min(len(self._addresses), cells // _LEAST_SHARE, len(request.sources))
-        for _ in range(2 if count > 1 else 0):
+        for _ in range(2 if count > 1 and is_allowed else 0):
             shares = np.array_split(request.sources, count)
-            parts = [dataclasses.replace(request, sources=Points(rows)) for rows in shares]
-            with ThreadPoolExecutor(count) as threads, contextlib.suppress(InputError):
-                blocks = list(
-                    threads.map(fetch, parts)
-                )  # an error is named by the whole call below
-                request.min_revision = max(block.revision for block in blocks)
-                if all(block.revision == request.min_revision for block in blocks):
-                    return dataclasses.replace(
-                        blocks[0],
-                        durations=np.concatenate([block.durations for block in blocks]),
-                        distances=np.concatenate([block.distances for block in blocks]),
-                        sources=[place for block in blocks for place in block.sources],
-                    )
+            parts = [dataclasses.replace(request, sources=Waypoints(rows)) for rows in shares]
+            try:
+                with ThreadPoolExecutor(count) as threads:
+                    blocks = list(threads.map(fetch, parts))
+            except InputError:
+                break  # the whole call names the row at fault by the caller's numbers
+            request.min_revision = max(block.revision for block in blocks)
+            if all(block.revision == request.min_revision for block in blocks):
+                return _stacked(blocks)
         return fetch(request)
 
     def _send(self, request: Request[Any]) -> Any:
@@ -128,6 +123,15 @@ class Client(Methods):
                     raise
             time.sleep(0.02 * number)
         return attempt()
+
+
+def _stacked(blocks: list[Matrix]) -> Matrix:
+    return dataclasses.replace(
+        blocks[0],
+        durations=np.concatenate([block.durations for block in blocks]),
+        distances=np.concatenate([block.distances for block in blocks]),
+        sources=[place for block in blocks for place in block.sources],
+    )
 
 
 def _unreadable_rows(request: Request[Any]) -> dict[int, str]:

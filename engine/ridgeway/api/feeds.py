@@ -13,8 +13,11 @@ from ridgeway.api.cells import IDS, NAMES, NUMBERS, Columns
 from ridgeway.errors import InputError
 from ridgeway.text import read_file, suggest
 
-Rows = str | os.PathLike[str] | bytes | Iterable[Mapping[str, Any]] | Mapping[str, Any]
+FeedLike = str | os.PathLike[str] | bytes | Iterable[Mapping[str, Any]] | Mapping[str, Any]
 """A CSV file's path or bytes, a mapping for each row, or an array for each column."""
+
+# `rate` is for OSRM's files alone. A listing's `source` is ignored: its rows can be pushed again.
+_FIELDS = [*(name for name in NAMES if name != "rate"), "source"]
 
 
 @dataclass(frozen=True)
@@ -25,20 +28,20 @@ class CsvFile:
     name: str
 
 
-Sent = CsvFile | Columns
+Feed = CsvFile | Columns
 
 
-def gather(rows: Rows) -> Sent:
+def gather(feed: FeedLike) -> Feed:
     """Read a file or an iterator to its end."""
-    if isinstance(rows, str | os.PathLike):
-        return CsvFile(read_file(Path(rows), "feed"), Path(rows).name)
-    if isinstance(rows, bytes):
-        return CsvFile(rows, "the feed")
-    if isinstance(rows, Mapping):
-        return _from_arrays(rows)
-    if not isinstance(rows, Iterable):
-        raise InputError(f"a feed is a file's path or a list of rows, not {rows!r}", "feed")
-    return _from_rows(list(rows))
+    if isinstance(feed, str | os.PathLike):
+        return CsvFile(read_file(Path(feed), "feed"), Path(feed).name)
+    if isinstance(feed, bytes):
+        return CsvFile(feed, "the feed")
+    if isinstance(feed, Mapping):
+        return _from_arrays(feed)
+    if not isinstance(feed, Iterable):
+        raise InputError(f"a feed is a file's path or a list of rows, not {feed!r}", "feed")
+    return _from_rows(list(feed))
 
 
 def _from_rows(rows: Sequence[Mapping[str, Any]]) -> Columns:
@@ -47,8 +50,10 @@ def _from_rows(rows: Sequence[Mapping[str, Any]]) -> Columns:
     for index, row in enumerate(rows):
         if not isinstance(row, Mapping):
             columns.problems[index] = "a row is a mapping such as {'way': 7, 'speed': 20}"
-        elif unknown := [name for name in row if name not in NAMES and name != "source"]:
-            columns.problems[index] = f"unknown field {unknown[0]!r}; {suggest(unknown[0], NAMES)}"
+        elif unknown := [name for name in row if name not in _FIELDS]:
+            columns.problems[index] = (
+                f"unknown field {unknown[0]!r}; {suggest(unknown[0], _FIELDS)}"
+            )
         else:
             columns.put(index, {name: cell for name, cell in row.items() if name != "source"})
     return columns
@@ -63,6 +68,7 @@ def _from_arrays(arrays: Mapping[str, Any]) -> Columns:
         raise InputError(problem, "feed") from None
     if not all(
         array.dtype.kind in ("i" if name in IDS else "iuf" if name in NUMBERS else "")
+        and name in _FIELDS
         for name, array in given.items()
     ):
         rows = zip(*given.values(), strict=True)

@@ -2,17 +2,17 @@
 
 import abc
 from collections.abc import Iterable, Iterator
-from typing import TypeVar, Unpack
+from typing import Self, TypeVar, Unpack
 
 from numpy.typing import ArrayLike
 
 from ridgeway.api import requests, results
 from ridgeway.api.blocks import assemble
-from ridgeway.api.feeds import Rows, gather
+from ridgeway.api.feeds import FeedLike, gather
 from ridgeway.api.options import Choices, read_choices
-from ridgeway.api.points import SNAP_RADIUS, Headings, Radius, single, tabulate
 from ridgeway.api.requests import Answer, Request
 from ridgeway.api.values import Time, coerce, unix_time
+from ridgeway.api.waypoints import SNAP_RADIUS, Headings, Radius, single, tabulate
 from ridgeway.errors import InputError
 
 _Value = TypeVar("_Value")
@@ -28,6 +28,15 @@ class Methods(abc.ABC):
     @abc.abstractmethod
     def _stream(self, request: Request[_Value]) -> Iterator[Answer[_Value]]:
         """The same, for a request that has many answers."""
+
+    def close(self) -> None:  # noqa: B027
+        """Let go of connections and timers. A `with` block does so at its end."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
 
     def route(
         self,
@@ -57,7 +66,7 @@ class Methods(abc.ABC):
         )
         return self._ask(request, choices)
 
-    def routes(
+    def batch_route(
         self,
         trips: Iterable[ArrayLike],
         profile: str = "car",
@@ -130,7 +139,7 @@ class Methods(abc.ABC):
         snap_radius: float = SNAP_RADIUS,
         heading: float | tuple[float, float] | None = None,
         **choices: Unpack[Choices],
-    ) -> list[results.Waypoint]:
+    ) -> list[results.Place]:
         """A place on each of the nearest roads within `snap_radius`, the nearest first."""
         centre, options = single(point, "point", snap_radius, heading), read_choices(choices)
         return self._ask(requests.NearestRequest(centre, profile, options, limit), choices)
@@ -153,21 +162,25 @@ class Methods(abc.ABC):
             request.min_revision = coerce(choices["min_revision"], int, "min_revision")
         return self._answer(request).value
 
-    def explain(self, way_id: int, profile: str = "car") -> results.Explanation:
+    def explain(
+        self, way_id: int, profile: str = "car", *, min_revision: int = 0
+    ) -> results.Explanation:
         """A way's speed and penalty under a profile, or the tag or rule that closes it."""
-        return self._answer(requests.ExplainRequest(way_id, profile)).value
+        return self._answer(
+            requests.ExplainRequest(way_id, profile, min_revision=min_revision)
+        ).value
 
-    def status(self) -> results.Status:
+    def status(self, *, min_revision: int = 0) -> results.Status:
         """The map, the profiles and the revision."""
-        return self._answer(requests.GetStatusRequest()).value
+        return self._answer(requests.GetStatusRequest(min_revision=min_revision)).value
 
-    def watch(self) -> Iterator[results.Status]:
+    def watch_revisions(self) -> Iterator[results.Status]:
         """The status now, and after each change. A slow reader skips to the latest revision."""
         return (answer.value for answer in self._stream(requests.WatchRevisionsRequest()))
 
     def push_traffic(
         self,
-        feed: Rows,
+        feed: FeedLike,
         *,
         source: str = "default",
         replace: bool = False,
@@ -182,35 +195,37 @@ class Methods(abc.ABC):
         return self._answer(request).value
 
     def clear_traffic(
-        self, rows: Rows | None = None, *, source: str | None = None
-    ) -> results.Cleared:
-        """Remove all traffic, or that of one source, or that on the roads which `rows` name."""
-        feed = None if rows is None else gather(rows)
-        return self._answer(requests.ClearTrafficRequest(feed, source)).value
+        self, feed: FeedLike | None = None, *, source: str | None = None
+    ) -> results.Removal:
+        """Remove all traffic, or that of one source, or that on the roads which `feed` names."""
+        roads = None if feed is None else gather(feed)
+        return self._answer(requests.ClearTrafficRequest(roads, source)).value
 
     def list_traffic(
-        self, *, source: str | None = None, limit: int = 1000
+        self, *, source: str | None = None, limit: int = 1000, min_revision: int = 0
     ) -> results.TrafficListing:
         """The sources, and up to `limit` of their rows."""
-        return self._answer(requests.ListTrafficRequest(source, limit)).value
+        return self._answer(
+            requests.ListTrafficRequest(source, limit, min_revision=min_revision)
+        ).value
 
-    def deploy(self, text: str, *, origin: str = "profile") -> results.ProfileVersion:
-        """Add or change a profile, given as YAML. `origin` names its file in messages."""
-        return self._answer(requests.DeployProfileRequest(text, origin)).value
+    def deploy(self, text: str, *, file_name: str = "profile") -> results.ProfileVersion:
+        """Add or change a profile, given as YAML. `file_name` is for messages."""
+        return self._answer(requests.DeployProfileRequest(text, file_name)).value
 
-    def check_profile(self, text: str, *, origin: str = "profile") -> results.ProfileCheck:
+    def check_profile(self, text: str, *, file_name: str = "profile") -> results.ProfileCheck:
         """Try a profile on the map without deploying it."""
-        return self._answer(requests.CheckProfileRequest(text, origin)).value
+        return self._answer(requests.CheckProfileRequest(text, file_name)).value
 
-    def profiles(self) -> list[results.ProfileVersion]:
+    def list_profiles(self, *, min_revision: int = 0) -> list[results.ProfileVersion]:
         """All profiles, by name."""
-        return self._answer(requests.ListProfilesRequest()).value
+        return self._answer(requests.ListProfilesRequest(min_revision=min_revision)).value
 
     def rollback_profile(self, name: str) -> results.ProfileVersion:
         """Go back to the version before the latest."""
         return self._answer(requests.RollbackProfileRequest(name)).value
 
-    def remove_profile(self, name: str) -> results.Cleared:
+    def remove_profile(self, name: str) -> results.Removal:
         """Remove a profile that no other extends."""
         return self._answer(requests.RemoveProfileRequest(name)).value
 
@@ -235,13 +250,13 @@ class Methods(abc.ABC):
         )  # fmt: skip
         return self._answer(request).value
 
-    def remove_offer(self, offer: str) -> results.Cleared:
+    def remove_offer(self, offer: str) -> results.Removal:
         """Remove an offer, if it is held."""
         return self._answer(requests.RemoveOfferRequest(offer)).value
 
-    def offers(self, *, limit: int = 1000) -> list[results.Offer]:
+    def list_offers(self, *, limit: int = 1000, min_revision: int = 0) -> list[results.Offer]:
         """The offers that are held, the oldest first."""
-        return self._answer(requests.ListOffersRequest(limit)).value
+        return self._answer(requests.ListOffersRequest(limit, min_revision=min_revision)).value
 
     def match_ride(
         self,
@@ -253,10 +268,12 @@ class Methods(abc.ABC):
         latest: Time = None,
         seats: int = 1,
         snap_radius: float = SNAP_RADIUS,
+        min_revision: int = 0,
     ) -> list[results.Match]:
         """The offers that can pick up between two times, those with the least detour first."""
         request = requests.MatchRideRequest(
             single(pickup, "pickup", snap_radius), single(dropoff, "dropoff", snap_radius), limit,
             unix_time(earliest, "earliest"), unix_time(latest, "latest"), seats,
+            min_revision=min_revision,
         )  # fmt: skip
         return self._answer(request).value

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from typing import Generic, NamedTuple, TypeVar
 
 from ridgeway.api import results
-from ridgeway.api.feeds import Sent
+from ridgeway.api.feeds import Feed
 from ridgeway.api.options import Options
-from ridgeway.api.points import Point, Points
 from ridgeway.api.values import KINDS, coerce
+from ridgeway.api.waypoints import Waypoint, Waypoints
 
 _Value = TypeVar("_Value")
 
@@ -27,10 +27,9 @@ class Answer(NamedTuple, Generic[_Value]):
 
 @dataclass
 class Request(Generic[_Value]):
-    """Asks for a `_Value`. These two fields travel as headers."""
+    """Asks for a `_Value`. `min_revision` travels as a header."""
 
     min_revision: int = field(default=0, kw_only=True)
-    request_id: str = field(default="", kw_only=True)
 
     def __post_init__(self) -> None:
         for name, kind, optional in _plain_fields(type(self)):  # type: ignore[arg-type]
@@ -40,8 +39,15 @@ class Request(Generic[_Value]):
 
 
 @dataclass
+class Write(Request[_Value]):
+    """Changes the state; only once, if it is sent again with the same id in a header."""
+
+    request_id: str = field(default="", kw_only=True)
+
+
+@dataclass
 class RouteRequest(Request[results.Route | None]):
-    waypoints: Points
+    waypoints: Waypoints
     profile: str
     options: Options
     continue_straight: bool = True
@@ -52,7 +58,7 @@ class RouteRequest(Request[results.Route | None]):
 
 @dataclass
 class Trip:
-    waypoints: Points
+    waypoints: Waypoints
 
 
 @dataclass
@@ -65,15 +71,15 @@ class BatchRouteRequest(Request[list[results.Route | None]]):
 
 @dataclass
 class MatrixRequest(Request[results.MatrixBlock]):
-    sources: Points
-    targets: Points
+    sources: Waypoints
+    targets: Waypoints
     profile: str
     options: Options
 
 
 @dataclass
 class IsochroneRequest(Request[list[results.Isochrone]]):
-    point: Point
+    point: Waypoint
     profile: str
     options: Options
     durations: list[float]
@@ -83,15 +89,15 @@ class IsochroneRequest(Request[list[results.Isochrone]]):
 
 @dataclass
 class TradeoffsRequest(Request[list[results.Tradeoff]]):
-    waypoints: Points
+    waypoints: Waypoints
     profile: str
     options: Options
     against: str
 
 
 @dataclass
-class NearestRequest(Request[list[results.Waypoint]]):
-    point: Point
+class NearestRequest(Request[list[results.Place]]):
+    point: Waypoint
     profile: str
     options: Options
     limit: int = 1
@@ -114,8 +120,8 @@ class WatchRevisionsRequest(Request[results.Status]):
 
 
 @dataclass
-class PushTrafficRequest(Request[results.TrafficReport]):
-    feed: Sent | None
+class PushTrafficRequest(Write[results.TrafficReport]):
+    feed: Feed | None
     source: str
     replace: bool
     dry_run: bool
@@ -123,8 +129,8 @@ class PushTrafficRequest(Request[results.TrafficReport]):
 
 
 @dataclass
-class ClearTrafficRequest(Request[results.Cleared]):
-    feed: Sent | None
+class ClearTrafficRequest(Write[results.Removal]):
+    feed: Feed | None
     source: str | None
 
 
@@ -135,15 +141,15 @@ class ListTrafficRequest(Request[results.TrafficListing]):
 
 
 @dataclass
-class DeployProfileRequest(Request[results.ProfileVersion]):
+class DeployProfileRequest(Write[results.ProfileVersion]):
     text: str
-    origin: str
+    file_name: str
 
 
 @dataclass
 class CheckProfileRequest(Request[results.ProfileCheck]):
     text: str
-    origin: str
+    file_name: str
 
 
 @dataclass
@@ -152,20 +158,20 @@ class ListProfilesRequest(Request[list[results.ProfileVersion]]):
 
 
 @dataclass
-class RollbackProfileRequest(Request[results.ProfileVersion]):
+class RollbackProfileRequest(Write[results.ProfileVersion]):
     name: str
 
 
 @dataclass
-class RemoveProfileRequest(Request[results.Cleared]):
+class RemoveProfileRequest(Write[results.Removal]):
     name: str
 
 
 @dataclass
-class AddOfferRequest(Request[results.OfferReceipt]):
+class AddOfferRequest(Write[results.OfferReceipt]):
     offer: str
-    origin: Point
-    destination: Point
+    origin: Waypoint
+    destination: Waypoint
     profile: str
     earliest: float | None
     latest: float | None
@@ -174,7 +180,7 @@ class AddOfferRequest(Request[results.OfferReceipt]):
 
 
 @dataclass
-class RemoveOfferRequest(Request[results.Cleared]):
+class RemoveOfferRequest(Write[results.Removal]):
     offer: str
 
 
@@ -185,18 +191,12 @@ class ListOffersRequest(Request[list[results.Offer]]):
 
 @dataclass
 class MatchRideRequest(Request[list[results.Match]]):
-    pickup: Point
-    dropoff: Point
+    pickup: Waypoint
+    dropoff: Waypoint
     limit: int = 10
     earliest: float | None = None
     latest: float | None = None
     seats: int = 1
-
-
-WRITES = (
-    PushTrafficRequest, ClearTrafficRequest, DeployProfileRequest, RollbackProfileRequest,
-    RemoveProfileRequest, AddOfferRequest, RemoveOfferRequest,
-)  # fmt: skip
 
 
 @functools.cache

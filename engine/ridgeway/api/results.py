@@ -33,8 +33,8 @@ class Listed(Generic[_Item]):
 
 
 @dataclass
-class Waypoint:
-    """Where a coordinate met the road."""
+class Place:
+    """Where a waypoint met the road."""
 
     location: Location
     snap_distance: float
@@ -104,7 +104,7 @@ class Route:
     """The OSM nodes passed, in order."""
     way_ids: Listed[int] = Listed()
     legs: list[Leg] = field(default_factory=list)
-    waypoints: list[Waypoint] = field(default_factory=list)
+    places: list[Place] = field(default_factory=list)
     alternatives: list["Route"] = field(default_factory=list)
     annotations: Annotations | None = None
     hierarchy: str = ""
@@ -118,8 +118,8 @@ class Matrix:
 
     durations: NDArray[np.float64]
     distances: NDArray[np.float64]
-    sources: list[Waypoint]
-    targets: list[Waypoint]
+    sources: list[Place]
+    targets: list[Place]
     revision: int
     map_id: str
 
@@ -131,8 +131,8 @@ class MatrixBlock:
     first_row: int
     durations: np.ndarray[Any, Any]
     distances: np.ndarray[Any, Any]
-    sources: list[Waypoint]
-    targets: list[Waypoint]
+    sources: list[Place]
+    targets: list[Place]
 
 
 @dataclass
@@ -211,8 +211,8 @@ class TrafficReport:
 
 
 @dataclass
-class Cleared:
-    """The outcome of clearing traffic."""
+class Removal:
+    """How many rows, profiles or offers a call removed."""
 
     removed: int
     revision: int
@@ -254,7 +254,8 @@ class ProfileVersion:
 class RuleCount:
     """How much of the map a rule touches."""
 
-    place: str
+    rule: str
+    """Its `file:line`."""
     edges: int
 
 
@@ -305,7 +306,8 @@ class Explanation:
 class Status:
     """What is being served."""
 
-    source: str
+    map_name: str
+    """The name of the file that the map came from."""
     roads: int
     bounds: list[float]
     """West, south, east, north."""

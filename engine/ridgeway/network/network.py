@@ -141,7 +141,7 @@ def import_network(path: Path) -> Network:
     for array in (roads.points, roads.way_ids, *tag_table, graph.state, turns.marks["move"].copy()):
         digest.update(array.data)
     facts = {
-        "source": path.name,
+        "map_name": path.name,
         "missing_nodes": int((extract.nodes["lat"] == opl.MISSING).sum()),
         "restrictions": len(kept),
         "skipped_restrictions": skipped,

@@ -20,10 +20,10 @@ _OFF_THE_MAP = -1  # for an exit that an extract has clipped; a turn onto it can
 
 
 class Restriction(NamedTuple):
-    """Each manoeuvre runs from the last edge of `from`, through `via`, to the first of `to`."""
+    """A *course* is the last edge of `from`, those of `via`, and the first of `to`."""
 
     relation: Relation
-    manoeuvres: list[tuple[int, ...]]
+    courses: list[tuple[int, ...]]
     mandatory: bool  # for some vehicle, at some time
 
 
@@ -75,17 +75,17 @@ class _Finder:
         ):
             raise _Unusable("a member of the wrong type")
 
-        manoeuvres: list[tuple[int, ...]] = []
+        courses: list[tuple[int, ...]] = []
         via, failure = [id_ for _, id_ in members["via"]], None
         for (_, start), (_, end) in itertools.product(members["from"], members["to"]):
             try:
                 found = self._via_ways(start, via, end) if via_ways else self._via(start, via, end)
-                manoeuvres += self._meant(list(found), kinds[0])
+                courses += self._meant(list(found), kinds[0])
             except _Unusable as reason:
                 failure = reason
-        if failure and not manoeuvres:
+        if failure and not courses:
             raise failure
-        return Restriction(relation, manoeuvres, kinds[-1].startswith("only"))
+        return Restriction(relation, courses, kinds[-1].startswith("only"))
 
     def _edges(self, way_id: int) -> range:
         way = int(np.searchsorted(self._roads.way_ids, way_id))

@@ -19,7 +19,7 @@ STATE = np.dtype(
     [(name, np.uint32) for name in ("edge", "node", "first_move", "next_copy")], align=True
 )
 
-# A move that ends a restriction's manoeuvre, or else strays from it.
+# A move that ends a restriction's course, or else strays from it.
 MARK = np.dtype(
     [("move", np.uint32), ("tags", np.uint32), ("relation", np.int64), ("strays", np.bool_)],
     align=True,
@@ -91,16 +91,16 @@ def turn_graph(
 
 
 class _Automaton:
-    """Tracks every partly driven manoeuvre at once, as Aho and Corasick match many words.
+    """Tracks every partly driven course at once, as Aho and Corasick match many words.
 
-    A state stands for the longest end of the walk so far with which some manoeuvre starts.
+    A state stands for the longest end of the walk so far with which some course starts.
     """
 
     def __init__(self, restrictions: list[Restriction], edge_count: int) -> None:
         self._restrictions = restrictions
         self._onward: dict[tuple[int, ...], dict[int, set[int]]] = {}
         for index, restriction in enumerate(restrictions):
-            for edges in restriction.manoeuvres:
+            for edges in restriction.courses:
                 for done in range(1, len(edges)):
                     by_restriction = self._onward.setdefault(edges[:done], {})
                     by_restriction.setdefault(index, set()).add(edges[done])
@@ -118,7 +118,7 @@ class _Automaton:
         verdicts = []
         for start in range(len(walk) - 1):
             for index, onward in self._onward.get(walk[start:-1], {}).items():
-                if walk[start:] in self._restrictions[index].manoeuvres:
+                if walk[start:] in self._restrictions[index].courses:
                     verdicts.append((index, False))
                 elif walk[-1] not in onward and self._restrictions[index].mandatory:
                     verdicts.append((index, True))

@@ -25,7 +25,7 @@ class Document:
     """`fields` are valid by themselves; `extends` has not been followed."""
 
     text: str
-    origin: str  # the file's name, for messages
+    file_name: str  # the file's name, for messages
     fields: dict[str, Any]
     lines: dict[_Path, int]
 
@@ -38,16 +38,16 @@ class Document:
         """`file:line` of a value, or of the nearest that encloses it."""
         while path and path not in self.lines:
             path = path[:-1]
-        return f"{self.origin}:{self.lines.get(path, 1)}"
+        return f"{self.file_name}:{self.lines.get(path, 1)}"
 
 
-def read_document(text: str, origin: str) -> Document:
+def read_document(text: str, file_name: str) -> Document:
     """Parse and check a profile. The error has a line for each mistake."""
     if len(text) > limits.PROFILE_BYTES:
         problem = f"a profile may have at most {limits.PROFILE_BYTES:,} bytes"
-        raise InputError(f"{origin}: {problem}", "profile")
-    reader = _Reader(origin)
-    document = Document(text, origin, reader.read(text), reader.lines)
+        raise InputError(f"{file_name}: {problem}", "profile")
+    reader = _Reader(file_name)
+    document = Document(text, file_name, reader.read(text), reader.lines)
     try:
         Profile.model_validate(document.fields)
     except ValidationError as error:
@@ -55,7 +55,7 @@ def read_document(text: str, origin: str) -> Document:
             place = document.where(*details["loc"])
             reader.problems.append((int(place.rpartition(":")[2]), _explain(details)))
     if reader.problems:
-        lines = [f"{origin}:{line}: {problem}" for line, problem in sorted(reader.problems)]
+        lines = [f"{file_name}:{line}: {problem}" for line, problem in sorted(reader.problems)]
         raise InputError("\n".join(lines), "profile")
     return document
 
@@ -63,8 +63,8 @@ def read_document(text: str, origin: str) -> Document:
 class _Reader:
     """Builds values from the parser's events, so no tag runs code and `yes` stays text."""
 
-    def __init__(self, origin: str) -> None:
-        self.origin = origin
+    def __init__(self, file_name: str) -> None:
+        self.file_name = file_name
         self.lines: dict[_Path, int] = {}
         self.problems: list[tuple[int, str]] = []
         self._anchors: dict[str, tuple[Any, int]] = {}
@@ -84,14 +84,15 @@ class _Reader:
             problem = getattr(error, "problem", None) or str(error).partition("\n")[0]
             line = mark.line + 1 if mark else 1
             raise InputError(
-                f"{self.origin}:{line}: this is not valid YAML ({problem}); "
+                f"{self.file_name}:{line}: this is not valid YAML ({problem}); "
                 "check the brackets and quotes, and indent with spaces",
                 "profile",
             ) from None
         fields = documents[0] if documents else None
         if not isinstance(fields, dict):
             raise InputError(
-                f"{self.origin}:1: a profile is a YAML mapping; start with `name: ...`", "profile"
+                f"{self.file_name}:1: a profile is a YAML mapping; start with `name: ...`",
+                "profile",
             )
         return fields
 
@@ -143,7 +144,7 @@ class _Reader:
             yield event
 
     def _refuse(self, event: Any, problem: str) -> InputError:
-        return InputError(f"{self.origin}:{event.start_mark.line + 1}: {problem}", "profile")
+        return InputError(f"{self.file_name}:{event.start_mark.line + 1}: {problem}", "profile")
 
 
 def _explain(details: ErrorDetails) -> str:

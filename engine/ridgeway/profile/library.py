@@ -18,7 +18,7 @@ class Resolved:
     """A profile with all that it inherits, and the `file:line` of each of its rules."""
 
     profile: Profile
-    rule_places: tuple[str, ...]
+    rule_lines: tuple[str, ...]
 
 
 def bundled_folder() -> Path:
@@ -77,13 +77,13 @@ def resolve(document: Document, others: Mapping[str, Document]) -> Resolved:
     chain = [_defaults(), *reversed(chain)]
 
     rules: list[Rule] = []
-    places: list[str] = []
+    lines: list[str] = []
     for link in chain:
         own = Profile.model_validate(link.fields)
         if not own.cost.inherit_penalties:
             rules = [rule.model_copy(update={"penalty": None}) for rule in rules]
         rules += own.rules
-        places += [link.where("rules", index) for index in range(len(own.rules))]
+        lines += [link.where("rules", index) for index in range(len(own.rules))]
     fields = functools.reduce(_merge, (link.fields for link in chain))
     profile = Profile.model_validate(fields | {"rules": []}).model_copy(update={"rules": rules})
     if profile.cost.is_free:
@@ -92,7 +92,7 @@ def resolve(document: Document, others: Mapping[str, Document]) -> Resolved:
     if not any(profile.speeds.values()):
         problem = "no class of road has a speed; add speeds, or `extends: car`"
         raise InputError(f"{document.where('speeds')}: speeds: {problem}", "profile")
-    return Resolved(profile, tuple(places))
+    return Resolved(profile, tuple(lines))
 
 
 def _merge(base: Any, change: Any) -> Any:

@@ -24,9 +24,9 @@ def check_on_map(network: Network, resolved: Resolved, revision: int) -> Profile
         return 2 * int(np.logical_or.reduceat(by_point, roads.first_point[:-1]).sum())
 
     counts = [
-        RuleCount(place, edges(touched, rule.when_node is not None))
-        for place, rule, touched in zip(
-            resolved.rule_places, profile.rules, kinds.touched, strict=True
+        RuleCount(line, edges(touched, rule.when_node is not None))
+        for line, rule, touched in zip(
+            resolved.rule_lines, profile.rules, kinds.touched, strict=True
         )
     ]
     return ProfileCheck(profile.name, open_edges, len(roads.tail), counts, revision, network.id)

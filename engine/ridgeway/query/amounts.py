@@ -4,9 +4,11 @@ An *amount* is one word, milliseconds above centimetres, so one addition adds up
 amount is the sum of its parts', and is remembered, plus one, under an epoch of its own.
 """
 
+import functools
 from typing import NamedTuple
 
 from ridgeway.arrays import Record, Records, UInt32s, UInt64s
+from ridgeway.hierarchy.cch import memo
 from ridgeway.hierarchy.cch.memo import recall, remember
 from ridgeway.hierarchy.cch.topology import Topology
 from ridgeway.hierarchy.cch.unpacking import IS_EDGE, find_parts, last_arc
@@ -14,6 +16,7 @@ from ridgeway.jit import boolean, inlined, int64, subroutine, uint32, uint64
 from ridgeway.network.roads import segment_count
 from ridgeway.query.gates import REFUND
 from ridgeway.state.driving import Driving, drive, drive_whole, turn_cost
+from ridgeway.state.profile_metric import ProfileMetric
 
 _ONE, _HALF = uint64(1), uint64(32)
 
@@ -108,3 +111,17 @@ def arc_amount(ledger: Ledger, arc: int, stack: UInt64s) -> int:
         if size == 0:
             return total
         arc, stack[size - 2] = uint32(stack[size - 2]), stack[size - 2] | done
+
+
+def ledger_of(metric: ProfileMetric) -> Ledger:
+    """It is good until the metric changes."""
+    hierarchy, graph = metric.weights.hierarchy, metric.graph
+    return Ledger(
+        hierarchy.topology, hierarchy.row_index, metric.moves, metric.arcs, memo.table(),
+        _amounts_epoch(metric.weights.epoch), metric.driving, graph.states, graph.state,
+    )  # fmt: skip
+
+
+@functools.lru_cache(maxsize=256)
+def _amounts_epoch(epoch: int) -> int:
+    return memo.new_epoch()

@@ -6,19 +6,17 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ridgeway import patience
+from ridgeway import cancellation
 from ridgeway.arrays import Bools, Floats, Int64s, Records, UInt32s, filled
 from ridgeway.hierarchy.cch.weights import Weights
 from ridgeway.query import itinerary, tracing
 from ridgeway.query.gates import GATE
+from ridgeway.query.places import Stops
 from ridgeway.state.profile_metric import ProfileMetric
 
 if TYPE_CHECKING:
     from ridgeway.hierarchy.static.searcher import Searcher
 
-
-Stops = tuple[Records, Records]
-"""Waypoints, and their places."""
 
 _PAIRS_AT_ONCE = 2000
 
@@ -82,7 +80,7 @@ def pair_amounts(metric: ProfileMetric, starts: Stops, ends: Stops) -> Int64s:
     """For the route of each pair: milliseconds, centimetres, and whether there is one."""
     amounts = np.empty((3, len(starts[0])), np.int64)
     for start in range(0, len(starts[0]), _PAIRS_AT_ONCE):
-        patience.check()
+        cancellation.check()
         some = slice(start, start + _PAIRS_AT_ONCE)
         waypoints, places = (
             np.column_stack([a[some], b[some]]).ravel() for a, b in zip(starts, ends, strict=True)

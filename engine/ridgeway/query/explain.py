@@ -37,7 +37,7 @@ def explain(request: ExplainRequest, view: View) -> Explanation:
 class _Inquiry:
     def __init__(self, network: Network, resolved: Resolved, live: Live, points: Int64s) -> None:
         self._network, self._live, self._points = network, live, points
-        self._profile, self._places = resolved.profile, resolved.rule_places
+        self._profile, self._lines = resolved.profile, resolved.rule_lines
         self._segments = points[network.lookup.segment_tags[points] > 0]
         self._kinds = find_kinds(network, self._profile)
         self.tags = network.tags.of(network.lookup.segment_tags[points[0]])
@@ -66,7 +66,7 @@ class _Inquiry:
             elif node.delay[tag_set]:
                 notes.append(f"node {node_id} takes {node.delay[tag_set]:g} s")
 
-        rules = zip(self._places, self._profile.rules, self._kinds.touched, strict=True)
+        rules = zip(self._lines, self._profile.rules, self._kinds.touched, strict=True)
         speed = 0.0 if way.status.value[worst] == CLOSED else float(way.speed.value[slowest])
         speed_reason = self._cause(way.speed.key[slowest], self.tags)
         if speed == self._profile.vehicle.max_speed:
@@ -74,13 +74,13 @@ class _Inquiry:
         return Passage(
             SIDES[side], _ACCESS[status], reason, speed, speed_reason if speed else "",
             float(way.penalty[kinds].max()),
-            [place for place, rule, hit in rules if rule.when_node is None and hit[kinds].any()],
+            [line for line, rule, hit in rules if rule.when_node is None and hit[kinds].any()],
             notes + self._banned_turns(side) + self._traffic(side),
         )  # fmt: skip
 
     def _cause(self, key: str | int | None, tags: dict[str, str]) -> str:
         if isinstance(key, int):
-            return f"the rule at {self._places[key]}"
+            return f"the rule at {self._lines[key]}"
         return f"{key}={tags[key]}" if key else ""
 
     def _banned_turns(self, side: int) -> list[str]:

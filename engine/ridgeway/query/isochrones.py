@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from ridgeway import limits, patience
+from ridgeway import cancellation, limits
 from ridgeway.api.requests import IsochroneRequest
 from ridgeway.api.results import GeoJson, Isochrone
 from ridgeway.arrays import Floats, Records, ranges
 from ridgeway.errors import InputError
 from ridgeway.network.geometry import METRES_PER_DEGREE
+from ridgeway.query.places import locate
 from ridgeway.query.reach import find_spans
-from ridgeway.query.view import View, locate
+from ridgeway.query.view import View
 
 _CELLS = 200  # across the reached area
 _LEAST_CELL = 16.0  # metres
@@ -40,7 +41,7 @@ def isochrones(request: IsochroneRequest, view: View) -> list[Isochrone]:
     scale = METRES_PER_DEGREE * np.array([math.cos(math.radians(centre[1])), 1])
     area, shapes = shapely.Polygon(), {}
     for limit in sorted(set(given)):
-        patience.check()
+        cancellation.check()
         lines = ((_cut(spans, limit * unit) - centre + 180) % 360 - 180) * scale
         outline = shapely.transform(_outline(lines), lambda corners: corners / scale + centre)
         area = shapely.union(area, shapely.make_valid(outline, method="structure"), grid_size=1e-6)

@@ -4,26 +4,25 @@ Gates and ties are taken in the order in which a route takes them, so a cell equ
 few cells whose two ends share a road are found as routes.
 """
 
-import functools
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway import limits, patience
+from ridgeway import cancellation, limits
 from ridgeway.api.requests import MatrixRequest
 from ridgeway.api.results import NO_ROUTE, MatrixBlock
 from ridgeway.arrays import UNREACHABLE, Int64s, Records, UInt32s, UInt64s
-from ridgeway.hierarchy.cch import memo, search
+from ridgeway.hierarchy.cch import search
 from ridgeway.hierarchy.cch.topology import DOWN, UP
 from ridgeway.hierarchy.lanes import LANES
 from ridgeway.jit import int64, kernel, uint32, uint64
-from ridgeway.query.amounts import Ledger, climbed_amount
+from ridgeway.query.amounts import Ledger, climbed_amount, ledger_of
 from ridgeway.query.drives import pair_amounts
 from ridgeway.query.ends import Ends, find_ends
 from ridgeway.query.gates import NEVER
-from ridgeway.query.view import View, locate
-from ridgeway.query.waypoints import describe_places
+from ridgeway.query.places import describe_places, locate
+from ridgeway.query.view import View
 from ridgeway.state.profile_metric import ProfileMetric
 from ridgeway.threads import run_all, shares
 
@@ -45,17 +44,17 @@ def matrix(request: MatrixRequest, view: View) -> Iterator[MatrixBlock]:
     metric, network = view.metric(request.profile, request.options), view.snapshot.network
     sources = locate(metric, request.sources, request.options, "sources[{}]".format)
     targets = locate(metric, request.targets, request.options, "targets[{}]".format)
-    columns, described = Columns(metric, *targets), describe_places(network, targets[1])
+    columns, described = _Columns(metric, *targets), describe_places(network, targets[1])
     height = max(_CELLS_AT_ONCE // max(len(described), 100), 1)
     for first in range(0, len(sources[1]) or 1, height):
-        patience.check()
+        cancellation.check()
         waypoints, places = (array[first : first + height] for array in sources)
         cells = columns.fill(waypoints, places)
         yield MatrixBlock(first, cells[0], cells[1], describe_places(network, places), described)
         described = []
 
 
-class Columns:
+class _Columns:
     """Targets with their search spaces, ready for any sources."""
 
     def __init__(self, metric: ProfileMetric, waypoints: Records, places: Records) -> None:
@@ -103,20 +102,6 @@ class Columns:
         ends = self._waypoints[columns], self._places[columns]
         amounts = pair_amounts(self._metric, (waypoints[rows], places[rows]), ends)
         cells[:, rows, columns] = np.where(amounts[2], amounts[:2], NO_ROUTE)
-
-
-def ledger_of(metric: ProfileMetric) -> Ledger:
-    """It is good until the metric changes."""
-    hierarchy, graph = metric.weights.hierarchy, metric.graph
-    return Ledger(
-        hierarchy.topology, hierarchy.row_index, metric.moves, metric.arcs, memo.table(),
-        _amounts_epoch(metric.weights.epoch), metric.driving, graph.states, graph.state,
-    )  # fmt: skip
-
-
-@functools.lru_cache(maxsize=256)
-def _amounts_epoch(epoch: int) -> int:
-    return memo.new_epoch()
 
 
 @kernel

@@ -1,22 +1,22 @@
-"""The requests for routes, and for the roads near a point."""
+"""The requests for routes."""
 
 import bisect
 import itertools
 
 import numpy as np
 
-from ridgeway import limits, patience
-from ridgeway.api.points import Points
-from ridgeway.api.requests import BatchRouteRequest, NearestRequest, RouteRequest
-from ridgeway.api.results import Leg, Route, Waypoint
+from ridgeway import cancellation, limits
+from ridgeway.api.requests import BatchRouteRequest, RouteRequest
+from ridgeway.api.results import Leg, Route
+from ridgeway.api.waypoints import Waypoints
 from ridgeway.errors import InputError
 from ridgeway.hierarchy.checks import whole_number
 from ridgeway.query.alternatives import find_alternatives
 from ridgeway.query.annotations import annotate
 from ridgeway.query.drives import Drives, find_drives
+from ridgeway.query.places import describe_places, locate
 from ridgeway.query.steps import add_steps
-from ridgeway.query.view import View, locate
-from ridgeway.query.waypoints import check_points, describe_places, snap_each
+from ridgeway.query.view import View
 
 _TRIPS_AT_ONCE = 200
 
@@ -63,25 +63,14 @@ def batch_route(request: BatchRouteRequest, view: View) -> list[Route | None]:
             trip = bisect.bisect_right(first, index) - 1
             return f"trips[{start + trip}][{index - first[trip]}]"
 
-        patience.check()
-        located = locate(metric, Points(np.concatenate(some)), request.options, name)
+        cancellation.check()
+        located = locate(metric, Waypoints(np.concatenate(some)), request.options, name)
         drives = find_drives(
             metric, *located, first, not request.continue_straight, view.searcher(metric)
         )
         return describe_drives(drives, view.revision)
 
     return [one for start in range(0, len(tables), _TRIPS_AT_ONCE) for one in some_routes(start)]
-
-
-def nearest(request: NearestRequest, view: View) -> list[Waypoint]:
-    """A place on each of the nearest roads."""
-    if not 1 <= request.limit <= limits.NEAREST:
-        raise InputError(f"limit must be from 1 to {limits.NEAREST}", "limit")
-    metric, point = view.metric(request.profile, request.options), request.point
-    (places,) = snap_each(
-        metric, check_points(point, "point".format), request.options.snap_to_any, request.limit
-    )
-    return describe_places(metric.network, places[places["segment"] >= 0])
 
 
 def check_trip(count: int, field: str) -> None:

@@ -6,7 +6,7 @@ that weighs both alike finds a further corner if there is one (Aneja and Nair's 
 
 import numpy as np
 
-from ridgeway import patience
+from ridgeway import cancellation
 from ridgeway.api.requests import TradeoffsRequest
 from ridgeway.api.results import Tradeoff
 from ridgeway.errors import InputError
@@ -14,9 +14,10 @@ from ridgeway.profile.avoidance import Avoidance
 from ridgeway.profile.costs import evaluate
 from ridgeway.profile.schema import Cost
 from ridgeway.query.drives import find_drives
+from ridgeway.query.places import locate
 from ridgeway.query.routes import check_trip, describe_drives
 from ridgeway.query.variants import avoidance_of
-from ridgeway.query.view import View, locate
+from ridgeway.query.view import View
 
 _NOTICEABLE = 0.05  # seconds by which a corner must beat its neighbours; less may be rounding
 _MOST_PER_KM = 1e4
@@ -35,7 +36,7 @@ def tradeoffs(request: TradeoffsRequest, view: View) -> list[Tradeoff]:
     rules = [rule.model_copy(update={"penalty": None}) for rule in profile.rules]
 
     def best(cost: Cost, avoided: Avoidance = avoidance) -> Tradeoff | None:
-        patience.check()
+        cancellation.check()
         blend = profile.model_copy(update={"rules": rules, "cost": cost})
         metric = base.derived(evaluate(network, blend, avoided), base.live)
         drives = find_drives(metric, *located, [0, len(request.waypoints)], False)

@@ -1,16 +1,12 @@
 """What one query works with."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from ridgeway.api.options import Options
-from ridgeway.api.points import Points
-from ridgeway.arrays import Records
 from ridgeway.hierarchy.cch.weights import Weights
 from ridgeway.query.rebuilds import Rebuilds
 from ridgeway.query.variants import Variants
-from ridgeway.query.waypoints import check_points, snap_all
 from ridgeway.state.profile_metric import ProfileMetric
 from ridgeway.state.snapshot import Snapshot
 
@@ -42,11 +38,3 @@ class View:
         return (
             self.rebuilds.searcher(metric, self.snapshot.edition) if is_deployed else metric.weights
         )
-
-
-def locate(
-    metric: ProfileMetric, points: Points, options: Options, name: Callable[[int], str]
-) -> tuple[Records, Records]:
-    """The checked waypoints, and their places."""
-    waypoints = check_points(points, name)
-    return waypoints, snap_all(metric, waypoints, options.snap_to_any, name)

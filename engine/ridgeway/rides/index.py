@@ -5,15 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ridgeway.api.points import ANY_HEADING
 from ridgeway.api.results import Offer
+from ridgeway.api.waypoints import ANY_HEADING
 from ridgeway.arrays import Bools, Floats, Records
 from ridgeway.hierarchy.cch.topology import DOWN, UP
 from ridgeway.network.snapping import WAYPOINT
-from ridgeway.query.drives import Stops, pair_amounts
+from ridgeway.query.amounts import ledger_of
+from ridgeway.query.drives import pair_amounts
 from ridgeway.query.ends import find_ends
-from ridgeway.query.matrix import ledger_of
-from ridgeway.query.waypoints import snap_each
+from ridgeway.query.places import Stops, snap_each
 from ridgeway.rides import sweeps
 from ridgeway.state.profile_metric import ProfileMetric
 from ridgeway.threads import run_all, shares

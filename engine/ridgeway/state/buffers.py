@@ -15,21 +15,22 @@ import numpy as np
 from ridgeway.arrays import Int64s
 from ridgeway.profile.costs import Costs
 from ridgeway.profile.library import Resolved
+from ridgeway.state.exchange import Exchange
 from ridgeway.state.profile_metric import ProfileMetric
-from ridgeway.state.snapshot import Exchange, Snapshot
+from ridgeway.state.snapshot import Snapshot
 from ridgeway.threads import run_all
 from ridgeway.traffic.book import Book
 from ridgeway.traffic.live import FLOW, Live, edges_of
 
 _FEW_SLOTS = 500  # beyond this many, copying the arrays is quicker than updating them again
-_PATIENCE = 0.02  # seconds to wait for a spare's last readers before making another
-_NO_SLOTS = np.empty(0, np.int64)
+_LONGEST_WAIT = 0.02  # seconds to wait for a spare's last readers before making another
+NO_SLOTS = np.empty(0, np.int64)
 
 
 @dataclass
 class _Buffer:
     snapshot: Snapshot
-    missed: Int64s | None = field(default_factory=lambda: _NO_SLOTS)  # None for too many
+    missed: Int64s | None = field(default_factory=lambda: NO_SLOTS)  # None for too many
 
 
 class Buffers:
@@ -68,8 +69,10 @@ class Buffers:
         self._spares += [self._current] if self._current else []
         self._current = buffer
         for spare in self._spares:
-            is_few = spare.missed is not None and len(spare.missed) + len(slots) <= _FEW_SLOTS
-            spare.missed = np.append(spare.missed, slots) if is_few else None  # type: ignore[arg-type]
+            if spare.missed is not None and len(spare.missed) + len(slots) <= _FEW_SLOTS:
+                spare.missed = np.append(spare.missed, slots)
+            else:
+                spare.missed = None
 
     def prepare_spare(self) -> None:
         """Do now any copying that the next change would have to wait for."""
@@ -81,11 +84,11 @@ class Buffers:
         ):
             spare = self._take_spare()
             costs = {name: metric.costs for name, metric in current.metrics.items()}
-            self._update(spare, _NO_SLOTS, costs, current.profiles)
+            self._update(spare, NO_SLOTS, costs, current.profiles)
             self._spares.append(spare)
 
     def _take_spare(self) -> _Buffer:
-        deadline = time.monotonic() + _PATIENCE
+        deadline = time.monotonic() + _LONGEST_WAIT
         while True:
             free = [s for s in self._spares if not self._exchange.is_pinned(s.snapshot.number)]
             if free or not self._spares or time.monotonic() > deadline:
@@ -143,7 +146,7 @@ class Buffers:
         run_all(update, list(metrics))
         if metrics != old.metrics or profiles is not old.profiles:
             buffer.snapshot = replace(old, metrics=metrics, profiles=profiles)
-        buffer.missed = _NO_SLOTS
+        buffer.missed = NO_SLOTS
 
 
 def _copy_changes(array: np.ndarray, source: np.ndarray) -> None:

@@ -16,7 +16,7 @@ from ridgeway.text import suggest
 KEPT_VERSIONS = 10
 
 History = list[dict[str, Any]]
-"""Oldest first: `version`, `text` and `origin`. Version 0 is the bundled text, and stores none."""
+"""Oldest first: `version`, `text` and `file_name`. Version 0 is as shipped, and has neither."""
 
 _BUNDLED: History = [{"version": 0}]
 _read = functools.lru_cache(maxsize=2 * limits.PROFILES)(read_document)
@@ -40,7 +40,7 @@ class Catalog:
                 documents[name] = (
                     library.bundled()[name]
                     if is_bundled
-                    else _read(latest["text"], latest["origin"])
+                    else _read(latest["text"], latest["file_name"])
                 )
         return documents
 
@@ -70,7 +70,7 @@ class Catalog:
         limits.check(len({*self.documents, document.name}), limits.PROFILES, "profiles", "profile")
         history = self._history(document.name)
         version = history[-1]["version"] + 1 if history else 1
-        entry = {"version": version, "text": document.text, "origin": document.origin}
+        entry = {"version": version, "text": document.text, "file_name": document.file_name}
         return [*history, entry][-KEPT_VERSIONS:]
 
     def rolled_back(self, name: str) -> History:
@@ -91,7 +91,7 @@ class Catalog:
 
     def withdrawn(self, name: str, file: str) -> History:
         """A profile's versions once its file is gone: as shipped, unless it has changed since."""
-        if (self._history(name) or [{}])[-1].get("origin") != file:
+        if (self._history(name) or [{}])[-1].get("file_name") != file:
             return self._history(name)
         return _BUNDLED if name in library.bundled() else self.removed(name)
 

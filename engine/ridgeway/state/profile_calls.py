@@ -5,7 +5,7 @@ import time
 
 from ridgeway.api import requests
 from ridgeway.api.requests import Answer
-from ridgeway.api.results import Cleared, ProfileCheck, ProfileVersion
+from ridgeway.api.results import ProfileCheck, ProfileVersion, Removal
 from ridgeway.profile import library
 from ridgeway.profile.document import read_document
 from ridgeway.profile.report import check_on_map
@@ -16,10 +16,10 @@ from ridgeway.state.writer import Writer
 
 def deploy(request: requests.DeployProfileRequest, writer: Writer) -> Answer[ProfileVersion]:
     """Add a version, unless its text is the current one's."""
-    document = read_document(request.text, request.origin or "profile")
+    document = read_document(request.text, request.file_name or "profile")
 
     def work() -> ProfileVersion:
-        catalog = writer.catalog
+        catalog = writer.state.catalog
         history = catalog.deployed(document)
         if document.name not in catalog.documents or history != catalog.history(document.name):
             _set_history(writer, document.name, history)
@@ -32,32 +32,36 @@ def roll_back(request: requests.RollbackProfileRequest, writer: Writer) -> Answe
     """Drop the latest version."""
 
     def work() -> ProfileVersion:
-        _set_history(writer, request.name, writer.catalog.rolled_back(request.name))
+        _set_history(writer, request.name, writer.state.catalog.rolled_back(request.name))
         return _version(writer, request.name)
 
     return writer.write(request, work, lambda _: _version(writer, request.name))
 
 
-def remove(request: requests.RemoveProfileRequest, writer: Writer) -> Answer[Cleared]:
+def remove(request: requests.RemoveProfileRequest, writer: Writer) -> Answer[Removal]:
     """Drop all versions."""
 
-    def work() -> Cleared:
-        _set_history(writer, request.name, writer.catalog.removed(request.name))
-        return writer.cleared(1)
+    def work() -> Removal:
+        _set_history(writer, request.name, writer.state.catalog.removed(request.name))
+        return writer.removal(1)
 
-    return writer.write(request, work, writer.cleared)
+    return writer.write(request, work, writer.removal)
 
 
 def list_all(request: requests.ListProfilesRequest, writer: Writer) -> Answer[list[ProfileVersion]]:
     """The current version of each."""
-    return writer.transact(lambda: [_version(writer, name) for name in writer.catalog.documents])
+    return writer.transact(
+        lambda: [_version(writer, name) for name in writer.state.catalog.documents]
+    )
 
 
 def check(request: requests.CheckProfileRequest, writer: Writer) -> Answer[ProfileCheck]:
     """Evaluate a profile aside, while the writer goes on."""
     with writer.lock:
-        network, documents, stamp = writer.network, writer.catalog.documents, writer.stamp()
-    resolved = library.resolve(read_document(request.text, request.origin or "profile"), documents)
+        network, documents, stamp = writer.network, writer.state.catalog.documents, writer.stamp()
+    resolved = library.resolve(
+        read_document(request.text, request.file_name or "profile"), documents
+    )
     return Answer(check_on_map(network, resolved, stamp[0]), *stamp)
 
 
@@ -70,7 +74,7 @@ def follow_file(writer: Writer, file: str, text: str | None) -> None:
     entry = document and [document.name, hashlib.sha256(document.text.encode()).hexdigest()]
 
     def work() -> None:
-        catalog = writer.catalog
+        catalog = writer.state.catalog
         if (before := catalog.files.get(file)) == entry:
             return
         files = {name: known for name, known in catalog.files.items() if name != file}
@@ -85,7 +89,10 @@ def follow_file(writer: Writer, file: str, text: str | None) -> None:
 
 
 def _version(writer: Writer, name: str) -> ProfileVersion:
-    version, document = writer.catalog.history(name)[-1]["version"], writer.catalog.documents[name]
+    version, document = (
+        writer.state.catalog.history(name)[-1]["version"],
+        writer.state.catalog.documents[name],
+    )
     extends = document.fields.get("extends") or ""
     return ProfileVersion(name, version, extends, document.text, *writer.stamp())
 

@@ -1,24 +1,15 @@
-"""What a query sees, and how it is handed from the writer to the readers."""
+"""What a query sees."""
 
-import collections
-import threading
 from collections.abc import Mapping
-from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
 
-import numpy as np
-from numpy.typing import DTypeLike
-
-from ridgeway.arrays import Int64s, Records
+from ridgeway.arrays import Int64s
 from ridgeway.errors import NotFoundError
 from ridgeway.network.network import Network
 from ridgeway.profile.library import Resolved
 from ridgeway.state.profile_metric import ProfileMetric
 from ridgeway.text import suggest
 from ridgeway.traffic.live import Live
-
-_Constant = TypeVar("_Constant")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,57 +35,3 @@ class Snapshot:
             problem = f"there is no profile {profile!r}; {suggest(profile, self.metrics)}"
             raise NotFoundError(problem, "profile")
         return self.metrics[profile]
-
-
-class Reader(Protocol):
-    """The readers' side of an exchange."""
-
-    def pin(self) -> AbstractContextManager[tuple[Snapshot, int]]:
-        """The current snapshot and its revision, without ever waiting for the writer's work."""
-
-
-class Exchange:
-    """Hands snapshots to the threads of one process."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._pins: collections.Counter[int] = collections.Counter()
-        self._current: tuple[Snapshot, int]
-
-    def allocate(self, length: int, dtype: DTypeLike) -> Records:
-        """Zeros for a snapshot."""
-        return np.zeros(length, dtype)
-
-    def share(self, constant: _Constant) -> _Constant:
-        """The form in which readers can reach something that never changes."""
-        return constant
-
-    def publish(self, snapshot: Snapshot, revision: int) -> None:
-        """Make a snapshot the one that every later `pin` gives."""
-        with self._lock:
-            self._current = snapshot, revision
-
-    def is_pinned(self, number: int) -> bool:
-        """Whether a reader still uses a snapshot that is no longer the current one."""
-        with self._lock:
-            return self._pins[number] > 0
-
-    def pin(self) -> AbstractContextManager[tuple[Snapshot, int]]:
-        """See `Reader`."""
-        return _Pin(self)
-
-
-class _Pin:
-    def __init__(self, exchange: Exchange) -> None:
-        self._exchange = exchange
-
-    def __enter__(self) -> tuple[Snapshot, int]:
-        with self._exchange._lock:
-            current = self._exchange._current
-            self._number = current[0].number
-            self._exchange._pins[self._number] += 1
-        return current
-
-    def __exit__(self, *error: object) -> None:
-        with self._exchange._lock:
-            self._exchange._pins[self._number] -= 1

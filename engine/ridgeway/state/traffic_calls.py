@@ -11,7 +11,7 @@ from ridgeway.api import requests
 from ridgeway.api.cells import Columns
 from ridgeway.api.feeds import CsvFile
 from ridgeway.api.requests import Answer
-from ridgeway.api.results import Cleared, TrafficListing, TrafficReport, TrafficSource
+from ridgeway.api.results import Removal, TrafficListing, TrafficReport, TrafficSource
 from ridgeway.arrays import Bytes, Int64s, Records, frozen
 from ridgeway.errors import InputError
 from ridgeway.hierarchy.checks import whole_number
@@ -22,7 +22,7 @@ from ridgeway.state.writer import Writer
 from ridgeway.text import decode, unpack
 from ridgeway.traffic.feed import read_feed
 from ridgeway.traffic.matching import explain_unmatched, match, place_spots
-from ridgeway.traffic.rows import Feed, describe
+from ridgeway.traffic.rows import CheckedFeed, describe
 
 
 def push(request: requests.PushTrafficRequest, writer: Writer) -> Answer[TrafficReport]:
@@ -41,7 +41,7 @@ def push(request: requests.PushTrafficRequest, writer: Writer) -> Answer[Traffic
         feed.warnings.append("an empty file replaces nothing; send a header, or clear the source")
 
     def work(applies: bool = not request.dry_run) -> TrafficReport:
-        now, book = time.time(), writer.book
+        now, book = time.time(), writer.state.book
         if not book.knows(source):
             limits.check(len(book.counts()) + 1, limits.TRAFFIC_SOURCES, "sources", "source")
         rows, matches, unmatched = _matched_rows(writer.network, feed, now)
@@ -57,25 +57,25 @@ def push(request: requests.PushTrafficRequest, writer: Writer) -> Answer[Traffic
     return writer.write(request, work, lambda _: work(applies=False))
 
 
-def clear(request: requests.ClearTrafficRequest, writer: Writer) -> Answer[Cleared]:
+def clear(request: requests.ClearTrafficRequest, writer: Writer) -> Answer[Removal]:
     """Remove rows, by source or by target."""
     details = {"source": None if request.source is None else _checked(request.source)}
 
-    def work() -> Cleared:
+    def work() -> Removal:
         if request.feed is None:
-            return writer.cleared(writer.commit(Change("clear", time.time(), details)))
+            return writer.removal(writer.commit(Change("clear", time.time(), details)))
         feed = read_feed(request.feed, writer.network, time.time(), targets_only=True)
         rows = _placed(writer.network, feed)[0].tobytes()
-        return writer.cleared(writer.commit(Change("strike", time.time(), details, rows)))
+        return writer.removal(writer.commit(Change("strike", time.time(), details, rows)))
 
-    return writer.write(request, work, writer.cleared)
+    return writer.write(request, work, writer.removal)
 
 
 def list_rows(request: requests.ListTrafficRequest, writer: Writer) -> Answer[TrafficListing]:
     """Copy the rows under the lock, and describe them outside it."""
     room = whole_number(request.limit, "limit", limits.LISTED_ROWS + 1)
     with writer.lock:
-        book, stamp, held = writer.book, writer.stamp(), {}
+        book, stamp, held = writer.state.book, writer.stamp(), {}
         counts = {name: n for name, n in book.counts().items() if request.source in (None, name)}
         for name in counts:
             held[name] = book.rows(name, room)
@@ -99,13 +99,15 @@ def _plain_grades(network: Network) -> Bytes:
     return frozen(bits[network.lookup.segment_tags])
 
 
-def _placed(network: Network, feed: Feed) -> tuple[Records, Int64s]:
+def _placed(network: Network, feed: CheckedFeed) -> tuple[Records, Int64s]:
     if len(feed.spots):
         return place_spots(network, _plain_grades(network), feed)
     return feed.rows, np.arange(len(feed.rows))
 
 
-def _matched_rows(network: Network, feed: Feed, now: float) -> tuple[Records, Records, Int64s]:
+def _matched_rows(
+    network: Network, feed: CheckedFeed, now: float
+) -> tuple[Records, Records, Int64s]:
     """The rows that have an effect, their matches, and the indices of the feed's other rows."""
     rows, origin = _placed(network, feed)
     matches = match(network, rows)

@@ -1,4 +1,4 @@
-"""From what an operator sends, a file or rows, to a checked `Feed`."""
+"""From what an operator sends, a file or rows, to a checked `CheckedFeed`."""
 
 import math
 from collections.abc import Iterator
@@ -8,14 +8,14 @@ import numpy as np
 
 from ridgeway import limits
 from ridgeway.api.cells import NAMES, Columns
-from ridgeway.api.feeds import CsvFile, Sent
+from ridgeway.api.feeds import CsvFile, Feed
 from ridgeway.api.results import RowNote
 from ridgeway.arrays import Bools, Int64s, Records
 from ridgeway.errors import InputError
 from ridgeway.network.network import Network
 from ridgeway.traffic import rows as layout
 from ridgeway.traffic.csv_file import read_csv
-from ridgeway.traffic.rows import Feed
+from ridgeway.traffic.rows import CheckedFeed
 
 _RANGES = {
     "lon": (-180, 180),
@@ -32,12 +32,12 @@ _RANGES = {
 
 
 def read_feed(
-    sent: Sent,
+    sent: Feed,
     network: Network,
     now: float,
     skip_bad_rows: bool = False,
     targets_only: bool = False,
-) -> Feed:
+) -> CheckedFeed:
     """Check every row. A bad one refuses the whole feed, unless it may be skipped."""
     warnings: list[str] = []
     if isinstance(sent, CsvFile):
@@ -102,7 +102,7 @@ def _assemble(
     good: Bools,
     notes: list[RowNote],
     warnings: list[str],
-) -> Feed:
+) -> CheckedFeed:
     rows: Records = np.zeros(columns.count, layout.ROW)
     rows["value"], rows["effect"], rows["end"] = 1, layout.FACTOR, math.inf
 
@@ -140,4 +140,4 @@ def _assemble(
     spots = np.column_stack([columns[n][at] if len(at) else [] for n in ("lon", "lat", "heading")])
     if not good.all():
         rows, numbers = rows[good], numbers[good]
-    return Feed(rows, numbers, spots, int((~good).sum()), notes, warnings)
+    return CheckedFeed(rows, numbers, spots, int((~good).sum()), notes, warnings)

@@ -15,7 +15,7 @@ from ridgeway.network import snapping
 from ridgeway.network.network import Lookup, Network
 from ridgeway.network.roads import Roads, point_at
 from ridgeway.network.search_graph import SearchGraph
-from ridgeway.traffic.rows import PAIR, ROW, SPOT, TURN, WAY, Feed
+from ridgeway.traffic.rows import PAIR, ROW, SPOT, TURN, WAY, CheckedFeed
 
 MATCH = np.dtype([("row", np.uint32), ("slot", np.uint32)])
 
@@ -36,7 +36,7 @@ def are_adjacent(network: Network, from_nodes: Int64s, to_nodes: Int64s) -> Bool
     return np.bincount(match(network, rows)["row"], minlength=len(rows)) > 0
 
 
-def place_spots(network: Network, grades: Bytes, feed: Feed) -> tuple[Records, Int64s]:
+def place_spots(network: Network, grades: Bytes, feed: CheckedFeed) -> tuple[Records, Int64s]:
     """The feed's rows with each coordinate's road as node pairs, and the row that each came from.
 
     A coordinate means the road from junction to junction; without a heading, both ways.
@@ -64,7 +64,9 @@ def place_spots(network: Network, grades: Bytes, feed: Feed) -> tuple[Records, I
     return np.concatenate([feed.rows, pairs], dtype=ROW)[order], origin[order]
 
 
-def explain_unmatched(network: Network, feed: Feed, unmatched: Int64s, now: float) -> list[RowNote]:
+def explain_unmatched(
+    network: Network, feed: CheckedFeed, unmatched: Int64s, now: float
+) -> list[RowNote]:
     """Why these rows of a feed have no effect."""
     some = unmatched[: limits.NOTES]
     numbers, rows = feed.numbers[some].tolist(), feed.rows[some]

@@ -33,7 +33,7 @@ EFFECT_NAMES = {SPEED: "speed", FACTOR: "factor", PENALTY: "penalty"}
 
 
 @dataclass
-class Feed:
+class CheckedFeed:
     """Valid rows, with the number by which the sender knows each."""
 
     rows: Records

@@ -20,6 +20,9 @@ profile = click.option(
     "--profile", default="car", envvar="RIDGEWAY_PROFILE", show_default=True, show_envvar=True,
     metavar="NAME",
 )  # fmt: skip
+min_revision = click.option(
+    "--min-revision", default=0, metavar="N", help="Wait for a replica to reach this revision."
+)
 
 
 class Coordinate(click.ParamType):  # type: ignore[type-arg]
@@ -110,6 +113,7 @@ def query_options(command: Command) -> Command:
             "--vehicle", multiple=True, metavar="KEY=N,...", callback=_read_pairs,
             help="height, width, length, weight, axle_load, max_speed; hazmat=yes.",
         ),
+        min_revision,
         click.option("--snap-to-any", is_flag=True, help="Snap to tunnels, ferries, islands too."),
         click.option(
             "--snap-radius", default=1000.0, show_default=True, metavar="METRES",

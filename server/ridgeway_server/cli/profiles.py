@@ -48,7 +48,7 @@ def check(file: Path, map_path: Path | None, as_json: bool) -> None:
         print_json(result)
     else:
         click.echo(f"{name} is valid. It may use {result.open_edges:,} of {result.edges:,} edges.")
-        print_table(((rule.place, f"{rule.edges:,}") for rule in result.rules), ("Rule", "Edges"))
+        print_table(((one.rule, f"{one.edges:,}") for one in result.rules), ("Rule", "Edges"))
 
 
 @profile.command()
@@ -66,7 +66,7 @@ def schema() -> None:
 @options.connected
 def deploy(client: Client, file: Path, as_json: bool) -> None:
     """Add or change a profile on a running server."""
-    _print_version(client.deploy(read_profile(file), origin=file.name), as_json)
+    _print_version(client.deploy(read_profile(file), file_name=file.name), as_json)
 
 
 @profile.command("list")
@@ -74,7 +74,7 @@ def deploy(client: Client, file: Path, as_json: bool) -> None:
 @options.connected
 def list_all(client: Client, as_json: bool) -> None:
     """The profiles that a server answers."""
-    profiles = client.profiles()
+    profiles = client.list_profiles()
     if as_json:
         print_json(profiles)
     else:
@@ -88,7 +88,7 @@ def list_all(client: Client, as_json: bool) -> None:
 @options.connected
 def show(client: Client, name: str, as_json: bool) -> None:
     """Print a deployed profile's YAML."""
-    profiles = {one.name: one for one in client.profiles()}
+    profiles = {one.name: one for one in client.list_profiles()}
     if name not in profiles:
         raise NotFoundError(f"there is no profile {name!r}; {suggest(name, profiles)}")
     if as_json:

@@ -25,16 +25,20 @@ if TYPE_CHECKING:
     "waypoints", nargs=-1, required=True, type=options.Coordinate(), metavar="LON,LAT..."
 )
 @options.query_options
-@click.option("--turn-at-vias", is_flag=True, help="Allow turning round at via points.")
+@click.option(
+    "--continue-straight/--no-continue-straight",
+    default=True,
+    help="Keep the direction at via points, or allow turning round.",
+)
 @click.option("--alternatives", default=0, help="Up to 3 other routes.")
 @click.option("--steps", is_flag=True, help="List the turns.")
 @click.option("--annotations", is_flag=True, help="Add speeds, and the time without traffic.")
 @click.option("--geojson", is_flag=True, help="Print the routes as GeoJSON.")
 @options.as_json
 @options.connected
-def route(client: Client, turn_at_vias: bool, as_json: bool, geojson: bool, **query: Any) -> None:
+def route(client: Client, as_json: bool, geojson: bool, **query: Any) -> None:
     """The best route through two or more points."""
-    found = client.route(continue_straight=not turn_at_vias, **query)
+    found = client.route(**query)
     if as_json:
         print_json(found)
     elif geojson:
@@ -51,10 +55,10 @@ def _feature(found: Route) -> tuple[Any, dict[str, Any]]:
 
 
 def _print_route(found: Route, profile: str) -> None:
-    labels = ["From", *["Via"] * (len(found.waypoints) - 2), "To"]
+    labels = ["From", *["Via"] * (len(found.places) - 2), "To"]
     rows = [("Profile", profile)] + [
         (label, f"{at.name or f'way {at.way_id}'}, {kilometres(at.snap_distance)} away")
-        for label, at in zip(labels, found.waypoints, strict=True)
+        for label, at in zip(labels, found.places, strict=True)
     ]
     rows += [("Duration", minutes(found.duration)), ("Distance", kilometres(found.distance))]
     if found.annotations:
@@ -120,7 +124,7 @@ def status(client: Client, as_json: bool) -> None:
         print_json(served)
         return
     print_table([
-        ("Map", f"{served.source} ({served.map_id}), {served.roads:,} roads"),
+        ("Map", f"{served.map_name} ({served.map_id}), {served.roads:,} roads"),
         ("Bounds", "{},{} to {},{}".format(*served.bounds)),
         ("Profiles", ", ".join(served.profiles)),
         ("Traffic", f"{served.traffic_rows:,} rows"),

@@ -56,8 +56,8 @@ def add(client: Client, as_json: bool, **offer: Any) -> None:
 @options.connected
 def remove(client: Client, offer: str, as_json: bool) -> None:
     """Remove an offer."""
-    cleared = client.remove_offer(offer)
-    print_json(cleared) if as_json else click.echo(f"{cleared.removed} offers removed")
+    removal = client.remove_offer(offer)
+    print_json(removal) if as_json else click.echo(f"{removal.removed} offers removed")
 
 
 @ride.command("list")
@@ -66,7 +66,7 @@ def remove(client: Client, offer: str, as_json: bool) -> None:
 @options.connected
 def list_offers(client: Client, limit: int, as_json: bool) -> None:
     """The offers that are held."""
-    offers = client.offers(limit=limit)
+    offers = client.list_offers(limit=limit)
     rows = (
         (o.offer, o.profile, moment(o.earliest), moment(o.latest), o.seats or "") for o in offers
     )
@@ -82,6 +82,7 @@ def list_offers(client: Client, limit: int, as_json: bool) -> None:
 @click.option("--earliest", help="Pickup.", **_TIME)
 @click.option("--latest", help="Pickup.", **_TIME)
 @click.option("--seats", default=1, show_default=True)
+@options.min_revision
 @options.as_json
 @options.connected
 def match(client: Client, as_json: bool, **wish: Any) -> None:

@@ -80,11 +80,11 @@ def clear(
     if file and ways:
         raise click.UsageError("give a FILE or --way, not both")
     rows = _feed(file) if file else [{"way": way} for way in ways] or None
-    cleared = client.clear_traffic(rows, source=source)
+    removal = client.clear_traffic(rows, source=source)
     if as_json:
-        print_json(cleared)
+        print_json(removal)
     else:
-        click.echo(f"Revision {cleared.revision}: {cleared.removed:,} rows removed")
+        click.echo(f"Revision {removal.revision}: {removal.removed:,} rows removed")
 
 
 def _feed(file: Path) -> Path | bytes:

@@ -10,7 +10,7 @@ import polyline
 from ridgeway import errors, limits
 from ridgeway.api.options import read_choices
 from ridgeway.api.requests import MatrixRequest
-from ridgeway.api.results import Leg, Location, Route, Step, Waypoint
+from ridgeway.api.results import Leg, Location, Place, Route, Step
 from ridgeway_server.http.caller import Caller, status_of
 from ridgeway_server.http.osrm_query import Query, Refusal
 
@@ -54,7 +54,7 @@ def _route(caller: Caller, query: Query) -> Json:
     if best is None:
         raise Refusal("there is no route between the points", "NoRoute")
     routes = [shape.route(one) for one in (best, *best.alternatives)]
-    return {"routes": routes, "waypoints": [*map(_waypoint, best.waypoints)]}
+    return {"routes": routes, "waypoints": [*map(_waypoint, best.places)]}
 
 
 def _table(caller: Caller, query: Query) -> Json:
@@ -89,7 +89,7 @@ def _rounded(location: Location) -> list[float]:
     return [round(degrees, 6) for degrees in location]
 
 
-def _waypoint(at: Waypoint) -> Json:
+def _waypoint(at: Place) -> Json:
     return {
         "hint": "",
         "name": at.name,

@@ -9,7 +9,7 @@ from urllib.parse import unquote
 import polyline
 
 from ridgeway.api.options import Choices
-from ridgeway.api.points import Points, tabulate
+from ridgeway.api.waypoints import Waypoints, tabulate
 from ridgeway.errors import InputError
 from ridgeway.text import suggest
 
@@ -90,7 +90,7 @@ class Query:
             raise _unsupported(name, text)
         return int(text)
 
-    def points(self, name: str) -> Points:
+    def points(self, name: str) -> Waypoints:
         """The points whose indices an option lists."""
         table = tabulate(self.locations, "coordinates", self.radiuses, self.bearings)
         if (text := self._given.get(name, "all")) == "all":
@@ -99,7 +99,7 @@ class Query:
             raise _unsupported(name, text)
         if max(indices := [*map(int, text.split(";"))]) >= len(table):
             raise Refusal(f"{name} must be below the number of coordinates", "InvalidOptions")
-        return Points(table[indices])
+        return Waypoints(table[indices])
 
     def _each(self, name: str, parse: Callable[[str], _Value], default: _Value) -> list[_Value]:
         if name not in self._given:

@@ -11,7 +11,7 @@ from ridgeway.errors import AccessError, InputError, RidgewayError
 from ridgeway_server.http.caller import Caller, status_of
 from ridgeway_server.json_form import plain
 
-_READS = ("status", "profiles", "route", "isochrone", "nearest", "explain", "list_traffic")
+_READS = ("status", "list_profiles", "route", "isochrone", "nearest", "explain", "list_traffic")
 _WRITES = ("push_traffic", "clear_traffic", "deploy")
 
 
@@ -27,7 +27,7 @@ def answer(caller: Caller, name: str, body: bytes, headers: Mapping[str, str]) -
             known = inspect.signature(method).bind(**arguments).arguments
         except (KeyError, TypeError, ValueError, RecursionError):
             raise InputError(f"{name} with these arguments is no call of the page's") from None
-        if not all(isinstance(known.get(key, []), list) for key in ("feed", "rows")):
+        if not isinstance(known.get("feed", []), list):
             raise InputError("traffic must be a list of rows")  # text would name a server's file
         if known.get("choices", {}).keys() - {"vehicle", "avoid", "snap_to_any"}:
             raise InputError(f"{name} has no such arguments")

@@ -15,7 +15,7 @@ from nats.js import api
 from nats.js.errors import APIError, NotFoundError
 
 from ridgeway.errors import InputError, UnavailableError
-from ridgeway.state.changes import Overtaken
+from ridgeway.state.change_log import Overtaken
 from ridgeway_server.settings import Settings
 
 _Result = TypeVar("_Result")

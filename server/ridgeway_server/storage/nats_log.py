@@ -5,6 +5,7 @@ that replicas need. A large change, and each snapshot, is an object that is put 
 """
 
 import contextlib
+import functools
 import hashlib
 import itertools
 import logging
@@ -12,12 +13,14 @@ import threading
 import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ridgeway.errors import InputError, RidgewayError, UnavailableError
 from ridgeway.network.network import Network
-from ridgeway.state.changes import Change, ChangeLog, Growth, Overtaken
+from ridgeway.state.change_log import ChangeLog, Overtaken
+from ridgeway.state.changes import Change
 from ridgeway_server.settings import Settings
+from ridgeway_server.storage.growth import Growth
 from ridgeway_server.storage.jetstream import JetStream
 
 VERSION = 1
@@ -25,7 +28,6 @@ _Result = TypeVar("_Result")
 _OBJECT = "Ridgeway-Object"
 _ELECTION = 15.0  # seconds that NATS may take to choose a new leader
 _POLL = 0.5  # seconds, in case a notice is lost
-_NO_STATE = Change("reset", 0, {"profiles": {}, "files": {}, "done": {}})
 
 log = logging.getLogger("ridgeway")
 
@@ -38,37 +40,36 @@ class NatsLog(ChangeLog):
     def __init__(self, url: str, settings: Settings) -> None:
         self._news, self._closed = threading.Event(), False
         self._stream = JetStream(url, settings, self._news.set)
-        self._growth, self._first = Growth(), 0
+        self._growth = Growth()
+        self._first = self._last = 0  # the stream's revisions, when it was last looked at
         self._complete_at, self._is_behind = time.monotonic(), False
         self._patiently(self._stream.open_store)
 
     @property
-    def lag(self) -> float:  # type: ignore[override]
+    def lag(self) -> float:
         waited = time.monotonic() - self._complete_at
         return waited if self._is_behind or waited > 6 * _POLL else 0.0
 
     def join(self, network: Network, carried: Iterable[tuple[int, Change]]) -> None:
         """Found the cluster if it is new, with the state that is carried in; refuse a misfit."""
         stream, entries = self._stream, list(carried)
-        revision, data = (
-            entries[-1][0] if entries else 0,
-            _pack([_NO_STATE, *(c for _, c in entries)]),
-        )
+        revision = entries[-1][0] if entries else 0
+        data = _pack(change for _, change in entries)
         seed = hashlib.sha256(data).hexdigest()[:16] if entries else "none"
         if self._patiently(stream.info) is None:
             if entries:
                 self._patiently(lambda: stream.put(f"snapshot-{revision}", data))
             about = {"version": str(VERSION), "map_id": network.id, "seed": seed}
             self._patiently(
-                lambda: stream.create(revision + 1, about | {"source": network.facts["source"]})
+                lambda: stream.create(revision + 1, about | {"map_name": network.facts["map_name"]})
             )
         about = self._patiently(stream.info).config.metadata or {}
         if about.get("version") != str(VERSION):
             raise InputError(f"{stream.where} is from a newer Ridgeway, or from another program")
         if about["map_id"] != network.id:
             raise InputError(
-                f"{stream.where} serves the map {about['source']} ({about['map_id']}), and this "
-                f"replica has {network.facts['source']} ({network.id})"
+                f"{stream.where} serves the map {about['map_name']} ({about['map_id']}), and this "
+                f"replica has {network.facts['map_name']} ({network.id})"
             )
         if entries and about["seed"] != seed:
             raise InputError(
@@ -76,16 +77,14 @@ class NatsLog(ChangeLog):
                 "to carry the state into, or join without it"
             )
 
-    def feed(self, revision: Callable[[], int], catch_up: Callable[[], None]) -> None:
+    def subscribe(self, revision: Callable[[], int], catch_up: Callable[[], None]) -> None:
 
         def follow() -> None:
             while not self._closed:
                 self._news.wait(_POLL)
                 self._news.clear()
                 try:
-                    if (info := self._stream.info()) is None:
-                        raise UnavailableError(f"{self._stream.where} is gone")
-                    if info.state.last_seq > revision():
+                    if self._state(revision()).last_seq > revision():
                         catch_up()
                     if self._is_behind:
                         log.info("In step with %s again", self._stream.where)
@@ -98,23 +97,44 @@ class NatsLog(ChangeLog):
         threading.Thread(target=follow, daemon=True).start()
 
     def read(self, after: int) -> Iterator[tuple[int, Change]]:
-        stream = self._stream
-        if (info := self._patiently(stream.info)) is None:
-            raise UnavailableError(f"{stream.where} does not exist", "cluster")
-        if info.state.first_seq > max(self._first, 1):  # some replica has made a snapshot
-            self._first = info.state.first_seq
-            self._growth.restart()
-        if after + 1 < info.state.first_seq:
-            names = self._patiently(stream.objects)
-            after = max((_revision(n) for n in names if n.startswith("snapshot")), default=after)
-            for change in _unpack(self._patiently(lambda: stream.get(f"snapshot-{after}"))):
+        """Up to the end that the stream has now, so that a busy one holds no reader for ever."""
+        self._last = 0
+        while entries := self._patiently(functools.partial(self._read_next, after)):
+            for after, change in entries:
                 self._growth.add(after, change)
                 yield after, change
-        for revision in range(after + 1, info.state.last_seq + 1):
-            data, headers = self._patiently(lambda: stream.message(revision))  # noqa: B023
-            change = Change.decode(stream.get(headers[_OBJECT]) if _OBJECT in headers else data)
-            self._growth.add(revision, change)
-            yield revision, change
+            if after >= self._last:
+                return
+
+    def _read_next(self, after: int) -> list[tuple[int, Change]]:
+        """The next change; or the snapshot, if that change is trimmed, as it may be at any time."""
+        stream = self._stream
+        if not self._last:
+            state = self._state(after)
+            if state.first_seq > max(self._first, 1):  # some replica has made a snapshot
+                self._growth.restart()
+            self._first, self._last = state.first_seq, state.last_seq
+        try:
+            if after + 1 < self._first:
+                snapshot = _unpack(stream.get(f"snapshot-{self._first - 1}"))
+                return [(self._first - 1, change) for change in snapshot]
+            if after == self._last:
+                return []
+            data, headers = stream.message(after + 1)
+            data = stream.get(headers[_OBJECT]) if _OBJECT in headers else data
+            return [(after + 1, Change.decode(data))]
+        except UnavailableError:
+            self._last = 0  # so that the next try looks at the stream again
+            raise
+
+    def _state(self, revision: int) -> Any:
+        """The stream's first and last sequence numbers. It must hold a revision that it gave."""
+        if (info := self._stream.info()) is None:
+            raise UnavailableError(f"{self._stream.where} does not exist", "cluster")
+        if info.state.last_seq < revision:
+            problem = f"ends at revision {info.state.last_seq}, and has lost the later changes"
+            raise UnavailableError(f"{self._stream.where} {problem}", "cluster")
+        return info.state
 
     def append(self, revision: int, change: Change) -> None:
         """If an attempt is stored but its answer lost, the next is overtaken by it, and the writer

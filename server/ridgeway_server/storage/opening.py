@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from ridgeway.errors import InputError
 from ridgeway.network.network import Network
-from ridgeway.state.changes import ChangeLog
+from ridgeway.state.change_log import ChangeLog
 from ridgeway_server.settings import Settings
 from ridgeway_server.storage.sqlite_log import SqliteLog
 

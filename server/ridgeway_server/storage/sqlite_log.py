@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from ridgeway.errors import InputError, UnavailableError
-from ridgeway.state.changes import Change, ChangeLog, Growth
+from ridgeway.state.change_log import ChangeLog
+from ridgeway.state.changes import Change
+from ridgeway_server.storage.growth import Growth
 
 VERSION = 1
 FILE = "changes.sqlite"

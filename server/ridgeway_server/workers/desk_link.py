@@ -10,7 +10,7 @@ from multiprocessing import AuthenticationError
 from multiprocessing.connection import Client, Connection, Listener
 from typing import Any, NamedTuple
 
-from ridgeway import patience
+from ridgeway import cancellation
 from ridgeway.api.requests import Answer, Request
 from ridgeway.errors import RidgewayError, UnavailableError
 
@@ -30,7 +30,9 @@ def serve_desk(answer: Callable[[Request[Any]], Answer[Any]]) -> Link:
     listener = Listener(link.address, "AF_UNIX", backlog=128, authkey=link.key)
 
     def attend(line: Any) -> None:
-        patience.is_wanted.set(lambda: not line.poll())  # a worker hangs up on an abandoned call
+        cancellation.is_wanted.set(
+            lambda: not line.poll()
+        )  # a worker hangs up on an abandoned call
         with line, contextlib.suppress(EOFError, OSError):
             while True:
                 request = line.recv()
@@ -68,7 +70,7 @@ class RemoteDesk:
         try:
             line.send(request)
             while not line.poll(0.05):
-                patience.check()
+                cancellation.check()
             reply: Answer[Any] | RidgewayError = line.recv()
         except (EOFError, OSError, UnavailableError):
             line.close()

@@ -17,7 +17,8 @@ from typing import TypeVar
 from numpy.typing import DTypeLike
 
 from ridgeway.arrays import Records
-from ridgeway.state.snapshot import Exchange, Snapshot
+from ridgeway.state.exchange import Exchange
+from ridgeway.state.snapshot import Snapshot
 from ridgeway_server.workers.memory import Guest, Handle, Owner
 
 _Constant = TypeVar("_Constant")

@@ -14,35 +14,35 @@ class Location(_message.Message):
     lat: float
     def __init__(self, lon: _Optional[float] = ..., lat: _Optional[float] = ...) -> None: ...
 
-class Point(_message.Message):
-    __slots__ = ("lon", "lat", "snap_radius_meters", "heading_degrees", "heading_tolerance_degrees")
+class Waypoint(_message.Message):
+    __slots__ = ("lon", "lat", "snap_radius_metres", "heading_degrees", "heading_tolerance_degrees")
     LON_FIELD_NUMBER: _ClassVar[int]
     LAT_FIELD_NUMBER: _ClassVar[int]
-    SNAP_RADIUS_METERS_FIELD_NUMBER: _ClassVar[int]
+    SNAP_RADIUS_METRES_FIELD_NUMBER: _ClassVar[int]
     HEADING_DEGREES_FIELD_NUMBER: _ClassVar[int]
     HEADING_TOLERANCE_DEGREES_FIELD_NUMBER: _ClassVar[int]
     lon: float
     lat: float
-    snap_radius_meters: float
+    snap_radius_metres: float
     heading_degrees: float
     heading_tolerance_degrees: float
-    def __init__(self, lon: _Optional[float] = ..., lat: _Optional[float] = ..., snap_radius_meters: _Optional[float] = ..., heading_degrees: _Optional[float] = ..., heading_tolerance_degrees: _Optional[float] = ...) -> None: ...
+    def __init__(self, lon: _Optional[float] = ..., lat: _Optional[float] = ..., snap_radius_metres: _Optional[float] = ..., heading_degrees: _Optional[float] = ..., heading_tolerance_degrees: _Optional[float] = ...) -> None: ...
 
-class Waypoint(_message.Message):
-    __slots__ = ("location", "snap_distance_meters", "way_id", "name", "from_node", "to_node")
+class Place(_message.Message):
+    __slots__ = ("location", "snap_distance_metres", "way_id", "name", "from_node", "to_node")
     LOCATION_FIELD_NUMBER: _ClassVar[int]
-    SNAP_DISTANCE_METERS_FIELD_NUMBER: _ClassVar[int]
+    SNAP_DISTANCE_METRES_FIELD_NUMBER: _ClassVar[int]
     WAY_ID_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     FROM_NODE_FIELD_NUMBER: _ClassVar[int]
     TO_NODE_FIELD_NUMBER: _ClassVar[int]
     location: Location
-    snap_distance_meters: float
+    snap_distance_metres: float
     way_id: int
     name: str
     from_node: int
     to_node: int
-    def __init__(self, location: _Optional[_Union[Location, _Mapping]] = ..., snap_distance_meters: _Optional[float] = ..., way_id: _Optional[int] = ..., name: _Optional[str] = ..., from_node: _Optional[int] = ..., to_node: _Optional[int] = ...) -> None: ...
+    def __init__(self, location: _Optional[_Union[Location, _Mapping]] = ..., snap_distance_metres: _Optional[float] = ..., way_id: _Optional[int] = ..., name: _Optional[str] = ..., from_node: _Optional[int] = ..., to_node: _Optional[int] = ...) -> None: ...
 
 class Options(_message.Message):
     __slots__ = ("snap_to_any", "vehicle", "cost", "avoid", "avoid_ways", "avoid_areas_geojson")
@@ -61,22 +61,22 @@ class Options(_message.Message):
     def __init__(self, snap_to_any: _Optional[bool] = ..., vehicle: _Optional[_Union[Vehicle, _Mapping]] = ..., cost: _Optional[_Union[Cost, _Mapping]] = ..., avoid: _Optional[_Iterable[str]] = ..., avoid_ways: _Optional[_Iterable[int]] = ..., avoid_areas_geojson: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Vehicle(_message.Message):
-    __slots__ = ("height_meters", "width_meters", "length_meters", "weight_tonnes", "axle_load_tonnes", "hazmat", "max_speed_kmh")
-    HEIGHT_METERS_FIELD_NUMBER: _ClassVar[int]
-    WIDTH_METERS_FIELD_NUMBER: _ClassVar[int]
-    LENGTH_METERS_FIELD_NUMBER: _ClassVar[int]
+    __slots__ = ("height_metres", "width_metres", "length_metres", "weight_tonnes", "axle_load_tonnes", "hazmat", "max_speed_kmh")
+    HEIGHT_METRES_FIELD_NUMBER: _ClassVar[int]
+    WIDTH_METRES_FIELD_NUMBER: _ClassVar[int]
+    LENGTH_METRES_FIELD_NUMBER: _ClassVar[int]
     WEIGHT_TONNES_FIELD_NUMBER: _ClassVar[int]
     AXLE_LOAD_TONNES_FIELD_NUMBER: _ClassVar[int]
     HAZMAT_FIELD_NUMBER: _ClassVar[int]
     MAX_SPEED_KMH_FIELD_NUMBER: _ClassVar[int]
-    height_meters: float
-    width_meters: float
-    length_meters: float
+    height_metres: float
+    width_metres: float
+    length_metres: float
     weight_tonnes: float
     axle_load_tonnes: float
     hazmat: bool
     max_speed_kmh: float
-    def __init__(self, height_meters: _Optional[float] = ..., width_meters: _Optional[float] = ..., length_meters: _Optional[float] = ..., weight_tonnes: _Optional[float] = ..., axle_load_tonnes: _Optional[float] = ..., hazmat: _Optional[bool] = ..., max_speed_kmh: _Optional[float] = ...) -> None: ...
+    def __init__(self, height_metres: _Optional[float] = ..., width_metres: _Optional[float] = ..., length_metres: _Optional[float] = ..., weight_tonnes: _Optional[float] = ..., axle_load_tonnes: _Optional[float] = ..., hazmat: _Optional[bool] = ..., max_speed_kmh: _Optional[float] = ...) -> None: ...
 
 class Cost(_message.Message):
     __slots__ = ("per_second", "per_km", "per_toll_km")
@@ -88,7 +88,7 @@ class Cost(_message.Message):
     per_toll_km: float
     def __init__(self, per_second: _Optional[float] = ..., per_km: _Optional[float] = ..., per_toll_km: _Optional[float] = ...) -> None: ...
 
-class Cleared(_message.Message):
+class Removal(_message.Message):
     __slots__ = ("removed",)
     REMOVED_FIELD_NUMBER: _ClassVar[int]
     removed: int

@@ -20,12 +20,12 @@ class ProfileVersion(_message.Message):
     def __init__(self, name: _Optional[str] = ..., version: _Optional[int] = ..., extends: _Optional[str] = ..., text: _Optional[str] = ...) -> None: ...
 
 class DeployProfileRequest(_message.Message):
-    __slots__ = ("text", "origin")
+    __slots__ = ("text", "file_name")
     TEXT_FIELD_NUMBER: _ClassVar[int]
-    ORIGIN_FIELD_NUMBER: _ClassVar[int]
+    FILE_NAME_FIELD_NUMBER: _ClassVar[int]
     text: str
-    origin: str
-    def __init__(self, text: _Optional[str] = ..., origin: _Optional[str] = ...) -> None: ...
+    file_name: str
+    def __init__(self, text: _Optional[str] = ..., file_name: _Optional[str] = ...) -> None: ...
 
 class DeployProfileResponse(_message.Message):
     __slots__ = ("profile", "revision", "map_id")
@@ -38,20 +38,20 @@ class DeployProfileResponse(_message.Message):
     def __init__(self, profile: _Optional[_Union[ProfileVersion, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
 
 class CheckProfileRequest(_message.Message):
-    __slots__ = ("text", "origin")
+    __slots__ = ("text", "file_name")
     TEXT_FIELD_NUMBER: _ClassVar[int]
-    ORIGIN_FIELD_NUMBER: _ClassVar[int]
+    FILE_NAME_FIELD_NUMBER: _ClassVar[int]
     text: str
-    origin: str
-    def __init__(self, text: _Optional[str] = ..., origin: _Optional[str] = ...) -> None: ...
+    file_name: str
+    def __init__(self, text: _Optional[str] = ..., file_name: _Optional[str] = ...) -> None: ...
 
 class RuleCount(_message.Message):
-    __slots__ = ("place", "edges")
-    PLACE_FIELD_NUMBER: _ClassVar[int]
+    __slots__ = ("rule", "edges")
+    RULE_FIELD_NUMBER: _ClassVar[int]
     EDGES_FIELD_NUMBER: _ClassVar[int]
-    place: str
+    rule: str
     edges: int
-    def __init__(self, place: _Optional[str] = ..., edges: _Optional[int] = ...) -> None: ...
+    def __init__(self, rule: _Optional[str] = ..., edges: _Optional[int] = ...) -> None: ...
 
 class ProfileCheck(_message.Message):
     __slots__ = ("name", "open_edges", "edges", "rules")
@@ -112,11 +112,11 @@ class RemoveProfileRequest(_message.Message):
     def __init__(self, name: _Optional[str] = ...) -> None: ...
 
 class RemoveProfileResponse(_message.Message):
-    __slots__ = ("cleared", "revision", "map_id")
-    CLEARED_FIELD_NUMBER: _ClassVar[int]
+    __slots__ = ("removal", "revision", "map_id")
+    REMOVAL_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     MAP_ID_FIELD_NUMBER: _ClassVar[int]
-    cleared: _common_pb2.Cleared
+    removal: _common_pb2.Removal
     revision: int
     map_id: str
-    def __init__(self, cleared: _Optional[_Union[_common_pb2.Cleared, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
+    def __init__(self, removal: _Optional[_Union[_common_pb2.Removal, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...

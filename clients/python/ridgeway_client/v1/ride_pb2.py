@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from ridgeway_client.v1 import common_pb2 as ridgeway_dot_v1_dot_common__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16ridgeway/v1/ride.proto\x12\x0bridgeway.v1\x1a\x18ridgeway/v1/common.proto\"\xcc\x02\n\x0f\x41\x64\x64OfferRequest\x12\r\n\x05offer\x18\x01 \x01(\t\x12\"\n\x06origin\x18\x02 \x01(\x0b\x32\x12.ridgeway.v1.Point\x12\'\n\x0b\x64\x65stination\x18\x03 \x01(\x0b\x32\x12.ridgeway.v1.Point\x12\x0f\n\x07profile\x18\x04 \x01(\t\x12\"\n\x15\x65\x61rliest_unix_seconds\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12 \n\x13latest_unix_seconds\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\x05seats\x18\x07 \x01(\x05H\x02\x88\x01\x01\x12\x1f\n\x12max_detour_seconds\x18\x08 \x01(\x01H\x03\x88\x01\x01\x42\x18\n\x16_earliest_unix_secondsB\x16\n\x14_latest_unix_secondsB\x08\n\x06_seatsB\x15\n\x13_max_detour_seconds\"\x1d\n\x0cOfferReceipt\x12\r\n\x05offer\x18\x01 \x01(\t\"`\n\x10\x41\x64\x64OfferResponse\x12*\n\x07receipt\x18\x01 \x01(\x0b\x32\x19.ridgeway.v1.OfferReceipt\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"#\n\x12RemoveOfferRequest\x12\r\n\x05offer\x18\x01 \x01(\t\"^\n\x13RemoveOfferResponse\x12%\n\x07\x63leared\x18\x01 \x01(\x0b\x32\x14.ridgeway.v1.Cleared\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"1\n\x11ListOffersRequest\x12\x12\n\x05limit\x18\x01 \x01(\x05H\x00\x88\x01\x01\x42\x08\n\x06_limit\"\xe4\x02\n\x05Offer\x12\r\n\x05offer\x18\x01 \x01(\t\x12%\n\x06origin\x18\x02 \x01(\x0b\x32\x15.ridgeway.v1.Location\x12*\n\x0b\x64\x65stination\x18\x03 \x01(\x0b\x32\x15.ridgeway.v1.Location\x12\x0f\n\x07profile\x18\x04 \x01(\t\x12\"\n\x15\x65\x61rliest_unix_seconds\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12 \n\x13latest_unix_seconds\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\x05seats\x18\x07 \x01(\x05H\x02\x88\x01\x01\x12\x1f\n\x12max_detour_seconds\x18\x08 \x01(\x01H\x03\x88\x01\x01\x12\x1a\n\x12snap_radius_meters\x18\t \x01(\x01\x42\x18\n\x16_earliest_unix_secondsB\x16\n\x14_latest_unix_secondsB\x08\n\x06_seatsB\x15\n\x13_max_detour_seconds\"Z\n\x12ListOffersResponse\x12\"\n\x06offers\x18\x01 \x03(\x0b\x32\x12.ridgeway.v1.Offer\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"\x8f\x02\n\x10MatchRideRequest\x12\"\n\x06pickup\x18\x01 \x01(\x0b\x32\x12.ridgeway.v1.Point\x12#\n\x07\x64ropoff\x18\x02 \x01(\x0b\x32\x12.ridgeway.v1.Point\x12\x12\n\x05limit\x18\x03 \x01(\x05H\x00\x88\x01\x01\x12\"\n\x15\x65\x61rliest_unix_seconds\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12 \n\x13latest_unix_seconds\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x12\n\x05seats\x18\x06 \x01(\x05H\x03\x88\x01\x01\x42\x08\n\x06_limitB\x18\n\x16_earliest_unix_secondsB\x16\n\x14_latest_unix_secondsB\x08\n\x06_seats\"P\n\x05Match\x12\r\n\x05offer\x18\x01 \x01(\t\x12\x16\n\x0e\x64\x65tour_seconds\x18\x02 \x01(\x01\x12 \n\x18pickup_time_unix_seconds\x18\x03 \x01(\x01\"Z\n\x11MatchRideResponse\x12#\n\x07matches\x18\x01 \x03(\x0b\x32\x12.ridgeway.v1.Match\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t2\xc3\x02\n\x0bRideService\x12G\n\x08\x41\x64\x64Offer\x12\x1c.ridgeway.v1.AddOfferRequest\x1a\x1d.ridgeway.v1.AddOfferResponse\x12P\n\x0bRemoveOffer\x12\x1f.ridgeway.v1.RemoveOfferRequest\x1a .ridgeway.v1.RemoveOfferResponse\x12M\n\nListOffers\x12\x1e.ridgeway.v1.ListOffersRequest\x1a\x1f.ridgeway.v1.ListOffersResponse\x12J\n\tMatchRide\x12\x1d.ridgeway.v1.MatchRideRequest\x1a\x1e.ridgeway.v1.MatchRideResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16ridgeway/v1/ride.proto\x12\x0bridgeway.v1\x1a\x18ridgeway/v1/common.proto\"\xd2\x02\n\x0f\x41\x64\x64OfferRequest\x12\r\n\x05offer\x18\x01 \x01(\t\x12%\n\x06origin\x18\x02 \x01(\x0b\x32\x15.ridgeway.v1.Waypoint\x12*\n\x0b\x64\x65stination\x18\x03 \x01(\x0b\x32\x15.ridgeway.v1.Waypoint\x12\x0f\n\x07profile\x18\x04 \x01(\t\x12\"\n\x15\x65\x61rliest_unix_seconds\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12 \n\x13latest_unix_seconds\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\x05seats\x18\x07 \x01(\x05H\x02\x88\x01\x01\x12\x1f\n\x12max_detour_seconds\x18\x08 \x01(\x01H\x03\x88\x01\x01\x42\x18\n\x16_earliest_unix_secondsB\x16\n\x14_latest_unix_secondsB\x08\n\x06_seatsB\x15\n\x13_max_detour_seconds\"\x1d\n\x0cOfferReceipt\x12\r\n\x05offer\x18\x01 \x01(\t\"`\n\x10\x41\x64\x64OfferResponse\x12*\n\x07receipt\x18\x01 \x01(\x0b\x32\x19.ridgeway.v1.OfferReceipt\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"#\n\x12RemoveOfferRequest\x12\r\n\x05offer\x18\x01 \x01(\t\"^\n\x13RemoveOfferResponse\x12%\n\x07removal\x18\x01 \x01(\x0b\x32\x14.ridgeway.v1.Removal\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"1\n\x11ListOffersRequest\x12\x12\n\x05limit\x18\x01 \x01(\x05H\x00\x88\x01\x01\x42\x08\n\x06_limit\"\xe4\x02\n\x05Offer\x12\r\n\x05offer\x18\x01 \x01(\t\x12%\n\x06origin\x18\x02 \x01(\x0b\x32\x15.ridgeway.v1.Location\x12*\n\x0b\x64\x65stination\x18\x03 \x01(\x0b\x32\x15.ridgeway.v1.Location\x12\x0f\n\x07profile\x18\x04 \x01(\t\x12\"\n\x15\x65\x61rliest_unix_seconds\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12 \n\x13latest_unix_seconds\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\x05seats\x18\x07 \x01(\x05H\x02\x88\x01\x01\x12\x1f\n\x12max_detour_seconds\x18\x08 \x01(\x01H\x03\x88\x01\x01\x12\x1a\n\x12snap_radius_metres\x18\t \x01(\x01\x42\x18\n\x16_earliest_unix_secondsB\x16\n\x14_latest_unix_secondsB\x08\n\x06_seatsB\x15\n\x13_max_detour_seconds\"Z\n\x12ListOffersResponse\x12\"\n\x06offers\x18\x01 \x03(\x0b\x32\x12.ridgeway.v1.Offer\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"\x95\x02\n\x10MatchRideRequest\x12%\n\x06pickup\x18\x01 \x01(\x0b\x32\x15.ridgeway.v1.Waypoint\x12&\n\x07\x64ropoff\x18\x02 \x01(\x0b\x32\x15.ridgeway.v1.Waypoint\x12\x12\n\x05limit\x18\x03 \x01(\x05H\x00\x88\x01\x01\x12\"\n\x15\x65\x61rliest_unix_seconds\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12 \n\x13latest_unix_seconds\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x12\n\x05seats\x18\x06 \x01(\x05H\x03\x88\x01\x01\x42\x08\n\x06_limitB\x18\n\x16_earliest_unix_secondsB\x16\n\x14_latest_unix_secondsB\x08\n\x06_seats\"P\n\x05Match\x12\r\n\x05offer\x18\x01 \x01(\t\x12\x16\n\x0e\x64\x65tour_seconds\x18\x02 \x01(\x01\x12 \n\x18pickup_time_unix_seconds\x18\x03 \x01(\x01\"Z\n\x11MatchRideResponse\x12#\n\x07matches\x18\x01 \x03(\x0b\x32\x12.ridgeway.v1.Match\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t2\xc3\x02\n\x0bRideService\x12G\n\x08\x41\x64\x64Offer\x12\x1c.ridgeway.v1.AddOfferRequest\x1a\x1d.ridgeway.v1.AddOfferResponse\x12P\n\x0bRemoveOffer\x12\x1f.ridgeway.v1.RemoveOfferRequest\x1a .ridgeway.v1.RemoveOfferResponse\x12M\n\nListOffers\x12\x1e.ridgeway.v1.ListOffersRequest\x1a\x1f.ridgeway.v1.ListOffersResponse\x12J\n\tMatchRide\x12\x1d.ridgeway.v1.MatchRideRequest\x1a\x1e.ridgeway.v1.MatchRideResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -33,27 +33,27 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'ridgeway_client.v1.ride_pb2
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_ADDOFFERREQUEST']._serialized_start=66
-  _globals['_ADDOFFERREQUEST']._serialized_end=398
-  _globals['_OFFERRECEIPT']._serialized_start=400
-  _globals['_OFFERRECEIPT']._serialized_end=429
-  _globals['_ADDOFFERRESPONSE']._serialized_start=431
-  _globals['_ADDOFFERRESPONSE']._serialized_end=527
-  _globals['_REMOVEOFFERREQUEST']._serialized_start=529
-  _globals['_REMOVEOFFERREQUEST']._serialized_end=564
-  _globals['_REMOVEOFFERRESPONSE']._serialized_start=566
-  _globals['_REMOVEOFFERRESPONSE']._serialized_end=660
-  _globals['_LISTOFFERSREQUEST']._serialized_start=662
-  _globals['_LISTOFFERSREQUEST']._serialized_end=711
-  _globals['_OFFER']._serialized_start=714
-  _globals['_OFFER']._serialized_end=1070
-  _globals['_LISTOFFERSRESPONSE']._serialized_start=1072
-  _globals['_LISTOFFERSRESPONSE']._serialized_end=1162
-  _globals['_MATCHRIDEREQUEST']._serialized_start=1165
-  _globals['_MATCHRIDEREQUEST']._serialized_end=1436
-  _globals['_MATCH']._serialized_start=1438
-  _globals['_MATCH']._serialized_end=1518
-  _globals['_MATCHRIDERESPONSE']._serialized_start=1520
-  _globals['_MATCHRIDERESPONSE']._serialized_end=1610
-  _globals['_RIDESERVICE']._serialized_start=1613
-  _globals['_RIDESERVICE']._serialized_end=1936
+  _globals['_ADDOFFERREQUEST']._serialized_end=404
+  _globals['_OFFERRECEIPT']._serialized_start=406
+  _globals['_OFFERRECEIPT']._serialized_end=435
+  _globals['_ADDOFFERRESPONSE']._serialized_start=437
+  _globals['_ADDOFFERRESPONSE']._serialized_end=533
+  _globals['_REMOVEOFFERREQUEST']._serialized_start=535
+  _globals['_REMOVEOFFERREQUEST']._serialized_end=570
+  _globals['_REMOVEOFFERRESPONSE']._serialized_start=572
+  _globals['_REMOVEOFFERRESPONSE']._serialized_end=666
+  _globals['_LISTOFFERSREQUEST']._serialized_start=668
+  _globals['_LISTOFFERSREQUEST']._serialized_end=717
+  _globals['_OFFER']._serialized_start=720
+  _globals['_OFFER']._serialized_end=1076
+  _globals['_LISTOFFERSRESPONSE']._serialized_start=1078
+  _globals['_LISTOFFERSRESPONSE']._serialized_end=1168
+  _globals['_MATCHRIDEREQUEST']._serialized_start=1171
+  _globals['_MATCHRIDEREQUEST']._serialized_end=1448
+  _globals['_MATCH']._serialized_start=1450
+  _globals['_MATCH']._serialized_end=1530
+  _globals['_MATCHRIDERESPONSE']._serialized_start=1532
+  _globals['_MATCHRIDERESPONSE']._serialized_end=1622
+  _globals['_RIDESERVICE']._serialized_start=1625
+  _globals['_RIDESERVICE']._serialized_end=1948
 # @@protoc_insertion_point(module_scope)

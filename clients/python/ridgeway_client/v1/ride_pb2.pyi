@@ -18,14 +18,14 @@ class AddOfferRequest(_message.Message):
     SEATS_FIELD_NUMBER: _ClassVar[int]
     MAX_DETOUR_SECONDS_FIELD_NUMBER: _ClassVar[int]
     offer: str
-    origin: _common_pb2.Point
-    destination: _common_pb2.Point
+    origin: _common_pb2.Waypoint
+    destination: _common_pb2.Waypoint
     profile: str
     earliest_unix_seconds: float
     latest_unix_seconds: float
     seats: int
     max_detour_seconds: float
-    def __init__(self, offer: _Optional[str] = ..., origin: _Optional[_Union[_common_pb2.Point, _Mapping]] = ..., destination: _Optional[_Union[_common_pb2.Point, _Mapping]] = ..., profile: _Optional[str] = ..., earliest_unix_seconds: _Optional[float] = ..., latest_unix_seconds: _Optional[float] = ..., seats: _Optional[int] = ..., max_detour_seconds: _Optional[float] = ...) -> None: ...
+    def __init__(self, offer: _Optional[str] = ..., origin: _Optional[_Union[_common_pb2.Waypoint, _Mapping]] = ..., destination: _Optional[_Union[_common_pb2.Waypoint, _Mapping]] = ..., profile: _Optional[str] = ..., earliest_unix_seconds: _Optional[float] = ..., latest_unix_seconds: _Optional[float] = ..., seats: _Optional[int] = ..., max_detour_seconds: _Optional[float] = ...) -> None: ...
 
 class OfferReceipt(_message.Message):
     __slots__ = ("offer",)
@@ -50,14 +50,14 @@ class RemoveOfferRequest(_message.Message):
     def __init__(self, offer: _Optional[str] = ...) -> None: ...
 
 class RemoveOfferResponse(_message.Message):
-    __slots__ = ("cleared", "revision", "map_id")
-    CLEARED_FIELD_NUMBER: _ClassVar[int]
+    __slots__ = ("removal", "revision", "map_id")
+    REMOVAL_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     MAP_ID_FIELD_NUMBER: _ClassVar[int]
-    cleared: _common_pb2.Cleared
+    removal: _common_pb2.Removal
     revision: int
     map_id: str
-    def __init__(self, cleared: _Optional[_Union[_common_pb2.Cleared, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
+    def __init__(self, removal: _Optional[_Union[_common_pb2.Removal, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
 
 class ListOffersRequest(_message.Message):
     __slots__ = ("limit",)
@@ -66,7 +66,7 @@ class ListOffersRequest(_message.Message):
     def __init__(self, limit: _Optional[int] = ...) -> None: ...
 
 class Offer(_message.Message):
-    __slots__ = ("offer", "origin", "destination", "profile", "earliest_unix_seconds", "latest_unix_seconds", "seats", "max_detour_seconds", "snap_radius_meters")
+    __slots__ = ("offer", "origin", "destination", "profile", "earliest_unix_seconds", "latest_unix_seconds", "seats", "max_detour_seconds", "snap_radius_metres")
     OFFER_FIELD_NUMBER: _ClassVar[int]
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
     DESTINATION_FIELD_NUMBER: _ClassVar[int]
@@ -75,7 +75,7 @@ class Offer(_message.Message):
     LATEST_UNIX_SECONDS_FIELD_NUMBER: _ClassVar[int]
     SEATS_FIELD_NUMBER: _ClassVar[int]
     MAX_DETOUR_SECONDS_FIELD_NUMBER: _ClassVar[int]
-    SNAP_RADIUS_METERS_FIELD_NUMBER: _ClassVar[int]
+    SNAP_RADIUS_METRES_FIELD_NUMBER: _ClassVar[int]
     offer: str
     origin: _common_pb2.Location
     destination: _common_pb2.Location
@@ -84,8 +84,8 @@ class Offer(_message.Message):
     latest_unix_seconds: float
     seats: int
     max_detour_seconds: float
-    snap_radius_meters: float
-    def __init__(self, offer: _Optional[str] = ..., origin: _Optional[_Union[_common_pb2.Location, _Mapping]] = ..., destination: _Optional[_Union[_common_pb2.Location, _Mapping]] = ..., profile: _Optional[str] = ..., earliest_unix_seconds: _Optional[float] = ..., latest_unix_seconds: _Optional[float] = ..., seats: _Optional[int] = ..., max_detour_seconds: _Optional[float] = ..., snap_radius_meters: _Optional[float] = ...) -> None: ...
+    snap_radius_metres: float
+    def __init__(self, offer: _Optional[str] = ..., origin: _Optional[_Union[_common_pb2.Location, _Mapping]] = ..., destination: _Optional[_Union[_common_pb2.Location, _Mapping]] = ..., profile: _Optional[str] = ..., earliest_unix_seconds: _Optional[float] = ..., latest_unix_seconds: _Optional[float] = ..., seats: _Optional[int] = ..., max_detour_seconds: _Optional[float] = ..., snap_radius_metres: _Optional[float] = ...) -> None: ...
 
 class ListOffersResponse(_message.Message):
     __slots__ = ("offers", "revision", "map_id")
@@ -105,13 +105,13 @@ class MatchRideRequest(_message.Message):
     EARLIEST_UNIX_SECONDS_FIELD_NUMBER: _ClassVar[int]
     LATEST_UNIX_SECONDS_FIELD_NUMBER: _ClassVar[int]
     SEATS_FIELD_NUMBER: _ClassVar[int]
-    pickup: _common_pb2.Point
-    dropoff: _common_pb2.Point
+    pickup: _common_pb2.Waypoint
+    dropoff: _common_pb2.Waypoint
     limit: int
     earliest_unix_seconds: float
     latest_unix_seconds: float
     seats: int
-    def __init__(self, pickup: _Optional[_Union[_common_pb2.Point, _Mapping]] = ..., dropoff: _Optional[_Union[_common_pb2.Point, _Mapping]] = ..., limit: _Optional[int] = ..., earliest_unix_seconds: _Optional[float] = ..., latest_unix_seconds: _Optional[float] = ..., seats: _Optional[int] = ...) -> None: ...
+    def __init__(self, pickup: _Optional[_Union[_common_pb2.Waypoint, _Mapping]] = ..., dropoff: _Optional[_Union[_common_pb2.Waypoint, _Mapping]] = ..., limit: _Optional[int] = ..., earliest_unix_seconds: _Optional[float] = ..., latest_unix_seconds: _Optional[float] = ..., seats: _Optional[int] = ...) -> None: ...
 
 class Match(_message.Message):
     __slots__ = ("offer", "detour_seconds", "pickup_time_unix_seconds")

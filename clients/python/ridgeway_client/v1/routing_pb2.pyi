@@ -17,14 +17,14 @@ class RouteRequest(_message.Message):
     ALTERNATIVES_FIELD_NUMBER: _ClassVar[int]
     STEPS_FIELD_NUMBER: _ClassVar[int]
     ANNOTATIONS_FIELD_NUMBER: _ClassVar[int]
-    waypoints: _containers.RepeatedCompositeFieldContainer[_common_pb2.Point]
+    waypoints: _containers.RepeatedCompositeFieldContainer[_common_pb2.Waypoint]
     profile: str
     options: _common_pb2.Options
     continue_straight: bool
     alternatives: int
     steps: bool
     annotations: bool
-    def __init__(self, waypoints: _Optional[_Iterable[_Union[_common_pb2.Point, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., continue_straight: _Optional[bool] = ..., alternatives: _Optional[int] = ..., steps: _Optional[bool] = ..., annotations: _Optional[bool] = ...) -> None: ...
+    def __init__(self, waypoints: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., continue_straight: _Optional[bool] = ..., alternatives: _Optional[int] = ..., steps: _Optional[bool] = ..., annotations: _Optional[bool] = ...) -> None: ...
 
 class RouteResponse(_message.Message):
     __slots__ = ("route", "revision", "map_id")
@@ -39,8 +39,8 @@ class RouteResponse(_message.Message):
 class Trip(_message.Message):
     __slots__ = ("waypoints",)
     WAYPOINTS_FIELD_NUMBER: _ClassVar[int]
-    waypoints: _containers.RepeatedCompositeFieldContainer[_common_pb2.Point]
-    def __init__(self, waypoints: _Optional[_Iterable[_Union[_common_pb2.Point, _Mapping]]] = ...) -> None: ...
+    waypoints: _containers.RepeatedCompositeFieldContainer[_common_pb2.Waypoint]
+    def __init__(self, waypoints: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ...) -> None: ...
 
 class BatchRouteRequest(_message.Message):
     __slots__ = ("trips", "profile", "options", "continue_straight")
@@ -76,25 +76,25 @@ class MatrixRequest(_message.Message):
     TARGETS_FIELD_NUMBER: _ClassVar[int]
     PROFILE_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
-    sources: _containers.RepeatedCompositeFieldContainer[_common_pb2.Point]
-    targets: _containers.RepeatedCompositeFieldContainer[_common_pb2.Point]
+    sources: _containers.RepeatedCompositeFieldContainer[_common_pb2.Waypoint]
+    targets: _containers.RepeatedCompositeFieldContainer[_common_pb2.Waypoint]
     profile: str
     options: _common_pb2.Options
-    def __init__(self, sources: _Optional[_Iterable[_Union[_common_pb2.Point, _Mapping]]] = ..., targets: _Optional[_Iterable[_Union[_common_pb2.Point, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ...) -> None: ...
+    def __init__(self, sources: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ..., targets: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ...) -> None: ...
 
 class MatrixBlock(_message.Message):
-    __slots__ = ("first_row", "durations_milliseconds", "distances_centimeters", "sources", "targets")
+    __slots__ = ("first_row", "durations_milliseconds", "distances_centimetres", "sources", "targets")
     FIRST_ROW_FIELD_NUMBER: _ClassVar[int]
     DURATIONS_MILLISECONDS_FIELD_NUMBER: _ClassVar[int]
-    DISTANCES_CENTIMETERS_FIELD_NUMBER: _ClassVar[int]
+    DISTANCES_CENTIMETRES_FIELD_NUMBER: _ClassVar[int]
     SOURCES_FIELD_NUMBER: _ClassVar[int]
     TARGETS_FIELD_NUMBER: _ClassVar[int]
     first_row: int
     durations_milliseconds: _containers.RepeatedScalarFieldContainer[int]
-    distances_centimeters: _containers.RepeatedScalarFieldContainer[int]
-    sources: _containers.RepeatedCompositeFieldContainer[_common_pb2.Waypoint]
-    targets: _containers.RepeatedCompositeFieldContainer[_common_pb2.Waypoint]
-    def __init__(self, first_row: _Optional[int] = ..., durations_milliseconds: _Optional[_Iterable[int]] = ..., distances_centimeters: _Optional[_Iterable[int]] = ..., sources: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ..., targets: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ...) -> None: ...
+    distances_centimetres: _containers.RepeatedScalarFieldContainer[int]
+    sources: _containers.RepeatedCompositeFieldContainer[_common_pb2.Place]
+    targets: _containers.RepeatedCompositeFieldContainer[_common_pb2.Place]
+    def __init__(self, first_row: _Optional[int] = ..., durations_milliseconds: _Optional[_Iterable[int]] = ..., distances_centimetres: _Optional[_Iterable[int]] = ..., sources: _Optional[_Iterable[_Union[_common_pb2.Place, _Mapping]]] = ..., targets: _Optional[_Iterable[_Union[_common_pb2.Place, _Mapping]]] = ...) -> None: ...
 
 class MatrixResponse(_message.Message):
     __slots__ = ("block", "revision", "map_id")
@@ -107,20 +107,20 @@ class MatrixResponse(_message.Message):
     def __init__(self, block: _Optional[_Union[MatrixBlock, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
 
 class IsochroneRequest(_message.Message):
-    __slots__ = ("point", "profile", "options", "durations_seconds", "distances_meters", "inbound")
+    __slots__ = ("point", "profile", "options", "durations_seconds", "distances_metres", "inbound")
     POINT_FIELD_NUMBER: _ClassVar[int]
     PROFILE_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     DURATIONS_SECONDS_FIELD_NUMBER: _ClassVar[int]
-    DISTANCES_METERS_FIELD_NUMBER: _ClassVar[int]
+    DISTANCES_METRES_FIELD_NUMBER: _ClassVar[int]
     INBOUND_FIELD_NUMBER: _ClassVar[int]
-    point: _common_pb2.Point
+    point: _common_pb2.Waypoint
     profile: str
     options: _common_pb2.Options
     durations_seconds: _containers.RepeatedScalarFieldContainer[float]
-    distances_meters: _containers.RepeatedScalarFieldContainer[float]
+    distances_metres: _containers.RepeatedScalarFieldContainer[float]
     inbound: bool
-    def __init__(self, point: _Optional[_Union[_common_pb2.Point, _Mapping]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., durations_seconds: _Optional[_Iterable[float]] = ..., distances_meters: _Optional[_Iterable[float]] = ..., inbound: _Optional[bool] = ...) -> None: ...
+    def __init__(self, point: _Optional[_Union[_common_pb2.Waypoint, _Mapping]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., durations_seconds: _Optional[_Iterable[float]] = ..., distances_metres: _Optional[_Iterable[float]] = ..., inbound: _Optional[bool] = ...) -> None: ...
 
 class Isochrone(_message.Message):
     __slots__ = ("limit", "geometry_geojson")
@@ -146,19 +146,19 @@ class TradeoffsRequest(_message.Message):
     PROFILE_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     AGAINST_FIELD_NUMBER: _ClassVar[int]
-    waypoints: _containers.RepeatedCompositeFieldContainer[_common_pb2.Point]
+    waypoints: _containers.RepeatedCompositeFieldContainer[_common_pb2.Waypoint]
     profile: str
     options: _common_pb2.Options
     against: str
-    def __init__(self, waypoints: _Optional[_Iterable[_Union[_common_pb2.Point, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., against: _Optional[str] = ...) -> None: ...
+    def __init__(self, waypoints: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., against: _Optional[str] = ...) -> None: ...
 
 class Tradeoff(_message.Message):
-    __slots__ = ("route", "toll_distance_meters")
+    __slots__ = ("route", "toll_distance_metres")
     ROUTE_FIELD_NUMBER: _ClassVar[int]
-    TOLL_DISTANCE_METERS_FIELD_NUMBER: _ClassVar[int]
+    TOLL_DISTANCE_METRES_FIELD_NUMBER: _ClassVar[int]
     route: _route_pb2.Route
-    toll_distance_meters: float
-    def __init__(self, route: _Optional[_Union[_route_pb2.Route, _Mapping]] = ..., toll_distance_meters: _Optional[float] = ...) -> None: ...
+    toll_distance_metres: float
+    def __init__(self, route: _Optional[_Union[_route_pb2.Route, _Mapping]] = ..., toll_distance_metres: _Optional[float] = ...) -> None: ...
 
 class TradeoffsResponse(_message.Message):
     __slots__ = ("tradeoffs", "revision", "map_id")
@@ -176,21 +176,21 @@ class NearestRequest(_message.Message):
     PROFILE_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     LIMIT_FIELD_NUMBER: _ClassVar[int]
-    point: _common_pb2.Point
+    point: _common_pb2.Waypoint
     profile: str
     options: _common_pb2.Options
     limit: int
-    def __init__(self, point: _Optional[_Union[_common_pb2.Point, _Mapping]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., limit: _Optional[int] = ...) -> None: ...
+    def __init__(self, point: _Optional[_Union[_common_pb2.Waypoint, _Mapping]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., limit: _Optional[int] = ...) -> None: ...
 
 class NearestResponse(_message.Message):
-    __slots__ = ("waypoints", "revision", "map_id")
-    WAYPOINTS_FIELD_NUMBER: _ClassVar[int]
+    __slots__ = ("places", "revision", "map_id")
+    PLACES_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     MAP_ID_FIELD_NUMBER: _ClassVar[int]
-    waypoints: _containers.RepeatedCompositeFieldContainer[_common_pb2.Waypoint]
+    places: _containers.RepeatedCompositeFieldContainer[_common_pb2.Place]
     revision: int
     map_id: str
-    def __init__(self, waypoints: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
+    def __init__(self, places: _Optional[_Iterable[_Union[_common_pb2.Place, _Mapping]]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
 
 class ExplainRequest(_message.Message):
     __slots__ = ("way_id", "profile")
@@ -256,22 +256,22 @@ class GetStatusRequest(_message.Message):
     def __init__(self) -> None: ...
 
 class Status(_message.Message):
-    __slots__ = ("source", "roads", "bounds_degrees", "profiles", "traffic_rows", "offers", "lag_seconds")
-    SOURCE_FIELD_NUMBER: _ClassVar[int]
+    __slots__ = ("map_name", "roads", "bounds_degrees", "profiles", "traffic_rows", "offers", "lag_seconds")
+    MAP_NAME_FIELD_NUMBER: _ClassVar[int]
     ROADS_FIELD_NUMBER: _ClassVar[int]
     BOUNDS_DEGREES_FIELD_NUMBER: _ClassVar[int]
     PROFILES_FIELD_NUMBER: _ClassVar[int]
     TRAFFIC_ROWS_FIELD_NUMBER: _ClassVar[int]
     OFFERS_FIELD_NUMBER: _ClassVar[int]
     LAG_SECONDS_FIELD_NUMBER: _ClassVar[int]
-    source: str
+    map_name: str
     roads: int
     bounds_degrees: _containers.RepeatedScalarFieldContainer[float]
     profiles: _containers.RepeatedScalarFieldContainer[str]
     traffic_rows: int
     offers: int
     lag_seconds: float
-    def __init__(self, source: _Optional[str] = ..., roads: _Optional[int] = ..., bounds_degrees: _Optional[_Iterable[float]] = ..., profiles: _Optional[_Iterable[str]] = ..., traffic_rows: _Optional[int] = ..., offers: _Optional[int] = ..., lag_seconds: _Optional[float] = ...) -> None: ...
+    def __init__(self, map_name: _Optional[str] = ..., roads: _Optional[int] = ..., bounds_degrees: _Optional[_Iterable[float]] = ..., profiles: _Optional[_Iterable[str]] = ..., traffic_rows: _Optional[int] = ..., offers: _Optional[int] = ..., lag_seconds: _Optional[float] = ...) -> None: ...
 
 class GetStatusResponse(_message.Message):
     __slots__ = ("status", "revision", "map_id")

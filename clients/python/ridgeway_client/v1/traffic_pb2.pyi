@@ -8,7 +8,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class TrafficRow(_message.Message):
-    __slots__ = ("from_node", "via_node", "to_node", "way", "direction", "lon", "lat", "heading_degrees", "speed_kmh", "factor", "closed", "penalty_seconds", "ttl_seconds", "start_unix_seconds", "end_unix_seconds", "source", "rate")
+    __slots__ = ("from_node", "via_node", "to_node", "way", "direction", "lon", "lat", "heading_degrees", "speed_kmh", "factor", "closed", "penalty_seconds", "ttl_seconds", "start_unix_seconds", "end_unix_seconds", "source")
     FROM_NODE_FIELD_NUMBER: _ClassVar[int]
     VIA_NODE_FIELD_NUMBER: _ClassVar[int]
     TO_NODE_FIELD_NUMBER: _ClassVar[int]
@@ -25,7 +25,6 @@ class TrafficRow(_message.Message):
     START_UNIX_SECONDS_FIELD_NUMBER: _ClassVar[int]
     END_UNIX_SECONDS_FIELD_NUMBER: _ClassVar[int]
     SOURCE_FIELD_NUMBER: _ClassVar[int]
-    RATE_FIELD_NUMBER: _ClassVar[int]
     from_node: int
     via_node: int
     to_node: int
@@ -42,8 +41,7 @@ class TrafficRow(_message.Message):
     start_unix_seconds: float
     end_unix_seconds: float
     source: str
-    rate: float
-    def __init__(self, from_node: _Optional[int] = ..., via_node: _Optional[int] = ..., to_node: _Optional[int] = ..., way: _Optional[int] = ..., direction: _Optional[str] = ..., lon: _Optional[float] = ..., lat: _Optional[float] = ..., heading_degrees: _Optional[float] = ..., speed_kmh: _Optional[float] = ..., factor: _Optional[float] = ..., closed: _Optional[bool] = ..., penalty_seconds: _Optional[float] = ..., ttl_seconds: _Optional[float] = ..., start_unix_seconds: _Optional[float] = ..., end_unix_seconds: _Optional[float] = ..., source: _Optional[str] = ..., rate: _Optional[float] = ...) -> None: ...
+    def __init__(self, from_node: _Optional[int] = ..., via_node: _Optional[int] = ..., to_node: _Optional[int] = ..., way: _Optional[int] = ..., direction: _Optional[str] = ..., lon: _Optional[float] = ..., lat: _Optional[float] = ..., heading_degrees: _Optional[float] = ..., speed_kmh: _Optional[float] = ..., factor: _Optional[float] = ..., closed: _Optional[bool] = ..., penalty_seconds: _Optional[float] = ..., ttl_seconds: _Optional[float] = ..., start_unix_seconds: _Optional[float] = ..., end_unix_seconds: _Optional[float] = ..., source: _Optional[str] = ...) -> None: ...
 
 class SegmentSpeeds(_message.Message):
     __slots__ = ("from_nodes", "to_nodes", "speeds_kmh")
@@ -55,7 +53,7 @@ class SegmentSpeeds(_message.Message):
     speeds_kmh: _containers.RepeatedScalarFieldContainer[float]
     def __init__(self, from_nodes: _Optional[_Iterable[int]] = ..., to_nodes: _Optional[_Iterable[int]] = ..., speeds_kmh: _Optional[_Iterable[float]] = ...) -> None: ...
 
-class Feed(_message.Message):
+class FeedPart(_message.Message):
     __slots__ = ("rows", "segment_speeds", "csv", "file_name")
     ROWS_FIELD_NUMBER: _ClassVar[int]
     SEGMENT_SPEEDS_FIELD_NUMBER: _ClassVar[int]
@@ -75,13 +73,13 @@ class PushTrafficRequest(_message.Message):
     DRY_RUN_FIELD_NUMBER: _ClassVar[int]
     SKIP_BAD_ROWS_FIELD_NUMBER: _ClassVar[int]
     MORE_FIELD_NUMBER: _ClassVar[int]
-    feed: Feed
+    feed: FeedPart
     source: str
     replace: bool
     dry_run: bool
     skip_bad_rows: bool
     more: bool
-    def __init__(self, feed: _Optional[_Union[Feed, _Mapping]] = ..., source: _Optional[str] = ..., replace: _Optional[bool] = ..., dry_run: _Optional[bool] = ..., skip_bad_rows: _Optional[bool] = ..., more: _Optional[bool] = ...) -> None: ...
+    def __init__(self, feed: _Optional[_Union[FeedPart, _Mapping]] = ..., source: _Optional[str] = ..., replace: _Optional[bool] = ..., dry_run: _Optional[bool] = ..., skip_bad_rows: _Optional[bool] = ..., more: _Optional[bool] = ...) -> None: ...
 
 class RowNote(_message.Message):
     __slots__ = ("row", "reason")
@@ -122,20 +120,20 @@ class ClearTrafficRequest(_message.Message):
     FEED_FIELD_NUMBER: _ClassVar[int]
     SOURCE_FIELD_NUMBER: _ClassVar[int]
     MORE_FIELD_NUMBER: _ClassVar[int]
-    feed: Feed
+    feed: FeedPart
     source: str
     more: bool
-    def __init__(self, feed: _Optional[_Union[Feed, _Mapping]] = ..., source: _Optional[str] = ..., more: _Optional[bool] = ...) -> None: ...
+    def __init__(self, feed: _Optional[_Union[FeedPart, _Mapping]] = ..., source: _Optional[str] = ..., more: _Optional[bool] = ...) -> None: ...
 
 class ClearTrafficResponse(_message.Message):
-    __slots__ = ("cleared", "revision", "map_id")
-    CLEARED_FIELD_NUMBER: _ClassVar[int]
+    __slots__ = ("removal", "revision", "map_id")
+    REMOVAL_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     MAP_ID_FIELD_NUMBER: _ClassVar[int]
-    cleared: _common_pb2.Cleared
+    removal: _common_pb2.Removal
     revision: int
     map_id: str
-    def __init__(self, cleared: _Optional[_Union[_common_pb2.Cleared, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
+    def __init__(self, removal: _Optional[_Union[_common_pb2.Removal, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
 
 class ListTrafficRequest(_message.Message):
     __slots__ = ("source", "limit")

@@ -15,14 +15,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from google.protobuf.descriptor import FieldDescriptor
 
-from ridgeway.api.points import ANY_HEADING, HEADING_TOLERANCE, SNAP_RADIUS, Point, Points
 from ridgeway.api.results import GeoJson, Listed, Location
+from ridgeway.api.waypoints import ANY_HEADING, HEADING_TOLERANCE, SNAP_RADIUS, Waypoint, Waypoints
 
 Stamp = tuple[int, str]
 """The revision and map of a reply, which stand once on the wire and in every result."""
 
 _UNIT = re.compile(
-    r"(_lon_lat|_unix)?_(seconds|meters|kmh|tonnes|degrees|milliseconds|centimeters|geojson)$"
+    r"(_lon_lat|_unix)?_(seconds|metres|kmh|tonnes|degrees|milliseconds|centimetres|geojson)$"
 )
 _PACKED = {
     FieldDescriptor.TYPE_DOUBLE: "<f8",
@@ -87,10 +87,10 @@ def field_codec(kind: Any, field: Any) -> Codec:
             lambda message, value: setattr(message, name, json.dumps(value)),
             lambda message, _: json.loads(getattr(message, name)),
         )
-    if kind is Point:
+    if kind is Waypoint:
         return Codec(
-            lambda message, table: _write_point(getattr(message, name), *table[0].tolist()),
-            lambda message, _: _read_points([getattr(message, name)]),
+            lambda message, table: _write_waypoint(getattr(message, name), *table[0].tolist()),
+            lambda message, _: _read_waypoints([getattr(message, name)]),
         )
     if field.message_type is None:
         return Codec(lambda message, v: setattr(message, name, v), lambda m, _: getattr(m, name))
@@ -106,10 +106,10 @@ def field_codec(kind: Any, field: Any) -> Codec:
 
 def _repeated_codec(kind: Any, field: Any) -> Codec:
     name, origin = field.name, typing.get_origin(kind)
-    if kind is Points:
+    if kind is Waypoints:
         return Codec(
-            lambda message, table: _write_points(getattr(message, name), table),
-            lambda message, _: _read_points(getattr(message, name)),
+            lambda message, table: _write_waypoints(getattr(message, name), table),
+            lambda message, _: _read_waypoints(getattr(message, name)),
         )
     if origin is dict:
         return Codec(
@@ -192,20 +192,20 @@ def _write_location(message: Any, location: Location) -> None:
     message.lon, message.lat = location
 
 
-def _write_points(messages: Any, table: Points) -> None:
+def _write_waypoints(messages: Any, table: Waypoints) -> None:
     for row in table.tolist():
-        _write_point(messages.add(), *row)
+        _write_waypoint(messages.add(), *row)
 
 
-def _write_point(point: Any, lon: float, lat: float, radius: float, *heading: float) -> None:
+def _write_waypoint(point: Any, lon: float, lat: float, radius: float, *heading: float) -> None:
     point.lon, point.lat = lon, lat
     if radius != SNAP_RADIUS:
-        point.snap_radius_meters = radius
+        point.snap_radius_metres = radius
     if heading != ANY_HEADING:
         point.heading_degrees, point.heading_tolerance_degrees = heading
 
 
-def _read_points(messages: Any) -> Points:
+def _read_waypoints(messages: Any) -> Waypoints:
     rows = []
     for point in messages:
         has, heading = point.HasField, ANY_HEADING
@@ -213,6 +213,6 @@ def _read_points(messages: Any) -> Points:
             tolerance = point.heading_tolerance_degrees
             tolerance = tolerance if has("heading_tolerance_degrees") else HEADING_TOLERANCE
             heading = point.heading_degrees, tolerance
-        radius = point.snap_radius_meters if has("snap_radius_meters") else SNAP_RADIUS
+        radius = point.snap_radius_metres if has("snap_radius_metres") else SNAP_RADIUS
         rows.append((point.lon, point.lat, radius, *heading))
-    return Points(np.array(rows, np.float64).reshape(-1, 5))
+    return Waypoints(np.array(rows, np.float64).reshape(-1, 5))

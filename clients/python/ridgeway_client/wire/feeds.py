@@ -7,9 +7,9 @@ import numpy as np
 
 from ridgeway import limits
 from ridgeway.api.cells import Columns
-from ridgeway.api.feeds import CsvFile, Sent, gather
+from ridgeway.api.feeds import CsvFile, Feed, gather
 from ridgeway.errors import InputError
-from ridgeway_client.v1.traffic_pb2 import Feed, SegmentSpeeds, TrafficRow
+from ridgeway_client.v1.traffic_pb2 import FeedPart, SegmentSpeeds, TrafficRow
 from ridgeway_client.wire.codecs import extend, message_codec
 
 _PART_BYTES = 2**20
@@ -20,16 +20,16 @@ _PACKED: dict[str, Any] = dict(
 _ROW = message_codec(dict[str, Any], TrafficRow.DESCRIPTOR)
 
 
-def split(sent: Sent) -> Iterator[Feed]:
+def split(sent: Feed) -> Iterator[FeedPart]:
     """At least one part. A row that could not be read travels empty, which keeps the numbering."""
     if isinstance(sent, CsvFile):
         for start in range(0, len(sent.data) or 1, _PART_BYTES):
-            yield Feed(csv=sent.data[start : start + _PART_BYTES], file_name=sent.name)
+            yield FeedPart(csv=sent.data[start : start + _PART_BYTES], file_name=sent.name)
         return
     is_packed = set(sent) == set(_PACKED) and not sent.problems
     is_packed = is_packed and all(sent.has(name).all() for name in _PACKED)
     for start in range(0, sent.count or 1, _PART_ROWS):
-        part, end = Feed(), min(start + _PART_ROWS, sent.count)
+        part, end = FeedPart(), min(start + _PART_ROWS, sent.count)
         for name, field in _PACKED.items() if is_packed else ():
             extend(part.segment_speeds, field, sent[name][start:end])
         for index in () if is_packed else range(start, end):
@@ -37,7 +37,7 @@ def split(sent: Sent) -> Iterator[Feed]:
         yield part
 
 
-def join(parts: Iterable[Feed]) -> Sent | None:
+def join(parts: Iterable[FeedPart]) -> Feed | None:
     """The reverse of `split`; None without any part."""
     chunks: list[bytes] = []
     tables: list[Any] = []

@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ridgeway.api.requests import Request
+from ridgeway.api.requests import Request, Write
 from ridgeway.errors import InputError
 
 _LEAST, _REQUEST = "ridgeway-min-revision", "ridgeway-request-id"
 _WRITTEN = "ridgeway-written-revision"
+_LONGEST_ID = 128
 
 
 def write(request: Request[Any], token: str, written: int) -> list[tuple[str, str]]:
@@ -15,7 +16,7 @@ def write(request: Request[Any], token: str, written: int) -> list[tuple[str, st
     values = {
         "authorization": token and f"Bearer {token}",
         _LEAST: max(request.min_revision, 0),
-        _REQUEST: request.request_id,
+        _REQUEST: isinstance(request, Write) and request.request_id,
         _WRITTEN: written,
     }
     return [(name, str(value)) for name, value in values.items() if value]
@@ -23,7 +24,10 @@ def write(request: Request[Any], token: str, written: int) -> list[tuple[str, st
 
 def read(request: Request[Any], headers: Mapping[str, Any], is_replica: bool) -> None:
     """Only a replica can be behind a client's write; a lone server may have forgotten it."""
-    request.request_id = headers.get(_REQUEST, "")
+    if isinstance(request, Write):
+        request.request_id = headers.get(_REQUEST, "")
+        if len(request.request_id) > _LONGEST_ID:
+            raise InputError(f"{_REQUEST} may have {_LONGEST_ID} characters at most", _REQUEST)
     for name in (_LEAST, _WRITTEN) if is_replica else (_LEAST,):
         if text := headers.get(name):
             if not (text.isascii() and text.isdecimal() and len(text) < 20):

@@ -18,7 +18,7 @@ function open() {
 
 async function deploy() {
   try {
-    const { name, version } = await call("deploy", { text: byId("yaml").value, origin: "editor" });
+    const { name, version } = await call("deploy", { text: byId("yaml").value, file_name: "editor" });
     byId("outcome").replaceChildren(element("li", {}, `${name} is serving, at version ${version}.`));
   } catch (error) {
     const lines = error.message.split("\n");
@@ -28,7 +28,7 @@ async function deploy() {
 }
 
 export async function listProfiles() {
-  const chosen = byId("chosen").value, profiles = await call("profiles");
+  const chosen = byId("chosen").value, profiles = await call("list_profiles");
   for (const { name, text } of profiles) texts.set(name, text);
   const names = ["New profile", ...profiles.map(({ name }) => name)];
   byId("chosen").replaceChildren(...names.map((name) => element("option", { selected: name === chosen }, name)));

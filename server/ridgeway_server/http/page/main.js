@@ -32,7 +32,7 @@ const refresh = serially(async () => {
   if (lostContact) report(null);
   lostContact = false;
   if (status.revision === shown?.revision && status.map_id === shown?.map_id) return;
-  byId("status").textContent = `${status.source} · ${status.roads.toLocaleString()} roads · revision ${status.revision}`;
+  byId("status").textContent = `${status.map_name} · ${status.roads.toLocaleString()} roads · revision ${status.revision}`;
   routes.profiles = [...new Set([...FIRST.filter((name) => status.profiles.includes(name)), ...status.profiles])];
   if (!routes.profiles.includes(routes.chosen)) routes.chosen = routes.profiles[0];
   if (status.map_id !== shown?.map_id) await (shown ? roads.redraw() : showMap(status));

@@ -34,7 +34,7 @@ export async function showRoad(map, at, routes, refresh) {
       [[...new Set([forward, backward].map(verdict))].join("; against the way "), ...new Set([...forward.notes, ...backward.notes])].join(". "))),
     button("Slow", push({ speed: 5 })),
     button("Close", push({ closed: true })),
-    button("Clear", () => call("clear_traffic", { rows: [{ way }], source: SOURCE })),
+    button("Clear", () => call("clear_traffic", { feed: [{ way }], source: SOURCE })),
     button("A here", () => routes.place(0, place.location)),
     button("B here", () => routes.place(1, place.location)));
   L.popup({ minWidth: 340, maxWidth: 360 }).setLatLng([...place.location].reverse()).setContent(content).openOn(map);

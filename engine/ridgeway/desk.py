@@ -10,16 +10,19 @@ from typing import Any
 from ridgeway.api import requests
 from ridgeway.api.requests import Answer, Request
 from ridgeway.api.results import Status
+from ridgeway.rides import offer_calls
+from ridgeway.rides.matcher import Matcher
 from ridgeway.state import profile_calls, traffic_calls
 from ridgeway.state.writer import Writer
 
 
 def _status(request: requests.GetStatusRequest, writer: Writer) -> Answer[Status]:
-    network, stamp = writer.network, writer.stamp()  # unlocked: a probe waits for no large feed
+    """It takes no lock, so that a probe waits for no large feed."""
+    network, state, stamp = writer.network, writer.state, writer.stamp()
     status = Status(
-        network.facts["source"], len(network.roads.first_point) - 1, network.bounds,
-        list(writer.catalog.documents), writer.book.size, len(writer.offers.held), writer.lag,
-        *stamp,
+        network.facts["map_name"], len(network.roads.first_point) - 1, network.bounds,
+        list(state.catalog.documents), state.book.size, len(state.offers.held),
+        writer.change_log.lag, *stamp,
     )  # fmt: skip
     return Answer(status, *stamp)
 
@@ -48,6 +51,9 @@ _CALLS: dict[type, Callable[[Any, Writer], Answer[Any]]] = {
     requests.ListProfilesRequest: profile_calls.list_all,
     requests.RollbackProfileRequest: profile_calls.roll_back,
     requests.RemoveProfileRequest: profile_calls.remove,
+    requests.AddOfferRequest: offer_calls.add,
+    requests.RemoveOfferRequest: offer_calls.remove,
+    requests.ListOffersRequest: offer_calls.list_all,
 }
 
 
@@ -56,7 +62,10 @@ class Desk:
 
     def __init__(self, writer: Writer) -> None:
         self._writer = writer
+        self._matcher = Matcher(writer)
 
     def answer(self, request: Request[Any]) -> Answer[Any]:
         """The result, or a `RidgewayError`."""
+        if isinstance(request, requests.MatchRideRequest):
+            return self._matcher.match(request)
         return _CALLS[type(request)](request, self._writer)

@@ -5,30 +5,34 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ridgeway.api.points import SWAPPED, Points, find_invalid, refuse
-from ridgeway.api.results import Waypoint
+from ridgeway.api.options import Options
+from ridgeway.api.results import Place
+from ridgeway.api.waypoints import SWAPPED, Waypoints, find_invalid, refuse
 from ridgeway.arrays import Records
 from ridgeway.errors import InputError, NoRoadError
 from ridgeway.network import snapping
 from ridgeway.network.network import Network
 from ridgeway.state.profile_metric import ProfileMetric
 
+Stops = tuple[Records, Records]
+"""Waypoints, and their places."""
 
-def check_points(points: Points, name: Callable[[int], str]) -> Records:
+
+def check_waypoints(points: Waypoints, name: Callable[[int], str]) -> Records:
     """The `WAYPOINT` records of a table. `name` tells how the caller knows a row."""
     if (index := find_invalid(points)) is not None:
         raise refuse(points[index], name(index))
     return points.view(snapping.WAYPOINT)[:, 0]
 
 
-def snap_all(
+def _snap_all(
     metric: ProfileMetric, waypoints: Records, to_any: bool, name: Callable[[int], str]
 ) -> Records:
     """A place for every waypoint, or an error about the first that has none."""
     places = snap_each(metric, waypoints, to_any)[:, 0]
     if len(places) and places["segment"].min() < 0:
         index = int(places["segment"].argmin())
-        raise no_road(metric, waypoints[index : index + 1], name(index))
+        raise _no_road(metric, waypoints[index : index + 1], name(index))
     return places
 
 
@@ -40,7 +44,7 @@ def snap_each(metric: ProfileMetric, waypoints: Records, to_any: bool, count: in
     )
 
 
-def no_road(metric: ProfileMetric, waypoint: Records, name: str) -> InputError:
+def _no_road(metric: ProfileMetric, waypoint: Records, name: str) -> InputError:
     """The error for one waypoint that is out of reach."""
     lon, lat, radius, heading, tolerance = waypoint[0].item()
     problem = f"{name} ({lon:.7g}, {lat:.7g}) has no road for {metric.costs.profile.name}"
@@ -57,7 +61,7 @@ def no_road(metric: ProfileMetric, waypoint: Records, name: str) -> InputError:
     return NoRoadError(problem, name)
 
 
-def describe_places(network: Network, places: Records) -> list[Waypoint]:
+def describe_places(network: Network, places: Records) -> list[Place]:
     """Places as results."""
     node, way, way_ids = (
         network.roads.points["node"],
@@ -65,9 +69,17 @@ def describe_places(network: Network, places: Records) -> list[Waypoint]:
         network.roads.way_ids,
     )
     return [
-        Waypoint(
+        Place(
             (lon, lat), distance, way_ids.item(way.item(segment)), network.name_of(segment),
             node.item(segment), node.item(segment + 1),
         )
         for segment, _, lon, lat, distance in places.tolist()
     ]  # fmt: skip
+
+
+def locate(
+    metric: ProfileMetric, points: Waypoints, options: Options, name: Callable[[int], str]
+) -> Stops:
+    """The checked waypoints, and their places."""
+    waypoints = check_waypoints(points, name)
+    return waypoints, _snap_all(metric, waypoints, options.snap_to_any, name)

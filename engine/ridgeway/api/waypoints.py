@@ -12,9 +12,9 @@ SNAP_RADIUS = 1000.0
 HEADING_TOLERANCE = 45.0
 ANY_HEADING = 0.0, 180.0
 
-Points = NewType("Points", NDArray[np.float64])
+Waypoints = NewType("Waypoints", NDArray[np.float64])
 """The columns are lon, lat, snap radius, heading, and its tolerance to either side."""
-Point = NewType("Point", Points)
+Waypoint = NewType("Waypoint", Waypoints)
 """A table of one row."""
 Headings = Sequence[float | tuple[float, float] | None]
 """For each point: none, degrees clockwise from north, or those and a tolerance to either side."""
@@ -31,7 +31,7 @@ SWAPPED = "longitude and latitude look swapped, give (lon, lat)"
 
 def tabulate(
     points: ArrayLike, field: str, radius: Radius, headings: Headings | None = None
-) -> Points:
+) -> Waypoints:
     """The table of a list of `(lon, lat)`. Its values are not checked yet."""
     try:
         locations = np.asarray(points, np.float64)
@@ -49,20 +49,20 @@ def tabulate(
         table[:, 3:] = ANY_HEADING if headings is None else _headings(headings, len(table))
     except (TypeError, ValueError, OverflowError):
         raise InputError(_BAD_HEADINGS, "headings") from None
-    return Points(table)
+    return Waypoints(table)
 
 
-def single(point: ArrayLike, field: str, radius: float, heading: Any = None) -> Point:
+def single(point: ArrayLike, field: str, radius: float, heading: Any = None) -> Waypoint:
     """The table of one `(lon, lat)`."""
     try:
-        return Point(tabulate([point], field, radius, [heading]))  # type: ignore[arg-type]
+        return Waypoint(tabulate([point], field, radius, [heading]))  # type: ignore[arg-type]
     except InputError as error:
         if error.field != field:
             raise
         raise InputError(f"{field} must be a pair of numbers, (lon, lat)", field) from None
 
 
-def find_invalid(points: Points) -> int | None:
+def find_invalid(points: Waypoints) -> int | None:
     """The first row with a value out of range, or NaN."""
     valid = (points >= _LEAST) & (points <= _MOST)
     return None if valid.all() else int(valid.all(axis=1).argmin())

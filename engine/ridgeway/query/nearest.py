@@ -1,0 +1,19 @@
+"""The roads near a point."""
+
+from ridgeway import limits
+from ridgeway.api.requests import NearestRequest
+from ridgeway.api.results import Place
+from ridgeway.errors import InputError
+from ridgeway.query.places import check_waypoints, describe_places, snap_each
+from ridgeway.query.view import View
+
+
+def nearest(request: NearestRequest, view: View) -> list[Place]:
+    """A place on each of the nearest roads."""
+    if not 1 <= request.limit <= limits.NEAREST:
+        raise InputError(f"limit must be from 1 to {limits.NEAREST}", "limit")
+    metric, point = view.metric(request.profile, request.options), request.point
+    (places,) = snap_each(
+        metric, check_waypoints(point, "point".format), request.options.snap_to_any, request.limit
+    )
+    return describe_places(metric.network, places[places["segment"] >= 0])

@@ -1,0 +1,83 @@
+"""What the changes so far add up to."""
+
+import functools
+
+import numpy as np
+
+from ridgeway.arrays import Int64s, Records
+from ridgeway.network.network import Network
+from ridgeway.state.catalog import Catalog
+from ridgeway.state.changes import Change
+from ridgeway.state.offers import Offers
+from ridgeway.traffic.book import Book
+from ridgeway.traffic.rows import ROW
+
+_REMEMBERED = 10_000  # requests, so that a retried one applies once
+
+
+class State:
+    """Traffic, profiles and offers. It depends on the changes alone, never on the clock."""
+
+    def __init__(self, network: Network) -> None:
+        self.book = Book(network)
+        self.catalog = Catalog()
+        self.offers = Offers()
+        self.map_id = network.id  # that the latest change was made on
+        self.done: dict[str, int] = {}  # the latest requests, and how much each removed
+
+    @property
+    def next_due(self) -> float:
+        """No row or offer starts or ends before this."""
+        return min(self.book.next_due, self.offers.next_due)
+
+    def apply(self, change: Change, matches: Records | None = None) -> tuple[Int64s, int]:
+        """Returns the slots that may have changed, and how much was removed."""
+        book, details, removed = self.book, change.details, 0
+        self.map_id = change.map_id
+        slots = [book.advance(change.time)]
+        self.offers.advance(book.now)
+        match change.kind:
+            case "push":
+                if details["replace"]:
+                    slots.append(book.clear(details["source"]))
+                slots.append(book.add(details["source"], _rows(change), matches))
+            case "clear" | "strike":
+                before = book.size
+                targets = _rows(change) if change.kind == "strike" else None
+                slots.append(book.clear(details["source"], targets))
+                removed = before - book.size
+            case "profile":
+                self.catalog = self.catalog.changed(**details)
+                removed = int(not details["history"])
+            case "offer":
+                self.offers.add(details["offers"])
+            case "withdraw":
+                removed = self.offers.remove(details["offer"])
+            case "reset":
+                self.catalog = Catalog(details["profiles"], details["files"])
+                self.offers = Offers()
+                self.done = dict(details["done"])
+                slots.append(book.clear())
+        if change.request_id:
+            self.done[change.request_id] = removed
+            if len(self.done) > _REMEMBERED:
+                del self.done[next(iter(self.done))]
+        return np.concatenate(slots), removed
+
+    def as_changes(self) -> list[Change]:
+        """A checkpoint: the fewest changes that lead to this state from any other."""
+        book, catalog = self.book, self.catalog
+        change = functools.partial(Change, time=book.now, map_id=self.map_id)
+        kept = {"profiles": catalog.histories, "files": catalog.files, "done": self.done}
+        changes = [
+            change("reset", details=kept),
+            change("offer", details={"offers": self.offers.stored()}),
+        ]
+        for source in book.counts():
+            details = {"source": source, "replace": False}
+            changes.append(change("push", details=details, rows=book.rows(source).tobytes()))
+        return changes
+
+
+def _rows(change: Change) -> Records:
+    return np.frombuffer(bytearray(change.rows), ROW)  # a copy, which is aligned
