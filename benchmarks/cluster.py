@@ -8,15 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.points import on_streets
-from benchmarks.timing import duration, heading, row, timed
+from benchmarks.timing import duration, heading, row
 from ridgeway import Router
+from ridgeway.comparison.clock import timed
 from tests.support.nats_servers import Nats
 from tests.support.servers import Server
 
 
 def main(path: Path) -> None:
     router = Router.open(path)
-    trip, times = on_streets(router, 2), []
+    trip = on_streets(router, 2)
     nodes = router.route(trip).node_ids
     with contextlib.ExitStack() as stack:
         nats = stack.enter_context(
@@ -30,9 +31,8 @@ def main(path: Path) -> None:
             feed = [{"from_node": nodes[at], "to_node": nodes[at + 1], "speed": 9}]
             storing, report = timed(lambda: first.push_traffic(feed))
             least = report.revision
-            return storing, timed(lambda: [one.route(trip, min_revision=least) for one in others])[
-                0
-            ]
+            spreading, _ = timed(lambda: [one.route(trip, min_revision=least) for one in others])
+            return storing, spreading
 
         times = [push(at % (len(nodes) - 1)) for at in range(200)]
     heading("Three NATS nodes and three replicas", "One row", "Median", "99th percentile")

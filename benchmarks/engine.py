@@ -14,8 +14,9 @@ import routingkit_cch as kit
 from numpy.typing import NDArray
 
 from benchmarks import dimacs
-from benchmarks.timing import duration, heading, race, row, threads, timed, verdict
+from benchmarks.timing import duration, heading, race, row, threads, verdict
 from ridgeway import UNREACHABLE, Graph
+from ridgeway.comparison.clock import timed
 
 Numbers = NDArray[np.int64]
 Work = Callable[[], object]
@@ -60,8 +61,11 @@ class Pair:
     """One graph and metric in both engines."""
 
     def __init__(self, graph: Graph, cch: kit.CCH, weights: Numbers) -> None:
-        self.graph, self.cch, self.weights = graph, cch, weights.astype(np.uint32)
-        self.ours, self.theirs = graph.customize(weights), kit.CCHMetric(cch, weights.tolist())
+        self.graph = graph
+        self.cch = cch
+        self.weights = weights.astype(np.uint32)
+        self.ours = graph.customize(weights)
+        self.theirs = kit.CCHMetric(cch, weights.tolist())
         self.random = np.random.default_rng(1)
         self.sources, self.targets = self.random.integers(0, graph.node_count, (2, QUERIES))
         self.pairs = list(zip(self.sources.tolist(), self.targets.tolist(), strict=True))

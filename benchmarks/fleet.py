@@ -11,8 +11,9 @@ import numpy as np
 
 from benchmarks import osrm
 from benchmarks.points import on_streets
-from benchmarks.timing import duration, heading, race, row, timed, verdict
+from benchmarks.timing import duration, heading, race, row, verdict
 from ridgeway import Router
+from ridgeway.comparison.clock import timed
 from ridgeway.profile.size_classes import size_class
 from ridgeway_client import Client
 from tests.support.oracle import metric_of
@@ -42,8 +43,10 @@ def beside_osrm(client: Client, peer: osrm.Osrm, points: Any) -> None:
 
 def trucks(router: Router, count: int) -> list[tuple[dict[str, float], bool]]:
     """Random sizes, and whether each is the first between its limits of the map."""
-    metric, random = metric_of(router, "truck"), np.random.default_rng(2)
-    tags, plain = metric.network.tags, metric.costs.profile.vehicle
+    metric = metric_of(router, "truck")
+    random = np.random.default_rng(2)
+    tags = metric.network.tags
+    plain = metric.costs.profile.vehicle
     seen, sizes = {size_class(tags, plain)}, []
     for height, weight in random.uniform((2.5, 3.5), (4.5, 44), (count, 2)).tolist():
         size = {"height": height, "weight": weight}

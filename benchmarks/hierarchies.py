@@ -46,7 +46,8 @@ def main(folder: Path) -> None:
             ("settled", bay[name].settled / settled),
         ):
             row(f"BAY, {name}: {what} to the paper's", f"{ratio:.2f}", verdict(ratio, 1.25, True))
-    ch, far = ny["ch, aggressive"], max(ny["transit"].seconds_by_rank)
+    ch = ny["ch, aggressive"]
+    far = max(ny["transit"].seconds_by_rank)
     for what, ratio, target in (
         ("build, aggressive to fast", ch.build_seconds / ny["ch, fast"].build_seconds, 3),
         (

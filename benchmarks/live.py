@@ -20,8 +20,9 @@ import numpy as np
 
 from benchmarks import osrm
 from benchmarks.points import on_streets
-from benchmarks.timing import duration, heading, race, row, timed, verdict
+from benchmarks.timing import duration, heading, race, row, verdict
 from ridgeway import Router
+from ridgeway.comparison.clock import timed
 from ridgeway.maps import build
 from ridgeway.network.roads import is_segment
 from ridgeway_client import Client
@@ -74,11 +75,15 @@ class Bench:
     """One map, prepared for both."""
 
     def __init__(self, path: Path, folder: Path) -> None:
-        self.name, self.folder, self.map = path.name.partition(".")[0], folder, folder / "built"
+        self.name = path.name.partition(".")[0]
+        self.folder = folder
+        self.map = folder / "built"
         build(path, self.map)
-        router, self.peer = Router.open(self.map), osrm.Osrm(path, folder)
+        router = Router.open(self.map)
+        self.peer = osrm.Osrm(path, folder)
         self.trips = on_streets(router, 1000).reshape(-1, 2, 2)
-        roads, self.random = metric_of(router, "car").network.roads, np.random.default_rng(1)
+        roads = metric_of(router, "car").network.roads
+        self.random = np.random.default_rng(1)
         at = np.flatnonzero(is_segment(roads))
         pairs = roads.points["node"][np.column_stack([at, at + 1])]
         self.pairs = np.concatenate([pairs, pairs[:, ::-1]])
@@ -173,7 +178,8 @@ class Bench:
         def times() -> list[float]:
             return [timed(lambda t=t: server.client.route(t))[0] for t in [*self.trips] * 3]
 
-        idle, busy = times()[:0], []
+        idle, busy = [], []
+        times()  # warms up
         for _ in range(4):
             idle += times()
             with self.pushing(Client(server.address)):

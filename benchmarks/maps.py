@@ -35,10 +35,8 @@ def compare(path: Path) -> None:
     )
     no_longer = 100 * np.mean(shortest <= SLACK * theirs)
     alike = 100 * np.mean((car >= 0.8 * theirs) & (car <= 1.25 * theirs))
-    speed, memory = (
-        peer.preparation.seconds / ours.seconds,
-        ours.peak_bytes / peer.preparation.peak_bytes,
-    )
+    speed = peer.preparation.seconds / ours.seconds
+    memory = ours.peak_bytes / peer.preparation.peak_bytes
     is_judged = path.name.startswith(("porto", "new-york"))
     row(
         path.name.partition(".")[0],

@@ -4,8 +4,9 @@ import sys
 from pathlib import Path
 
 from benchmarks.points import on_streets
-from benchmarks.timing import duration, heading, row, timed, verdict
+from benchmarks.timing import duration, heading, row, verdict
 from ridgeway import Router
+from ridgeway.comparison.clock import timed
 
 OFFERS, TRIES = 100_000, 20
 

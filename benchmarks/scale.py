@@ -13,9 +13,10 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import dimacs
-from benchmarks.timing import duration, heading, race, row, timed, verdict
+from benchmarks.timing import duration, heading, race, row, verdict
 from ridgeway import Graph
-from ridgeway.graph_files import WeightedGraph, read_graph
+from ridgeway.comparison.clock import timed
+from ridgeway.comparison.graph_files import WeightedGraph, read_graph
 from tests.support.reference import dijkstra_table
 
 BORDER_ROADS = 36
@@ -54,7 +55,8 @@ def measure(folder: Path, copies: int) -> Figures:
     before = _peak_bytes()
     ordering, ordered = timed(lambda: Graph(graph.tail, graph.head))
     (customizing,) = race(lambda: ordered.customize(graph.weights))
-    metric, memory = ordered.customize(graph.weights), _peak_bytes() - before
+    metric = ordered.customize(graph.weights)
+    memory = _peak_bytes() - before
     sources, targets = np.random.default_rng(1).integers(0, graph.node_count, (2, 10_000))
     (querying,) = race(lambda: metric.distances(sources, targets))
     expected = dijkstra_table(*graph, sources[:1])[:, targets]

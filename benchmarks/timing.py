@@ -3,19 +3,10 @@
 import contextlib
 import os
 import statistics
-import time
 from collections.abc import Callable, Iterator
-from typing import TypeVar
 from unittest import mock
 
-_Result = TypeVar("_Result")
-
-
-def timed(work: Callable[[], _Result]) -> tuple[float, _Result]:
-    """The seconds that one run takes, and its result."""
-    start = time.perf_counter()
-    result = work()
-    return time.perf_counter() - start, result
+from ridgeway.comparison.clock import timed
 
 
 def race(*contestants: Callable[[], object], rounds: int = 5) -> list[float]:

@@ -33,7 +33,8 @@ def test_the_examples_run(demo_map, tmp_path, monkeypatch):
     assert ridgeway("build", source, "-o", "porto").returncode == 0
     with Server("porto", "--http", "0") as server:
         swaps |= {"127.0.0.1:50051": server.address, "127.0.0.1:8080": server.listener("HTTP")}
-        env, names = os.environ | {"RIDGEWAY_SERVER": server.address, "PATH": PATH}, {}
+        env = os.environ | {"RIDGEWAY_SERVER": server.address, "PATH": PATH}
+        names = {}
         for page in PAGES:
             for code in examples(page, "python", swaps):
                 exec(code, names)

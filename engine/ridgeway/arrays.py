@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ridgeway.jit import inlined, kernel
+from ridgeway.jit import inlined, int64, kernel
 
 Bools = NDArray[np.bool_]
 Bytes = NDArray[np.uint8]
@@ -40,7 +40,8 @@ def all_frozen(*arrays: NDArray[Any]) -> list[Any]:
 
 def group_by(keys: Integers, count: int) -> tuple[UInt32s, UInt32s]:
     """Sort by counting: `members[first[k]:first[k + 1]]` are the positions of key k, ascending."""
-    first, members = np.zeros(count + 2, np.uint32), np.empty(len(keys), np.uint32)
+    first = np.zeros(count + 2, np.uint32)
+    members = np.empty(len(keys), np.uint32)
     _group(frozen(keys.astype(np.uint32)), first, members)
     return first[:-1], members
 
@@ -96,3 +97,14 @@ def sort(values: Integers) -> None:
             while at >= gap and values[at - gap] > value:
                 values[at], at = values[at - gap], at - gap
             values[at] = value
+
+
+@inlined
+def first_at_least(ids: Int64s, number: int) -> int:
+    """`np.searchsorted`, for kernels."""
+    low, length = int64(0), len(ids)
+    while length > 1:
+        half = length >> 1
+        low += half * (ids[low + half - 1] < number)
+        length -= half
+    return low + int64(length > 0 and ids[low] < number)

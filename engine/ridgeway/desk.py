@@ -18,7 +18,9 @@ from ridgeway.state.writer import Writer
 
 def _status(request: requests.GetStatusRequest, writer: Writer) -> Answer[Status]:
     """It takes no lock, so that a probe waits for no large feed."""
-    network, state, stamp = writer.network, writer.state, writer.stamp()
+    network = writer.network
+    state = writer.state
+    stamp = writer.stamp()
     status = Status(
         network.facts["map_name"], len(network.roads.first_point) - 1, network.bounds,
         list(state.catalog.documents), state.book.size, len(state.offers.held),

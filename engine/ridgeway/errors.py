@@ -1,5 +1,8 @@
 """The errors that Ridgeway raises for a caller's mistake."""
 
+import difflib
+from collections.abc import Iterable
+
 
 class RidgewayError(Exception):
     """A mistake of the caller's. `field` names the argument at fault, where there is one."""
@@ -31,3 +34,16 @@ class UnavailableError(RidgewayError):
 
 class AccessError(RidgewayError):
     """A token is missing or wrong, or its role does not allow the call."""
+
+
+def suggest(name: object, valid: Iterable[str]) -> str:
+    """The nearest valid name as a question, or all of them if none is near."""
+    names = list(valid)
+    if near := difflib.get_close_matches(str(name).lower(), names, n=1):
+        return f"did you mean {near[0]!r}?"
+    return f"use one of: {', '.join(names)}"
+
+
+def no_profile(name: str, known: Iterable[str]) -> NotFoundError:
+    """The error for a name that is no profile's."""
+    return NotFoundError(f"there is no profile {name!r}; {suggest(name, known)}", "profile")

@@ -1,12 +1,10 @@
-"""Text as people save it, and help with its typing errors."""
+"""Files and text as people save them."""
 
 import codecs
-import difflib
 import gzip
 import io
 import lzma
 import zlib
-from collections.abc import Iterable
 from pathlib import Path
 
 from ridgeway import limits
@@ -56,11 +54,3 @@ def decode(data: bytes) -> str:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:
         return data.decode("cp1252", errors="replace")
-
-
-def suggest(name: object, valid: Iterable[str]) -> str:
-    """The nearest valid name as a question, or all of them if none is near."""
-    names = list(valid)
-    if near := difflib.get_close_matches(str(name).lower(), names, n=1):
-        return f"did you mean {near[0]!r}?"
-    return f"use one of: {', '.join(names)}"

@@ -15,7 +15,7 @@ from ridgeway.errors import InputError
 _Task = TypeVar("_Task")
 
 
-def thread_count() -> int:
+def _thread_count() -> int:
     """`RIDGEWAY_THREADS`, or the number of cores that this process may use."""
     if setting := os.environ.get("RIDGEWAY_THREADS"):
         if not setting.isdecimal() or int(setting) < 1:
@@ -37,7 +37,7 @@ def run_all(work: Callable[[_Task], object], tasks: Sequence[_Task]) -> None:
         for task in waiting:
             work(task)
 
-    helper_count = min(thread_count(), len(tasks)) - 1
+    helper_count = min(_thread_count(), len(tasks)) - 1
     helpers = [_pool(os.getpid()).submit(drain) for _ in range(helper_count)]
     try:
         drain()
@@ -51,7 +51,7 @@ def shares(count: int, least: int) -> list[slice]:
     """Cut `range(count)` into a slice per thread, none much shorter than `least`."""
     if count < 2 * least:
         return [slice(0, count)]
-    parts = max(1, min(thread_count(), count // least))
+    parts = max(1, min(_thread_count(), count // least))
     return [slice(count * part // parts, count * (part + 1) // parts) for part in range(parts)]
 
 

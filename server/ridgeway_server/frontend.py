@@ -23,7 +23,8 @@ class Frontend:
     ) -> None:
         self._gate = Gate(settings.max_calls, Counters(counts, process))
         self._grpc = GrpcServer(settings, self._gate)
-        self._http, self._is_replica = None, bool(settings.cluster)
+        self._http = None
+        self._is_replica = bool(settings.cluster)
         if http:
             from ridgeway_server.http.app import HttpServer
 

@@ -36,12 +36,15 @@ class Gate:
         self, kind: type, access: Access, authorization: str, is_wanted: Callable[[], bool]
     ) -> Iterator[Engine]:
         """Let a call of this kind of request run. Streams, which can last, get half the places."""
-        call, start, outcome = CALLS[kind], time.perf_counter(), "failed"
+        call = CALLS[kind]
+        start = time.perf_counter()
+        outcome = "failed"
         is_stream = call.takes_stream or call.gives_stream
         with self._lock:
             is_full = self._running >= self.max_calls
             is_full |= is_stream and 2 * self._streaming >= self.max_calls
-            self._running, self._streaming = self._running + 1, self._streaming + is_stream
+            self._running = self._running + 1
+            self._streaming = self._streaming + is_stream
         try:
             if is_full:
                 raise errors.LimitError("the server is overloaded; try again shortly")
@@ -69,5 +72,6 @@ class Gate:
             raise
         finally:
             with self._lock:
-                self._running, self._streaming = self._running - 1, self._streaming - is_stream
+                self._running = self._running - 1
+                self._streaming = self._streaming - is_stream
                 self._counters.count(kind, outcome, time.perf_counter() - start)

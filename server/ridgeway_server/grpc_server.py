@@ -28,7 +28,8 @@ class GrpcServer:
     """Listens at once. Its health is NOT_SERVING until it is told otherwise."""
 
     def __init__(self, settings: Settings, gate: Gate) -> None:
-        self._gate, self._access = gate, Access(settings, settings.grpc)
+        self._gate = gate
+        self._access = Access(settings, settings.grpc)
         self._is_replica = bool(settings.cluster)
         calls = gate.max_calls + _SPARE_CALLS
         options = [

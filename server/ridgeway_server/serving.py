@@ -71,7 +71,8 @@ class Server:
             exchange: Exchange = frontend.exchange
             counts = frontend.counts
         else:
-            exchange, counts = Exchange(), np.zeros(metrics.PER_PROCESS)
+            exchange = Exchange()
+            counts = np.zeros(metrics.PER_PROCESS)
             frontend = Frontend(settings, counts, http)
         stack.callback(frontend.stop)
         self._tend: Callable[[], None] = frontend.tend

@@ -33,7 +33,8 @@ class MapWatcher:
 
     def poll(self, writer: Writer, force: bool = False) -> None:
         """Take the map if it has been built again. A bad one leaves the old one serving."""
-        before, self._seen = self._seen, _mark(self._path / MANIFEST)
+        before = self._seen
+        self._seen = _mark(self._path / MANIFEST)
         if force or self._seen not in (before, None):
             try:
                 network = open_network(self._path)

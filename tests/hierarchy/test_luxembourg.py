@@ -17,7 +17,8 @@ def test_all_published_answers_match(name):
 @pytest.mark.parametrize("turns", [False, True])
 def test_answers_after_updates_equal_dijkstra(turns):
     graph, read = luxembourg()
-    random, base = np.random.default_rng(2), read("travel_time")
+    random = np.random.default_rng(2)
+    base = read("travel_time")
     if turns:
         roads, graph = graph, graph.turn_graph()
         base = base[graph.head] + 30_000 * (roads.tail[graph.tail] == roads.head[graph.head])
@@ -32,5 +33,6 @@ def test_answers_after_updates_equal_dijkstra(turns):
         expected = dijkstra_table(graph.node_count, graph.tail, graph.head, weights, sources)
         assert (metric.matrix(sources, np.arange(graph.node_count)) == expected).all()
         for target in random.integers(0, graph.node_count, 20):
-            path, distance = metric.path(sources[0], target), expected[0, target]
+            path = metric.path(sources[0], target)
+            distance = expected[0, target]
             assert_is_path(path, graph.tail, graph.head, weights, sources[0], target, distance)

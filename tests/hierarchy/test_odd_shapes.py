@@ -28,9 +28,12 @@ def both_ways(tail, head):
     "edges", [star(100_000), line(100_000), grid(150)], ids=["star", "line", "grid"]
 )
 def test_answers_equal_dijkstra(edges):
-    (tail, head), random = both_ways(*edges), np.random.default_rng(3)
-    graph, weights = Graph(tail, head), random.integers(0, 9, len(tail))
-    metric, last = graph.customize(weights), graph.node_count - 1
+    (tail, head) = both_ways(*edges)
+    random = np.random.default_rng(3)
+    graph = Graph(tail, head)
+    weights = random.integers(0, 9, len(tail))
+    metric = graph.customize(weights)
+    last = graph.node_count - 1
     for _ in range(3):
         expected = dijkstra_table(last + 1, tail, head, weights, [1])
         assert (metric.matrix([1], np.arange(last + 1)) == expected).all()

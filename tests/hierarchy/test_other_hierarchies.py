@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ridgeway import UNREACHABLE, Graph, InputError
-from ridgeway.graph_files import read_graph
+from ridgeway.comparison.graph_files import read_graph
 from ridgeway_server.demo.town import TRIP, way_id
 from support.graphs import assert_exact, graphs, luxembourg, one_way_grid, weights
 from support.servers import eventually, ridgeway

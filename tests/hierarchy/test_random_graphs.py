@@ -12,7 +12,8 @@ from support.graphs import assert_exact, graphs, one_way_grid, weights
 
 
 def assert_exact_through_updates(graph, data):
-    count, nodes = len(graph.tail), np.arange(graph.node_count)
+    count = len(graph.tail)
+    nodes = np.arange(graph.node_count)
     weight = data.draw(st.lists(weights, min_size=count, max_size=count))
     metric = graph.customize(weight)
     assert_exact(graph, metric, weight, nodes)

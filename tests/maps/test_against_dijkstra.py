@@ -18,10 +18,8 @@ def check_under_changing_traffic(router, trips, rounds):
     for _ in range(rounds):
         driven = []
         for profile in PROFILES:
-            oracle, still = (
-                Oracle(router, profile, speeds),
-                router.batch_route(points[:, [0, 0]], profile),
-            )
+            oracle = Oracle(router, profile, speeds)
+            still = router.batch_route(points[:, [0, 0]], profile)
             ends = router.batch_route(points[:, [1, 1]], profile)
             for route, start, end in zip(
                 router.batch_route(points, profile), still, ends, strict=True

@@ -43,7 +43,8 @@ def test_a_newer_directory_is_refused(built):
 
 
 def test_a_failed_save_leaves_what_was_there(built, town, monkeypatch):
-    other, before = town("a-b", ways={"ab": {}}).path, store.load(built).id
+    other = town("a-b", ways={"ab": {}}).path
+    before = store.load(built).id
 
     def fail(descriptor):
         raise OSError(errno.ENOSPC, "No space left on device")

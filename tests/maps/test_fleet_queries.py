@@ -51,7 +51,8 @@ def test_cells_on_one_edge_and_without_a_route(town, profile):
 
 def test_a_matrix_streams_in_blocks(router, server):
     points = random_points(router, 900, seed=8)
-    local, remote = router.matrix(points), server.client.matrix(points)
+    local = router.matrix(points)
+    remote = server.client.matrix(points)
     assert (local.durations == remote.durations).all()
     assert (local.distances[-1] == router.matrix(points[-1:], points).distances).all()
     assert (remote.sources, remote.targets) == (local.sources, local.targets)
@@ -75,7 +76,8 @@ def test_a_matrix_streams_in_blocks(router, server):
 def test_a_variant_equals_dijkstra_on_the_same_profile_deployed(jammed, choices, lines):
     router, speeds = jammed
     router.deploy(f"name: same\nextends: truck\n{lines}")
-    oracle, points = Oracle(router, "same", speeds), random_points(router, 12, 9, "same")
+    oracle = Oracle(router, "same", speeds)
+    points = random_points(router, 12, 9, "same")
     routes = router.batch_route(points.reshape(-1, 2, 2), "truck", **choices)
     assert routes == router.batch_route(points.reshape(-1, 2, 2), "same")
     for route in filter(None, routes):
@@ -95,7 +97,8 @@ def test_avoiding_tolls_ferries_ways_and_areas(town):
 
 def test_variants_share_a_class_follow_traffic_and_keep_to_the_budget(demo_map, monkeypatch):
     monkeypatch.setenv("RIDGEWAY_CACHE_MB", "1")
-    router, bridge = Router.open(demo_map), way_id("Old Bridge")
+    router = Router.open(demo_map)
+    bridge = way_id("Old Bridge")
     entries = router._engine._variants._entries
     ways = [router.route(TRIP, "truck", vehicle={"height": h}).way_ids for h in (2, 3.2, 3.21)]
     assert ([bridge in some for some in ways], len(entries)) == ([True, True, False], 1)

@@ -33,7 +33,8 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_map_and_is_refused_when_truncated(town, tmp_path, form):
-    roads, path = town(DRAWING, ways=WAYS), tmp_path / "download"
+    roads = town(DRAWING, ways=WAYS)
+    path = tmp_path / "download"
     path.write_bytes(data := FORMS[form](roads.path))
     assert Router.open(path).route(roads.at("bd")) == roads.trip("bd")
     assert roads.trip("bd").places[0].name == "Улица São"

@@ -13,7 +13,8 @@ VEHICLES = {"car": CAR, "truck": TRUCK, "distance": CAR, "car-basic": CAR}
 
 @pytest.mark.parametrize("name", [*(f"{name}.osm.pbf" for name in MAPS), "moscow.osm.gz"])
 def test_random_routes_break_no_rule(name):
-    router, law = Router.open(real(f"osm/{name}")), Law(real(f"osm/{name}"))
+    router = Router.open(real(f"osm/{name}"))
+    law = Law(real(f"osm/{name}"))
     for profile, vehicle in VEHICLES.items():
         trips = random_points(router, 2000, seed=4, profile=profile).reshape(-1, 2, 2)
         routes = [route for route in router.batch_route(trips, profile) if route]
@@ -34,7 +35,8 @@ def test_random_routes_break_no_rule(name):
 
 def test_the_checker_notices_offences(town):
     ways = {"sx": {"oneway": "yes"}, "xw": {"maxheight": "3"}, "xe": {}}
-    drawing, ban = "w-x-e\n  s", [("sx", "x", "xw", "no_left_turn")]
+    drawing = "w-x-e\n  s"
+    ban = [("sx", "x", "xw", "no_left_turn")]
     law = Law(town(drawing, ways=ways, relations=ban).path)
     lawless = town(drawing, ways={name: {} for name in ways})
     assert len(list(law.offences([lawless.trip("sw")], TRUCK))) == 2

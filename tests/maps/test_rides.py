@@ -27,7 +27,8 @@ def brute_force(router, offers, pickup, dropoff):
 @pytest.mark.parametrize("name", ["demo", "prague.osm.pbf"])
 def test_matches_equal_brute_force_through_changes(router, name):
     router = router if name == "demo" else Router.open(real(f"osm/{name}"))
-    points, offers = iter(random_points(router, 1000, seed=13, profile="truck").tolist()), {}
+    points = iter(random_points(router, 1000, seed=13, profile="truck").tolist())
+    offers = {}
     for step in range(5):
         for number, profile in zip(
             range(30 * step, 30 * step + 40), itertools.cycle(["car", "truck", "car-basic"])
@@ -37,7 +38,8 @@ def test_matches_equal_brute_force_through_changes(router, name):
         assert router.remove_offer(f"o{step}").removed == 1
         del offers[f"o{step}"]
         wish = offers["o9"][0], next(points)
-        expected, matches = brute_force(router, offers, *wish), router.match_ride(*wish, limit=1000)
+        expected = brute_force(router, offers, *wish)
+        matches = router.match_ride(*wish, limit=1000)
         assert {match.offer: match.detour for match in matches} == pytest.approx(expected, abs=1e-6)
         assert [match.detour for match in matches] == sorted(match.detour for match in matches)
         assert [m.offer for m in router.match_ride(*wish, limit=3)] == [
@@ -50,7 +52,8 @@ def test_matches_equal_brute_force_through_changes(router, name):
 
 
 def test_seats_windows_and_the_largest_detour(router):
-    wish, noon = (locate((-3, 0)), locate((3, 0))), time.time() + 5000
+    wish = (locate((-3, 0)), locate((3, 0)))
+    noon = time.time() + 5000
     router.add_offer("any", *TRIP)
     router.add_offer("one seat", *TRIP, seats=1)
     router.add_offer("at noon", *TRIP, earliest=noon, latest=noon + 600)

@@ -69,7 +69,8 @@ def test_far_north_and_across_the_antimeridian(town, origin):
 
 
 def test_the_index_finds_the_nearest_of_all_segments(router):
-    points, scale = metric_of(router, "car").network.roads.points, (np.cos(np.radians(40)), 1)
+    points = metric_of(router, "car").network.roads.points
+    scale = (np.cos(np.radians(40)), 1)
     corners = np.column_stack([points["lon"], points["lat"]]) / 1e7 * scale
     starts = np.flatnonzero(points["road"][:-1] == points["road"][1:])
     roads = shapely.multilinestrings(np.stack([corners[starts], corners[starts + 1]], axis=1))

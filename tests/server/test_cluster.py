@@ -161,7 +161,8 @@ def test_a_password_and_tls(demo_map, tmp_path):
 
 
 def test_a_least_revision_is_waited_for_and_then_refused(server):
-    start, revision = time.monotonic(), server.client.status().revision
+    start = time.monotonic()
+    revision = server.client.status().revision
     with pytest.raises(UnavailableError, match="has not reached") as caught:
         server.client.route(TRIP, min_revision=revision + 1)
     assert caught.value.code() == grpc.StatusCode.UNAVAILABLE

@@ -56,7 +56,8 @@ def test_a_full_disk_fails_the_push_and_nothing_else(demo_map, tmp_path):
     import resource
 
     with Server(demo_map, "--state", tmp_path) as server:
-        before, unlimited = server.client.route(TRIP), resource.RLIM_INFINITY
+        before = server.client.route(TRIP)
+        unlimited = resource.RLIM_INFINITY
         resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (100_000, unlimited))
         with pytest.raises(UnavailableError, match="Nothing was applied"):
             server.client.push_traffic(JAM * 5000)

@@ -65,7 +65,8 @@ def test_sigterm_lets_a_running_call_finish(demo_map, workers):
             eventually(lambda: "Draining" in server.log)
             yield traffic_pb2.PushTrafficRequest(feed={"rows": [{"way": 2, "closed": True}]})
 
-        sent, watched = threading.Event(), server.client.watch_revisions()
+        sent = threading.Event()
+        watched = server.client.watch_revisions()
         next(watched)
         call = threads.submit(
             traffic_pb2_grpc.TrafficServiceStub(server.client._channel).PushTraffic, parts()
@@ -80,11 +81,13 @@ def test_sigterm_lets_a_running_call_finish(demo_map, workers):
 @either_way
 def test_a_new_map_is_taken_with_its_traffic_and_no_request_is_dropped(town, tmp_path, workers):
     drawing = "a---b---c\n|       |\nd-------e"
-    old, new = town(drawing, ways={"abc": {}}), town(drawing, ways={"abc": {}, "adec": {}})
+    old = town(drawing, ways={"abc": {}})
+    new = town(drawing, ways={"abc": {}, "adec": {}})
     build(old.path, tmp_path / "map")
     with Server(tmp_path / "map", "--workers", workers) as server, ThreadPoolExecutor() as threads:
         server.client.push_traffic([old.pair("ab", speed=1)])
-        built, seen = threads.submit(build, new.path, tmp_path / "map"), []
+        built = threads.submit(build, new.path, tmp_path / "map")
+        seen = []
 
         def is_new():
             seen.append(server.client.route(old.at("ac")))

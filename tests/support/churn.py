@@ -23,7 +23,10 @@ class Churn:
         starts = np.flatnonzero(points["road"][:-1] == points["road"][1:])
         self.segments = list(zip(*points["node"][[starts, starts + 1],].tolist(), strict=True))
         self.trips = random_points(self.router, 400, seed=5, profile="truck").reshape(-1, 2, 2)
-        self.sent, self.acknowledged, self.replies, self.stale = {}, {}, [], []
+        self.sent = {}
+        self.acknowledged = {}
+        self.replies = []
+        self.stale = []
         self._seeds = itertools.count()
 
     @contextlib.contextmanager
@@ -58,7 +61,8 @@ class Churn:
         self.acknowledged[client.push_traffic(rows, source=source).revision] = source
 
     def _ask(self, client, random):
-        profile, known = random.choice(PROFILES), max(list(self.acknowledged), default=0)
+        profile = random.choice(PROFILES)
+        known = max(list(self.acknowledged), default=0)
         route = client.route(self.trips[random.integers(len(self.trips))], str(profile))
         self.replies.append((str(profile), route))
         self.stale += [route] if route.revision < known else []

@@ -30,7 +30,9 @@ def amount(text):
 
 class Law:
     def __init__(self, path):
-        self.nodes, self.ways, self.restrictions = {}, {}, collections.defaultdict(list)
+        self.nodes = {}
+        self.ways = {}
+        self.restrictions = collections.defaultdict(list)
         self.segments = collections.defaultdict(dict)
         for item in osmium.FileProcessor(path).with_filter(osmium.filter.EmptyTagFilter()):
             tags = dict(item.tags)
@@ -49,14 +51,16 @@ class Law:
                     ]
                 for way in roles["from"] if roles["to"] else ():
                     self.restrictions[way].append((item.id, tags, roles))
-        self.from_ways, self.ways_at = set(self.restrictions), collections.defaultdict(set)
+        self.from_ways = set(self.restrictions)
+        self.ways_at = collections.defaultdict(set)
         for (node, _), ways in self.segments.items() if self.restrictions else ():
             self.ways_at[node].update(ways)
 
     def offences(self, routes, vehicle, obeys_restrictions=True):
         driven, passed = set(), set()
         for route in routes:
-            used, pairs = frozenset(route.way_ids), list(itertools.pairwise(route.node_ids))
+            used = frozenset(route.way_ids)
+            pairs = list(itertools.pairwise(route.node_ids))
             steps = [(used.intersection(self.segments[pair]), *pair) for pair in pairs]
             driven.update(steps)
             passed.update(route.node_ids[1:-1])

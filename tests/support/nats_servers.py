@@ -28,10 +28,8 @@ class Nats:
             )
 
     def start(self, name):
-        program, log = (
-            shutil.which("nats-server", path=sysconfig.get_path("scripts")),
-            self._folder / f"{name}.log",
-        )
+        program = shutil.which("nats-server", path=sysconfig.get_path("scripts"))
+        log = self._folder / f"{name}.log"
         log.write_text("")
         self._processes[name] = subprocess.Popen(
             [program, "-c", self._folder / f"{name}.conf", "-l", log]

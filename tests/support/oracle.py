@@ -21,10 +21,13 @@ def metric_of(router, profile):
 
 def random_points(router, count, seed, profile="car"):
     """Points inside segments of the profile's main network."""
-    metric, random = metric_of(router, profile), np.random.default_rng(seed)
-    points, grades = metric.network.roads.points, metric.costs.grades
+    metric = metric_of(router, profile)
+    random = np.random.default_rng(seed)
+    points = metric.network.roads.points
+    grades = metric.costs.grades
     usable = np.flatnonzero((grades > 0) & (grades < 4) & (points["centimetres"] > 300))
-    segments, share = random.choice(usable, count), random.uniform(0.2, 0.8, (count, 1))
+    segments = random.choice(usable, count)
+    share = random.uniform(0.2, 0.8, (count, 1))
     ends = [np.column_stack([at["lon"], at["lat"]]) for at in points[[segments, segments + 1],]]
     return ((1 - share) * ends[0] + share * ends[1]) / 1e7
 
@@ -35,10 +38,8 @@ class Oracle:
     def __init__(self, router, profile, speeds=None):
         metric = metric_of(router, profile)
         self.scale, self.prices = metric.costs.ticks_per_weight, metric.costs.prices
-        self.roads, self.graph = (
-            metric.network.roads,
-            graph_for(metric.network, metric.costs.profile),
-        )
+        self.roads = metric.network.roads
+        self.graph = graph_for(metric.network, metric.costs.profile)
         self.tolerance = 4 / self.scale
         points, first = self.roads.points, self.roads.first_point
         self.segment = np.array([self._segment_ticks(side, speeds or {}) for side in (0, 1)])
@@ -54,7 +55,8 @@ class Oracle:
         self.turn[self.prices.move_kind == BANNED] = math.inf
 
         states = self.graph.states[self.graph.state]
-        self.move_edge, weights = states["edge"], self.turn + whole[states["edge"]]
+        self.move_edge = states["edge"]
+        weights = self.turn + whole[states["edge"]]
         count = len(self.graph.states)
         pairs = self.graph.origin.astype(np.int64) * count + states["node"]
         order = np.argsort(weights, kind="stable")[: np.isfinite(weights).sum()]
@@ -89,8 +91,10 @@ class Oracle:
         assert abs(route.weight - expected) <= self.tolerance, (route.weight, expected)
 
     def _segment_ticks(self, side, speeds):
-        points, ways = self.roads.points, self.prices.ways[self.prices.kind, side]
-        speed, (tail, head) = ways["speed"].copy(), (points["node"], np.roll(points["node"], -1))
+        points = self.roads.points
+        ways = self.prices.ways[self.prices.kind, side]
+        speed = ways["speed"].copy()
+        (tail, head) = (points["node"], np.roll(points["node"], -1))
         tail, head = (head, tail) if side else (tail, head)
         for at in np.flatnonzero(np.isin(tail, [pair[0] for pair in speeds]) & (speed > 0)):
             speed[at] = min(speeds.get((tail[at], head[at]), speed[at]), ways["cap"][at])
@@ -115,7 +119,8 @@ class Oracle:
 
     def _drive(self, edge, start, end):
         """An `end` of None goes on through the junction."""
-        side, (first, last) = edge & 1, self.roads.first_point[edge // 2 : edge // 2 + 2].tolist()
+        side = edge & 1
+        (first, last) = self.roads.first_point[edge // 2 : edge // 2 + 2].tolist()
         points = list(range(first, last))[:: -1 if side else 1]
         ticks = self.prices.entry_ticks if start == 0 and self.prices.enters[edge] else 0
         end = math.inf if end is None else end

@@ -23,7 +23,8 @@ def open_channel(addresses: list[str], tls: bool | str | os.PathLike[str]) -> gr
     """Under TLS, every replica's certificate must be valid for the first address."""
     if not addresses:
         raise InputError("give the address of at least one server", "address")
-    target, options = addresses[0], list[tuple[str, object]](_OPTIONS)
+    target = addresses[0]
+    options = list[tuple[str, object]](_OPTIONS)
     if len(addresses) > 1:
         target = "ipv6:" + ",".join(_resolve(addresses))
         options += [("grpc.service_config", _ROUND_ROBIN), ("grpc.default_authority", addresses[0])]

@@ -95,7 +95,8 @@ def _number(cell: Any) -> float:
     return number
 
 
-def _time(cell: Any) -> float:
+def parse_time(cell: Any) -> float:
+    """A Unix time, from a number, a datetime or the text of either. Raises `ValueError`."""
     if isinstance(cell, str) and not re.fullmatch(r"[\d.,]+", cell):
         try:
             cell = datetime.datetime.fromisoformat(cell)
@@ -119,8 +120,8 @@ def _word(meanings: Mapping[str, float], wanted: str) -> Callable[[Any], float]:
 
 _PARSERS: dict[str, Callable[[Any], float]] = {
     **dict.fromkeys(IDS, _id),
-    "start": _time,
-    "end": _time,
+    "start": parse_time,
+    "end": parse_time,
     "direction": _word(DIRECTIONS, "forward, backward or both"),
     "closed": _word(_TRUTHS, "true or false"),
 }

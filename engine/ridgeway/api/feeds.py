@@ -10,8 +10,8 @@ import numpy as np
 
 from ridgeway import limits
 from ridgeway.api.cells import IDS, NAMES, NUMBERS, Columns
-from ridgeway.errors import InputError
-from ridgeway.text import read_file, suggest
+from ridgeway.errors import InputError, suggest
+from ridgeway.text import read_file
 
 FeedLike = str | os.PathLike[str] | bytes | Iterable[Mapping[str, Any]] | Mapping[str, Any]
 """A CSV file's path or bytes, a mapping for each row, or an array for each column."""

@@ -11,7 +11,7 @@ from ridgeway.api.blocks import assemble
 from ridgeway.api.feeds import FeedLike, gather
 from ridgeway.api.options import Choices, read_choices
 from ridgeway.api.requests import Answer, Request
-from ridgeway.api.values import Time, coerce, unix_time
+from ridgeway.api.values import Time, coerce, floats, unix_time
 from ridgeway.api.waypoints import SNAP_RADIUS, Headings, Radius, single, tabulate
 from ridgeway.errors import InputError
 
@@ -57,10 +57,8 @@ class Methods(abc.ABC):
         a via point the vehicle keeps its direction, unless `continue_straight` is false or it must
         turn. Every query also takes `vehicle`, `avoid`, `cost` and `snap_to_any`: see docs/api.md.
         """
-        points, options = (
-            tabulate(waypoints, "waypoints", snap_radius, headings),
-            read_choices(choices),
-        )
+        points = tabulate(waypoints, "waypoints", snap_radius, headings)
+        options = read_choices(choices)
         request = requests.RouteRequest(
             points, profile, options, continue_straight, alternatives, steps, annotations
         )
@@ -99,7 +97,8 @@ class Methods(abc.ABC):
         """The duration and distance of each `route` from a source to a target, or to each other."""
         rows = tabulate(sources, "sources", snap_radius)
         columns = rows if targets is None else tabulate(targets, "targets", snap_radius)
-        options, least = read_choices(choices), choices.get("min_revision", 0)
+        options = read_choices(choices)
+        least = choices.get("min_revision", 0)
         return self._matrix(
             requests.MatrixRequest(rows, columns, profile, options, min_revision=least)
         )
@@ -119,14 +118,9 @@ class Methods(abc.ABC):
         **choices: Unpack[Choices],
     ) -> list[results.Isochrone]:
         """For each limit, the area whose routes from the point, or to it, keep within the limit."""
-        times, lengths = (
-            [
-                coerce(one, float, name)
-                for one in (given if isinstance(given, Iterable) else [given])
-            ]
-            for name, given in (("durations", durations), ("distances", distances))
-        )
-        centre, options = single(point, "point", snap_radius), read_choices(choices)
+        times, lengths = floats(durations, "durations"), floats(distances, "distances")
+        centre = single(point, "point", snap_radius)
+        options = read_choices(choices)
         request = requests.IsochroneRequest(centre, profile, options, times, lengths, inbound)
         return self._ask(request, choices)
 
@@ -141,7 +135,8 @@ class Methods(abc.ABC):
         **choices: Unpack[Choices],
     ) -> list[results.Place]:
         """A place on each of the nearest roads within `snap_radius`, the nearest first."""
-        centre, options = single(point, "point", snap_radius, heading), read_choices(choices)
+        centre = single(point, "point", snap_radius, heading)
+        options = read_choices(choices)
         return self._ask(requests.NearestRequest(centre, profile, options, limit), choices)
 
     def tradeoffs(
@@ -154,7 +149,8 @@ class Methods(abc.ABC):
         **choices: Unpack[Choices],
     ) -> list[results.Tradeoff]:
         """The routes that are best for some blend of time and "distance", or "toll"."""
-        points, options = tabulate(waypoints, "waypoints", snap_radius), read_choices(choices)
+        points = tabulate(waypoints, "waypoints", snap_radius)
+        options = read_choices(choices)
         return self._ask(requests.TradeoffsRequest(points, profile, options, against), choices)
 
     def _ask(self, request: Request[_Value], choices: Choices) -> _Value:

@@ -7,9 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any, TypedDict
 
 from ridgeway.api.values import coerce
-from ridgeway.errors import InputError
+from ridgeway.errors import InputError, suggest
 from ridgeway.geojson import check_area
-from ridgeway.text import suggest
 
 VEHICLE_KEYS = ("height", "width", "length", "weight", "axle_load", "hazmat", "max_speed")
 COST_KEYS = ("per_second", "per_km", "per_toll_km")
@@ -52,8 +51,7 @@ def read_choices(choices: Choices) -> Options:
         elif name in ("vehicle", "cost"):
             setattr(options, name, _numbers(value, name))
         elif name == "avoid":
-            is_many = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
-            for item in value if is_many else [] if value is None else [value]:  # type: ignore[attr-defined]
+            for item in _listed(value):
                 _avoid(options, item)
         elif name != "min_revision":
             raise TypeError(f"unexpected keyword argument {name!r}")
@@ -80,6 +78,12 @@ def _numbers(given: Any, name: str) -> dict[str, Any]:
         for key, value in (given or {}).items()
         if value is not None
     }
+
+
+def _listed(given: Any) -> Iterable[Any]:
+    if isinstance(given, Iterable) and not isinstance(given, str | Mapping):
+        return given
+    return [] if given is None else [given]
 
 
 def _avoid(options: Options, item: Any) -> None:

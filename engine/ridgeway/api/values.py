@@ -2,15 +2,16 @@
 
 import datetime
 import numbers
-from collections.abc import Callable
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from ridgeway.api.cells import parse_time
 from ridgeway.errors import InputError
 
 _Value = TypeVar("_Value")
-Time = float | datetime.datetime | None
+Time = float | str | datetime.datetime | None
 
 KINDS: dict[type, tuple[str, Callable[[Any], bool]]] = {
     bool: ("true or false", lambda value: isinstance(value, int | np.bool_) and value in (0, 1)),
@@ -32,10 +33,15 @@ def coerce(value: Any, kind: type[_Value], name: str) -> _Value:
     return kind(value)  # type: ignore[call-arg]
 
 
+def floats(given: float | Iterable[float], name: str) -> list[float]:
+    """One number or several, as a list."""
+    is_many = isinstance(given, Iterable) and not isinstance(given, str)
+    return [coerce(one, float, name) for one in cast(Any, given if is_many else [given])]
+
+
 def unix_time(value: Time, name: str) -> float | None:
     """A time as a number."""
-    if not isinstance(value, datetime.datetime):
-        return value
-    if value.utcoffset() is None:
-        raise InputError(f"{name} has no time zone; add one, such as Z or +01:00", name)
-    return value.timestamp()
+    try:
+        return None if value is None else parse_time(value)
+    except ValueError as problem:
+        raise InputError(f"{name} is {str(value)[:40]!r}, {problem}", name) from None

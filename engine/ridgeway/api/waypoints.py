@@ -20,7 +20,8 @@ Headings = Sequence[float | tuple[float, float] | None]
 """For each point: none, degrees clockwise from north, or those and a tolerance to either side."""
 Radius = float | Sequence[float]
 
-_LEAST, _MOST = np.array([-180.0, -90, 0, 0, 0]), np.array([180, 90, np.inf, 360, 180])
+_LEAST = np.array([-180.0, -90, 0, 0, 0])
+_MOST = np.array([180, 90, np.inf, 360, 180])
 _BAD_RADIUS = "snap_radius must be metres, 0 or more, for all points or for each"
 _BAD_HEADINGS = (
     "headings must have an entry for each point: None, degrees from 0 to 360, "

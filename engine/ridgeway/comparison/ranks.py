@@ -8,17 +8,17 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from ridgeway.arrays import Int64s
+from ridgeway.comparison.graph_files import WeightedGraph
 from ridgeway.errors import InputError
-from ridgeway.graph_files import WeightedGraph
+from ridgeway.hierarchy.adjacency import lightest_edges
 
 Pairs = tuple[Int64s, Int64s]
 
 
 def pairs_by_rank(graph: WeightedGraph, sources: int) -> dict[int, Pairs]:
     """For each power of two, random sources and their targets of that rank."""
-    keys = graph.tail * graph.node_count + graph.head
-    order = np.argsort(graph.weights, kind="stable")
-    best = order[np.unique(keys[order], return_index=True)[1]]  # SciPy adds up parallel edges
+    # SciPy would add up parallel edges.
+    best = lightest_edges(graph.tail, graph.head, graph.weights, graph.node_count)
     entries = graph.weights[best].astype(float), (graph.tail[best], graph.head[best])
     matrix = csr_array(entries, (graph.node_count,) * 2)
     found: dict[int, list[tuple[int, int]]] = {}

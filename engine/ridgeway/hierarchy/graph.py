@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal, cast
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ridgeway.arrays import UNREACHABLE, Int64s, UInt32s, frozen
-from ridgeway.errors import InputError
+from ridgeway.errors import InputError, suggest
 from ridgeway.hierarchy.cch.hierarchy import Hierarchy
 from ridgeway.hierarchy.cch.weights import Weights
 from ridgeway.hierarchy.checks import whole_number, whole_numbers
 from ridgeway.hierarchy.metric import Metric
+from ridgeway.hierarchy.names import HIERARCHIES
 from ridgeway.hierarchy.order import dissect, order_edges
 from ridgeway.hierarchy.turns import all_turns
 
@@ -25,7 +26,8 @@ class Graph:
     """A directed graph whose edge i leads from node `tail[i]` to node `head[i]`.
 
     Parallel edges, loops and islands are fine. Nodes are numbered from 0; there are `node_count`
-    of them, by default one per coordinate, or else as many as the edges mention.
+    of them, by default one per coordinate, or else as many as the edges mention. The order is
+    found from the edges alone, so coordinates change no answer and no speed.
     """
 
     def __init__(
@@ -79,16 +81,22 @@ class Graph:
         docs/hierarchies.md has the other hierarchies, and their options.
         """
         checked = whole_numbers(weights, "weights", UNREACHABLE + 1, len(self.tail))
-        options = {"preset": preset, "order": order, "oracle": oracle, "stalling": stalling}
-        given: dict[str, Any] = {
-            name: value for name, value in options.items() if value is not None
+        if hierarchy not in HIERARCHIES:
+            problem = f"there is no hierarchy {hierarchy!r}; {suggest(hierarchy, HIERARCHIES)}"
+            raise InputError(problem, "hierarchy")
+        options: dict[str, Any] = {
+            "preset": preset,
+            "order": order,
+            "oracle": oracle,
+            "stalling": stalling,
         }
+        given = {name: value for name, value in options.items() if value is not None}
         for name in given:
             if hierarchy not in _TAKEN_BY[name]:
                 raise InputError(f"{name} is for {', '.join(_TAKEN_BY[name])} only", name)
         if hierarchy == "cch":
             return Metric(Weights.customized(self._hierarchy, checked))
-        from ridgeway.hierarchy.kinds import Recipe
+        from ridgeway.hierarchy.recipe import Recipe
         from ridgeway.hierarchy.static.rebuilding import Rebuilding
 
         nodes = None if given.pop("order", None) is None else self._nodes_in(order)
@@ -98,10 +106,9 @@ class Graph:
         """Ranks in the dissection, in the order of contraction."""
         if isinstance(order, str) and order == "dissection":
             return np.arange(self.node_count)
-        is_ours = isinstance(order, Metric) and order._weights.hierarchy is self._hierarchy
-        nodes: Int64s | None = (
-            getattr(cast(Metric, order)._weights.searcher, "order", None) if is_ours else None
-        )
+        nodes: Int64s | None = None
+        if isinstance(order, Metric) and order._weights.hierarchy is self._hierarchy:
+            nodes = getattr(order._weights.searcher, "order", None)
         if nodes is None:
             problem = "order must be 'dissection', or a ch, transit or edge metric of this graph"
             raise InputError(problem, "order")

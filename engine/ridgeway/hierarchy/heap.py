@@ -18,7 +18,9 @@ def push(heap: Records, size: int, key: int, node: int) -> int:
     at = uint64(size)
     while at > 0 and heap[(at - _ONE) >> _ONE].key > key:
         parent = heap[(at - _ONE) >> _ONE]
-        heap[at].key, heap[at].node, at = parent.key, parent.node, (at - _ONE) >> _ONE
+        heap[at].key = parent.key
+        heap[at].node = parent.node
+        at = (at - _ONE) >> _ONE
     heap[at].key, heap[at].node = key, node
     return size + 1
 
@@ -26,8 +28,13 @@ def push(heap: Records, size: int, key: int, node: int) -> int:
 @inlined
 def pop(heap: Records, size: int) -> tuple[int, int, int]:
     """The least key, its node, and the new size."""
-    least, top, end = int64(heap[0].key), int64(heap[0].node), uint64(size - 1)
-    key, node, at, child = heap[end].key, heap[end].node, uint64(0), _ONE
+    least = int64(heap[0].key)
+    top = int64(heap[0].node)
+    end = uint64(size - 1)
+    key = heap[end].key
+    node = heap[end].node
+    at = uint64(0)
+    child = _ONE
     while child < end:
         child += uint64(heap[child + _ONE].key < heap[child].key)
         if heap[child].key >= key:

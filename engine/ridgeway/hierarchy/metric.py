@@ -21,6 +21,7 @@ class Metric:
     """
 
     def __init__(self, weights: "Weights | Rebuilding") -> None:
+        """Not public: use `Graph.customize`."""
         self._weights = weights
         self._node_count = len(weights.hierarchy.tree.rank)
         self._updating = threading.Lock()

@@ -14,7 +14,8 @@ _TWO_TRIES_UP_TO = 1_000_000
 
 def dissect(tail: UInt32s, head: UInt32s, node_count: int) -> Int64s:
     """The nodes, lowest first, with every separator above the parts that it separates."""
-    lower, upper = np.minimum(tail, head).astype(np.int64), np.maximum(tail, head)
+    lower = np.minimum(tail, head).astype(np.int64)
+    upper = np.maximum(tail, head)
     pairs = distinct((lower * node_count + upper)[lower != upper])
     if len(pairs) == 0:
         return np.arange(node_count)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.arrays import Int64s, UInt32s, frozen, group_by
+from ridgeway.arrays import Int64s, Integers, UInt32s, frozen, group_by
 from ridgeway.jit import kernel
 
 
@@ -44,6 +44,16 @@ def elimination_tree(tail: UInt32s, head: UInt32s, order: Int64s) -> Tree:
     )
 
 
+def ancestors(tree: Tree, nodes: Integers) -> UInt32s:
+    """The ranks of some nodes and of all above them, with repeats."""
+    found, ranks = [], tree.rank[nodes]
+    while len(ranks):
+        found.append(ranks)
+        ranks = tree.parent[ranks]
+        ranks = ranks[ranks < len(tree.parent)]
+    return np.concatenate(found)
+
+
 def waves(tree: Tree) -> list[list[tuple[int, int]]]:
     """Ranges of nodes, in waves: a range's descendants lie in itself or in an earlier wave."""
     planned: list[list[tuple[int, int]]] = []
@@ -60,7 +70,8 @@ def waves(tree: Tree) -> list[list[tuple[int, int]]]:
             best = int(lesser_part.argmax())
             if lesser_part[best] > (end - start) // 16:
                 middle, top = int(middles[best]), int(tops[best])
-                wave, start = max(plan(start, middle), plan(middle, top)), top
+                wave = max(plan(start, middle), plan(middle, top))
+                start = top
         if wave == len(planned):
             planned.append([])
         planned[wave].append((start, end))

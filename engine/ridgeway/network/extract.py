@@ -41,7 +41,8 @@ class Extract:
 def read_extract(path: Path) -> Extract:
     """Read a file in any order of objects."""
     text, deleted = read_as_opl(path)
-    letters, tag_sets = np.frombuffer(text, np.uint8), TagSets()
+    letters = np.frombuffer(text, np.uint8)
+    tag_sets = TagSets()
 
     @functools.cache
     def road_tags(field: bytes) -> int:
@@ -50,7 +51,8 @@ def read_extract(path: Path) -> Extract:
 
     ways = _lines(text, "w", deleted)
     sets = np.array([road_tags(field) for field in _tag_fields(text, ways)], np.int64)
-    ways, way_tags = ways[sets >= 0], tag_sets.part_timed(sets[sets >= 0])
+    ways = ways[sets >= 0]
+    way_tags = tag_sets.part_timed(sets[sets >= 0])
     way_nodes = np.empty(ways["count"].sum(), np.int64)
     opl.read_way_nodes(letters, ways, way_nodes)
 

@@ -1,6 +1,10 @@
 """Distances and bearings on the sphere. Longitudes wrap at the antimeridian."""
 
 import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
 
 from ridgeway.arrays import Record
 from ridgeway.jit import inlined
@@ -10,10 +14,12 @@ METRES_PER_DEGREE = EARTH_RADIUS * math.pi / 180
 UNITS_PER_DEGREE = 10_000_000  # OpenStreetMap's own precision
 
 
-@inlined
-def wrap(degrees: float) -> float:
-    """The same angle, from -180 to 180."""
-    return degrees - 360.0 * math.floor((degrees + 180.0) / 360.0)
+def wrapped(degrees: Any) -> Any:
+    """The same angles, from -180 to 180."""
+    return degrees - 360.0 * np.floor((degrees + 180.0) / 360.0)
+
+
+wrap: Callable[[float], float] = inlined(wrapped)  # for kernels
 
 
 @inlined

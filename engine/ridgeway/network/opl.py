@@ -10,7 +10,7 @@ import re
 
 import numpy as np
 
-from ridgeway.arrays import Bytes, Int64s, Records
+from ridgeway.arrays import Bytes, Int64s, Records, first_at_least
 from ridgeway.jit import inlined, int64, kernel
 
 FORMAT = "opl,add_metadata=version"
@@ -116,15 +116,8 @@ def read_nodes(text: Bytes, wanted: Int64s, nodes: Records) -> None:
 @inlined
 def _seek(ids: Int64s, number: int, hint: int) -> int:
     """The first index whose id is at least `number`: next to `hint` if the file is sorted."""
-    low, high = int64(0), len(ids)
     if hint == 0 or ids[hint - 1] < number:
-        low = hint
-        if hint + 1 < high and ids[hint + 1] >= number:
-            high = hint + 1
-    while low < high:
-        middle = (low + high) // 2
-        if ids[middle] < number:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+        for index in range(hint, hint + 2):
+            if index == len(ids) or ids[index] >= number:
+                return index
+    return first_at_least(ids, number)

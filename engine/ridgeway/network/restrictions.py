@@ -8,7 +8,7 @@ import numpy as np
 
 from ridgeway.arrays import Floats, offsets
 from ridgeway.network.extract import Extract, Relation
-from ridgeway.network.roads import Roads
+from ridgeway.network.roads import Roads, turn_angles
 
 # The angles, rightward from straight on, that each kind of turn can have.
 _ANGLES = {"left_turn": (-179, -20), "right_turn": (20, 179), "straight_on": (-45, 45)}
@@ -100,7 +100,8 @@ class _Finder:
         return [edge for edge in edges if tail[edge] == tail[arrival ^ 1]]
 
     def _via(self, start: int, via: list[int], end: int) -> Iterator[tuple[int, ...]]:
-        exits, first_point = self._edges(end), self._roads.first_point
+        exits = self._edges(end)
+        first_point = self._roads.first_point
         for edge in self._edges(start):
             last = first_point[edge // 2] if edge & 1 else first_point[edge // 2 + 1] - 1
             if self._roads.points["node"][last] == via[0]:
@@ -109,13 +110,15 @@ class _Finder:
                     yield edge, _OFF_THE_MAP
 
     def _has_node(self, way_id: int, node_id: int) -> bool:
-        extract, way = self._extract, self._roads.way_ids.searchsorted(way_id)
+        extract = self._extract
+        way = self._roads.way_ids.searchsorted(way_id)
         nodes = extract.way_nodes[self._first_node[way] : self._first_node[way + 1]]
         return node_id in extract.node_ids[nodes]
 
     def _via_ways(self, start: int, via: list[int], end: int) -> Iterator[tuple[int, ...]]:
         """Walks along all the via ways, in whichever order they connect."""
-        ways, exits = [self._edges(way) for way in via], self._edges(end)
+        ways = [self._edges(way) for way in via]
+        exits = self._edges(end)
         walks: list[tuple[tuple[int, ...], frozenset[int]]]
         walks = [((edge,), frozenset(range(len(ways)))) for edge in self._edges(start)]
         for walk, unused in itertools.islice(walks, 100 * _MAX_EDGES):
@@ -146,4 +149,4 @@ class _Finder:
         return fitting
 
     def _angle(self, edges: tuple[int, ...]) -> float:
-        return float((self._bearings[edges[-1]] - self._bearings[edges[0] ^ 1]) % 360 - 180)
+        return float(turn_angles(self._bearings, edges[0], edges[-1]))

@@ -6,7 +6,7 @@ included, and the *segment* from a point to the next has that point's index. Eac
 reverse, and `2 * segment + (edge & 1)` is a segment in the edge's direction.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,8 +15,6 @@ from ridgeway.jit import inlined, int64, kernel
 from ridgeway.network import opl
 from ridgeway.network.extract import Extract
 from ridgeway.network.geometry import bearing, location, metres
-
-FORWARD, BACKWARD = 0, 1
 
 POINT = np.dtype(
     [
@@ -92,6 +90,11 @@ def departure_bearings(roads: Roads) -> Floats:
     return bearings
 
 
+def turn_angles(bearings: Floats, before: Any, after: Any) -> Any:
+    """Of turns from edges onto edges, in degrees rightward from straight on."""
+    return (bearings[after] - bearings[before ^ 1]) % 360 - 180
+
+
 @inlined
 def segment_count(first_point: UInt32s, edge: int) -> int:
     """The number of segments of an edge."""
@@ -121,5 +124,6 @@ def _find_bearings(points: Records, first_point: UInt32s, bearings: Floats) -> N
         while steps < segment_count(first_point, edge) and seen < _SIGHT:
             seen += points[point_at(first_point, edge, steps) - (edge & 1)].centimetres
             steps += 1
-        start, end = point_at(first_point, edge, int64(0)), point_at(first_point, edge, steps)
+        start = point_at(first_point, edge, int64(0))
+        end = point_at(first_point, edge, steps)
         bearings[edge] = bearing(points[start], points[end])

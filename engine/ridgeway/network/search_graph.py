@@ -12,7 +12,7 @@ import numpy as np
 from ridgeway.arrays import Floats, Records, UInt32s, frozen, group_by, ranges
 from ridgeway.hierarchy.turns import all_turns
 from ridgeway.network.restrictions import Restriction
-from ridgeway.network.roads import Roads, heads
+from ridgeway.network.roads import Roads, heads, turn_angles
 
 # State e is edge e with no past. Its further states follow from `next_copy`, until that is 0.
 STATE = np.dtype(
@@ -74,12 +74,13 @@ def turn_graph(
             ]
 
     first_move, order = group_by(state, len(edge))
-    origin, state = origin[order].astype(np.uint32), state[order]
+    origin = origin[order].astype(np.uint32)
+    state = state[order]
     marked = np.array(marks, MARK)
     place = np.empty_like(order)
     place[order] = np.arange(len(order))
     marked["move"] = place[marked["move"]]
-    angle = (bearings[edge[state]] - bearings[edge[origin] ^ 1]) % 360 - 180
+    angle = turn_angles(bearings, edge[origin], edge[state])
 
     states = np.zeros(len(edge) + 1, STATE)
     states["edge"][:-1], states["first_move"] = edge, first_move

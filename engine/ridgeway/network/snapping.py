@@ -96,11 +96,14 @@ def _search(
     """Depth first, the nearest box first, in a plane that touches the earth at the waypoint."""
     segments, boxes, first_box = index
     shrink = math.cos(math.radians(waypoint.lat))
-    stack[0].level, stack[0].box, stack[0].distance = len(first_box) - 2, 0, 0.0
+    stack[0].level = len(first_box) - 2
+    stack[0].box = 0
+    stack[0].distance = 0.0
     size = 1
     while size > 0:
         size -= 1
-        level, first = stack[size].level - 1, stack[size].box * FAN_OUT
+        level = stack[size].level - 1
+        first = stack[size].box * FAN_OUT
         if stack[size].distance > best[-1].distance:
             continue
         if level < 0:
@@ -133,7 +136,8 @@ def _offer(
     """Put a segment among the best, which are sorted and on different roads, if it belongs."""
     start, end = points[segment], points[segment + 1]
     (lon, lat), (end_lon, end_lat) = location(start), location(end)
-    x, y = wrap(waypoint.lon - lon) * shrink, waypoint.lat - lat
+    x = wrap(waypoint.lon - lon) * shrink
+    y = waypoint.lat - lat
     dx, dy = wrap(end_lon - lon) * shrink, end_lat - lat
     fraction = min(1.0, max(0.0, (x * dx + y * dy) / max(dx * dx + dy * dy, 1e-30)))
     distance = math.sqrt((x - fraction * dx) ** 2 + (y - fraction * dy) ** 2) * METRES_PER_DEGREE

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeway.arrays import Float32s, Int64s, UInt32s, all_frozen, offsets
-from ridgeway.network.geometry import UNITS_PER_DEGREE
+from ridgeway.network.geometry import UNITS_PER_DEGREE, wrapped
 from ridgeway.network.roads import Roads, is_segment
 
 FAN_OUT = 8
@@ -26,10 +26,9 @@ def index_segments(roads: Roads) -> SpatialIndex:
     lon, lat = (roads.points[axis] / UNITS_PER_DEGREE for axis in ("lon", "lat"))
     segments = segments[np.argsort(_hilbert(lon[segments], lat[segments]), kind="stable")]
     start = np.column_stack([lon[segments], lat[segments]])
-    end = (
-        start + (np.column_stack([lon[segments + 1], lat[segments + 1]]) - start + 180) % 360 - 180
-    )
-    low, high = np.minimum(start, end) - _SLACK, np.maximum(start, end) + _SLACK
+    end = start + wrapped(np.column_stack([lon[segments + 1], lat[segments + 1]]) - start)
+    low = np.minimum(start, end) - _SLACK
+    high = np.maximum(start, end) + _SLACK
     levels: list[Float32s] = []
     while not levels or len(low) > 1:
         runs = np.arange(0, len(low), FAN_OUT)

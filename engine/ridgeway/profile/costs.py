@@ -66,10 +66,8 @@ def evaluate(network: Network, profile: Profile, avoidance: Avoidance | None = N
     kinds = find_kinds(network, profile)
     ways, nodes = zip(*(judge(network, profile, kinds, side) for side in (0, 1)), strict=True)
     kind = avoidance.close(network, kinds, ways) if avoidance else kinds.of_segment
-    second = (
-        profile.cost.per_second
-        + (profile.cost.per_km + profile.cost.per_toll_km) * _TOWN_SPEED / 3600
-    )
+    per_km = profile.cost.per_km + profile.cost.per_toll_km
+    second = profile.cost.per_second + per_km * _TOWN_SPEED / 3600
     scale = 10.0 ** math.ceil(math.log10(300 / second))  # a second weighs 300 to 3,000 ticks
     entry_ticks = round(profile.access.ends_only_penalty * second * scale)
     per_millisecond = profile.cost.per_second * scale / 1000
@@ -112,16 +110,16 @@ def _way_costs(verdict: WayVerdict, cost: Cost, scale: float) -> Records:
 def _node_costs(verdict: NodeVerdict, per_millisecond: float, entry_ticks: int) -> Records:
     costs = np.empty(len(verdict.delay), NODE_COST)
     costs["milliseconds"] = np.rint(np.minimum(1000 * verdict.delay, MAX_TICKS))
-    ticks = costs["milliseconds"] * per_millisecond + entry_ticks * (
-        verdict.status.value == ENDS_ONLY
-    )
+    is_local = verdict.status.value == ENDS_ONLY
+    ticks = costs["milliseconds"] * per_millisecond + entry_ticks * is_local
     costs["ticks"] = np.where(verdict.status.value == CLOSED, UNREACHABLE, np.rint(ticks))
     return costs
 
 
 def edge_status(network: Network, kind: UInt32s, ways: tuple[WayVerdict, ...]) -> Bytes:
     """By edge, the worst status of its segments."""
-    first_point, status = network.roads.first_point, np.empty(len(network.head), np.uint8)
+    first_point = network.roads.first_point
+    status = np.empty(len(network.head), np.uint8)
     for side, way in enumerate(ways):
         by_segment = way.status.value.astype(np.uint8)[kind]
         by_segment[first_point[1:] - 1] = 0

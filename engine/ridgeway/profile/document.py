@@ -9,9 +9,8 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from ridgeway import limits
-from ridgeway.errors import InputError
+from ridgeway.errors import InputError, suggest
 from ridgeway.profile.schema import Profile, Section
-from ridgeway.text import suggest
 
 MAX_VALUES = 200_000  # with aliases expanded
 MAX_DEPTH = 32
@@ -46,7 +45,7 @@ def read_document(text: str, file_name: str) -> Document:
     if len(text) > limits.PROFILE_BYTES:
         problem = f"a profile may have at most {limits.PROFILE_BYTES:,} bytes"
         raise InputError(f"{file_name}: {problem}", "profile")
-    reader = _Reader(file_name)
+    reader = _YamlReader(file_name)
     document = Document(text, file_name, reader.read(text), reader.lines)
     try:
         Profile.model_validate(document.fields)
@@ -60,7 +59,7 @@ def read_document(text: str, file_name: str) -> Document:
     return document
 
 
-class _Reader:
+class _YamlReader:
     """Builds values from the parser's events, so no tag runs code and `yes` stays text."""
 
     def __init__(self, file_name: str) -> None:

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ridgeway.errors import InputError, RidgewayError
+from ridgeway.errors import InputError, RidgewayError, suggest
 from ridgeway.profile.document import Document, read_document
 from ridgeway.profile.schema import Profile, Rule
-from ridgeway.text import read_profile, suggest
+from ridgeway.text import read_profile
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,8 @@ def profile_files(folder: Path) -> list[Path]:
 
 def resolve_file(path: Path) -> Resolved:
     """A file's profile. It may extend a valid one in the same folder, or a bundled one."""
-    document, others = read_document(read_profile(path), path.name), dict(bundled())
+    document = read_document(read_profile(path), path.name)
+    others = dict(bundled())
     for sibling in profile_files(path.parent):
         with contextlib.suppress(RidgewayError):
             other = read_document(read_profile(sibling), sibling.name)
@@ -61,7 +62,8 @@ def resolve(document: Document, others: Mapping[str, Document]) -> Resolved:
     """Follow `extends` among `others`, down to the defaults."""
     chain = [document]
     while parent := chain[-1].fields.get("extends"):
-        names, where = [link.name for link in chain], chain[-1].where("extends")
+        names = [link.name for link in chain]
+        where = chain[-1].where("extends")
         if parent in names:
             raise InputError(
                 f"{document.where('extends')}: extends goes round in a cycle, "

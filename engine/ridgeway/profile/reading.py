@@ -84,11 +84,13 @@ def directions(tags: Tags, classes: list[str]) -> Reading:
     return reading
 
 
-class Reader:
+class TagReader:
     """Reads tags for a profile's vehicle, going one way along the road (`side` 0) or the other."""
 
     def __init__(self, tags: Tags, profile: Profile, side: int) -> None:
-        self.tags, self.profile, self.vehicle = tags, profile, profile.vehicle
+        self.tags = tags
+        self.profile = profile
+        self.vehicle = profile.vehicle
         self.classes = classes_of(self.vehicle.vehicle_class)[::-1]
         self._side = SIDES[side]
 
@@ -175,7 +177,8 @@ class Reader:
         reading.put(local & (reading.value == CLOSED), ENDS_ONLY, key)
 
     def _status(self, value: str) -> int:
-        given, access = set(values.parts(value.lower())), self.profile.access
+        given = set(values.parts(value.lower()))
+        access = self.profile.access
         if given.intersection(access.open):
             return OPEN
         return ENDS_ONLY if given.intersection(access.ends_only) else CLOSED

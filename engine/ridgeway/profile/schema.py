@@ -12,9 +12,10 @@ from pydantic import (
     model_validator,
 )
 
+from ridgeway.errors import suggest
 from ridgeway.geojson import check_area
+from ridgeway.hierarchy.names import HierarchyName
 from ridgeway.network.vocabulary import CARRIERS, HIGHWAYS, PATHS, WIDER_CLASS
-from ridgeway.text import suggest
 
 VERSION = 1
 ROAD_CLASSES = (*HIGHWAYS, *PATHS, *CARRIERS)
@@ -195,7 +196,8 @@ class Rule(Section):
         given = {name for name, value in self if value is not None}
         allowed = ["speed", "speed_factor", "max_speed", "penalty", "closed", "snap"]
         if "when_node" in given:
-            allowed, effects = ["delay", "closed"], given - {"when_node"}
+            allowed = ["delay", "closed"]
+            effects = given - {"when_node"}
         elif (effects := given - {"when", "area"}) == given:
             raise ValueError("say where the rule applies, with when, when_node or area")
         if not effects or effects - set(allowed):
@@ -228,7 +230,7 @@ class Profile(Section):
     """false routes on the junction graph, without turn costs or turn restrictions."""
     traffic: bool = True
     """false ignores all live traffic, closures too."""
-    hierarchy: Literal["cch", "ch", "transit", "edge", "highway"] = "cch"
+    hierarchy: HierarchyName = "cch"
     """What routes are searched in. cch answers while another is being built."""
 
     @field_validator("version")

@@ -14,7 +14,9 @@ from ridgeway.profile.conditional import Holds, clauses
 from ridgeway.profile.schema import Profile, Turns
 
 # A move's kind is one of these, or `STRAIGHT` plus its bend toward the kerb.
-STRAIGHT, U_TURN, BANNED = 180 // DEGREES_PER_BEND, 254, 255
+STRAIGHT = 180 // DEGREES_PER_BEND
+U_TURN = 254
+BANNED = 255
 
 _FREE, _FORBIDS, _COMPELS = 0, 1, 2
 _OLD_TIME_KEYS = ("day_on", "hour_on", "date_on", "time")
@@ -36,7 +38,9 @@ def move_kinds(network: Network, profile: Profile, passable: Bools) -> Bytes:
     """The kind of each move. `passable` says by edge whether it can be driven from end to end."""
     if profile.turns is None:
         return np.full(len(passable), STRAIGHT, np.uint8)
-    roads, graph, marks = network.roads, network.turn_graph, network.turns.marks
+    roads = network.roads
+    graph = network.turn_graph
+    marks = network.turns.marks
     kinds = np.zeros(len(graph.origin), np.uint8)
     kinds[marks["move"][binding_marks(network, profile)]] = BANNED
 

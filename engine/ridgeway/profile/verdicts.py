@@ -13,7 +13,7 @@ from ridgeway.network.network import Network
 from ridgeway.network.vocabulary import CARRIERS
 from ridgeway.profile import values
 from ridgeway.profile.areas import touching_segments
-from ridgeway.profile.reading import CLOSED, OPEN, SIDES, Reader, Reading, directions
+from ridgeway.profile.reading import CLOSED, OPEN, SIDES, Reading, TagReader, directions
 from ridgeway.profile.rules import matching
 from ridgeway.profile.schema import Profile
 
@@ -49,7 +49,8 @@ class NodeVerdict:
 
 def find_kinds(network: Network, profile: Profile) -> Kinds:
     """Split tag sets where areas cut them, and match every rule."""
-    of_segment, tag_set = network.lookup.segment_tags, np.arange(network.tags.set_count)
+    of_segment = network.lookup.segment_tags
+    tag_set = np.arange(network.tags.set_count)
     inside: dict[int, Bools] = {}
     for index, rule in enumerate(profile.rules):
         if rule.area:
@@ -73,7 +74,7 @@ def judge(
     network: Network, profile: Profile, kinds: Kinds, side: int
 ) -> tuple[WayVerdict, NodeVerdict]:
     """The verdicts for driving along the ways (`side` 0) or against them."""
-    reader = Reader(network.tags, profile, side)
+    reader = TagReader(network.tags, profile, side)
     access, limits = reader.access(), reader.limits()
     return (
         _judge_ways(network, reader, kinds, side, access, limits),
@@ -82,7 +83,7 @@ def judge(
 
 
 def _judge_ways(
-    network: Network, reader: Reader, kinds: Kinds, side: int, access: Reading, limits: Reading
+    network: Network, reader: TagReader, kinds: Kinds, side: int, access: Reading, limits: Reading
 ) -> WayVerdict:
     tags, profile = reader.tags, reader.profile
     speed = _speed(network, reader)
@@ -104,7 +105,8 @@ def _judge_ways(
     )
     is_carrier = tags.has("route", *CARRIERS)[kinds.tag_set]
     cap = np.where(is_carrier, math.inf, profile.vehicle.max_speed or math.inf)
-    penalty, snap = np.ones(len(cap)), np.ones(len(cap), np.bool_)
+    penalty = np.ones(len(cap))
+    snap = np.ones(len(cap), np.bool_)
     for index, (rule, touched) in enumerate(zip(profile.rules, kinds.touched, strict=True)):
         if rule.when_node is not None:
             continue
@@ -129,7 +131,7 @@ def _judge_ways(
     return WayVerdict(status, speed, cap, penalty, reader.toll()[kinds.tag_set], snap)
 
 
-def _speed(network: Network, reader: Reader) -> Reading:
+def _speed(network: Network, reader: TagReader) -> Reading:
     """The speed of the road's class, unless a limit is posted or a crossing has a duration."""
     tags, speeds = reader.tags, reader.profile.speeds
     speed = Reading.blank(tags.set_count, 0)
@@ -147,7 +149,7 @@ def _speed(network: Network, reader: Reader) -> Reading:
 
 
 def _judge_nodes(
-    reader: Reader, kinds: Kinds, side: int, access: Reading, limits: Reading
+    reader: TagReader, kinds: Kinds, side: int, access: Reading, limits: Reading
 ) -> NodeVerdict:
     tags, profile = reader.tags, reader.profile
     passable = set(profile.access.passable_barriers)

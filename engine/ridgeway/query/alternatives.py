@@ -7,8 +7,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ridgeway.arrays import Int64s, UInt32s, distinct
+from ridgeway.arrays import UInt32s, distinct
 from ridgeway.hierarchy.cch.weights import Weights
+from ridgeway.hierarchy.tree import ancestors
 from ridgeway.query.drives import Drives, follow
 
 STRETCH = 1.3  # its weight is at most this many times the best route's
@@ -20,16 +21,21 @@ _TRIES = 80
 def find_alternatives(best: Drives, count: int) -> Iterator[Drives]:
     """Up to `count` other drives between the best one's gates, the least weight first."""
     plan, weights = best.plan, best.plan.metric.weights
-    (source, target), total = plan.pairs[1].item(), int(best.legs["ticks"][1])
-    head, main = weights.hierarchy.head, weights.paths(np.array([source]), np.array([target]))[1]
+    (source, target) = plan.pairs[1].item()
+    total = int(best.legs["ticks"][1])
+    head = weights.hierarchy.head
+    main = weights.paths(np.array([source]), np.array([target]))[1]
     if len(main) == 0:
         return
-    vias = _separators(weights, np.append(head[main[:: len(main) // 8 + 1]], [source, target]))
+    samples = np.append(head[main[:: len(main) // 8 + 1]], [source, target])
+    separators = distinct(ancestors(weights.hierarchy.tree, samples))
+    vias = weights.hierarchy.order[separators].astype(np.int64)
     via_weights = weights.distances(np.full(len(vias), source), vias).astype(np.int64)
     via_weights += weights.distances(vias, np.full(len(vias), target))
     extra = via_weights - int(weights.edges[main].sum())
     order = np.argsort(extra, kind="stable")[: (extra <= (STRETCH - 1) * total).sum()]
-    vias, chosen = vias[order][~np.isin(vias[order], head[main])], [best]
+    vias = vias[order][~np.isin(vias[order], head[main])]
+    chosen = [best]
     for _ in range(_TRIES):
         if len(vias) == 0 or len(chosen) > count:
             return
@@ -40,15 +46,6 @@ def find_alternatives(best: Drives, count: int) -> Iterator[Drives]:
             if _is_distinct(drives, chosen):
                 chosen.append(drives)
                 yield drives
-
-
-def _separators(weights: Weights, nodes: Int64s) -> Int64s:
-    tree, found = weights.hierarchy.tree, []
-    ranks = tree.rank[nodes]
-    while len(ranks := ranks[ranks < len(tree.rank)]):
-        found.append(ranks)
-        ranks = tree.parent[ranks]
-    return np.array(weights.hierarchy.order[distinct(np.concatenate(found))], np.int64)
 
 
 def _is_locally_best(weights: Weights, moves: UInt32s, via: int, reach: float) -> bool:
@@ -63,7 +60,8 @@ def _is_locally_best(weights: Weights, moves: UInt32s, via: int, reach: float) -
 def _is_distinct(drives: Drives, chosen: list[Drives]) -> bool:
     """It overlaps no chosen one too much, and drives no road twice."""
     own, *others = (one.pieces[: one.legs["first_piece"][-1]] for one in (drives, *chosen))
-    lengths, roads = own["centimetres"], own["edge"][own["start"] < own["end"]] >> 1
+    lengths = own["centimetres"]
+    roads = own["edge"][own["start"] < own["end"]] >> 1
     return len(distinct(roads)) == len(roads) and all(
         lengths[np.isin(own["edge"], other["edge"])].sum() <= OVERLAP * lengths.sum()
         for other in others

@@ -71,10 +71,14 @@ def climbed_amount(
     stack: UInt64s,
 ) -> int:
     """The amount between `end` and its ancestor at a depth. `known` keeps each, plus one."""
-    rows, columns, count = ledger.topology.rows, ledger.topology.columns, 0
+    rows = ledger.topology.rows
+    columns = ledger.topology.columns
+    count = 0
     while known[column] == 0 and column != rows[direction, end].depth:
         arc, lower = last_arc(rows, columns, ledger.arcs, direction, end, column, labels)
-        stack[count], count, column = uint64(column) << _HALF | uint64(arc), count + 1, lower
+        stack[count] = uint64(column) << _HALF | uint64(arc)
+        count += 1
+        column = lower
     amount = max(known[column], _ONE)
     for index in range(count - 1, -1, -1):
         amount += arc_amount(ledger, uint32(stack[index]), stack[count:])
@@ -96,7 +100,8 @@ def arc_amount(ledger: Ledger, arc: int, stack: UInt64s) -> int:
             )[0]
             first, second = uint32(word >> _HALF), uint32(word)
             if first != IS_EDGE:
-                stack[size], stack[size + 1] = uint64(arc) << _HALF | uint64(second), total
+                stack[size] = uint64(arc) << _HALF | uint64(second)
+                stack[size + 1] = total
                 size, arc = size + 2, first
                 continue
             edge = int64(ledger.states[ledger.move_state[second]].edge)
@@ -110,7 +115,8 @@ def arc_amount(ledger: Ledger, arc: int, stack: UInt64s) -> int:
             remember(ledger.memo, ledger.epoch, finished, total - stack[size + 1] + _ONE)
         if size == 0:
             return total
-        arc, stack[size - 2] = uint32(stack[size - 2]), stack[size - 2] | done
+        arc = uint32(stack[size - 2])
+        stack[size - 2] = stack[size - 2] | done
 
 
 def ledger_of(metric: ProfileMetric) -> Ledger:

@@ -16,8 +16,10 @@ from ridgeway.traffic.live import NO_TRAFFIC
 
 def annotate(drives: Drives) -> Annotations:
     """For the drive of a single trip."""
-    driving, count = drives.plan.metric.driving, int(drives.legs["first_point"][-1]) - 1
-    figures, nodes = np.zeros((4, count)), np.zeros((2, count), np.int64)
+    driving = drives.plan.metric.driving
+    count = int(drives.legs["first_point"][-1]) - 1
+    figures = np.zeros((4, count))
+    nodes = np.zeros((2, count), np.int64)
     calm = driving._replace(live_segments=NO_TRAFFIC.segments, live_turns=NO_TRAFFIC.turns)
     delay = _walk(driving, calm, drives.legs, drives.pieces, figures, nodes)
     calm_duration = (int(drives.legs["milliseconds"][:-1].sum()) - delay) / 1000

@@ -56,7 +56,9 @@ def find_drives(
 ) -> Drives:
     """The best drive of each trip, by the metric's own hierarchy unless another is given."""
     searcher = searcher or metric.weights
-    roads, driving, graph = metric.network.roads, metric.driving, metric.graph
+    roads = metric.network.roads
+    driving = metric.driving
+    graph = metric.graph
     starts = np.zeros(len(places), np.bool_)
     starts[first_place[:-1]] = True
     all_legs = np.empty(len(places) + 1, itinerary.LEG)
@@ -85,16 +87,16 @@ def pair_amounts(metric: ProfileMetric, starts: Stops, ends: Stops) -> Int64s:
         waypoints, places = (
             np.column_stack([a[some], b[some]]).ravel() for a, b in zip(starts, ends, strict=True)
         )
-        legs = find_drives(metric, waypoints, places, [*range(0, len(places) + 1, 2)], False).legs[
-            1::2
-        ]
+        first_place = list(range(0, len(places) + 1, 2))
+        legs = find_drives(metric, waypoints, places, first_place, may_turn=False).legs[1::2]
         amounts[:, some] = legs["milliseconds"], legs["centimetres"], legs["arrival"] >= 0
     return amounts
 
 
 def follow(plan: Plan, legs: Records, first_move: Int64s, moves: UInt32s) -> Drives:
     """Drive a plan along these moves, and note the outcome in `legs`, the plan's or a copy."""
-    metric, pieces = plan.metric, np.empty(len(moves) + 2 * len(legs), tracing.PIECE)
+    metric = plan.metric
+    pieces = np.empty(len(moves) + 2 * len(legs), tracing.PIECE)
     room = tracing.cut_pieces(
         metric.driving, metric.graph, plan.gates, first_move, moves, legs, pieces
     )

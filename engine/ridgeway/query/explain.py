@@ -20,8 +20,10 @@ _ACCESS = ("open", "ends_only", "closed")
 def explain(request: ExplainRequest, view: View) -> Explanation:
     """Judge the whole map again, as a deployment does, and report on one way."""
     snapshot = view.snapshot
-    name, way_id = snapshot.metric(request.profile).costs.profile.name, request.way_id
-    network, resolved = snapshot.network, snapshot.profiles[name]
+    name = snapshot.metric(request.profile).costs.profile.name
+    way_id = request.way_id
+    network = snapshot.network
+    resolved = snapshot.profiles[name]
     points = np.array(network.points_of_way(way_id), np.int64)
     if len(points) == 0:
         raise NotFoundError(
@@ -46,10 +48,8 @@ class _Inquiry:
         """Where an area covers only part of the way, the worst part speaks for it."""
         way, node = judge(self._network, self._profile, self._kinds, side)
         kinds = distinct(self._kinds.of_segment[self._segments])
-        worst, slowest = (
-            kinds[way.status.value[kinds].argmax()],
-            kinds[way.speed.value[kinds].argmin()],
-        )
+        worst = kinds[way.status.value[kinds].argmax()]
+        slowest = kinds[way.speed.value[kinds].argmin()]
         status, notes = int(way.status.value[worst]), []
         reason = self._cause(way.status.key[worst], self.tags) if status != OPEN else ""
         if way.speed.value[worst] == 0:
@@ -97,11 +97,12 @@ class _Inquiry:
         return notes
 
     def _traffic(self, side: int) -> list[str]:
-        flows = self._live.segments[2 * self._segments + side][
-            : None if self._profile.traffic else 0
-        ]
+        if not self._profile.traffic:
+            return []
+        flows = self._live.segments[2 * self._segments + side]
         speeds, factors = flows["speed"][flows["speed"] > 0], flows["factor"][flows["factor"] > 0]
-        closed, of = int((flows["speed"] < 0).sum()), f"of {len(flows)} segments"
+        closed = int((flows["speed"] < 0).sum())
+        of = f"of {len(flows)} segments"
         notes = [f"live traffic closes {closed} {of}"] if closed else []
         if len(speeds):
             notes.append(f"live speeds, down to {speeds.min():g} km/h, on {len(speeds)} {of}")

@@ -37,7 +37,8 @@ GATE = np.dtype(
 @inlined
 def junction_of(roads: Roads, waypoint: Record, place: Record) -> int:
     """The junction that a place is on, or -1. With a heading, a place keeps to its own road."""
-    road, point = int64(roads.points[place.segment].road), place.segment + place.fraction
+    road = int64(roads.points[place.segment].road)
+    point = place.segment + place.fraction
     if waypoint.tolerance >= 180 and point == roads.first_point[road]:
         return int64(roads.tail[2 * road])
     if waypoint.tolerance >= 180 and point == roads.first_point[road + 1] - 1:
@@ -70,8 +71,15 @@ def _stop(
 def _new_gate(gates: Records, count: int, edge: int, state: int, position: float) -> Record:
     """The next gate, or the last one again if there is no more room."""
     gate = gates[min(count, len(gates) - 1)]
-    gate.edge, gate.state, gate.position, gate.node = edge, state, position, 0
-    gate.ticks, gate.move, gate.rolling, gate.total, gate.before = NEVER, REFUND, False, NEVER, -1
+    gate.edge = edge
+    gate.state = state
+    gate.position = position
+    gate.node = 0
+    gate.ticks = NEVER
+    gate.move = REFUND
+    gate.rolling = False
+    gate.total = NEVER
+    gate.before = -1
     return gate
 
 
@@ -168,7 +176,9 @@ def _add_moves(
         turn = turn_cost(driving, move)[0]
         if turn != UNREACHABLE:
             gate = _new_gate(gates, count, edge, state, position)
-            gate.node, gate.move, gate.ticks = origin[move], move, turn + part
+            gate.node = origin[move]
+            gate.move = move
+            gate.ticks = turn + part
             count += 1
     return count
 

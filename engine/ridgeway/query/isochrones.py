@@ -10,7 +10,7 @@ from ridgeway.api.requests import IsochroneRequest
 from ridgeway.api.results import GeoJson, Isochrone
 from ridgeway.arrays import Floats, Records, ranges
 from ridgeway.errors import InputError
-from ridgeway.network.geometry import METRES_PER_DEGREE
+from ridgeway.network.geometry import METRES_PER_DEGREE, wrapped
 from ridgeway.query.places import locate
 from ridgeway.query.reach import find_spans
 from ridgeway.query.view import View
@@ -42,7 +42,7 @@ def isochrones(request: IsochroneRequest, view: View) -> list[Isochrone]:
     area, shapes = shapely.Polygon(), {}
     for limit in sorted(set(given)):
         cancellation.check()
-        lines = ((_cut(spans, limit * unit) - centre + 180) % 360 - 180) * scale
+        lines = wrapped(_cut(spans, limit * unit) - centre) * scale
         outline = shapely.transform(_outline(lines), lambda corners: corners / scale + centre)
         area = shapely.union(area, shapely.make_valid(outline, method="structure"), grid_size=1e-6)
         shapes[limit] = _geojson(area)
@@ -53,7 +53,7 @@ def _cut(spans: Records, limit: float) -> Floats:
     """The two ends of each span, as far as it is within the limit."""
     table = spans.view(np.float64).reshape(-1, 2, 3)[spans["low"] <= limit]
     start, step = table[:, 0], table[:, 1] - table[:, 0]
-    step[:, 0] = (step[:, 0] + 180) % 360 - 180
+    step[:, 0] = wrapped(step[:, 0])
     share = np.minimum((limit - start[:, 2]) / np.maximum(step[:, 2], 1e-9), 1)
     return np.stack([start, start + share[:, None] * step], axis=1)[:, :, :2]
 
@@ -67,7 +67,8 @@ def _outline(lines: Floats) -> Any:
     corner = lines.min(axis=(0, 1))
     cell = max(float((lines.max(axis=(0, 1)) - corner).max()) / _CELLS, _LEAST_CELL)
     corner -= (_GAP + 2) * cell
-    start, step = (lines[:, 0] - corner) / cell, (lines[:, 1] - lines[:, 0]) / cell
+    start = (lines[:, 0] - corner) / cell
+    step = (lines[:, 1] - lines[:, 0]) / cell
     counts = np.ceil(2 * np.hypot(*step.T)).astype(np.int64) + 2
     line = np.repeat(np.arange(len(lines)), counts)
     share = ranges(0 * counts, counts) / (counts[line] - 1)

@@ -6,8 +6,8 @@ every pair of a leg's gates is searched, and the best chain is chosen afterwards
 
 import numpy as np
 
-from ridgeway.arrays import UNREACHABLE, Bools, Records, UInt32s
-from ridgeway.jit import boolean, int64, monomorphic, subroutine
+from ridgeway.arrays import UNREACHABLE, Bools, Record, Records, UInt32s
+from ridgeway.jit import boolean, inlined, int64, monomorphic, subroutine
 from ridgeway.network.roads import Roads
 from ridgeway.network.search_graph import SearchGraph
 from ridgeway.query import gates as gating
@@ -56,7 +56,8 @@ def open_gates(
         leg.middle = count = gating.add_departures(
             roads, driving, states, source, start, gates, count
         )
-        departures, place = gates[leg.first : leg.middle], places[index]
+        departures = gates[leg.first : leg.middle]
+        place = places[index]
         stands_still = start.lon == place.lon and start.lat == place.lat
         if stands_still and gating.junction_of(roads, waypoints[index], place) >= 0:
             for departure in departures:
@@ -107,14 +108,25 @@ def choose(
                         ticks = departure.ticks + distances[searched] + arrival.ticks
                     searched += 1
                 if stays_on_edge(departure, arrival):
-                    ticks = drive(
-                        driving, departure.edge, departure.position, arrival.position,
-                        departure.rolling, boolean(False),
-                    )[0]  # fmt: skip
-                    ticks = NEVER if ticks == UNREACHABLE else ticks
+                    ticks = _ticks_along(driving, departure, arrival)
                 if departure.total + ticks < arrival.total:
-                    arrival.total, arrival.before = departure.total + ticks, at
+                    arrival.total = departure.total + ticks
+                    arrival.before = at
 
+    _trace_back(starts, legs, gates, pairs)
+
+
+@inlined
+def _ticks_along(driving: Driving, departure: Record, arrival: Record) -> int:
+    """The ticks between two gates on one edge."""
+    start, end = departure.position, arrival.position
+    ticks = drive(driving, departure.edge, start, end, departure.rolling, boolean(False))[0]
+    return NEVER if ticks == UNREACHABLE else ticks
+
+
+@inlined
+def _trace_back(starts: Bools, legs: Records, gates: Records, pairs: Records) -> None:
+    """Follow each trip from its best arrival back to its start."""
     chosen = -1
     for index in range(len(legs) - 1, -1, -1):
         leg, pair = legs[index], pairs[index]
@@ -123,11 +135,15 @@ def choose(
             for at in range(leg.middle, leg.end):
                 if gates[at].total < least:
                     chosen, least = at, gates[at].total
-        leg.arrival, leg.departure, pair.source, pair.target = chosen, -1, 0, 0
+        leg.arrival = chosen
+        leg.departure = -1
+        pair.source = 0
+        pair.target = 0
         if chosen >= 0:
             leg.departure = gates[chosen].before
             if not stays_on_edge(gates[leg.departure], gates[chosen]):
-                pair.source, pair.target = gates[leg.departure].node, gates[chosen].node
+                pair.source = gates[leg.departure].node
+                pair.target = gates[chosen].node
             chosen = gates[leg.departure].before
 
 
@@ -138,12 +154,10 @@ def _continue(gates: Records, first: int, end: int, at: int, may_turn: bool) -> 
     for index in range(first, end):
         arrival, extra = gates[index], NEVER
         if departure.rolling:
-            extra = (
-                0
-                if stays_on_edge(arrival, departure) and stays_on_edge(departure, arrival)
-                else NEVER
-            )
+            is_same = arrival.state == departure.state and arrival.position == departure.position
+            extra = 0 if is_same else NEVER
         elif may_turn or departure.edge == arrival.edge ^ 1:
             extra = 0 if may_turn else _LAST_RESORT
         if arrival.total + extra < departure.total:
-            departure.total, departure.before = arrival.total + extra, index
+            departure.total = arrival.total + extra
+            departure.before = index

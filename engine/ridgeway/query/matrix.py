@@ -41,10 +41,12 @@ def matrix(request: MatrixRequest, view: View) -> Iterator[MatrixBlock]:
     """Blocks of rows, at least one. The first has the targets."""
     for name in ("sources", "targets"):
         limits.check(len(getattr(request, name)), limits.MATRIX_SIDE, name, name)
-    metric, network = view.metric(request.profile, request.options), view.snapshot.network
+    metric = view.metric(request.profile, request.options)
+    network = view.snapshot.network
     sources = locate(metric, request.sources, request.options, "sources[{}]".format)
     targets = locate(metric, request.targets, request.options, "targets[{}]".format)
-    columns, described = _Columns(metric, *targets), describe_places(network, targets[1])
+    columns = _Columns(metric, *targets)
+    described = describe_places(network, targets[1])
     height = max(_CELLS_AT_ONCE // max(len(described), 100), 1)
     for first in range(0, len(sources[1]) or 1, height):
         cancellation.check()
@@ -59,7 +61,8 @@ class _Columns:
 
     def __init__(self, metric: ProfileMetric, waypoints: Records, places: Records) -> None:
         self._metric, self._waypoints, self._places = metric, waypoints, places
-        weights, ends = metric.weights, find_ends(metric, waypoints, places, arrives=True)
+        weights = metric.weights
+        ends = find_ends(metric, waypoints, places, arrives=True)
         self._labelled = weights.label(ends.gates["node"])
         known = np.zeros((weights.hierarchy.height, len(ends.gates)), np.uint64)
         slots = np.argsort(self._labelled.places)
@@ -82,7 +85,8 @@ class _Columns:
         return cells
 
     def _search(self, sources: Ends, times: UInt32s, lengths: UInt32s) -> None:
-        weights, height = self._metric.weights, self._metric.weights.hierarchy.height
+        weights = self._metric.weights
+        height = self._metric.weights.hierarchy.height
         tables = np.empty((2, len(sources.gates), len(self._targets.slots)), np.uint32)
         weights.sweep(self._labelled, sources.gates["node"], *tables)
         most = int(np.diff(sources.first).max())
@@ -118,7 +122,9 @@ def _choose(
     lengths: UInt32s,
 ) -> None:
     """`tables` has the distance between each two gates, and the depth of their path's summit."""
-    rows, columns, arrivals = ledger.topology.rows, ledger.topology.columns, targets.ends
+    rows = ledger.topology.rows
+    columns = ledger.topology.columns
+    arrivals = targets.ends
     for row in range(len(times)):
         first, end = sources.first[row], sources.first[row + 1]
         for at in range(first, end):
@@ -129,7 +135,10 @@ def _choose(
             for depth in range(len(known)):
                 known[depth, at - first] = 0
         for column in range(uint64(times.shape[1])):
-            least, one, other, shares_road = NEVER, uint64(0), uint64(0), False
+            least = NEVER
+            one = uint64(0)
+            other = uint64(0)
+            shares_road = False
             for to in range(
                 uint64(arrivals.first[column]), uint64(arrivals.first[column + uint64(1)])
             ):
@@ -142,18 +151,21 @@ def _choose(
             if shares_road or least >= NEVER // 2:
                 times[row, column] = lengths[row, column] = _SAME_ROAD if shares_road else NO_ROUTE
                 continue
-            summit, own = int64(tables[1, one, other]), int64(one) - first
+            summit = int64(tables[1, one, other])
+            own = int64(one) - first
             if known[summit, own] == 0:
                 node = int64(rank[sources.gates[one].node])
                 known[summit, own] = uint64(1) + climbed_amount(
                     ledger, int64(UP), node, summit, scratch[own][::1], known[:, own], stack
                 )
             if targets.known[summit, other] == 0:
-                node, slot = int64(rank[arrivals.gates[other].node]), targets.slots[other]
+                node = int64(rank[arrivals.gates[other].node])
+                slot = targets.slots[other]
                 labels = targets.labels[slot // LANES, slot % LANES :: LANES]
                 targets.known[summit, other] = uint64(1) + climbed_amount(
                     ledger, int64(DOWN), node, summit, labels, targets.known[:, other], stack
                 )
             amount = known[summit, own] + targets.known[summit, other] - uint64(2)
             amount += sources.amounts[one] + arrivals.amounts[other]
-            times[row, column], lengths[row, column] = uint32(amount >> uint64(32)), uint32(amount)
+            times[row, column] = uint32(amount >> uint64(32))
+            lengths[row, column] = uint32(amount)

@@ -12,7 +12,8 @@ def nearest(request: NearestRequest, view: View) -> list[Place]:
     """A place on each of the nearest roads."""
     if not 1 <= request.limit <= limits.NEAREST:
         raise InputError(f"limit must be from 1 to {limits.NEAREST}", "limit")
-    metric, point = view.metric(request.profile, request.options), request.point
+    metric = view.metric(request.profile, request.options)
+    point = request.point
     (places,) = snap_each(
         metric, check_waypoints(point, "point".format), request.options.snap_to_any, request.limit
     )

@@ -38,7 +38,8 @@ def _snap_all(
 
 def snap_each(metric: ProfileMetric, waypoints: Records, to_any: bool, count: int = 1) -> Records:
     """A row of places for every waypoint, with segment -1 where there are too few."""
-    network, tier = metric.network, snapping.ISLAND if to_any else snapping.STREET
+    network = metric.network
+    tier = snapping.ISLAND if to_any else snapping.STREET
     return snapping.snap(
         network.index, network.roads.points, metric.costs.grades, waypoints, tier, count
     )
@@ -63,11 +64,9 @@ def _no_road(metric: ProfileMetric, waypoint: Records, name: str) -> InputError:
 
 def describe_places(network: Network, places: Records) -> list[Place]:
     """Places as results."""
-    node, way, way_ids = (
-        network.roads.points["node"],
-        network.roads.points["way"],
-        network.roads.way_ids,
-    )
+    node = network.roads.points["node"]
+    way = network.roads.points["way"]
+    way_ids = network.roads.way_ids
     return [
         Place(
             (lon, lat), distance, way_ids.item(way.item(segment)), network.name_of(segment),

@@ -31,7 +31,9 @@ def find_spans(
     limit: int,
 ) -> Records:
     """`limit` is in milliseconds or centimetres."""
-    hierarchy, graph, shift = metric.weights.hierarchy, metric.graph, 32 * by_time
+    hierarchy = metric.weights.hierarchy
+    graph = metric.graph
+    shift = 32 * by_time
     ends = find_ends(metric, waypoint, place, inbound)
     nodes, edges = (
         np.empty(n, _LABEL) for n in (len(hierarchy.tree.rank), len(metric.network.head))
@@ -93,8 +95,10 @@ def _search(
             continue
         within -= label.measure <= limit
         for at in range(adjacency.first[node], adjacency.first[node + 1]):
-            move, other = int64(adjacency.edges[at]), adjacency.nodes[at]
-            edge, turn = int64(graph.states[graph.state[move]].edge), turn_cost(driving, move)[0]
+            move = int64(adjacency.edges[at])
+            other = adjacency.nodes[at]
+            edge = int64(graph.states[graph.state[move]].edge)
+            turn = turn_cost(driving, move)[0]
             turning = _measure(turn_amount(driving, move), shift)
             entry = label.ticks + (0 if inbound else turn)
             if (inbound or turn != UNREACHABLE) and entry < edges[edge].ticks:
@@ -150,7 +154,8 @@ def _walk(
     count: int,
 ) -> int:
     """Add the spans of an edge from a position on, or back from it."""
-    end, passes = 0 if inbound else segment_count(driving.first_point, edge), boolean(inbound)
+    end = 0 if inbound else segment_count(driving.first_point, edge)
+    passes = boolean(inbound)
     while position != end and measure <= limit:
         step = int64(np.ceil(position)) - 1 if inbound else int64(position)
         onward = float(step if inbound else step + 1)
@@ -163,6 +168,7 @@ def _walk(
         span = spans[min(count, len(spans) - 1)]
         span.lon, span.lat = between(one, other, position - step)
         span.to_lon, span.to_lat = between(one, other, onward - step)
-        span.low, measure = measure, measure + _measure(amount_of(cost), shift)
+        span.low = measure
+        measure = measure + _measure(amount_of(cost), shift)
         span.high, position, count = measure, onward, count + 1
     return count

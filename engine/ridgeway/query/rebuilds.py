@@ -55,19 +55,17 @@ class Rebuilds:
                 threading.Thread(target=self._run, args=work, daemon=True).start()
         return metric.weights
 
-    def _run(self, build: _Build, name: str, shape: Hierarchy, moves: UInt32s) -> None:
-        from ridgeway.hierarchy.kinds import Recipe
+    def _run(self, build: _Build, name: str, hierarchy: Hierarchy, moves: UInt32s) -> None:
+        from ridgeway.hierarchy.recipe import Recipe
 
         try:
             order = build.searcher.order if build.searcher else None
-            searcher = Recipe(name).build(shape, moves, order)
+            searcher = Recipe(name).build(hierarchy, moves, order)
         except (RidgewayError, MemoryError) as error:
             log.error("The hierarchy %s cannot be built, so cch goes on answering: %r", name, error)
             return
         with self._lock:
-            build.searcher, build.moves, build.edition, build.is_running = (
-                searcher,
-                moves,
-                -1,
-                False,
-            )
+            build.searcher = searcher
+            build.moves = moves
+            build.edition = -1
+            build.is_running = False

@@ -83,10 +83,8 @@ def check_trip(count: int, field: str) -> None:
 def describe_drives(drives: Drives, revision: int) -> list[Route | None]:
     """Each trip's route, or None."""
     metric = drives.plan.metric
-    scale, waypoints = (
-        metric.costs.ticks_per_weight,
-        describe_places(metric.network, drives.plan.places),
-    )
+    scale = metric.costs.ticks_per_weight
+    waypoints = describe_places(metric.network, drives.plan.places)
     _, _, _, _, arrival, ticks, time, length, _, point, node, way = zip(
         *drives.legs.tolist(), strict=True
     )

@@ -6,6 +6,8 @@ import numpy as np
 
 from ridgeway.api.results import Route, Step
 from ridgeway.arrays import Records, offsets, ranges
+from ridgeway.network.geometry import wrapped
+from ridgeway.network.roads import turn_angles
 from ridgeway.query.drives import Drives
 from ridgeway.state.profile_metric import ProfileMetric
 
@@ -25,7 +27,7 @@ def add_steps(drives: Drives, route: Route) -> None:
         leg.steps = _Leg(metric, pieces).steps(drives.geometry, end)
 
 
-def direction_of(angle: float) -> str:
+def _direction_of(angle: float) -> str:
     """A turn by its angle, rightward from straight on."""
     side = "right" if angle > 0 else "left"
     names = {_STRAIGHT: "straight", 55: f"slight {side}", 130: side, 175: f"sharp {side}"}
@@ -37,7 +39,8 @@ class _Leg:
 
     def __init__(self, metric: ProfileMetric, pieces: Records) -> None:
         self._network = network = metric.network
-        self._scale, roads = metric.costs.ticks_per_weight, network.roads
+        self._scale = metric.costs.ticks_per_weight
+        roads = network.roads
         self._side = turns.driving_side if (turns := metric.costs.profile.turns) else "right"
         kept = np.flatnonzero(pieces["start"] < pieces["end"])
         kept = kept if len(kept) else np.zeros(1, np.int64)
@@ -46,10 +49,13 @@ class _Leg:
             for name in ("ticks", "milliseconds", "centimetres")
         ]
         self._points, edges = pieces["first_point"][kept], pieces["edge"][kept]
-        self._segments, before = roads.first_point[edges >> 1], np.roll(edges, 1)
-        self._kinds, self._names = network.road_kinds(edges), network.names_of(self._segments)
-        self._into, self._out = (network.bearings[before ^ 1] + 180) % 360, network.bearings[edges]
-        self._angles = (self._out - self._into + 180) % 360 - 180
+        self._segments = roads.first_point[edges >> 1]
+        before = np.roll(edges, 1)
+        self._kinds = network.road_kinds(edges)
+        self._names = network.names_of(self._segments)
+        self._into = (network.bearings[before ^ 1] + 180) % 360
+        self._out = network.bearings[edges]
+        self._angles = turn_angles(network.bearings, before, edges)
 
         first, end = (roads.first_out[roads.tail[edges] + side] for side in (0, 1))
         piece = np.repeat(np.arange(len(edges)), end - first)
@@ -59,14 +65,16 @@ class _Leg:
         )
         is_other = (metric.costs.grades[start] >> (exits & 1) & 1).astype(np.bool_)
         is_other &= (exits != edges[piece]) & (exits != before[piece] ^ 1)
-        angles = (network.bearings[exits] - self._into[piece] + 180) % 360 - 180
+        angles = turn_angles(network.bearings, before[piece], exits)
         angles = np.where(is_other, angles, 360)
         self._rivals = angles[np.lexsort((abs(angles), piece))[offsets(end - first)[:-1]]]
         is_way_out = is_other & (network.road_kinds(exits) != "roundabout")
         self._has_exit = np.bincount(piece, is_way_out, len(edges)) > 0
 
     def steps(self, geometry: Records, end: int) -> list[Step]:
-        kinds, turn, rival = self._kinds, abs(self._angles), abs(self._rivals)
+        kinds = self._kinds
+        turn = abs(self._angles)
+        rival = abs(self._rivals)
         came = np.roll(kinds, 1)
         is_choice = (rival < 360) & (turn > _STRAIGHT) & ((turn > 55) | (rival < turn + 30))
         is_fork = (np.maximum(turn, rival) < _FORK) & (kinds == "link")
@@ -84,7 +92,9 @@ class _Leg:
         return [*steps, arrival]
 
     def _step(self, at: int, stop: int, geometry: Records) -> Step:
-        point, name, exit_number = int(self._points[at]), self._names[at], 0
+        point = int(self._points[at])
+        name = self._names[at]
+        exit_number = 0
         maneuver, direction = self._maneuver(at) if at else ("depart", "")
         before, after = round(self._into[at]) % 360, round(self._out[at]) % 360
         if maneuver == "roundabout":
@@ -97,7 +107,8 @@ class _Leg:
                 else "Enter the roundabout"
             )
         elif maneuver == "depart":
-            before, after = 0, _bearing(geometry[point], geometry[point + 1])
+            before = 0
+            after = _bearing(geometry[point], geometry[point + 1])
             words = f"Head {_COMPASS[round(after / 45) % 8]}"
         elif self._kinds[at] == "ferry" or direction in ("uturn", "straight"):
             words = {"uturn": "Turn round"}.get(direction, "Continue")
@@ -115,7 +126,8 @@ class _Leg:
 
     def _maneuver(self, at: int) -> tuple[str, str]:
         came, kind, angle, rival = *self._kinds[at - 1 : at + 1], self._angles[at], self._rivals[at]
-        direction, is_fork = direction_of(angle), max(abs(angle), abs(rival)) < _FORK
+        direction = _direction_of(angle)
+        is_fork = max(abs(angle), abs(rival)) < _FORK
         keep = "slight right" if angle > rival else "slight left"
         if kind == "roundabout":
             return "roundabout", direction
@@ -130,5 +142,5 @@ class _Leg:
 
 
 def _bearing(start: Records, end: Records) -> int:
-    east = ((end[0] - start[0] + 180) % 360 - 180) * np.cos(np.radians(start[1]))
+    east = wrapped(end[0] - start[0]) * np.cos(np.radians(start[1]))
     return round(float(np.degrees(np.arctan2(east, end[1] - start[1])))) % 360

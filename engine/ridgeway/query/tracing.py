@@ -43,21 +43,28 @@ def cut_pieces(
     count = points = 0
     for index in range(len(legs) - 1):
         leg = legs[index]
-        leg.first_piece, leg.ticks, leg.milliseconds, leg.centimetres = count, 0, 0, 0
+        leg.first_piece = count
+        leg.ticks = 0
+        leg.milliseconds = 0
+        leg.centimetres = 0
         if leg.arrival < 0:
             continue
         departure, arrival = gates[leg.departure], gates[leg.arrival]
-        pieces[count].edge, pieces[count].move = departure.edge, NO_MOVE
+        pieces[count].edge = departure.edge
+        pieces[count].move = NO_MOVE
         count += 1
         for move in moves[first_move[index] : first_move[index + 1]]:
-            pieces[count].edge, pieces[count].move = graph.states[graph.state[move]].edge, move
+            pieces[count].edge = graph.states[graph.state[move]].edge
+            pieces[count].move = move
             count += 1
         if arrival.move != REFUND and not stays_on_edge(departure, arrival):
             pieces[count].edge, pieces[count].move = arrival.edge, arrival.move
             count += 1
 
         for at in range(leg.first_piece, count):
-            piece, is_first, is_last = pieces[at], at == leg.first_piece, at == count - 1
+            piece = pieces[at]
+            is_first = at == leg.first_piece
+            is_last = at == count - 1
             length = segment_count(driving.first_point, piece.edge)
             piece.start = departure.position if is_first else 0.0
             piece.end = arrival.position if is_last else length
@@ -102,7 +109,8 @@ def trace(
         if starts[index]:
             trip_nodes, trip_ways = node_count, way_count
         for at in range(leg.first_piece, legs[index + 1].first_piece):
-            piece, is_last = pieces[at], at == legs[index + 1].first_piece - 1
+            piece = pieces[at]
+            is_last = at == legs[index + 1].first_piece - 1
             piece.first_point = point_count - 1
             for step in range(math.ceil(piece.start), math.floor(piece.end) + 1):
                 point = roads.points[point_at(roads.first_point, piece.edge, step)]

@@ -31,7 +31,9 @@ def tradeoffs(request: TradeoffsRequest, view: View) -> list[Tradeoff]:
         raise InputError("trade-offs choose their own costs; leave out cost", "cost")
     check_trip(len(request.waypoints), "waypoints")
     base = view.metric(request.profile, request.options)
-    network, profile, avoidance = base.network, base.costs.profile, avoidance_of(request.options)
+    network = base.network
+    profile = base.costs.profile
+    avoidance = avoidance_of(request.options)
     located = locate(base, request.waypoints, request.options, "waypoints[{}]".format)
     rules = [rule.model_copy(update={"penalty": None}) for rule in profile.rules]
 
@@ -40,7 +42,8 @@ def tradeoffs(request: TradeoffsRequest, view: View) -> list[Tradeoff]:
         blend = profile.model_copy(update={"rules": rules, "cost": cost})
         metric = base.derived(evaluate(network, blend, avoided), base.live)
         drives = find_drives(metric, *located, [0, len(request.waypoints)], False)
-        (route,), prices = describe_drives(drives, view.revision), metric.costs.prices
+        (route,) = describe_drives(drives, view.revision)
+        prices = metric.costs.prices
         pieces = drives.pieces[: drives.legs["first_piece"][-1]]
         kinds = network.lookup.segment_tags[network.roads.first_point[pieces["edge"] >> 1]]
         is_toll = prices.ways["toll"][kinds, pieces["edge"] & 1]

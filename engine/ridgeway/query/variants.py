@@ -14,14 +14,13 @@ from pydantic import ValidationError
 
 from ridgeway import limits
 from ridgeway.api.options import AVOIDABLE, Options
-from ridgeway.errors import InputError
+from ridgeway.errors import InputError, suggest
 from ridgeway.profile.avoidance import Avoidance
 from ridgeway.profile.costs import evaluate
 from ridgeway.profile.document import describe
 from ridgeway.profile.schema import Cost, Profile, Vehicle
 from ridgeway.profile.size_classes import size_class
 from ridgeway.state.profile_metric import ProfileMetric
-from ridgeway.text import suggest
 
 _Section = TypeVar("_Section", Vehicle, Cost)
 
@@ -43,7 +42,8 @@ class Variants:
             raise InputError(f"RIDGEWAY_CACHE_MB must be a whole number, not {budget!r}")
         self._budget = int(budget) * 2**20
         self._entries: collections.OrderedDict[Any, _Entry] = collections.OrderedDict()
-        self._lock, self._building = threading.Lock(), threading.Semaphore(2)
+        self._lock = threading.Lock()
+        self._building = threading.Semaphore(2)
 
     def metric(self, base: ProfileMetric, options: Options, edition: int) -> ProfileMetric:
         """The metric that a request sees, given its profile's at this edition of the roads."""
@@ -51,7 +51,8 @@ class Variants:
         if not (options.vehicle or options.cost or avoids):
             return base
         tags, plain = base.network.tags, base.costs.profile
-        profile, avoidance = _changed(plain, options), avoidance_of(options)
+        profile = _changed(plain, options)
+        avoidance = avoidance_of(options)
         key = size_class(tags, profile.vehicle), profile.cost, avoidance
         if key == (size_class(tags, plain.vehicle), plain.cost, Avoidance()):
             return base
@@ -110,4 +111,6 @@ def avoidance_of(options: Options) -> Avoidance:
         raise InputError(f"cannot avoid {name[:60]!r}; {suggest(name, AVOIDABLE)}", "avoid")
     limits.check(len(options.avoid_ways), limits.AVOIDED_WAYS, "ways to avoid", "avoid")
     limits.check(sum(map(len, options.avoid_areas)), limits.AREA_BYTES, "bytes of areas", "avoid")
-    return Avoidance(*map(frozenset, (options.avoid, options.avoid_ways, options.avoid_areas)))  # type: ignore[arg-type]
+    return Avoidance(
+        frozenset(options.avoid), frozenset(options.avoid_ways), frozenset(options.avoid_areas)
+    )

@@ -1,5 +1,6 @@
 """One profile's offers, snapped, with their search spaces."""
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -60,10 +61,12 @@ class Block:
         self._ranks = [tree.rank[ends.gates["node"]] for ends in self._ends]
         for side in (UP, DOWN):
             sweeps.mark_spaces(tree.parent, self._ranks[side], marks[side])
-        self.direct, ledger = np.empty(len(self.offers)), ledger_of(metric)
+        self.direct = np.empty(len(self.offers))
+        ledger = ledger_of(metric)
 
         def compute(some: slice) -> None:
-            memory, (starts, ends) = sweeps.new_memory(height, 0), self._ends
+            memory = sweeps.new_memory(height, 0)
+            (starts, ends) = self._ends
             sweeps.pair_times(
                 ledger, tree.rank, starts, ends, some.start, memory, self.direct[some]
             )
@@ -98,17 +101,14 @@ class Index:
     def update(self, metric: ProfileMetric, edition: int, changed: dict[str, Offer | None]) -> None:
         """Follow the offers that were added, replaced or removed, and the traffic."""
         for block in self.blocks:
-            block.is_held[
-                [block.positions[name] for name in changed if name in block.positions]
-            ] = False
+            gone = [block.positions[name] for name in changed if name in block.positions]
+            block.is_held[gone] = False
         fresh = [o for o in changed.values() if o and o.profile == metric.costs.profile.name]
         while self.blocks and (
             self.blocks[-1].is_held.sum() <= 2 * len(fresh) or self.blocks[-1].is_held.mean() < 0.5
         ):
             last = self.blocks.pop()
-            fresh += [
-                offer for offer, is_held in zip(last.offers, last.is_held, strict=True) if is_held
-            ]
+            fresh += itertools.compress(last.offers, last.is_held)
         if fresh:
             self.blocks.append(Block(metric, fresh))
         for block in self.blocks:
@@ -116,7 +116,8 @@ class Index:
 
     def times(self, metric: ProfileMetric, stops: Sequence[Stops]) -> list[list[Floats]]:
         """By side and block: the seconds to the pickup, and from the drop-off."""
-        hierarchy, found = metric.weights.hierarchy, [list[Floats](), list[Floats]()]
+        hierarchy = metric.weights.hierarchy
+        found = [list[Floats](), list[Floats]()]
         tree, ledger = hierarchy.tree, ledger_of(metric)
 
         def compute(side: int) -> None:

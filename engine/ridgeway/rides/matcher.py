@@ -57,7 +57,9 @@ class Matcher:
         offers = self._writer.state.offers
         known = self._indexes if offers.journal is self._journal else {}
         recent = {name: offers.held.get(name) for name in offers.journal[self._read :]}
-        self._journal, self._read, self._indexes = offers.journal, len(offers.journal), {}
+        self._journal = offers.journal
+        self._read = len(offers.journal)
+        self._indexes = {}
         return {
             name: (known[name], recent)
             if name in known and known[name].costs is metric.costs
@@ -87,7 +89,8 @@ def _candidates(index: Index, metric: ProfileMetric, request: MatchRideRequest) 
         locate(metric, request.dropoff, Options(), "dropoff".format),
     ]
     (ride,) = seconds_between(metric, *stops)
-    now, latest = time.time(), math.inf if request.latest is None else request.latest
+    now = time.time()
+    latest = math.inf if request.latest is None else request.latest
     found = []
     for block, before, after in zip(index.blocks, *index.times(metric, stops), strict=True):
         terms = block.terms

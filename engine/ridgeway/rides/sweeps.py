@@ -37,7 +37,8 @@ def new_memory(height: int, node_count: int) -> Memory:
     """`node_count` may be 0 for `pair_times`."""
     labels = np.empty(node_count, _LABEL)
     labels["ticks"] = NEVER
-    known, stack = np.empty((2, height), np.uint64), np.empty(3 * height + 2, np.uint64)
+    known = np.empty((2, height), np.uint64)
+    stack = np.empty(3 * height + 2, np.uint64)
     return Memory(search.new_scratch(height), known, stack, labels, np.empty(height, _LABEL))
 
 
@@ -54,42 +55,55 @@ def sweep(
     ledger: Ledger,
     rank: UInt32s,
     parent: UInt32s,
-    way: int,
+    direction: int,
     place: Ends,
     marks: Bools,
     memory: Memory,
 ) -> None:
     """Label the marked nodes with their best paths to the place (`UP`) or from it (`DOWN`)."""
-    rows, columns, labels = ledger.topology.rows, ledger.topology.columns, memory.labels
+    rows = ledger.topology.rows
+    columns = ledger.topology.columns
+    labels = memory.labels
     for index, gate in enumerate(place.gates):
         node = end = int64(rank[gate.node])
         climbed = memory.scratch[0]
-        search.climb(rows, columns, ledger.arcs, 1 - way, end, climbed, memory.scratch[-1])
+        search.climb(rows, columns, ledger.arcs, 1 - direction, end, climbed, memory.scratch[-1])
         _forget(memory)
         while node < len(marks):
-            depth = int64(rows[way, node].depth)
+            depth = int64(rows[direction, node].depth)
             if climbed[depth] != UNREACHABLE and gate.ticks + climbed[depth] < labels[node].ticks:
                 labels[node].ticks = gate.ticks + climbed[depth]
                 labels[node].amount = place.amounts[index] + climbed_amount(
-                    ledger, 1 - way, end, depth, climbed[::1], memory.known[0][::1], memory.stack
+                    ledger,
+                    1 - direction,
+                    end,
+                    depth,
+                    climbed[::1],
+                    memory.known[0][::1],
+                    memory.stack,
                 )
             node = int64(parent[node])
     for node in range(len(marks) - 1, -1, -1):
         if marks[node]:
-            row, own, best = rows[way, node], labels[node], -1
-            for position in range(uint32(row_length(rows, way, node))):
+            row, own, best = rows[direction, node], labels[node], -1
+            for position in range(uint32(row_length(rows, direction, node))):
                 weight = ledger.arcs[row.first_arc + position]
                 ticks = memory.by_depth[columns[row.first_column + position]].ticks + weight
                 if (ticks < own.ticks) & (weight != UNREACHABLE):
                     own.ticks, best = ticks, int64(position)
-            own.position, memory.by_depth[row.depth].ticks = best, own.ticks
+            own.position = best
+            memory.by_depth[row.depth].ticks = own.ticks
     for node in range(len(marks) - 1, -1, -1):  # apart, so that amounts can be fetched ahead
         ahead = max(node - _AHEAD, 0)
         fetch(
-            ledger.memo, ledger.epoch, uint32(rows[way, ahead].first_arc + labels[ahead].position)
+            ledger.memo,
+            ledger.epoch,
+            uint32(rows[direction, ahead].first_arc + labels[ahead].position),
         )
         if marks[node]:
-            row, own, best = rows[way, node], labels[node], labels[node].position
+            row = rows[direction, node]
+            own = labels[node]
+            best = labels[node].position
             if best >= 0:
                 above = memory.by_depth[columns[row.first_column + best]].amount
                 own.amount = above + arc_amount(ledger, uint32(row.first_arc + best), memory.stack)
@@ -123,7 +137,9 @@ def pair_times(
     seconds: Floats,
 ) -> None:
     """The time from each start, from `first` on, to the end at the same index."""
-    rows, columns, scratch = ledger.topology.rows, ledger.topology.columns, memory.scratch
+    rows = ledger.topology.rows
+    columns = ledger.topology.columns
+    scratch = memory.scratch
     for index in range(first, first + len(seconds)):
         least, amount, shares_road = NEVER, uint64(0), False
         for to in range(ends.first[index], ends.first[index + 1]):
@@ -136,22 +152,20 @@ def pair_times(
                 search.climb(
                     rows, columns, ledger.arcs, int64(UP), source, scratch[UP], scratch[-1]
                 )
-                summit = search.common_depths(rows, source, target) - 1
-                distance = search.meet(scratch[UP], scratch[DOWN], summit + 1)
+                depths = search.common_depths(rows, source, target)
+                distance = search.meet(scratch[UP], scratch[DOWN], depths)
                 shares_road |= starts.roads[at] == ends.roads[to]
                 if distance == UNREACHABLE or starts.ticks[at] + distance + ends.ticks[to] >= least:
                     continue
-                while scratch[UP, summit] + scratch[DOWN, summit] != distance:
-                    summit -= 1
-                least, amount = (
-                    starts.ticks[at] + distance + ends.ticks[to],
-                    starts.amounts[at] + ends.amounts[to],
-                )
+                summit = search.find_summit(scratch[UP], scratch[DOWN], depths, distance)
+                least = starts.ticks[at] + distance + ends.ticks[to]
+                amount = starts.amounts[at] + ends.amounts[to]
                 _forget(memory)
-                for way in range(2):
+                for direction in range(2):
+                    end = target if direction == DOWN else source
                     amount += climbed_amount(
-                        ledger, way, target if way else source, summit, scratch[way][::1],
-                        memory.known[way][::1], memory.stack,
+                        ledger, direction, end, summit, scratch[direction][::1],
+                        memory.known[direction][::1], memory.stack,
                     )  # fmt: skip
         seconds[index - first] = _seconds(least, amount, shares_road)
 

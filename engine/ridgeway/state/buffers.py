@@ -59,7 +59,9 @@ class Buffers:
             self._exchange.publish(current, revision)
             return
         if self._current and self._current.snapshot.network is not self._book.network:
-            retired, self._current, self._spares = self._current, None, []
+            retired = self._current
+            self._current = None
+            self._spares = []
             buffer = self._blank({retired.snapshot.number})
         else:
             buffer = self._take_spare()
@@ -118,7 +120,8 @@ class Buffers:
         costs: Mapping[str, Costs],
         profiles: Mapping[str, Resolved],
     ) -> None:
-        old, current = buffer.snapshot, self._current and self._current.snapshot
+        old = buffer.snapshot
+        current = self._current and self._current.snapshot
         if buffer.missed is not None:
             slots = np.append(buffer.missed, slots)
         elif current:
@@ -135,7 +138,8 @@ class Buffers:
         }
 
         def update(name: str) -> None:
-            metric, latest = metrics[name], current.metrics.get(name) if current else None
+            metric = metrics[name]
+            latest = current.metrics.get(name) if current else None
             if latest is None or latest.costs is not metric.costs:
                 metric.rebuild()
                 return

@@ -8,10 +8,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ridgeway import limits
-from ridgeway.errors import InputError, NotFoundError
+from ridgeway.errors import InputError, no_profile
 from ridgeway.profile import library
 from ridgeway.profile.document import Document, read_document
-from ridgeway.text import suggest
 
 KEPT_VERSIONS = 10
 
@@ -52,8 +51,7 @@ class Catalog:
     def history(self, name: str) -> History:
         """The versions of a profile that the caller named."""
         if name not in self.documents:
-            problem = f"there is no profile {name!r}; {suggest(name, self.documents)}"
-            raise NotFoundError(problem, "profile")
+            raise no_profile(name, self.documents)
         return self._history(name)
 
     def changed(

@@ -58,7 +58,9 @@ def list_all(request: requests.ListProfilesRequest, writer: Writer) -> Answer[li
 def check(request: requests.CheckProfileRequest, writer: Writer) -> Answer[ProfileCheck]:
     """Evaluate a profile aside, while the writer goes on."""
     with writer.lock:
-        network, documents, stamp = writer.network, writer.state.catalog.documents, writer.stamp()
+        network = writer.network
+        documents = writer.state.catalog.documents
+        stamp = writer.stamp()
     resolved = library.resolve(
         read_document(request.text, request.file_name or "profile"), documents
     )
@@ -89,10 +91,8 @@ def follow_file(writer: Writer, file: str, text: str | None) -> None:
 
 
 def _version(writer: Writer, name: str) -> ProfileVersion:
-    version, document = (
-        writer.state.catalog.history(name)[-1]["version"],
-        writer.state.catalog.documents[name],
-    )
+    version = writer.state.catalog.history(name)[-1]["version"]
+    document = writer.state.catalog.documents[name]
     extends = document.fields.get("extends") or ""
     return ProfileVersion(name, version, extends, document.text, *writer.stamp())
 

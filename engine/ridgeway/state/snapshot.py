@@ -4,11 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ridgeway.arrays import Int64s
-from ridgeway.errors import NotFoundError
+from ridgeway.errors import no_profile
 from ridgeway.network.network import Network
 from ridgeway.profile.library import Resolved
 from ridgeway.state.profile_metric import ProfileMetric
-from ridgeway.text import suggest
 from ridgeway.traffic.live import Live
 
 
@@ -32,6 +31,5 @@ class Snapshot:
         """The metric of a profile that the caller named; `car` if the name is empty."""
         profile = profile or "car"
         if profile not in self.metrics:
-            problem = f"there is no profile {profile!r}; {suggest(profile, self.metrics)}"
-            raise NotFoundError(problem, "profile")
+            raise no_profile(profile, self.metrics)
         return self.metrics[profile]

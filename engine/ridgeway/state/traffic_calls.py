@@ -9,7 +9,7 @@ import numpy as np
 from ridgeway import limits
 from ridgeway.api import requests
 from ridgeway.api.cells import Columns
-from ridgeway.api.feeds import CsvFile
+from ridgeway.api.feeds import CsvFile, Feed
 from ridgeway.api.requests import Answer
 from ridgeway.api.results import Removal, TrafficListing, TrafficReport, TrafficSource
 from ridgeway.arrays import Bytes, Int64s, Records, frozen
@@ -31,12 +31,7 @@ def push(request: requests.PushTrafficRequest, writer: Writer) -> Answer[Traffic
     sent = Columns(0) if request.feed is None else request.feed
     feed = read_feed(sent, writer.network, time.time(), request.skip_bad_rows)
     replaces = request.replace
-    if (
-        replaces
-        and isinstance(sent, CsvFile)
-        and len(sent.data) < 99
-        and not decode(unpack(sent.data, "feed")).strip()
-    ):
+    if replaces and _is_empty_file(sent):
         replaces = False  # a failed export must not open every closed road
         feed.warnings.append("an empty file replaces nothing; send a header, or clear the source")
 
@@ -83,6 +78,12 @@ def list_rows(request: requests.ListTrafficRequest, writer: Writer) -> Answer[Tr
     rows = [describe(row) | {"source": name} for name, some in held.items() for row in some]
     sources = [TrafficSource(*count) for count in counts.items()]
     return Answer(TrafficListing(sources, rows, *stamp), *stamp)
+
+
+def _is_empty_file(feed: Feed) -> bool:
+    if not isinstance(feed, CsvFile) or len(feed.data) > 100:
+        return False
+    return not decode(unpack(feed.data, "feed")).strip()
 
 
 def _checked(source: str) -> str:

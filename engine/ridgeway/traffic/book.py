@@ -35,7 +35,8 @@ class Book:
         self.slot_count = 2 * len(network.roads.points) + len(network.turn_graph.origin)
         self.next_due = math.inf  # no row starts or ends before this
         self._sources: dict[str, int] = {}
-        self._rows, self._source = np.empty(0, ROW), np.empty(0, np.uint32)
+        self._rows = np.empty(0, ROW)
+        self._source = np.empty(0, np.uint32)
         self._entries = np.zeros(1, _ENTRY)  # entry 0 ends every chain
         self._row_count, self._entry_count, self.size = 0, 1, 0
         self._newest = np.zeros(self.slot_count + _LIMBO, np.uint32)
@@ -66,7 +67,8 @@ class Book:
         _whole(self._rows)[first:end] = _whole(rows)
         self._source[first:end] = self._sources.setdefault(source, len(self._sources) + 1)
         replaced = _link(*self._arrays(), matches, first, self._entry_count)
-        self._row_count, self._entry_count = end, self._entry_count + len(matches)
+        self._row_count = end
+        self._entry_count = self._entry_count + len(matches)
         self.size += len(rows) - replaced
         self.next_due = min(self.next_due, self._first_due(rows))
         return self._on_map(matches["slot"])
@@ -109,10 +111,13 @@ class Book:
 
     def _compact(self) -> None:
         """Forget the removed rows. The others keep their matches."""
-        held, entries = self._of(None), self._entries[1 : self._entry_count]
-        kept, entries = np.flatnonzero(held), entries.compress(held[entries["row"]])
+        held = self._of(None)
+        entries = self._entries[1 : self._entry_count]
+        kept = np.flatnonzero(held)
+        entries = entries.compress(held[entries["row"]])
         matches = np.empty(len(entries), MATCH)
-        matches["row"], matches["slot"] = (np.cumsum(held) - 1)[entries["row"]], entries["slot"]
+        matches["row"] = (np.cumsum(held) - 1)[entries["row"]]
+        matches["slot"] = entries["slot"]
         _whole(self._rows)[: len(kept)] = _whole(self._rows).take(kept)
         self._source[: len(kept)] = self._source[kept]
         ids = np.bincount(self._source[: len(kept)], minlength=len(self._sources) + 1)
@@ -121,7 +126,8 @@ class Book:
         self._sources = {name: id_ for id_, name in enumerate(names, 1)}
         self._newest[self._entries["slot"][1 : self._entry_count]] = 0
         _link(*self._arrays(), matches, 0, 1)
-        self._row_count, self._entry_count = len(kept), 1 + len(matches)
+        self._row_count = len(kept)
+        self._entry_count = 1 + len(matches)
 
     def _arrays(self) -> tuple[Records, UInt32s, Records, UInt32s]:
         return self._rows, self._source, self._entries, self._newest
@@ -153,7 +159,8 @@ class Book:
         if len(lost) == 0:
             return matches
         limbo = np.empty(len(lost), MATCH)
-        limbo["row"], limbo["slot"] = lost, self.slot_count + rows["first"][lost] % _LIMBO
+        limbo["row"] = lost
+        limbo["slot"] = self.slot_count + rows["first"][lost] % _LIMBO
         return np.concatenate([matches, limbo])
 
 
@@ -193,7 +200,8 @@ def _link(
     """Put each match at the head of its chain, and drop dead entries. Counts the rows replaced."""
     replaced = 0
     for index, matched in enumerate(matches):
-        row, entry = first_row + matched.row, entries[first_entry + index]
+        row = first_row + matched.row
+        entry = entries[first_entry + index]
         entry.row, entry.slot, entry.older = row, matched.slot, newest[matched.slot]
         newest[matched.slot] = first_entry + index
         while entry.older:
@@ -253,9 +261,14 @@ def _resolve(
     live: Live,
 ) -> None:
     for index, slot in enumerate(slots):
-        speed, factor, penalty, at = math.inf, math.inf, -1.0, newest[slot]
+        speed = math.inf
+        factor = math.inf
+        penalty = -1.0
+        at = newest[slot]
         while at:
-            row, id_, at = rows[entries[at].row], source[entries[at].row], entries[at].older
+            row = rows[entries[at].row]
+            id_ = source[entries[at].row]
+            at = entries[at].older
             if id_ == _REMOVED or seen[id_] == index or not row.start <= now < row.end:
                 continue
             seen[id_] = index

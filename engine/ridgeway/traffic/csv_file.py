@@ -10,11 +10,10 @@ import numpy as np
 from ridgeway import limits
 from ridgeway.api.cells import IDS, NAMES, NUMBERS, Columns
 from ridgeway.arrays import Bools, Bytes, Floats, Int64s
-from ridgeway.errors import InputError
+from ridgeway.errors import InputError, suggest
 from ridgeway.jit import inlined, int64, kernel
 from ridgeway.network.network import Network
 from ridgeway.sheets import Sheet, read_sheet
-from ridgeway.text import suggest
 from ridgeway.traffic.matching import are_adjacent
 
 _SPELLINGS = {name: name for name in (*NAMES, "comment", "source", "weight")} | {
@@ -50,7 +49,8 @@ def read_csv(data: bytes, network: Network) -> tuple[Columns, Int64s, list[str]]
 
     kinds = [_ID if n in IDS else _NUMBER if n in NUMBERS else _WORD * (n in NAMES) for n in names]
     cells = np.empty((len(names), line_count), np.int64)
-    starts, plain = np.empty(line_count + 1, np.int64), np.empty(line_count, np.bool_)
+    starts = np.empty(line_count + 1, np.int64)
+    plain = np.empty(line_count, np.bool_)
     _read_plain_lines(
         np.frombuffer(sheet.body, np.uint8), ord(sheet.delimiter), np.array(kinds),
         len(names) if sheet.header else 0, cells, cells.view(np.float64), starts, plain,
@@ -157,7 +157,8 @@ def _read_cell(text: Bytes, at: int, delimiter: int) -> tuple[int, int, bool, in
     while text[at] != _NEWLINE and (quoted or text[at] != delimiter):
         letter = text[at]
         if _ZERO <= letter <= _NINE:
-            digits, count = 10 * digits + int64(letter) - _ZERO, count + 1
+            digits = 10 * digits + int64(letter) - _ZERO
+            count += 1
             decimals += decimals >= 0
             is_number &= not ended and count <= 18
         elif (letter == _DOT or letter == _COMMA) and decimals < 0 and count > 0:  # noqa: SIM109

@@ -45,7 +45,8 @@ def read_feed(
     else:
         columns, numbers = sent, np.arange(sent.count)
 
-    problems, bad = dict(columns.problems), np.zeros(columns.count, np.bool_)
+    problems = dict(columns.problems)
+    bad = np.zeros(columns.count, np.bool_)
     bad[list(problems)] = True
     for failing, problem in _checks(columns, targets_only):
         for index in np.flatnonzero(failing & ~bad)[: limits.NOTES].tolist():
@@ -104,7 +105,9 @@ def _assemble(
     warnings: list[str],
 ) -> CheckedFeed:
     rows: Records = np.zeros(columns.count, layout.ROW)
-    rows["value"], rows["effect"], rows["end"] = 1, layout.FACTOR, math.inf
+    rows["value"] = 1
+    rows["effect"] = layout.FACTOR
+    rows["end"] = math.inf
 
     def given(name: str) -> Iterator[tuple[Bools | slice, Any]]:
         """The rows that have a cell in this column, and those cells; nothing if none has."""

@@ -24,6 +24,7 @@ NO_TRAFFIC = Live(np.zeros(0, FLOW), np.zeros(0, np.uint32))
 def edges_of(network: Network, slots: Int64s) -> Int64s:
     """The edges whose moves pay for these slots."""
     points, graph = network.roads.points, network.turn_graph
-    segments, moves = slots[slots < 2 * len(points)], slots[slots >= 2 * len(points)]
+    segments = slots[slots < 2 * len(points)]
+    moves = slots[slots >= 2 * len(points)]
     driven = 2 * points["road"][segments >> 1] + (segments & 1)
     return distinct(np.append(driven, graph.states["edge"][graph.state[moves - 2 * len(points)]]))

@@ -9,7 +9,17 @@ import numpy as np
 
 from ridgeway import limits
 from ridgeway.api.results import RowNote
-from ridgeway.arrays import Bools, Bytes, Int64s, Record, Records, UInt32s, filled, ranges
+from ridgeway.arrays import (
+    Bools,
+    Bytes,
+    Int64s,
+    Record,
+    Records,
+    UInt32s,
+    filled,
+    first_at_least,
+    ranges,
+)
 from ridgeway.jit import inlined, int64, kernel, subroutine
 from ridgeway.network import snapping
 from ridgeway.network.network import Lookup, Network
@@ -44,7 +54,8 @@ def place_spots(network: Network, grades: Bytes, feed: CheckedFeed) -> tuple[Rec
     spots = np.flatnonzero(feed.rows["target"] == SPOT)
     waypoints = np.empty(len(spots), snapping.WAYPOINT)
     waypoints["lon"], waypoints["lat"], heading = feed.spots.T
-    waypoints["heading"], waypoints["radius"] = np.nan_to_num(heading), SPOT_RADIUS
+    waypoints["heading"] = np.nan_to_num(heading)
+    waypoints["radius"] = SPOT_RADIUS
     waypoints["tolerance"] = np.where(np.isnan(heading), 180, SPOT_TOLERANCE)
     points, first_point = network.roads.points, network.roads.first_point
     segments = snapping.snap(network.index, points, grades, waypoints)["segment"][:, 0]
@@ -54,7 +65,8 @@ def place_spots(network: Network, grades: Bytes, feed: CheckedFeed) -> tuple[Rec
     spot, side = np.nonzero(runs)
     road = points["road"][segments[spot]]
     counts = first_point[road + 1] - first_point[road] - 1
-    segments, side = ranges(first_point[road], first_point[road] + counts), np.repeat(side, counts)
+    segments = ranges(first_point[road], first_point[road] + counts)
+    side = np.repeat(side, counts)
     origin = np.repeat(spots[spot], counts)
     pairs = feed.rows[origin]
     pairs["first"], pairs["second"] = (points["node"][segments + end] for end in (side, 1 - side))
@@ -69,7 +81,8 @@ def explain_unmatched(
 ) -> list[RowNote]:
     """Why these rows of a feed have no effect."""
     some = unmatched[: limits.NOTES]
-    numbers, rows = feed.numbers[some].tolist(), feed.rows[some]
+    numbers = feed.numbers[some].tolist()
+    rows = feed.rows[some]
     return [RowNote(n, _why(network, row, now)) for n, row in zip(numbers, rows, strict=True)]
 
 
@@ -94,18 +107,9 @@ def _why(network: Network, row: Record, now: float) -> str:
 def _runs_along(points: Records, waypoints: Records, segments: Int64s, runs: Bools) -> None:
     for index, segment in enumerate(segments):
         for side in range(2 if segment >= 0 else 0):
-            start, end = points[segment + side], points[segment + 1 - side]
+            start = points[segment + side]
+            end = points[segment + 1 - side]
             runs[index, side] = snapping.heads_along(waypoints[index], start, end)
-
-
-@inlined
-def _first_at_least(ids: Int64s, number: int) -> int:
-    low, length = int64(0), len(ids)
-    while length > 1:
-        half = length >> 1
-        low += half * (ids[low + half - 1] < number)
-        length -= half
-    return low + int64(ids[low] < number)
 
 
 @inlined
@@ -119,36 +123,58 @@ def _add(matches: Records, count: int, row: int, slot: int) -> int:
 def _match(
     roads: Roads, lookup: Lookup, graph: SearchGraph, rows: Records, matches: Records
 ) -> int:
-    points, count = roads.points, int64(0)
+    count = int64(0)
     for index, row in enumerate(rows):
         if row.target == WAY:
-            way = _first_at_least(roads.way_ids, row.first)
-            if way == len(roads.way_ids) or roads.way_ids[way] != row.first:
-                continue
-            for point in range(int64(lookup.first_point[way]), lookup.first_point[way + 1] - 1):
-                for side in range(2):
-                    if row.second >> side & 1 and points[point].road == points[point + 1].road:
-                        count = _add(matches, count, index, 2 * point + side)
+            count = _add_way(roads, lookup, row, index, matches, count)
         elif row.target != SPOT:
-            is_turn = row.target == TURN
-            start, end = (row.second, row.third) if is_turn else (row.first, row.second)
-            for at in range(_first_at_least(lookup.node_ids, start), len(lookup.node_ids)):
-                if lookup.node_ids[at] != start:
-                    break
-                point = int64(lookup.node_points[at])
-                for side in range(2):
-                    other = point + 1 - 2 * side
-                    if not (0 <= other < len(points) and points[other].node == end):
-                        continue
-                    edge = 2 * int64(points[point].road) + side
-                    if points[other].road != points[point].road:
-                        continue
-                    if not is_turn:
-                        count = _add(matches, count, index, 2 * (point - side) + side)
-                    elif point == point_at(roads.first_point, edge, int64(0)):
-                        count = _add_turns(
-                            points, roads.first_point, graph, edge, row.first, index, matches, count
-                        )
+            count = _add_nodes(roads, lookup, graph, row, index, matches, count)
+    return count
+
+
+@inlined
+def _add_way(
+    roads: Roads, lookup: Lookup, row: Record, index: int, matches: Records, count: int
+) -> int:
+    points, way = roads.points, first_at_least(roads.way_ids, row.first)
+    if way == len(roads.way_ids) or roads.way_ids[way] != row.first:
+        return count
+    for point in range(int64(lookup.first_point[way]), lookup.first_point[way + 1] - 1):
+        for side in range(2):
+            if row.second >> side & 1 and points[point].road == points[point + 1].road:
+                count = _add(matches, count, index, 2 * point + side)
+    return count
+
+
+@inlined
+def _add_nodes(
+    roads: Roads,
+    lookup: Lookup,
+    graph: SearchGraph,
+    row: Record,
+    index: int,
+    matches: Records,
+    count: int,
+) -> int:
+    """Add the segments between a row's last two nodes, or the turns onto them."""
+    points, is_turn = roads.points, row.target == TURN
+    start, end = (row.second, row.third) if is_turn else (row.first, row.second)
+    for at in range(first_at_least(lookup.node_ids, start), len(lookup.node_ids)):
+        if lookup.node_ids[at] != start:
+            break
+        point = int64(lookup.node_points[at])
+        for side in range(2):
+            other = point + 1 - 2 * side
+            is_next = 0 <= other < len(points) and points[other].road == points[point].road
+            if not (is_next and points[other].node == end):
+                continue
+            edge = 2 * int64(points[point].road) + side
+            if not is_turn:
+                count = _add(matches, count, index, 2 * (point - side) + side)
+            elif point == point_at(roads.first_point, edge, int64(0)):
+                count = _add_turns(
+                    points, roads.first_point, graph, edge, row.first, index, matches, count
+                )
     return count
 
 

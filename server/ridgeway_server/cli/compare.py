@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ridgeway.errors import InputError
+from ridgeway.hierarchy.names import HIERARCHIES
 from ridgeway_server.cli import options
 from ridgeway_server.cli.output import print_json, print_table
 
 if TYPE_CHECKING:
     from ridgeway.comparison.table import Row
 
-_NAMES = ("dijkstra", "cch", "ch", "transit", "edge", "highway")
+_NAMES = ("dijkstra", *HIERARCHIES)
 _HEADER = ("Build s", "Arcs", "B/node", "Query µs", "Settled", "Relaxed", "Worst case")
 
 
@@ -36,19 +36,13 @@ def compare(
 
     The second metric is that of --second, or a map's distances, or else the count of edges.
     """
-    from ridgeway.comparison import ranks, table
+    from ridgeway.comparison import graphs, ranks, table
     from ridgeway_server.cli.progress import showing_progress
 
     with showing_progress():
-        first, other = table.load(graph)
-        if second:
-            twin = table.load(second)[0]
-            if any(a.tolist() != b.tolist() for a, b in zip(first[1:3], twin[1:3], strict=True)):
-                raise InputError(f"{second} must list the same arcs as {graph}, in the same order")
-            other = twin.weights
+        first, other = graphs.load(graph, second)
         comparison = table.Comparison(first, queries, not no_bounds)
         rows = list(comparison.rows(only or _NAMES))
-        other = [1] * len(first.tail) if other is None else other
         reuse = list(comparison.reuse(other)) if "ch" in (only or _NAMES) else []
     if as_json:
         print_json({"hierarchies": rows, "second_metric": reuse})

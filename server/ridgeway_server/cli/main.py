@@ -7,7 +7,17 @@ import sys
 import click
 
 from ridgeway.errors import RidgewayError
-from ridgeway_server.cli import areas, compare, maps, profiles, queries, rides, serve, traffic
+from ridgeway_server.cli import (
+    compare,
+    inquiries,
+    maps,
+    places,
+    profiles,
+    rides,
+    routes,
+    serve,
+    traffic,
+)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -17,10 +27,9 @@ def ridgeway() -> None:
 
 
 for _command in (
-    serve.demo, serve.serve, maps.build, queries.route, areas.matrix, areas.isochrone,
-    areas.nearest, queries.tradeoffs, rides.ride,
-    queries.explain, queries.status,
-    traffic.traffic, profiles.profile, compare.compare,
+    serve.demo, serve.serve, maps.build, routes.route, routes.tradeoffs, places.matrix,
+    places.isochrone, places.nearest, inquiries.explain, inquiries.status, traffic.traffic,
+    profiles.profile, rides.ride, compare.compare,
 ):  # fmt: skip
     ridgeway.add_command(_command)
 

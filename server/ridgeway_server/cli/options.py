@@ -87,15 +87,13 @@ def _read_pairs(context: Any, option: Any, texts: tuple[str, ...]) -> dict[str, 
 
 
 def _read_avoid(context: Any, option: Any, texts: tuple[str, ...]) -> list[Any]:
-    return [
-        int(word)
-        if word.lstrip("-").isdecimal()
-        else read_json(Path(word))
-        if "." in word
-        else word
-        for text in texts
-        for word in ([text] if "." in text else text.split(","))
-    ]
+    avoided: list[Any] = []
+    for text in texts:
+        if "." in text:
+            avoided.append(read_json(Path(text)))
+        else:
+            avoided += [int(w) if w.lstrip("-").isdecimal() else w for w in text.split(",")]
+    return avoided
 
 
 def query_options(command: Command) -> Command:

@@ -51,7 +51,8 @@ def _from_geojson(path: Path, text: str) -> list[NamedPoint]:
     whole, points = read_json(path, text), []
     try:
         for feature in whole.get("features", [whole]):
-            geometry, about = feature.get("geometry", feature), feature.get("properties") or {}
+            geometry = feature.get("geometry", feature)
+            about = feature.get("properties") or {}
             name = about.get("name", about.get("id", feature.get("id")))
             many = {"Point": [geometry["coordinates"]], "MultiPoint": geometry["coordinates"]}
             for lon, lat, *_ in many[geometry["type"]]:

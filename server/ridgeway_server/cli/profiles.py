@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ridgeway.errors import NotFoundError
-from ridgeway.text import read_profile, suggest
+from ridgeway.errors import no_profile
+from ridgeway.text import read_profile
 from ridgeway_server.cli import options
 from ridgeway_server.cli.output import print_json, print_table
 
@@ -36,7 +36,10 @@ def check(file: Path, map_path: Path | None, as_json: bool) -> None:
     resolved = resolve_file(file)
     name = resolved.profile.name
     if map_path is None:
-        print_json({"name": name}) if as_json else click.echo(f"{name} is valid.")
+        if as_json:
+            print_json({"name": name})
+        else:
+            click.echo(f"{name} is valid.")
         return
     from ridgeway.maps import open_network
     from ridgeway.profile.report import check_on_map
@@ -90,7 +93,7 @@ def show(client: Client, name: str, as_json: bool) -> None:
     """Print a deployed profile's YAML."""
     profiles = {one.name: one for one in client.list_profiles()}
     if name not in profiles:
-        raise NotFoundError(f"there is no profile {name!r}; {suggest(name, profiles)}")
+        raise no_profile(name, profiles)
     if as_json:
         print_json(profiles[name])
     else:

@@ -15,7 +15,8 @@ class _Steps(logging.Handler):
         self._progress = progress
 
     def emit(self, record: logging.LogRecord) -> None:
-        progress, phase = self._progress, getattr(record, "step", None)
+        progress = self._progress
+        phase = getattr(record, "step", None)
         if phase == "started" and not progress.disable:
             progress.add_task(record.getMessage(), total=None)
             return
@@ -34,7 +35,8 @@ def showing_progress() -> Iterator[None]:
         *columns, console=console, transient=True, disable=not sys.stderr.isatty(),
         redirect_stdout=False,
     )  # fmt: skip
-    log, handler = logging.getLogger("ridgeway"), _Steps(progress)
+    log = logging.getLogger("ridgeway")
+    handler = _Steps(progress)
     log.setLevel(logging.INFO)
     log.addHandler(handler)
     try:

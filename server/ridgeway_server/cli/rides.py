@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -16,18 +15,6 @@ if TYPE_CHECKING:
 _POINT: dict[str, Any] = {"type": options.Coordinate(), "metavar": "LON,LAT"}
 
 
-def _read_time(context: Any, option: Any, text: str | None) -> float | datetime.datetime | None:
-    try:
-        if text is None or text.replace(".", "", 1).isdecimal():
-            return None if text is None else float(text)
-        return datetime.datetime.fromisoformat(text)
-    except ValueError:
-        raise click.BadParameter("write a Unix time, or such as 2030-01-31T08:00Z") from None
-
-
-_TIME: dict[str, Any] = {"callback": _read_time, "metavar": "TIME"}
-
-
 @click.group()
 def ride() -> None:
     """Keep drivers' offers, and match passengers to them."""
@@ -38,8 +25,8 @@ def ride() -> None:
 @click.argument("origin", **_POINT)
 @click.argument("destination", **_POINT)
 @options.profile
-@click.option("--earliest", help="Departure.", **_TIME)
-@click.option("--latest", help="Departure; the offer then expires.", **_TIME)
+@click.option("--earliest", help="Departure.", metavar="TIME")
+@click.option("--latest", help="Departure; the offer then expires.", metavar="TIME")
 @click.option("--seats", type=int)
 @click.option("--max-detour", type=float, metavar="SECONDS")
 @options.as_json
@@ -47,7 +34,10 @@ def ride() -> None:
 def add(client: Client, as_json: bool, **offer: Any) -> None:
     """Add or replace an offer."""
     receipt = client.add_offer(**offer)
-    print_json(receipt) if as_json else click.echo(f"Revision {receipt.revision}: offer added")
+    if as_json:
+        print_json(receipt)
+    else:
+        click.echo(f"Revision {receipt.revision}: offer added")
 
 
 @ride.command()
@@ -57,7 +47,10 @@ def add(client: Client, as_json: bool, **offer: Any) -> None:
 def remove(client: Client, offer: str, as_json: bool) -> None:
     """Remove an offer."""
     removal = client.remove_offer(offer)
-    print_json(removal) if as_json else click.echo(f"{removal.removed} offers removed")
+    if as_json:
+        print_json(removal)
+    else:
+        click.echo(f"{removal.removed} offers removed")
 
 
 @ride.command("list")
@@ -70,17 +63,18 @@ def list_offers(client: Client, limit: int, as_json: bool) -> None:
     rows = (
         (o.offer, o.profile, moment(o.earliest), moment(o.latest), o.seats or "") for o in offers
     )
-    print_json(offers) if as_json else print_table(
-        rows, ("Offer", "Profile", "From", "To", "Seats")
-    )
+    if as_json:
+        print_json(offers)
+    else:
+        print_table(rows, ("Offer", "Profile", "From", "To", "Seats"))
 
 
 @ride.command(context_settings=options.TAKES_COORDINATES)
 @click.argument("pickup", **_POINT)
 @click.argument("dropoff", **_POINT)
 @click.option("--limit", default=10, show_default=True)
-@click.option("--earliest", help="Pickup.", **_TIME)
-@click.option("--latest", help="Pickup.", **_TIME)
+@click.option("--earliest", help="Pickup.", metavar="TIME")
+@click.option("--latest", help="Pickup.", metavar="TIME")
 @click.option("--seats", default=1, show_default=True)
 @options.min_revision
 @options.as_json
@@ -89,4 +83,7 @@ def match(client: Client, as_json: bool, **wish: Any) -> None:
     """The offers with the least detour."""
     matches = client.match_ride(**wish)
     rows = ((m.offer, minutes(max(m.detour, 0)), moment(m.pickup_time)) for m in matches)
-    print_json(matches) if as_json else print_table(rows, ("Offer", "Detour", "Pickup"))
+    if as_json:
+        print_json(matches)
+    else:
+        print_table(rows, ("Offer", "Detour", "Pickup"))

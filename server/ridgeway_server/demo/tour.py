@@ -17,7 +17,8 @@ vehicle: {class: goods, height: 3.4, weight: 3.5, max_speed: 110}
 
 def tour(client: Methods, console: Console) -> None:
     """Part a car and a truck, jam a bridge, and deploy a profile."""
-    names, bridge = [way.tags["name"] for way in town.ways()], town.way_id("Old Bridge")
+    names = [way.tags["name"] for way in town.ways()]
+    bridge = town.way_id("Old Bridge")
 
     def show(profile: str) -> None:
         route = client.route(town.TRIP, profile)

@@ -41,7 +41,9 @@ class HttpServer:
 
     def __init__(self, settings: Settings, gate: Gate, listener: socket.socket) -> None:
         assert settings.http
-        self._settings, self._gate, self._access = settings, gate, Access(settings, settings.http)
+        self._settings = settings
+        self._gate = gate
+        self._access = Access(settings, settings.http)
         self._threads = ThreadPoolExecutor(gate.max_calls + 8)
         routes = [
             Route("/", self._index),
@@ -82,7 +84,8 @@ class HttpServer:
     async def _osrm(self, request: Request) -> Response:
         if request.method == "OPTIONS":
             return Response(status_code=204, headers=_ANY_ORIGIN)
-        path, query = request.scope["path"], request.scope["query_string"].decode("latin-1")
+        path = request.scope["path"]
+        query = request.scope["query_string"].decode("latin-1")
         return await self._run(request, lambda c: _json(*osrm.answer(c, path, query), _ANY_ORIGIN))
 
     async def _page_call(self, request: Request) -> Response:

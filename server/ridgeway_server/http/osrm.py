@@ -146,7 +146,8 @@ class _Shape:
     def _step(self, route: Route, step: Step, end: int) -> Json:
         arms = {"in": (step.bearing_before + 180) % 360, "out": step.bearing_after}
         arms.pop({"depart": "in", "arrive": "out"}.get(step.maneuver, ""), None)
-        bearings, location = sorted(set(arms.values())), _rounded(step.location)
+        bearings = sorted(set(arms.values()))
+        location = _rounded(step.location)
         crossing = {"location": location, "bearings": bearings}
         crossing |= {"entry": [one == arms.get("out", one) for one in bearings]}
         maneuver = {

@@ -10,8 +10,7 @@ import polyline
 
 from ridgeway.api.options import Choices
 from ridgeway.api.waypoints import Waypoints, tabulate
-from ridgeway.errors import InputError
-from ridgeway.text import suggest
+from ridgeway.errors import InputError, suggest
 
 _Value = TypeVar("_Value")
 _PATH = re.compile(r"/([^/]+)/v(\d+)/([^/]+)/(.+?)(?:\.(json|flatbuffers))?", re.DOTALL)

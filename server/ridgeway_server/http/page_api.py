@@ -19,14 +19,14 @@ def answer(caller: Caller, name: str, body: bytes, headers: Mapping[str, str]) -
     """Call a method with the keyword arguments in a JSON body."""
     try:
         _check_origin(headers, needs_plain_host=name in _WRITES and not caller.access.has_tokens)
+        if name not in _READS + _WRITES:
+            raise InputError(f"{name} is no call of the page's")
+        method = getattr(caller, name)
         try:
-            method, arguments = (
-                getattr(caller, {n: n for n in _READS + _WRITES}[name]),
-                json.loads(body),
-            )
+            arguments = json.loads(body)
             known = inspect.signature(method).bind(**arguments).arguments
-        except (KeyError, TypeError, ValueError, RecursionError):
-            raise InputError(f"{name} with these arguments is no call of the page's") from None
+        except (TypeError, ValueError, RecursionError):
+            raise InputError(f"{name} has no such arguments") from None
         if not isinstance(known.get("feed", []), list):
             raise InputError("traffic must be a list of rows")  # text would name a server's file
         if known.get("choices", {}).keys() - {"vehicle", "avoid", "snap_to_any"}:

@@ -42,10 +42,10 @@ class JetStream:
                 "a cluster is nats://HOST:PORT, or several with commas, and an optional /NAME"
             )
         self.name = servers[-1].path.strip("/") or "ridgeway"
-        self.where = (
-            f"the cluster {self.name} at {servers[0].netloc.rpartition('@')[2]}"  # no password
-        )
-        self._subject, self._errors = f"ridgeway.{self.name}.log", list[str]()
+        host = servers[0].netloc.rpartition("@")[2]  # without a password
+        self.where = f"the cluster {self.name} at {host}"
+        self._subject = f"ridgeway.{self.name}.log"
+        self._errors = list[str]()
         self._loop = asyncio.new_event_loop()
         threading.Thread(target=self._loop.run_forever, daemon=True).start()
         urls = [f"{one.scheme}://{one.netloc}" for one in servers]
@@ -128,7 +128,8 @@ class JetStream:
         async def note_stored(message: Any) -> None:
             on_stored()
 
-        tls, credentials = None, settings.cluster_creds and str(settings.cluster_creds)
+        tls = None
+        credentials = settings.cluster_creds and str(settings.cluster_creds)
         if settings.cluster_ca or settings.cluster_cert or urls[0].startswith("tls"):
             tls = ssl.create_default_context(cafile=settings.cluster_ca)
             if settings.cluster_cert:

@@ -42,7 +42,8 @@ class NatsLog(ChangeLog):
         self._stream = JetStream(url, settings, self._news.set)
         self._growth = Growth()
         self._first = self._last = 0  # the stream's revisions, when it was last looked at
-        self._complete_at, self._is_behind = time.monotonic(), False
+        self._complete_at = time.monotonic()
+        self._is_behind = False
         self._patiently(self._stream.open_store)
 
     @property
@@ -88,7 +89,8 @@ class NatsLog(ChangeLog):
                         catch_up()
                     if self._is_behind:
                         log.info("In step with %s again", self._stream.where)
-                    self._complete_at, self._is_behind = time.monotonic(), False
+                    self._complete_at = time.monotonic()
+                    self._is_behind = False
                 except RidgewayError as error:
                     if not self._is_behind and not self._closed:
                         log.warning("Answering from revision %d: %s", revision(), error)
@@ -141,7 +143,8 @@ class NatsLog(ChangeLog):
         finds its own request among the changes."""
         data, headers = change.encode(), {}
         if len(data) > self._stream.max_payload // 2:  # the API sends it back in base64
-            name, whole = f"change-{uuid.uuid4().hex}-{revision}", data
+            name = f"change-{uuid.uuid4().hex}-{revision}"
+            whole = data
             self._patiently(lambda: self._stream.put(name, whole))
             data, headers = b"", {_OBJECT: name}
         try:

@@ -60,7 +60,8 @@ class SharedReader:
     """A worker's side."""
 
     def __init__(self, guest: Guest, board: Handle) -> None:
-        self._guest, self._board = guest, guest.map(board, mmap.ACCESS_READ)
+        self._guest = guest
+        self._board = guest.map(board, mmap.ACCESS_READ)
         self._descriptor = guest.open(board)
         self._lock = threading.Lock()
         self._pins: collections.Counter[int] = collections.Counter()  # locks are by process

@@ -64,7 +64,8 @@ class Owner:
         segment, moved = self.segment(sum(sizes)), {}
         for array, offset in zip(private.values(), itertools.accumulate([0, *sizes]), strict=False):
             moved[id(array)] = copy = np.ndarray(array.shape, array.dtype, segment, offset)
-            copy[...], copy.flags.writeable = array, array.flags.writeable
+            copy[...] = array
+            copy.flags.writeable = array.flags.writeable
         shared: _Constant = _loads(data, lambda index: moved.get(id(parts[index]), parts[index]))
         self.handle_of(shared)
         return shared

@@ -38,7 +38,7 @@ class Codec(NamedTuple):
     read: Callable[[Any, Stamp], Any]
 
 
-def plain_name(field: Any) -> str:
+def _plain_name(field: Any) -> str:
     """A field's name in Python."""
     return _UNIT.sub("", field.name)
 
@@ -117,7 +117,8 @@ def _repeated_codec(kind: Any, field: Any) -> Codec:
             lambda message, _: dict(sorted(getattr(message, name).items())),
         )
     if origin in (Listed, np.ndarray):
-        shape, dtype = (-1, 2) if "lon_lat" in name else -1, _PACKED[field.type]
+        shape = (-1, 2) if "lon_lat" in name else -1
+        dtype = _PACKED[field.type]
         return Codec(
             lambda message, values: extend(message, field, values),
             lambda message, _: np.array(getattr(message, name), dtype).reshape(shape),
@@ -143,14 +144,15 @@ def _dataclass_codec(kind: Any, descriptor: Any) -> Codec:
     defaults = {f.name for f in fields if f.default is not f.default_factory}
     scalars, others = [], []
     for field in descriptor.fields:
-        if (name := plain_name(field)) in ("feed", "more"):
+        if (name := _plain_name(field)) in ("feed", "more"):
             continue
         if field.message_type or field.is_repeated or field.has_presence or hints[name] is GeoJson:
             may_lack = field.has_presence and name in defaults
             others.append((name, field.name if may_lack else "", hints[name], field))
         else:
             scalars.append((name, field.name))
-    is_stamped, blank = "map_id" in hints, {"feed": None} if "feed" in hints else {}
+    is_stamped = "map_id" in hints
+    blank = {"feed": None} if "feed" in hints else {}
 
     @functools.cache
     def parts() -> list[tuple[str, str, Codec]]:  # made on first use: a message may hold its like
@@ -178,7 +180,7 @@ def _dataclass_codec(kind: Any, descriptor: Any) -> Codec:
 
 def _mapping_codec(descriptor: Any) -> Codec:
     """A mapping holds the fields that are set."""
-    plain = {field.name: plain_name(field) for field in descriptor.fields}
+    plain = {field.name: _plain_name(field) for field in descriptor.fields}
     wire = {name: wire_name for wire_name, name in plain.items()}
 
     def write(message: Any, mapping: dict[str, Any]) -> None:

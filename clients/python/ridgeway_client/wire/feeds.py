@@ -29,7 +29,8 @@ def split(sent: Feed) -> Iterator[FeedPart]:
     is_packed = set(sent) == set(_PACKED) and not sent.problems
     is_packed = is_packed and all(sent.has(name).all() for name in _PACKED)
     for start in range(0, sent.count or 1, _PART_ROWS):
-        part, end = FeedPart(), min(start + _PART_ROWS, sent.count)
+        part = FeedPart()
+        end = min(start + _PART_ROWS, sent.count)
         for name, field in _PACKED.items() if is_packed else ():
             extend(part.segment_speeds, field, sent[name][start:end])
         for index in () if is_packed else range(start, end):
@@ -46,7 +47,8 @@ def join(parts: Iterable[FeedPart]) -> Feed | None:
         is_empty = False
         if part.HasField("csv"):
             chunks.append(part.csv)
-            name, size = name or part.file_name, size + len(chunks[-1])
+            name = name or part.file_name
+            size += len(chunks[-1])
         if part.rows:
             tables.append(gather([_ROW.read(row, (0, "")) for row in part.rows]))
         if part.HasField("segment_speeds"):

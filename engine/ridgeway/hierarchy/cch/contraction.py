@@ -56,7 +56,8 @@ def _find_rows(
 ) -> tuple[Records, UInt16s]:
     rows = np.zeros(first_edge.shape, ROW)
     words = height // 64 + 1
-    pending, front = np.zeros((2, height, words), np.uint64), np.zeros((2, words), np.uint64)
+    pending = np.zeros((2, height, words), np.uint64)
+    front = np.zeros((2, words), np.uint64)
     columns = np.empty(8 * len(edges), np.uint16)
     count = find_fronts(tree, first_edge, edges, pending, front, rows, columns)
     lengths = rows["first_arc"].astype(np.int64)

@@ -86,7 +86,8 @@ def _fits(pending: UInt64s, depth: int, front: UInt64s, pivots: int) -> bool:
     padding = arcs = 0
     for direction in (UP, DOWN):
         for word in range((depth + 63) >> 6):
-            own, shared = pending[direction, depth, word], front[direction, word]
+            own = pending[direction, depth, word]
+            shared = front[direction, word]
             padding += pivots * count_ones(own & ~shared)
             padding += count_ones(shared & ~own & _above(depth, word))
             arcs += count_ones(own)

@@ -9,7 +9,7 @@ from ridgeway.arrays import UNREACHABLE, Records, UInt16s, UInt32s
 from ridgeway.hierarchy.cch.search import climb, common_depths
 from ridgeway.hierarchy.cch.topology import DOWN, UP
 from ridgeway.hierarchy.lanes import LANES, load, mark_least, min_plus, repeat, store
-from ridgeway.jit import int64, kernel, uint32
+from ridgeway.jit import inlined, int64, kernel, uint32
 
 _INFINITY = uint32(UNREACHABLE)
 
@@ -65,19 +65,7 @@ def sweep(
     for row, source in enumerate(sources):
         climb(rows, columns, arc_weights, int64(UP), int64(source), forward, scratch[-1])
 
-        # Ancestors shared with the source only dwindle, going outward from its place among them.
-        middle = 0
-        for target in targets[:count]:
-            middle += target < source
-        common = common_depths(rows, int64(source), int64(targets[middle]))
-        for index in range(middle, count):
-            depths[index] = common
-            common = min(common, shared[index])
-        common = common_depths(rows, int64(source), int64(targets[max(middle - 1, 0)]))
-        for index in range(middle - 1, -1, -1):
-            depths[index] = common
-            common = min(common, shared[max(index - 1, 0)])
-
+        _shared_depths(rows, int64(source), targets, shared, count, depths)
         for start in range(0, count, LANES):
             block = labels[start // LANES]
             by_all = min(depths[start], depths[start + LANES - 1])
@@ -94,9 +82,28 @@ def sweep(
                 for depth in range(by_all, depths[index]):
                     backward = block[uint32(depth * LANES + index % LANES)]
                     if forward[depth] + backward <= least:
-                        least, summit[index] = uint32(forward[depth] + backward), depth
+                        least = uint32(forward[depth] + backward)
+                        summit[index] = depth
                 best[index] = least
         for index, place in enumerate(places):
             table[row, place] = best[index]
         for index, place in enumerate(places if len(summits) else places[:0]):
             summits[row, place] = summit[index]
+
+
+@inlined
+def _shared_depths(
+    rows: Records, source: int, targets: UInt32s, shared: UInt32s, count: int, depths: UInt32s
+) -> None:
+    """How many ancestors each target shares with a source: ever fewer, outward from its rank."""
+    middle = 0
+    for target in targets[:count]:
+        middle += target < source
+    common = common_depths(rows, source, int64(targets[middle]))
+    for index in range(middle, count):
+        depths[index] = common
+        common = min(common, shared[index])
+    common = common_depths(rows, source, int64(targets[max(middle - 1, 0)]))
+    for index in range(middle - 1, -1, -1):
+        depths[index] = common
+        common = min(common, shared[max(index - 1, 0)])

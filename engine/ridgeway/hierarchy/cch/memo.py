@@ -44,14 +44,16 @@ def _key(epoch: int, arc: int) -> int:
 @inlined
 def recall(memo: UInt64s, epoch: int, arc: int) -> int:
     """The arc's word, or 0."""
-    word, check = memo[_place(epoch, arc)], memo[_place(epoch, arc) + uint64(1)]
+    word = memo[_place(epoch, arc)]
+    check = memo[_place(epoch, arc) + uint64(1)]
     return uint64(word if word ^ check == _key(epoch, arc) else uint64(0))
 
 
 @inlined
 def remember(memo: UInt64s, epoch: int, arc: int, word: int) -> None:
     """Keep an arc's word, in place of whatever was there."""
-    memo[_place(epoch, arc)], memo[_place(epoch, arc) + uint64(1)] = word, word ^ _key(epoch, arc)
+    memo[_place(epoch, arc)] = word
+    memo[_place(epoch, arc) + uint64(1)] = word ^ _key(epoch, arc)
 
 
 @inlined

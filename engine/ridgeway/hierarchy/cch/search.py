@@ -97,6 +97,15 @@ def meet(forward: UInt32s, backward: UInt32s, depths: int) -> int:
     return int64(best)
 
 
+@inlined
+def find_summit(forward: UInt32s, backward: UInt32s, depths: int, best: int) -> int:
+    """The depth of the lowest node at which two labels add up to what `meet` found."""
+    summit = depths - 1
+    while forward[summit] + backward[summit] != best:
+        summit -= 1
+    return summit
+
+
 @kernel
 def distance(
     rank: UInt32s,
@@ -136,7 +145,9 @@ def distances(
     oldest = 0
     for index, pair in enumerate(order):
         _fetch_start(rows, columns, arc_weights, targets, order[index + 1 : index + 3])
-        source, target, forward = int64(sources[pair]), int64(targets[pair]), scratch[0]
+        source = int64(sources[pair])
+        target = int64(targets[pair])
+        forward = scratch[0]
         if forward[-1] != source:
             climb(rows, columns, arc_weights, int64(UP), source, forward, scratch[-1])
             forward[-1] = source

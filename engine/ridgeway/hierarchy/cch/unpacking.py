@@ -10,7 +10,7 @@ import numpy as np
 
 from ridgeway.arrays import UNREACHABLE, Int64s, Records, UInt16s, UInt32s, UInt64s
 from ridgeway.hierarchy.cch.memo import fetch, recall, remember
-from ridgeway.hierarchy.cch.search import common_depths, distance
+from ridgeway.hierarchy.cch.search import common_depths, distance, find_summit
 from ridgeway.hierarchy.cch.topology import DOWN, UP, Topology, find_column, row_length
 from ridgeway.hierarchy.lanes import prefetch
 from ridgeway.jit import inlined, int64, kernel, monomorphic, subroutine, uint32, uint64
@@ -53,9 +53,7 @@ def path(
     if best == UNREACHABLE:
         return -1
     source, target = int64(rank[source]), int64(rank[target])
-    summit = common_depths(rows, source, target) - 1
-    while scratch[UP, summit] + scratch[DOWN, summit] != best:
-        summit -= 1
+    summit = find_summit(scratch[UP], scratch[DOWN], common_depths(rows, source, target), best)
     arcs, hints = queue[_ARC], queue[_ROW]
     roots = _descend(rows, columns, arc_weights, int64(UP), source, summit, scratch[UP], arcs)
     for index in range(roots // 2):
@@ -78,16 +76,15 @@ def path(
             word, pivot = find_parts(
                 topology, row_index, edge_weights, arc_weights, int64(hints[at]), arcs[at]
             )
-            hints[end], hints[end + uint64(1)] = rows.shape[1] + pivot, pivot
+            hints[end] = rows.shape[1] + pivot
+            hints[end + uint64(1)] = pivot
             remember(memo, epoch, arcs[at], word)
         first, second = uint32(word >> uint64(32)), uint32(word)
         is_shortcut = uint64(first != IS_EDGE)
-        arcs[end], arcs[end + uint64(1)], arcs[at], hints[at] = (
-            first,
-            second,
-            second,
-            end * is_shortcut,
-        )
+        arcs[end] = first
+        arcs[end + uint64(1)] = second
+        arcs[at] = second
+        hints[at] = end * is_shortcut
         fetch(memo, epoch, uint32(first * is_shortcut))
         fetch(memo, epoch, uint32(second * is_shortcut))
         at, end = at + uint64(1), end + uint64(2) * is_shortcut
@@ -158,11 +155,13 @@ def last_arc(
 ) -> tuple[int, int]:
     """The arc by which the climb from `node` reached a depth, and the depth of its lower end."""
     while node < rows.shape[1] - 1:
-        row, length = rows[direction, node], row_length(rows, direction, node)
+        row = rows[direction, node]
+        length = row_length(rows, direction, node)
         position = find_column(columns, int64(row.first_column), length, column)
         pivots = min(int64(row.pivots), row.depth - column) if position >= 0 else 0
         for pivot in range(node, node + pivots):
-            arc, depth = rows[direction, pivot].first_arc + position, rows[direction, pivot].depth
+            arc = rows[direction, pivot].first_arc + position
+            depth = rows[direction, pivot].depth
             if labels[depth] + arc_weights[arc] == labels[column]:
                 return int64(arc), int64(depth)
         node = int64(row.above)
@@ -204,7 +203,8 @@ def find_parts(
     while node == rows.shape[1] - 1 or rows[direction, node + 1].first_arc <= arc:
         direction, node = (DOWN, 0) if node == rows.shape[1] - 1 else (direction, node + 1)
     own = rows[direction, node]
-    column, weight = columns[uint32(own.first_column + arc - own.first_arc)], arc_weights[arc]
+    column = columns[uint32(own.first_column + arc - own.first_arc)]
+    weight = arc_weights[arc]
     for index in range(first_edge[direction, node], first_edge[direction, node + 1]):
         if edges[index].column == column and edge_weights[edges[index].id] == weight:
             return _word(IS_EDGE, edges[index].id), int64(0)
@@ -228,7 +228,10 @@ def _word(first: int, second: int) -> int:
 @inlined
 def _flatten(queue: UInt32s, roots: int, end: int) -> int:
     """Count each entry's edges, turn the counts into places, and put the edges there."""
-    arcs, children, sizes, edges = queue[_ARC], queue[_ROW], queue[_SIZE], queue[-1]
+    arcs = queue[_ARC]
+    children = queue[_ROW]
+    sizes = queue[_SIZE]
+    edges = queue[-1]
     for at in range(end - 1, -1, -1):
         child = children[uint64(at)]
         both = sizes[child] + sizes[child + uint32(1)]
@@ -237,7 +240,8 @@ def _flatten(queue: UInt32s, roots: int, end: int) -> int:
     for at in range(roots):
         count, sizes[at] = count + sizes[at], count
     for at in range(uint64(end)):
-        child, place = uint64(children[at]) or uint64(end), sizes[at]
+        child = uint64(children[at]) or uint64(end)
+        place = sizes[at]
         sizes[child], sizes[child + uint64(1)] = place, place + sizes[child]
         edges[place] = arcs[at]  # a shortcut's first edge comes later, and takes its place
     return count

@@ -35,7 +35,9 @@ def update_rows(
     is not below the next *seed*, a changed edge's row, is that seed's ancestor too and waits for
     it. `edges` is overwritten with the seeds.
     """
-    rows, ancestors, seeds = topology.rows, scratch[_ANCESTORS], edges
+    rows = topology.rows
+    ancestors = scratch[_ANCESTORS]
+    seeds = edges
     for index, edge in enumerate(edges):
         edge_weights[edge], seeds[index] = weights[index], edge_rows[edge]
     sort(seeds)
@@ -76,7 +78,9 @@ def _recompute(
     direction: int,
     depth: int,
 ) -> None:
-    rows, labels, node = topology.rows, scratch[_LABELS], int64(scratch[_ANCESTORS, depth])
+    rows = topology.rows
+    labels = scratch[_LABELS]
+    node = int64(scratch[_ANCESTORS, depth])
     row = rows[direction, node]
     prefetch(arc_weights, row.first_arc)
     prefetch(arc_weights, rows[1 - direction, node].first_arc)
@@ -87,8 +91,11 @@ def _recompute(
         prefetch(topology.columns, rows[direction, link.node].first_column)
     pull(topology, edge_weights, arc_weights, labels, direction, node)
     for position in range(uint32(row_length(rows, direction, node))):
-        arc, column = row.first_arc + position, topology.columns[row.first_column + position]
-        old, new, labels[column] = arc_weights[arc], labels[column], _INFINITY
+        arc = row.first_arc + position
+        column = topology.columns[row.first_column + position]
+        old = arc_weights[arc]
+        new = labels[column]
+        labels[column] = _INFINITY
         if old != new:
             arc_weights[arc] = new
             _mark(topology, arc_weights, scratch, direction, node, int64(column), min(old, new))
@@ -108,8 +115,11 @@ def _mark(
 
     `lesser` is the lesser of the changed arc's old and new weights.
     """
-    rows, columns, ancestors = topology.rows, topology.columns, scratch[_ANCESTORS]
-    other, stale = rows[1 - direction, node], scratch[direction]
+    rows = topology.rows
+    columns = topology.columns
+    ancestors = scratch[_ANCESTORS]
+    other = rows[1 - direction, node]
+    stale = scratch[direction]
     ends = columns[other.first_column :][: row_length(rows, 1 - direction, node)]
     steps = arc_weights[other.first_arc :]
 
@@ -117,18 +127,22 @@ def _mark(
     at, front, found = len(ends), -1, -1
     while at > 0 and ends[uint64(at - 1)] > column:
         at -= 1
-        end, through = ends[uint64(at)], lesser + steps[uint64(at)]
+        end = ends[uint64(at)]
+        through = lesser + steps[uint64(at)]
         if not stale[end]:
             row = rows[direction, ancestors[end]]
             if row.first_column != front or found < 0:  # a front's rows share their positions
-                front, length = int64(row.first_column), row_length(rows, direction, ancestors[end])
+                front = int64(row.first_column)
+                length = row_length(rows, direction, ancestors[end])
                 found = find_column(columns, front, length, column)
             if through < _INFINITY:
                 stale[end] = through <= arc_weights[uint64(row.first_arc + found)]
 
     # All others are in one row, that of the upper end.
     if not scratch[1 - direction, column]:
-        row, position, hit = rows[1 - direction, ancestors[column]], uint64(0), False
+        row = rows[1 - direction, ancestors[column]]
+        position = uint64(0)
+        hit = False
         for index in range(uint64(at - (at > 0 and ends[at - 1] == column))):
             through = lesser + steps[index]
             if through < _INFINITY:

@@ -70,7 +70,8 @@ class Weights:
 
     def distances(self, sources: Integers, targets: Integers) -> UInt32s:
         """`distance`, pair by pair."""
-        topology, rank = self.hierarchy.topology, self.hierarchy.tree.rank
+        topology = self.hierarchy.topology
+        rank = self.hierarchy.tree.rank
         sources, targets, results = rank[sources], rank[targets], np.empty(len(sources), np.uint32)
         order = sources.argsort()  # neighbours climb through the same memory
 
@@ -93,7 +94,8 @@ class Weights:
 
     def paths(self, sources: Integers, targets: Integers) -> tuple[Int64s, UInt32s]:
         """Where each pair's path starts, and their edges end to end; empty where there is none."""
-        local, first = self._local, np.empty(len(sources) + 1, np.int64)
+        local = self._local
+        first = np.empty(len(sources) + 1, np.int64)
         ends = sources.astype(np.uint32), targets.astype(np.uint32)
 
         def fill(room: UInt32s) -> int:
@@ -114,16 +116,21 @@ class Weights:
             some = places[start : start + _TARGETS_AT_ONCE]
             labelled = self.label(targets[some])
             labelled = labelled._replace(places=some[labelled.places])
-            run_all(
-                lambda rows, part=labelled: self.sweep(part, sources[rows], table[rows], table[:0]),  # type: ignore[misc]
-                shares(len(sources), least=64),
-            )
+            self._sweep_all(labelled, sources, table)
         return table
+
+    def _sweep_all(self, labelled: Labelled, sources: Integers, table: UInt32s) -> None:
+        def sweep(rows: slice) -> None:
+            self.sweep(labelled, sources[rows], table[rows], table[:0])
+
+        run_all(sweep, shares(len(sources), least=64))
 
     def label(self, targets: Integers) -> Labelled:
         """Climb from each target."""
-        topology, ranks = self.hierarchy.topology, self.hierarchy.tree.rank[targets]
-        places, blocks = np.argsort(ranks).astype(np.uint32), -(-len(targets) // LANES)
+        topology = self.hierarchy.topology
+        ranks = self.hierarchy.tree.rank[targets]
+        places = np.argsort(ranks).astype(np.uint32)
+        blocks = -(-len(targets) // LANES)
         ranks = np.pad(
             ranks[places], (0, blocks * LANES + 1 - len(ranks)), "edge" if blocks else "empty"
         )
@@ -144,7 +151,8 @@ class Weights:
         self, labelled: Labelled, sources: Integers, table: UInt32s, summits: UInt32s
     ) -> None:
         """Fill a row of distances for each source, and one of `summits` unless that is empty."""
-        topology, work = self.hierarchy.topology, np.empty((3, len(labelled.ranks)), np.uint32)
+        topology = self.hierarchy.topology
+        work = np.empty((3, len(labelled.ranks)), np.uint32)
         if len(labelled.places):
             matrix.sweep(
                 topology.rows, topology.columns, self.arcs, self._local.scratch, labelled,
@@ -160,15 +168,16 @@ class Weights:
 
     @functools.cached_property
     def _distance(self) -> Callable[..., int]:
-        topology, rank = self.hierarchy.topology, self.hierarchy.tree.rank
+        topology = self.hierarchy.topology
+        rank = self.hierarchy.tree.rank
         fixed = rank, topology.rows, topology.columns, self.arcs
         return bound(search.distance, fixed, self._local.scratch, 0, 0)
 
     @functools.cached_property
     def _unpacking(self) -> tuple[Any, ...]:
-        shape = self.hierarchy
+        hierarchy = self.hierarchy
         weights = self.edges, self.arcs, memo.table()
-        return shape.tree.rank, shape.topology, shape.row_index, *weights
+        return hierarchy.tree.rank, hierarchy.topology, hierarchy.row_index, *weights
 
     @functools.cached_property
     def _path(self) -> Callable[..., int]:
@@ -177,9 +186,9 @@ class Weights:
 
     @functools.cached_property
     def _update(self) -> Callable[..., None]:
-        shape, ids = self.hierarchy, np.empty(0, np.uint32)
-        scratch = updates.new_scratch(shape.height)
-        fixed = shape.topology, shape.edge_rows, self.edges, self.arcs, scratch
+        hierarchy, ids = self.hierarchy, np.empty(0, np.uint32)
+        scratch = updates.new_scratch(hierarchy.height)
+        fixed = hierarchy.topology, hierarchy.edge_rows, self.edges, self.arcs, scratch
         return bound(updates.update_rows, fixed, ids, ids)
 
 

@@ -38,14 +38,16 @@ def build(problem: Problem, order: Int64s | None = None, preset: str = "aggressi
         if order is not None:
             ordering.contract_in_order(overlay, new_local(overlay), chosen, order)
             return
-        nodes, queue = np.zeros(count, ordering.NODE), np.empty(8 * count + 8, heap.ENTRY)
+        nodes = np.zeros(count, ordering.NODE)
+        queue = np.empty(8 * count + 8, heap.ENTRY)
         edges = plain(problem if chosen.voronoi_region else problem.without_edges()).graph
         ordering.contract_greedily(
             overlay, new_local(overlay), chosen, edges, new_regions(count),
             nodes, queue, taken,
         )  # fmt: skip
 
-    overlay, rank = constructed(problem, construct), np.argsort(taken)
+    overlay = constructed(problem, construct)
+    rank = np.argsort(taken)
     is_kept = overlay.arcs["level"] != DROPPED
     is_upward = rank[overlay.links[:, FORWARD]] > rank[overlay.links[:, BACKWARD]]
     graph = make_graph(overlay, is_kept & is_upward, is_kept & ~is_upward, stalling=1)
@@ -59,8 +61,11 @@ class Oracle(Searcher):
 
     def __init__(self, ch: Searcher) -> None:
         super().__init__(ch.name, ch.problem, ch.overlay, ch.graph)
-        self.order, nodes = ch.order, np.arange(ch.problem.node_count)
-        self.forward, self.backward = (spaces.spaces_of(ch.graph, way, nodes) for way in (0, 1))
+        self.order = ch.order
+        nodes = np.arange(ch.problem.node_count)
+        self.forward, self.backward = (
+            spaces.spaces_of(ch.graph, direction, nodes) for direction in (0, 1)
+        )
 
     @property
     def arrays(self) -> list[Any]:

@@ -19,7 +19,7 @@ from ridgeway.hierarchy.static.overlay import (
     isolate,
     next_arc,
 )
-from ridgeway.hierarchy.static.search import Graph
+from ridgeway.hierarchy.static.search import LevelGraph
 from ridgeway.jit import boolean, inlined, int64, kernel, subroutine
 
 NODE = np.dtype([(name, np.int64) for name in ("priority", "deleted", "depth", "seen", "is_stale")])
@@ -58,7 +58,7 @@ def contract_greedily(
     overlay: Overlay,
     local: Local,
     preset: Preset,
-    plain: Graph,
+    plain: LevelGraph,
     regions: Records,
     nodes: Records,
     queue: Records,
@@ -71,7 +71,8 @@ def contract_greedily(
         remaining = (overlay.used[0] - removed) / (len(order) - done)
         if hops == 0 or size > len(queue) - len(order) or remaining > _STAGES[stage][0]:
             stage += remaining > _STAGES[stage][0]
-            hops, size = int64(_STAGES[stage][1] if preset.stages_hops else _NO_LIMIT), int64(0)
+            hops = int64(_STAGES[stage][1] if preset.stages_hops else _NO_LIMIT)
+            size = int64(0)
             for node in range(len(nodes)):
                 if nodes[node].priority != _CONTRACTED:
                     size = _weigh(overlay, local, preset, regions, nodes, hops, node, queue, size)
@@ -85,7 +86,10 @@ def contract_greedily(
             size = after
             continue
         contract(overlay, local, node, preset.settled_for_real, hops, boolean(True))
-        nodes[node].priority, order[done], done, size = _CONTRACTED, node, done + 1, after
+        nodes[node].priority = _CONTRACTED
+        order[done] = node
+        done += 1
+        size = after
         removed += degree(overlay, 0, node) + degree(overlay, 1, node)
         if preset.voronoi_region:
             dissolve(plain, regions, local.queue, node)
@@ -98,15 +102,18 @@ def contract_greedily(
 @inlined
 def _note_neighbours(overlay: Overlay, nodes: Records, node: int, neighbours: Int64s) -> int:
     count = 0
-    for way in range(2):
-        arc = first_arc(overlay, way, node)
+    for direction in range(2):
+        arc = first_arc(overlay, direction, node)
         while arc != NONE:
-            other = nodes[far_end(overlay, way, arc)]
+            other = nodes[far_end(overlay, direction, arc)]
             if other.seen != node + 1:
-                other.seen, other.deleted, other.is_stale = node + 1, other.deleted + 1, True
+                other.seen = node + 1
+                other.deleted = other.deleted + 1
+                other.is_stale = True
                 other.depth = max(other.depth, nodes[node].depth + 1)
-                neighbours[count], count = far_end(overlay, way, arc), count + 1
-            arc = next_arc(overlay, way, arc)
+                neighbours[count] = far_end(overlay, direction, arc)
+                count += 1
+            arc = next_arc(overlay, direction, arc)
     return count
 
 

@@ -6,7 +6,7 @@ from ridgeway.arrays import Record, Records
 from ridgeway.hierarchy import heap
 from ridgeway.hierarchy.static.overlay import NONE
 from ridgeway.hierarchy.static.problem import FAR
-from ridgeway.hierarchy.static.search import Graph
+from ridgeway.hierarchy.static.search import LevelGraph
 from ridgeway.jit import inlined, int64, subroutine
 
 # A region's members are a list that starts at its owner.
@@ -16,12 +16,14 @@ _MEMBER = np.dtype([(name, np.int64) for name in ("owner", "distance", "next", "
 def new_regions(count: int) -> Records:
     """Each node in a region of its own."""
     regions = np.zeros(count, _MEMBER)
-    regions["owner"], regions["next"], regions["size"] = np.arange(count), NONE, 1
+    regions["owner"] = np.arange(count)
+    regions["next"] = NONE
+    regions["size"] = 1
     return regions
 
 
 @subroutine
-def dissolve(plain: Graph, regions: Records, queue: Records, owner: int) -> None:
+def dissolve(plain: LevelGraph, regions: Records, queue: Records, owner: int) -> None:
     """Share a region among its neighbours, by a search inward from their borders."""
     member, size = owner, int64(0)
     while member != NONE:
@@ -49,5 +51,6 @@ def dissolve(plain: Graph, regions: Records, queue: Records, owner: int) -> None
 def _offer(by: Record, weight: int, regions: Records, node: int, queue: Records, size: int) -> int:
     if by.distance + weight >= regions[node].distance:
         return size
-    regions[node].owner, regions[node].distance = by.owner, by.distance + weight
+    regions[node].owner = by.owner
+    regions[node].distance = by.distance + weight
     return heap.push(queue, size, by.distance + weight, node)

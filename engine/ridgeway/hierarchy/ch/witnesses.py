@@ -22,7 +22,8 @@ def contract(
 ) -> tuple[int, int, int]:
     """The shortcuts, the original edges in them, and the nodes that the searches settle."""
     shortcuts = originals = settled = 0
-    arcs, arriving = overlay.arcs, first_arc(overlay, BACKWARD, node)
+    arcs = overlay.arcs
+    arriving = first_arc(overlay, BACKWARD, node)
     while arriving != NONE:
         settled += _search(overlay, local, node, arriving, most_settled, most_hops)
         leaving = first_arc(overlay, FORWARD, node)
@@ -44,23 +45,30 @@ def _search(
     overlay: Overlay, local: Local, node: int, arriving: int, most_settled: int, most_hops: int
 ) -> int:
     """Search from an arc's tail, round the node, until each onward neighbour's goal is decided."""
-    arcs, size = overlay.arcs, begin(local, far_end(overlay, BACKWARD, arriving))
-    settled, farthest, undecided, arc = 0, 0, 0, first_arc(overlay, FORWARD, node)
+    arcs = overlay.arcs
+    size = begin(local, far_end(overlay, BACKWARD, arriving))
+    settled = 0
+    farthest = 0
+    undecided = 0
+    arc = first_arc(overlay, FORWARD, node)
     while arc != NONE:
         label = label_of(local, far_end(overlay, FORWARD, arc))
         label.goal = arcs[arriving].weight + arcs[arc].weight
         if label.distance > 0:
-            farthest, undecided = max(farthest, label.goal), undecided + 1
+            farthest = max(farthest, label.goal)
+            undecided += 1
         arc = next_arc(overlay, FORWARD, arc)
     while size > 0 and undecided > 0 and settled < most_settled:
         distance, reached, size = heap.pop(local.queue, size)
         own = local.labels[reached]
         if distance != own.distance:
             continue
-        settled, undecided = settled + 1, undecided - (0 < own.goal < distance)
+        settled += 1
+        undecided = undecided - (0 < own.goal < distance)
         arc = first_arc(overlay, FORWARD, reached)
         while arc != NONE:
-            onward, through = far_end(overlay, FORWARD, arc), distance + arcs[arc].weight
+            onward = far_end(overlay, FORWARD, arc)
+            through = distance + arcs[arc].weight
             if (
                 onward != node
                 and through <= farthest

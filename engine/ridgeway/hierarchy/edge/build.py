@@ -87,10 +87,8 @@ def _rank_round(overlay: Overlay, work: _Work, waiting: Int64s, number: int, ran
             if max(work.touched[head], work.touched[tail]) == number - 1:
                 pairs = work.pairs[: _find_pairs(overlay, work, arc, int64(0))]
                 work.costs[arc] = cover(pairs, work.marks)
-            least[head], least[tail] = (
-                min(least[head], work.costs[arc]),
-                min(least[tail], work.costs[arc]),
-            )
+            least[head] = min(least[head], work.costs[arc])
+            least[tail] = min(least[tail], work.costs[arc])
     for arc in waiting:
         head, tail = links[arc, FORWARD], links[arc, BACKWARD]
         if arcs[arc].level == _UNRANKED and work.costs[arc] <= min(least[head], least[tail]):
@@ -118,13 +116,16 @@ def _find_pairs(overlay: Overlay, work: _Work, arc: int, number: int) -> int:
     tail, head = far_end(overlay, BACKWARD, arc), far_end(overlay, FORWARD, arc)
     onward, after = 0, first_arc(overlay, FORWARD, head)
     while after != NONE:
-        end, weight = far_end(overlay, FORWARD, after), arcs[arc].weight + arcs[after].weight
+        end = far_end(overlay, FORWARD, after)
+        weight = arcs[arc].weight + arcs[after].weight
         if arcs[after].level == _UNRANKED and _is_shortest(work, tail, end, weight):
             work.onward[onward], onward = after, onward + 1
         after = next_arc(overlay, FORWARD, after)
-    count, before = 0, first_arc(overlay, BACKWARD, tail) if onward else NONE
+    count = 0
+    before = first_arc(overlay, BACKWARD, tail) if onward else NONE
     while before != NONE:
-        start, weight = far_end(overlay, BACKWARD, before), arcs[before].weight + arcs[arc].weight
+        start = far_end(overlay, BACKWARD, before)
+        weight = arcs[before].weight + arcs[arc].weight
         is_open = arcs[before].level == _UNRANKED and _is_shortest(work, start, head, weight)
         for after in work.onward[: onward * is_open]:
             whole = weight + arcs[after].weight
@@ -138,7 +139,9 @@ def _find_pairs(overlay: Overlay, work: _Work, arc: int, number: int) -> int:
                 continue
             if count == _MOST_PAIRS:
                 raise Full
-            work.pairs[count, LEFT], work.pairs[count, RIGHT], count = before, after, count + 1
+            work.pairs[count, LEFT] = before
+            work.pairs[count, RIGHT] = after
+            count += 1
         before = next_arc(overlay, BACKWARD, before)
     return count
 

@@ -33,25 +33,24 @@ def build(problem: Problem) -> Searcher:
             _reduce(overlay, in_core, radii[-1], level)
 
     overlay = constructed(problem, construct)
-    is_kept, nodes = overlay.arcs["level"] != DROPPED, np.flatnonzero(radii[-1] < FAR)
+    is_kept = overlay.arcs["level"] != DROPPED
+    nodes = np.flatnonzero(radii[-1] < FAR)
     graph = make_graph(overlay, is_kept, is_kept)._replace(radii=np.array(radii))
     if len(nodes) <= top_size(count):
         top = np.full(count, NONE, np.int32)
         top[nodes] = np.arange(len(nodes))
-        is_top = (overlay.arcs["level"] == len(radii) - 1) & (
-            top[overlay.links[:, :2]] != NONE
-        ).all(1)
+        joins_top = (top[overlay.links[:, :2]] != NONE).all(axis=1)
+        is_top = joins_top & (overlay.arcs["level"] == len(radii) - 1)
         within = make_graph(overlay, is_top, np.zeros_like(is_top))
         graph = graph._replace(top=top, table=spaces.many_to_many(within, nodes, nodes))
     return Searcher("highway", problem, overlay, graph)
 
 
 def _reduce(overlay: Overlay, in_core: Bools, radii: Int64s, level: int) -> None:
-    nodes, is_highway = np.flatnonzero(in_core), np.zeros(len(overlay.arcs), np.bool_)
-    parts, size = (
-        [nodes[some] for some in shares(len(nodes), 500)],
-        min(_NEIGHBOURHOOD, len(radii) // 16 + 1),
-    )
+    nodes = np.flatnonzero(in_core)
+    is_highway = np.zeros(len(overlay.arcs), np.bool_)
+    parts = [nodes[some] for some in shares(len(nodes), 500)]
+    size = min(_NEIGHBOURHOOD, len(radii) // 16 + 1)
 
     def find_highways(some: Int64s) -> None:
         memory = np.empty(len(radii), reduction.TRAIL), np.empty(len(radii), np.int64)

@@ -31,7 +31,8 @@ def bypass(
         is_waiting[node] = False
         if not _is_bypassable(overlay, node):
             continue
-        in_core[node], arriving = False, first_arc(overlay, BACKWARD, node)
+        in_core[node] = False
+        arriving = first_arc(overlay, BACKWARD, node)
         while arriving != NONE:
             leaving = first_arc(overlay, FORWARD, node)
             while leaving != NONE:
@@ -40,24 +41,24 @@ def bypass(
                     arcs[replaced].level = DROPPED
                 leaving = next_arc(overlay, FORWARD, leaving)
             arriving = next_arc(overlay, BACKWARD, arriving)
-        for way in range(2):
-            arc = first_arc(overlay, way, node)
+        for direction in range(2):
+            arc = first_arc(overlay, direction, node)
             while arc != NONE:
-                other = far_end(overlay, way, arc)
+                other = far_end(overlay, direction, arc)
                 if arc >= old:  # only shortcuts between nodes of the core are searched
                     arcs[arc].level = DROPPED
                 if not is_waiting[other]:
-                    is_waiting[other], stack[size], size = True, other, size + 1
-                arc = next_arc(overlay, way, arc)
+                    is_waiting[other] = True
+                    stack[size] = other
+                    size += 1
+                arc = next_arc(overlay, direction, arc)
         isolate(overlay, node)
 
 
 @inlined
 def _is_bypassable(overlay: Overlay, node: int) -> bool:
-    arriving, leaving = (
-        degree(overlay, int64(BACKWARD), node),
-        degree(overlay, int64(FORWARD), node),
-    )
+    arriving = degree(overlay, int64(BACKWARD), node)
+    leaving = degree(overlay, int64(FORWARD), node)
     return arriving * leaving - min(arriving, leaving) <= _RATE * (arriving + leaving)
 
 

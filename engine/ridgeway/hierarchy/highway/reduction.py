@@ -33,10 +33,8 @@ def find_radii(overlay: Overlay, local: Local, core: Int64s, size: int, radii: I
                 radii[source], settled = distance, settled + 1
                 arc = first_arc(overlay, FORWARD, node)
                 while arc != NONE:
-                    onward, through = (
-                        far_end(overlay, FORWARD, arc),
-                        distance + overlay.arcs[arc].weight,
-                    )
+                    onward = far_end(overlay, FORWARD, arc)
+                    through = distance + overlay.arcs[arc].weight
                     if through < label_of(local, onward).distance:
                         local.labels[onward].distance = through
                         queued = heap.push(local.queue, queued, through, onward)
@@ -91,28 +89,37 @@ def _grow(
 ) -> int:
     """Search until no node is active. Once all active ones are *mavericks*, beyond the horizon, no
     passive node is continued. Returns the number of settled nodes."""
-    queued, count, active, near = begin(local, source), 0, 1, 1
+    queued = begin(local, source)
+    count = 0
+    active = 1
+    near = 1
     local.labels[source].goal = _ACTIVE
     while active > 0:
         distance, node, queued = heap.pop(local.queue, queued)
         own = local.labels[node]
         if distance != own.distance:
             continue
-        active, near = active - own.goal, near - own.goal * (distance <= horizon)
+        active = active - own.goal
+        near = near - own.goal * (distance <= horizon)
         _inherit(overlay, local, source, node, radii, trails)
         is_active = int64(own.goal == _ACTIVE and trails[node].reference + radii[node] >= distance)
-        own.goal, settled[count], count = _SETTLED, node, count + 1
+        own.goal = _SETTLED
+        settled[count] = node
+        count += 1
         arc = first_arc(overlay, FORWARD, node) if is_active or near > 0 else NONE
         while arc != NONE:
-            onward, through = far_end(overlay, FORWARD, arc), distance + overlay.arcs[arc].weight
+            onward = far_end(overlay, FORWARD, arc)
+            through = distance + overlay.arcs[arc].weight
             label = label_of(local, onward)
             if through <= label.distance:
-                active, near = active - label.goal, near - label.goal * (label.distance <= horizon)
+                active = active - label.goal
+                near = near - label.goal * (label.distance <= horizon)
                 if through < label.distance:
                     label.distance, label.goal = through, 0
                     queued = heap.push(local.queue, queued, through, onward)
                 label.goal |= is_active
-                active, near = active + label.goal, near + label.goal * (through <= horizon)
+                active = active + label.goal
+                near = near + label.goal * (through <= horizon)
             arc = next_arc(overlay, FORWARD, arc)
     return count
 
@@ -121,17 +128,20 @@ def _grow(
 def _inherit(
     overlay: Overlay, local: Local, source: int, node: int, radii: Int64s, trails: Records
 ) -> None:
-    own, distance, grandparent = trails[node], local.labels[node].distance, 0
-    own.border, own.reference, own.parent, own.slack = 0, FAR * (node == source), 0, radii[node]
+    own = trails[node]
+    distance = local.labels[node].distance
+    grandparent = 0
+    own.border = 0
+    own.reference = FAR * (node == source)
+    own.parent = 0
+    own.slack = radii[node]
     arc = first_arc(overlay, BACKWARD, node)
     while arc != NONE:
         if _is_parent(overlay, local, arc, node):
             parent = far_end(overlay, BACKWARD, arc)
             border = distance + radii[node] if parent == source else trails[parent].border
-            own.border, own.reference = (
-                max(own.border, border),
-                max(own.reference, trails[parent].reference),
-            )
+            own.border = max(own.border, border)
+            own.reference = max(own.reference, trails[parent].reference)
             own.parent = max(own.parent, local.labels[parent].distance)
             grandparent = max(grandparent, trails[parent].parent)
         arc = next_arc(overlay, BACKWARD, arc)

@@ -33,7 +33,10 @@ def label_of(local: Local, node: int) -> Record:
     """A node's label in the current search."""
     label = local.labels[node]
     if label.stamp != local.stamp[0]:
-        label.stamp, label.distance, label.hops, label.goal = local.stamp[0], FAR, 0, 0
+        label.stamp = local.stamp[0]
+        label.distance = FAR
+        label.hops = 0
+        label.goal = 0
     return label
 
 

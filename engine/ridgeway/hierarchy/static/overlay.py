@@ -40,10 +40,8 @@ def constructed(problem: Problem, construct: Callable[[Overlay], object]) -> Ove
     """The arcs after a construction, which starts again with more room if it runs out."""
     count = len(problem.edges)
     for room in (4, 16, _MOST_ROOM):
-        arcs, links = (
-            np.zeros(room * (count + 64), ARC),
-            np.zeros((room * (count + 64), 4), np.int32),
-        )
+        arcs = np.zeros(room * (count + 64), ARC)
+        links = np.zeros((room * (count + 64), 4), np.int32)
         arcs["weight"][:count], arcs["second"][:count] = problem.weights, problem.edges
         arcs["first"][:count], arcs["hops"][:count] = NONE, 1
         links[:count, FORWARD], links[:count, BACKWARD] = problem.head, problem.tail
@@ -121,7 +119,8 @@ def add_shortcut(overlay: Overlay, first: int, second: int, level: int) -> int:
     """Join two arcs, unless a parallel arc is as light. Returns a heavier one that it unlinks."""
     arcs, arc = overlay.arcs, int64(overlay.used[0])
     tail, head = far_end(overlay, BACKWARD, first), far_end(overlay, FORWARD, second)
-    weight, parallel = arcs[first].weight + arcs[second].weight, find_arc(overlay, tail, head)
+    weight = arcs[first].weight + arcs[second].weight
+    parallel = find_arc(overlay, tail, head)
     if (
         tail == head
         or weight >= overlay.limit
@@ -133,12 +132,11 @@ def add_shortcut(overlay: Overlay, first: int, second: int, level: int) -> int:
     if parallel != NONE:
         unlink(overlay, parallel)
     arcs[arc].weight, arcs[arc].first, arcs[arc].second = weight, first, second
-    arcs[arc].hops, arcs[arc].level = arcs[first].hops + arcs[second].hops, level
-    overlay.links[arc, FORWARD], overlay.links[arc, BACKWARD], overlay.used[0] = (
-        head,
-        tail,
-        arc + 1,
-    )
+    arcs[arc].hops = arcs[first].hops + arcs[second].hops
+    arcs[arc].level = level
+    overlay.links[arc, FORWARD] = head
+    overlay.links[arc, BACKWARD] = tail
+    overlay.used[0] = arc + 1
     _link(overlay, arc)
     return parallel
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeway.arrays import UNREACHABLE, Int64s, UInt32s
+from ridgeway.hierarchy.adjacency import lightest_edges
 from ridgeway.hierarchy.cch.hierarchy import Hierarchy
 
 FAR = 2**61  # beyond every distance; two of them still add up
@@ -40,14 +41,12 @@ class Problem(NamedTuple):
         return Problem(self.rank, none, none, none, none, 1)
 
 
-def pose(shape: Hierarchy, weights: UInt32s) -> Problem:
+def pose(hierarchy: Hierarchy, weights: UInt32s) -> Problem:
     """Of parallel edges, the lightest stays."""
-    rank = shape.tree.rank
-    tail, head = (rank[ends].astype(np.int64) for ends in (shape.tail, shape.head))
+    rank = hierarchy.tree.rank
+    tail, head = (rank[ends].astype(np.int64) for ends in (hierarchy.tail, hierarchy.head))
     edges = np.flatnonzero((tail != head) & (weights < UNREACHABLE))
-    pairs = tail[edges] * len(rank) + head[edges]
-    order = np.lexsort((weights[edges], pairs))
-    edges = edges[order[np.diff(pairs[order], prepend=-1) != 0]]
+    edges = edges[lightest_edges(tail[edges], head[edges], weights[edges], len(rank))]
     scale = int((weights[edges] == 0).sum()) + 1
     scaled = np.maximum(weights[edges].astype(np.int64) * scale, 1)
     return Problem(rank, tail[edges], head[edges], scaled, edges, scale)

@@ -4,7 +4,7 @@ import threading
 
 from ridgeway.arrays import Int64s, UInt32s
 from ridgeway.hierarchy.cch.hierarchy import Hierarchy
-from ridgeway.hierarchy.kinds import Recipe
+from ridgeway.hierarchy.recipe import Recipe
 from ridgeway.hierarchy.static.searcher import Searcher
 
 
@@ -15,7 +15,8 @@ class Rebuilding:
         self, recipe: Recipe, hierarchy: Hierarchy, edges: UInt32s, order: Int64s | None
     ) -> None:
         self.hierarchy, self.edges, self._recipe = hierarchy, edges, recipe
-        self._built, self._is_stale = recipe.build(hierarchy, edges, order), False
+        self._built = recipe.build(hierarchy, edges, order)
+        self._is_stale = False
         self._lock = threading.Lock()
 
     @property

@@ -24,7 +24,7 @@ STAMP, SETTLED, RELAXED, MEETING, KEPT = range(5)  # the tally; `KEPT` has one f
 IN_ADVANCE = -1.0
 
 
-class Graph(NamedTuple):
+class LevelGraph(NamedTuple):
     """Row `direction * nodes + node` has the arcs that a search may take, highest level first."""
 
     first: Int64s
@@ -46,23 +46,30 @@ class Memory(NamedTuple):
     tally: Int64s
 
 
-def make_graph(overlay: Overlay, forward: Bools, backward: Bools, stalling: float = 0) -> Graph:
+def make_graph(
+    overlay: Overlay, forward: Bools, backward: Bools, stalling: float = 0
+) -> LevelGraph:
     """The graph of the arcs that each direction may take."""
-    count, by_level = overlay.lists.shape[1], np.argsort(-overlay.arcs["level"], kind="stable")
+    count = overlay.lists.shape[1]
+    by_level = np.argsort(-overlay.arcs["level"], kind="stable")
     chosen = [by_level[taken[by_level]] for taken in (forward, backward)]
-    rows = [overlay.links[arcs, 1 - way] + way * count for way, arcs in enumerate(chosen)]
+    rows = [
+        overlay.links[arcs, 1 - direction] + direction * count
+        for direction, arcs in enumerate(chosen)
+    ]
     first, order = group_by(np.concatenate(rows), 2 * count)
-    arcs, entries = np.concatenate(chosen)[order].astype(np.int32), np.empty(len(order), ENTRY)
+    arcs = np.concatenate(chosen)[order].astype(np.int32)
+    entries = np.empty(len(order), ENTRY)
     entries["weight"], entries["level"] = overlay.arcs["weight"][arcs], overlay.arcs["level"][arcs]
     entries["node"] = overlay.links[arcs, (order >= len(chosen[0])).astype(np.int64)]
     nothing = np.empty((0, 0), np.int64)
     no_top = np.empty(0, np.int32)
-    return Graph(
+    return LevelGraph(
         first.astype(np.int64), entries, arcs, False, float(stalling), nothing, no_top, nothing
     )
 
 
-def new_memory(graph: Graph) -> Memory:
+def new_memory(graph: LevelGraph) -> Memory:
     """Room for any search on a graph."""
     count = len(graph.first) // 2
     return Memory(
@@ -72,7 +79,7 @@ def new_memory(graph: Graph) -> Memory:
 
 
 @kernel
-def search(graph: Graph, memory: Memory, source: int, target: int) -> int:
+def search(graph: LevelGraph, memory: Memory, source: int, target: int) -> int:
     """The distance, or `FAR`. With one end `NONE`, the whole search space of the other."""
     labels, queues, tally = memory.labels, memory.queues, memory.tally
     tally[STAMP] += 1
@@ -84,41 +91,46 @@ def search(graph: Graph, memory: Memory, source: int, target: int) -> int:
         backward = queues[BACKWARD, 0].key if behind else FAR
         if min(forward, backward) >= best or (graph.is_plain and forward + backward >= best):
             break
-        way = int64(backward < forward)
-        distance, node, size = heap.pop(queues[way], behind if way else ahead)
-        label, other = labels[way, node], labels[1 - way, node]
+        direction = int64(backward < forward)
+        distance, node, size = heap.pop(queues[direction], behind if direction else ahead)
+        label = labels[direction, node]
+        other = labels[1 - direction, node]
         if distance == label.distance:
             tally[SETTLED] += 1
             if other.stamp == tally[STAMP] and distance + other.distance < best:
                 best, tally[MEETING] = distance + other.distance, node
-            if not _is_stalled(graph, memory, way, node):
-                memory.kept[way, tally[KEPT + way]] = node
-                tally[KEPT + way] += 1
-                size = _relax(graph, memory, way, node, size)
-        ahead, behind = (ahead, size) if way else (size, behind)
+            if not _is_stalled(graph, memory, direction, node):
+                memory.kept[direction, tally[KEPT + direction]] = node
+                tally[KEPT + direction] += 1
+                size = _relax(graph, memory, direction, node, size)
+        ahead, behind = (ahead, size) if direction else (size, behind)
     return min(best, _across_table(graph, memory))
 
 
 @inlined
 def _reach(label: Record, stamp: int) -> None:
     if label.stamp != stamp:
-        label.stamp, label.distance, label.spare, label.level = stamp, FAR, FAR, 0
+        label.stamp = stamp
+        label.distance = FAR
+        label.spare = FAR
+        label.level = 0
 
 
 @inlined
-def _start(memory: Memory, way: int, node: int) -> int:
+def _start(memory: Memory, direction: int, node: int) -> int:
     if node == NONE:
         return int64(0)
-    label = memory.labels[way, node]
+    label = memory.labels[direction, node]
     _reach(label, memory.tally[STAMP])
     label.distance, label.entry = 0, NONE
-    return heap.push(memory.queues[way], int64(0), int64(0), node)
+    return heap.push(memory.queues[direction], int64(0), int64(0), node)
 
 
 @inlined
-def _is_stalled(graph: Graph, memory: Memory, way: int, node: int) -> bool:
+def _is_stalled(graph: LevelGraph, memory: Memory, direction: int, node: int) -> bool:
     """Whether an arc that the search may not take shows that a node's label is too high."""
-    labels, row = memory.labels[way], (1 - way) * memory.labels.shape[1] + node
+    labels = memory.labels[direction]
+    row = (1 - direction) * memory.labels.shape[1] + node
     if graph.stalling == IN_ADVANCE:
         return bool(labels[node].spare < labels[node].distance)
     start = graph.first[row]
@@ -134,15 +146,17 @@ def _is_stalled(graph: Graph, memory: Memory, way: int, node: int) -> bool:
 
 
 @inlined
-def _relax(graph: Graph, memory: Memory, way: int, node: int, size: int) -> int:
+def _relax(graph: LevelGraph, memory: Memory, direction: int, node: int, size: int) -> int:
     """Take the arcs whose level is not below the node's. Returns the queue's size."""
-    labels, row = memory.labels[way], way * memory.labels.shape[1] + node
+    labels = memory.labels[direction]
+    row = direction * memory.labels.shape[1] + node
     own, is_highway = labels[node], len(graph.radii) > 0
     for at in range(uint64(graph.first[row]), uint64(graph.first[row + 1])):
         entry = graph.entries[at]
         if entry.level < own.level and graph.stalling != IN_ADVANCE:
             break
-        label, distance = labels[entry.node], own.distance + entry.weight
+        label = labels[entry.node]
+        distance = own.distance + entry.weight
         level, gap = _climb(graph, own, node, entry) if is_highway else (int64(entry.level), FAR)
         if level == NONE or (len(graph.top) > 0 and graph.top[node] != NONE and not is_highway):
             continue
@@ -152,7 +166,7 @@ def _relax(graph: Graph, memory: Memory, way: int, node: int, size: int) -> int:
             label.spare = min(label.spare, distance)
             continue
         if distance < label.distance:
-            size = heap.push(memory.queues[way], size, distance, int64(entry.node))
+            size = heap.push(memory.queues[direction], size, distance, int64(entry.node))
         elif distance > label.distance or not (
             (level, -gap) > (label.level, -label.spare) if is_highway else level < label.level
         ):
@@ -163,7 +177,7 @@ def _relax(graph: Graph, memory: Memory, way: int, node: int, size: int) -> int:
 
 
 @inlined
-def _climb(graph: Graph, own: Record, node: int, entry: Record) -> tuple[int, int]:
+def _climb(graph: LevelGraph, own: Record, node: int, entry: Record) -> tuple[int, int]:
     """A highway search's level and gap after an arc, or `NONE` if it may not take the arc.
 
     An arc that leaves the neighbourhood must be in the next level; none leads out of a core.
@@ -181,7 +195,7 @@ def _climb(graph: Graph, own: Record, node: int, entry: Record) -> tuple[int, in
 
 
 @subroutine
-def _across_table(graph: Graph, memory: Memory) -> int:
+def _across_table(graph: LevelGraph, memory: Memory) -> int:
     """The best way between the nodes of the top that the two searches have reached."""
     best, labels, top = int64(FAR), memory.labels, graph.top
     for one in memory.kept[FORWARD, : memory.tally[KEPT + FORWARD] * (len(graph.table) > 0)]:
@@ -194,7 +208,7 @@ def _across_table(graph: Graph, memory: Memory) -> int:
 
 @kernel
 def search_pairs(
-    graph: Graph, memory: Memory, sources: Int64s, targets: Int64s, results: Int64s
+    graph: LevelGraph, memory: Memory, sources: Int64s, targets: Int64s, results: Int64s
 ) -> None:
     """`search`, pair by pair."""
     for pair in range(len(results)):
@@ -202,31 +216,38 @@ def search_pairs(
 
 
 @kernel
-def unpack(graph: Graph, memory: Memory, overlay: Overlay, stack: Int32s, edges: Int32s) -> int:
+def unpack(
+    graph: LevelGraph, memory: Memory, overlay: Overlay, stack: Int32s, edges: Int32s
+) -> int:
     """The edges of the path that the last search found, without a table. Returns their number."""
     size = count = 0
-    for way in (BACKWARD, FORWARD):
+    for direction in (BACKWARD, FORWARD):
         node, start = int64(memory.tally[MEETING]), size
-        while memory.labels[way, node].entry != NONE:
-            stack[size] = graph.arcs[memory.labels[way, node].entry]
-            node, size = int64(overlay.links[stack[size], 1 - way]), size + 1
-        for at in range((size - start) // 2 * way):  # the stack's top is the path's first arc
+        while memory.labels[direction, node].entry != NONE:
+            stack[size] = graph.arcs[memory.labels[direction, node].entry]
+            node = int64(overlay.links[stack[size], 1 - direction])
+            size += 1
+        for at in range((size - start) // 2 * direction):  # the stack's top is the path's first arc
             stack[at], stack[size - 1 - at] = stack[size - 1 - at], stack[at]
     while size > 0:
         arc = overlay.arcs[stack[size - 1]]
         if arc.first == NONE:
-            edges[count], count, size = arc.second, count + 1, size - 1
+            edges[count] = arc.second
+            count += 1
+            size -= 1
         else:
-            stack[size - 1], stack[size], size = arc.second, arc.first, size + 1
+            stack[size - 1] = arc.second
+            stack[size] = arc.first
+            size += 1
     return count
 
 
 @kernel
-def largest_space(graph: Graph, memory: Memory, way: int, start: int, end: int) -> int:
+def largest_space(graph: LevelGraph, memory: Memory, direction: int, start: int, end: int) -> int:
     """The most nodes that a search from any of these settles."""
     largest = 0
     for node in range(start, end):
         before = memory.tally[SETTLED]
-        search(graph, memory, NONE if way else node, node if way else NONE)
+        search(graph, memory, NONE if direction else node, node if direction else NONE)
         largest = max(largest, memory.tally[SETTLED] - before)
     return largest

@@ -15,7 +15,9 @@ from ridgeway.threads import run_all, shares
 class Searcher:
     """Its methods take the graph's own node and edge ids."""
 
-    def __init__(self, name: str, problem: Problem, overlay: Overlay, graph: search.Graph) -> None:
+    def __init__(
+        self, name: str, problem: Problem, overlay: Overlay, graph: search.LevelGraph
+    ) -> None:
         self.name, self.problem, self.overlay, self.graph = name, problem, overlay, graph
         self.order: Int64s | None = None  # of contraction, if it has one
         self._whole = graph._replace(top=graph.top[:0], table=graph.table[:0])
@@ -46,11 +48,9 @@ class Searcher:
 
     def distances(self, sources: Integers, targets: Integers) -> UInt32s:
         """`distance`, pair by pair."""
-        starts, ends, results = (
-            self._ranks(sources),
-            self._ranks(targets),
-            np.empty(len(sources), np.int64),
-        )
+        starts = self._ranks(sources)
+        ends = self._ranks(targets)
+        results = np.empty(len(sources), np.int64)
         run_all(
             lambda some: self._pairs(starts[some], ends[some], results[some]),
             shares(len(starts), least=500),
@@ -60,15 +60,12 @@ class Searcher:
     def path(self, source: int, target: int) -> UInt32s | None:
         """The edges of the best path, or None."""
         memory, rank = self.memory, self.problem.rank
-        if (
-            search.search(self._whole, memory, rank.item(source), rank.item(target))
-            >= self.problem.limit
-        ):
+        distance = search.search(self._whole, memory, rank.item(source), rank.item(target))
+        if distance >= self.problem.limit:
             return None
         stack, edges = np.empty((2, len(rank)), np.int32)
-        return edges[: search.unpack(self._whole, memory, self.overlay, stack, edges)].astype(
-            np.uint32
-        )
+        count = search.unpack(self._whole, memory, self.overlay, stack, edges)
+        return edges[:count].astype(np.uint32)
 
     def paths(self, sources: Integers, targets: Integers) -> tuple[Int64s, UInt32s]:
         """Where each pair's path starts, and their edges end to end; empty where there is none."""
@@ -89,13 +86,14 @@ class Searcher:
             return 2 * count
 
         def explore(task: tuple[int, slice]) -> None:
-            way, some = task
-            largest[way].append(
-                search.largest_space(self.graph, self.memory, way, some.start, some.stop)
+            direction, some = task
+            largest[direction].append(
+                search.largest_space(self.graph, self.memory, direction, some.start, some.stop)
             )
 
         run_all(
-            explore, [(way, some) for way in (FORWARD, BACKWARD) for some in shares(count, 500)]
+            explore,
+            [(direction, some) for direction in (FORWARD, BACKWARD) for some in shares(count, 500)],
         )
         return sum(map(max, largest))
 

@@ -7,7 +7,7 @@ import numpy as np
 from ridgeway.arrays import Int32s, Int64s, group_by, offsets, sort
 from ridgeway.hierarchy.static.overlay import BACKWARD, FORWARD, NONE
 from ridgeway.hierarchy.static.problem import FAR
-from ridgeway.hierarchy.static.search import KEPT, Graph, Memory, new_memory, search
+from ridgeway.hierarchy.static.search import KEPT, LevelGraph, Memory, new_memory, search
 from ridgeway.jit import inlined, int64, kernel, uint64
 from ridgeway.threads import run_all, shares
 
@@ -22,7 +22,7 @@ class Spaces(NamedTuple):
     distances: Int64s
 
 
-def spaces_of(graph: Graph, way: int, starts: Int64s) -> Spaces:
+def spaces_of(graph: LevelGraph, direction: int, starts: Int64s) -> Spaces:
     """The nodes that a search from each start settles and does not stall."""
     parts: dict[int, tuple[Int32s, Int64s]] = {}
     sizes = np.empty(len(starts), np.int64)
@@ -33,22 +33,21 @@ def spaces_of(graph: Graph, way: int, starts: Int64s) -> Spaces:
         nodes, distances = np.empty(room, np.int32), np.empty(room, np.int64)
         while at < some.stop:
             done = _explore(
-                graph, memory, way, starts[at : some.stop], sizes[at:], nodes, distances
+                graph, memory, direction, starts[at : some.stop], sizes[at:], nodes, distances
             )
             count = sizes[at : at + done].sum()
-            parts[at], at = (nodes[:count].copy(), distances[:count].copy()), at + done
+            parts[at] = (nodes[:count].copy(), distances[:count].copy())
+            at += done
 
     run_all(explore, shares(len(starts), least=500))
     ordered = [(np.empty(0, np.int32), np.empty(0, np.int64)), *map(parts.pop, sorted(parts))]
     return Spaces(offsets(sizes), *map(np.concatenate, zip(*ordered, strict=True)))
 
 
-def many_to_many(graph: Graph, sources: Int64s, targets: Int64s) -> Int64s:
+def many_to_many(graph: LevelGraph, sources: Int64s, targets: Int64s) -> Int64s:
     """Each target leaves an entry in the bucket of every node of its space; each source scans."""
-    backward, table = (
-        spaces_of(graph, BACKWARD, targets),
-        np.full((len(sources), len(targets)), FAR),
-    )
+    backward = spaces_of(graph, BACKWARD, targets)
+    table = np.full((len(sources), len(targets)), FAR)
     first, order = group_by(backward.nodes, len(graph.first) // 2)
     columns = np.repeat(np.arange(len(targets), dtype=np.int32), np.diff(backward.first))
     buckets = Spaces(first.astype(np.int64), columns[order], backward.distances[order])
@@ -59,8 +58,10 @@ def many_to_many(graph: Graph, sources: Int64s, targets: Int64s) -> Int64s:
 @inlined
 def meet(forward: Spaces, source: int, backward: Spaces, target: int) -> int:
     """The distance between the owners of two spaces, by merging them."""
-    one, one_end = uint64(forward.first[source]), uint64(forward.first[source + 1])
-    other, other_end = uint64(backward.first[target]), uint64(backward.first[target + 1])
+    one = uint64(forward.first[source])
+    one_end = uint64(forward.first[source + 1])
+    other = uint64(backward.first[target])
+    other_end = uint64(backward.first[target + 1])
     best = int64(FAR)
     while one < one_end and other < other_end:
         left, right = forward.nodes[one], backward.nodes[other]
@@ -81,9 +82,9 @@ def meet_pairs(
 
 @kernel
 def _explore(
-    graph: Graph,
+    graph: LevelGraph,
     memory: Memory,
-    way: int,
+    direction: int,
     starts: Int64s,
     sizes: Int64s,
     nodes: Int32s,
@@ -92,17 +93,15 @@ def _explore(
     """Write the spaces of as many starts as fit, and return that number."""
     count = 0
     for index, start in enumerate(starts):
-        search(graph, memory, NONE if way else start, start if way else NONE)
-        kept = memory.kept[way, : memory.tally[KEPT + way]]
+        search(graph, memory, NONE if direction else start, start if direction else NONE)
+        kept = memory.kept[direction, : memory.tally[KEPT + direction]]
         if count + len(kept) > len(nodes):
             return index
         sort(kept)
         for node in kept:
-            nodes[count], distances[count], count = (
-                node,
-                memory.labels[way, node].distance,
-                count + 1,
-            )
+            nodes[count] = node
+            distances[count] = memory.labels[direction, node].distance
+            count += 1
         sizes[index] = len(kept)
     return len(starts)
 

@@ -13,7 +13,7 @@ from ridgeway.arrays import Int32s, Int64s, Records, UInt64s, filled
 from ridgeway.hierarchy.static import spaces
 from ridgeway.hierarchy.static.overlay import BACKWARD, FORWARD, NONE
 from ridgeway.hierarchy.static.problem import FAR
-from ridgeway.hierarchy.static.search import KEPT, Graph, Memory, search
+from ridgeway.hierarchy.static.search import KEPT, LevelGraph, Memory, search
 from ridgeway.hierarchy.static.searcher import Searcher, top_size
 from ridgeway.jit import inlined, int64, kernel, uint64
 from ridgeway.threads import run_all
@@ -34,7 +34,8 @@ class Transit(Searcher):
     def __init__(self, ch: Searcher) -> None:
         assert ch.order is not None
         count = ch.problem.node_count
-        nodes, top = ch.order[count - top_size(count) :], np.full(count, NONE, np.int32)
+        nodes = ch.order[count - top_size(count) :]
+        top = np.full(count, NONE, np.int32)
         top[nodes] = np.arange(len(nodes))
         table = spaces.many_to_many(ch.graph, nodes, nodes)
         super().__init__("transit", ch.problem, ch.overlay, ch.graph._replace(top=top, table=table))
@@ -45,11 +46,12 @@ class Transit(Searcher):
     def arrays(self) -> list[Any]:
         return [*super().arrays, *self._sides[FORWARD], *self._sides[BACKWARD]]
 
-    def _prepare(self, way: int) -> None:
+    def _prepare(self, direction: int) -> None:
         count = self.problem.node_count
-        first, regions = np.zeros(count + 1, np.int64), np.zeros((count, _WORDS), np.uint64)
-        fill = functools.partial(_find_access, self.graph, self.memory, way, first, regions)
-        self._sides[way] = _Side(first, filled(fill, _ACCESS, 24 * count).copy(), regions)
+        first = np.zeros(count + 1, np.int64)
+        regions = np.zeros((count, _WORDS), np.uint64)
+        fill = functools.partial(_find_access, self.graph, self.memory, direction, first, regions)
+        self._sides[direction] = _Side(first, filled(fill, _ACCESS, 24 * count).copy(), regions)
 
     def _pairs(self, sources: Int64s, targets: Int64s, results: Int64s) -> None:
         ahead, behind = self._sides[FORWARD], self._sides[BACKWARD]
@@ -58,34 +60,40 @@ class Transit(Searcher):
 
 @kernel
 def _find_access(
-    graph: Graph, memory: Memory, way: int, first: Int64s, regions: UInt64s, access: Records
+    graph: LevelGraph,
+    memory: Memory,
+    direction: int,
+    first: Int64s,
+    regions: UInt64s,
+    access: Records,
 ) -> int:
     count = 0
     for node in range(len(regions)):
-        search(graph, memory, NONE if way else node, node if way else NONE)
-        kept, labels = memory.kept[way, : memory.tally[KEPT + way]], memory.labels[way]
+        search(graph, memory, NONE if direction else node, node if direction else NONE)
+        kept = memory.kept[direction, : memory.tally[KEPT + direction]]
+        labels = memory.labels[direction]
         for at, reached in enumerate(kept):
             if graph.top[reached] == NONE:
                 region = int64(reached) * 64 * _WORDS // len(regions)
                 regions[node, region >> 6] |= uint64(1) << uint64(region & 63)
-            elif not _is_dominated(graph, labels, way, kept[:at], reached):
+            elif not _is_dominated(graph, labels, direction, kept[:at], reached):
                 entry = access[min(count, len(access) - 1)]
-                entry.distance, entry.index, count = (
-                    labels[reached].distance,
-                    graph.top[reached],
-                    count + 1,
-                )
+                entry.distance = labels[reached].distance
+                entry.index = graph.top[reached]
+                count += 1
         first[node + 1] = count
     return count
 
 
 @inlined
-def _is_dominated(graph: Graph, labels: Records, way: int, nearer: Int32s, node: int) -> bool:
+def _is_dominated(
+    graph: LevelGraph, labels: Records, direction: int, nearer: Int32s, node: int
+) -> bool:
     """Whether a nearer transit node and the table lead here as quickly."""
     for other in nearer:
         one, own = graph.top[other], graph.top[node]
         if one != NONE:
-            across = graph.table[own, one] if way else graph.table[one, own]
+            across = graph.table[own, one] if direction else graph.table[one, own]
             if labels[other].distance + across <= labels[node].distance:
                 return True
     return False
@@ -93,7 +101,7 @@ def _is_dominated(graph: Graph, labels: Records, way: int, nearer: Int32s, node:
 
 @kernel
 def _answer(
-    graph: Graph,
+    graph: LevelGraph,
     memory: Memory,
     ahead: _Side,
     behind: _Side,
@@ -102,7 +110,10 @@ def _answer(
     results: Int64s,
 ) -> None:
     for pair in range(len(results)):
-        source, target, best, shared = sources[pair], targets[pair], int64(FAR), uint64(0)
+        source = sources[pair]
+        target = targets[pair]
+        best = int64(FAR)
+        shared = uint64(0)
         for word in range(_WORDS):
             shared |= ahead.regions[source, word] & behind.regions[target, word]
         for one in ahead.access[ahead.first[source] : ahead.first[source + 1]]:

@@ -34,7 +34,8 @@ def matrix(
     **query: Any,
 ) -> None:
     """Seconds between the points of CSV or GeoJSON files, as CSV. No route leaves a blank."""
-    rows, columns = read_points(sources), read_points(targets or sources)
+    rows = read_points(sources)
+    columns = read_points(targets or sources)
     starts, ends = ([point.location for point in side] for side in (rows, columns))
     table = client.matrix(starts, ends, **query)
     if as_json:
@@ -67,7 +68,8 @@ def matrix(
 @options.connected
 def isochrone(client: Client, as_json: bool, **query: Any) -> None:
     """The areas within reach of a point, as GeoJSON."""
-    areas, measure = client.isochrone(**query), "duration" if query["durations"] else "distance"
+    areas = client.isochrone(**query)
+    measure = "duration" if query["durations"] else "distance"
     features = ((area.geometry, {measure: area.limit}) for area in areas)
     print_json(areas if as_json else feature_collection(features))
 

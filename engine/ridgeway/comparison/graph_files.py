@@ -32,7 +32,9 @@ def read_graph(path: Path) -> WeightedGraph:
     if not (header := _HEADER.match(text)):
         problem = "is no graph: it starts with neither `p sp NODES ARCS` (DIMACS) nor `d` (.ddsg)"
         raise InputError(f"{path} {problem}", "graph")
-    form, nodes, count = header[1] or header[2], int(header[3]), int(header[4])
+    form = header[1] or header[2]
+    nodes = int(header[3])
+    count = int(header[4])
     rows = _read_rows(path, text, header.end(), _FORMS[form])
     if len(rows) != count:
         problem = f"announces {count:,} edges but has {len(rows):,}; is it cut short?"
@@ -53,7 +55,8 @@ def read_graph(path: Path) -> WeightedGraph:
 
 
 def _read_rows(path: Path, text: str, start: int, form: str) -> Int64s:
-    width, body = len(form.removeprefix("a ").split()), text[start:].replace("\na", "\n")
+    width = len(form.removeprefix("a ").split())
+    body = text[start:].replace("\na", "\n")
     try:
         if not body.strip():
             return np.empty((0, width), np.int64)

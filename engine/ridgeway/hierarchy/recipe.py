@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ridgeway.arrays import Int64s, UInt32s
-from ridgeway.errors import InputError
+from ridgeway.errors import InputError, suggest
 from ridgeway.hierarchy.cch.hierarchy import Hierarchy
 from ridgeway.hierarchy.ch import build as ch
 from ridgeway.hierarchy.edge import build as edge
@@ -12,9 +12,7 @@ from ridgeway.hierarchy.static.problem import pose
 from ridgeway.hierarchy.static.search import IN_ADVANCE
 from ridgeway.hierarchy.static.searcher import Searcher
 from ridgeway.hierarchy.transit.build import Transit
-from ridgeway.text import suggest
 
-NAMES = ("cch", "ch", "transit", "edge", "highway")
 STALLING = {"none": 0.0, "partial": 0.3, "on_demand": 1.0, "in_advance": IN_ADVANCE}
 
 
@@ -28,13 +26,15 @@ class Recipe:
     oracle: bool = False
 
     def __post_init__(self) -> None:
-        for name, valid in (("hierarchy", NAMES), ("preset", ch.PRESETS), ("stalling", STALLING)):
+        for name, valid in (("preset", ch.PRESETS), ("stalling", STALLING)):
             if (value := getattr(self, name)) not in tuple(valid):
                 raise InputError(f"there is no {name} {value!r}; {suggest(value, valid)}", name)
 
-    def build(self, shape: Hierarchy, weights: UInt32s, order: Int64s | None = None) -> Searcher:
+    def build(
+        self, dissected: Hierarchy, weights: UInt32s, order: Int64s | None = None
+    ) -> Searcher:
         """With an order, such as an earlier build's, the contraction does not look for one."""
-        problem = pose(shape, weights)
+        problem = pose(dissected, weights)
         if self.hierarchy == "highway":
             return highway.build(problem)
         contracted = ch.build(problem, order, self.preset)

@@ -1,0 +1,56 @@
+"""`explain` and `status`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ridgeway_server.cli import options
+from ridgeway_server.cli.output import print_json, print_table
+
+if TYPE_CHECKING:
+    from ridgeway_client import Client
+
+
+@click.command(context_settings=options.TAKES_COORDINATES)
+@click.argument("way_id", type=int)
+@options.profile
+@options.as_json
+@options.connected
+def explain(client: Client, as_json: bool, **query: Any) -> None:
+    """Why a profile uses or avoids an OSM way."""
+    explanation = client.explain(**query)
+    if as_json:
+        print_json(explanation)
+        return
+    rows = [("Way", f"{explanation.way_id}, for {explanation.profile}")]
+    rows += [("", f"{key}={value}") for key, value in explanation.tags.items()]
+    for passage in (explanation.forward, explanation.backward):
+        access = passage.access.replace("ends_only", "open only at the ends of a trip")
+        rows.append((passage.direction.title(), ": ".join(filter(None, [access, passage.reason]))))
+        if passage.speed:
+            rows.append(("", f"{passage.speed:g} km/h: {passage.speed_reason}"))
+            rows += [("", f"penalty {passage.penalty:g}")] if passage.penalty != 1 else []
+        rows += [("", f"the rule at {place} applies") for place in passage.rules]
+        rows += [("", note) for note in passage.notes]
+    print_table(rows)
+
+
+@click.command()
+@options.as_json
+@options.connected
+def status(client: Client, as_json: bool) -> None:
+    """What a server is serving. Fails until it is ready."""
+    served = client.status()
+    if as_json:
+        print_json(served)
+        return
+    print_table([
+        ("Map", f"{served.map_name} ({served.map_id}), {served.roads:,} roads"),
+        ("Bounds", "{},{} to {},{}".format(*served.bounds)),
+        ("Profiles", ", ".join(served.profiles)),
+        ("Traffic", f"{served.traffic_rows:,} rows"),
+        ("Offers", f"{served.offers:,}"),
+        ("Revision", f"{served.revision}" + (f", {served.lag:.0f} s behind" if served.lag else "")),
+    ])  # fmt: skip
