@@ -10,8 +10,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from ridgeway import UNREACHABLE
-from ridgeway.profile.costs import graph_for
-from ridgeway.profile.turns import BANNED
+from ridgeway.profile.turns import BANNED, graph_for
 
 
 def metric_of(router, profile):

@@ -9,68 +9,119 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from ridgeway.arrays import Bools, Records, UInt32s
-from ridgeway.jit import int64, kernel
+from ridgeway.arrays import Bools, Bytes, Int32s, Int64s, UInt32s
+from ridgeway.hierarchy.adjacency import Adjacency
+from ridgeway.jit import inlined, int64, kernel
 from ridgeway.network.network import Network
-from ridgeway.network.roads import point_at, segment_count
+from ridgeway.network.roads import Roads, point_at, segment_count
 from ridgeway.network.search_graph import SearchGraph
+from ridgeway.profile.schema import Profile
+from ridgeway.profile.turns import BANNED, graph_for, hierarchy_for
 
 LARGE = 1000
 
 
 def main_segments(
-    network: Network, graph: SearchGraph, move_open: Bools, directions: Records, blocked: Bools
+    network: Network,
+    profile: Profile,
+    move_kind: Bytes,
+    passable: Bools,
+    directions: Bytes,
+    blocked: Bools,
 ) -> Bools:
-    """By segment. `directions` has its two bits, and `blocked` says by point who cannot pass."""
-    roads, states = network.roads, graph.states[:-1]
-    node = states["node"][graph.state]
-    part = _parts(graph.origin[move_open], node[move_open], len(states), "strong")
-    inside = graph.state[move_open & (part[graph.origin] == part[node])]
-    is_inside = np.zeros(len(states), np.bool_)
-    is_inside[inside] = True
-    part = part[states["node"]]
-    core = states["edge"][is_inside & (np.bincount(part, is_inside)[part] >= LARGE)]
-    if len(core) == 0:
-        return _longest_part(network, directions)
+    """By segment. The last three arguments are those of a `Survey`."""
+    graph, arriving = graph_for(network, profile), hierarchy_for(network, profile).arriving
+    first, tails = np.empty(len(arriving.first), np.int32), np.empty(len(move_kind), np.int32)
+    _list_open_moves(graph, arriving, move_kind, passable, first, tails)
+    count = len(first) - 1
+    matrix = csr_array((np.ones(first[-1]), tails[: first[-1]], first), (count, count))
+    matrix.sum_duplicates()  # SciPy's search needs that
+    part = connected_components(matrix, connection="strong")[1]
 
-    is_core = np.zeros(len(roads.first_point) - 1, np.bool_)
-    is_core[core >> 1] = True
-    main = np.repeat(is_core, np.diff(roads.first_point))
-    on_core = np.zeros(len(roads.first_out), np.bool_)
-    on_core[roads.tail[core]] = True
-    is_cut = np.logical_or.reduceat(blocked, roads.first_point[:-1])
-    is_cut |= np.add.reduceat(directions == 0, roads.first_point[:-1]) > 1
-    stubs = np.flatnonzero(on_core[roads.tail] & np.repeat(is_cut & ~is_core, 2))
-    _follow_stubs(roads.first_point, stubs, directions, blocked, main)
+    is_inside, sizes = np.zeros(len(graph.states), np.bool_), np.zeros(count, np.int64)
+    _measure_parts(graph, move_kind, passable, part, is_inside, sizes)
+    if sizes.max() < LARGE:
+        return _longest_part(network, directions)
+    states = graph.states[:-1]
+    core = states["edge"][is_inside[:-1] & (sizes >= LARGE).take(part).take(states["node"])]
+    on_core = np.zeros(len(network.roads.first_out), np.bool_)
+    main = np.zeros(len(directions), np.bool_)
+    _mark_main(network.roads, core, directions, blocked, on_core, main)
     return main
 
 
-def _longest_part(network: Network, directions: Records) -> Bools:
+def _longest_part(network: Network, directions: Bytes) -> Bools:
     roads = network.roads
-    lengths = np.add.reduceat(
-        roads.points["centimetres"] * (directions > 0), roads.first_point[:-1]
-    )
+    open_lengths = roads.points["centimetres"] * (directions > 0)
+    lengths = np.add.reduceat(open_lengths, roads.first_point[:-1])
     tail, head = roads.tail[::2], roads.tail[1::2]
-    part = _parts(tail[lengths > 0], head[lengths > 0], len(roads.first_out), "weak")[tail]
+    entries = lengths[lengths > 0], (tail[lengths > 0], head[lengths > 0])
+    matrix = csr_array(entries, (len(roads.first_out),) * 2, float)
+    part = connected_components(matrix, connection="weak")[1][tail]
     total = np.bincount(part, lengths)
     return np.repeat(total[part] >= 0.9 * total.max(), np.diff(roads.first_point))
 
 
-def _parts(tail: UInt32s, head: UInt32s, count: int, connection: str) -> Records:
-    matrix = csr_array(
-        (np.ones(len(tail)), (head.view(np.int32), tail.view(np.int32))), (count,) * 2
-    )
-    part: Records = connected_components(matrix, connection=connection)[1]
-    return part
+@inlined
+def _is_open(graph: SearchGraph, move_kind: Bytes, passable: Bools, move: int) -> bool:
+    return bool((move_kind[move] != BANNED) & passable[graph.states[graph.state[move]].edge])
 
 
 @kernel
-def _follow_stubs(
-    first_point: UInt32s, edges: Records, directions: Records, blocked: Bools, main: Bools
+def _list_open_moves(
+    graph: SearchGraph,
+    arriving: Adjacency,
+    move_kind: Bytes,
+    passable: Bools,
+    first: Int32s,
+    tails: Int32s,
 ) -> None:
-    """A road that is cut belongs to the main network as far as one can drive in and back out."""
-    for edge in edges:
-        for steps in range(segment_count(first_point, edge)):
+    """By node, the nodes from which an open move leads to it."""
+    first[0] = count = 0
+    for node in range(len(first) - 1):
+        for at in range(arriving.first[node], arriving.first[node + 1]):
+            tails[count] = arriving.nodes[at]
+            count += _is_open(graph, move_kind, passable, arriving.edges[at])
+        first[node + 1] = count
+
+
+@kernel
+def _measure_parts(
+    graph: SearchGraph,
+    move_kind: Bytes,
+    passable: Bools,
+    part: Int32s,
+    is_inside: Bools,
+    sizes: Int64s,
+) -> None:
+    """Find the states that an open move reaches from within their part, and count them by part."""
+    for state in range(len(graph.states) - 1):
+        own = part[graph.states[state].node]
+        for move in range(graph.states[state].first_move, graph.states[state + 1].first_move):
+            if part[graph.origin[move]] == own and _is_open(graph, move_kind, passable, move):
+                is_inside[state] = True
+                sizes[own] += 1
+                break
+
+
+@kernel
+def _mark_main(
+    roads: Roads, core: UInt32s, directions: Bytes, blocked: Bools, on_core: Bools, main: Bools
+) -> None:
+    """The roads of the `core` edges, and those that are cut as far as one can get in and out."""
+    first_point = roads.first_point
+    for edge in core:
+        on_core[roads.tail[edge]] = True
+        for point in range(first_point[edge >> 1], first_point[(edge >> 1) + 1]):
+            main[point] = True
+    for edge in range(len(roads.tail)):
+        first, end = first_point[edge >> 1], first_point[(edge >> 1) + 1]
+        if main[end - 1] or not on_core[roads.tail[edge]]:
+            continue
+        is_cut = False
+        for point in range(first, end):
+            is_cut |= blocked[point] or (directions[point] == 0 and point < end - 1)
+        for steps in range(segment_count(first_point, edge) if is_cut else 0):
             point = point_at(first_point, edge, int64(steps))
             if blocked[point] or directions[point - (edge & 1)] != 3:
                 break

@@ -5,8 +5,8 @@ import numpy as np
 from ridgeway.api.results import ProfileCheck, RuleCount
 from ridgeway.arrays import Bools
 from ridgeway.network.network import Network
-from ridgeway.profile.costs import edge_status
 from ridgeway.profile.library import Resolved
+from ridgeway.profile.passability import rights_of, survey
 from ridgeway.profile.reading import CLOSED
 from ridgeway.profile.verdicts import find_kinds, judge
 
@@ -15,8 +15,9 @@ def check_on_map(network: Network, resolved: Resolved, revision: int) -> Profile
     """Count the open edges, and those that each rule touches. A road is two edges."""
     profile, roads = resolved.profile, network.roads
     kinds = find_kinds(network, profile)
-    ways = tuple(judge(network, profile, kinds, side)[0] for side in (0, 1))
-    open_edges = int((edge_status(network, kinds.of_segment, ways) != CLOSED).sum())
+    ways, nodes = zip(*(judge(network, profile, kinds, side) for side in (0, 1)), strict=True)
+    rights = rights_of(network, profile, kinds.of_segment, ways, nodes)
+    open_edges = int((survey(network, rights).status != CLOSED).sum())
 
     def edges(touched: Bools, on_nodes: bool) -> int:
         by_point = touched[roads.points["tags"] if on_nodes else kinds.of_segment]

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ridgeway.arrays import Bools, Bytes, Records, UInt32s
-from ridgeway.jit import kernel
+from ridgeway.hierarchy.cch.hierarchy import Hierarchy
+from ridgeway.jit import kernel, uint32
 from ridgeway.network.network import Network
 from ridgeway.network.restrictions import kind_of
 from ridgeway.network.search_graph import DEGREES_PER_BEND, SearchGraph
@@ -23,6 +24,16 @@ _OLD_TIME_KEYS = ("day_on", "hour_on", "date_on", "time")
 _ANGLES, _SHARES = (20, 70, 120, 180), (0, 1, 1, 1.5)  # of the cost of a right-angled turn
 
 
+def graph_for(network: Network, profile: Profile) -> SearchGraph:
+    """The graph that a profile searches."""
+    return network.turn_graph if profile.turns else network.junction_graph
+
+
+def hierarchy_for(network: Network, profile: Profile) -> Hierarchy:
+    """That graph's hierarchy."""
+    return network.turn_hierarchy if profile.turns else network.junction_hierarchy
+
+
 def turn_milliseconds(turns: Turns | None) -> UInt32s:
     """By kind of move."""
     if turns is None:
@@ -34,15 +45,15 @@ def turn_milliseconds(turns: Turns | None) -> UInt32s:
     return np.array(np.rint(1000 * seconds), np.uint32)
 
 
-def move_kinds(network: Network, profile: Profile, passable: Bools) -> Bytes:
-    """The kind of each move. `passable` says by edge whether it can be driven from end to end."""
+def move_kinds(network: Network, profile: Profile, passable: Bools, bans: Bools) -> Bytes:
+    """The kind of each move. `passable` is by edge, and `bans` is `binding_marks`."""
     if profile.turns is None:
         return np.full(len(passable), STRAIGHT, np.uint8)
     roads = network.roads
     graph = network.turn_graph
     marks = network.turns.marks
     kinds = np.zeros(len(graph.origin), np.uint8)
-    kinds[marks["move"][binding_marks(network, profile)]] = BANNED
+    kinds[marks["move"][bans]] = BANNED
 
     usable = np.repeat(passable[::2] | passable[1::2], 2)
     is_fork = np.bincount(roads.tail[usable], minlength=len(roads.first_out))[roads.tail] > 2
@@ -99,17 +110,16 @@ def _classify(
 ) -> None:
     """A bend costs only where there is a choice. A U-turn needs a fork or a dead end."""
     states, origin, state = graph
-    for move in range(len(kinds)):
-        edge = states[state[move]].edge
-        if kinds[move] != BANNED and edge != states[origin[move]].edge ^ 1 and passable[edge]:
-            has_exit[origin[move]] = True
-    for move in range(len(kinds)):
+    for move in range(uint32(len(kinds))):
         edge = states[state[move]].edge
         if kinds[move] == BANNED:
             continue
         if edge == states[origin[move]].edge ^ 1:
-            kinds[move] = U_TURN if is_fork[edge] or not has_exit[origin[move]] else BANNED
-        elif is_fork[edge]:
-            kinds[move] = STRAIGHT + (-bend[move] if left[edge >> 1] else bend[move])
-        else:
-            kinds[move] = STRAIGHT
+            kinds[move] = U_TURN
+            continue
+        has_exit[origin[move]] |= passable[edge]
+        towards_kerb = -bend[move] if left[edge >> 1] else bend[move]
+        kinds[move] = STRAIGHT + towards_kerb * is_fork[edge]
+    for move in range(uint32(len(kinds))):
+        if kinds[move] == U_TURN and has_exit[origin[move]]:
+            kinds[move] = U_TURN if is_fork[states[state[move]].edge] else BANNED

@@ -40,7 +40,7 @@ def tradeoffs(request: TradeoffsRequest, view: View) -> list[Tradeoff]:
     def best(cost: Cost, avoided: Avoidance = avoidance) -> Tradeoff | None:
         cancellation.check()
         blend = profile.model_copy(update={"rules": rules, "cost": cost})
-        metric = base.derived(evaluate(network, blend, avoided), base.live)
+        metric = base.derived(evaluate(network, blend, avoided, like=base.costs), base.live)
         drives = find_drives(metric, *located, [0, len(request.waypoints)], False)
         (route,) = describe_drives(drives, view.revision)
         prices = metric.costs.prices

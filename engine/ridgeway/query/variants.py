@@ -64,11 +64,11 @@ class Variants:
                 return entry.metric
             try:
                 with self._building:
-                    like = entry.metric or base
-                    costs = (
-                        like.costs if entry.metric else evaluate(base.network, profile, avoidance)
-                    )
-                    metric = like.derived(costs, base.live)
+                    if entry.metric:
+                        metric = entry.metric.derived(entry.metric.costs, base.live)
+                    else:
+                        costs = evaluate(base.network, profile, avoidance, like=base.costs)
+                        metric = base.derived(costs, base.live)
                 if edition > entry.edition:
                     entry.metric, entry.edition = metric, edition
                     entry.size = metric.nbytes + sum(map(len, options.avoid_areas))

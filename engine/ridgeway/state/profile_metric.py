@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ridgeway.arrays import UNREACHABLE, Int64s, Records, UInt32s, filled
-from ridgeway.hierarchy.cch.hierarchy import Hierarchy
 from ridgeway.hierarchy.cch.memo import new_epoch
 from ridgeway.hierarchy.cch.weights import Weights
 from ridgeway.jit import inlined, int64, kernel
 from ridgeway.network.network import Network
 from ridgeway.network.search_graph import SearchGraph
-from ridgeway.profile.costs import Costs, graph_for
+from ridgeway.profile.costs import Costs
+from ridgeway.profile.turns import graph_for, hierarchy_for
 from ridgeway.state.driving import Driving, drive_whole, turn_cost
 from ridgeway.threads import run_all, shares
 from ridgeway.traffic.live import NO_TRAFFIC, Live
@@ -40,13 +40,15 @@ class ProfileMetric:
     @classmethod
     def blank(cls, network: Network, costs: Costs, live: Live, allocate: Allocate) -> ProfileMetric:
         """A metric to be filled by `rebuild` or `copy_from`."""
-        moves, arcs = (allocate(n, np.uint32) for n in _hierarchy(network, costs).weight_lengths)
+        moves, arcs = (
+            allocate(n, np.uint32) for n in hierarchy_for(network, costs.profile).weight_lengths
+        )
         return cls(network, costs, live, moves, arcs)
 
     @functools.cached_property
     def weights(self) -> Weights:
         """What is searched."""
-        return Weights(_hierarchy(self.network, self.costs), self.moves, self.arcs)
+        return Weights(hierarchy_for(self.network, self.costs.profile), self.moves, self.arcs)
 
     @property
     def nbytes(self) -> int:
@@ -110,10 +112,6 @@ class ProfileMetric:
     def forget(self) -> None:
         """Drop what was remembered about the arrays, which something else has changed."""
         self.weights.epoch = new_epoch()
-
-
-def _hierarchy(network: Network, costs: Costs) -> Hierarchy:
-    return network.turn_hierarchy if costs.profile.turns else network.junction_hierarchy
 
 
 @inlined
