@@ -1,31 +1,51 @@
-"""What a release has stored must open in every later one. Never make these fixtures anew."""
+"""What a release has stored must open, whole, in every later one. Never make a sample anew."""
 
+import itertools
 import shutil
 from pathlib import Path
 
 import pytest
 
-from ridgeway_server.storage.nats_log import _unpack
+from support import stored
+from support.nats_servers import Nats
 from support.servers import Server
 
-FIXTURES = Path(__file__).with_name("fixtures")
-TRIP = [(-8.6, 41.1), (-8.5976, 41.1)]
+SAMPLES = Path(__file__).with_name("fixtures") / "stored-1"
 
 
-def test_a_map_and_a_state_directory_of_version_1(tmp_path):
-    shutil.copytree(FIXTURES / "state-1", tmp_path / "state")
-    with Server(FIXTURES / "map-1", "--state", tmp_path / "state") as server:
-        client = server.client
-        assert (client.status().revision, client.route(TRIP, "van").distance) == (
-            8,
-            pytest.approx(400, abs=2),
-        )
-        assert [row["source"] for row in client.list_traffic().rows] == ["probes", "works"]
-        assert [(offer.offer, offer.seats) for offer in client.list_offers()] == [("kept", 3)]
-        assert client.rollback_profile("van").version == 1
+def summary(api, town):
+    """All that the state holds, and routes that depend on all of the map."""
+    profiles = [(one.name, one.version, one.text) for one in api.list_profiles()]
+    trips = [town.at(pair) for pair in itertools.permutations("abcdeh", 2)]
+    routes = [
+        route and (route.weight, route.duration, route.node_ids, route.places)
+        for name, _, _ in profiles
+        for route in api.batch_route(trips, name)
+    ]
+    earlier = [api.rollback_profile("van").text for _ in range(2)]
+    return profiles, routes, earlier, api.list_traffic().rows, api.list_offers()
 
 
-def test_a_clusters_snapshot_of_version_1():
-    changes = _unpack((FIXTURES / "snapshot-1").read_bytes())
-    assert [change.kind for change in changes] == ["reset", "offer", "push"]
-    assert len(changes[0].details["profiles"]["van"]) == 2
+@pytest.fixture
+def expected(tmp_path):
+    """The map drawn afresh, and what the same history gives on it today."""
+    town = stored.draw(tmp_path / "block.osm")
+    stored.write_history(town.router, town)
+    today = summary(town.router, town)
+    assert [len(part) for part in today] == [5, 150, 2, 5, 2]
+    return town, today
+
+
+def test_a_built_map_and_a_state_directory(expected, tmp_path):
+    town, today = expected
+    shutil.copytree(SAMPLES / "state", tmp_path / "state")
+    with Server(SAMPLES / "map", "--state", tmp_path / "state") as server:
+        assert summary(server.client, town) == today
+
+
+def test_a_cluster(expected, tmp_path):
+    town, today = expected
+    shutil.copytree(SAMPLES / "cluster", tmp_path / "n0")
+    with Nats(tmp_path) as cluster, Server(SAMPLES / "map", "--cluster", cluster.url) as replica:
+        assert cluster.stream().state.first_seq > 1
+        assert summary(replica.client, town) == today

@@ -36,6 +36,8 @@ class GrpcServer:
             ("grpc.so_reuseport", int(settings.workers > 0)),
             ("grpc.max_receive_message_length", limits.MESSAGE_BYTES),
             ("grpc.keepalive_time_ms", 60_000),  # frees the streams of clients that have vanished
+            ("grpc.keepalive_permit_without_calls", 1),  # and clients may ask the same of it
+            ("grpc.http2.min_ping_interval_without_data_ms", 1000),
         ]
         self._server = grpc.server(ThreadPoolExecutor(calls), None, None, options, calls)
         self._health = health.HealthServicer()

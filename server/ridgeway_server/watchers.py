@@ -1,10 +1,12 @@
 """Follows a built map and a folder of profiles as they change on disk."""
 
 import logging
+import math
+import time
 from collections.abc import Iterable
 from pathlib import Path
 
-from ridgeway.errors import InputError, RidgewayError
+from ridgeway.errors import InputError, RidgewayError, UnavailableError
 from ridgeway.maps import open_network
 from ridgeway.network.store import MANIFEST
 from ridgeway.profile.library import profile_files
@@ -13,6 +15,7 @@ from ridgeway.state.writer import Writer
 from ridgeway.text import read_profile
 
 _Mark = tuple[int, int, int] | None
+_RETRY = 3.0  # seconds until a change that could not be stored is tried again
 
 log = logging.getLogger("ridgeway")
 
@@ -52,12 +55,15 @@ class ProfileWatcher:
             raise InputError(f"there is no folder of profiles at {folder}", "profiles")
         self._folder, self._failed = folder, set[Path]()
         self._seen = self._look()
-        self._taken: dict[Path, _Mark] = {}
+        self._taken: dict[Path, _Mark] | None = None
+        self._retry_at = math.inf
 
     def poll(self, writer: Writer) -> None:
-        """Deploy what has changed, and remove what is gone."""
+        """Deploy what has changed, and remove what is gone, also since the server last ran."""
+        if self._taken is None:
+            self._taken = dict.fromkeys(self._folder / name for name in writer.state.catalog.files)
         before, self._seen = self._seen, self._look()
-        if self._seen == before != self._taken:
+        if self._seen == before and (self._seen != self._taken or time.time() > self._retry_at):
             paths = {path for path, _ in self._seen.items() ^ self._taken.items()} | self._failed
             self._taken = self._seen
             self._follow(writer, sorted(paths, key=lambda path: (path not in self._seen, path)))
@@ -78,6 +84,8 @@ class ProfileWatcher:
             if len(problems) == count:
                 break
         self._failed = set(problems)
+        is_passing = any(isinstance(problem, UnavailableError) for problem in problems.values())
+        self._retry_at = time.time() + _RETRY if is_passing else math.inf
         for path, problem in problems.items():
             log.error("The change to %s is not deployed: %s", path.name, problem)
 

@@ -159,3 +159,13 @@ def test_rows_outlast_the_compaction_of_the_book(road):
         road.router.push_traffic([road.pair("bc", speed=speed)] * 3000)
     assert (seconds(road), road.router.status().traffic_rows) == (70, 3)
     assert (road.router.clear_traffic(source="default").removed, seconds(road)) == (1, 50)
+
+
+@pytest.mark.parametrize("export", [b"", b"way,closed\nxx,yes\n"])
+def test_a_failed_export_opens_no_closed_road(router, export):
+    router.push_traffic([{"way": 2, "closed": True}])
+    report = router.push_traffic(export, replace=True, skip_bad_rows=True)
+    assert "replaces nothing" in report.warnings[0]
+    assert router.status().traffic_rows == 1
+    router.push_traffic(b"way,closed\n", replace=True)
+    assert router.status().traffic_rows == 0

@@ -2,6 +2,7 @@ import inspect
 import threading
 
 import grpc
+import numpy as np
 import pytest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
@@ -47,13 +48,20 @@ def test_client_and_router_give_the_same_results(router, demo_map):
             api.rollback_profile("van"),
             api.list_profiles(),
             api.remove_profile("van"),
+            api.add_offer("one", *TRIP, earliest="2099-01-01T08:00Z", seats=2),
+            api.list_offers(min_revision=1),
+            api.match_ride(*TRIP, min_revision=1),
+            api.remove_offer("one"),
+            api.nearest(TRIP[0], limit=3),
+            api.isochrone(TRIP[0], durations=np.array(60)),
+            api.tradeoffs(TRIP),
             api.status(),
             api.push_traffic([{"way": way, "closed": True} for way in (2, 3, 4)]),
             api.route(TRIP),
             api.batch_route([TRIP]),
         ]
 
-    with Server(demo_map) as server:
+    with Server(demo_map) as server, server.client, router:
         for remote, local in zip(session(server.client), session(router), strict=True):
             assert remote == local
 

@@ -9,7 +9,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import grpc
 import pytest
-import trustme
 
 from ridgeway import AccessError, LimitError, UnavailableError, cancellation
 from ridgeway.api import requests
@@ -21,7 +20,7 @@ from ridgeway_server.address import Address
 from ridgeway_server.demo.tour import VAN
 from ridgeway_server.demo.town import TRIP, way_id
 from ridgeway_server.settings import Settings
-from support.servers import Server, eventually, ridgeway
+from support.servers import Server, certificates, eventually, ridgeway
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux")
 either_way = pytest.mark.parametrize("workers", [0, pytest.param(2, marks=linux)])
@@ -120,14 +119,13 @@ def test_a_folder_of_profiles_is_watched(demo_map, tmp_path):
         server.client.rollback_profile("van")
     with Server(*arguments) as server:
         assert versions() == {"van": 1}
+    (folder / "van.yaml").unlink()
+    with Server(*arguments) as server:
+        assert versions() == {}
 
 
 def test_tls_and_roles(demo_map, tmp_path):
-    authority = trustme.CA()
-    authority.cert_pem.write_to_path(trusted := tmp_path / "ca.pem")
-    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(
-        pem := tmp_path / "own.pem"
-    )
+    trusted, pem = certificates(tmp_path)
     tokens = {
         f"RIDGEWAY_{role.upper()}_TOKEN": f"{role}-secret" for role in ("query", "traffic", "admin")
     }

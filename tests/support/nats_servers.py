@@ -23,8 +23,7 @@ class Nats:
             (folder / f"n{index}.conf").write_text(
                 f'server_name: n{index}\nlisten: "127.0.0.1:{port}"\n{extra}\n'
                 f'jetstream {{store_dir: "{folder}/n{index}", sync_interval: always}}\n'
-                + cluster
-                * (count > 1)
+                + (cluster if count > 1 else "")
             )
 
     def start(self, name):

@@ -8,6 +8,8 @@ import sys
 import tempfile
 import time
 
+import trustme
+
 from ridgeway_client import Client
 
 COMMAND = [sys.executable, "-m", "ridgeway_server"]
@@ -19,6 +21,14 @@ def ridgeway(*arguments, env=None, **how):
         [*COMMAND, *map(str, arguments)],
         capture_output=True, text=True, timeout=180, env=os.environ | (env or {}), **how,
     )  # fmt: skip
+
+
+def certificates(folder):
+    """The PEM files of an authority, and of a certificate and key for loopback."""
+    authority, trusted, own = trustme.CA(), folder / "ca.pem", folder / "own.pem"
+    authority.cert_pem.write_to_path(trusted)
+    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(own)
+    return trusted, own
 
 
 def free_port():

@@ -16,18 +16,30 @@ _OPTIONS = [
     ("grpc.max_reconnect_backoff_ms", 1000),
     ("grpc.use_local_subchannel_pool", 1),
 ]
-_ROUND_ROBIN = json.dumps({"loadBalancingConfig": [{"round_robin": {}}]})
+_FOR_REPLICAS = [
+    ("grpc.service_config", json.dumps({"loadBalancingConfig": [{"round_robin": {}}]})),
+    # A replica that is frozen, or whose machine is gone, is dropped within eight seconds.
+    ("grpc.keepalive_time_ms", 4000),
+    ("grpc.keepalive_timeout_ms", 4000),
+    ("grpc.http2.ping_timeout_ms", 4000),
+    ("grpc.keepalive_permit_without_calls", 1),
+    ("grpc.http2.max_pings_without_data", 0),
+]
 
 
 def open_channel(addresses: list[str], tls: bool | str | os.PathLike[str]) -> grpc.Channel:
     """Under TLS, every replica's certificate must be valid for the first address."""
     if not addresses:
         raise InputError("give the address of at least one server", "address")
+    for address in addresses:
+        if not address or address.startswith(("http://", "https://", "grpc://")):
+            problem = f"{address!r} is no address; write HOST:PORT, such as 127.0.0.1:50051"
+            raise InputError(problem, "address")
     target = addresses[0]
     options = list[tuple[str, object]](_OPTIONS)
     if len(addresses) > 1:
         target = "ipv6:" + ",".join(_resolve(addresses))
-        options += [("grpc.service_config", _ROUND_ROBIN), ("grpc.default_authority", addresses[0])]
+        options += [*_FOR_REPLICAS, ("grpc.default_authority", addresses[0])]
     if not tls:
         return grpc.insecure_channel(target, options)
     trusted = None if tls is True else read_file(Path(tls), "tls")

@@ -3,7 +3,7 @@
 import datetime
 import numbers
 from collections.abc import Callable, Iterable
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -35,8 +35,9 @@ def coerce(value: Any, kind: type[_Value], name: str) -> _Value:
 
 def floats(given: float | Iterable[float], name: str) -> list[float]:
     """One number or several, as a list."""
-    is_many = isinstance(given, Iterable) and not isinstance(given, str)
-    return [coerce(one, float, name) for one in cast(Any, given if is_many else [given])]
+    plain: Any = given.tolist() if isinstance(given, np.ndarray) else given
+    is_many = isinstance(plain, Iterable) and not isinstance(plain, str)
+    return [coerce(one, float, name) for one in (plain if is_many else [plain])]
 
 
 def unix_time(value: Time, name: str) -> float | None:

@@ -15,6 +15,7 @@ Stored changes must open for good, so the kinds and their details are a format:
 
 import json
 import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal, Self
 
@@ -52,3 +53,19 @@ class Change:
         if head.pop("version") > VERSION:
             raise InputError("a stored change is from a newer Ridgeway; upgrade this one", "state")
         return cls(**head, rows=data[end + 1 :])
+
+
+def pack_changes(changes: Iterable[Change]) -> bytes:
+    """Many in one: each one's length in 8 bytes, then its encoding."""
+    encoded = (change.encode() for change in changes)
+    return b"".join(part for one in encoded for part in (len(one).to_bytes(8), one))
+
+
+def unpack_changes(data: bytes) -> list[Change]:
+    """The reverse of `pack_changes`."""
+    changes, end = [], 0
+    while end < len(data):
+        start = end + 8
+        end = start + int.from_bytes(data[end:start])
+        changes.append(Change.decode(data[start:end]))
+    return changes

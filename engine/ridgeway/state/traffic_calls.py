@@ -31,9 +31,10 @@ def push(request: requests.PushTrafficRequest, writer: Writer) -> Answer[Traffic
     sent = Columns(0) if request.feed is None else request.feed
     feed = read_feed(sent, writer.network, time.time(), request.skip_bad_rows)
     replaces = request.replace
-    if replaces and _is_empty_file(sent):
+    if replaces and not len(feed.rows) and (feed.skipped or _is_empty_file(sent)):
         replaces = False  # a failed export must not open every closed road
-        feed.warnings.append("an empty file replaces nothing; send a header, or clear the source")
+        problem = "a feed of bad rows alone" if feed.skipped else "an empty file"
+        feed.warnings.append(f"{problem} replaces nothing; send a header, or clear the source")
 
     def work(applies: bool = not request.dry_run) -> TrafficReport:
         now, book = time.time(), writer.state.book

@@ -58,7 +58,7 @@ def place_spots(network: Network, grades: Bytes, feed: CheckedFeed) -> tuple[Rec
     waypoints["radius"] = SPOT_RADIUS
     waypoints["tolerance"] = np.where(np.isnan(heading), 180, SPOT_TOLERANCE)
     points, first_point = network.roads.points, network.roads.first_point
-    segments = snapping.snap(network.index, points, grades, waypoints)["segment"][:, 0]
+    segments = snapping.snap(network.index, points, grades, waypoints)["segment"][:, 0].copy()
     runs = np.zeros((len(spots), 2), np.bool_)
     _runs_along(points, waypoints, segments, runs)
 

@@ -96,16 +96,18 @@ def _read_avoid(context: Any, option: Any, texts: tuple[str, ...]) -> list[Any]:
     return avoided
 
 
+cost = click.option(
+    "--cost", multiple=True, metavar="KEY=N,...", callback=_read_pairs,
+    help="per_second, per_km, per_toll_km.",
+)  # fmt: skip
+
+
 def query_options(command: Command) -> Command:
     """The options of every query. They reach the command under the names that `Client` takes."""
     for option in (
         click.option(
             "--avoid", multiple=True, metavar="WHAT", callback=_read_avoid,
             help="tolls, ferries, motorways, a way's id or a GeoJSON file. Repeat for more.",
-        ),
-        click.option(
-            "--cost", multiple=True, metavar="KEY=N,...", callback=_read_pairs,
-            help="per_second, per_km, per_toll_km.",
         ),
         click.option(
             "--vehicle", multiple=True, metavar="KEY=N,...", callback=_read_pairs,

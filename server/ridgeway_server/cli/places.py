@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 @click.argument("targets", type=options.PATH, required=False)
 @click.option("--distances", is_flag=True, help="Print metres, not seconds.")
 @options.query_options
+@options.cost
 @options.as_json
 @options.connected
 def matrix(
@@ -33,9 +34,12 @@ def matrix(
     as_json: bool,
     **query: Any,
 ) -> None:
-    """Seconds between the points of CSV or GeoJSON files, as CSV. No route leaves a blank."""
+    """Seconds between the points of CSV or GeoJSON files, as CSV. No route leaves a blank.
+
+    A file of - is standard input.
+    """
     rows = read_points(sources)
-    columns = read_points(targets or sources)
+    columns = read_points(targets) if targets else rows
     starts, ends = ([point.location for point in side] for side in (rows, columns))
     table = client.matrix(starts, ends, **query)
     if as_json:
@@ -64,6 +68,7 @@ def matrix(
 )
 @click.option("--inbound", is_flag=True, help="From where the point can be reached.")
 @options.query_options
+@options.cost
 @options.as_json
 @options.connected
 def isochrone(client: Client, as_json: bool, **query: Any) -> None:

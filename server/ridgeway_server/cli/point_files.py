@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -26,7 +27,8 @@ class NamedPoint(NamedTuple):
 
 def read_points(path: Path) -> list[NamedPoint]:
     """Without a header, a line's first two numbers are longitude and latitude."""
-    data = unpack(read_file(path, "points"), "points")
+    data = sys.stdin.buffer.read() if str(path) == "-" else read_file(path, "points")
+    data = unpack(data, "points")
     is_json = decode(data[:200]).lstrip().startswith("{")
     points = _from_geojson(path, decode(data)) if is_json else _from_csv(path, data)
     if not points:

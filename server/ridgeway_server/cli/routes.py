@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     "waypoints", nargs=-1, required=True, type=options.Coordinate(), metavar="LON,LAT..."
 )
 @options.query_options
+@options.cost
 @click.option(
     "--continue-straight/--no-continue-straight",
     default=True,

@@ -24,7 +24,9 @@ def traffic() -> None:
 
 @traffic.command()
 @click.argument("file", type=options.PATH)
-@options.setting("--source", "Whose rows they are.", default="default", metavar="NAME")
+@click.option(
+    "--source", help="Whose rows they are.", default="default", show_default=True, metavar="NAME"
+)
 @click.option("--replace", is_flag=True, help="Drop the source's other rows.")
 @click.option("--dry-run", is_flag=True, help="Report, and change nothing.")
 @click.option("--skip-bad-rows", is_flag=True, help="Apply the good rows of a faulty file.")

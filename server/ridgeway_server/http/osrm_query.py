@@ -16,7 +16,10 @@ _Value = TypeVar("_Value")
 _PATH = re.compile(r"/([^/]+)/v(\d+)/([^/]+)/(.+?)(?:\.(json|flatbuffers))?", re.DOTALL)
 _POLYLINE = re.compile(r"polyline(6?)\(([?-~]+)\)")
 _EXCLUDES = {"toll": "tolls", "ferry": "ferries", "motorway": "motorways"}
-_COMMON = ("bearings", "radiuses", "approaches", "hints", "generate_hints", "skip_waypoints")
+COMMON_OPTIONS = (
+    "bearings", "radiuses", "approaches", "exclude", "snapping", "hints", "generate_hints",
+    "skip_waypoints",
+)  # fmt: skip
 OPTIONS = {
     "route": (
         "alternatives",
@@ -52,7 +55,7 @@ class Query:
         self._given = {
             unquote(k): unquote(v) for k, _, v in (p.partition("=") for p in query.split("&") if p)
         }
-        known = *OPTIONS[self.service], *_COMMON, "exclude", "snapping"
+        known = *OPTIONS[self.service], *COMMON_OPTIONS
         for name in self._given.keys() - set(known):
             raise Refusal(
                 f"the option {name} is not supported; {suggest(name, known)}", "InvalidQuery"

@@ -2,68 +2,112 @@
 
 import asyncio
 import contextlib
-import logging
+import io
 import re
 import ssl
 import threading
+import time
 from collections.abc import Callable, Coroutine
-from typing import Any, TypeVar
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
 from urllib.parse import urlsplit
 
 import nats
 from nats.js import api
-from nats.js.errors import APIError, NotFoundError
+from nats.js.errors import APIError, NotFoundError, ServiceUnavailableError
 
 from ridgeway.errors import InputError, UnavailableError
 from ridgeway.state.change_log import Overtaken
+from ridgeway.text import read_file
 from ridgeway_server.settings import Settings
 
 _Result = TypeVar("_Result")
 _TIMEOUT = 2.0  # seconds for one request
+_ELECTION = 15.0  # seconds that NATS may take to choose a new leader
 _WRONG_SEQUENCE = (10071, 10164)
 _NOT_CLUSTERED, _NAME_IN_USE = 10074, 10058
 
-log = logging.getLogger("ridgeway")
+
+class LostError(UnavailableError):
+    """Waiting for an election will not help."""
+
+
+class Url(NamedTuple):
+    """A cluster's servers, with any passwords, and its name."""
+
+    servers: list[str]
+    name: str
+
+
+class Extent(NamedTuple):
+    """A stream's first and last sequence numbers, and its metadata."""
+
+    first: int
+    last: int
+    about: dict[str, str]
+    has_leader: bool  # or else a member has answered from its own copy
+
+
+def parse_url(url: str) -> Url:
+    """Servers with commas. A path names the cluster."""
+    try:
+        parts = [urlsplit(one.strip()) for one in url.split(",")]
+        (name,) = {one.path.strip("/") for one in parts} - {""} or {"ridgeway"}
+        is_valid = all(p.scheme in ("nats", "tls") and p.hostname and p.port != 0 for p in parts)
+    except ValueError:
+        is_valid = False
+    if not is_valid or not re.fullmatch(r"[\w-]{1,64}", name, re.ASCII):
+        form = "nats://HOST:PORT, or several with commas, and one optional /NAME"
+        raise InputError(f"a cluster is {form}", "cluster")
+    return Url([f"{one.scheme}://{one.netloc}" for one in parts], name)
 
 
 class JetStream:
-    """The URL lists servers, with commas; the path of the last names the cluster."""
+    """`news` is set whenever the stream has stored a message."""
 
-    def __init__(self, url: str, settings: Settings, on_stored: Callable[[], None]) -> None:
-        try:
-            servers = [urlsplit(one.strip()) for one in url.split(",")]
-            is_valid = all(
-                one.scheme in ("nats", "tls") and one.hostname and one.port != 0 for one in servers
-            )
-        except ValueError:
-            is_valid = False
-        if not is_valid or not re.fullmatch(r"/?[\w-]{0,64}", servers[-1].path, re.ASCII):
-            raise InputError(
-                "a cluster is nats://HOST:PORT, or several with commas, and an optional /NAME"
-            )
-        self.name = servers[-1].path.strip("/") or "ridgeway"
-        host = servers[0].netloc.rpartition("@")[2]  # without a password
+    def __init__(self, url: str, settings: Settings) -> None:
+        servers, self.name = parse_url(url)
+        host = urlsplit(servers[0]).netloc.rpartition("@")[2]  # without a password
         self.where = f"the cluster {self.name} at {host}"
+        self.news = threading.Event()
         self._subject = f"ridgeway.{self.name}.log"
-        self._errors = list[str]()
+        self._errors: list[str] = []
         self._loop = asyncio.new_event_loop()
         threading.Thread(target=self._loop.run_forever, daemon=True).start()
-        urls = [f"{one.scheme}://{one.netloc}" for one in servers]
-        self._run(self._connect(urls, settings, on_stored), seconds=10)
+        if settings.cluster_creds:
+            _check_credentials(settings.cluster_creds)
+        self._run(self._connect(servers, settings, _tls_context(servers, settings)), seconds=10)
 
-    @property
-    def is_connected(self) -> bool:
-        """To any server."""
-        return bool(self._client.is_connected)
+    def check_connected(self) -> None:
+        """Raise `UnavailableError` unless some server is in reach."""
+        if not self._client.is_connected:
+            problem = f"this replica is cut off from {self.where}, and takes no writes"
+            raise UnavailableError(problem, "cluster")
+
+    def patiently(self, work: Callable[[], _Result]) -> _Result:
+        """Try again through an election, but not without any connection."""
+        deadline = time.monotonic() + _ELECTION
+        while True:
+            try:
+                return work()
+            except UnavailableError as error:
+                if isinstance(error, LostError) or time.monotonic() > deadline:
+                    raise
+            time.sleep(0.25)
+            self.check_connected()
 
     @property
     def max_payload(self) -> int:
         """The largest message, in bytes."""
         return int(self._client.max_payload)
 
-    def info(self) -> Any:
-        """The stream's state and configuration, or None if there is none."""
-        return self._run(_unless_absent(self._streams.stream_info(self.name)))
+    def extent(self) -> Extent | None:
+        """None if there is no stream."""
+        if (info := self._run(_unless_absent(self._streams.stream_info(self.name)))) is None:
+            return None
+        has_leader = info.cluster is None or bool(info.cluster.leader)
+        state = info.state
+        return Extent(state.first_seq, state.last_seq, info.config.metadata or {}, has_leader)
 
     def open_store(self) -> None:
         """Make the object store, unless it is there."""
@@ -74,7 +118,7 @@ class JetStream:
             )
 
     def create(self, first_revision: int, metadata: dict[str, str]) -> None:
-        """Make the stream. It has no limit of age or size: only a snapshot lets entries go."""
+        """Make the stream. It has no limit of age or size: only a checkpoint lets entries go."""
         announce = api.RePublish(self._subject, f"ridgeway.{self.name}.stored", headers_only=True)
         config = api.StreamConfig(
             self.name, subjects=[self._subject], storage=api.StorageType.FILE,
@@ -98,12 +142,16 @@ class JetStream:
 
     def put(self, name: str, data: bytes) -> None:
         """An object is there whole or not at all."""
-        self._run(self._store.put(name, data), seconds=15 + len(data) / 1e6)
+        chunks = api.ObjectMetaOptions(max_chunk_size=min(self.max_payload // 2, 2**19))
+        meta = api.ObjectMeta(name, options=chunks)
+        self._run(self._store.put(name, data, meta), seconds=15 + len(data) / 1e6)
 
     def get(self, name: str) -> bytes:
         """An object's content."""
         size = self._run(self._store.get_info(name)).size
-        return bytes(self._run(self._store.get(name), seconds=15 + size / 1e6).data)
+        content = io.BytesIO()  # by itself, nats-py joins the chunks in quadratic time
+        self._run(self._store.get(name, content), seconds=5 + size / 1e6)
+        return content.getvalue()
 
     def objects(self) -> list[str]:
         """Their names."""
@@ -119,21 +167,16 @@ class JetStream:
             self._run(self._client.close(), seconds=1)
 
     async def _connect(
-        self, urls: list[str], settings: Settings, on_stored: Callable[[], None]
+        self, urls: list[str], settings: Settings, tls: ssl.SSLContext | None
     ) -> None:
         async def note_error(error: Exception) -> None:
             if str(error) and str(error) not in self._errors:  # the cause may not be the last one
                 self._errors = [*self._errors[-3:], str(error)]
 
         async def note_stored(message: Any) -> None:
-            on_stored()
+            self.news.set()
 
-        tls = None
         credentials = settings.cluster_creds and str(settings.cluster_creds)
-        if settings.cluster_ca or settings.cluster_cert or urls[0].startswith("tls"):
-            tls = ssl.create_default_context(cafile=settings.cluster_ca)
-            if settings.cluster_cert:
-                tls.load_cert_chain(settings.cluster_cert, password="")
         self._client = await nats.connect(
             urls, error_cb=note_error, tls=tls, user_credentials=credentials,
             max_reconnect_attempts=-1, reconnect_time_wait=0.2, ping_interval=2,
@@ -151,7 +194,32 @@ class JetStream:
             if isinstance(error, APIError) and error.err_code in _WRONG_SEQUENCE:
                 raise Overtaken from None
             problem = str(error) or "; ".join(self._errors) or "no answer in time"
+            if isinstance(error, ServiceUnavailableError) and not error.description:
+                problem = "JetStream does not answer; is it enabled, as by `nats-server -js`?"
             raise UnavailableError(f"cannot use {self.where}: {problem}", "cluster") from None
+
+
+def _check_credentials(path: Path) -> None:
+    """nats-py would read a file without these marks for ever."""
+    content = read_file(path, "cluster", 2**20)
+    if b"BEGIN NATS USER JWT" not in content or b"BEGIN USER NKEY SEED" not in content:
+        raise InputError(f"{path} is no NATS credentials file: it needs a user's JWT and seed")
+
+
+def _tls_context(servers: list[str], settings: Settings) -> ssl.SSLContext | None:
+    authority, certificate = settings.cluster_ca, settings.cluster_cert
+    if not (authority or certificate or any(url.startswith("tls") for url in servers)):
+        return None
+    try:
+        context = ssl.create_default_context(cafile=authority)
+    except OSError as error:
+        raise InputError(f"{authority} is no PEM certificate: {error}") from None
+    try:
+        if certificate:
+            context.load_cert_chain(certificate, password="")
+    except OSError as error:
+        raise InputError(f"{certificate} is no PEM certificate with its key: {error}") from None
+    return context
 
 
 async def _unless_absent(work: Coroutine[Any, Any, _Result]) -> _Result | None:

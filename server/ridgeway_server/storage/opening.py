@@ -12,24 +12,17 @@ from ridgeway_server.storage.sqlite_log import SqliteLog
 
 def open_log(settings: Settings, stack: contextlib.ExitStack) -> Callable[[Network], ChangeLog]:
     """Take the locks and connections now. The result gives the log, once there is a map."""
-    local = SqliteLog(settings.state) if settings.state else ChangeLog()
-    stack.callback(local.close)
     if not settings.cluster:
         if settings.carry_from:
             raise InputError("--carry-from needs --cluster")
+        local = SqliteLog(settings.state) if settings.state else ChangeLog()
+        stack.callback(local.close)
         return lambda network: local
     try:
-        from ridgeway_server.storage.nats_log import NatsLog
+        from ridgeway_server.storage.jetstream import JetStream
+        from ridgeway_server.storage.joining import join
     except ImportError:
-        raise InputError("--cluster needs nats-py: pip install 'ridgeway[cluster]'") from None
-    shared = NatsLog(settings.cluster, settings)
-    stack.callback(shared.close)
-
-    def join(network: Network) -> ChangeLog:
-        with contextlib.closing(
-            NatsLog(settings.carry_from, settings) if settings.carry_from else local
-        ) as old:
-            shared.join(network, old.read(0))
-        return shared
-
-    return join
+        raise InputError("--cluster needs nats-py, from the extra ridgeway[cluster]") from None
+    stream = JetStream(settings.cluster, settings)
+    stack.callback(stream.close)
+    return lambda network: stack.enter_context(contextlib.closing(join(stream, settings, network)))
