@@ -10,6 +10,10 @@ import pytest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from ridgeway import InputError, UnavailableError
+from ridgeway.api.results import Offer
+from ridgeway.maps import open_network
+from ridgeway.state.changes import Change
+from ridgeway.state.state import State
 from ridgeway_client import Client
 from ridgeway_client.v1 import profile_pb2, profile_pb2_grpc
 from ridgeway_server.demo.tour import VAN
@@ -129,6 +133,49 @@ def test_a_replica_that_is_cut_off_answers_but_takes_no_writes(demo_map, tmp_pat
         assert client.clear_traffic().removed == 1
 
 
+def test_writes_that_race_on_all_replicas_each_apply_once(demo_map, tmp_path, router):
+    nodes = router.route(TRIP).node_ids
+    with contextlib.ExitStack() as stack:
+        cluster = stack.enter_context(Nats(tmp_path))
+        busy, *others = (
+            stack.enter_context(Server(demo_map, "--cluster", cluster.url)).client for _ in range(3)
+        )
+        threads, is_over = stack.enter_context(ThreadPoolExecutor(3)), threading.Event()
+        stack.callback(is_over.set)
+
+        def offer():
+            count = 0
+            while count < 20_000 and not is_over.is_set():
+                count += 1
+                busy.add_offer(str(count), *TRIP)
+            return count
+
+        def write(number, client):
+            for step in range(4):
+                client.deploy(f"{VAN}# {number}.{step}")
+                feed = b"%d,%d,9\n" % tuple(nodes[step : step + 2]) * 100_000
+                client.push_traffic(feed, source=f"s{number}")
+            return client.clear_traffic(source=f"s{number}").removed
+
+        offering = threads.submit(offer)
+        assert list(threads.map(write, range(2), others)) == [4, 4]
+        is_over.set()
+        count, last = offering.result(), busy.clear_traffic().revision
+        for client in (busy, *others):
+            assert client.status(min_revision=last).offers == count
+            assert client.list_profiles()[-1].version == 8
+            assert state(client) == state(busy)
+
+
+def test_a_request_that_is_stored_twice_applies_once(demo_map):
+    history = State(open_network(demo_map))
+    offer = vars(Offer("one", *TRIP, "car", None, None, None, None, 1000))
+    adding = Change("offer", 1, {"offers": [offer]}, request_id="first")
+    for change in (adding, Change("withdraw", 2, {"offer": "one"}, request_id="second"), adding):
+        history.apply(change)
+    assert (history.offers.held, history.done) == ({}, {"first": 0, "second": 1})
+
+
 def test_a_frozen_replica_is_passed_over(demo_map, tmp_path):
     with contextlib.ExitStack() as stack:
         cluster = stack.enter_context(Nats(tmp_path))
@@ -167,6 +214,7 @@ def test_replicas_start_and_catch_up_while_the_log_is_trimmed(demo_map, tmp_path
             for step in range(8):
                 push(step)
         assert cluster.stream().state.first_seq > behind + 1
+        assert cluster.stream("OBJ_ridgeway").state.bytes < 7 * 5.6e6
         revision = late.client.push_traffic(JAM, source="late").revision
         assert first.client.list_traffic(min_revision=revision) == late.client.list_traffic()
 

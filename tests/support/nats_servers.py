@@ -39,10 +39,10 @@ class Nats:
         self._processes[name].kill()
         self._processes[name].wait()
 
-    def stream(self):
+    def stream(self, name="ridgeway"):
         async def ask():
             async with await nats.connect(self.url.split(",")) as client:
-                return await client.jetstream().stream_info("ridgeway")
+                return await client.jetstream().stream_info(name)
 
         return asyncio.run(ask())
 

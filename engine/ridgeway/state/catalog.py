@@ -28,6 +28,8 @@ class Catalog:
     histories: Mapping[str, History] = field(default_factory=dict)
     files: Mapping[str, list[str]] = field(default_factory=dict)
     """Of a watched folder: each file's profile and its digest, when it was last followed."""
+    serial: int = 0
+    """Counts the changes."""
 
     @functools.cached_property
     def documents(self) -> dict[str, Document]:
@@ -58,7 +60,8 @@ class Catalog:
         self, name: str, history: History, files: Mapping[str, list[str]] | None = None
     ) -> Catalog:
         """A catalog in which one profile has these versions."""
-        return Catalog({**self.histories, name: history}, self.files if files is None else files)
+        files = self.files if files is None else files
+        return Catalog({**self.histories, name: history}, files, self.serial + 1)
 
     def deployed(self, document: Document) -> History:
         """A profile's versions after deploying a document; the same, if its text is."""

@@ -6,7 +6,7 @@ from ridgeway.state.changes import Change
 
 
 class Overtaken(Exception):
-    """Another writer has taken this revision; read the log and try again."""
+    """Another writer came first; read the log and try again."""
 
 
 class ChangeLog:
@@ -23,8 +23,12 @@ class ChangeLog:
         """The changes after a revision, in order. A checkpoint's all bear its revision."""
         return ()
 
-    def append(self, revision: int, change: Change) -> None:
-        """Return once the change is safe. Raises `UnavailableError` or `Overtaken`."""
+    def append(self, revision: int, change: Change) -> int:
+        """Return the change's revision, once it is safe: this one, or in a shared log a later one.
+
+        Raises `UnavailableError`, or `Overtaken` for a change that is of no use at a later one.
+        """
+        return revision
 
     def subscribe(self, revision: Callable[[], int], catch_up: Callable[[], None]) -> None:
         """From now on, call `catch_up` whenever the log holds more than the writer's revision."""

@@ -5,12 +5,15 @@ Stored changes must open for good, so the kinds and their details are a format:
     push      source, replace; rows
     clear     source, or None for all
     strike    the same; rows that name the roads to clear
-    profile   name, history and files, as `Catalog.changed` takes them
+    profile   name, history and files, as `Catalog.changed` takes them; and the serial number of
+              the catalog that it was made from. On any other it is void.
     offer     offers, each with the fields of `Offer`
     withdraw  offer
-    reset     profiles, files and done; drops all else, and starts a checkpoint
+    reset     profiles, files, serial and done; drops all else, and starts a checkpoint
     tick      only lets time pass
     map       only names another map
+
+A change whose request is done already only lets time pass.
 """
 
 import json

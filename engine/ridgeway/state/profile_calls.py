@@ -2,6 +2,7 @@
 
 import hashlib
 import time
+from typing import Any
 
 from ridgeway.api import requests
 from ridgeway.api.requests import Answer
@@ -100,5 +101,6 @@ def _version(writer: Writer, name: str) -> ProfileVersion:
 def _set_history(
     writer: Writer, name: str, history: History, files: dict[str, list[str]] | None = None
 ) -> None:
-    details = {"name": name, "history": history, "files": files}
+    details: dict[str, Any] = {"name": name, "history": history, "files": files}
+    details["serial"] = writer.state.catalog.serial
     writer.commit(Change("profile", time.time(), details))

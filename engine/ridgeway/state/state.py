@@ -36,6 +36,9 @@ class State:
         self.map_id = change.map_id
         slots = [book.advance(change.time)]
         self.offers.advance(book.now)
+        is_void = change.kind == "profile" and details["serial"] != self.catalog.serial
+        if is_void or change.request_id in self.done:
+            return slots[0], 0
         match change.kind:
             case "push":
                 if details["replace"]:
@@ -47,14 +50,14 @@ class State:
                 slots.append(book.clear(details["source"], targets))
                 removed = before - book.size
             case "profile":
-                self.catalog = self.catalog.changed(**details)
+                self.catalog = self.catalog_after(change)
                 removed = int(not details["history"])
             case "offer":
                 self.offers.add(details["offers"])
             case "withdraw":
                 removed = self.offers.remove(details["offer"])
             case "reset":
-                self.catalog = Catalog(details["profiles"], details["files"])
+                self.catalog = Catalog(details["profiles"], details["files"], details["serial"])
                 self.offers = Offers()
                 self.done = dict(details["done"])
                 slots.append(book.clear())
@@ -64,13 +67,18 @@ class State:
                 del self.done[next(iter(self.done))]
         return np.concatenate(slots), removed
 
+    def catalog_after(self, change: Change) -> Catalog:
+        """What a change of a profile would make of the catalog."""
+        details = change.details
+        return self.catalog.changed(details["name"], details["history"], details["files"])
+
     def as_changes(self) -> list[Change]:
         """A checkpoint: the fewest changes that lead to this state from any other."""
         book, catalog = self.book, self.catalog
         change = functools.partial(Change, time=book.now, map_id=self.map_id)
-        kept = {"profiles": catalog.histories, "files": catalog.files, "done": self.done}
+        kept = {"profiles": catalog.histories, "files": catalog.files, "serial": catalog.serial}
         changes = [
-            change("reset", details=kept),
+            change("reset", details=kept | {"done": self.done}),
             change("offer", details={"offers": self.offers.stored()}),
         ]
         for source in book.counts():

@@ -80,7 +80,6 @@ class Writer:
         """`transact` for a request. If it is done already, `repeat` answers from its count."""
         request_id = request.request_id
         if self.change_log.is_shared:
-            request_id = request_id or uuid.uuid4().hex  # storing it may take several tries
             self.change_log.check_reachable()
             self.follow()
 
@@ -103,13 +102,20 @@ class Writer:
         """Store and apply a checked change, and count what it removes. `matches` are its rows'."""
         costs = self._costs
         if change.kind == "profile":  # built aside first, so that nothing stored can fail to apply
-            costs = self._evaluate(self.state.catalog.changed(**change.details), self.network)
-        change = dataclasses.replace(change, map_id=self.network.id, request_id=self._request_id)
-        self._store(change)
-        self._costs = costs
-        slots, removed = self.state.apply(change, matches)
-        self._publish(slots)
-        self.prepare()
+            costs = self._evaluate(self.state.catalog_after(change), self.network)
+        # In a shared log a change may be read back, and is then known by its request's id.
+        request_id = self._request_id or (uuid.uuid4().hex if self.change_log.is_shared else "")
+        change = dataclasses.replace(change, map_id=self.network.id, request_id=request_id)
+        revision = self._store(change)
+        if costs is not self._costs:
+            self._costs, self._priced = costs, None
+        if revision == self._revision + 1:
+            self._revision = revision
+            slots, removed = self.state.apply(change, matches)
+            self._publish(slots)
+            self.prepare()
+        else:
+            removed = self._read_back(revision, change)
         if self.change_log.wants_checkpoint():
             self.change_log.checkpoint(self._revision, self.state.as_changes())
         return removed
@@ -133,7 +139,7 @@ class Writer:
         def work() -> None:
             costs = self._evaluate(self.state.catalog, shared)
             change = Change("map", self.state.book.now, map_id=network.id)
-            self._store(change)
+            self._revision = self._store(change)
             self._costs = costs
             self.state.apply(change)
             self.state.book.move_to(shared)
@@ -156,13 +162,21 @@ class Writer:
         if self.state.map_id != self.network.id:
             self.commit(Change("map", self.state.book.now))
 
-    def _store(self, change: Change) -> None:
-        self.change_log.append(self._revision + 1, change)
-        self._revision += 1
+    def _read_back(self, revision: int, change: Change) -> int:
+        """Apply what other writers stored before a change, and then the change itself."""
+        while self._revision < revision:
+            self.follow()
+        if change.kind == "profile" and change.request_id not in self.state.done:
+            raise Overtaken
+        return self.state.done.get(change.request_id, 0)
+
+    def _store(self, change: Change) -> int:
+        revision = self.change_log.append(self._revision + 1, change)
         subject = change.details.get("source") or change.details.get("name") or ""
         subject = change.map_id if change.kind == "map" else subject
-        facts = {"revision": self._revision, "kind": change.kind, "subject": subject}
+        facts = {"revision": revision, "kind": change.kind, "subject": subject}
         announce("Revision %(revision)d: %(kind)s %(subject)s", facts)
+        return revision
 
     def _evaluate(self, catalog: Catalog, network: Network) -> dict[str, Costs]:
         """The costs of a catalog's profiles, made anew only where they differ from those held."""

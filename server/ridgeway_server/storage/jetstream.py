@@ -126,10 +126,10 @@ class JetStream:
         )  # fmt: skip
         self._run(_replicated(lambda n: self._streams.add_stream(config, num_replicas=n)))
 
-    def publish(self, sequence: int, data: bytes, headers: dict[str, str]) -> None:
-        """Store a message at exactly this sequence number, or raise `Overtaken`."""
-        expected = {"Nats-Expected-Last-Sequence": str(sequence - 1)}
-        self._run(self._streams.publish(self._subject, data, _TIMEOUT, headers=headers | expected))
+    def publish(self, data: bytes, headers: dict[str, str]) -> int:
+        """Store a message, and return its number. Raises `Overtaken` if it expected another."""
+        stored = self._streams.publish(self._subject, data, _TIMEOUT, headers=headers)
+        return int(self._run(stored).seq)
 
     def message(self, sequence: int) -> tuple[bytes, dict[str, str]]:
         """From the stream's leader."""

@@ -1,8 +1,8 @@
 """The change log of a cluster. A change's sequence number in the stream is its revision.
 
-JetStream stores a change only at the number that its writer expects, which is all the agreement
-that replicas need. A large change, and each checkpoint, is an object that is put before it is
-named. The checkpoint that counts is that of the revision before the stream's first.
+JetStream orders the changes, and each replica applies them in that order: they need no other
+agreement. A large change, and each checkpoint, is an object that is put before it is named. The
+checkpoint that counts is that of the revision before the stream's first.
 """
 
 import functools
@@ -13,7 +13,7 @@ import uuid
 from collections.abc import Callable, Iterator, Sequence
 
 from ridgeway.errors import RidgewayError, UnavailableError
-from ridgeway.state.change_log import ChangeLog, Overtaken
+from ridgeway.state.change_log import ChangeLog
 from ridgeway.state.changes import Change, pack_changes, unpack_changes
 from ridgeway_server.storage.growth import Growth
 from ridgeway_server.storage.jetstream import Extent, JetStream, LostError
@@ -21,12 +21,14 @@ from ridgeway_server.storage.jetstream import Extent, JetStream, LostError
 _OBJECT = "Ridgeway-Object"  # the header that names a large change's object
 _POLL = 0.5  # seconds, in case a notice is lost
 _DOUBTS = 3  # a deposed leader may answer once with an old end of the stream
+_KNOWN_OBJECTS = 10_000
+_ORPHANED = 3600  # seconds
 
 log = logging.getLogger("ridgeway")
 
 
 def checkpoint_name(revision: int) -> str:
-    """The name of a checkpoint's object. Every object's name ends in its revision."""
+    """The name of a checkpoint's object."""
     return f"checkpoint-{revision}"
 
 
@@ -38,6 +40,7 @@ class NatsLog(ChangeLog):
     def __init__(self, stream: JetStream, cluster_id: str) -> None:
         self._stream, self._id = stream, cluster_id
         self._growth = Growth()
+        self._objects: dict[str, int] = {}  # the revisions of the latest large changes
         self._first = 1  # the stream's first revision, when it was last looked at
         self._last: int | None = None  # that the running `read` is to reach
         self._doubts = 0  # looks in a row at a stream that lacks what this replica has
@@ -61,23 +64,27 @@ class NatsLog(ChangeLog):
                 after = revision
                 yield revision, change
 
-    def append(self, revision: int, change: Change) -> None:
-        """If an attempt is stored but its answer lost, the next is overtaken by it, and the writer
-        finds its own request among the changes."""
+    def append(self, revision: int, change: Change) -> int:
         self.check_reachable()
-        stream, data, headers = self._stream, change.encode(), {}
+        stream, data, token = self._stream, change.encode(), uuid.uuid4().hex
+        headers = {"Nats-Msg-Id": token}  # an attempt may be stored, and its answer lost
+        if change.kind in ("tick", "map"):  # all replicas make these, and one is enough
+            headers["Nats-Expected-Last-Sequence"] = str(revision - 1)
         if len(data) > stream.max_payload // 2:  # the API sends it back in base64
-            name = f"change-{uuid.uuid4().hex}-{revision}"
-            stream.patiently(functools.partial(stream.put, name, data))
-            data, headers = b"", {_OBJECT: name}
+            headers[_OBJECT] = f"change-{token}-{time.time():.0f}"
+            stream.patiently(functools.partial(stream.put, headers[_OBJECT], data))
+            data = b""
         try:
-            stream.patiently(lambda: stream.publish(revision, data, headers))
+            stored_at = stream.patiently(lambda: stream.publish(data, headers))
         except UnavailableError as error:
             raise UnavailableError(f"{error}; the change may yet be stored", "cluster") from None
-        except Overtaken:
-            time.sleep(0.001)
-            raise
-        self._growth.add(revision, change)
+        if stored_at < revision:
+            self._doubts = _DOUBTS
+            self._check_history()
+        if stored_at == revision:  # or else it is read back
+            self._growth.add(revision, change)
+            self._note_object(revision, headers)
+        return stored_at
 
     def check_reachable(self) -> None:
         self._check_history()
@@ -95,13 +102,28 @@ class NatsLog(ChangeLog):
             kept_from = self._look(revision).first - 1
             self._stream.purge_before(revision + 1)
             for name in self._stream.objects():
-                if int(name.rpartition("-")[2]) < kept_from:
+                if self._is_spent(name, kept_from):
                     self._stream.delete(name)
         except RidgewayError as error:
             log.warning("Cannot trim the log: %s", error)
 
     def close(self) -> None:
         self._is_closed = True
+
+    def _note_object(self, revision: int, headers: dict[str, str]) -> None:
+        if _OBJECT in headers:
+            self._objects[headers[_OBJECT]] = revision
+            if len(self._objects) > _KNOWN_OBJECTS:
+                del self._objects[next(iter(self._objects))]
+
+    def _is_spent(self, name: str, kept_from: int) -> bool:
+        """A change's object that no known message names may be about to be named, for a while."""
+        number = int(name.rpartition("-")[2])
+        if name.startswith("checkpoint"):
+            return number < kept_from
+        if name in self._objects:
+            return self._objects[name] < kept_from
+        return number < time.time() - _ORPHANED
 
     def _follow(self, revision: Callable[[], int], catch_up: Callable[[], None]) -> None:
         while not self._is_closed:
@@ -137,6 +159,7 @@ class NatsLog(ChangeLog):
             data, headers = stream.message(after + 1)
             data = stream.get(headers[_OBJECT]) if _OBJECT in headers else data
             entries = [(after + 1, Change.decode(data))]
+            self._note_object(after + 1, headers)
         self._last = last
         return entries
 

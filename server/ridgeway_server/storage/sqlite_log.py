@@ -66,7 +66,7 @@ class SqliteLog(ChangeLog):
                 self._growth.add(revision, change)
                 yield revision, change
 
-    def append(self, revision: int, change: Change) -> None:
+    def append(self, revision: int, change: Change) -> int:
         try:
             with self._database:
                 self._insert(revision, change)
@@ -74,6 +74,7 @@ class SqliteLog(ChangeLog):
             problem = f"cannot store the change in {self._path} ({error}). Nothing was applied"
             raise UnavailableError(problem, "state") from None
         self._growth.add(revision, change)
+        return revision
 
     def wants_checkpoint(self) -> bool:
         return self._growth.is_large
