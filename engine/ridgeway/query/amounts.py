@@ -7,6 +7,8 @@ amount is the sum of its parts', and is remembered, plus one, under an epoch of 
 import functools
 from typing import NamedTuple
 
+import numpy as np
+
 from ridgeway.arrays import Record, Records, UInt32s, UInt64s
 from ridgeway.hierarchy.cch import memo
 from ridgeway.hierarchy.cch.memo import recall, remember
@@ -33,6 +35,11 @@ class Ledger(NamedTuple):
     driving: Driving
     states: Records
     move_state: UInt32s
+
+
+def new_stack(height: int) -> UInt64s:
+    """Room for `climbed_amount`: a climb's arcs, and the open shortcuts of one of them."""
+    return np.empty(3 * height + 2, np.uint64)
 
 
 @inlined

@@ -17,7 +17,7 @@ from ridgeway.hierarchy.cch import search
 from ridgeway.hierarchy.cch.topology import DOWN, UP
 from ridgeway.hierarchy.lanes import LANES
 from ridgeway.jit import int64, kernel, uint32, uint64
-from ridgeway.query.amounts import Ledger, climbed_amount, ledger_of
+from ridgeway.query.amounts import Ledger, climbed_amount, ledger_of, new_stack
 from ridgeway.query.drives import pair_amounts
 from ridgeway.query.ends import Ends, find_ends
 from ridgeway.query.gates import NEVER
@@ -93,7 +93,7 @@ class _Columns:
         _choose(
             self._ledger, weights.hierarchy.tree.rank, sources, self._targets, tables,
             search.new_scratch(height, most), np.empty((height, most + 1), np.uint64),
-            np.empty(3 * height + 2, np.uint64), times, lengths,
+            new_stack(height), times, lengths,
         )  # fmt: skip
 
     def _route(self, waypoints: Records, places: Records, cells: UInt32s) -> None:

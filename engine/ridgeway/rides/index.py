@@ -64,14 +64,15 @@ class Block:
         self.direct = np.empty(len(self.offers))
         ledger = ledger_of(metric)
 
-        def compute(some: slice) -> None:
-            memory = sweeps.new_memory(height, 0)
-            (starts, ends) = self._ends
-            sweeps.pair_times(
-                ledger, tree.rank, starts, ends, some.start, memory, self.direct[some]
-            )
+        starts, ends = self._ends
+        searches = int((np.diff(starts.first) + np.diff(ends.first)).max(initial=0))
+        order = self._ranks[UP].take(starts.first[:-1], mode="clip").argsort()  # for the cache
 
-        run_all(compute, shares(len(self.direct), least=500))
+        def compute(some: slice) -> None:
+            memory = sweeps.new_memory(height, searches=searches)
+            sweeps.pair_times(ledger, tree.rank, starts, ends, order[some], memory, self.direct)
+
+        run_all(compute, shares(len(order), least=500))
         near = np.flatnonzero(self.direct == sweeps.SAME_ROAD)
         self.direct[near] = seconds_between(metric, self._some(UP, near), self._some(DOWN, near))
         self._edition = edition

@@ -2,25 +2,29 @@
 
 In a customizable hierarchy a node's search space is its ancestors, whatever the weights. So the
 offers' spaces are kept as one set, which no traffic makes wrong, and a request labels that set in
-one pass from the top down. It is the slides' scan of buckets, with the work of all offers shared.
+one pass from the top down. It is a scan of buckets in which all offers share the work.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.arrays import UNREACHABLE, Bools, Floats, Int64s, UInt32s, UInt64s
+from ridgeway.arrays import UNREACHABLE, Bools, Floats, Int32s, Int64s, Records, UInt32s, UInt64s
 from ridgeway.hierarchy.cch import search
 from ridgeway.hierarchy.cch.memo import fetch
 from ridgeway.hierarchy.cch.topology import DOWN, UP, row_length
+from ridgeway.hierarchy.lanes import prefetch
 from ridgeway.jit import inlined, int64, kernel, uint32, uint64
-from ridgeway.query.amounts import Ledger, arc_amount, climbed_amount
+from ridgeway.query.amounts import Ledger, arc_amount, climbed_amount, new_stack
 from ridgeway.query.ends import Ends
 from ridgeway.query.gates import NEVER
 
-_AHEAD = 24  # nodes
 SAME_ROAD = -1.0  # in place of a time that only a route can tell
-_LABEL = np.dtype([("ticks", np.int64), ("amount", np.uint64), ("position", np.int64)])
+
+_AHEAD = 24  # nodes, or gates
+_FAR = 2**44  # ticks; more than any path has, with room for an arc's position beside them
+_POSITION_BITS = 16
+_LABEL = np.dtype([("ticks", np.int64), ("amount", np.uint64)])
 
 
 class Memory(NamedTuple):
@@ -29,17 +33,19 @@ class Memory(NamedTuple):
     scratch: UInt32s
     known: UInt64s
     stack: UInt64s
-    labels: np.ndarray  # by rank
-    by_depth: np.ndarray
+    labels: Records  # by rank
+    positions: Int32s  # by rank, of the arc that gave the label, or -1
+    above: Int64s  # by depth, the ticks or the amounts of the current node's ancestors
 
 
-def new_memory(height: int, node_count: int) -> Memory:
-    """`node_count` may be 0 for `pair_times`."""
+def new_memory(height: int, node_count: int = 0, searches: int = 1) -> Memory:
+    """`sweep` needs room for all nodes, and `pair_times` for a search from each gate of a pair."""
     labels = np.empty(node_count, _LABEL)
-    labels["ticks"] = NEVER
-    known = np.empty((2, height), np.uint64)
-    stack = np.empty(3 * height + 2, np.uint64)
-    return Memory(search.new_scratch(height), known, stack, labels, np.empty(height, _LABEL))
+    labels["ticks"] = _FAR
+    return Memory(
+        search.new_scratch(height, searches), np.empty(height, np.uint64), new_stack(height),
+        labels, np.empty(node_count, np.int32), np.empty(height, np.int64),
+    )  # fmt: skip
 
 
 @kernel
@@ -61,66 +67,89 @@ def sweep(
     memory: Memory,
 ) -> None:
     """Label the marked nodes with their best paths to the place (`UP`) or from it (`DOWN`)."""
-    rows = ledger.topology.rows
-    columns = ledger.topology.columns
-    labels = memory.labels
     for index, gate in enumerate(place.gates):
-        node = end = int64(rank[gate.node])
-        climbed = memory.scratch[0]
-        search.climb(rows, columns, ledger.arcs, 1 - direction, end, climbed, memory.scratch[-1])
-        _forget(memory)
-        while node < len(marks):
-            depth = int64(rows[direction, node].depth)
-            if climbed[depth] != UNREACHABLE and gate.ticks + climbed[depth] < labels[node].ticks:
-                labels[node].ticks = gate.ticks + climbed[depth]
-                labels[node].amount = place.amounts[index] + climbed_amount(
-                    ledger,
-                    1 - direction,
-                    end,
-                    depth,
-                    climbed[::1],
-                    memory.known[0][::1],
-                    memory.stack,
-                )
-            node = int64(parent[node])
+        end = int64(rank[gate.node])
+        _label_ancestors(
+            ledger, parent, 1 - direction, end, gate.ticks, place.amounts[index], memory
+        )
+    _spread_ticks(ledger, direction, marks, memory)
+    _spread_amounts(ledger, direction, marks, memory)
+
+
+@inlined
+def _label_ancestors(
+    ledger: Ledger,
+    parent: UInt32s,
+    direction: int,
+    end: int,
+    ticks: int,
+    amount: int,
+    memory: Memory,
+) -> None:
+    """Climb from one gate, which has these ticks and this amount."""
+    rows, columns = ledger.topology.rows, ledger.topology.columns
+    climbed, node = memory.scratch[0], end
+    search.climb(rows, columns, ledger.arcs, direction, end, climbed, memory.scratch[-1])
+    _forget(memory)
+    while node < len(parent):
+        depth, label = int64(rows[direction, node].depth), memory.labels[node]
+        if climbed[depth] != UNREACHABLE and ticks + climbed[depth] < label.ticks:
+            label.ticks = ticks + climbed[depth]
+            label.amount = amount + climbed_amount(
+                ledger, direction, end, depth, climbed[::1], memory.known[::1], memory.stack
+            )
+        node = int64(parent[node])
+
+
+@inlined
+def _spread_ticks(ledger: Ledger, direction: int, marks: Bools, memory: Memory) -> None:
+    """Ticks and position are one number, so the best arc is found without a branch."""
+    rows, columns = ledger.topology.rows, ledger.topology.columns
     for node in range(len(marks) - 1, -1, -1):
         if marks[node]:
-            row, own, best = rows[direction, node], labels[node], -1
+            row, own = rows[direction, node], memory.labels[node]
+            least = int64(_FAR << _POSITION_BITS)
             for position in range(uint32(row_length(rows, direction, node))):
-                weight = ledger.arcs[row.first_arc + position]
-                ticks = memory.by_depth[columns[row.first_column + position]].ticks + weight
-                if (ticks < own.ticks) & (weight != UNREACHABLE):
-                    own.ticks, best = ticks, int64(position)
-            own.position = best
-            memory.by_depth[row.depth].ticks = own.ticks
-    for node in range(len(marks) - 1, -1, -1):  # apart, so that amounts can be fetched ahead
+                weight = int64(ledger.arcs[row.first_arc + position])
+                ticks = memory.above[columns[row.first_column + position]] + weight
+                ticks += _FAR * (weight == UNREACHABLE)
+                least = min(least, (ticks << _POSITION_BITS) + int64(position))
+            memory.positions[node] = -1
+            if least >> _POSITION_BITS < min(own.ticks, _FAR // 2):
+                own.ticks = least >> _POSITION_BITS
+                memory.positions[node] = least & (2**_POSITION_BITS - 1)
+            memory.above[row.depth] = own.ticks
+
+
+@inlined
+def _spread_amounts(ledger: Ledger, direction: int, marks: Bools, memory: Memory) -> None:
+    """A pass of its own, so that the amounts of arcs can be fetched ahead."""
+    rows, columns = ledger.topology.rows, ledger.topology.columns
+    for node in range(len(marks) - 1, -1, -1):
         ahead = max(node - _AHEAD, 0)
-        fetch(
-            ledger.memo,
-            ledger.epoch,
-            uint32(rows[direction, ahead].first_arc + labels[ahead].position),
-        )
+        if marks[ahead]:
+            arc = rows[direction, ahead].first_arc + memory.positions[ahead]
+            fetch(ledger.memo, ledger.epoch, uint32(arc))
         if marks[node]:
-            row = rows[direction, node]
-            own = labels[node]
-            best = labels[node].position
-            if best >= 0:
-                above = memory.by_depth[columns[row.first_column + best]].amount
-                own.amount = above + arc_amount(ledger, uint32(row.first_arc + best), memory.stack)
-            memory.by_depth[row.depth].amount = own.amount
+            row, own = rows[direction, node], memory.labels[node]
+            position = memory.positions[node]
+            if position >= 0:
+                own.amount = uint64(memory.above[columns[row.first_column + position]])
+                own.amount += arc_amount(ledger, uint32(row.first_arc + position), memory.stack)
+            memory.above[row.depth] = int64(own.amount)
 
 
 @kernel
-def read_times(
-    labels: np.ndarray, ranks: UInt32s, ends: Ends, roads: Int64s, seconds: Floats
-) -> None:
+def read_times(labels: Records, ranks: UInt32s, ends: Ends, roads: Int64s, seconds: Floats) -> None:
     """Each end's time after a sweep. `ranks` are its gates', and `roads` those of the place."""
     for index in range(len(seconds)):
         least, amount, shares_road = NEVER, uint64(0), False
         for at in range(uint64(ends.first[index]), uint64(ends.first[index + 1])):
+            prefetch(labels, ranks[min(int64(at) + _AHEAD, len(ranks) - 1)])
             label = labels[ranks[at]]
-            if label.ticks + ends.ticks[at] < least:
-                least, amount = label.ticks + ends.ticks[at], label.amount + ends.amounts[at]
+            ticks = label.ticks + ends.ticks[at]
+            amount = label.amount + ends.amounts[at] if ticks < least else amount
+            least = min(least, ticks)
             for road in roads:
                 shares_road |= road == ends.roads[at]
         seconds[index] = _seconds(least, amount, shares_road)
@@ -132,52 +161,83 @@ def pair_times(
     rank: UInt32s,
     starts: Ends,
     ends: Ends,
-    first: int,
+    indices: Int64s,
     memory: Memory,
     seconds: Floats,
 ) -> None:
-    """The time from each start, from `first` on, to the end at the same index."""
-    rows = ledger.topology.rows
-    columns = ledger.topology.columns
-    scratch = memory.scratch
-    for index in range(first, first + len(seconds)):
-        least, amount, shares_road = NEVER, uint64(0), False
-        for to in range(ends.first[index], ends.first[index + 1]):
-            target = int64(rank[ends.gates[to].node])
-            search.climb(
-                rows, columns, ledger.arcs, int64(DOWN), target, scratch[DOWN], scratch[-1]
-            )
-            for at in range(starts.first[index], starts.first[index + 1]):
-                source = int64(rank[starts.gates[at].node])
-                search.climb(
-                    rows, columns, ledger.arcs, int64(UP), source, scratch[UP], scratch[-1]
-                )
-                depths = search.common_depths(rows, source, target)
-                distance = search.meet(scratch[UP], scratch[DOWN], depths)
+    """The time from the start at each of these indices to the end at the same one."""
+    rows, scratch = ledger.topology.rows, memory.scratch
+    for index in indices:
+        count = starts.first[index + 1] - starts.first[index]
+        departures, arrivals = scratch[:count], scratch[count:]
+        _climb_all(ledger, rank, int64(UP), starts, index, departures, scratch[-1])
+        _climb_all(ledger, rank, int64(DOWN), ends, index, arrivals, scratch[-1])
+        first_at, first_to = starts.first[index], ends.first[index]
+        least, one, other, summit, shares_road = NEVER, 0, 0, 0, False
+        for to in range(first_to, ends.first[index + 1]):
+            for at in range(first_at, starts.first[index + 1]):
+                forward, backward = departures[at - first_at], arrivals[to - first_to]
+                source, target = rank[starts.gates[at].node], rank[ends.gates[to].node]
+                depths = search.common_depths(rows, int64(source), int64(target))
+                distance = search.meet(forward, backward, depths)
+                ticks = starts.ticks[at] + distance + ends.ticks[to]
                 shares_road |= starts.roads[at] == ends.roads[to]
-                if distance == UNREACHABLE or starts.ticks[at] + distance + ends.ticks[to] >= least:
-                    continue
-                summit = search.find_summit(scratch[UP], scratch[DOWN], depths, distance)
-                least = starts.ticks[at] + distance + ends.ticks[to]
-                amount = starts.amounts[at] + ends.amounts[to]
-                _forget(memory)
-                for direction in range(2):
-                    end = target if direction == DOWN else source
-                    amount += climbed_amount(
-                        ledger, direction, end, summit, scratch[direction][::1],
-                        memory.known[direction][::1], memory.stack,
-                    )  # fmt: skip
-        seconds[index - first] = _seconds(least, amount, shares_road)
+                if distance != UNREACHABLE and ticks < least:
+                    least, one, other = ticks, at, to
+                    summit = search.find_summit(forward, backward, depths, distance)
+        amount = uint64(0)
+        if least < NEVER:
+            forward, backward = departures[one - first_at], arrivals[other - first_to]
+            amount = _to_summit(ledger, rank, int64(UP), starts, one, summit, forward, memory)
+            amount += _to_summit(ledger, rank, int64(DOWN), ends, other, summit, backward, memory)
+        seconds[index] = _seconds(least, amount, shares_road)
+
+
+@inlined
+def _climb_all(
+    ledger: Ledger,
+    rank: UInt32s,
+    direction: int,
+    ends: Ends,
+    index: int,
+    labels: UInt32s,
+    front: UInt32s,
+) -> None:
+    """Fill a row of `labels` for each gate of one place."""
+    rows, columns = ledger.topology.rows, ledger.topology.columns
+    gates = ends.gates[ends.first[index] : ends.first[index + 1]]
+    for row, gate in enumerate(gates):
+        node = int64(rank[gate.node])
+        search.climb(rows, columns, ledger.arcs, direction, node, labels[row], front)
+
+
+@inlined
+def _to_summit(
+    ledger: Ledger,
+    rank: UInt32s,
+    direction: int,
+    ends: Ends,
+    gate: int,
+    summit: int,
+    labels: UInt32s,
+    memory: Memory,
+) -> int:
+    """The amount between a gate's place and the ancestor at a depth."""
+    _forget(memory)
+    node = int64(rank[ends.gates[gate].node])
+    return uint64(ends.amounts[gate]) + climbed_amount(
+        ledger, direction, node, summit, labels[::1], memory.known[::1], memory.stack
+    )
 
 
 @inlined
 def _forget(memory: Memory) -> None:
-    for depth in range(memory.known.shape[1]):
-        memory.known[UP, depth] = memory.known[DOWN, depth] = 0
+    for depth in range(len(memory.known)):
+        memory.known[depth] = 0
 
 
 @inlined
 def _seconds(ticks: int, amount: int, shares_road: bool) -> float:
     if shares_road:
         return SAME_ROAD
-    return np.inf if ticks >= NEVER // 2 else (amount >> uint64(32)) / 1000
+    return np.inf if ticks >= _FAR // 2 else (amount >> uint64(32)) / 1000

@@ -51,7 +51,8 @@ class SqliteLog(ChangeLog):
                 problem = f"is from a newer Ridgeway: version {version}, and this reads {VERSION}"
                 raise InputError(f"{self._path} {problem}; upgrade", "state")
             for setting in (
-                "auto_vacuum = FULL", "journal_mode = WAL", "synchronous = FULL", "fullfsync = ON",
+                "page_size = 16384", "auto_vacuum = FULL", "secure_delete = OFF",
+                "journal_mode = WAL", "synchronous = FULL", "fullfsync = ON",
                 f"journal_size_limit = {_PART_BYTES}",
             ):  # fmt: skip
                 self._pragma(setting)
