@@ -239,6 +239,14 @@ def test_nearest_roads(router):
     assert router.nearest((0, 0)) == []
 
 
+@pytest.mark.parametrize("heading", [400, "north", (90, 200)])
+def test_nearest_names_a_bad_heading(router, server, heading):
+    for api in (router, server.client):
+        with pytest.raises(InputError, match="heading must be") as caught:
+            api.nearest(TRIP[0], heading=heading)
+        assert caught.value.field == "heading"
+
+
 def test_client_and_router_agree(router, server):
     area = shapely.Point(locate((0, -2))).buffer(1e-4)
     choices = {"vehicle": {"height": 2.5}, "avoid": ["tolls", 9, area], "cost": {"per_km": 5}}

@@ -23,10 +23,11 @@ Radius = float | Sequence[float]
 _LEAST = np.array([-180.0, -90, 0, 0, 0])
 _MOST = np.array([180, 90, np.inf, 360, 180])
 _BAD_RADIUS = "snap_radius must be metres, 0 or more, for all points or for each"
-_BAD_HEADINGS = (
-    "headings must have an entry for each point: None, degrees from 0 to 360, "
-    "or such degrees and a tolerance from 0 to 180"
-)
+_HEADING = "None, degrees from 0 to 360, or such degrees and a tolerance from 0 to 180"
+_BAD_HEADING = {
+    "heading": f"heading must be {_HEADING}",
+    "headings": f"headings must have an entry for each point: {_HEADING}",
+}
 SWAPPED = "longitude and latitude look swapped, give (lon, lat)"
 
 
@@ -49,7 +50,7 @@ def tabulate(
     try:
         table[:, 3:] = ANY_HEADING if headings is None else _headings(headings, len(table))
     except (TypeError, ValueError, OverflowError):
-        raise InputError(_BAD_HEADINGS, "headings") from None
+        raise InputError(_BAD_HEADING["headings"], "headings") from None
     return Waypoints(table)
 
 
@@ -58,6 +59,8 @@ def single(point: ArrayLike, field: str, radius: float, heading: Any = None) -> 
     try:
         return Waypoint(tabulate([point], field, radius, [heading]))  # type: ignore[arg-type]
     except InputError as error:
+        if error.field == "headings":
+            raise InputError(_BAD_HEADING["heading"], "heading") from None
         if error.field != field:
             raise
         raise InputError(f"{field} must be a pair of numbers, (lon, lat)", field) from None
@@ -69,12 +72,12 @@ def find_invalid(points: Waypoints) -> int | None:
     return None if valid.all() else int(valid.all(axis=1).argmin())
 
 
-def refuse(point: NDArray[np.float64], name: str) -> InputError:
+def refuse(point: NDArray[np.float64], name: str, heading_field: str) -> InputError:
     """The error for an invalid row."""
     lon, lat, radius = point[:3]
     if abs(lon) <= 180 and abs(lat) <= 90:
         if radius >= 0:
-            return InputError(_BAD_HEADINGS, "headings")
+            return InputError(_BAD_HEADING[heading_field], heading_field)
         return InputError(_BAD_RADIUS, "snap_radius")
     problem = "longitude runs from -180 to 180, and latitude from -90 to 90"
     problem = SWAPPED if abs(lon) <= 90 and abs(lat) <= 180 else problem

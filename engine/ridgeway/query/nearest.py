@@ -13,8 +13,6 @@ def nearest(request: NearestRequest, view: View) -> list[Place]:
     if not 1 <= request.limit <= limits.NEAREST:
         raise InputError(f"limit must be from 1 to {limits.NEAREST}", "limit")
     metric = view.metric(request.profile, request.options)
-    point = request.point
-    (places,) = snap_each(
-        metric, check_waypoints(point, "point".format), request.options.snap_to_any, request.limit
-    )
+    waypoints = check_waypoints(request.point, "point".format, "heading")
+    (places,) = snap_each(metric, waypoints, request.options.snap_to_any, request.limit)
     return describe_places(metric.network, places[places["segment"] >= 0])

@@ -18,10 +18,12 @@ Stops = tuple[Records, Records]
 """Waypoints, and their places."""
 
 
-def check_waypoints(points: Waypoints, name: Callable[[int], str]) -> Records:
+def check_waypoints(
+    points: Waypoints, name: Callable[[int], str], heading_field: str = "headings"
+) -> Records:
     """The `WAYPOINT` records of a table. `name` tells how the caller knows a row."""
     if (index := find_invalid(points)) is not None:
-        raise refuse(points[index], name(index))
+        raise refuse(points[index], name(index), heading_field)
     return points.view(snapping.WAYPOINT)[:, 0]
 
 
