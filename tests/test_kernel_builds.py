@@ -1,4 +1,4 @@
-"""The kernel tests again, compiled in other ways."""
+"""How kernels are compiled, and their tests again, compiled in other ways."""
 
 import os
 import subprocess
@@ -7,7 +7,17 @@ from pathlib import Path
 
 import pytest
 
+from ridgeway.jit import inlined, subroutine
+
 TESTS = Path(__file__).parent
+
+
+@pytest.mark.parametrize(("compile_as", "is_forced"), [(subroutine, False), (inlined, True)])
+def test_inlining_does_not_depend_on_the_first_caller(compile_as, is_forced):
+    double = compile_as(lambda number: 2 * number)
+    inlined(lambda number: double(number) + 1).compile("int64(int64)")
+    (code,) = double.inspect_llvm().values()
+    assert ("alwaysinline" in code) == is_forced
 
 
 @pytest.mark.parametrize(

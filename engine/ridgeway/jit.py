@@ -75,8 +75,12 @@ def monomorphic(function: _Function) -> _Function:
 
 
 def subroutine(function: _Function) -> _Function:
-    """Compile a function that only kernels call."""
-    return cast(_Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    """Compile a function that only kernels call.
+
+    Left unset, `forceinline` would be that of whichever caller a process happens to compile first.
+    """
+    compiled = numba.njit(no_cpython_wrapper=True, forceinline=False, **_OPTIONS)(function)
+    return cast(_Function, compiled)
 
 
 def inlined(function: _Function) -> _Function:

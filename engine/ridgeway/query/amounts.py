@@ -93,8 +93,15 @@ def climbed_amount(
     return amount - _ONE
 
 
-@subroutine
+@inlined
 def arc_amount(ledger: Ledger, arc: int, stack: UInt64s) -> int:
+    """Most amounts are remembered, and a call would copy the whole ledger."""
+    known = recall(ledger.memo, ledger.epoch, arc)
+    return known - _ONE if known != 0 else _add_up_parts(ledger, arc, stack)
+
+
+@subroutine
+def _add_up_parts(ledger: Ledger, arc: int, stack: UInt64s) -> int:
     """Depth first. An open shortcut stacks itself with its second part, then the total so far."""
     size, total, done = int64(0), uint64(0), uint64(IS_EDGE)
     while True:

@@ -7,7 +7,7 @@ cost is rounded to whole numbers by itself, so the parts of a drive add up to th
 from typing import NamedTuple
 
 from ridgeway.arrays import UNREACHABLE, Bools, Bytes, Records, UInt32s
-from ridgeway.jit import boolean, inlined, int64, subroutine
+from ridgeway.jit import boolean, inlined, int64
 from ridgeway.network.roads import point_at, segment_count
 from ridgeway.profile.costs import MAX_TICKS
 from ridgeway.profile.turns import BANNED
@@ -57,7 +57,7 @@ def share(amount: int, start: float, end: float) -> int:
     return int64(amount * end + 0.5) - int64(amount * start + 0.5)
 
 
-@subroutine
+@inlined
 def drive(
     driving: Driving, edge: int, start: float, end: float, passes_start: bool, passes_end: bool
 ) -> tuple[int, int, int]:
