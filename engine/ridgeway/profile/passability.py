@@ -1,6 +1,7 @@
 """Where a vehicle can go, whatever that costs."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,7 +27,8 @@ class Rights(NamedTuple):
 
     def equals(self, other: "Rights") -> bool:
         """Whether two vehicles may do the same."""
-        return all(a is b or np.array_equal(a, b) for a, b in zip(self, other, strict=True))
+        pairs: Iterable[tuple[Any, Any]] = zip(self, other, strict=True)
+        return all(a is b or np.array_equal(a, b) for a, b in pairs)
 
 
 class Survey(NamedTuple):
