@@ -21,7 +21,13 @@ from numba.core import config, event
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Result = TypeVar("_Result")
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+    "forceinline": False,  # unset, it is that of whichever caller a process compiles first
+}
 _IMPORT = re.compile(r"^from (ridgeway\.[\w.]+) import", re.MULTILINE)
 
 log = logging.getLogger("ridgeway")
@@ -75,17 +81,13 @@ def monomorphic(function: _Function) -> _Function:
 
 
 def subroutine(function: _Function) -> _Function:
-    """Compile a function that only kernels call.
-
-    Left unset, `forceinline` would be that of whichever caller a process happens to compile first.
-    """
-    compiled = numba.njit(no_cpython_wrapper=True, forceinline=False, **_OPTIONS)(function)
-    return cast(_Function, compiled)
+    """Compile a function that only kernels call."""
+    return cast(_Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def inlined(function: _Function) -> _Function:
     """Compile a subroutine that is too hot to pay for a call."""
-    compiled = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    compiled = numba.njit(no_cpython_wrapper=True, **_OPTIONS | {"forceinline": True})(function)
     return cast(_Function, compiled)
 
 
