@@ -2,6 +2,7 @@
 
 import contextlib
 import contextvars
+import threading
 from collections.abc import Callable, Iterator
 
 from ridgeway.errors import UnavailableError
@@ -24,3 +25,14 @@ def regardless() -> Iterator[None]:
         yield
     finally:
         is_wanted.reset(token)
+
+
+@contextlib.contextmanager
+def holding(lock: "threading.Lock | threading.RLock | threading.Semaphore") -> Iterator[None]:
+    """Hold a lock for a block, but stop waiting for it once the call is no longer wanted."""
+    while not lock.acquire(timeout=0.1):
+        check()
+    try:
+        yield
+    finally:
+        lock.release()

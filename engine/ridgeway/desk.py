@@ -24,7 +24,7 @@ def _status(request: requests.GetStatusRequest, writer: Writer) -> Answer[Status
     status = Status(
         network.facts["map_name"], len(network.roads.first_point) - 1, network.bounds,
         list(state.catalog.documents), state.book.size, len(state.offers.held),
-        writer.change_log.lag, *stamp,
+        writer.lag, *stamp,
     )  # fmt: skip
     return Answer(status, *stamp)
 

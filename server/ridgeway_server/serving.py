@@ -13,17 +13,17 @@ import numpy as np
 from ridgeway.api.requests import GetStatusRequest
 from ridgeway.engine import Engine
 from ridgeway.errors import InputError
-from ridgeway.maps import open_network
 from ridgeway.state.exchange import Exchange
 from ridgeway.state.writer import Writer
 from ridgeway_server import metrics
 from ridgeway_server.access import Access, Role
 from ridgeway_server.frontend import Frontend
+from ridgeway_server.map_watcher import MapWatcher
 from ridgeway_server.settings import Settings
 from ridgeway_server.signals import Signals
 from ridgeway_server.storage.opening import open_log
 from ridgeway_server.warm_up import warm_up
-from ridgeway_server.watchers import MapWatcher, ProfileWatcher
+from ridgeway_server.watchers import ProfileWatcher
 from ridgeway_server.workers.pool import Pool
 
 log = logging.getLogger("ridgeway")
@@ -54,8 +54,10 @@ class Server:
         log.info("Ready: %s", ", ".join(f"{name} on {at}" for name, at in listeners if at))
         while (number := signals.wait()) in (None, signal.SIGHUP):
             self._tend()
+            if number == signal.SIGHUP:
+                self._map.request_reload()
             if not settings.cluster:  # its replicas must all have one map
-                self._map.poll(self._writer, force=number is not None)
+                self._map.poll(self._writer)
             if self._profiles:
                 self._profiles.poll(self._writer)
         log.info("Draining")
@@ -77,7 +79,7 @@ class Server:
         stack.callback(frontend.stop)
         self._tend: Callable[[], None] = frontend.tend
 
-        network = open_network(settings.path)
+        network = self._map.open()
         self._writer = Writer(network, exchange, log_for(network))
         writing.callback(self._writer.close)
         if self._profiles:

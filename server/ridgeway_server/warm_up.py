@@ -1,18 +1,16 @@
 """Load or compile every kernel before the first request needs it."""
 
-import tempfile
-from pathlib import Path
-
 from ridgeway.jit import compile_notice
 from ridgeway.progress import unannounced
 from ridgeway.router import Router
+from ridgeway.temporary import temporary_folder
 from ridgeway_server.demo import town
 
 
 def warm_up() -> None:
     """Make one call of each kind, on the demo town."""
-    with tempfile.TemporaryDirectory(prefix="ridgeway-") as folder, unannounced():
-        _exercise(Router.open(town.write(Path(folder))))
+    with temporary_folder() as folder, unannounced():
+        _exercise(Router.open(town.write(folder)))
 
 
 def _exercise(router: Router) -> None:

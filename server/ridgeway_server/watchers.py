@@ -1,4 +1,4 @@
-"""Follows a built map and a folder of profiles as they change on disk."""
+"""Follows a folder of profiles as it changes on disk."""
 
 import logging
 import math
@@ -7,8 +7,6 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ridgeway.errors import InputError, RidgewayError, UnavailableError
-from ridgeway.maps import open_network
-from ridgeway.network.store import MANIFEST
 from ridgeway.profile.library import profile_files
 from ridgeway.state.profile_calls import follow_file
 from ridgeway.state.writer import Writer
@@ -26,25 +24,6 @@ def _mark(path: Path) -> _Mark:
     except OSError:
         return None
     return status.st_ino, status.st_size, status.st_mtime_ns
-
-
-class MapWatcher:
-    """Make it before the map is first opened, so that no build goes unnoticed."""
-
-    def __init__(self, path: Path) -> None:
-        self._path, self._seen = path, _mark(path / MANIFEST)
-
-    def poll(self, writer: Writer, force: bool = False) -> None:
-        """Take the map if it has been built again. A bad one leaves the old one serving."""
-        before = self._seen
-        self._seen = _mark(self._path / MANIFEST)
-        if force or self._seen not in (before, None):
-            try:
-                network = open_network(self._path)
-                if network.id != writer.network.id:
-                    writer.take_map(network)
-            except RidgewayError as error:
-                log.error("The old map goes on serving: %s", error)
 
 
 class ProfileWatcher:

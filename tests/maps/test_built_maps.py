@@ -1,6 +1,5 @@
 import errno
 import json
-import mmap
 import os
 
 import pytest
@@ -17,8 +16,7 @@ def built(demo_map, tmp_path):
     return tmp_path / "built"
 
 
-def test_a_built_map_is_mapped_and_answers_as_its_file_does(built, router):
-    assert isinstance(store.load(built).roads.points.base, mmap.mmap)
+def test_a_built_map_answers_as_its_file_does(built, router):
     assert Router.open(built).route(TRIP, "truck") == router.route(TRIP, "truck")
 
 

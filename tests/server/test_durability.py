@@ -1,14 +1,18 @@
 import contextlib
+import os
 import random
+import shutil
 import sqlite3
 import sys
 import time
 
 import pytest
 
-from ridgeway import Router, UnavailableError
+from ridgeway import InputError, Router, UnavailableError
 from ridgeway.maps import open_network
 from ridgeway.state.exchange import Exchange
+from ridgeway.state.profile_metric import ProfileMetric
+from ridgeway.state.state import State
 from ridgeway.state.writer import Writer
 from ridgeway_client import Client
 from ridgeway_server.demo.tour import VAN
@@ -19,12 +23,14 @@ from support.servers import Server, eventually, ridgeway
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux")
 JAM = [{"way": way_id("Old Bridge"), "speed": 3}]
+CLOSURE = [{"way": way_id("Mill Bridge"), "closed": True}]
+KILLS = int(os.environ.get("RIDGEWAY_TEST_KILLS", "4"))
 
 
 @pytest.mark.parametrize("workers", [0, pytest.param(2, marks=linux)])
 def test_kill_9_loses_nothing_acknowledged_and_applies_nothing_by_half(demo_map, tmp_path, workers):
     churn, moments = Churn(demo_map), random.Random(workers)
-    for _ in range(4):
+    for _ in range(KILLS):
         with Server(demo_map, "--state", tmp_path, "--workers", workers) as server:
             clients = [Client(server.address, timeout=10) for _ in range(4)]
             with churn.running(clients[:1], clients[1:]):
@@ -108,3 +114,67 @@ def test_newer_or_damaged_state_is_refused(demo_map, tmp_path, damage, words):
     with contextlib.closing(sqlite3.connect(tmp_path / "changes.sqlite")) as database, database:
         database.execute(damage)
     assert words in ridgeway("serve", demo_map, "--state", tmp_path, "--grpc", "0").stderr
+
+
+@pytest.mark.parametrize(
+    ("owner", "step"), [(State, "apply"), (ProfileMetric, "refresh"), (Exchange, "publish")]
+)
+def test_a_stored_change_reaches_queries_though_memory_was_short(
+    demo_map, tmp_path, monkeypatch, owner, step
+):
+    def run_out(*arguments):
+        raise MemoryError
+
+    expected = Router.open(demo_map)
+    with stored_router(demo_map, tmp_path) as router:
+        before = router.route(TRIP)
+        with monkeypatch.context() as patch:
+            patch.setattr(owner, step, run_out)
+            with pytest.raises(UnavailableError, match="revision 1 is stored"):
+                router.push_traffic(JAM)
+            assert router.route(TRIP) == before
+            assert router.status().lag > 0
+        eventually(lambda: router.status().revision == 1)
+        expected.push_traffic(JAM)
+        assert router.route(TRIP) == expected.route(TRIP) != before
+        for each in (router, expected):
+            each.push_traffic(CLOSURE)
+        assert router.route(TRIP) == expected.route(TRIP)
+        assert router.status().lag == 0
+
+
+def test_the_database_alone_holds_every_acknowledged_change(demo_map, tmp_path):
+    (copy := tmp_path / "copy").mkdir()
+    with Server(demo_map, "--state", tmp_path / "state") as server:
+        server.client.deploy(VAN)
+        server.client.push_traffic(JAM)
+        expected = server.client.route(TRIP, "van")
+        server.process.kill()
+    shutil.copy(tmp_path / "state" / "changes.sqlite", copy)
+    with stored_router(demo_map, copy) as router:
+        assert router.route(TRIP, "van") == expected
+
+
+def test_a_database_whose_content_was_left_in_its_wal_file_is_refused(tmp_path):
+    (copy := tmp_path / "copy").mkdir()
+    with contextlib.closing(sqlite3.connect(tmp_path / "changes.sqlite")) as database:
+        database.executescript("PRAGMA journal_mode = WAL; CREATE TABLE changes (id)")
+        shutil.copy(tmp_path / "changes.sqlite", copy)
+    with pytest.raises(InputError, match="copied without its -wal file"):
+        SqliteLog(copy)
+
+
+def test_a_backup_taken_during_writes_opens_at_its_revision(demo_map, tmp_path):
+    state, backup = tmp_path / "state", tmp_path / "backup"
+    with Server(demo_map, "--state", state) as server:
+        server.client.deploy(VAN)
+        with Churn(demo_map).running([server.client], []):
+            acknowledged = eventually(lambda: (r := server.client.status().revision) > 5 and r)
+            said = ridgeway("backup", state, backup).stdout
+        assert "holds a state already" in ridgeway("backup", state, backup).stderr
+    with stored_router(demo_map, backup) as router:
+        status = router.status()
+    assert said == f"Revision {status.revision} is saved in {backup}\n"
+    assert status.revision >= acknowledged
+    assert "van" in status.profiles
+    assert "is no state directory" in ridgeway("backup", tmp_path, tmp_path / "other").stderr

@@ -1,11 +1,13 @@
 """An OpenStreetMap file of any format, as OPL text."""
 
 import bz2
+import contextlib
+import ctypes
 import gzip
 import mmap
-import tempfile
+import os
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO, Any
 from xml.parsers import expat
@@ -14,6 +16,7 @@ import osmium
 
 from ridgeway.errors import InputError, NotFoundError
 from ridgeway.network import opl
+from ridgeway.temporary import cannot_write, temporary_folder
 
 _OPENERS: dict[str, Callable[..., IO[bytes] | Any]] = {
     "osm": open,
@@ -28,15 +31,12 @@ def read_as_opl(path: Path) -> tuple[mmap.mmap, set[tuple[str, int]]]:
     filters = osmium.filter.KeyFilter("highway", "route"), osmium.filter.KeyFilter("type")
     filters[0].enable_for(osmium.osm.WAY)
     filters[1].enable_for(osmium.osm.RELATION)
-    with tempfile.TemporaryDirectory(prefix="ridgeway-") as folder:
-        text = Path(folder, "map.opl")
+    with temporary_folder() as folder:
+        text = folder / "map.opl"
         try:
             # An absolute path is never taken for a URL or for standard input.
             source = osmium.io.File(str(path.absolute()), file_format)
-            with (
-                osmium.io.Reader(source, osmium.osm.OBJECT) as reader,
-                osmium.SimpleWriter(osmium.io.File(str(text), opl.FORMAT)) as writer,
-            ):
+            with osmium.io.Reader(source, osmium.osm.OBJECT) as reader, _writing(text) as writer:
                 osmium.apply(reader, *filters, writer)
             deleted = _deleted(path, _OPENERS[file_format]) if file_format in _OPENERS else set()
         except (
@@ -48,6 +48,26 @@ def read_as_opl(path: Path) -> tuple[mmap.mmap, set[tuple[str, int]]]:
             raise InputError(f"{path} holds no roads", "map")
         with text.open("rb") as file:
             return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), deleted
+
+
+@contextlib.contextmanager
+def _writing(path: Path) -> Iterator[osmium.SimpleWriter]:
+    """A writer of OPL to a temporary file. Its failures are told apart from the reader's."""
+    try:
+        writer = osmium.SimpleWriter(osmium.io.File(str(path), opl.FORMAT))
+    except RuntimeError as error:
+        raise cannot_write(str(error).rpartition(": ")[2]) from None
+    try:
+        yield writer
+    finally:
+        try:
+            writer.close()
+        except RuntimeError as error:
+            # The destructor of a writer that has failed aborts the process, so it must never run.
+            # The writer keeps its file open, which is emptied to give the space back.
+            ctypes.pythonapi.Py_IncRef(ctypes.py_object(writer))
+            os.truncate(path, 0)
+            raise cannot_write(str(error.__context__ or error).rpartition(": ")[2]) from None
 
 
 def _format_of(path: Path) -> str:

@@ -6,7 +6,6 @@ the manifest is the one step that makes a save visible, so a crash leaves the ol
 
 import dataclasses
 import json
-import mmap
 import os
 import secrets
 import shutil
@@ -67,20 +66,22 @@ def save(network: Network, folder: Path) -> None:
 
 
 def load(folder: Path) -> Network:
-    """Map a saved network into memory, after checking all of it: kernels trust every index."""
+    """Read a saved network, and check all of it: kernels trust every index.
+
+    The file is copied into memory, not mapped, so that nothing done to it later can harm a server.
+    """
     manifest = _read_manifest(folder)
     path = folder / manifest["file"]
     try:
         with path.open("rb") as file:
             if (size := os.fstat(file.fileno()).st_size) != manifest["bytes"]:
                 raise _damaged(folder, f"{path.name} has {size:,} of {manifest['bytes']:,} bytes")
-            crc = 0
-            while chunk := file.read(2**20):
-                crc = zlib.crc32(chunk, crc)
-            data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            data = _aligned_bytes(size)
+            file.readinto(data.data)
     except OSError as error:
         raise _damaged(folder, f"{path.name} cannot be read ({error.strerror})") from None
-    if crc != manifest["file_crc32"]:
+    data.flags.writeable = False
+    if zlib.crc32(data.data) != manifest["file_crc32"]:
         raise _damaged(folder, f"{path.name} fails its checksum")
     parts = {"id": manifest["id"], "facts": manifest["facts"]}
     for name, (description, shape, offset) in manifest["arrays"].items():
@@ -89,6 +90,12 @@ def load(folder: Path) -> Network:
         parts[name] = np.ndarray(shape, np.dtype(description, align=True), data, offset)
     network: Network = _assemble(Network, "", parts)
     return network
+
+
+def _aligned_bytes(size: int) -> np.ndarray:
+    room = np.zeros(size + _ALIGNMENT, np.uint8)
+    start = -room.ctypes.data % _ALIGNMENT
+    return room[start : start + size]
 
 
 def _read_manifest(folder: Path) -> dict[str, Any]:

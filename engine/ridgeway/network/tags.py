@@ -1,6 +1,5 @@
 """Tags, stored once per distinct set and read a key at a time for all sets."""
 
-import functools
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -81,11 +80,13 @@ class Tags:
         self.table = table
         self.set_count = len(table.way_count)
         self.keys = {self._text(key): key for key in range(len(table.first_entry) - 1)}
-        self._column = functools.cache(self._read_column)
+        self._columns: dict[int, Column] = {}
 
     def column(self, key: str) -> Column:
         """The values of a key."""
-        return self._column(self.keys.get(key, -1))
+        if (index := self.keys.get(key, -1)) not in self._columns:
+            self._columns[index] = self._read_column(index)
+        return self._columns[index]
 
     def read(self, key: str, parse: Callable[[str], Any], absent: Any) -> NDArray[Any]:
         """For each set, `parse` of the key's value; `absent` without one, or for None."""

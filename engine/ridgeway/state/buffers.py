@@ -13,6 +13,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ridgeway.arrays import Int64s
+from ridgeway.network.network import Network
 from ridgeway.profile.costs import Costs
 from ridgeway.profile.library import Resolved
 from ridgeway.state.exchange import Exchange
@@ -36,39 +37,36 @@ class _Buffer:
 class Buffers:
     """Brings a spare set up to the book and the profiles, and publishes it."""
 
-    def __init__(self, exchange: Exchange, book: Book) -> None:
-        self._exchange, self._book = exchange, book
+    def __init__(self, exchange: Exchange) -> None:
+        self._exchange = exchange
         self._current: _Buffer | None = None
         self._spares: list[_Buffer] = []
 
     def publish(
         self,
+        book: Book,
         revision: int,
-        slots: Int64s,
+        slots: Int64s | None,
         costs: Mapping[str, Costs],
         profiles: Mapping[str, Resolved],
     ) -> None:
-        """Publish a revision that differs from the last in these slots, and in any new `costs`."""
-        current = self._current and self._current.snapshot
-        if (
-            current
-            and current.network is self._book.network
-            and current.profiles is profiles
-            and not len(slots)
-        ):
-            self._exchange.publish(current, revision)
+        """Publish a revision that differs from the last in these slots, and in any new `costs`.
+
+        Without `slots`, or on another map, nothing of the last revision is used.
+        """
+        current = self._current
+        if current is None or slots is None or current.snapshot.network is not book.network:
+            self.drop_spares()
+            buffer, current, slots = self._blank(book.network), None, book.all_slots()
+        elif current.snapshot.profiles is profiles and not len(slots):
+            self._exchange.publish(current.snapshot, revision)
             return
-        if self._current and self._current.snapshot.network is not self._book.network:
-            retired = self._current
-            self._current = None
-            self._spares = []
-            buffer = self._blank({retired.snapshot.number})
         else:
-            buffer = self._take_spare()
-        self._update(buffer, slots if self._current else self._book.all_slots(), costs, profiles)
+            buffer = self._take_spare(book.network)
+        self._update(buffer, current and current.snapshot, book, slots, costs, profiles)
         buffer.snapshot.changed_at[0] = revision
         self._exchange.publish(buffer.snapshot, revision)
-        self._spares += [self._current] if self._current else []
+        self._spares += [current] if current else []
         self._current = buffer
         for spare in self._spares:
             if spare.missed is not None and len(spare.missed) + len(slots) <= _FEW_SLOTS:
@@ -76,7 +74,11 @@ class Buffers:
             else:
                 spare.missed = None
 
-    def prepare_spare(self) -> None:
+    def drop_spares(self) -> None:
+        """Free all sets but the published one."""
+        self._spares = []
+
+    def prepare_spare(self, book: Book) -> None:
         """Do now any copying that the next change would have to wait for."""
         assert self._current
         current = self._current.snapshot
@@ -84,12 +86,12 @@ class Buffers:
             spare.missed is not None and spare.snapshot.profiles is current.profiles
             for spare in self._spares
         ):
-            spare = self._take_spare()
+            spare = self._take_spare(book.network)
             costs = {name: metric.costs for name, metric in current.metrics.items()}
-            self._update(spare, NO_SLOTS, costs, current.profiles)
+            self._update(spare, current, book, NO_SLOTS, costs, current.profiles)
             self._spares.append(spare)
 
-    def _take_spare(self) -> _Buffer:
+    def _take_spare(self, network: Network) -> _Buffer:
         deadline = time.monotonic() + _LONGEST_WAIT
         while True:
             free = [s for s in self._spares if not self._exchange.is_pinned(s.snapshot.number)]
@@ -99,11 +101,11 @@ class Buffers:
         self._spares = [spare for spare in self._spares if not any(spare is s for s in free)]
         if free:
             return min(free, key=lambda spare: spare.missed is None)
-        used = [*self._spares, *filter(None, [self._current])]
-        return self._blank({buffer.snapshot.number for buffer in used})
+        return self._blank(network)
 
-    def _blank(self, used: set[int]) -> _Buffer:
-        network, allocate = self._book.network, self._exchange.allocate
+    def _blank(self, network: Network) -> _Buffer:
+        allocate = self._exchange.allocate
+        used = {buffer.snapshot.number for buffer in (*self._spares, self._current) if buffer}
         live = Live(
             allocate(2 * len(network.roads.points), FLOW),
             allocate(len(network.turn_graph.origin), np.uint32),
@@ -116,18 +118,19 @@ class Buffers:
     def _update(
         self,
         buffer: _Buffer,
+        current: Snapshot | None,
+        book: Book,
         slots: Int64s,
         costs: Mapping[str, Costs],
         profiles: Mapping[str, Resolved],
     ) -> None:
         old = buffer.snapshot
-        current = self._current and self._current.snapshot
         if buffer.missed is not None:
             slots = np.append(buffer.missed, slots)
         elif current:
             for array, source in zip(old.live, current.live, strict=True):
                 _copy_changes(array, source)
-        self._book.resolve(slots, old.live)
+        book.resolve(slots, old.live)
         edges = edges_of(old.network, slots)
 
         metrics = {

@@ -1,59 +1,77 @@
 """The one writer. It checks a change, stores it, applies it, and only then acknowledges it."""
 
+import collections
+import contextlib
+import copy
 import dataclasses
+import itertools
 import logging
+import operator
 import threading
 import time
 import uuid
-from collections.abc import Callable
-from typing import Any, TypeVar
-
-import numpy as np
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple, TypeVar
 
 from ridgeway import cancellation
 from ridgeway.api.requests import Answer, Write
 from ridgeway.api.results import Removal
-from ridgeway.arrays import Int64s, Records
-from ridgeway.errors import RidgewayError
+from ridgeway.arrays import Records
+from ridgeway.errors import RidgewayError, UnavailableError
 from ridgeway.network.network import Network
-from ridgeway.profile.costs import Costs, evaluate
 from ridgeway.progress import announce, step
 from ridgeway.state.alarm import Alarm
-from ridgeway.state.buffers import NO_SLOTS, Buffers
-from ridgeway.state.catalog import Catalog
 from ridgeway.state.change_log import ChangeLog, Overtaken
 from ridgeway.state.changes import Change
 from ridgeway.state.exchange import Exchange
+from ridgeway.state.publisher import Publisher
 from ridgeway.state.state import State
-from ridgeway.threads import run_all
 
 _Result = TypeVar("_Result")
-_RETRY = 1.0  # seconds until a start or an end that could not be stored is tried again
+_RETRY = 1.0  # seconds until what could not be stored or published is tried again
 
 log = logging.getLogger("ridgeway")
 
 
+class _Stored(NamedTuple):
+    """A change that is in the log. `matches` are those of its rows, if they are known."""
+
+    revision: int
+    change: Change
+    matches: Records | None = None
+
+
 class Writer:
-    """Hold `lock` to read `state`. `news` tells of each revision."""
+    """Hold `lock` to read `state`. `news` tells of each revision.
+
+    A stored change is never given up. If applying or publishing it fails, queries go on seeing the
+    revision before it, and the writer tries again until it succeeds.
+    """
 
     def __init__(self, network: Network, exchange: Exchange, change_log: ChangeLog) -> None:
         self.lock, self.news = threading.RLock(), threading.Condition()
         self.exchange, self.change_log = exchange, change_log
         self.state = State(exchange.share(network))
-        self._revision = 0
+        self._revision = 0  # of `state`
+        self._unapplied: collections.deque[_Stored] = collections.deque()
+        self._failed_at: float | None = None  # since when a stored change waits to be published
         self._request_id = ""  # of the request that is being written
-        self._buffers = Buffers(exchange, self.state.book)
-        self._costs: dict[str, Costs] = {}
-        self._priced: Catalog | None = None  # the catalog that `_costs` belongs to
+        self._publisher = Publisher(exchange)
         self._alarm = Alarm(self._tick, self.lock)
         with self.lock:
             for self._revision, change in change_log.read(0):
                 self.state.apply(change)
             with step(f"Customizing {', '.join(self.state.catalog.documents)}"):
-                self._publish(NO_SLOTS)
+                self._publish()
             self.transact(self._note_map)
             self._tick()
         change_log.subscribe(lambda: self._revision, self.follow)
+
+    @property
+    def lag(self) -> float:
+        """Seconds since the published revision was last known to be the newest stored one."""
+        failed_at = self._failed_at
+        return max(self.change_log.lag, 0 if failed_at is None else time.monotonic() - failed_at)
 
     @property
     def network(self) -> Network:
@@ -66,9 +84,10 @@ class Writer:
 
     def transact(self, work: Callable[[], _Result]) -> Answer[_Result]:
         """Run work that ends in a `commit`, again if another writer on the log came first."""
-        with self.lock:
+        with cancellation.holding(self.lock):
             while True:
                 cancellation.check()
+                self._apply_stored()
                 try:
                     return Answer(work(), *self.stamp())
                 except Overtaken:
@@ -85,6 +104,7 @@ class Writer:
 
         def once() -> _Result:
             if request_id in self.state.done:
+                self._publish_applied()
                 return repeat(self.state.done[request_id])
             self._request_id = request_id
             try:
@@ -100,58 +120,58 @@ class Writer:
 
     def commit(self, change: Change, matches: Records | None = None) -> int:
         """Store and apply a checked change, and count what it removes. `matches` are its rows'."""
-        costs = self._costs
-        if change.kind == "profile":  # built aside first, so that nothing stored can fail to apply
-            costs = self._evaluate(self.state.catalog_after(change), self.network)
+        if change.kind == "profile":  # evaluated first, so that nothing stored can fail to apply
+            self._publisher.costs(self.state.catalog_after(change), self.network)
         # In a shared log a change may be read back, and is then known by its request's id.
         request_id = self._request_id or (uuid.uuid4().hex if self.change_log.is_shared else "")
         change = dataclasses.replace(change, map_id=self.network.id, request_id=request_id)
         revision = self._store(change)
-        if costs is not self._costs:
-            self._costs, self._priced = costs, None
         if revision == self._revision + 1:
-            self._revision = revision
-            slots, removed = self.state.apply(change, matches)
-            self._publish(slots)
-            self.prepare()
+            self._unapplied.append(_Stored(revision, change, matches))
+            removed = self._apply_stored()
+            self._publish_applied()
         else:
             removed = self._read_back(revision, change)
-        if self.change_log.wants_checkpoint():
-            self.change_log.checkpoint(self._revision, self.state.as_changes())
+        try:
+            if self.change_log.wants_checkpoint():
+                self.change_log.checkpoint(self._revision, self.state.as_changes())
+        except MemoryError:
+            log.warning("Memory is too short to compact the change log")
         return removed
 
     def follow(self) -> None:
         """Apply what other writers have added to the log."""
         with self.lock:
-            slots = []
+            self._apply_stored()
             try:
-                for self._revision, change in self.change_log.read(self._revision):  # noqa: B020
-                    slots.append(self.state.apply(change)[0])
+                entries = self.change_log.read(self._revision)
+                for _, of_revision in itertools.groupby(entries, operator.itemgetter(0)):
+                    self._unapplied += [_Stored(*entry) for entry in of_revision]
+                    self._apply_stored()
             finally:
-                if slots:
-                    self._publish(np.concatenate(slots))
-                    self.prepare()
+                if not self._unapplied:
+                    self._publish_applied()
 
     def take_map(self, network: Network) -> None:
         """Answer from another map, with the same traffic, profiles and offers."""
         shared = self.exchange.share(network)
 
         def work() -> None:
-            costs = self._evaluate(self.state.catalog, shared)
-            change = Change("map", self.state.book.now, map_id=network.id)
-            self._revision = self._store(change)
-            self._costs = costs
-            self.state.apply(change)
-            self.state.book.move_to(shared)
-            self._publish(NO_SLOTS)
-            self.prepare()
+            self._publisher.costs(self.state.catalog, shared)
+            book = copy.copy(self.state.book)
+            book.move_to(shared)
+            change = Change("map", book.now, map_id=network.id)
+            self._unapplied.append(_Stored(self._store(change), change))
+            self.state.book = book
+            self._apply_stored()
+            self._publish_applied()
 
         self.transact(work)
 
     def prepare(self) -> None:
         """Make the spare arrays now, so that the next change need not wait for them."""
         with self.lock:
-            self._buffers.prepare_spare()
+            self._publisher.prepare(self.state)
 
     def close(self) -> None:
         """Stop letting time pass."""
@@ -178,39 +198,66 @@ class Writer:
         announce("Revision %(revision)d: %(kind)s %(subject)s", facts)
         return revision
 
-    def _evaluate(self, catalog: Catalog, network: Network) -> dict[str, Costs]:
-        """The costs of a catalog's profiles, made anew only where they differ from those held."""
-        costs = dict(self._costs) if network is self.network else {}
+    def _apply_stored(self) -> int:
+        """Apply the stored changes that the state lacks. Returns what the last of them removed."""
+        removed = 0
+        while self._unapplied:
+            revision, change, matches = self._unapplied[0]
+            with self._trying_again_later(revision):
+                slots, removed = self.state.apply(change, matches)
+                self._publisher.note_changed(slots)
+            self._unapplied.popleft()
+            self._revision = revision
+        return removed
 
-        def make(name: str) -> None:
-            profile = catalog.resolved[name].profile
-            if name not in costs or costs[name].profile != profile:
-                costs[name] = self.exchange.share(evaluate(network, profile))
+    def _publish_applied(self) -> None:
+        """Publish the state, unless queries see its revision already."""
+        if self._published[0] != self._revision:
+            with self._trying_again_later(self._revision):
+                self._publish()
+            self.prepare()
 
-        run_all(make, list(catalog.resolved))
-        return {name: costs[name] for name in catalog.resolved}
-
-    def _publish(self, slots: Int64s) -> None:
-        catalog = self.state.catalog
-        if self._priced is not catalog:
-            self._costs = self._evaluate(catalog, self.network)
-            self._priced = catalog
-        self._buffers.publish(self._revision, slots, self._costs, catalog.resolved)
-        self._published = self._revision, self.network.id
+    def _publish(self) -> None:
+        self._publisher.publish(self.state, self._revision)
+        self._published, self._failed_at = (self._revision, self.network.id), None
         self._alarm.set(self.state.next_due)
         with self.news:
             self.news.notify_all()
 
+    @contextlib.contextmanager
+    def _trying_again_later(self, revision: int) -> Iterator[None]:
+        """Work on a stored change. If that fails, say so, and have `_tick` take it up again."""
+        try:
+            with cancellation.regardless():
+                yield
+        except BaseException as error:
+            self._publisher.note_failure()
+            self._alarm.set(time.time() + _RETRY)
+            is_first = self._failed_at is None
+            self._failed_at = self._failed_at or time.monotonic()
+            if not isinstance(error, Exception):  # Ctrl-C, in a program that holds a `Router`
+                raise
+            cause = "memory is short" if isinstance(error, MemoryError) else repr(error)
+            problem = (
+                f"revision {revision} is stored, but queries cannot see it yet: {cause}. "
+                "It is tried again every second"
+            )
+            if is_first:
+                log.exception("Answering from revision %d: %s", self._published[0], problem)
+            raise UnavailableError(problem, "state") from error
+
     def _tick(self) -> None:
-        """Give the starts and ends that are due a revision."""
+        """Publish what an earlier failure left, and give the starts and ends due a revision."""
 
         def work() -> None:
+            self._publish_applied()
             if self.state.next_due <= (now := time.time()):
                 self.commit(Change("tick", now))
 
         try:
             self.transact(work)
             self._alarm.set(self.state.next_due)
-        except RidgewayError as error:
-            log.warning("Rows and offers cannot start or end on time: %s", error)
+        except (RidgewayError, MemoryError) as error:
+            if self._failed_at is None:
+                log.warning("Rows and offers cannot start or end on time: %s", error)
             self._alarm.set(time.time() + _RETRY)

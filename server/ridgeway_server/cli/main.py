@@ -8,6 +8,7 @@ import click
 
 from ridgeway.errors import RidgewayError
 from ridgeway_server.cli import (
+    backup,
     compare,
     inquiries,
     maps,
@@ -29,7 +30,7 @@ def ridgeway() -> None:
 for _command in (
     serve.demo, serve.serve, maps.build, routes.route, routes.tradeoffs, places.matrix,
     places.isochrone, places.nearest, inquiries.explain, inquiries.status, traffic.traffic,
-    profiles.profile, rides.ride, compare.compare,
+    profiles.profile, rides.ride, backup.backup, compare.compare,
 ):  # fmt: skip
     ridgeway.add_command(_command)
 
