@@ -28,7 +28,7 @@ _Array = TypeVar("_Array", bound=NDArray[Any])
 
 
 def frozen(array: _Array) -> _Array:
-    """Mark an array read-only, as those of a built map are, so that one compiled kernel serves both."""
+    """Mark an array read-only, like those of a built map, so that one kernel serves both."""
     array.flags.writeable = False
     return array
 

@@ -17,6 +17,13 @@ def check() -> None:
         raise UnavailableError("the call was cancelled, or its deadline has passed")
 
 
+def slices(count: int, size: int) -> Iterator[slice]:
+    """Cut `range(count)` into slices of a size, and `check` before each."""
+    for start in range(0, count, size):
+        check()
+        yield slice(start, start + size)
+
+
 @contextlib.contextmanager
 def regardless() -> Iterator[None]:
     """Finish a block even if nobody waits, because later calls gain from it."""

@@ -1,11 +1,12 @@
 """Where every request arrives, from `Router`, gRPC or HTTP."""
 
+import contextlib
 import math
 import time
 from collections.abc import Callable, Iterator
 from typing import Any, Self, TypeVar
 
-from ridgeway import cancellation
+from ridgeway import cancellation, memory_budget
 from ridgeway.api import requests
 from ridgeway.api.requests import Answer, Request
 from ridgeway.desk import AwaitRevision, Desk
@@ -15,6 +16,7 @@ from ridgeway.query.rebuilds import Rebuilds
 from ridgeway.query.variants import Variants
 from ridgeway.query.view import View
 from ridgeway.state.exchange import Reader
+from ridgeway.state.snapshot import Snapshot
 from ridgeway.state.writer import Writer
 
 _Value = TypeVar("_Value")
@@ -37,6 +39,7 @@ class Engine:
     def __init__(self, reader: Reader, desk: Callable[[Request[Any]], Answer[Any]]) -> None:
         self.reader, self._desk = reader, desk
         self._variants, self._rebuilds = Variants(), Rebuilds()
+        self._streamed: list[int] = []  # by running stream, the number of its snapshot
 
     @classmethod
     def beside(cls, writer: Writer) -> Self:
@@ -59,10 +62,32 @@ class Engine:
             status = self._desk(requests.GetStatusRequest())
             yield status
             self._reach(status.revision + 1)
-        with self.reader.pin() as pinned:
-            view = View(*pinned, self._variants, self._rebuilds)
-            for part in _QUERIES[type(request)](request, view):
-                yield Answer(part, *view.stamp)
+        yield from self._parts(request)
+
+    def _parts(self, request: Request[_Value]) -> Iterator[Answer[_Value]]:
+        """The last part is given once the snapshot is free, so a short stream never holds one."""
+        with self.reader.pin() as (snapshot, revision), contextlib.ExitStack() as stack:
+            view = View(snapshot, revision, self._variants, self._rebuilds)
+            parts = _QUERIES[type(request)](request, view)
+            last = Answer(next(parts), *view.stamp)
+            for count, part in enumerate(parts):
+                if count == 0:
+                    stack.enter_context(self._streaming(snapshot))
+                yield last
+                last = Answer(part, *view.stamp)
+        del snapshot, view, parts
+        yield last
+
+    @contextlib.contextmanager
+    def _streaming(self, snapshot: Snapshot) -> Iterator[None]:
+        """Streams may keep two snapshots alive. One that keeps a further one pays for it."""
+        if len(set(self._streamed) - {snapshot.number}) >= 2:
+            memory_budget.reserve(snapshot.nbytes)
+        self._streamed.append(snapshot.number)
+        try:
+            yield
+        finally:
+            self._streamed.remove(snapshot.number)
 
     def _catch_up(self, request: Request[Any]) -> None:
         if request.min_revision > 0:

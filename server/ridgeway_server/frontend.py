@@ -3,7 +3,6 @@
 import socket
 
 from ridgeway.api.requests import GetStatusRequest, Write
-from ridgeway.arrays import Floats
 from ridgeway.engine import Engine
 from ridgeway_client.wire.calls import CALLS
 from ridgeway_server.gate import Gate
@@ -16,12 +15,17 @@ _WRITTEN_TO = {call.service for kind, call in CALLS.items() if issubclass(kind, 
 
 
 class Frontend:
-    """Listens from the start, and answers once it is opened."""
+    """Listens from the start, and answers once it has an engine."""
 
     def __init__(
-        self, settings: Settings, counts: Floats, http: socket.socket | None, process: int = 0
+        self,
+        settings: Settings,
+        counters: Counters,
+        http: socket.socket | None,
+        engine: Engine | None = None,
     ) -> None:
-        self._gate = Gate(settings.max_calls, Counters(counts, process))
+        self._gate = Gate(settings, counters)
+        self._gate.engine = engine
         self._grpc = GrpcServer(settings, self._gate)
         self._http = None
         self._is_replica = bool(settings.cluster)

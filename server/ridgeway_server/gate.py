@@ -1,17 +1,23 @@
-"""What every call passes, by whichever protocol it comes: access, a limit on load, and counting."""
+"""What every call passes, by whichever protocol it comes: access, limits on load, and counting."""
 
+import collections
 import contextlib
 import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
 
-from ridgeway import cancellation, errors
+from ridgeway import cancellation, errors, memory_budget
+from ridgeway.api.requests import WatchRevisionsRequest, Write
 from ridgeway.engine import Engine
+from ridgeway.memory_budget import FREE_BYTES, MEBIBYTE, MemoryBudget, Reservation, overloaded
 from ridgeway_client.wire.calls import CALLS
 from ridgeway_server.access import Access
 from ridgeway_server.metrics import Counters
+from ridgeway_server.settings import Settings
 
+SMALL_REPLY = 2**16  # bytes; so few fit into the transport's buffers at once
+_SLOWEST_CLIENT = 250_000  # bytes a second
 _OUTCOMES = {
     errors.AccessError: "denied",
     errors.LimitError: "limited",
@@ -22,56 +28,117 @@ log = logging.getLogger("ridgeway")
 
 
 class Gate:
-    """One for each process. It is shut until it has an `engine`."""
+    """One for each process. It refuses all calls until it has an `engine`.
 
-    def __init__(self, max_calls: int, counters: Counters) -> None:
+    Writes, queries and watchers are limited apart, so that no group can crowd out another. Queries
+    that stream their replies can last long, and get only half of the queries' places.
+    """
+
+    def __init__(self, settings: Settings, counters: Counters) -> None:
         self.engine: Engine | None = None
         self.is_draining = False
-        self.max_calls, self._counters = max_calls, counters
+        self._counters, self._idle_timeout = counters, settings.idle_timeout
+        most, half = settings.max_calls, (settings.max_calls + 1) // 2
+        self._limits = {"writes": most, "queries": most, "streams": half, "watchers": half}
+        self.most_calls = 2 * most + half
+        self._running: collections.Counter[str] = collections.Counter()
         self._lock = threading.Lock()
-        self._running = self._streaming = 0
+        size = settings.call_memory * MEBIBYTE
+        self._query_memory = MemoryBudget(size)
+        self._write_memory = MemoryBudget(size, allows_one_larger=True)
+        self._reply_memory = MemoryBudget(max(size // 4, FREE_BYTES))  # of the smaller replies
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether no call runs but watchers, and no large reply waits to be read."""
+        with self._lock:
+            return self._running.total() == self._running["watchers"]
+
+    def patience(self, size: int) -> float:
+        """The seconds that a client may take to send or to read so many bytes."""
+        return self._idle_timeout + size / _SLOWEST_CLIENT
 
     @contextlib.contextmanager
     def admit(
-        self, kind: type, access: Access, authorization: str, is_wanted: Callable[[], bool]
+        self,
+        kind: type,
+        access: Access,
+        authorization: str,
+        is_wanted: Callable[[], bool],
+        is_stream: bool = False,
     ) -> Iterator[Engine]:
-        """Let a call of this kind of request run. Streams, which can last, get half the places."""
-        call = CALLS[kind]
+        """Let a call of this kind of request run. Whatever fails in it is a `RidgewayError`."""
         start = time.perf_counter()
-        outcome = "failed"
-        is_stream = call.takes_stream or call.gives_stream
-        with self._lock:
-            is_full = self._running >= self.max_calls
-            is_full |= is_stream and 2 * self._streaming >= self.max_calls
-            self._running = self._running + 1
-            self._streaming = self._streaming + is_stream
+        outcome = "unavailable"  # as when a stream is closed early
+        groups: tuple[str, ...] = ()
+        is_write = issubclass(kind, Write)
+        reservation = Reservation(self._write_memory if is_write else self._query_memory)
         try:
-            if is_full:
-                raise errors.LimitError("the server is overloaded; try again shortly")
-            access.check(kind, authorization)
-            if self.engine is None:
-                raise errors.UnavailableError("the server is starting, and not ready yet")
-            cancellation.is_wanted.set(is_wanted)
-            cancellation.check()
-            yield self.engine
-            outcome = "ok"
+            try:
+                access.check(kind, authorization)
+                if self.engine is None:
+                    raise errors.UnavailableError("the server is starting, and not ready yet")
+                groups = self._enter(_groups_of(kind, is_stream))
+                cancellation.is_wanted.set(is_wanted)
+                memory_budget.reservation.set(reservation)
+                cancellation.check()
+                yield self.engine
+                outcome = "ok"
+            except errors.RidgewayError:
+                raise
+            except Exception as error:
+                raise explain_failure(error, kind) from None
         except errors.RidgewayError as error:
-            outcome = _OUTCOMES.get(type(error), "invalid")
-            raise
-        except Exception:
-            outcome = "failed" if is_wanted() else "unavailable"
-            log.log(
-                logging.ERROR if is_wanted() else logging.DEBUG,
-                "%s failed",
-                call.name,
-                exc_info=True,
-            )
-            raise errors.RidgewayError("the server failed; its log has the cause") from None
-        except GeneratorExit:
-            outcome = "unavailable"
+            is_failure = type(error) is errors.RidgewayError
+            outcome = "failed" if is_failure else _OUTCOMES.get(type(error), "invalid")
             raise
         finally:
+            reservation.resize(0)
             with self._lock:
-                self._running = self._running - 1
-                self._streaming = self._streaming - is_stream
+                self._running.subtract(groups)
                 self._counters.count(kind, outcome, time.perf_counter() - start)
+
+    def hold_reply(self, size: int) -> Callable[[], None]:
+        """Count a query's finished reply in place of its work, until the result is called."""
+        if own := memory_budget.reservation.get():
+            own.resize(0)
+        budget = self._query_memory if size > FREE_BYTES else self._reply_memory
+        budget.exchange(0, size)
+        with self._lock:
+            self._running["replies"] += 1
+
+        def release() -> None:
+            budget.exchange(size, 0)
+            with self._lock:
+                self._running["replies"] -= 1
+
+        return release
+
+    def _enter(self, groups: tuple[str, ...]) -> tuple[str, ...]:
+        with self._lock:
+            for group in groups:
+                if self._running[group] >= self._limits[group]:
+                    raise overloaded(f"all {self._limits[group]} places for {group} are taken")
+            for group in groups:
+                self._running[group] += 1
+        return groups
+
+
+def explain_failure(error: Exception, kind: type) -> errors.RidgewayError:
+    """Log an unexpected error in a call of this kind, and give the error that its caller sees."""
+    name = CALLS[kind].name if kind in CALLS else kind.__name__
+    if not cancellation.is_wanted.get()():
+        log.debug("%s was abandoned", name, exc_info=error)
+        return errors.UnavailableError("the call was cancelled, or its deadline has passed")
+    log.error("%s failed", name, exc_info=error)
+    if isinstance(error, MemoryError):
+        return errors.LimitError("the server has too little memory for the call", "memory")
+    return errors.RidgewayError("the server failed; its log has the cause")
+
+
+def _groups_of(kind: type, is_stream: bool) -> tuple[str, ...]:
+    if issubclass(kind, Write):
+        return ("writes",)
+    if kind is WatchRevisionsRequest:
+        return ("watchers",)
+    return ("queries", "streams") if is_stream else ("queries",)

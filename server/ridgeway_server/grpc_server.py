@@ -1,37 +1,32 @@
-"""The gRPC services. They only translate: the engine answers."""
+"""The gRPC server: Ridgeway's services, health checks and reflection."""
 
-import contextlib
 import functools
-from collections.abc import Iterator
+import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, NoReturn
+from typing import Any
 
 import grpc
-from google.protobuf.message import DecodeError
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
-from grpc_reflection.v1alpha import reflection
+from grpc_reflection.v1alpha import reflection, reflection_pb2_grpc
 
-from ridgeway import cancellation, limits
-from ridgeway.api.requests import Request, WatchRevisionsRequest
-from ridgeway.engine import Engine
-from ridgeway.errors import InputError, RidgewayError
-from ridgeway_client.wire import errors, headers
-from ridgeway_client.wire.calls import CALLS, SERVICES, Call
-from ridgeway_server.access import Access
+from ridgeway import limits
+from ridgeway_client.wire.calls import CALLS, CHUNK_SERVICE, SERVICES, Call
 from ridgeway_server.gate import Gate
+from ridgeway_server.grpc_handlers import Handlers
 from ridgeway_server.settings import Settings
+from ridgeway_server.stalls import StallWatch
 
-_SPARE_CALLS = 32  # beyond the gate's: for health checks, and for refusing in our own words
+_SPARE_THREADS = 32  # for refusing calls; as many again answer health checks, and reflection
+_QUEUED_CALLS = 10_000  # that may wait for a thread
+_LAST_MOMENT = 0.25  # seconds for the last small replies to leave
 
 
 class GrpcServer:
-    """Listens at once. Its health is NOT_SERVING until it is told otherwise."""
+    """Listens at once. Its health is NOT_SERVING until the gate has an engine."""
 
     def __init__(self, settings: Settings, gate: Gate) -> None:
-        self._gate = gate
-        self._access = Access(settings, settings.grpc)
-        self._is_replica = bool(settings.cluster)
-        calls = gate.max_calls + _SPARE_CALLS
+        self._gate, self._stalls = gate, StallWatch()
         options = [
             ("grpc.so_reuseport", int(settings.workers > 0)),
             ("grpc.max_receive_message_length", limits.MESSAGE_BYTES),
@@ -39,17 +34,14 @@ class GrpcServer:
             ("grpc.keepalive_permit_without_calls", 1),  # and clients may ask the same of it
             ("grpc.http2.min_ping_interval_without_data_ms", 1000),
         ]
-        self._server = grpc.server(ThreadPoolExecutor(calls), None, None, options, calls)
-        self._health = health.HealthServicer()
+        most = gate.most_calls + _QUEUED_CALLS
+        self._server = grpc.server(ThreadPoolExecutor(_SPARE_THREADS), None, None, options, most)
         self._names = [service.full_name for service in SERVICES]
-        for name in self._names:
-            handlers = {c.name: self._handler(c) for c in CALLS.values() if c.service == name}
-            self._server.add_registered_method_handlers(name, handlers)
+        self._add_services(Handlers(settings, gate, self._stalls))
+        self._health = health.HealthServicer()
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
-        reflection.enable_server_reflection(
-            [*self._names, health.SERVICE_NAME, reflection.SERVICE_NAME], self._server
-        )
-        self.report(False)
+        self._add_reflection()
+        self.report(gate.engine is not None)
         if settings.tls_cert and settings.tls_key:
             pair = settings.tls_key.read_bytes(), settings.tls_cert.read_bytes()
             self._server.add_secure_port(str(settings.grpc), grpc.ssl_server_credentials([pair]))
@@ -64,50 +56,41 @@ class GrpcServer:
             self._health.set(name, states.SERVING if is_serving else states.NOT_SERVING)
 
     def stop(self, grace: float) -> None:
-        """Take no new calls, and give the running ones time to finish."""
+        """Take no new calls, and give the running ones time to finish.
+
+        Streams of health or of reflection never end by themselves, so they are not waited for.
+        """
         self._health.enter_graceful_shutdown()
-        self._server.stop(grace).wait()
+        stopped, deadline = self._server.stop(grace), time.monotonic() + grace
+        while not (self._gate.is_idle or stopped.wait(0.02)) and time.monotonic() < deadline:
+            pass
+        self._server.stop(_LAST_MOMENT).wait()
+        self._stalls.close()
 
-    def _handler(self, call: Call) -> Any:
-        handle = functools.partial(self._stream if call.gives_stream else self._answer, call)
-        return getattr(grpc, f"{call.shape}_rpc_method_handler")(handle)
+    def _add_services(self, handlers: Handlers) -> None:
+        threads = ThreadPoolExecutor(self._gate.most_calls + _SPARE_THREADS)
 
-    def _answer(self, call: Call, data: Any, context: grpc.ServicerContext) -> bytes:
-        try:
-            with self._admit(call, data, context) as (engine, request):
-                return call.write_answer(engine.answer(request))
-        except RidgewayError as error:
-            _abort(context, error)
+        def handler(call: Call, service: Any) -> Any:
+            if service is not CHUNK_SERVICE and not call.gives_stream:
+                return grpc.stream_unary_rpc_method_handler(_on(threads, handlers.answer, call))
+            handle = handlers.chunks if service is CHUNK_SERVICE else handlers.stream
+            return grpc.stream_stream_rpc_method_handler(_on(threads, handle, call))
 
-    def _stream(self, call: Call, data: Any, context: grpc.ServicerContext) -> Iterator[bytes]:
-        try:
-            with self._admit(call, data, context) as (engine, request):
-                if call.request_type is WatchRevisionsRequest:  # it would never end by itself
-                    cancellation.is_wanted.set(
-                        lambda: context.is_active() and not self._gate.is_draining
-                    )
-                yield from map(call.write_answer, engine.stream(request))
-        except RidgewayError as error:
-            _abort(context, error)
+        calls = {call.name: call for call in CALLS.values()}
+        for service in SERVICES:
+            by_name = {name: handler(calls[name], service) for name in service.methods_by_name}
+            self._server.add_registered_method_handlers(service.full_name, by_name)
 
-    @contextlib.contextmanager
-    def _admit(
-        self, call: Call, data: Any, context: grpc.ServicerContext
-    ) -> Iterator[tuple[Engine, Request[Any]]]:
-        sent: dict[str, Any] = dict(context.invocation_metadata())
-        authorization = sent.get("authorization", "")
-        with self._gate.admit(
-            call.request_type, self._access, authorization, context.is_active
-        ) as engine:
-            try:
-                request = call.read_request(data)
-            except DecodeError:
-                raise InputError(f"the message is no {call.name}Request") from None
-            headers.read(request, sent, self._is_replica)
-            yield engine, request
+    def _add_reflection(self) -> None:
+        names = [*self._names, health.SERVICE_NAME, reflection.SERVICE_NAME]
+        servicer = reflection.ReflectionServicer(names)
+        threads = ThreadPoolExecutor(_SPARE_THREADS)
+        servicer.ServerReflectionInfo = _on(threads, servicer.ServerReflectionInfo)
+        reflection_pb2_grpc.add_ServerReflectionServicer_to_server(servicer, self._server)
 
 
-def _abort(context: grpc.ServicerContext, error: RidgewayError) -> NoReturn:
-    field = error.field.encode("ascii", "replace").decode()[:200]
-    context.set_trailing_metadata(((errors.FIELD_TRAILER, field),))
-    context.abort(errors.code_of(error), errors.details_of(error))
+def _on(threads: ThreadPoolExecutor, function: Callable[..., Any], *first: Any) -> Any:
+    """A function with its first arguments, which gRPC runs on a given pool of threads."""
+    behaviour: Any = functools.partial(function, *first)
+    behaviour.experimental_thread_pool = threads
+    return behaviour

@@ -1,4 +1,4 @@
-"""Results as the command line and the map page give them."""
+"""Results as the command line gives them."""
 
 import dataclasses
 import math

@@ -15,7 +15,7 @@ from ridgeway.engine import Engine
 from ridgeway.errors import InputError
 from ridgeway.state.exchange import Exchange
 from ridgeway.state.writer import Writer
-from ridgeway_server import metrics
+from ridgeway_server import metrics, process
 from ridgeway_server.access import Access, Role
 from ridgeway_server.frontend import Frontend
 from ridgeway_server.map_watcher import MapWatcher
@@ -64,6 +64,7 @@ class Server:
 
     def _start(self, stack: contextlib.ExitStack) -> None:
         settings = self.settings
+        process.raise_open_file_limit()
         log_for = open_log(settings, stack)
         writing = stack.enter_context(contextlib.ExitStack())  # ends after the last call has
         http = stack.enter_context(settings.http.listen()) if settings.http else None
@@ -75,7 +76,7 @@ class Server:
         else:
             exchange = Exchange()
             counts = np.zeros(metrics.PER_PROCESS)
-            frontend = Frontend(settings, counts, http)
+            frontend = Frontend(settings, metrics.Counters(counts, 0), http)
         stack.callback(frontend.stop)
         self._tend: Callable[[], None] = frontend.tend
 
@@ -86,6 +87,7 @@ class Server:
             self._profiles.poll(self._writer)
         self._writer.prepare()
         warm_up()
+        process.favour_short_calls()
         engine = Engine.beside(self._writer)
         if settings.metrics:
             from prometheus_client import start_http_server

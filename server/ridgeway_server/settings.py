@@ -24,6 +24,8 @@ class Settings:
     cluster_cert: Path | None = None
     workers: int = 0
     max_calls: int = 256
+    call_memory: int = 3072
+    idle_timeout: float = 30
     tls_cert: Path | None = None
     tls_key: Path | None = None
     query_token: str = field(default="", repr=False)

@@ -1,6 +1,9 @@
 """Load or compile every kernel before the first request needs it."""
 
+import numpy as np
+
 from ridgeway.jit import compile_notice
+from ridgeway.network.polyline import encode_polyline
 from ridgeway.progress import unannounced
 from ridgeway.router import Router
 from ridgeway.temporary import temporary_folder
@@ -17,6 +20,7 @@ def _exercise(router: Router) -> None:
     route = router.route(town.TRIP, steps=True, annotations=True, alternatives=1)
     assert route
     router.matrix(town.TRIP)
+    encode_polyline(np.array(route.geometry), 5)
     if compile_notice.said:  # rarer calls are compiled now too, but otherwise load on first use
         router.isochrone(town.TRIP[0], durations=60)
         router.add_offer("one", town.TRIP[0], town.TRIP[1])

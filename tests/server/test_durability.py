@@ -3,7 +3,6 @@ import os
 import random
 import shutil
 import sqlite3
-import sys
 import time
 
 import pytest
@@ -19,9 +18,8 @@ from ridgeway_server.demo.tour import VAN
 from ridgeway_server.demo.town import TRIP, way_id
 from ridgeway_server.storage.sqlite_log import SqliteLog
 from support.churn import Churn
-from support.servers import Server, eventually, ridgeway
+from support.servers import Server, eventually, linux, ridgeway
 
-linux = pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux")
 JAM = [{"way": way_id("Old Bridge"), "speed": 3}]
 CLOSURE = [{"way": way_id("Mill Bridge"), "closed": True}]
 KILLS = int(os.environ.get("RIDGEWAY_TEST_KILLS", "4"))

@@ -2,16 +2,13 @@
 
 import shutil
 import signal
-import sys
 import tempfile
 
 import pytest
 
 from ridgeway.maps import build
 from ridgeway_server.demo.town import TRIP
-from support.servers import Server, eventually, ridgeway
-
-linux = pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux")
+from support.servers import Server, eventually, linux, ridgeway
 
 
 def write_grid(path, side):

@@ -1,8 +1,6 @@
 import json
 import os
-import re
 import signal
-import sys
 import threading
 import urllib.request
 from concurrent.futures import ThreadPoolExecutor
@@ -10,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import grpc
 import pytest
 
-from ridgeway import AccessError, LimitError, UnavailableError, cancellation
+from ridgeway import AccessError, LimitError, UnavailableError
 from ridgeway.api import requests
 from ridgeway.maps import build
 from ridgeway_client import Client
@@ -20,15 +18,10 @@ from ridgeway_server.address import Address
 from ridgeway_server.demo.tour import VAN
 from ridgeway_server.demo.town import TRIP, way_id
 from ridgeway_server.settings import Settings
-from support.servers import Server, certificates, eventually, ridgeway
+from support.servers import Server, certificates, eventually, linux, ridgeway
 
-linux = pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux")
 either_way = pytest.mark.parametrize("workers", [0, pytest.param(2, marks=linux)])
 JAM = [{"way": way_id("Old Bridge"), "speed": 3}]
-
-
-def worker_ids(server):
-    return [int(pid) for pid in re.findall(r"Worker (\d+) is listening", server.log)]
 
 
 @linux
@@ -41,9 +34,9 @@ def test_workers_share_revisions_and_metrics_and_are_replaced(demo_map):
             "cannot listen"
             in ridgeway("serve", demo_map, "--grpc", server.address, "--workers", 1).stderr
         )
-        for pid in worker_ids(server):
+        for pid in server.worker_ids:
             os.kill(pid, signal.SIGKILL)
-        eventually(lambda: len(worker_ids(server)) == 4)
+        eventually(lambda: len(server.worker_ids) == 4)
         assert Client(server.address).route(TRIP, "van").revision == revision
         with urllib.request.urlopen(f"http://{server.listener('metrics')}/metrics") as reply:
             text = reply.read().decode()
@@ -173,15 +166,3 @@ def test_a_client_follows_revisions_and_overload_is_refused(demo_map):
         assert caught.value.code() == grpc.StatusCode.RESOURCE_EXHAUSTED
         server.client.deploy(VAN)
         assert "van" in next(watched).profiles
-
-
-def test_work_stops_when_nobody_waits(router):
-    answers = iter([True, True, False, False])
-    token = cancellation.is_wanted.set(lambda: next(answers))
-    try:
-        for work in (lambda: router.batch_route([TRIP] * 5000), lambda: router.push_traffic(JAM)):
-            with pytest.raises(UnavailableError, match="cancelled"):
-                work()
-    finally:
-        cancellation.is_wanted.reset(token)
-    assert router.status().revision == 0

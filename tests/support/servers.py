@@ -8,11 +8,14 @@ import sys
 import tempfile
 import time
 
+import grpc
+import pytest
 import trustme
 
 from ridgeway_client import Client
 
 COMMAND = [sys.executable, "-m", "ridgeway_server"]
+linux = pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux")
 
 
 def ridgeway(*arguments, env=None, **how):
@@ -34,6 +37,16 @@ def certificates(folder):
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]
+
+
+def stock_channel(server):
+    """A connection of its own, with gRPC's default limits."""
+    return grpc.insecure_channel(server.address, [("grpc.use_local_subchannel_pool", 1)])
+
+
+def waypoints(points):
+    """As a message takes them."""
+    return [{"lon": lon, "lat": lat} for lon, lat in points]
 
 
 def eventually(condition, seconds=30):
@@ -73,6 +86,10 @@ class Server:
     @property
     def log(self):
         return os.pread(self._log.fileno(), 2**24, 0).decode()
+
+    @property
+    def worker_ids(self):
+        return [int(pid) for pid in re.findall(r"Worker (\d+) is listening", self.log)]
 
     def run(self, *arguments, env=None, **how):
         """A client command against this server."""

@@ -1,6 +1,7 @@
 """The methods of `Router` and `Client`. Each turns its arguments into a request."""
 
 import abc
+import dataclasses
 from collections.abc import Iterable, Iterator
 from typing import Self, TypeVar, Unpack
 
@@ -12,7 +13,7 @@ from ridgeway.api.feeds import FeedLike, gather
 from ridgeway.api.options import Choices, read_choices
 from ridgeway.api.requests import Answer, Request
 from ridgeway.api.values import Time, coerce, floats, unix_time
-from ridgeway.api.waypoints import SNAP_RADIUS, Headings, Radius, single, tabulate
+from ridgeway.api.waypoints import SNAP_RADIUS, Headings, Radius, Waypoints, single, tabulate
 from ridgeway.errors import InputError
 
 _Value = TypeVar("_Value")
@@ -99,9 +100,13 @@ class Methods(abc.ABC):
         columns = rows if targets is None else tabulate(targets, "targets", snap_radius)
         options = read_choices(choices)
         least = choices.get("min_revision", 0)
-        return self._matrix(
-            requests.MatrixRequest(rows, columns, profile, options, min_revision=least)
-        )
+        request = requests.MatrixRequest(rows, columns, profile, options, min_revision=least)
+        if len(columns):
+            return self._matrix(request)
+        # In a request, no targets stand for the sources. So ask for one column, and drop it.
+        matrix = self._matrix(dataclasses.replace(request, targets=Waypoints(rows[:1])))
+        none = matrix.durations[:, :0]
+        return dataclasses.replace(matrix, durations=none, distances=none, targets=[])
 
     def _matrix(self, request: requests.MatrixRequest) -> results.Matrix:
         return assemble(len(request.sources), self._stream(request))

@@ -101,6 +101,7 @@ class NearestRequest(Request[list[results.Place]]):
     profile: str
     options: Options
     limit: int = 1
+    by_segment: bool = False  # several places may be on one road, as in OSRM; not in the message
 
 
 @dataclass

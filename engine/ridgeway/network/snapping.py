@@ -45,11 +45,16 @@ def snap(
     waypoints: Records,
     tier: int = STREET,
     count: int = 1,
+    by_segment: bool = False,
 ) -> Records:
-    """For each waypoint, a row of places on different roads. Tiers up to `tier` count as one."""
+    """For each waypoint, a row of places on different roads, or only on different segments.
+
+    Tiers up to `tier` count as one.
+    """
     places = np.empty((len(waypoints), count), PLACE)
     stack = np.empty(FAN_OUT * len(index.first_box), _VISIT)
-    _snap_all(index, points, grades, np.ascontiguousarray(waypoints), tier, stack, places)
+    waypoints = np.ascontiguousarray(waypoints)
+    _snap_all(index, points, grades, waypoints, (tier, by_segment), stack, places)
     return places
 
 
@@ -67,17 +72,18 @@ def _snap_all(
     points: Records,
     grades: Bytes,
     waypoints: Records,
-    first_tier: int,
+    wanted: tuple[int, bool],
     stack: Records,
     places: Records,
 ) -> None:
+    first_tier, by_segment = wanted
     for number, waypoint in enumerate(waypoints):
         best = places[number]
         for place in best:
             place.segment, place.distance = -1, waypoint.radius
         for tier in range(first_tier, ISLAND + 1):
             if best[0].segment < 0:
-                _search(index, points, grades, waypoint, tier, stack, best)
+                _search(index, points, grades, waypoint, (tier, by_segment), stack, best)
         for place in best:
             if place.segment >= 0:
                 _settle(points[place.segment], points[place.segment + 1], waypoint, place)
@@ -89,12 +95,13 @@ def _search(
     points: Records,
     grades: Bytes,
     waypoint: Record,
-    tier: int,
+    wanted: tuple[int, bool],
     stack: Records,
     best: Records,
 ) -> None:
     """Depth first, the nearest box first, in a plane that touches the earth at the waypoint."""
     segments, boxes, first_box = index
+    tier, by_segment = wanted
     shrink = math.cos(math.radians(waypoint.lat))
     stack[0].level = len(first_box) - 2
     stack[0].box = 0
@@ -109,7 +116,9 @@ def _search(
         if level < 0:
             for segment in segments[first : first + FAN_OUT]:
                 if grades[segment] & 3 and grades[segment] >> TIER_SHIFT <= tier:
-                    _offer(points, int64(segment), grades[segment], waypoint, shrink, best)
+                    fraction, distance = _project(points, segment, waypoint, shrink)
+                    if distance <= best[-1].distance and _suits(points, grades, segment, waypoint):
+                        _insert(points, int64(segment), fraction, distance, by_segment, best)
             continue
         bottom = size
         for box in range(first, min(first + FAN_OUT, first_box[level + 1] - first_box[level])):
@@ -130,25 +139,34 @@ def _box_distance(box: Float32s, waypoint: Record, shrink: float) -> float:
 
 
 @inlined
-def _offer(
-    points: Records, segment: int, grade: int, waypoint: Record, shrink: float, best: Records
-) -> None:
-    """Put a segment among the best, which are sorted and on different roads, if it belongs."""
-    start, end = points[segment], points[segment + 1]
-    (lon, lat), (end_lon, end_lat) = location(start), location(end)
+def _project(points: Records, segment: int, waypoint: Record, shrink: float) -> tuple[float, float]:
+    """How far along a segment its nearest point is, as a fraction, and the metres to that point."""
+    (lon, lat), (end_lon, end_lat) = location(points[segment]), location(points[segment + 1])
     x = wrap(waypoint.lon - lon) * shrink
     y = waypoint.lat - lat
     dx, dy = wrap(end_lon - lon) * shrink, end_lat - lat
     fraction = min(1.0, max(0.0, (x * dx + y * dy) / max(dx * dx + dy * dy, 1e-30)))
     distance = math.sqrt((x - fraction * dx) ** 2 + (y - fraction * dy) ** 2) * METRES_PER_DEGREE
-    if distance > best[-1].distance or not (
-        (grade & 1 and heads_along(waypoint, start, end))
-        or (grade & 2 and heads_along(waypoint, end, start))
-    ):
-        return
+    return fraction, distance
+
+
+@inlined
+def _suits(points: Records, grades: Bytes, segment: int, waypoint: Record) -> bool:
+    """Whether a segment may be driven in a direction that suits the waypoint's heading."""
+    start, end = points[segment], points[segment + 1]
+    if grades[segment] & 1 and heads_along(waypoint, start, end):
+        return True
+    return bool(grades[segment] & 2) and heads_along(waypoint, end, start)
+
+
+@inlined
+def _insert(
+    points: Records, segment: int, fraction: float, distance: float, by_segment: bool, best: Records
+) -> None:
+    """Put a place among the sorted best. Unless `by_segment`, a road keeps only its nearest."""
     at = 0
     while at < len(best) - 1 and best[at].segment >= 0:
-        if points[best[at].segment].road == start.road:
+        if not by_segment and points[best[at].segment].road == points[segment].road:
             break
         at += 1
     if distance <= best[at].distance:

@@ -1,11 +1,11 @@
 """The roads that one request avoids."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ridgeway.api.options import read_area
-from ridgeway.arrays import UInt32s
+from ridgeway.arrays import Int64s, UInt32s
 from ridgeway.network.network import Network
 from ridgeway.profile.areas import touching_segments
 from ridgeway.profile.reading import CLOSED
@@ -21,6 +21,14 @@ class Avoidance:
     classes: frozenset[str] = frozenset()
     ways: frozenset[int] = frozenset()
     areas: frozenset[str] = frozenset()  # GeoJSON
+    _in_areas: dict[str, Int64s] = field(default_factory=dict, compare=False)  # by the map's id
+
+    def segments_in_areas(self, network: Network) -> Int64s:
+        """The segments that touch any of the areas. They are found once."""
+        if network.id not in self._in_areas:
+            polygons = (one for area in self.areas for one in read_area(area)["coordinates"])
+            self._in_areas[network.id] = touching_segments(network, polygons)
+        return self._in_areas[network.id]
 
     def close(self, network: Network, kinds: Kinds, ways: tuple[WayVerdict, ...]) -> UInt32s:
         """Close whole kinds in the verdicts. Returns each segment's kind: 0 if it is avoided."""
@@ -33,6 +41,6 @@ class Avoidance:
         kind = kinds.of_segment.copy()
         for points in map(network.points_of_way, self.ways):
             kind[points.start : points.stop] = 0
-        for area in self.areas:
-            kind[touching_segments(network.roads, read_area(area))] = 0
+        if self.areas:
+            kind[self.segments_in_areas(network)] = 0
         return np.asarray(kind)

@@ -54,7 +54,7 @@ def find_kinds(network: Network, profile: Profile) -> Kinds:
     inside: dict[int, Bools] = {}
     for index, rule in enumerate(profile.rules):
         if rule.area:
-            segments = touching_segments(network.roads, rule.area)
+            segments = touching_segments(network, rule.area["coordinates"])
             parents, child = np.unique(of_segment[segments], return_inverse=True)
             of_segment = of_segment.copy()
             of_segment[segments] = len(tag_set) + child

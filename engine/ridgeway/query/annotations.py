@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ridgeway import memory_budget
 from ridgeway.api.results import Annotations
 from ridgeway.arrays import Floats, Int64s, Records
 from ridgeway.jit import boolean, int64, kernel
@@ -13,11 +14,14 @@ from ridgeway.query.tracing import NO_MOVE
 from ridgeway.state.driving import Driving, drive, segment_cost, share, turn_cost
 from ridgeway.traffic.live import NO_TRAFFIC
 
+_SEGMENT_BYTES = 150  # of its figures in arrays, and in a reply
+
 
 def annotate(drives: Drives) -> Annotations:
     """For the drive of a single trip."""
     driving = drives.plan.metric.driving
     count = int(drives.legs["first_point"][-1]) - 1
+    memory_budget.reserve(count * _SEGMENT_BYTES)
     figures = np.zeros((4, count))
     nodes = np.zeros((2, count), np.int64)
     calm = driving._replace(live_segments=NO_TRAFFIC.segments, live_turns=NO_TRAFFIC.turns)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway import cancellation, limits
+from ridgeway import cancellation, limits, memory_budget
 from ridgeway.api.requests import MatrixRequest
 from ridgeway.api.results import NO_ROUTE, MatrixBlock
 from ridgeway.arrays import UNREACHABLE, Int64s, Records, UInt32s, UInt64s
@@ -27,6 +27,9 @@ from ridgeway.state.profile_metric import ProfileMetric
 from ridgeway.threads import run_all, shares
 
 _CELLS_AT_ONCE = 250_000  # 2 MB a message
+_PLACE_CELLS = 16  # a place takes about as much of a message as so many cells
+_BLOCK_BYTES = 2**24  # of a block while it is computed and sent
+_LABEL_BYTES = 12  # by depth and gate: a distance and an amount
 _SAME_ROAD = NO_ROUTE - 1
 
 
@@ -38,22 +41,29 @@ class _Targets(NamedTuple):
 
 
 def matrix(request: MatrixRequest, view: View) -> Iterator[MatrixBlock]:
-    """Blocks of rows, at least one. The first has the targets."""
+    """Blocks of rows, at least one. The first has the targets, which by default are the sources."""
     for name in ("sources", "targets"):
         limits.check(len(getattr(request, name)), limits.MATRIX_SIDE, name, name)
     metric = view.metric(request.profile, request.options)
     network = view.snapshot.network
-    sources = locate(metric, request.sources, request.options, "sources[{}]".format)
-    targets = locate(metric, request.targets, request.options, "targets[{}]".format)
+    targets = sources = locate(metric, request.sources, request.options, "sources[{}]".format)
+    if len(request.targets):
+        targets = locate(metric, request.targets, request.options, "targets[{}]".format)
+    width = max(len(targets[1]), 100)
+    if len(sources[1]) * width > _CELLS_AT_ONCE:  # a slow reader may keep all this for long
+        memory_budget.reserve(_BLOCK_BYTES + (0 if view.is_deployed(metric) else metric.nbytes))
     columns = _Columns(metric, *targets)
     described = describe_places(network, targets[1])
-    height = max(_CELLS_AT_ONCE // max(len(described), 100), 1)
-    for first in range(0, len(sources[1]) or 1, height):
+    first = 0
+    while True:
         cancellation.check()
-        waypoints, places = (array[first : first + height] for array in sources)
+        end = first + max((_CELLS_AT_ONCE - _PLACE_CELLS * len(described)) // width, 1)
+        waypoints, places = (array[first:end] for array in sources)
         cells = columns.fill(waypoints, places)
         yield MatrixBlock(first, cells[0], cells[1], describe_places(network, places), described)
-        described = []
+        if end >= len(sources[1]):
+            return
+        first, described = end, []
 
 
 class _Columns:
@@ -63,6 +73,7 @@ class _Columns:
         self._metric, self._waypoints, self._places = metric, waypoints, places
         weights = metric.weights
         ends = find_ends(metric, waypoints, places, arrives=True)
+        memory_budget.reserve(_LABEL_BYTES * weights.hierarchy.height * len(ends.gates))
         self._labelled = weights.label(ends.gates["node"])
         known = np.zeros((weights.hierarchy.height, len(ends.gates)), np.uint64)
         slots = np.argsort(self._labelled.places)

@@ -14,5 +14,7 @@ def nearest(request: NearestRequest, view: View) -> list[Place]:
         raise InputError(f"limit must be from 1 to {limits.NEAREST}", "limit")
     metric = view.metric(request.profile, request.options)
     waypoints = check_waypoints(request.point, "point".format, "heading")
-    (places,) = snap_each(metric, waypoints, request.options.snap_to_any, request.limit)
+    (places,) = snap_each(
+        metric, waypoints, request.options.snap_to_any, request.limit, request.by_segment
+    )
     return describe_places(metric.network, places[places["segment"] >= 0])

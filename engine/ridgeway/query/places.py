@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ridgeway import cancellation
 from ridgeway.api.options import Options
 from ridgeway.api.results import Place
 from ridgeway.api.waypoints import SWAPPED, Waypoints, find_invalid, refuse
@@ -13,6 +14,8 @@ from ridgeway.errors import InputError, NoRoadError
 from ridgeway.network import snapping
 from ridgeway.network.network import Network
 from ridgeway.state.profile_metric import ProfileMetric
+
+_POINTS_AT_ONCE = 500  # a point with no road in reach may cost a look at the whole map
 
 Stops = tuple[Records, Records]
 """Waypoints, and their places."""
@@ -38,12 +41,23 @@ def _snap_all(
     return places
 
 
-def snap_each(metric: ProfileMetric, waypoints: Records, to_any: bool, count: int = 1) -> Records:
+def snap_each(
+    metric: ProfileMetric,
+    waypoints: Records,
+    to_any: bool,
+    count: int = 1,
+    by_segment: bool = False,
+) -> Records:
     """A row of places for every waypoint, with segment -1 where there are too few."""
+    if len(waypoints) > _POINTS_AT_ONCE:
+        parts = cancellation.slices(len(waypoints), _POINTS_AT_ONCE)
+        return np.concatenate(
+            [snap_each(metric, waypoints[some], to_any, count, by_segment) for some in parts]
+        )
     network = metric.network
     tier = snapping.ISLAND if to_any else snapping.STREET
     return snapping.snap(
-        network.index, network.roads.points, metric.costs.grades, waypoints, tier, count
+        network.index, network.roads.points, metric.costs.grades, waypoints, tier, count, by_segment
     )
 
 

@@ -55,22 +55,22 @@ def batch_route(request: BatchRouteRequest, view: View) -> list[Route | None]:
         check_trip(len(table), f"trips[{index}]")
     metric = view.metric(request.profile, request.options)
 
-    def some_routes(start: int) -> list[Route | None]:
-        some = tables[start : start + _TRIPS_AT_ONCE]
+    def some_routes(trips: slice) -> list[Route | None]:
+        some = tables[trips]
         first = [0, *itertools.accumulate(map(len, some))]
 
         def name(index: int) -> str:
             trip = bisect.bisect_right(first, index) - 1
-            return f"trips[{start + trip}][{index - first[trip]}]"
+            return f"trips[{trips.start + trip}][{index - first[trip]}]"
 
-        cancellation.check()
         located = locate(metric, Waypoints(np.concatenate(some)), request.options, name)
         drives = find_drives(
             metric, *located, first, not request.continue_straight, view.searcher(metric)
         )
         return describe_drives(drives, view.revision)
 
-    return [one for start in range(0, len(tables), _TRIPS_AT_ONCE) for one in some_routes(start)]
+    parts = cancellation.slices(len(tables), _TRIPS_AT_ONCE)
+    return [one for trips in parts for one in some_routes(trips)]
 
 
 def check_trip(count: int, field: str) -> None:

@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 
+from ridgeway import cancellation, memory_budget
 from ridgeway.api.results import Route, Step
 from ridgeway.arrays import Records, offsets, ranges
 from ridgeway.network.geometry import wrapped
@@ -11,6 +12,7 @@ from ridgeway.network.roads import turn_angles
 from ridgeway.query.drives import Drives
 from ridgeway.state.profile_metric import ProfileMetric
 
+_STEP_BYTES = 1500  # as an object, and in a reply
 _STRAIGHT = 25  # degrees to either side
 _FORK = 40  # two exits that are both within this angle of straight on
 _COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
@@ -22,9 +24,11 @@ def add_steps(drives: Drives, route: Route) -> None:
     """Give each leg of a single trip its steps. They add up to the leg."""
     metric, legs = drives.plan.metric, drives.legs
     for index, leg in enumerate(route.legs, 1):
+        cancellation.check()
         pieces = drives.pieces[legs["first_piece"][index] : legs["first_piece"][index + 1]]
         end = int(legs["first_point"][index + 1]) - 1
         leg.steps = _Leg(metric, pieces).steps(drives.geometry, end)
+        memory_budget.reserve(len(leg.steps) * _STEP_BYTES)
 
 
 def _direction_of(angle: float) -> str:

@@ -4,9 +4,11 @@ They are the corners of the convex hull of the Pareto front. Between two known c
 that weighs both alike finds a further corner if there is one (Aneja and Nair's dichotomy).
 """
 
+import dataclasses
+
 import numpy as np
 
-from ridgeway import cancellation
+from ridgeway import cancellation, memory_budget
 from ridgeway.api.requests import TradeoffsRequest
 from ridgeway.api.results import Tradeoff
 from ridgeway.errors import InputError
@@ -35,6 +37,7 @@ def tradeoffs(request: TradeoffsRequest, view: View) -> list[Tradeoff]:
     profile = base.costs.profile
     avoidance = avoidance_of(request.options)
     located = locate(base, request.waypoints, request.options, "waypoints[{}]".format)
+    memory_budget.reserve(base.nbytes)  # for the metric of one blend at a time
     rules = [rule.model_copy(update={"penalty": None}) for rule in profile.rules]
 
     def best(cost: Cost, avoided: Avoidance = avoidance) -> Tradeoff | None:
@@ -74,7 +77,7 @@ def tradeoffs(request: TradeoffsRequest, view: View) -> list[Tradeoff]:
     if against == "distance":
         cheapest = best(Cost(per_second=0, per_km=1000))
     else:
-        toll_free = Avoidance(avoidance.classes | {"tolls"}, avoidance.ways, avoidance.areas)
+        toll_free = dataclasses.replace(avoidance, classes=avoidance.classes | {"tolls"})
         cheapest = best(priced(0), toll_free) or best(priced(_MOST_PER_KM))
     found = [quickest, *([*corners(quickest, cheapest), cheapest] if cheapest else [])]
     front: list[Tradeoff] = []

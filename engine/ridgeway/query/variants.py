@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from ridgeway import limits
+from ridgeway import cancellation, limits
 from ridgeway.api.options import AVOIDABLE, Options
 from ridgeway.errors import InputError, suggest
 from ridgeway.profile.avoidance import Avoidance
@@ -30,7 +30,8 @@ class _Entry:
     lock: threading.Lock = field(default_factory=threading.Lock)
     metric: ProfileMetric | None = None
     edition: int = -1
-    size: int = 0
+    size: int = 0  # bytes, with the next
+    area_size: int = 0  # of the segments in its avoided areas
 
 
 class Variants:
@@ -59,11 +60,13 @@ class Variants:
         with self._lock:
             entry = self._entries.setdefault((base.costs, key), _Entry())
             self._entries.move_to_end((base.costs, key))
-        with entry.lock:
+        with cancellation.holding(entry.lock):
             if entry.metric and entry.edition == edition:
                 return entry.metric
             try:
-                with self._building:
+                if avoidance.areas and not entry.metric:  # it may take long, so nobody waits for it
+                    entry.area_size = avoidance.segments_in_areas(base.network).nbytes
+                with cancellation.holding(self._building):
                     if entry.metric:
                         metric = entry.metric.derived(entry.metric.costs, base.live)
                     else:
@@ -71,7 +74,7 @@ class Variants:
                         metric = base.derived(costs, base.live)
                 if edition > entry.edition:
                     entry.metric, entry.edition = metric, edition
-                    entry.size = metric.nbytes + sum(map(len, options.avoid_areas))
+                    entry.size = metric.nbytes + entry.area_size + sum(map(len, avoidance.areas))
             finally:
                 self._trim(base, entry)
         return metric

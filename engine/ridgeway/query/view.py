@@ -32,9 +32,12 @@ class View:
         """The profile's metric, or that of its variant."""
         return self.variants.metric(self.snapshot.metric(profile), options, self.snapshot.edition)
 
+    def is_deployed(self, metric: ProfileMetric) -> bool:
+        """Whether a metric is a profile's own, and no variant."""
+        return metric is self.snapshot.metrics[metric.costs.profile.name]
+
     def searcher(self, metric: ProfileMetric) -> "Weights | Searcher":
         """The hierarchy that the profile names, if that is ready. A variant has only its own."""
-        is_deployed = metric is self.snapshot.metrics[metric.costs.profile.name]
-        return (
-            self.rebuilds.searcher(metric, self.snapshot.edition) if is_deployed else metric.weights
-        )
+        if self.is_deployed(metric):
+            return self.rebuilds.searcher(metric, self.snapshot.edition)
+        return metric.weights

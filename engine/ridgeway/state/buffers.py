@@ -63,7 +63,8 @@ class Buffers:
             return
         else:
             buffer = self._take_spare(book.network)
-        self._update(buffer, current and current.snapshot, book, slots, costs, profiles)
+        latest = current.snapshot if current else None
+        self._update(buffer, latest, book, slots, costs, profiles)
         buffer.snapshot.changed_at[0] = revision
         self._exchange.publish(buffer.snapshot, revision)
         self._spares += [current] if current else []

@@ -27,6 +27,11 @@ class Snapshot:
         """The last revision that may have changed the roads, and not only the offers."""
         return int(self.changed_at[0])
 
+    @property
+    def nbytes(self) -> int:
+        """The memory that it shares with no other snapshot."""
+        return sum(metric.moves.nbytes + metric.arcs.nbytes for metric in self.metrics.values())
+
     def metric(self, profile: str) -> ProfileMetric:
         """The metric of a profile that the caller named; `car` if the name is empty."""
         profile = profile or "car"

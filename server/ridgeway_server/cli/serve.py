@@ -16,6 +16,7 @@ from ridgeway_server.address import Address
 from ridgeway_server.cli.options import PATH, setting
 from ridgeway_server.settings import Settings
 
+_SECONDS = click.FloatRange(0.1, 86_400)
 _ADDRESS: dict[str, Any] = {
     "metavar": "HOST:PORT",
     "callback": lambda context, option, text: text and Address.parse(text),
@@ -37,6 +38,8 @@ _ADDRESS: dict[str, Any] = {
 @setting("--cluster-cert", "A PEM certificate and key to show it.", type=PATH, metavar="FILE")
 @setting("--workers", "Answer from so many processes.", type=click.IntRange(0, 256), default=0)
 @setting("--max-calls", "Running at once, per process.", type=click.IntRange(1), default=256)
+@setting("--call-memory", "MiB for calls, per process.", type=click.IntRange(16), default=3072)
+@setting("--idle-timeout", "Seconds that a client may stall.", type=_SECONDS, default=30.0)
 @setting("--tls-cert", "A PEM certificate chain.", type=PATH, metavar="FILE")
 @setting("--tls-key", "Its PEM key.", type=PATH, metavar="FILE")
 @setting("--query-token", "Queries need it, or a higher one.", default="", metavar="TOKEN")

@@ -1,7 +1,9 @@
 """The routes, and the ASGI server that runs them on a thread beside gRPC."""
 
 import asyncio
+import functools
 import json
+import re
 import socket
 import threading
 import time
@@ -13,25 +15,29 @@ from urllib.parse import urlsplit
 
 import uvicorn
 from starlette.applications import Starlette
-from starlette.requests import Request
+from starlette.requests import ClientDisconnect, Request
 from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
+from starlette.types import Receive, Scope, Send
 from xstatic.pkg import leaflet
 
 from ridgeway import limits
 from ridgeway.api.requests import GetStatusRequest
-from ridgeway.errors import RidgewayError, UnavailableError
+from ridgeway.errors import LimitError, RidgewayError, UnavailableError
 from ridgeway_server.access import Access
 from ridgeway_server.gate import Gate
 from ridgeway_server.http import osrm, page_api, tiles
-from ridgeway_server.http.caller import Caller, status_of
+from ridgeway_server.http.caller import Admitted, Caller, status_of
+from ridgeway_server.http.connection import Connection
 from ridgeway_server.settings import Settings
 
 _PAGE = Path(__file__).with_name("page")
+_TILE = re.compile(r"(roads|traffic)/([0-9]{1,2})/([0-9]{1,7})/([0-9]{1,7})")
+_PIECE_BYTES = 2**18  # of a reply; the client has the idle timeout to read each
 _ANY_ORIGIN = {
     "access-control-allow-origin": "*",
-    "access-control-allow-methods": "GET",
+    "access-control-allow-methods": "GET, HEAD, POST, OPTIONS",
     "access-control-allow-headers": "Authorization, Content-Type, X-Requested-With",
 }
 
@@ -44,18 +50,19 @@ class HttpServer:
         self._settings = settings
         self._gate = gate
         self._access = Access(settings, settings.http)
-        self._threads = ThreadPoolExecutor(gate.max_calls + 8)
+        self._threads = ThreadPoolExecutor(gate.most_calls + 8)
         routes = [
             Route("/", self._index),
             Route("/page/settings", lambda _: JSONResponse({"basemap": settings.basemap})),
             Route("/page/call/{name}", self._page_call, methods=["POST"]),
-            Route("/page/tile/{layer}/{zoom:int}/{x:int}/{y:int}", self._tile),
+            Route("/page/tile/{tile:path}", self._tile),
             Mount("/page/leaflet", StaticFiles(directory=leaflet.BASE_DIR)),
             Mount("/page", StaticFiles(directory=_PAGE)),
-            Route("/{path:path}", self._osrm, methods=["GET", "OPTIONS"]),
+            Route("/{path:path}", self._osrm, methods=["GET", "POST", "OPTIONS"]),
         ]
+        connection: Any = functools.partial(Connection, idle_timeout=settings.idle_timeout)
         config = uvicorn.Config(
-            Starlette(routes=routes), http="h11", ws="none", lifespan="off", log_config=None,
+            Starlette(routes=routes), http=connection, ws="none", lifespan="off", log_config=None,
             access_log=False, server_header=False, h11_max_incomplete_event_size=limits.URL_BYTES,
             ssl_certfile=settings.tls_cert, ssl_keyfile=settings.tls_key,
         )  # fmt: skip
@@ -86,32 +93,63 @@ class HttpServer:
             return Response(status_code=204, headers=_ANY_ORIGIN)
         path = request.scope["path"]
         query = request.scope["query_string"].decode("latin-1")
-        return await self._run(request, lambda c: _json(*osrm.answer(c, path, query), _ANY_ORIGIN))
-
-    async def _page_call(self, request: Request) -> Response:
-        body, name = bytearray(), request.path_params["name"]
-        async for chunk in request.stream():
-            if len(body := body + chunk) > 4 * limits.PROFILE_BYTES:
-                return _json(413, {"message": "the request is too large"})
+        if request.method != "POST":
+            return await self._run(request, lambda c: osrm.get(c, path, query), _ANY_ORIGIN)
+        try:
+            body = await self._body(request)
+        except LimitError as error:
+            return _Reply(*osrm.failure(error), _ANY_ORIGIN)
+        content_type = request.headers.get("content-type", "")
         return await self._run(
-            request, lambda c: _json(*page_api.answer(c, name, bytes(body), request.headers))
+            request, lambda c: osrm.post(c, path, query, content_type, body), _ANY_ORIGIN
         )
 
+    async def _page_call(self, request: Request) -> Response:
+        try:
+            body, name = await self._body(request), request.path_params["name"]
+        except LimitError as error:
+            return _Reply(413, {"message": str(error)})
+        return await self._run(request, lambda c: page_api.answer(c, name, body, request.headers))
+
     async def _tile(self, request: Request) -> Response:
-        def draw(caller: Caller) -> Response:
-            layer, zoom, x, y = request.path_params.values()
-            if layer not in ("roads", "traffic") or zoom > 22 or max(x, y) >= 2**zoom:
-                return _json(404, {"message": "there is no such tile"})
+        match = _TILE.fullmatch(request.path_params["tile"])
+        zoom, x, y = map(int, match.groups()[1:]) if match else (0, 0, 0)
+        if not match or zoom > 22 or max(x, y) >= 2**zoom:
+            return _Reply(404, {"message": "there is no such tile"})
+
+        def draw(admitted: Admitted) -> bytes:
+            with admitted.engine.reader.pin() as (snapshot, _):
+                return tiles.lines(snapshot, match[1], zoom, x, y)
+
+        def answer(caller: Caller) -> tuple[int, Any]:
             try:
-                with caller.admit(GetStatusRequest) as engine, engine.reader.pin() as (snapshot, _):
-                    return Response(tiles.lines(snapshot, layer, zoom, x, y))
+                return 200, caller.call(GetStatusRequest, draw)
             except RidgewayError as error:
-                return _json(status_of(error), {"message": str(error)})
+                return status_of(error), {"message": str(error)}
 
-        return await self._run(request, draw)
+        reply = await self._run(request, answer)
+        if reply.status_code == 200:
+            reply.headers["content-type"] = "application/octet-stream"
+        return reply
 
-    async def _run(self, request: Request, work: Callable[[Caller], Response]) -> Response:
-        """Work on a thread, and tell it if the client goes away."""
+    async def _body(self, request: Request) -> bytes:
+        body = bytearray()
+        try:
+            async with asyncio.timeout(self._gate.patience(limits.POST_BYTES)):
+                async for piece in request.stream():
+                    body += piece
+                    limits.check(len(body), limits.POST_BYTES, "bytes in a request", "body")
+        except (TimeoutError, ClientDisconnect):
+            raise LimitError("the body of the request did not arrive in time", "body") from None
+        return bytes(body)
+
+    async def _run(
+        self,
+        request: Request,
+        work: Callable[[Caller], tuple[int, Any]],
+        headers: dict[str, str] | None = None,
+    ) -> Response:
+        """Work on a thread, and tell it if the client goes away. It gives a status and a body."""
         caller = Caller(self._gate, self._access, request.headers.get("authorization", ""))
 
         async def notice_leaving() -> None:
@@ -121,10 +159,38 @@ class HttpServer:
 
         watcher = asyncio.create_task(notice_leaving())
         try:
-            return await asyncio.wrap_future(self._threads.submit(work, caller))
+            status, body = await asyncio.wrap_future(self._threads.submit(work, caller))
         finally:
             watcher.cancel()
+        return _Reply(status, body, headers, caller.release)
 
 
-def _json(status: int, body: Any, headers: dict[str, str] | None = None) -> Response:
-    return Response(json.dumps(body, separators=(",", ":")), status, headers, "application/json")
+class _Reply(Response):
+    """JSON that is sent in pieces, so that a large body is never copied into the socket's buffer.
+
+    The body is its text, or the plain values of an error. `release` is called in the end.
+    """
+
+    def __init__(
+        self,
+        status: int,
+        body: Any,
+        headers: dict[str, str] | None = None,
+        release: Callable[[], None] = lambda: None,
+    ) -> None:
+        text = body if isinstance(body, bytes) else json.dumps(body, separators=(",", ":"))
+        super().__init__(text, status, headers, "application/json")
+        self._release = release
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            start = {"status": self.status_code, "headers": self.raw_headers}
+            await send({"type": "http.response.start", **start})
+            for at in range(0, len(self.body) or 1, _PIECE_BYTES):
+                end = at + _PIECE_BYTES
+                piece = {"body": self.body[at:end], "more_body": end < len(self.body)}
+                await send({"type": "http.response.body", **piece})
+                if end < len(self.body):
+                    await asyncio.sleep(0)  # other connections' turn
+        finally:
+            self._release()

@@ -1,40 +1,59 @@
 """The methods of `Router`, on behalf of one HTTP request."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ridgeway import errors
 from ridgeway.api.methods import Methods
-from ridgeway.api.requests import Answer, Request
+from ridgeway.api.requests import Answer, Request, Write
 from ridgeway.engine import Engine
+from ridgeway_client.wire.calls import CALLS
 from ridgeway_server.access import Access
-from ridgeway_server.gate import Gate
+from ridgeway_server.gate import SMALL_REPLY, Gate
+from ridgeway_server.http import json_body
 
 _Value = TypeVar("_Value")
 
 
 @dataclass
-class Caller(Methods):
-    """Every call passes the gate that gRPC's calls pass."""
+class Admitted(Methods):
+    """The methods, for a request that has passed the gate."""
+
+    engine: Engine
+
+    def _answer(self, request: Request[_Value]) -> Answer[_Value]:
+        return self.engine.answer(request)
+
+    def _stream(self, request: Request[_Value]) -> Iterator[Answer[_Value]]:
+        return self.engine.stream(request)
+
+
+@dataclass
+class Caller:
+    """Passes the gate that gRPC's calls pass. Call `release` once the reply has been sent."""
 
     gate: Gate
     access: Access
     authorization: str
     is_connected: bool = True
+    release: Callable[[], None] = lambda: None
 
-    def admit(self, kind: type) -> contextlib.AbstractContextManager[Engine]:
-        """The engine, for the length of a call of this kind."""
-        return self.gate.admit(kind, self.access, self.authorization, lambda: self.is_connected)
+    def call(self, kind: type, work: Callable[[Admitted], Any]) -> bytes:
+        """Do work as one call of this kind. Returns its result, as JSON unless it is bytes."""
+        with self._admit(kind) as engine:
+            result = work(Admitted(engine))
+            body = result if isinstance(result, bytes) else json_body.encode(result)
+            if len(body) > SMALL_REPLY and not issubclass(kind, Write):
+                self.release = self.gate.hold_reply(len(body))
+            return body
 
-    def _answer(self, request: Request[_Value]) -> Answer[_Value]:
-        with self.admit(type(request)) as engine:
-            return engine.answer(request)
-
-    def _stream(self, request: Request[_Value]) -> Iterator[Answer[_Value]]:
-        with self.admit(type(request)) as engine:
-            yield from engine.stream(request)
+    def _admit(self, kind: type) -> contextlib.AbstractContextManager[Engine]:
+        is_stream = CALLS[kind].gives_stream
+        return self.gate.admit(
+            kind, self.access, self.authorization, lambda: self.is_connected, is_stream
+        )
 
 
 def status_of(error: errors.RidgewayError) -> int:

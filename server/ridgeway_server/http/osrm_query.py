@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 from urllib.parse import unquote
 
 import polyline
@@ -13,7 +13,9 @@ from ridgeway.api.waypoints import Waypoints, tabulate
 from ridgeway.errors import InputError, suggest
 
 _Value = TypeVar("_Value")
-_PATH = re.compile(r"/([^/]+)/v(\d+)/([^/]+)/(.+?)(?:\.(json|flatbuffers))?", re.DOTALL)
+_PATH = re.compile(r"/([^/]+)/v(\d+)/([^/]+?)(?:/(.*?))?(?:\.(json|flatbuffers))?", re.DOTALL)
+_OPEN_POLYLINE = re.compile(r"(?:/[^/]+){3}/polyline6?\([^)]*")
+_POLYLINE_END = re.compile(r"\)|%29")
 _POLYLINE = re.compile(r"polyline(6?)\(([?-~]+)\)")
 _EXCLUDES = {"toll": "tolls", "ferry": "ferries", "motorway": "motorways"}
 COMMON_OPTIONS = (
@@ -38,29 +40,49 @@ class Refusal(InputError):
     """`field` is OSRM's code for it."""
 
 
+class Url(NamedTuple):
+    """The parts of a request's URL."""
+
+    service: str
+    profile: str
+    coordinates: str
+    options: str  # still percent-encoded
+
+
+def read_url(path: str, query: str) -> Url:
+    """From the decoded text before a URL's first `?`, and the raw text after it."""
+    if _OPEN_POLYLINE.fullmatch(path) and (end := _POLYLINE_END.search(query)):
+        extension, _, options = query[end.end() :].partition("?")  # the first `?` was a character
+        path, query = f"{path}?{unquote(query[: end.end()] + extension)}", options
+    if not (match := _PATH.fullmatch(path)):
+        raise Refusal("the URL must be /{service}/v1/{profile}/{coordinates}", "InvalidUrl")
+    service, version, profile, coordinates, form = match.groups()
+    if service in ("match", "trip", "tile") or form == "flatbuffers":
+        raise Refusal(f"{form or service} is not supported", "NotImplemented")
+    if service not in OPTIONS:
+        raise Refusal(f"there is no service {service[:60]!r}", "InvalidService")
+    if version != "1":
+        raise Refusal(f"there is no version {version[:60]}; use v1", "InvalidVersion")
+    return Url(service, "car" if profile == "driving" else profile, coordinates or "", query)
+
+
+def read_options(query: str) -> dict[str, str]:
+    """The options of a query string, by name."""
+    pairs = (pair.partition("=") for pair in query.split("&") if pair)
+    return {unquote(name): unquote(value) for name, _, value in pairs}
+
+
 class Query:
     """One request."""
 
-    def __init__(self, path: str, query: str) -> None:
-        if not (match := _PATH.fullmatch(path)):
-            raise Refusal("the URL must be /{service}/v1/{profile}/{coordinates}", "InvalidUrl")
-        self.service, version, profile, coordinates, form = match.groups()
-        if self.service in ("match", "trip", "tile") or form == "flatbuffers":
-            raise Refusal(f"{form or self.service} is not supported", "NotImplemented")
-        if self.service not in OPTIONS:
-            raise Refusal(f"there is no service {self.service!r}", "InvalidService")
-        if version != "1":
-            raise Refusal(f"there is no version {version}; use v1", "InvalidVersion")
-        self.profile = "car" if profile == "driving" else profile
-        self._given = {
-            unquote(k): unquote(v) for k, _, v in (p.partition("=") for p in query.split("&") if p)
-        }
-        known = *OPTIONS[self.service], *COMMON_OPTIONS
+    def __init__(self, url: Url, options: dict[str, str]) -> None:
+        self.profile, self._given = url.profile, options
+        known = *OPTIONS[url.service], *COMMON_OPTIONS
         for name in self._given.keys() - set(known):
             raise Refusal(
-                f"the option {name} is not supported; {suggest(name, known)}", "InvalidQuery"
+                f"the option {name[:60]} is not supported; {suggest(name, known)}", "InvalidQuery"
             )
-        self.locations = _locations(coordinates)
+        self.locations = _locations(url.coordinates)
         self._each("approaches", {"unrestricted": None}.__getitem__, None)
         self.radiuses = self._each(
             "radiuses", lambda t: float(t.replace("unlimited", "inf")), math.inf

@@ -7,33 +7,48 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import urlsplit
 
+from ridgeway.api import requests
 from ridgeway.errors import AccessError, InputError, RidgewayError
-from ridgeway_server.http.caller import Caller, status_of
-from ridgeway_server.json_form import plain
+from ridgeway_server.http.caller import Admitted, Caller, status_of
 
-_READS = ("status", "list_profiles", "route", "isochrone", "nearest", "explain", "list_traffic")
-_WRITES = ("push_traffic", "clear_traffic", "deploy")
+_KINDS: dict[str, type] = {
+    "status": requests.GetStatusRequest,
+    "list_profiles": requests.ListProfilesRequest,
+    "route": requests.RouteRequest,
+    "isochrone": requests.IsochroneRequest,
+    "nearest": requests.NearestRequest,
+    "explain": requests.ExplainRequest,
+    "list_traffic": requests.ListTrafficRequest,
+    "push_traffic": requests.PushTrafficRequest,
+    "clear_traffic": requests.ClearTrafficRequest,
+    "deploy": requests.DeployProfileRequest,
+}
 
 
 def answer(caller: Caller, name: str, body: bytes, headers: Mapping[str, str]) -> tuple[int, Any]:
     """Call a method with the keyword arguments in a JSON body."""
     try:
-        _check_origin(headers, needs_plain_host=name in _WRITES and not caller.access.has_tokens)
-        if name not in _READS + _WRITES:
+        is_write = issubclass(_KINDS.get(name, object), requests.Write)
+        _check_origin(headers, needs_plain_host=is_write and not caller.access.has_tokens)
+        if name not in _KINDS:
             raise InputError(f"{name} is no call of the page's")
-        method = getattr(caller, name)
-        try:
-            arguments = json.loads(body)
-            known = inspect.signature(method).bind(**arguments).arguments
-        except (TypeError, ValueError, RecursionError):
-            raise InputError(f"{name} has no such arguments") from None
-        if not isinstance(known.get("feed", []), list):
-            raise InputError("traffic must be a list of rows")  # text would name a server's file
-        if known.get("choices", {}).keys() - {"vehicle", "avoid", "snap_to_any"}:
-            raise InputError(f"{name} has no such arguments")
-        return 200, plain(method(**arguments))
+        return 200, caller.call(_KINDS[name], lambda methods: _call(methods, name, body))
     except RidgewayError as error:
         return status_of(error), {"message": str(error), "field": error.field}
+
+
+def _call(methods: Admitted, name: str, body: bytes) -> Any:
+    method = getattr(methods, name)
+    try:
+        arguments = json.loads(body)
+        known = inspect.signature(method).bind(**arguments).arguments
+    except (TypeError, ValueError, RecursionError):
+        raise InputError(f"{name} has no such arguments") from None
+    if not isinstance(known.get("feed", []), list):
+        raise InputError("traffic must be a list of rows")  # text would name a server's file
+    if known.get("choices", {}).keys() - {"vehicle", "avoid", "snap_to_any"}:
+        raise InputError(f"{name} has no such arguments")
+    return method(**arguments)
 
 
 def _check_origin(headers: Mapping[str, str], needs_plain_host: bool) -> None:

@@ -1,7 +1,6 @@
 """The line by which workers reach the supervisor's desk: a Unix socket with a secret key."""
 
 import contextlib
-import logging
 import queue
 import secrets
 import threading
@@ -13,8 +12,7 @@ from typing import Any, NamedTuple
 from ridgeway import cancellation
 from ridgeway.api.requests import Answer, Request
 from ridgeway.errors import RidgewayError, UnavailableError
-
-log = logging.getLogger("ridgeway")
+from ridgeway_server.gate import explain_failure
 
 
 class Link(NamedTuple):
@@ -40,9 +38,8 @@ def serve_desk(answer: Callable[[Request[Any]], Answer[Any]]) -> Link:
                     reply: Any = answer(request)
                 except RidgewayError as error:
                     reply = error
-                except Exception:
-                    log.exception("%s failed", type(request).__name__)
-                    reply = RidgewayError("the server failed; its log has the cause")
+                except Exception as error:
+                    reply = explain_failure(error, type(request))
                 line.send(reply)
 
     def accept() -> None:

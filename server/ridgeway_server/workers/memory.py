@@ -4,6 +4,7 @@ A *segment* is an anonymous file. A worker opens it through the supervisor's des
 nothing has a name, and nothing is left behind however the processes end.
 """
 
+import ctypes
 import dataclasses
 import io
 import itertools
@@ -20,6 +21,7 @@ from ridgeway.arrays import Records
 
 _Constant = TypeVar("_Constant")
 _ALIGNMENT = 64
+_CLOSE_ON_EXEC = 1  # MFD_CLOEXEC
 
 
 class Handle(NamedTuple):
@@ -44,7 +46,7 @@ class Owner:
 
     def segment(self, size: int) -> Segment:
         """Zeros, which take memory only once they are touched."""
-        descriptor = os.memfd_create("ridgeway")
+        descriptor = _anonymous_file()
         os.ftruncate(descriptor, max(size, 1))
         segment = Segment(descriptor, 0)
         segment.handle = Handle(descriptor, next(self._serials))
@@ -120,6 +122,14 @@ class Guest:
         array = np.ndarray(shape, dtype, memory, offset, strides)
         array.flags.writeable = is_writeable
         return array
+
+
+def _anonymous_file() -> int:
+    """A new descriptor. It comes from the C library, since conda's `os` lacks `memfd_create`."""
+    descriptor: int = ctypes.CDLL(None, use_errno=True).memfd_create(b"ridgeway", _CLOSE_ON_EXEC)
+    if descriptor < 0:
+        raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
+    return descriptor
 
 
 def _segment_of(array: Any) -> Segment | None:

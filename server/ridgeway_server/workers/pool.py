@@ -1,36 +1,49 @@
-"""Starts the workers, replaces those that die, and drains them."""
+"""Starts the workers, replaces those that die or freeze, and drains them."""
 
 import contextlib
 import logging
-import mmap
 import multiprocessing
-import os
-import resource
-import signal
 import socket
 import sys
-import threading
 import time
-from multiprocessing.connection import Connection, wait
+from dataclasses import dataclass, field
+from multiprocessing.connection import Connection
 from typing import Any
 
 import numpy as np
 
 from ridgeway.engine import Engine
 from ridgeway.errors import InputError, UnavailableError
-from ridgeway_server import logs, metrics
-from ridgeway_server.frontend import GRACE, Frontend
+from ridgeway_server import metrics
+from ridgeway_server.frontend import GRACE
 from ridgeway_server.settings import Settings
-from ridgeway_server.signals import Signals
-from ridgeway_server.warm_up import warm_up
-from ridgeway_server.workers.desk_link import Link, RemoteDesk, serve_desk
-from ridgeway_server.workers.exchange import SharedExchange, SharedReader
-from ridgeway_server.workers.memory import Guest, Handle
+from ridgeway_server.workers.desk_link import Link, serve_desk
+from ridgeway_server.workers.exchange import SharedExchange
+from ridgeway_server.workers.worker import Shared, work
 
 _SPAWN = multiprocessing.get_context("spawn")  # gRPC does not survive a fork
 _PAUSE = 1.0  # seconds from one start of a worker to the next
+# Silence is counted in the supervisor's looks, ten a second, and not by the clock: a machine that
+# was suspended as a whole has no frozen worker.
+_SILENT_LOOKS = 100
+_SILENT_LOOKS_AT_START = 1200
 
 log = logging.getLogger("ridgeway")
+
+
+@dataclass
+class _Worker:
+    process: Any
+    pipe: Connection
+    started: float = field(default_factory=time.monotonic)
+    heartbeat: int = 0
+    silent_looks: int = 0
+
+    def is_frozen(self, heartbeat: int) -> bool:
+        """Note its heartbeat, and tell whether that has stood still for too long."""
+        self.silent_looks = self.silent_looks + 1 if heartbeat == self.heartbeat else 0
+        self.heartbeat = heartbeat
+        return self.silent_looks == (_SILENT_LOOKS if heartbeat else _SILENT_LOOKS_AT_START)
 
 
 class Pool:
@@ -39,11 +52,12 @@ class Pool:
     def __init__(self, settings: Settings, http: socket.socket | None) -> None:
         if sys.platform != "linux":
             raise InputError("--workers needs Linux; leave it out to serve from one process")
-        most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]  # each shared array is an open file
-        resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
         self._settings, self.exchange = settings, SharedExchange()
-        self._segment = self.exchange.owner.segment(8 * settings.workers * metrics.PER_PROCESS)
-        self.counts = np.frombuffer(self._segment, np.float64)
+        counts = self.exchange.owner.segment(8 * settings.workers * metrics.PER_PROCESS)
+        heartbeats = self.exchange.owner.segment(8 * settings.workers)
+        self.counts = np.frombuffer(counts, np.float64)
+        self._heartbeats = np.frombuffer(heartbeats, np.int64)
+        self._shared = Shared(self.exchange.board.handle, counts.handle, heartbeats.handle)
         self._http = http
         self._claim = _claim_port(settings)
         self._link: Link | None = None
@@ -53,44 +67,54 @@ class Pool:
         """Let the workers listen, and wait until all do."""
         self._link = serve_desk(engine.answer)
         try:
-            for _, pipe, _ in self._workers:
-                pipe.send(self._link)
-            for _, pipe, _ in self._workers:
-                pipe.recv()
+            for worker in self._workers:
+                worker.pipe.send(self._link)
+            for index, worker in enumerate(self._workers):
+                while not worker.pipe.poll(0.1):
+                    self._kill_if_frozen(index)
+                worker.pipe.recv()
         except (EOFError, OSError):
             raise UnavailableError("a worker could not start; the log has the cause") from None
 
     def tend(self) -> None:
-        """Replace dead workers."""
-        for index, (process, pipe, started) in enumerate(self._workers):
-            if not process.is_alive() and time.monotonic() > started + _PAUSE:
+        """Replace dead and frozen workers."""
+        for index, worker in enumerate(self._workers):
+            process = worker.process
+            if process.is_alive():
+                self._kill_if_frozen(index)
+            elif time.monotonic() > worker.started + _PAUSE:
                 log.warning(
                     "Worker %d ended with %d; starting another", process.pid, process.exitcode
                 )
-                pipe.close()
+                worker.pipe.close()
                 self._workers[index] = self._start(index)
                 with contextlib.suppress(OSError):
-                    self._workers[index][1].send(self._link)
+                    self._workers[index].pipe.send(self._link)
 
     def stop(self) -> None:
         """Drain."""
-        for process, _, _ in self._workers:
-            process.terminate()
+        for worker in self._workers:
+            worker.process.terminate()
         deadline = time.monotonic() + (GRACE + 2 if self._link else 0)
-        for process, _, _ in self._workers:
-            process.join(max(deadline - time.monotonic(), 0))
-            process.kill()
+        for worker in self._workers:
+            worker.process.join(max(deadline - time.monotonic(), 0))
+            worker.process.kill()
         self._claim.close()
 
-    def _start(self, index: int) -> tuple[Any, Connection, float]:
+    def _kill_if_frozen(self, index: int) -> None:
+        worker = self._workers[index]
+        if worker.is_frozen(int(self._heartbeats[index])):
+            log.error("Worker %d is frozen; killing it", worker.process.pid)
+            worker.process.kill()
+
+    def _start(self, index: int) -> _Worker:
         ours, theirs = _SPAWN.Pipe()
-        handles = self.exchange.board.handle, self._segment.handle
-        process = _SPAWN.Process(
-            target=_work, args=(self._settings, index, theirs, self._http, *handles)
-        )
+        self._heartbeats[index] = 0
+        arguments = self._settings, index, theirs, self._http, self._shared
+        process = _SPAWN.Process(target=work, args=arguments)
         process.start()
         theirs.close()
-        return process, ours, time.monotonic()
+        return _Worker(process, ours)
 
 
 def _claim_port(settings: Settings) -> socket.socket:
@@ -101,35 +125,3 @@ def _claim_port(settings: Settings) -> socket.socket:
     claim.bind(settings.grpc)
     claim.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 0)
     return claim
-
-
-def _work(
-    settings: Settings,
-    index: int,
-    pipe: Connection,
-    http: socket.socket | None,
-    board: Handle,
-    counts: Handle,
-) -> None:
-    supervisor = multiprocessing.parent_process()
-    assert supervisor and supervisor.pid
-
-    def end_with_supervisor() -> None:
-        wait([supervisor.sentinel])
-        os._exit(1)
-
-    threading.Thread(target=end_with_supervisor, daemon=True).start()
-    for number in (signal.SIGINT, signal.SIGHUP):  # a terminal sends them to the supervisor too
-        signal.signal(number, signal.SIG_IGN)
-    logs.configure(settings.log_format)
-    guest, link = Guest(supervisor.pid), pipe.recv()
-    warm_up()
-    engine = Engine(SharedReader(guest, board), RemoteDesk(link).answer)
-    signals = Signals(signal.SIGTERM)
-    frontend = Frontend(settings, np.frombuffer(guest.map(counts, mmap.ACCESS_WRITE)), http, index)
-    frontend.open(engine)
-    log.info("Worker %d is listening", os.getpid())
-    pipe.send(None)
-    while not signals.wait():
-        frontend.tend()
-    frontend.stop()

@@ -8,18 +8,27 @@ from typing import Any
 
 from google.protobuf.message_factory import GetMessageClass
 
+from ridgeway import limits
 from ridgeway.api import requests
 from ridgeway.api.requests import Answer, Request
 from ridgeway.errors import InputError
-from ridgeway_client.v1 import profile_pb2, ride_pb2, routing_pb2, traffic_pb2
+from ridgeway_client.v1 import chunk_pb2, profile_pb2, ride_pb2, routing_pb2, traffic_pb2
 from ridgeway_client.wire import feeds
 from ridgeway_client.wire.codecs import field_codec, message_codec
 
+CHUNK_SERVICE = chunk_pb2.DESCRIPTOR.services_by_name["ChunkService"]  # repeats others' methods
 SERVICES = [
     service
-    for module in (routing_pb2, traffic_pb2, profile_pb2, ride_pb2)
+    for module in (routing_pb2, traffic_pb2, profile_pb2, ride_pb2, chunk_pb2)
     for service in module.DESCRIPTOR.services_by_name.values()
 ]
+_MOST_ITEMS = {
+    "waypoints": limits.WAYPOINTS,
+    "sources": limits.MATRIX_SIDE,
+    "targets": limits.MATRIX_SIDE,
+    "trips": limits.BATCH_WAYPOINTS,
+}
+_ITEMS_AT_ONCE = 100
 
 
 class Call:
@@ -36,6 +45,8 @@ class Call:
         self.request_type = getattr(requests, method.input_type.name)
         self._request_message: Any = GetMessageClass(method.input_type)
         self._reply_message: Any = GetMessageClass(method.output_type)
+        fields = method.input_type.fields_by_name
+        self._most_items = [item for item in _MOST_ITEMS.items() if item[0] in fields]
 
     @functools.cached_property
     def _request(self) -> Any:
@@ -65,22 +76,31 @@ class Call:
             yield head + message.SerializeToString()  # joined messages merge
             head, part = b"", following
 
-    def read_request(self, data: Any) -> Request[Any]:
-        """The reverse of `write_request`."""
+    def read_request(self, data: Iterator[bytes]) -> Request[Any]:
+        """The reverse of `write_request`, from the bytes of each message."""
         request: Any
         if self.takes_stream:
             messages = _to_the_end(map(self._request_message.FromString, data))
             request = self._request.read(first := next(messages), (0, ""))
             whole = itertools.chain([first], messages)
             request.feed = feeds.join(one.feed for one in whole if one.HasField("feed"))
+        elif (only := next(data, None)) is None:
+            raise InputError(f"the call has no {self.name}Request")
         else:
-            request = self._request.read(self._request_message.FromString(data), (0, ""))
+            message = self._request_message.FromString(only)
+            for name, most in self._most_items:  # before millions of them are turned into objects
+                limits.check(len(getattr(message, name)), most, name, name)
+            request = self._request.read(message, (0, ""))
         return typing.cast(Request[Any], request)
 
     def write_answer(self, answer: Answer[Any]) -> bytes:
-        """A reply."""
+        """A reply. A long list is serialized in parts, since that holds the GIL."""
+        value = answer.value
+        if isinstance(value, list) and len(value) > _ITEMS_AT_ONCE:  # joined messages merge
+            parts = (value[at : at + _ITEMS_AT_ONCE] for at in range(0, len(value), _ITEMS_AT_ONCE))
+            return b"".join(self.write_answer(answer._replace(value=part)) for part in parts)
         message = self._reply_message(revision=answer.revision, map_id=answer.map_id)
-        self._value.write(message, answer.value)
+        self._value.write(message, value)
         return typing.cast(bytes, message.SerializeToString())
 
     def read_answer(self, data: bytes) -> Answer[Any]:
@@ -102,4 +122,9 @@ def _to_the_end(messages: Iterable[Any]) -> Iterator[Any]:
         raise InputError("the stream ended before its last message. Nothing was applied", "more")
 
 
-CALLS = {call.request_type: call for s in SERVICES for call in map(Call, s.methods)}
+CALLS = {
+    call.request_type: call
+    for service in SERVICES
+    if service is not CHUNK_SERVICE
+    for call in map(Call, service.methods)
+}
