@@ -1,15 +1,21 @@
-"""Results on standard output: as tables for people, or as JSON for programs."""
+"""Results on standard output, as tables or as JSON, and warnings on standard error."""
+
+from __future__ import annotations
 
 import datetime
 import json
 import re
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ridgeway_server.json_form import plain
 
+if TYPE_CHECKING:
+    from ridgeway.api.results import Place
+
+FAR_FROM_ROAD = 100  # metres
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
@@ -42,6 +48,23 @@ def feature_collection(features: Iterable[tuple[Any, dict[str, Any]]]) -> dict[s
 def print_json(value: Any) -> None:
     """A result's fields, on one line."""
     click.echo(json.dumps(plain(value)))
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    """A line on standard error for each warning. Its text cannot steer the terminal."""
+    for warning in warnings:
+        click.echo(f"Warning: {_CONTROL.sub(' ', warning)}", err=True)
+
+
+def warn_of_far_points(labels: Iterable[str], places: Iterable[Place]) -> None:
+    """Warn of each point that is far from the road to which it was snapped."""
+    warnings = (
+        f"{label} is {kilometres(place.snap_distance)} from its road, "
+        f"{place.name or f'way {place.way_id}'}; the stretch between them is not counted"
+        for label, place in zip(labels, places, strict=True)
+        if place.snap_distance > FAR_FROM_ROAD
+    )
+    print_warnings(warnings)
 
 
 def print_table(rows: Iterable[Sequence[Any]], header: Sequence[str] = ()) -> None:

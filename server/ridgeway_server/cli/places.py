@@ -11,7 +11,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ridgeway_server.cli import options
-from ridgeway_server.cli.output import feature_collection, kilometres, print_json, print_table
+from ridgeway_server.cli.output import (
+    feature_collection,
+    kilometres,
+    print_json,
+    print_table,
+    warn_of_far_points,
+)
 from ridgeway_server.cli.point_files import as_text, read_points
 
 if TYPE_CHECKING:
@@ -42,6 +48,9 @@ def matrix(
     columns = read_points(targets) if targets else rows
     starts, ends = ([point.location for point in side] for side in (rows, columns))
     table = client.matrix(starts, ends, **query)
+    sides = [("source", rows), ("target", columns)] if targets else [("stop", rows)]
+    labels = [f"{role} {point.name!r}" for role, points in sides for point in points]
+    warn_of_far_points(labels, table.sources + table.targets if targets else table.sources)
     if as_json:
         print_json(table)
         return
@@ -74,6 +83,9 @@ def matrix(
 def isochrone(client: Client, as_json: bool, **query: Any) -> None:
     """The areas within reach of a point, as GeoJSON."""
     areas = client.isochrone(**query)
+    limits = ("durations", "distances", "inbound")
+    places = client.nearest(**{name: value for name, value in query.items() if name not in limits})
+    warn_of_far_points(["the point"] * len(places), places)
     measure = "duration" if query["durations"] else "distance"
     features = ((area.geometry, {measure: area.limit}) for area in areas)
     print_json(areas if as_json else feature_collection(features))

@@ -13,6 +13,7 @@ from ridgeway_server.cli.output import (
     minutes,
     print_json,
     print_table,
+    warn_of_far_points,
 )
 
 if TYPE_CHECKING:
@@ -40,6 +41,8 @@ if TYPE_CHECKING:
 def route(client: Client, as_json: bool, geojson: bool, **query: Any) -> None:
     """The best route through two or more points."""
     found = client.route(**query)
+    if found:
+        _warn_of_far_waypoints(found)
     if as_json:
         print_json(found)
     elif geojson:
@@ -48,6 +51,11 @@ def route(client: Client, as_json: bool, geojson: bool, **query: Any) -> None:
         click.echo(f"No route for {query['profile']}.")
     else:
         _print_route(found, query["profile"])
+
+
+def _warn_of_far_waypoints(found: Route) -> None:
+    vias = [f"via point {number}" for number in range(1, len(found.places) - 1)]
+    warn_of_far_points(["the start", *vias, "the end"], found.places)
 
 
 def _feature(found: Route) -> tuple[Any, dict[str, Any]]:
@@ -84,6 +92,8 @@ def _print_route(found: Route, profile: str) -> None:
 def tradeoffs(client: Client, as_json: bool, **query: Any) -> None:
     """The routes that trade time against distance or toll."""
     found = client.tradeoffs(**query)
+    if found:
+        _warn_of_far_waypoints(found[0].route)
     rows = (
         (minutes(t.route.duration), kilometres(t.route.distance), kilometres(t.toll_distance))
         for t in found
