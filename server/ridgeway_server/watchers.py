@@ -75,12 +75,14 @@ class ProfileWatcher:
             count = len(problems)
             for path in list(problems):
                 try:
-                    follow_file(
-                        writer, path.name, read_profile(path) if path in self._seen else None
-                    )
+                    text = read_profile(path) if path in self._seen else None
+                    for warning in follow_file(writer, path.name, text):
+                        log.warning("%s", warning)
                     del problems[path]
                 except RidgewayError as error:
                     problems[path] = error
+                except MemoryError:
+                    problems[path] = UnavailableError("there is not enough memory at present")
             if len(problems) == count:
                 break
         self._failed = set(problems)

@@ -248,6 +248,8 @@ class ProfileVersion:
     text: str
     revision: int
     map_id: str
+    warnings: list[str] = field(default_factory=list, compare=False)
+    """Its probable mistakes, a sentence each. Only the result of `deploy` has any."""
 
 
 @dataclass
@@ -269,6 +271,8 @@ class ProfileCheck:
     rules: list[RuleCount]
     revision: int
     map_id: str
+    warnings: list[str] = field(default_factory=list, compare=False)
+    """Its probable mistakes, a sentence each."""
 
 
 @dataclass

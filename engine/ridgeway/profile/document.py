@@ -1,5 +1,6 @@
 """One profile file: YAML read as plain text values, checked, with the line of every error."""
 
+import contextlib
 import typing
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +12,8 @@ from pydantic_core import ErrorDetails
 from ridgeway import limits
 from ridgeway.errors import InputError, suggest
 from ridgeway.profile.schema import Profile, Section
+from ridgeway.profile.spelling import printable
+from ridgeway.profile.units import size_hint
 
 MAX_VALUES = 200_000  # with aliases expanded
 MAX_DEPTH = 32
@@ -149,7 +152,12 @@ class _YamlReader:
 def _explain(details: ErrorDetails) -> str:
     path = [step for step in details["loc"] if step != "[key]"]
     name = "".join(f"[{s + 1}]" if isinstance(s, int) else f".{s}" for s in path).lstrip(".")
-    return f"{name}: {describe(details, Profile)}"
+    problem = f"{printable(name)}: {describe(details, Profile)}"
+    if details["type"] == "less_than_equal" and path[0] == "vehicle":
+        with contextlib.suppress(ValueError):
+            if hint := size_hint(str(path[-1]), float(details["input"])):
+                return f"{problem}; {hint}"
+    return problem
 
 
 def describe(details: ErrorDetails, root: type[Section]) -> str:

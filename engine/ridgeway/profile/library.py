@@ -1,13 +1,13 @@
 """Profiles that extend each other, and those that come with Ridgeway."""
 
-import contextlib
 import functools
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ridgeway.errors import InputError, RidgewayError, suggest
+from ridgeway.errors import InputError, suggest
 from ridgeway.profile.document import Document, read_document
 from ridgeway.profile.schema import Profile, Rule
 from ridgeway.text import read_profile
@@ -44,22 +44,13 @@ def _defaults() -> Document:
 def profile_files(folder: Path) -> list[Path]:
     """The YAML files of a folder, without an editor's hidden copies."""
     files = (path for path in folder.iterdir() if path.suffix.lower() in (".yaml", ".yml"))
-    return sorted(path for path in files if not path.name.startswith((".", "#")) and path.is_file())
+    shown = (path for path in files if not path.name.startswith((".", "#")))
+    # Path.is_file would raise for a link into a folder that may not be entered.
+    return sorted(filter(os.path.isfile, shown))
 
 
-def resolve_file(path: Path) -> Resolved:
-    """A file's profile. It may extend a valid one in the same folder, or a bundled one."""
-    document = read_document(read_profile(path), path.name)
-    others = dict(bundled())
-    for sibling in profile_files(path.parent):
-        with contextlib.suppress(RidgewayError):
-            other = read_document(read_profile(sibling), sibling.name)
-            others[other.name] = other
-    return resolve(document, others)
-
-
-def resolve(document: Document, others: Mapping[str, Document]) -> Resolved:
-    """Follow `extends` among `others`, down to the defaults."""
+def ancestry(document: Document, others: Mapping[str, Document]) -> list[Document]:
+    """A document, the one among `others` that it extends, the one that this extends, and so on."""
     chain = [document]
     while parent := chain[-1].fields.get("extends"):
         names = [link.name for link in chain]
@@ -76,8 +67,12 @@ def resolve(document: Document, others: Mapping[str, Document]) -> Resolved:
                 "profile",
             )
         chain.append(others[parent])
-    chain = [_defaults(), *reversed(chain)]
+    return chain
 
+
+def resolve(document: Document, others: Mapping[str, Document]) -> Resolved:
+    """Follow `extends` among `others`, down to the defaults."""
+    chain = [_defaults(), *reversed(ancestry(document, others))]
     rules: list[Rule] = []
     lines: list[str] = []
     for link in chain:

@@ -5,14 +5,24 @@ import numpy as np
 from ridgeway.api.results import ProfileCheck, RuleCount
 from ridgeway.arrays import Bools
 from ridgeway.network.network import Network
+from ridgeway.profile.document import Document
 from ridgeway.profile.library import Resolved
 from ridgeway.profile.passability import rights_of, survey
 from ridgeway.profile.reading import CLOSED
+from ridgeway.profile.rule_reach import MapReviewer
 from ridgeway.profile.verdicts import find_kinds, judge
+from ridgeway.profile.warnings import find_warnings
 
 
-def check_on_map(network: Network, resolved: Resolved, revision: int) -> ProfileCheck:
-    """Count the open edges, and those that each rule touches. A road is two edges."""
+def warnings_on_map(network: Network, chain: list[Document], resolved: Resolved) -> list[str]:
+    """The warnings about a profile on a map. `chain` has its document and those it extends."""
+    return find_warnings(chain, resolved.profile, MapReviewer(network))
+
+
+def check_on_map(
+    network: Network, chain: list[Document], resolved: Resolved, revision: int
+) -> ProfileCheck:
+    """Count the open edges and those that each rule touches, and warn. A road is two edges."""
     profile, roads = resolved.profile, network.roads
     kinds = find_kinds(network, profile)
     ways, nodes = zip(*(judge(network, profile, kinds, side) for side in (0, 1)), strict=True)
@@ -30,4 +40,7 @@ def check_on_map(network: Network, resolved: Resolved, revision: int) -> Profile
             resolved.rule_lines, profile.rules, kinds.touched, strict=True
         )
     ]
-    return ProfileCheck(profile.name, open_edges, len(roads.tail), counts, revision, network.id)
+    warnings = warnings_on_map(network, chain, resolved)
+    return ProfileCheck(
+        profile.name, open_edges, len(roads.tail), counts, revision, network.id, warnings
+    )

@@ -7,26 +7,32 @@ from typing import Any
 from ridgeway.api import requests
 from ridgeway.api.requests import Answer
 from ridgeway.api.results import ProfileCheck, ProfileVersion, Removal
+from ridgeway.network.network import Network
 from ridgeway.profile import library
-from ridgeway.profile.document import read_document
-from ridgeway.profile.report import check_on_map
-from ridgeway.state.catalog import History
+from ridgeway.profile.document import Document, read_document
+from ridgeway.profile.report import check_on_map, warnings_on_map
+from ridgeway.state.catalog import Catalog, History
 from ridgeway.state.changes import Change
 from ridgeway.state.writer import Writer
 
 
 def deploy(request: requests.DeployProfileRequest, writer: Writer) -> Answer[ProfileVersion]:
-    """Add a version, unless its text is the current one's."""
+    """Add a version, unless its text is the current one's, and then look for warnings."""
     document = read_document(request.text, request.file_name or "profile")
 
-    def work() -> ProfileVersion:
+    def current() -> tuple[ProfileVersion, Catalog, Network]:
+        return _version(writer, document.name), writer.state.catalog, writer.network
+
+    def work() -> tuple[ProfileVersion, Catalog, Network]:
         catalog = writer.state.catalog
         history = catalog.deployed(document)
         if document.name not in catalog.documents or history != catalog.history(document.name):
             _set_history(writer, document.name, history)
-        return _version(writer, document.name)
+        return current()
 
-    return writer.write(request, work, lambda _: _version(writer, document.name))
+    (version, catalog, network), *_ = writer.write(request, work, lambda _: current())
+    version.warnings = _warnings(document, catalog, network)
+    return Answer(version, version.revision, version.map_id)
 
 
 def roll_back(request: requests.RollbackProfileRequest, writer: Writer) -> Answer[ProfileVersion]:
@@ -62,14 +68,13 @@ def check(request: requests.CheckProfileRequest, writer: Writer) -> Answer[Profi
         network = writer.network
         documents = writer.state.catalog.documents
         stamp = writer.stamp()
-    resolved = library.resolve(
-        read_document(request.text, request.file_name or "profile"), documents
-    )
-    return Answer(check_on_map(network, resolved, stamp[0]), *stamp)
+    document = read_document(request.text, request.file_name or "profile")
+    chain, resolved = library.ancestry(document, documents), library.resolve(document, documents)
+    return Answer(check_on_map(network, chain, resolved, stamp[0]), *stamp)
 
 
-def follow_file(writer: Writer, file: str, text: str | None) -> None:
-    """Deploy a watched file, or withdraw one that is gone.
+def follow_file(writer: Writer, file: str, text: str | None) -> list[str]:
+    """Deploy a watched file and return its warnings, or withdraw a file that is gone.
 
     A file that is as it was does nothing, so a restart undoes no later deployment or rollback.
     """
@@ -88,7 +93,19 @@ def follow_file(writer: Writer, file: str, text: str | None) -> None:
             history = catalog.withdrawn(before[0], "" if is_moved else file)
             _set_history(writer, before[0], history, files)
 
-    writer.transact(work)
+    with writer.lock:
+        writer.transact(work)
+        catalog, network = writer.state.catalog, writer.network
+    return _warnings(document, catalog, network) if document else []
+
+
+def _warnings(document: Document, catalog: Catalog, network: Network) -> list[str]:
+    """The warnings about a document, if it is the deployed version. Call it without the lock."""
+    deployed = catalog.documents.get(document.name)
+    if deployed is None or deployed.text != document.text:
+        return []
+    chain = library.ancestry(document, catalog.documents)
+    return warnings_on_map(network, chain, catalog.resolved[document.name])
 
 
 def _version(writer: Writer, name: str) -> ProfileVersion:

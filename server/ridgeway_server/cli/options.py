@@ -1,13 +1,19 @@
 """Arguments and options that several commands have."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ridgeway_server.cli.point_files import read_json
+
+if TYPE_CHECKING:
+    from ridgeway_client import Client
 
 Command = Callable[..., None]
 PATH = click.Path(path_type=Path)
@@ -49,27 +55,59 @@ def setting(name: str, help: str, **details: Any) -> Callable[[Command], Command
     )
 
 
+@dataclass(frozen=True)
+class Connection:
+    """How to reach a server, as the options of a command give it."""
+
+    server: str
+    timeout: float | None
+    token: str | None
+    tls: bool | Path
+
+    def open(self) -> Client:
+        """A client of the server."""
+        from ridgeway_client import Client
+
+        return Client(self.server, token=self.token, tls=self.tls, timeout=self.timeout)
+
+
+def with_connection(default_server: str | None) -> Callable[[Command], Command]:
+    """Give a command the options that find a server, and a `Connection` as its first argument.
+
+    Without a default, that argument is None unless a server is named.
+    """
+
+    def decorate(command: Command) -> Command:
+        @setting(
+            "--server",
+            "Where to ask; replicas with commas.",
+            default=default_server,
+            metavar="HOST:PORT",
+        )
+        @setting("--timeout", "Give up after so many seconds.", type=click.FloatRange(0, 1e6, True))
+        @setting("--token", "Shown to the server.", metavar="TOKEN")
+        @setting("--tls", "Connect by TLS.", is_flag=True)
+        @setting("--tls-ca", "The same, trusting this PEM authority.", type=PATH, metavar="FILE")
+        @functools.wraps(command)
+        def run(
+            server: str | None, timeout: float | None, token: str | None, tls: bool,
+            tls_ca: Path | None, **arguments: Any,
+        ) -> None:  # fmt: skip
+            given = None if server is None else Connection(server, timeout, token, tls_ca or tls)
+            command(given, **arguments)
+
+        return run
+
+    return decorate
+
+
 def connected(command: Command) -> Command:
     """Give a command the options that find a server, and a client as its first argument."""
 
-    @setting(
-        "--server",
-        "Where to ask; replicas with commas.",
-        default="127.0.0.1:50051",
-        metavar="HOST:PORT",
-    )
-    @setting("--timeout", "Give up after so many seconds.", type=click.FloatRange(0, 1e6, True))
-    @setting("--token", "Shown to the server.", metavar="TOKEN")
-    @setting("--tls", "Connect by TLS.", is_flag=True)
-    @setting("--tls-ca", "The same, trusting this PEM authority.", type=PATH, metavar="FILE")
+    @with_connection("127.0.0.1:50051")
     @functools.wraps(command)
-    def run(
-        server: str, timeout: float | None, token: str | None, tls: bool, tls_ca: Path | None,
-        **arguments: Any,
-    ) -> None:  # fmt: skip
-        from ridgeway_client import Client
-
-        with Client(server, token=token, tls=tls_ca or tls, timeout=timeout) as client:
+    def run(connection: Connection, **arguments: Any) -> None:
+        with connection.open() as client:
             command(client, **arguments)
 
     return run

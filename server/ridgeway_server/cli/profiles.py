@@ -11,7 +11,8 @@ import click
 from ridgeway.errors import no_profile
 from ridgeway.text import read_profile
 from ridgeway_server.cli import options
-from ridgeway_server.cli.output import print_json, print_table
+from ridgeway_server.cli.output import print_json, print_table, print_warnings
+from ridgeway_server.cli.profile_check import check
 
 if TYPE_CHECKING:
     from ridgeway.api.results import ProfileVersion
@@ -23,35 +24,7 @@ def profile() -> None:
     """Check, deploy and manage vehicle profiles."""
 
 
-@profile.command()
-@click.argument("file", type=options.PATH)
-@click.option(
-    "--map", "map_path", type=options.PATH, help="Count the edges that each rule touches."
-)
-@options.as_json
-def check(file: Path, map_path: Path | None, as_json: bool) -> None:
-    """Report every error in a profile. It needs no server."""
-    from ridgeway.profile.library import resolve_file
-
-    resolved = resolve_file(file)
-    name = resolved.profile.name
-    if map_path is None:
-        if as_json:
-            print_json({"name": name})
-        else:
-            click.echo(f"{name} is valid.")
-        return
-    from ridgeway.maps import open_network
-    from ridgeway.profile.report import check_on_map
-    from ridgeway_server.cli.progress import showing_progress
-
-    with showing_progress():
-        result = check_on_map(open_network(map_path), resolved, 0)
-    if as_json:
-        print_json(result)
-    else:
-        click.echo(f"{name} is valid. It may use {result.open_edges:,} of {result.edges:,} edges.")
-        print_table(((one.rule, f"{one.edges:,}") for one in result.rules), ("Rule", "Edges"))
+profile.add_command(check)
 
 
 @profile.command()
@@ -127,3 +100,4 @@ def _print_version(version: ProfileVersion, as_json: bool) -> None:
         print_json(version)
     else:
         click.echo(f"Revision {version.revision}: {version.name} is at version {version.version}")
+    print_warnings(version.warnings)

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from ridgeway_client.v1 import common_pb2 as ridgeway_dot_v1_dot_common__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19ridgeway/v1/profile.proto\x12\x0bridgeway.v1\x1a\x18ridgeway/v1/common.proto\"N\n\x0eProfileVersion\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x0f\n\x07\x65xtends\x18\x03 \x01(\t\x12\x0c\n\x04text\x18\x04 \x01(\t\"7\n\x14\x44\x65ployProfileRequest\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x11\n\tfile_name\x18\x02 \x01(\t\"g\n\x15\x44\x65ployProfileResponse\x12,\n\x07profile\x18\x01 \x01(\x0b\x32\x1b.ridgeway.v1.ProfileVersion\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"6\n\x13\x43heckProfileRequest\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x11\n\tfile_name\x18\x02 \x01(\t\"(\n\tRuleCount\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12\r\n\x05\x65\x64ges\x18\x02 \x01(\x03\"f\n\x0cProfileCheck\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x12\n\nopen_edges\x18\x02 \x01(\x03\x12\r\n\x05\x65\x64ges\x18\x03 \x01(\x03\x12%\n\x05rules\x18\x04 \x03(\x0b\x32\x16.ridgeway.v1.RuleCount\"b\n\x14\x43heckProfileResponse\x12(\n\x05\x63heck\x18\x01 \x01(\x0b\x32\x19.ridgeway.v1.ProfileCheck\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"\x15\n\x13ListProfilesRequest\"g\n\x14ListProfilesResponse\x12-\n\x08profiles\x18\x01 \x03(\x0b\x32\x1b.ridgeway.v1.ProfileVersion\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"&\n\x16RollbackProfileRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"i\n\x17RollbackProfileResponse\x12,\n\x07profile\x18\x01 \x01(\x0b\x32\x1b.ridgeway.v1.ProfileVersion\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"$\n\x14RemoveProfileRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"`\n\x15RemoveProfileResponse\x12%\n\x07removal\x18\x01 \x01(\x0b\x32\x14.ridgeway.v1.Removal\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t2\xc8\x03\n\x0eProfileService\x12V\n\rDeployProfile\x12!.ridgeway.v1.DeployProfileRequest\x1a\".ridgeway.v1.DeployProfileResponse\x12S\n\x0c\x43heckProfile\x12 .ridgeway.v1.CheckProfileRequest\x1a!.ridgeway.v1.CheckProfileResponse\x12S\n\x0cListProfiles\x12 .ridgeway.v1.ListProfilesRequest\x1a!.ridgeway.v1.ListProfilesResponse\x12\\\n\x0fRollbackProfile\x12#.ridgeway.v1.RollbackProfileRequest\x1a$.ridgeway.v1.RollbackProfileResponse\x12V\n\rRemoveProfile\x12!.ridgeway.v1.RemoveProfileRequest\x1a\".ridgeway.v1.RemoveProfileResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19ridgeway/v1/profile.proto\x12\x0bridgeway.v1\x1a\x18ridgeway/v1/common.proto\"`\n\x0eProfileVersion\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x0f\n\x07\x65xtends\x18\x03 \x01(\t\x12\x0c\n\x04text\x18\x04 \x01(\t\x12\x10\n\x08warnings\x18\x05 \x03(\t\"7\n\x14\x44\x65ployProfileRequest\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x11\n\tfile_name\x18\x02 \x01(\t\"g\n\x15\x44\x65ployProfileResponse\x12,\n\x07profile\x18\x01 \x01(\x0b\x32\x1b.ridgeway.v1.ProfileVersion\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"6\n\x13\x43heckProfileRequest\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x11\n\tfile_name\x18\x02 \x01(\t\"(\n\tRuleCount\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12\r\n\x05\x65\x64ges\x18\x02 \x01(\x03\"x\n\x0cProfileCheck\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x12\n\nopen_edges\x18\x02 \x01(\x03\x12\r\n\x05\x65\x64ges\x18\x03 \x01(\x03\x12%\n\x05rules\x18\x04 \x03(\x0b\x32\x16.ridgeway.v1.RuleCount\x12\x10\n\x08warnings\x18\x05 \x03(\t\"b\n\x14\x43heckProfileResponse\x12(\n\x05\x63heck\x18\x01 \x01(\x0b\x32\x19.ridgeway.v1.ProfileCheck\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"\x15\n\x13ListProfilesRequest\"g\n\x14ListProfilesResponse\x12-\n\x08profiles\x18\x01 \x03(\x0b\x32\x1b.ridgeway.v1.ProfileVersion\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"&\n\x16RollbackProfileRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"i\n\x17RollbackProfileResponse\x12,\n\x07profile\x18\x01 \x01(\x0b\x32\x1b.ridgeway.v1.ProfileVersion\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"$\n\x14RemoveProfileRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"`\n\x15RemoveProfileResponse\x12%\n\x07removal\x18\x01 \x01(\x0b\x32\x14.ridgeway.v1.Removal\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t2\xc8\x03\n\x0eProfileService\x12V\n\rDeployProfile\x12!.ridgeway.v1.DeployProfileRequest\x1a\".ridgeway.v1.DeployProfileResponse\x12S\n\x0c\x43heckProfile\x12 .ridgeway.v1.CheckProfileRequest\x1a!.ridgeway.v1.CheckProfileResponse\x12S\n\x0cListProfiles\x12 .ridgeway.v1.ListProfilesRequest\x1a!.ridgeway.v1.ListProfilesResponse\x12\\\n\x0fRollbackProfile\x12#.ridgeway.v1.RollbackProfileRequest\x1a$.ridgeway.v1.RollbackProfileResponse\x12V\n\rRemoveProfile\x12!.ridgeway.v1.RemoveProfileRequest\x1a\".ridgeway.v1.RemoveProfileResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -33,31 +33,31 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'ridgeway_client.v1.profile_
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_PROFILEVERSION']._serialized_start=68
-  _globals['_PROFILEVERSION']._serialized_end=146
-  _globals['_DEPLOYPROFILEREQUEST']._serialized_start=148
-  _globals['_DEPLOYPROFILEREQUEST']._serialized_end=203
-  _globals['_DEPLOYPROFILERESPONSE']._serialized_start=205
-  _globals['_DEPLOYPROFILERESPONSE']._serialized_end=308
-  _globals['_CHECKPROFILEREQUEST']._serialized_start=310
-  _globals['_CHECKPROFILEREQUEST']._serialized_end=364
-  _globals['_RULECOUNT']._serialized_start=366
-  _globals['_RULECOUNT']._serialized_end=406
-  _globals['_PROFILECHECK']._serialized_start=408
-  _globals['_PROFILECHECK']._serialized_end=510
-  _globals['_CHECKPROFILERESPONSE']._serialized_start=512
-  _globals['_CHECKPROFILERESPONSE']._serialized_end=610
-  _globals['_LISTPROFILESREQUEST']._serialized_start=612
-  _globals['_LISTPROFILESREQUEST']._serialized_end=633
-  _globals['_LISTPROFILESRESPONSE']._serialized_start=635
-  _globals['_LISTPROFILESRESPONSE']._serialized_end=738
-  _globals['_ROLLBACKPROFILEREQUEST']._serialized_start=740
-  _globals['_ROLLBACKPROFILEREQUEST']._serialized_end=778
-  _globals['_ROLLBACKPROFILERESPONSE']._serialized_start=780
-  _globals['_ROLLBACKPROFILERESPONSE']._serialized_end=885
-  _globals['_REMOVEPROFILEREQUEST']._serialized_start=887
-  _globals['_REMOVEPROFILEREQUEST']._serialized_end=923
-  _globals['_REMOVEPROFILERESPONSE']._serialized_start=925
-  _globals['_REMOVEPROFILERESPONSE']._serialized_end=1021
-  _globals['_PROFILESERVICE']._serialized_start=1024
-  _globals['_PROFILESERVICE']._serialized_end=1480
+  _globals['_PROFILEVERSION']._serialized_end=164
+  _globals['_DEPLOYPROFILEREQUEST']._serialized_start=166
+  _globals['_DEPLOYPROFILEREQUEST']._serialized_end=221
+  _globals['_DEPLOYPROFILERESPONSE']._serialized_start=223
+  _globals['_DEPLOYPROFILERESPONSE']._serialized_end=326
+  _globals['_CHECKPROFILEREQUEST']._serialized_start=328
+  _globals['_CHECKPROFILEREQUEST']._serialized_end=382
+  _globals['_RULECOUNT']._serialized_start=384
+  _globals['_RULECOUNT']._serialized_end=424
+  _globals['_PROFILECHECK']._serialized_start=426
+  _globals['_PROFILECHECK']._serialized_end=546
+  _globals['_CHECKPROFILERESPONSE']._serialized_start=548
+  _globals['_CHECKPROFILERESPONSE']._serialized_end=646
+  _globals['_LISTPROFILESREQUEST']._serialized_start=648
+  _globals['_LISTPROFILESREQUEST']._serialized_end=669
+  _globals['_LISTPROFILESRESPONSE']._serialized_start=671
+  _globals['_LISTPROFILESRESPONSE']._serialized_end=774
+  _globals['_ROLLBACKPROFILEREQUEST']._serialized_start=776
+  _globals['_ROLLBACKPROFILEREQUEST']._serialized_end=814
+  _globals['_ROLLBACKPROFILERESPONSE']._serialized_start=816
+  _globals['_ROLLBACKPROFILERESPONSE']._serialized_end=921
+  _globals['_REMOVEPROFILEREQUEST']._serialized_start=923
+  _globals['_REMOVEPROFILEREQUEST']._serialized_end=959
+  _globals['_REMOVEPROFILERESPONSE']._serialized_start=961
+  _globals['_REMOVEPROFILERESPONSE']._serialized_end=1057
+  _globals['_PROFILESERVICE']._serialized_start=1060
+  _globals['_PROFILESERVICE']._serialized_end=1516
 # @@protoc_insertion_point(module_scope)

@@ -8,16 +8,18 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class ProfileVersion(_message.Message):
-    __slots__ = ("name", "version", "extends", "text")
+    __slots__ = ("name", "version", "extends", "text", "warnings")
     NAME_FIELD_NUMBER: _ClassVar[int]
     VERSION_FIELD_NUMBER: _ClassVar[int]
     EXTENDS_FIELD_NUMBER: _ClassVar[int]
     TEXT_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
     name: str
     version: int
     extends: str
     text: str
-    def __init__(self, name: _Optional[str] = ..., version: _Optional[int] = ..., extends: _Optional[str] = ..., text: _Optional[str] = ...) -> None: ...
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, name: _Optional[str] = ..., version: _Optional[int] = ..., extends: _Optional[str] = ..., text: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class DeployProfileRequest(_message.Message):
     __slots__ = ("text", "file_name")
@@ -54,16 +56,18 @@ class RuleCount(_message.Message):
     def __init__(self, rule: _Optional[str] = ..., edges: _Optional[int] = ...) -> None: ...
 
 class ProfileCheck(_message.Message):
-    __slots__ = ("name", "open_edges", "edges", "rules")
+    __slots__ = ("name", "open_edges", "edges", "rules", "warnings")
     NAME_FIELD_NUMBER: _ClassVar[int]
     OPEN_EDGES_FIELD_NUMBER: _ClassVar[int]
     EDGES_FIELD_NUMBER: _ClassVar[int]
     RULES_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
     name: str
     open_edges: int
     edges: int
     rules: _containers.RepeatedCompositeFieldContainer[RuleCount]
-    def __init__(self, name: _Optional[str] = ..., open_edges: _Optional[int] = ..., edges: _Optional[int] = ..., rules: _Optional[_Iterable[_Union[RuleCount, _Mapping]]] = ...) -> None: ...
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, name: _Optional[str] = ..., open_edges: _Optional[int] = ..., edges: _Optional[int] = ..., rules: _Optional[_Iterable[_Union[RuleCount, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class CheckProfileResponse(_message.Message):
     __slots__ = ("check", "revision", "map_id")

@@ -1,12 +1,12 @@
-// Edits and deploys a profile, and marks the lines of its errors.
+// Edits and deploys a profile, and marks the lines of its errors and warnings.
 import { byId, call, element } from "./common.js";
 
 const NEW = "name: van\nextends: car\nvehicle: {class: goods, height: 2.7, weight: 3.5}\n";
 const texts = new Map([["New profile", NEW]]);
 
-function numberLines(faulty = []) {
+function numberLines(marked = [], className = "") {
   const numbers = byId("yaml").value.split("\n").map((_, index) => index + 1);
-  byId("lines").replaceChildren(...numbers.map((n) => element("div", { className: faulty.includes(n) ? "error" : "" }, n)));
+  byId("lines").replaceChildren(...numbers.map((n) => element("div", { className: marked.includes(n) ? className : "" }, n)));
   byId("lines").scrollTop = byId("yaml").scrollTop;
 }
 
@@ -16,14 +16,20 @@ function open() {
   numberLines();
 }
 
+// Marks the lines that some messages name, and returns a list item for each message.
+function showMessages(messages, className) {
+  numberLines(messages.map((message) => Number(message.match(/^editor:(\d+)/)?.[1])), className);
+  const label = className === "warning" ? "Warning: " : "";
+  return messages.map((message) => element("li", { className }, label + message.replace(/^editor:/, "Line ")));
+}
+
 async function deploy() {
   try {
-    const { name, version } = await call("deploy", { text: byId("yaml").value, file_name: "editor" });
-    byId("outcome").replaceChildren(element("li", {}, `${name} is serving, at version ${version}.`));
+    const { name, version, warnings } = await call("deploy", { text: byId("yaml").value, file_name: "editor" });
+    const outcome = element("li", {}, `${name} is serving, at version ${version}.`);
+    byId("outcome").replaceChildren(outcome, ...showMessages(warnings, "warning"));
   } catch (error) {
-    const lines = error.message.split("\n");
-    numberLines(lines.map((line) => Number(line.match(/^editor:(\d+)/)?.[1])));
-    byId("outcome").replaceChildren(...lines.map((line) => element("li", { className: "error" }, line.replace(/^editor:/, "Line "))));
+    byId("outcome").replaceChildren(...showMessages(error.message.split("\n"), "error"));
   }
 }
 

@@ -1,0 +1,127 @@
+"""`profile check`: a profile's errors and warnings, alone, on a map, or on a server's map."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+from click.core import ParameterSource
+
+from ridgeway.errors import InputError, RidgewayError
+from ridgeway.text import read_profile
+from ridgeway_server.cli import options
+from ridgeway_server.cli.output import print_json, print_table, print_warnings
+
+if TYPE_CHECKING:
+    from ridgeway.api.results import ProfileCheck
+    from ridgeway.profile.parents import ResolvedFile
+
+_FIRST_ANSWER = 5.0  # seconds to wait for a server that only the environment names
+
+
+@click.command()
+@click.argument("file", type=options.PATH)
+@click.option(
+    "--map", "map_path", type=options.PATH, help="Count the edges that each rule touches."
+)
+@options.as_json
+@options.with_connection(default_server=None)
+def check(
+    connection: options.Connection | None, file: Path, map_path: Path | None, as_json: bool
+) -> None:
+    """Report a profile's errors, and warn of probable mistakes. It needs no server.
+
+    Where a server is given, the profile may extend a deployed one, and without --map it is tried
+    on the server's map.
+    """
+    from ridgeway.profile.document import read_document
+    from ridgeway.profile.parents import MissingParentError, resolve_file
+    from ridgeway.profile.warnings import RuleReviewer, find_warnings
+
+    document = read_document(read_profile(file), file.name)
+    notes: list[str] = []  # warnings about the check, not about the profile
+    deployed = _deployed_texts(connection, notes) if connection else None
+    try:
+        found = resolve_file(file, document, deployed or {})
+    except MissingParentError as error:
+        print_warnings(notes)
+        advice = "" if connection else "\nif it is a deployed profile, give --server"
+        raise InputError(f"{error}{advice}", error.field) from None
+    result = None
+    if map_path is not None:
+        result = _check_on_map(map_path, found)
+    elif connection and deployed is not None:
+        result = _check_on_server(connection, found, deployed, notes)
+
+    name, profile = document.name, found.resolved.profile
+    warnings = result.warnings if result else find_warnings(found.chain, profile, RuleReviewer())
+    warnings[:0] = found.warnings + notes
+    if as_json:
+        print_json(result or {"name": name, "warnings": warnings})
+    elif result:
+        click.echo(f"{name} is valid. It may use {result.open_edges:,} of {result.edges:,} edges.")
+        print_table(((one.rule, f"{one.edges:,}") for one in result.rules), ("Rule", "Edges"))
+    else:
+        click.echo(f"{name} is valid.")
+    print_warnings(warnings)
+
+
+def _check_on_map(map_path: Path, found: ResolvedFile) -> ProfileCheck:
+    from ridgeway.maps import open_network
+    from ridgeway.profile.report import check_on_map
+    from ridgeway_server.cli.progress import showing_progress
+
+    with showing_progress():
+        return check_on_map(open_network(map_path), found.chain, found.resolved, 0)
+
+
+def _deployed_texts(connection: options.Connection, notes: list[str]) -> dict[str, str] | None:
+    """The text of each of the server's profiles, by name; None if the server does not tell."""
+    if not _is_server_required():
+        connection = dataclasses.replace(connection, timeout=connection.timeout or _FIRST_ANSWER)
+    with _unless_server_fails(notes), connection.open() as client:
+        return {one.name: one.text for one in client.list_profiles()}
+    return None
+
+
+def _check_on_server(
+    connection: options.Connection, found: ResolvedFile, deployed: dict[str, str], notes: list[str]
+) -> ProfileCheck | None:
+    """The server's check, which takes the parents from its own profiles as a deployment would."""
+    document = found.chain[0]
+    with _unless_server_fails(notes), connection.open() as client:
+        try:
+            result = client.check_profile(document.text, file_name=document.file_name)
+        except InputError as error:
+            if not found.from_folder and _is_server_required():
+                raise
+            notes.append(f"the server would refuse the profile at present: {error}")
+            return None
+        notes += [
+            f"{parent.file_name} is not as it is deployed; the server used its own profiles"
+            for parent in found.from_folder
+            if deployed.get(parent.name) != parent.text
+        ]
+        return result
+    return None
+
+
+def _is_server_required() -> bool:
+    """Whether the command line names the server. RIDGEWAY_SERVER may be set for other commands."""
+    source = click.get_current_context().get_parameter_source("server")
+    return source == ParameterSource.COMMANDLINE
+
+
+@contextlib.contextmanager
+def _unless_server_fails(notes: list[str]) -> Iterator[None]:
+    """Add a failed call to `notes`, unless the command line names the server."""
+    try:
+        yield
+    except RidgewayError as error:
+        if _is_server_required():
+            raise
+        notes.append(f"the profile is not checked on the server in RIDGEWAY_SERVER: {error}")
