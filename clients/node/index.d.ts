@@ -1,19 +1,24 @@
 // Fields have the names of proto/ridgeway/v1, in camel case; their meanings stand there.
+// An unknown key or a value of the wrong type is refused with a RidgewayError before anything is sent.
+
+/** Keys that are often given by mistake. Naming them makes the compiler refuse them in a variable too. */
+type Without<Keys extends string> = { [Key in Keys]?: never };
 
 export interface Location { lon: number; lat: number }
 export type Waypoint = [lon: number, lat: number]
-  | (Location & { snapRadiusMetres?: number; headingDegrees?: number; headingToleranceDegrees?: number });
+  | (Location & { snapRadiusMetres?: number; headingDegrees?: number; headingToleranceDegrees?: number }
+    & Without<"heading" | "bearing" | "radius" | "snapRadius" | "snap_radius">);
 export interface Stamp { revision: number; mapId: string }
 
-export interface Query {
+export interface Query extends Without<"vehicle" | "cost" | "avoid" | "avoidWays" | "snapToAny" | "snap_to_any"> {
   profile?: string;
   options?: {
     snapToAny?: boolean;
     vehicle?: {
       heightMetres?: number; widthMetres?: number; lengthMetres?: number; weightTonnes?: number;
       axleLoadTonnes?: number; hazmat?: boolean; maxSpeedKmh?: number;
-    };
-    cost?: { perSecond?: number; perKm?: number; perTollKm?: number };
+    } & Without<"height" | "width" | "length" | "weight" | "axleLoad" | "axle_load" | "maxSpeed" | "max_speed">;
+    cost?: { perSecond?: number; perKm?: number; perTollKm?: number } & Without<"per_second" | "per_km" | "per_toll_km">;
     avoid?: ("tolls" | "ferries" | "motorways")[];
     avoidWays?: number[];
     avoidAreasGeojson?: string[];
@@ -36,7 +41,8 @@ export interface Route extends Figures {
   alternatives: Route[];
 }
 
-export interface TrafficRow {
+export interface TrafficRow
+  extends Without<"from_node" | "via_node" | "to_node" | "heading" | "speed" | "penalty" | "ttl" | "start" | "end"> {
   fromNode?: number; viaNode?: number; toNode?: number;
   way?: number; direction?: "forward" | "backward" | "both";
   lon?: number; lat?: number; headingDegrees?: number;
@@ -50,15 +56,22 @@ export interface TrafficReport {
 }
 
 export class RidgewayError extends Error {
-  /** The name of the gRPC status code. */
+  /** The name of the gRPC status code. It is INVALID_ARGUMENT for an argument that the client refuses. */
   code: string;
   /** The argument at fault, if any. */
   field: string;
 }
 
 export class Client {
-  /** `tls` is true, or the PEM of the authority to trust. */
-  constructor(address?: string, settings?: { token?: string; tls?: boolean | Uint8Array; timeoutSeconds?: number });
+  /**
+   * Several addresses, in a list or with commas, are replicas of one cluster. They take calls in turn,
+   * and a call goes on to the next while one is starting or gone. A client always sees its own writes.
+   * `tls` is true, or the PEM of the authority to trust.
+   */
+  constructor(
+    address?: string | string[],
+    settings?: { token?: string; tls?: boolean | Uint8Array; timeoutSeconds?: number } & Without<"timeout">,
+  );
   /** Null where there is no route. */
   route(
     waypoints: Waypoint[],
@@ -76,9 +89,16 @@ export class Client {
   status(): Promise<{ mapName: string; roads: number; profiles: string[]; trafficRows: number } & Stamp>;
   pushTraffic(
     rows: TrafficRow[],
-    request?: { source?: string; replace?: boolean; dryRun?: boolean; skipBadRows?: boolean },
+    request?: { source?: string; replace?: boolean; dryRun?: boolean; skipBadRows?: boolean }
+      & Without<"dry_run" | "skip_bad_rows" | "ttl" | "ttlSeconds">,
   ): Promise<TrafficReport & Stamp>;
-  clearTraffic(which?: { rows?: TrafficRow[]; source?: string }): Promise<{ removed: number } & Stamp>;
-  deploy(text: string): Promise<{ name: string; version: number } & Stamp>;
+  /** Without an argument it clears all sources. To clear one, give `{ source: "works" }`. */
+  clearTraffic(
+    which?: { rows?: TrafficRow[]; source?: string } & Without<"dryRun" | "dry_run" | "way" | "length">,
+  ): Promise<{ removed: number } & Stamp>;
+  /** `warnings` has the profile's probable mistakes, such as a rule that touches nothing. */
+  deploy(text: string): Promise<{ name: string; version: number; warnings: string[] } & Stamp>;
   close(): void;
 }
+
+export {}; // so that only what is marked as exported is

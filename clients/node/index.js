@@ -1,116 +1,176 @@
-import { existsSync } from "node:fs";
-import { fileURLToPath } from "node:url";
+// The client. index.d.ts describes its methods.
+import { randomUUID } from "node:crypto";
 import grpc from "@grpc/grpc-js";
-import loader from "@grpc/proto-loader";
+import { invalid, mustBe } from "./errors.js";
+import { fieldsOf, methods } from "./protos.js";
+import { Replicas, readAddresses } from "./replicas.js";
+import { RequestReader, readSettings, refuseSurplus } from "./requests.js";
+import { readNumber, readText } from "./scalars.js";
+
+export { RidgewayError } from "./errors.js";
 
 const NO_ROUTE = 2 ** 32 - 1;
 const ROWS_A_MESSAGE = 20_000;
+const PUSH_SETTINGS = ["source", "replace", "dryRun", "skipBadRows"];
+const ROW_KEYS = [...fieldsOf("TrafficRow").keys()].map((key) => `rows[i].${key}`);
 
-// A package holds its own copy of the protos; a checkout has them two folders up.
-const includeDirs = ["./proto", "../../proto"].map((path) => fileURLToPath(new URL(path, import.meta.url))).filter(existsSync);
-const files = ["routing", "traffic", "profile"].map((name) => `ridgeway/v1/${name}.proto`);
-// OSM ids are far below 2 ** 53, so numbers hold them exactly.
-const { v1 } = grpc.loadPackageDefinition(loader.loadSync(files, { includeDirs, longs: Number, defaults: true })).ridgeway;
-
-export class RidgewayError extends Error {
-  constructor(failure) {
-    super(failure.details ?? failure.message, { cause: failure });
-    this.code = grpc.status[failure.code];
-    this.field = String(failure.metadata?.get("ridgeway-field")[0] ?? "");
-  }
-}
-
-const point = (given) => (Array.isArray(given) ? { lon: given[0], lat: given[1] } : given);
 const stamped = (value, { revision, mapId }) => value && { ...value, revision, mapId };
 
 export class Client {
-  #stubs;
-  #metadata = new grpc.Metadata();
+  #replicas;
+  #token;
   #timeout;
+  #written = 0; // the revision of its last write
+  #warned = new Set();
 
-  constructor(address = "127.0.0.1:50051", { token, tls, timeoutSeconds = Infinity } = {}) {
-    const credentials = tls ? grpc.credentials.createSsl(tls === true ? null : tls) : grpc.credentials.createInsecure();
-    const services = [v1.RoutingService, v1.TrafficService, v1.ProfileService];
-    this.#stubs = services.map((Service) => new Service(address, credentials, { "grpc.max_receive_message_length": -1 }));
-    this.#timeout = 1000 * timeoutSeconds;
-    if (token) this.#metadata.set("authorization", `Bearer ${token}`);
+  constructor(address = "127.0.0.1:50051", settings = {}, ...surplus) {
+    refuseSurplus("new Client", surplus);
+    const { token, tls, timeoutSeconds = Infinity } = readSettings(settings, "settings", ["token", "tls", "timeoutSeconds"]);
+    this.#token = token ? readText(token, "token").trim() : "";
+    if (/[^ -~]/.test(this.#token)) throw invalid("token", "a token must be printable ASCII");
+    this.#timeout = 1000 * readNumber(timeoutSeconds, "timeoutSeconds");
+    if (this.#timeout <= 0) throw mustBe("timeoutSeconds", "above 0", timeoutSeconds);
+    this.#replicas = new Replicas(readAddresses(address), credentialsFor(tls));
   }
 
-  async route(waypoints, request = {}) {
-    const reply = await this.#call("Route", { ...request, waypoints: waypoints.map(point) });
+  async route(waypoints, request, ...surplus) {
+    refuseSurplus("route", surplus);
+    const reply = await this.#call("Route", this.#read("RouteRequest", request, { waypoints }));
     return stamped(reply.route, reply);
   }
 
-  async matrix(sources, targets = sources, request = {}) {
-    const matrix = { durationsSeconds: [], distancesMetres: [] };
-    const rows = (cells, count, unit) => Array.from({ length: count }, (_, row) =>
-      Float64Array.from(cells.slice(row * targets.length, (row + 1) * targets.length), (cell) => (cell === NO_ROUTE ? Infinity : cell / unit)));
-    try {
-      const replies = this.#start("Matrix", [{ ...request, sources: sources.map(point), targets: targets.map(point) }]);
-      for await (const { block, ...stamp } of replies) {
-        matrix.durationsSeconds.push(...rows(block.durationsMilliseconds, block.sources.length, 1000));
-        matrix.distancesMetres.push(...rows(block.distancesCentimetres, block.sources.length, 100));
-        Object.assign(matrix, stamp);
-      }
-    } catch (failure) {
-      throw new RidgewayError(failure);
-    }
-    return matrix;
+  async matrix(sources, targets, request, ...surplus) {
+    refuseSurplus("matrix", surplus);
+    const message = this.#read("MatrixRequest", request, { sources, targets: targets ?? sources });
+    return this.#run((stub, ...settings) => {
+      const { path, requestSerialize, responseDeserialize } = methods.Matrix;
+      return readMatrix(stub.makeServerStreamRequest(path, requestSerialize, responseDeserialize, message, ...settings), message.targets.length);
+    });
   }
 
-  async isochrone(centre, request) {
-    const reply = await this.#call("Isochrone", { ...request, point: point(centre) });
+  async isochrone(centre, request, ...surplus) {
+    refuseSurplus("isochrone", surplus);
+    const reply = await this.#call("Isochrone", this.#read("IsochroneRequest", request, { point: centre }));
     return reply.isochrones.map(({ limit, geometryGeojson }) => stamped({ limit, geometry: JSON.parse(geometryGeojson) }, reply));
   }
 
-  async nearest(centre, request = {}) {
-    return (await this.#call("Nearest", { ...request, point: point(centre) })).places;
+  async nearest(centre, request, ...surplus) {
+    refuseSurplus("nearest", surplus);
+    return (await this.#call("Nearest", this.#read("NearestRequest", request, { point: centre }))).places;
   }
 
-  async status() {
+  async status(...surplus) {
+    refuseSurplus("status", surplus);
     const reply = await this.#call("GetStatus", {});
     return stamped(reply.status, reply);
   }
 
-  async pushTraffic(rows, request = {}) {
-    const reply = await this.#send("PushTraffic", request, rows);
+  async pushTraffic(rows, request, ...surplus) {
+    refuseSurplus("pushTraffic", surplus);
+    const reader = new RequestReader();
+    const settings = reader.request("PushTrafficRequest", readSettings(request, "request", PUSH_SETTINGS, ROW_KEYS));
+    const feed = reader.rows(rows, settings.skipBadRows);
+    const reply = await this.#write("PushTraffic", inParts(settings, feed.rows));
+    for (const note of reply.report.skippedRows) note.reason = feed.problems.get(note.row) ?? note.reason;
+    reply.report.warnings.push(...reader.warnings);
     return stamped(reply.report, reply);
   }
 
-  async clearTraffic({ rows, source } = {}) {
-    const reply = await this.#send("ClearTraffic", { source }, rows);
+  async clearTraffic(which, ...surplus) {
+    refuseSurplus("clearTraffic", surplus);
+    // Only leaving the argument out means all traffic: null or false may be a source that was not found.
+    if (which === null || which === false) throw mustBe("which", "an object with any of the keys rows, source", which);
+    const { rows, source } = readSettings(which, "which", ["rows", "source"], ROW_KEYS);
+    const reader = new RequestReader();
+    const parts = inParts(reader.request("ClearTrafficRequest", { source }), rows === undefined ? undefined : reader.rows(rows).rows);
+    this.#warn(reader.warnings);
+    const reply = await this.#write("ClearTraffic", parts);
     return stamped(reply.removal, reply);
   }
 
-  async deploy(text) {
-    const reply = await this.#call("DeployProfile", { text });
+  async deploy(text, ...surplus) {
+    refuseSurplus("deploy", surplus);
+    const reply = await this.#write("DeployProfile", this.#read("DeployProfileRequest", {}, { text }));
     return stamped(reply.profile, reply);
   }
 
   close() {
-    for (const stub of this.#stubs) stub.close();
+    this.#replicas.close();
   }
 
-  #start(method, before, ...after) {
-    const stub = this.#stubs.find((one) => method in one);
-    return stub[method](...before, this.#metadata, { deadline: Date.now() + this.#timeout }, ...after);
+  #read(message, request, positional) {
+    const reader = new RequestReader();
+    const read = reader.request(message, request, positional);
+    this.#warn(reader.warnings);
+    return read;
   }
 
-  #call(method, request, write) {
-    return new Promise((resolve, reject) => {
-      const done = (failure, reply) => (failure ? reject(new RidgewayError(failure)) : resolve(reply));
-      const call = this.#start(method, write ? [] : [request], done);
-      write?.(call);
-    });
+  #warn(warnings) {
+    for (const warning of warnings) {
+      if (!this.#warned.has(warning)) process.emitWarning(warning, "RidgewayWarning");
+      this.#warned.add(warning);
+    }
   }
 
-  #send(method, request, rows) {
-    return this.#call(method, request, (stream) => {
-      for (let at = 0, more = true; more; at += ROWS_A_MESSAGE) {
-        more = at + ROWS_A_MESSAGE < (rows?.length ?? 0);
-        stream.write({ ...request, more, feed: rows && { rows: rows.slice(at, at + ROWS_A_MESSAGE) } });
+  /** A call that changes the state. Its id lets the cluster apply it once, however often it is sent. */
+  async #write(method, request) {
+    const reply = await this.#call(method, request, this.#replicas.mayRetry ? randomUUID() : "");
+    this.#written = Math.max(this.#written, reply.revision);
+    return reply;
+  }
+
+  /** The one reply to a request, or to a list of messages where the method takes a stream. */
+  #call(method, request, requestId) {
+    const { path, requestStream, requestSerialize, responseDeserialize } = methods[method];
+    const attempt = (stub, ...settings) => new Promise((resolve, reject) => {
+      const done = (failure, reply) => (failure ? reject(failure) : resolve(reply));
+      if (requestStream) {
+        const stream = stub.makeClientStreamRequest(path, requestSerialize, responseDeserialize, ...settings, done);
+        for (const message of request) stream.write(message);
+        stream.end();
+      } else {
+        stub.makeUnaryRequest(path, requestSerialize, responseDeserialize, request, ...settings, done);
       }
-      stream.end();
     });
+    return this.#run(attempt, requestId);
   }
+
+  /** Runs `attempt(stub, metadata, options)`, with one deadline for all replicas. */
+  #run(attempt, requestId) {
+    const metadata = new grpc.Metadata();
+    if (this.#token) metadata.set("authorization", `Bearer ${this.#token}`);
+    if (this.#written) metadata.set("ridgeway-written-revision", String(this.#written));
+    if (requestId) metadata.set("ridgeway-request-id", requestId);
+    const deadline = Date.now() + this.#timeout;
+    return this.#replicas.run((stub) => attempt(stub, metadata, { deadline }), deadline);
+  }
+}
+
+function credentialsFor(tls) {
+  if (!tls) return grpc.credentials.createInsecure();
+  if (tls !== true && !(tls instanceof Uint8Array)) throw mustBe("tls", "true, or the bytes of the PEM file of the authority to trust", tls);
+  return grpc.credentials.createSsl(tls === true ? null : Buffer.from(tls));
+}
+
+/** The messages that carry some rows: at least one, which has no feed if there is no list of rows. */
+function inParts(settings, rows) {
+  const count = Math.max(1, Math.ceil((rows?.length ?? 0) / ROWS_A_MESSAGE));
+  return Array.from({ length: count }, (_, part) => ({
+    ...settings,
+    more: part + 1 < count,
+    feed: rows && { rows: rows.slice(part * ROWS_A_MESSAGE, (part + 1) * ROWS_A_MESSAGE) },
+  }));
+}
+
+/** Joins the blocks of a matrix, in seconds and metres. */
+async function readMatrix(replies, width) {
+  const matrix = { durationsSeconds: [], distancesMetres: [] };
+  const rows = (cells, count, unit) => Array.from({ length: count }, (_, row) =>
+    Float64Array.from(cells.slice(row * width, (row + 1) * width), (cell) => (cell === NO_ROUTE ? Infinity : cell / unit)));
+  for await (const { block, ...stamp } of replies) {
+    matrix.durationsSeconds.push(...rows(block.durationsMilliseconds, block.sources.length, 1000));
+    matrix.distancesMetres.push(...rows(block.distancesCentimetres, block.sources.length, 100));
+    Object.assign(matrix, stamp);
+  }
+  return matrix;
 }

@@ -1,8 +1,10 @@
+import contextlib
 import functools
 import http.server
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import sysconfig
@@ -12,7 +14,8 @@ from pathlib import Path
 import pytest
 
 from ridgeway_server.demo.town import TRIP
-from support.servers import ridgeway
+from support.nats_servers import Nats
+from support.servers import Server, eventually, free_port, ridgeway
 
 ROOT = Path(__file__).parents[2]
 
@@ -23,13 +26,68 @@ def run(*command, **how):
     return result.stdout
 
 
-def test_the_node_client(server):
+@pytest.fixture
+def node_folder():
     folder = ROOT / "clients" / "node"
     if not (folder / "node_modules").exists():
         pytest.skip("the Node client's packages are not installed; run `npm install` there")
+    return folder
+
+
+def test_the_node_client(server, node_folder):
     assert "fail 0" in run(
-        "npm", "test", cwd=folder, env=os.environ | {"RIDGEWAY_SERVER": server.address}
+        "npm", "test", cwd=node_folder, env=os.environ | {"RIDGEWAY_SERVER": server.address}
     )
+
+
+def test_the_node_package_holds_all_that_it_needs(server, node_folder, tmp_path):
+    source = tmp_path / "clients" / "node"
+    shutil.copytree(node_folder, source, ignore=shutil.ignore_patterns("node_modules"))
+    shutil.copytree(ROOT / "proto", tmp_path / "proto")
+    run("npm", "pack", "--offline", cwd=source)
+    shutil.unpack_archive(next(source.glob("*.tgz")), tmp_path / "far" / "away", filter="data")
+    package = tmp_path / "far" / "away" / "package"
+    (package / "node_modules").symlink_to(node_folder / "node_modules")
+    script = f"""
+import {{ Client }} from "ridgeway-client";
+console.log((await new Client("{server.address}").status()).mapId);
+"""
+    printed = run("node", "--input-type=module", "-e", script, cwd=package)
+    assert printed.strip() == server.client.status().map_id
+    assert list(package.glob("test*")) == []
+
+
+def test_no_node_call_fails_while_replicas_start_freeze_or_die(demo_map, node_folder, tmp_path):
+    # A replica listens before it reads its map, so one whose map is a pipe goes on starting.
+    os.mkfifo(pipe := tmp_path / "manifest.json")
+    starting = f"127.0.0.1:{free_port()}"
+    with contextlib.ExitStack() as stack:
+        url = stack.enter_context(Nats(tmp_path)).url
+        stuck = Server(pipe.parent, "--cluster", url, "--grpc", starting, wait=False)
+        stack.enter_context(stuck)
+        stack.callback(stuck.process.kill)
+        first, second = (stack.enter_context(Server(demo_map, "--cluster", url)) for _ in range(2))
+        eventually(lambda: "not ready" in ridgeway("status", "--server", starting).stderr, 120)
+        addresses = [starting, f"127.0.0.1:{free_port()}", first.address, second.address]
+        node = subprocess.Popen(
+            ["node", "test-replicas.js"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True,
+            cwd=node_folder, env=os.environ | {"RIDGEWAY_SERVER": ",".join(addresses)},
+        )  # fmt: skip
+        stack.enter_context(node)
+        stack.callback(node.kill)
+
+        def see_a_round_answered():
+            print(file=node.stdin, flush=True)
+            assert node.stdout.readline() == "answered\n"
+
+        before = second.client.status().revision
+        see_a_round_answered()
+        assert second.client.push_traffic([{"way": 3, "speed": 9}]).revision == before + 41
+        stack.callback(first.process.kill)
+        first.process.send_signal(signal.SIGSTOP)
+        see_a_round_answered()
+        first.process.kill()
+        see_a_round_answered()
 
 
 def test_the_python_client_works_alone(server, tmp_path):
