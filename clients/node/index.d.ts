@@ -66,7 +66,7 @@ export class Client {
   /**
    * Several addresses, in a list or with commas, are replicas of one cluster. They take calls in turn,
    * and a call goes on to the next while one is starting or gone. A client always sees its own writes.
-   * `tls` is true, or the PEM of the authority to trust.
+   * `tls` is true, or the PEM of the authority to trust; each certificate must be valid for the first address.
    */
   constructor(
     address?: string | string[],

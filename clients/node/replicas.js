@@ -38,7 +38,9 @@ export class Replicas {
   #turn = 0;
 
   constructor(addresses, credentials) {
-    const options = addresses.length > 1 ? { ...OPTIONS, ...FOR_REPLICAS } : OPTIONS;
+    // Under TLS, every replica's certificate must be valid for the first address, as in the Python client.
+    const host = addresses[0].replace(/^(ipv[46]:|dns:\/*)|:\d+$|[[\]]/g, "");
+    const options = addresses.length > 1 ? { ...OPTIONS, ...FOR_REPLICAS, "grpc.ssl_target_name_override": host } : OPTIONS;
     this.#replicas = addresses.map((address) => ({ stub: new grpc.Client(address, credentials, options), avoidedUntil: 0 }));
   }
 

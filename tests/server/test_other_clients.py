@@ -15,7 +15,7 @@ import pytest
 
 from ridgeway_server.demo.town import TRIP
 from support.nats_servers import Nats
-from support.servers import Server, eventually, free_port, ridgeway
+from support.servers import Server, certificates, eventually, free_port, ridgeway
 
 ROOT = Path(__file__).parents[2]
 
@@ -55,6 +55,28 @@ console.log((await new Client("{server.address}").status()).mapId);
     printed = run("node", "--input-type=module", "-e", script, cwd=package)
     assert printed.strip() == server.client.status().map_id
     assert list(package.glob("test*")) == []
+
+
+def test_the_node_client_holds_certificates_against_its_first_address(
+    demo_map, node_folder, tmp_path
+):
+    trusted, pem = certificates(tmp_path)
+    with Server(demo_map, "--tls-cert", pem, "--tls-key", pem) as server:
+        absent, by_name = (
+            f"127.0.0.1:{free_port()}",
+            server.address.replace("127.0.0.1", "localhost"),
+        )
+        script = f"""
+import {{ readFileSync }} from "node:fs";
+import {{ Client }} from "ridgeway-client";
+for (const addresses of {[[absent, by_name], [by_name, absent]]}) {{
+  const client = new Client(addresses, {{ tls: readFileSync("{trusted}"), timeoutSeconds: 60 }});
+  console.log(await client.status().then(() => "OK", (error) => error.code));
+  client.close();
+}}
+"""
+        printed = run("node", "--input-type=module", "-e", script, cwd=node_folder)
+    assert printed.split() == ["OK", "UNAVAILABLE"]
 
 
 def test_no_node_call_fails_while_replicas_start_freeze_or_die(demo_map, node_folder, tmp_path):
