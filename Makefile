@@ -6,13 +6,20 @@ PEER_WHEELS ?= osrm-bindings pyvalhalla
 export PEERS
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint stubs bench bench-maps peers
+.PHONY: demo test test-lowest lint stubs bench bench-maps peers
 
 demo: $(VENV)/.with-demo
 	$(BIN)/ridgeway demo
 
 test: $(VENV)/.with-test
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
+
+# The tests, on the lowest versions of the libraries that pyproject.toml allows.
+test-lowest: | $(BIN)/pip
+	$(BIN)/pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(VENV)/lowest
+	$(BIN)/uv pip install --quiet --python $(VENV)/lowest --resolution lowest-direct --editable '.[test]'
+	$(VENV)/lowest/bin/pytest --numprocesses 2 --dist worksteal
 
 lint: $(VENV)/.with-lint
 	$(BIN)/ruff check .
@@ -39,6 +46,7 @@ bench-maps: $(VENV)/.with-bench peers
 	$(BIN)/python -m benchmarks.live $(MAPS)/porto.osm.pbf $(MAPS)/new-york-dimacs.osm.pbf
 	$(BIN)/python -m benchmarks.fleet $(MAPS)/porto.osm.pbf
 	$(BIN)/python -m benchmarks.rides $(MAPS)/porto.osm.pbf
+	$(BIN)/python -m benchmarks.waiting $(MAPS)/porto.osm.pbf
 	$(BIN)/python -m benchmarks.cluster $(MAPS)/porto.osm.pbf
 
 peers:

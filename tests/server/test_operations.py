@@ -1,6 +1,8 @@
 import json
 import os
 import signal
+import subprocess
+import sys
 import threading
 import urllib.request
 from concurrent.futures import ThreadPoolExecutor
@@ -166,3 +168,17 @@ def test_a_client_follows_revisions_and_overload_is_refused(demo_map):
         assert caught.value.code() == grpc.StatusCode.RESOURCE_EXHAUSTED
         server.client.deploy(VAN)
         assert "van" in next(watched).profiles
+
+
+@pytest.mark.parametrize("name", [None, "routes.example.test", "*.example.test", "192.0.2.1"])
+def test_the_containers_health_check_works_with_any_certificate(demo_map, tmp_path, name):
+    def check():
+        command = [sys.executable, "-m", "ridgeway_server.health_check"]
+        environment = os.environ | {"RIDGEWAY_GRPC": server.address}
+        return subprocess.run(command, env=environment, timeout=60).returncode
+
+    _, pem = certificates(tmp_path, name or "unused")
+    tls = ["--tls-cert", pem, "--tls-key", pem] if name else []
+    with Server(demo_map, *tls, "--query-token", "secret") as server:
+        assert check() == 0
+    assert check() == 1

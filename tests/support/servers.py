@@ -26,11 +26,11 @@ def ridgeway(*arguments, env=None, **how):
     )  # fmt: skip
 
 
-def certificates(folder):
-    """The PEM files of an authority, and of a certificate and key for loopback."""
+def certificates(folder, name="127.0.0.1"):
+    """The PEM files of an authority, and of a certificate and key for a name."""
     authority, trusted, own = trustme.CA(), folder / "ca.pem", folder / "own.pem"
     authority.cert_pem.write_to_path(trusted)
-    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(own)
+    authority.issue_cert(name).private_key_and_cert_chain_pem.write_to_path(own)
     return trusted, own
 
 

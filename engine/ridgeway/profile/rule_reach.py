@@ -53,7 +53,7 @@ class MapReviewer(RuleReviewer):
         network, polygons = self._network, area["coordinates"]
         on_map = [polygon for polygon in polygons if self._overlaps_map(polygon)]
         if on_map:
-            segments = touching_segments(network.roads, area | {"coordinates": on_map})
+            segments = touching_segments(network, on_map)
             if matching(network.tags, conditions)[network.lookup.segment_tags[segments]].any():
                 return None
             if len(segments):
