@@ -18,7 +18,7 @@ from ridgeway_client import Client
 from ridgeway_client.v1 import profile_pb2, profile_pb2_grpc
 from ridgeway_server.demo.tour import VAN
 from ridgeway_server.demo.town import TRIP, way_id
-from ridgeway_server.storage.jetstream import parse_url
+from ridgeway_server.storage.cluster_url import parse_url
 from support.churn import Churn
 from support.nats_credentials import operator_mode
 from support.nats_servers import Nats

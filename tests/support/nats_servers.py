@@ -1,56 +1,102 @@
 """Real NATS servers on loopback."""
 
 import asyncio
+import contextlib
+import itertools
 import shutil
+import socket
 import subprocess
 import sysconfig
 
 import nats
 
-from .servers import eventually, free_port
+from .proxies import Proxy
+from .servers import eventually
 
 
 class Nats:
-    """One server, or a cluster of several."""
+    """One server, or a cluster of several, named n0, n1 and so on.
 
-    def __init__(self, folder, count=1, extra=""):
-        self._folder, self._processes = folder, {}
-        self.ports, routes = ([free_port() for _ in range(count)] for _ in range(2))
-        self.url = ",".join(f"nats://127.0.0.1:{port}" for port in self.ports)
-        for index, (port, route) in enumerate(zip(self.ports, routes, strict=True)):
-            peers = [f"nats://127.0.0.1:{one}" for one in routes]
-            cluster = f'cluster {{name: c, listen: "127.0.0.1:{route}", routes: {peers}}}'
-            (folder / f"n{index}.conf").write_text(
-                f'server_name: n{index}\nlisten: "127.0.0.1:{port}"\n{extra}\n'
-                f'jetstream {{store_dir: "{folder}/n{index}", sync_interval: always}}\n'
-                + (cluster if count > 1 else "")
+    With `proxied`, the nodes reach each other only through proxies, which `links_of` gives, and
+    they tell no client of each other.
+    """
+
+    def __init__(self, folder, count=1, extra="", proxied=False, program=None):
+        self._folder, self.processes, self._stack = folder, {}, contextlib.ExitStack()
+        self._program = program or shutil.which("nats-server", path=sysconfig.get_path("scripts"))
+        self.names = [f"n{index}" for index in range(count)]
+        self.ports, routes = ([self._reserve_port() for _ in range(count)] for _ in range(2))
+        self.url = url_of(self.ports)
+        route_of = dict(zip(self.names, routes, strict=True))
+        pairs = itertools.permutations(self.names, 2) if proxied else ()
+        self._links = {(start, end): self.proxy(route_of[end]) for start, end in pairs}
+        # Nodes also dial the address that a peer advertises. Nothing listens on this one.
+        hidden = f', no_advertise: true, advertise: "127.0.0.1:{self._reserve_port()}"'
+        syncing = "" if program else ", sync_interval: always"
+        for name, port in zip(self.names, self.ports, strict=True):
+            own_links = [link.port for (start, _), link in self._links.items() if start == name]
+            peers = url_of(own_links or routes).split(",")
+            cluster = f'name: c, listen: "127.0.0.1:{route_of[name]}", routes: {peers}'
+            (folder / f"{name}.conf").write_text(
+                f'server_name: {name}\nlisten: "127.0.0.1:{port}"\n{extra}\n'
+                f'jetstream {{store_dir: "{folder}/{name}"{syncing}}}\n'
+                + (f"cluster {{{cluster}{hidden if proxied else ''}}}" if count > 1 else "")
             )
 
     def start(self, name):
-        program = shutil.which("nats-server", path=sysconfig.get_path("scripts"))
         log = self._folder / f"{name}.log"
-        log.write_text("")
-        self._processes[name] = subprocess.Popen(
-            [program, "-c", self._folder / f"{name}.conf", "-l", log]
+        log.touch()
+        starts = log.read_text().count("Server is ready")
+        self.processes[name] = subprocess.Popen(
+            [self._program, "-c", self._folder / f"{name}.conf", "-l", log]
         )
-        eventually(lambda: "Server is ready" in log.read_text())
+        eventually(lambda: log.read_text().count("Server is ready") > starts)
 
     def kill(self, name):
-        self._processes[name].kill()
-        self._processes[name].wait()
+        self.processes[name].kill()
+        self.processes[name].wait()
 
-    def stream(self, name="ridgeway"):
+    def proxy(self, port):
+        """A proxy to a port, which lasts as long as the servers."""
+        return self._stack.enter_context(contextlib.closing(Proxy(port)))
+
+    def links_of(self, name):
+        """The proxies between a node and the others."""
+        return [link for pair, link in self._links.items() if name in pair]
+
+    def ask(self, request):
+        """The result of `await request(jetstream)`, on a connection of its own."""
+
         async def ask():
             async with await nats.connect(self.url.split(",")) as client:
-                return await client.jetstream().stream_info(name)
+                return await request(client.jetstream(timeout=30))
 
         return asyncio.run(ask())
 
+    def stream(self, name="ridgeway"):
+        return self.ask(lambda jetstream: jetstream.stream_info(name))
+
+    def _reserve_port(self):
+        """A port that a server can listen on, and no other socket gets while the server is down."""
+        holder = self._stack.enter_context(socket.socket())
+        holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        holder.bind(("127.0.0.1", 0))
+        return holder.getsockname()[1]
+
     def __enter__(self):
-        for index in range(len(self.ports)):
-            self.start(f"n{index}")
+        try:
+            for name in self.names:
+                self.start(name)
+        except BaseException:
+            self.__exit__()
+            raise
         return self
 
     def __exit__(self, *error):
-        for name in self._processes:
+        for name in self.processes:
             self.kill(name)
+        self._stack.close()
+
+
+def url_of(ports):
+    return ",".join(f"nats://127.0.0.1:{port}" for port in ports)

@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import logging
+import time
 import uuid
 from collections.abc import Callable
 from typing import NamedTuple
@@ -12,10 +13,13 @@ from ridgeway.network.network import Network
 from ridgeway.state.changes import Change, pack_changes
 from ridgeway_server.settings import Settings
 from ridgeway_server.storage import sqlite_log
-from ridgeway_server.storage.jetstream import JetStream, parse_url
-from ridgeway_server.storage.nats_log import NatsLog, checkpoint_name
+from ridgeway_server.storage.checkpoints import save_checkpoint
+from ridgeway_server.storage.cluster_url import parse_url
+from ridgeway_server.storage.jetstream import JetStream
+from ridgeway_server.storage.nats_log import NatsLog
 
 VERSION = 1
+_RIVAL_WAIT = 15.0  # seconds for another replica to finish founding
 
 _Entries = list[tuple[int, Change]]
 
@@ -55,7 +59,9 @@ def _found(stream: JetStream, network: Network, seed: _Seed | None) -> None:
     log.info("Founding %s with %s", stream.where, seed.name if seed else "no state")
     if entries:
         data = pack_changes(change for _, change in entries)
-        stream.patiently(lambda: stream.put(checkpoint_name(revision), data))
+        if not stream.patiently(lambda: save_checkpoint(stream.objects, revision, data)):
+            _await_rival(stream)
+            return
     about = {
         "version": str(VERSION),
         "id": uuid.uuid4().hex,
@@ -64,6 +70,18 @@ def _found(stream: JetStream, network: Network, seed: _Seed | None) -> None:
         "seed": seed.name if seed else "none",
     }
     stream.patiently(lambda: stream.create(revision + 1, about))
+
+
+def _await_rival(stream: JetStream) -> None:
+    """Wait for the replica that has stored another first checkpoint to make the stream."""
+    deadline = time.monotonic() + _RIVAL_WAIT
+    while stream.patiently(stream.extent) is None:
+        if time.monotonic() > deadline:
+            raise InputError(
+                f"another replica has begun to found {stream.where} with another state; start "
+                "that one again, or name a new cluster"
+            )
+        time.sleep(0.1)
 
 
 def _find_seed(settings: Settings) -> _Seed | None:
@@ -89,6 +107,11 @@ def _read_cluster(settings: Settings) -> _Entries:
 
 
 def _checked(stream: JetStream, about: dict[str, str]) -> dict[str, str]:
-    if about.get("version") != str(VERSION):
+    if "version" not in about:
+        raise InputError(
+            f"{stream.where} has a stream from another program, or one that was made on NATS 2.9 "
+            "or earlier; name a new cluster"
+        )
+    if about["version"] != str(VERSION):
         raise InputError(f"{stream.where} is from a newer Ridgeway, or from another program")
     return about

@@ -1,8 +1,7 @@
 """The change log of a cluster. A change's sequence number in the stream is its revision.
 
 JetStream orders the changes, and each replica applies them in that order: they need no other
-agreement. A large change, and each checkpoint, is an object that is put before it is named. The
-checkpoint that counts is that of the revision before the stream's first.
+agreement. Large changes and checkpoints are kept in the object store.
 """
 
 import functools
@@ -14,22 +13,18 @@ from collections.abc import Callable, Iterator, Sequence
 
 from ridgeway.errors import RidgewayError, UnavailableError
 from ridgeway.state.change_log import ChangeLog
-from ridgeway.state.changes import Change, pack_changes, unpack_changes
+from ridgeway.state.changes import Change, pack_changes
+from ridgeway_server.storage.checkpoints import clean_up, load_checkpoint, save_checkpoint
 from ridgeway_server.storage.growth import Growth
-from ridgeway_server.storage.jetstream import Extent, JetStream, LostError
+from ridgeway_server.storage.jetstream import JetStream, LostError
+from ridgeway_server.storage.large_changes import OBJECT_HEADER, LargeChange
+from ridgeway_server.storage.nats_stream import Extent
 
-_OBJECT = "Ridgeway-Object"  # the header that names a large change's object
 _POLL = 0.5  # seconds, in case a notice is lost
-_DOUBTS = 3  # a deposed leader may answer once with an old end of the stream
+_DOUBTS = 3  # a leader that wakes from a pause may answer with an old end of the stream at first
 _KNOWN_OBJECTS = 10_000
-_ORPHANED = 3600  # seconds
 
 log = logging.getLogger("ridgeway")
-
-
-def checkpoint_name(revision: int) -> str:
-    """The name of a checkpoint's object."""
-    return f"checkpoint-{revision}"
 
 
 class NatsLog(ChangeLog):
@@ -44,6 +39,7 @@ class NatsLog(ChangeLog):
         self._first = 1  # the stream's first revision, when it was last looked at
         self._last: int | None = None  # that the running `read` is to reach
         self._doubts = 0  # looks in a row at a stream that lacks what this replica has
+        self._doubted_at = 0.0
         self._complete_at = time.monotonic()
         self._is_behind = self._is_closed = False
 
@@ -66,16 +62,19 @@ class NatsLog(ChangeLog):
 
     def append(self, revision: int, change: Change) -> int:
         self.check_reachable()
-        stream, data, token = self._stream, change.encode(), uuid.uuid4().hex
-        headers = {"Nats-Msg-Id": token}  # an attempt may be stored, and its answer lost
-        if change.kind in ("tick", "map"):  # all replicas make these, and one is enough
-            headers["Nats-Expected-Last-Sequence"] = str(revision - 1)
-        if len(data) > stream.max_payload // 2:  # the API sends it back in base64
-            headers[_OBJECT] = f"change-{token}-{time.time():.0f}"
-            stream.patiently(functools.partial(stream.put, headers[_OBJECT], data))
-            data = b""
+        stream, data, name = self._stream, change.encode(), None
+        publish: Callable[[], int]
+        if len(data) > stream.connection.max_payload // 2:  # the API sends it back in base64
+            last = stream.patiently(lambda: self._look(revision - 1)).last
+            large = LargeChange(stream, data, last)
+            name, publish = large.name, large.publish
+        else:
+            headers = {"Nats-Msg-Id": uuid.uuid4().hex}  # the answer to an attempt may be lost
+            if change.kind in ("tick", "map"):  # all replicas make these, and one is enough
+                headers["Nats-Expected-Last-Sequence"] = str(revision - 1)
+            publish = functools.partial(stream.publish, data, headers)
         try:
-            stored_at = stream.patiently(lambda: stream.publish(data, headers))
+            stored_at = stream.patiently(publish)
         except UnavailableError as error:
             raise UnavailableError(f"{error}; the change may yet be stored", "cluster") from None
         if stored_at < revision:
@@ -83,58 +82,53 @@ class NatsLog(ChangeLog):
             self._check_history()
         if stored_at == revision:  # or else it is read back
             self._growth.add(revision, change)
-            self._note_object(revision, headers)
+        self._note_object(stored_at, name)
         return stored_at
 
     def check_reachable(self) -> None:
         self._check_history()
-        self._stream.check_connected()
+        self._stream.check_reachable()
 
     def wants_checkpoint(self) -> bool:
         return self._growth.is_large
 
     def checkpoint(self, revision: int, changes: Sequence[Change]) -> None:
-        """The objects since the checkpoint before stay, since a replica may be reading one."""
+        """Trim the stream only after this replica's checkpoint has been read back whole."""
         for change in changes:
             self._growth.add(revision, change)
+        stream = self._stream
         try:
-            self._stream.put(checkpoint_name(revision), pack_changes(changes))
-            kept_from = self._look(revision).first - 1
-            self._stream.purge_before(revision + 1)
-            for name in self._stream.objects():
-                if self._is_spent(name, kept_from):
-                    self._stream.delete(name)
+            if (last_covered := stream.changes.message(revision)) is None:
+                return  # another replica has trimmed this far
+            if not save_checkpoint(stream.objects, revision, pack_changes(changes)):
+                return
+            previous = self._look(revision).first - 1
+            stream.changes.purge_before(revision + 1)
+            if previous < revision:  # or else the replica that came first cleans up
+                clean_up(stream.objects, previous, revision, last_covered.time, self._objects)
         except RidgewayError as error:
-            log.warning("Cannot trim the log: %s", error)
+            log.warning("Cannot finish the checkpoint of revision %d: %s", revision, error)
 
     def close(self) -> None:
         self._is_closed = True
 
-    def _note_object(self, revision: int, headers: dict[str, str]) -> None:
-        if _OBJECT in headers:
-            self._objects[headers[_OBJECT]] = revision
+    def _note_object(self, revision: int, name: str | None) -> None:
+        if name:
+            self._objects[name] = revision
             if len(self._objects) > _KNOWN_OBJECTS:
                 del self._objects[next(iter(self._objects))]
 
-    def _is_spent(self, name: str, kept_from: int) -> bool:
-        """A change's object that no known message names may be about to be named, for a while."""
-        number = int(name.rpartition("-")[2])
-        if name.startswith("checkpoint"):
-            return number < kept_from
-        if name in self._objects:
-            return self._objects[name] < kept_from
-        return number < time.time() - _ORPHANED
-
     def _follow(self, revision: Callable[[], int], catch_up: Callable[[], None]) -> None:
         while not self._is_closed:
-            self._stream.news.wait(_POLL)
-            self._stream.news.clear()
+            self._stream.connection.notified.wait(_POLL)
+            self._stream.connection.notified.clear()
+            asked_at = time.monotonic()
             try:
                 if self._look(revision()).last > revision():
                     catch_up()
                 if self._is_behind:
                     log.info("In step with %s again", self._stream.where)
-                self._complete_at, self._is_behind = time.monotonic(), False
+                self._complete_at, self._is_behind = asked_at, False
             except RidgewayError as error:
                 if not self._is_closed and (self._is_lost or not self._is_behind):
                     log.warning("Answering from revision %d: %s", revision(), error)
@@ -153,13 +147,15 @@ class NatsLog(ChangeLog):
             self._first, last = extent.first, extent.last
         entries = []
         if after + 1 < self._first:
-            changes = unpack_changes(stream.get(checkpoint_name(self._first - 1)))
+            changes = load_checkpoint(stream.objects, self._first - 1)
             entries = [(self._first - 1, change) for change in changes]
         elif after < last:
-            data, headers = stream.message(after + 1)
-            data = stream.get(headers[_OBJECT]) if _OBJECT in headers else data
+            if (message := stream.changes.message(after + 1)) is None:
+                raise UnavailableError(f"{stream.where} lacks revision {after + 1}", "cluster")
+            name = message.headers.get(OBJECT_HEADER)
+            data = stream.objects.get(name) if name else message.data
             entries = [(after + 1, Change.decode(data))]
-            self._note_object(after + 1, headers)
+            self._note_object(after + 1, name)
         self._last = last
         return entries
 
@@ -171,7 +167,8 @@ class NatsLog(ChangeLog):
         if extent.about.get("id") == self._id and extent.last >= revision:
             self._doubts = 0
             return extent
-        self._doubts += extent.has_leader
+        if time.monotonic() > self._doubted_at + _POLL / 2:
+            self._doubts, self._doubted_at = self._doubts + 1, time.monotonic()
         self._check_history()
         raise UnavailableError(f"{self._stream.where} lacks revision {revision}", "cluster")
 
