@@ -1,4 +1,4 @@
-"""A replica's connection to NATS: passwords, versions, protocol errors and nodes that are cut off."""
+"""A replica's connection to NATS: passwords, versions, protocol errors and lost nodes."""
 
 import contextlib
 import os
@@ -80,6 +80,20 @@ def test_a_replica_reconnects_after_a_protocol_error(tmp_path):
             other.write("one")
             eventually(lambda: member.texts == ["one"] and member.log.lag == 0)
             assert member.write("two") == 2
+
+
+def test_a_replica_goes_on_following_after_any_error(tmp_path):
+    with Nats(tmp_path) as cluster, Member(cluster.url) as member, Member(cluster.url) as other:
+        errors = [MemoryError(), ValueError()]
+
+        def catch_up():
+            if errors:
+                raise errors.pop()
+            member.catch_up()
+
+        member.log.subscribe(lambda: member.revision, catch_up)
+        other.write("one")
+        eventually(lambda: member.texts == ["one"] and member.log.lag == 0)
 
 
 def test_a_replica_fails_over_to_a_node_that_its_url_does_not_list(tmp_path):

@@ -1,15 +1,22 @@
-"""One gRPC channel to one server, or to several replicas in turn."""
+"""gRPC channels to one server, or to those of several replicas that are healthy, in turn."""
 
+import itertools
 import json
 import os
 import socket
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import grpc
 
 from ridgeway.errors import InputError, UnavailableError
 from ridgeway.text import read_file
+from ridgeway_client.wire.calls import CALLS, Call
+from ridgeway_client.wire.errors import FIELD_TRAILER
 
+# The health of this service says whether a replica has all changes; that of "" whether it answers.
+_IN_STEP, _READY = "ridgeway.v1.TrafficService", ""
 _OPTIONS = [
     ("grpc.max_receive_message_length", -1),
     ("grpc.initial_reconnect_backoff_ms", 100),
@@ -17,7 +24,6 @@ _OPTIONS = [
     ("grpc.use_local_subchannel_pool", 1),
 ]
 _FOR_REPLICAS = [
-    ("grpc.service_config", json.dumps({"loadBalancingConfig": [{"round_robin": {}}]})),
     # A replica that is frozen, or whose machine is gone, is dropped within eight seconds.
     ("grpc.keepalive_time_ms", 4000),
     ("grpc.keepalive_timeout_ms", 4000),
@@ -27,19 +33,80 @@ _FOR_REPLICAS = [
 ]
 
 
-def open_channel(addresses: list[str], tls: bool | str | os.PathLike[str]) -> grpc.Channel:
-    """Under TLS, every replica's certificate must be valid for the first address."""
+class Channels:
+    """Calls go to the replicas that have all changes, or without any such, to those that are ready.
+
+    gRPC watches one service's health for each channel, so several replicas take two channels. The
+    second connects only when it is needed. Under TLS, every replica's certificate must be valid
+    for the first address.
+    """
+
+    def __init__(self, addresses: list[str], tls: bool | str | os.PathLike[str]) -> None:
+        _check(addresses)
+        target, options = addresses[0], [list[tuple[str, object]](_OPTIONS)]
+        if len(addresses) > 1:
+            target = "ipv6:" + ",".join(_resolve(addresses))
+            common = [*_OPTIONS, *_FOR_REPLICAS, ("grpc.default_authority", addresses[0])]
+            options = [[*common, _round_robin(service)] for service in (_IN_STEP, _READY)]
+        self.all = [_open(target, one, tls) for one in options]
+        self._stubs = {
+            kind: [getattr(one, call.shape)(f"/{call.service}/{call.name}") for one in self.all]
+            for kind, call in CALLS.items()
+        }
+
+    def send(self, call: Call, write: Callable[[], Any], **options: Any) -> Any:
+        """Return the reply to the request that `write` encodes, or raise `grpc.RpcError`."""
+        *preferred, last = self._stubs[call.request_type]
+        for stub in preferred:
+            try:
+                reply = stub(write(), **options)
+                return _BegunStream(reply) if call.gives_stream else reply
+            except grpc.RpcError as failure:
+                is_answer = FIELD_TRAILER in dict(failure.trailing_metadata() or ())
+                if is_answer or failure.code() != grpc.StatusCode.UNAVAILABLE:
+                    raise
+        return last(write(), **options)
+
+    def close(self) -> None:
+        """Close the connections."""
+        for channel in self.all:
+            channel.close()
+
+
+class _BegunStream:
+    """A stream of replies. Creating it waits for the first, and so raises if the call fails."""
+
+    def __init__(self, replies: Any) -> None:
+        self._replies, self.cancel = replies, replies.cancel
+        self._first = list(itertools.islice(replies, 1))
+
+    def __iter__(self) -> Iterator[bytes]:
+        if self._first:
+            yield self._first.pop()
+        yield from self._replies
+
+
+def _check(addresses: list[str]) -> None:
     if not addresses:
         raise InputError("give the address of at least one server", "address")
     for address in addresses:
         if not address or address.startswith(("http://", "https://", "grpc://")):
             problem = f"{address!r} is no address; write HOST:PORT, such as 127.0.0.1:50051"
             raise InputError(problem, "address")
-    target = addresses[0]
-    options = list[tuple[str, object]](_OPTIONS)
-    if len(addresses) > 1:
-        target = "ipv6:" + ",".join(_resolve(addresses))
-        options += [*_FOR_REPLICAS, ("grpc.default_authority", addresses[0])]
+
+
+def _round_robin(service: str) -> tuple[str, str]:
+    """The channel option that gives calls in turn to the replicas where a service is SERVING."""
+    config = {
+        "loadBalancingConfig": [{"round_robin": {}}],
+        "healthCheckConfig": {"serviceName": service},
+    }
+    return "grpc.service_config", json.dumps(config)
+
+
+def _open(
+    target: str, options: list[tuple[str, object]], tls: bool | str | os.PathLike[str]
+) -> grpc.Channel:
     if not tls:
         return grpc.insecure_channel(target, options)
     trusted = None if tls is True else read_file(Path(tls), "tls")

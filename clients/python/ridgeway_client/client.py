@@ -19,7 +19,7 @@ from ridgeway.api.requests import Answer, MatrixRequest, Request, WatchRevisions
 from ridgeway.api.results import Matrix
 from ridgeway.api.waypoints import Waypoints
 from ridgeway.errors import InputError, UnavailableError
-from ridgeway_client.channels import open_channel
+from ridgeway_client.channels import Channels
 from ridgeway_client.wire import headers
 from ridgeway_client.wire.calls import CALLS
 from ridgeway_client.wire.errors import from_status
@@ -51,15 +51,12 @@ class Client(Methods):
         self._timeout = timeout
         self._written, self._lock = 0, threading.Lock()  # the revision of its last write
         self._token = token.strip() if token else ""
-        self._channel = open_channel(self._addresses, tls)
-        self._stubs = {
-            kind: getattr(self._channel, call.shape)(f"/{call.service}/{call.name}")
-            for kind, call in CALLS.items()
-        }
+        self._channels = Channels(self._addresses, tls)
+        self._channel = self._channels.all[-1]  # to every server that is ready
 
     def close(self) -> None:
         """Close the connection."""
-        self._channel.close()
+        self._channels.close()
 
     def _answer(self, request: Request[_Value]) -> Answer[_Value]:
         unread = _unreadable_rows(request)
@@ -106,10 +103,12 @@ class Client(Methods):
 
     def _send(self, request: Request[Any]) -> Any:
         timeout = None if isinstance(request, WatchRevisionsRequest) else self._timeout
-        data = CALLS[type(request)].write_request(request)
+        call = CALLS[type(request)]
         try:
             metadata = headers.write(request, self._token, self._written)
-            return self._stubs[type(request)](data, timeout=timeout, metadata=metadata)
+            return self._channels.send(
+                call, lambda: call.write_request(request), timeout=timeout, metadata=metadata
+            )
         except grpc.RpcError as failure:
             raise from_status(failure, ", ".join(self._addresses)) from None
 

@@ -80,7 +80,7 @@ class Connection:
             time.sleep(0.02)
 
     def try_another_server(self) -> None:
-        """Move to the next server that can be reached, unless the present one is only just taken."""
+        """Move to the next server that can be reached, unless the present one is new."""
         if time.monotonic() > self._connected_at + TIMEOUT:
             self._wants_another = True
 

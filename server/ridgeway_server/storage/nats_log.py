@@ -129,9 +129,11 @@ class NatsLog(ChangeLog):
                 if self._is_behind:
                     log.info("In step with %s again", self._stream.where)
                 self._complete_at, self._is_behind = asked_at, False
-            except RidgewayError as error:
+            except Exception as error:  # such as a MemoryError; nothing else starts this thread
                 if not self._is_closed and (self._is_lost or not self._is_behind):
-                    log.warning("Answering from revision %d: %s", revision(), error)
+                    is_fault = not isinstance(error, RidgewayError)
+                    message = "Answering from revision %d: %s"
+                    log.warning(message, revision(), error, exc_info=is_fault)
                 self._is_behind = True
                 if self._is_lost:
                     return
