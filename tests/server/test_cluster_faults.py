@@ -3,7 +3,6 @@
 CLUSTER_FAULT_SEED chooses the faults and CLUSTER_FAULT_ROUNDS their number; `pytest -s` shows them.
 """
 
-import collections
 import contextlib
 import itertools
 import os
@@ -11,6 +10,7 @@ import random
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 from ridgeway import UnavailableError
 from ridgeway_client import Client
@@ -49,9 +49,9 @@ class Writes:
                 except UnavailableError as error:
                     self.refused.append(str(error))
 
-        plan = [(self._add_offer, 0.05)] * 2 + [(self._push_feed, 0.3)]
-        with ThreadPoolExecutor(len(plan)) as threads:
-            writers = [threads.submit(repeat, *one) for one in plan]
+        jobs = [(self._add_offer, 0.05)] * 2 + [(self._push_feed, 0.3)]
+        with ThreadPoolExecutor(len(jobs)) as threads:
+            writers = [threads.submit(repeat, *one) for one in jobs]
             try:
                 yield
             finally:
@@ -90,42 +90,63 @@ class Writes:
         self.feeds.append(name)
 
 
-def in_turn(choices, chance):
-    """All the choices in a random order, again and again."""
-    while True:
-        yield from chance.sample(list(choices), len(choices))
+class Round(NamedTuple):
+    """A fault of the replica that takes a step, and one of a node, which last for some seconds."""
+
+    step: str
+    replica_fault: str
+    node_fault: str
+    node: int  # an index into the streams' leaders, twice over, and then all the nodes
+    delay: float  # after the step's request is let through; at 0, the replica's fault comes first
+    seconds: float
+
+
+def plan(seed):
+    """Rounds without end. Each step and each fault comes once before any comes again."""
+    chance = random.Random(seed)
+
+    def in_turn(choices):
+        while True:
+            yield from chance.sample(list(choices), len(choices))
+
+    for step, of_replica, of_node in zip(
+        *map(in_turn, (STEPS, REPLICA_FAULTS, NODE_FAULTS)), strict=True
+    ):
+        delay = 0 if of_replica == "hold_replies" else chance.choice([0, 0.005, 0.05])
+        seconds = round(chance.uniform(1, 12), 1)  # an election begins after four to nine
+        yield Round(step, of_replica, of_node, chance.randrange(7), delay, seconds)
+
+
+def inflict(cluster, faults):
+    """Begin a round's faults, and end them. Returns the index of the replica that was hit."""
+    leaders = [cluster.leader(stream) for stream in ("ridgeway", "OBJ_ridgeway")]
+    hit_replica = getattr(cluster, faults.replica_fault)
+    with cluster.held_at(faults.step) as sender:
+        if not faults.delay:
+            hit_replica(sender)
+    if faults.delay:
+        time.sleep(faults.delay)
+        hit_replica(sender)
+    getattr(cluster, faults.node_fault)([*leaders, *leaders, *cluster.nats.names][faults.node])
+    time.sleep(faults.seconds)
+    cluster.heal()
+    return sender
 
 
 def test_every_acknowledged_change_reaches_a_replica_that_starts_later(demo_map, tmp_path, router):
-    chance, writes = random.Random(SEED), Writes(router.route(TRIP).node_ids)
-    plan = zip(*(in_turn(of, chance) for of in (STEPS, NODE_FAULTS, REPLICA_FAULTS)), strict=True)
-    faults, firsts = collections.Counter(), set()
+    writes, firsts = Writes(router.route(TRIP).node_ids), set()
     with contextlib.ExitStack() as stack:
         cluster = FaultyCluster(demo_map, tmp_path, stack)
         writes.send_to(cluster.replicas)
         with writes.running():
-            for number, (step, of_node, of_replica) in enumerate(itertools.islice(plan, ROUNDS)):
-                leaders = [cluster.leader(stream) for stream in ("ridgeway", "OBJ_ridgeway")]
-                node = chance.choice([*leaders, *leaders, *cluster.nats.names])
-                seconds = chance.uniform(1, 12)  # an election begins after four to nine
-                print(f"Round {number}: {of_node} and {of_replica} at {step}, {seconds:.1f} s")
-                delay = chance.choice([0, 0.005, 0.05])  # for NATS to begin on the request
-                with cluster.held_at(step) as sender:
-                    if of_replica == "hold_replies" or not delay:
-                        getattr(cluster, of_replica)(sender)
-                time.sleep(delay)
-                if of_replica != "hold_replies" and delay:
-                    getattr(cluster, of_replica)(sender)
-                getattr(cluster, of_node)(node)
-                time.sleep(seconds)
-                cluster.heal()
-                faults.update([of_node, of_replica])
-
+            for number, faults in enumerate(itertools.islice(plan(SEED), ROUNDS), 1):
+                print(number, faults, flush=True)
+                sender = inflict(cluster, faults)
                 count = len(writes.offers)
                 eventually(lambda count=count: len(writes.offers) > count + 5, 120)
                 offers, feeds = writes.acknowledged()
                 # A sender that lives stays, since it may yet finish its step.
-                newest = cluster.replace_replica(sender - (of_replica != "kill_replica"))
+                newest = cluster.replace_replica(sender - (faults.replica_fault != "kill_replica"))
                 writes.check_held(newest.client, offers, feeds)
                 writes.send_to(cluster.replicas)
                 writes.clear(feeds)
@@ -143,7 +164,7 @@ def test_every_acknowledged_change_reaches_a_replica_that_starts_later(demo_map,
         print(
             f"Seed {SEED}: {len(writes.offers)} offers, {len(writes.feeds)} feeds and "
             f"{len(writes.cleared)} clearings acknowledged, {len(writes.refused)} writes refused, "
-            f"{len(cluster.started)} replicas started, {len(firsts)} checkpoints seen; {faults}"
+            f"{len(cluster.started)} replicas started, {len(firsts)} checkpoints seen"
         )
 
 

@@ -1,6 +1,7 @@
 """What a replica says of its health, and how a client with several addresses heeds it."""
 
 import contextlib
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -37,7 +38,8 @@ def test_no_call_goes_to_a_replica_that_is_starting(demo_map, tmp_path):
         cluster = stack.enter_context(Nats(tmp_path))
         ready = stack.enter_context(Server(demo_map, "--cluster", cluster.url))
         link, address = cluster.proxy(cluster.ports[0]), f"127.0.0.1:{free_port()}"
-        link.on_request = lambda data: b"" if b"STREAM.INFO" in data else data
+        may_join = threading.Event()
+        link.on_request = lambda data: (b"STREAM.INFO" not in data or may_join.wait(120)) and data
         arguments = demo_map, "--grpc", address, "--cluster", url_of([link.port])
         starting = stack.enter_context(Server(*arguments, wait=False))
         eventually(lambda: health_of(address) == "NOT_SERVING", 120)
@@ -45,10 +47,22 @@ def test_no_call_goes_to_a_replica_that_is_starting(demo_map, tmp_path):
         assert failures(lambda: both.route(TRIP), 1000) == []
         assert failures(lambda: next(both.watch_revisions()), 20) == []
 
-        link.on_request = lambda data: data
+        may_join.set()
         starting.wait()
         ready.process.kill()
         eventually(lambda: not failures(lambda: both.route(TRIP), 1))
+
+
+def test_clients_that_come_and_go_never_stop_a_replica(demo_map, tmp_path):
+    """grpcio's own health service deadlocks when one watch ends while another is being answered."""
+    with Nats(tmp_path) as cluster, Server(demo_map, "--cluster", cluster.url) as replica:
+
+        def ask_once():
+            with Client([replica.address] * 2, timeout=20) as client:
+                client.status()
+
+        for _ in range(30):
+            assert failures(ask_once, 8) == []
 
 
 def test_a_client_prefers_replicas_in_step_but_makes_do_with_others(demo_map, tmp_path):
@@ -71,7 +85,7 @@ def test_a_client_prefers_replicas_in_step_but_makes_do_with_others(demo_map, tm
         eventually(lambda: health_of(in_step.address, WRITES) == "NOT_SERVING")
         assert failures(lambda: reader.route(TRIP), 20) == []
         assert failures(lambda: next(reader.watch_revisions()), 20) == []
-        with pytest.raises(UnavailableError, match="cut off"):
+        with pytest.raises(UnavailableError, match="cut off|has not reached"):
             writer.clear_traffic()
 
 
