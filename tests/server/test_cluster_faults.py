@@ -19,7 +19,7 @@ from support.nats_faults import NODE_FAULTS, REPLICA_FAULTS, STEPS, FaultyCluste
 from support.servers import eventually
 
 ROUNDS = int(os.environ.get("CLUSTER_FAULT_ROUNDS", "3"))
-SEED = int(os.environ.get("CLUSTER_FAULT_SEED", "1"))
+SEED = int(os.environ.get("CLUSTER_FAULT_SEED", "334"))
 ALL = 1_000_000
 FEED_ROADS, FEED_REPEATS = 4, 20_000  # 4.5 MB as a change, so every fourth brings a checkpoint
 
