@@ -33,8 +33,6 @@ class FaultyCluster:
         self._repairs = stack.enter_context(contextlib.ExitStack())
         self.started = []  # every replica that has ever run
         self.replicas = [self._start(index) for index in range(3)]
-        for replica in self.replicas:
-            replica.wait()
 
     def leader(self, stream):
         """The name of the node that leads a stream, once there is one."""
@@ -75,7 +73,6 @@ class FaultyCluster:
         """Kill a replica, and return a new one that is ready in its place."""
         self.kill_replica(index)
         self.replicas[index] = self._start(index)
-        self.replicas[index].wait()
         return self.replicas[index]
 
     def kill_node(self, name):
@@ -125,7 +122,7 @@ class FaultyCluster:
 
     def _start(self, index):
         url = url_of(link.port for link in self._links[index])
-        self.started.append(Server(self._path, "--cluster", url, wait=False))
+        self.started.append(Server(self._path, "--cluster", url))
         self._stack.callback(_kill, self.started[-1].process)
         return self.started[-1]
 
