@@ -85,7 +85,7 @@ def test_a_client_prefers_replicas_in_step_but_makes_do_with_others(demo_map, tm
         eventually(lambda: health_of(in_step.address, WRITES) == "NOT_SERVING")
         assert failures(lambda: reader.route(TRIP), 20) == []
         assert failures(lambda: next(reader.watch_revisions()), 20) == []
-        with pytest.raises(UnavailableError, match="cut off|has not reached"):
+        with pytest.raises(UnavailableError, match=r"cut off|has not reached"):
             writer.clear_traffic()
 
 

@@ -62,8 +62,7 @@ class Channels:
                 reply = stub(write(), **options)
                 return _BegunStream(reply) if call.gives_stream else reply
             except grpc.RpcError as failure:
-                is_answer = FIELD_TRAILER in dict(failure.trailing_metadata() or ())
-                if is_answer or failure.code() != grpc.StatusCode.UNAVAILABLE:
+                if not _is_unanswered(failure):
                     raise
         return last(write(), **options)
 
@@ -84,6 +83,12 @@ class _BegunStream:
         if self._first:
             yield self._first.pop()
         yield from self._replies
+
+
+def _is_unanswered(failure: Any) -> bool:
+    """Whether a call has reached no server. A server's own refusals name a field."""
+    is_refusal = FIELD_TRAILER in dict(failure.trailing_metadata() or ())
+    return failure.code() == grpc.StatusCode.UNAVAILABLE and not is_refusal
 
 
 def _check(addresses: list[str]) -> None:
