@@ -2,34 +2,44 @@
 
 import csv
 import io
+import itertools
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from ridgeway.errors import InputError
-from ridgeway.text import decode, unpack
+from ridgeway.text import line_blocks
 
 _DELIMITERS = "\t;,"
 _NUMERIC = re.compile(r"[-+]?\d[\d.,]*(e[-+]?\d+)?", re.IGNORECASE)
 _PREAMBLE = 20  # lines in which to look for a header
+
+_Start = tuple[int, str, list[str] | None]  # the lines above the rows, the delimiter, the header
 
 
 @dataclass(frozen=True)
 class Sheet:
     """The rows of a file, without its title and header."""
 
-    body: bytes  # UTF-8; every line ends in a line feed
-    first_line: int  # the number of the body's first line in the file, from 1
+    data: bytes  # the whole file, as it was given
+    field: str  # for errors
+    head: bytes  # the first of `blocks`
+    first_line: int  # the number of the first row's line in the file, from 1
     delimiter: str
-    header: list[str] | None  # known names in their standard form, others as written
+    header: list[str] | None  # as written
 
     def cells(self, line: str) -> list[str]:
         """The cells of one line."""
         return _cells(line, self.delimiter)
 
+    def blocks(self) -> Iterator[bytes]:
+        """The lines below the header, as `line_blocks` gives them. The first may be empty."""
+        yield self.head
+        yield from itertools.islice(line_blocks(self.data, self.field), 1, None)
+
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """The line number and cells of each row that is not blank or a comment."""
-        lines = io.StringIO(self.body.decode())
+        lines = (line for block in self.blocks() for line in io.StringIO(block.decode()))
         reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
         try:
             for row in reader:
@@ -39,15 +49,26 @@ class Sheet:
             raise InputError(f"line {self.first_line + reader.line_num - 1}: {error}") from None
 
 
-def read_sheet(data: bytes, names: Mapping[str, str], field: str) -> Sheet:
-    """Find the encoding, delimiter and header. `names` maps each spelling to its standard form."""
+def read_sheet(
+    data: bytes, is_known: Callable[[str], object], field: str, partial_header: bool = False
+) -> Sheet:
+    """Find the encoding, the delimiter and the header, which is a line with two known headings.
+
+    With `partial_header`, fewer will do in a line that has a cell for each of the row below it.
+    """
     if data.startswith(b"PK\x03\x04"):
         raise InputError("this is a zip archive or a workbook; save it as CSV", field)
-    text = decode(unpack(data, field)).replace("\r\n", "\n").replace("\r", "\n")
-    lines = text.split("\n", _PREAMBLE + 1)[: _PREAMBLE + 1]
-    start, delimiter, header = _find_start(lines, names)
-    body = text[sum(len(line) + 1 for line in lines[:start]) :].encode(errors="replace")
-    return Sheet(body if body.endswith(b"\n") else body + b"\n", start + 1, delimiter, header)
+    block = next(line_blocks(data, field), b"")
+    lines = [line.decode() for line in block.split(b"\n", _PREAMBLE + 1)[: _PREAMBLE + 1]]
+    start, delimiter, header = _find_start(lines, is_known)
+    if partial_header and header is None:
+        start, delimiter, header = _find_partial_header(lines, is_known) or (start, delimiter, None)
+    return Sheet(data, field, block.split(b"\n", start)[-1], start + 1, delimiter, header)
+
+
+def plain_heading(heading: str) -> str:
+    """A heading in lower case, with one underscore between its words."""
+    return re.sub(r"[\W_]+", "_", heading.lower()).strip("_")
 
 
 def parse_number(cell: str) -> float:
@@ -57,18 +78,39 @@ def parse_number(cell: str) -> float:
     return float(cell.replace(",", "."))
 
 
-def _find_start(lines: list[str], names: Mapping[str, str]) -> tuple[int, str, list[str] | None]:
+def _find_start(lines: list[str], is_known: Callable[[str], object]) -> _Start:
     """Lines above a header are titles. Without one, only the very first lines of prose are."""
     for number, line in enumerate(lines):
         for delimiter in _DELIMITERS:
             cells = _cells(line, delimiter)
-            known = [names.get(re.sub(r"[\W_]+", "_", cell.lower()).strip("_")) for cell in cells]
-            if sum(name is not None for name in known) >= 2:
-                return number + 1, delimiter, [a or b for a, b in zip(known, cells, strict=True)]
-            if sum(bool(_NUMERIC.fullmatch(cell)) for cell in cells) >= 2:
+            if sum(bool(is_known(cell)) for cell in cells) >= 2:
+                return number + 1, delimiter, cells
+            if _count_numbers(cells) >= 2:
                 titles = [bool(re.match(r"\W*[^\W\d]|\W*$", above)) for above in lines[:number]]
                 return [*titles, False].index(False), delimiter, None
     return 0, ",", None
+
+
+def _find_partial_header(lines: list[str], is_known: Callable[[str], object]) -> _Start | None:
+    """The line above the first with a number, if it has as many cells and is no mere title."""
+    above = None
+    for number, line in enumerate(lines):
+        delimiter = next((one for one in _DELIMITERS if one in line), ",")
+        cells = _cells(line, delimiter)
+        if _count_numbers(cells):
+            if above is None:
+                return None
+            header = _cells(lines[above], delimiter)
+            is_header = any(map(is_known, header)) or sum(map(bool, header)) >= 3
+            return (
+                (above + 1, delimiter, header) if is_header and len(header) == len(cells) else None
+            )
+        above = number if any(cells) else above
+    return None
+
+
+def _count_numbers(cells: list[str]) -> int:
+    return sum(bool(_NUMERIC.fullmatch(cell)) for cell in cells)
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

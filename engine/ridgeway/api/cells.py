@@ -4,18 +4,21 @@ import datetime
 import math
 import numbers
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ridgeway import limits
+from ridgeway.api.times import parse_time
 from ridgeway.sheets import parse_number
 
 IDS = ("from_node", "via_node", "to_node", "way")
 NUMBERS = ("lon", "lat", "heading", "speed", "factor", "penalty", "rate", "ttl", "start", "end")
 WORDS = ("direction", "closed")
 NAMES = (*IDS, *NUMBERS, *WORDS)
+TARGET_NAMES = (*IDS, "lon", "lat", "heading", "direction")
 DIRECTIONS = {"forward": 1, "backward": 2, "both": 3}
 
 _TRUTHS = dict.fromkeys(("true", "yes", "y", "1", "x", "closed"), 1.0)
@@ -54,21 +57,38 @@ class Columns(dict[str, NDArray[Any]]):
         for name, cell in cells.items():
             if cell is not None and not (isinstance(cell, str) and not cell.strip()):
                 try:
-                    parse = _PARSERS.get(name, _number)
-                    self[name][index] = parse(cell.strip() if isinstance(cell, str) else cell)
+                    self[name][index] = parse_cell(name, cell)
                 except ValueError as problem:
                     self.problems.setdefault(index, f"{name} is {str(cell)[:40]!r}, {problem}")
 
-    @classmethod
-    def joined(cls, parts: Sequence["Columns"]) -> "Columns":
-        """The rows of several, end to end."""
-        whole, start = cls(sum(part.count for part in parts)), 0
-        for part in parts:
-            for name, column in part.items():
-                whole[name][start : start + part.count] = column
-            whole.problems |= {start + row: problem for row, problem in part.problems.items()}
-            start += part.count
-        return whole
+    def part(self, start: int, end: int) -> "Columns":
+        """A view of some consecutive rows."""
+        part = Columns(min(end, self.count) - start)
+        part.update({name: column[start:end] for name, column in self.items()})
+        part.problems = {at - start: why for at, why in self.problems.items() if start <= at < end}
+        return part
+
+    def extend(self, part: "Columns") -> None:
+        """Append rows. The arrays grow in place, so no view of them may be in use.
+
+        Rows that could not be read are appended empty, which no check accepts. Only the first
+        `limits.NOTES` of them keep their reason.
+        """
+        start, unread = self.count, sorted(part.problems)
+        for name in dict.fromkeys([*self, *part]):
+            column = self[name]
+            column.resize(start + part.count, refcheck=False)
+            column[start:] = part[name]
+            if unread:
+                column[start:][unread] = 0 if name in IDS else math.nan
+        self.count += part.count
+        for index in unread[: limits.NOTES - len(self.problems)]:
+            self.problems[start + index] = part.problems[index]
+
+
+def parse_cell(name: str, cell: Any) -> float:
+    """The number that stands for a cell of this column. Raises `ValueError` with the reason."""
+    return _PARSERS.get(name, _number)(cell.strip() if isinstance(cell, str) else cell)
 
 
 def _id(cell: Any) -> int:
@@ -90,23 +110,13 @@ def _number(cell: Any) -> float:
         number = parse_number(cell) if isinstance(cell, str) else float(cell)
     except (TypeError, ValueError, OverflowError):
         number = math.nan
-    if not math.isfinite(number) or isinstance(cell, bool):
+    if not math.isfinite(number) or isinstance(cell, bool | np.bool_):
         raise ValueError("but must be a finite number")
     return number
 
 
-def parse_time(cell: Any) -> float:
-    """A Unix time, from a number, a datetime or the text of either. Raises `ValueError`."""
-    if isinstance(cell, str) and not re.fullmatch(r"[\d.,]+", cell):
-        try:
-            cell = datetime.datetime.fromisoformat(cell)
-        except ValueError:
-            raise ValueError("but must be a Unix time, or such as 2030-01-31T08:00Z") from None
-    if not isinstance(cell, datetime.datetime):
-        return _number(cell)
-    if cell.utcoffset() is None:
-        raise ValueError("which has no time zone; end it with Z or an offset such as +01:00")
-    return cell.timestamp()
+def _time(cell: Any) -> float:
+    return _number(parse_time(cell) if isinstance(cell, str | datetime.datetime) else cell)
 
 
 def _word(meanings: Mapping[str, float], wanted: str) -> Callable[[Any], float]:
@@ -120,8 +130,8 @@ def _word(meanings: Mapping[str, float], wanted: str) -> Callable[[Any], float]:
 
 _PARSERS: dict[str, Callable[[Any], float]] = {
     **dict.fromkeys(IDS, _id),
-    "start": parse_time,
-    "end": parse_time,
+    "start": _time,
+    "end": _time,
     "direction": _word(DIRECTIONS, "forward, backward or both"),
     "closed": _word(_TRUTHS, "true or false"),
 }

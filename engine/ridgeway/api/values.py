@@ -1,13 +1,14 @@
 """A caller's plain values, in the types that a request holds."""
 
 import datetime
+import itertools
 import numbers
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import numpy as np
 
-from ridgeway.api.cells import parse_time
+from ridgeway.api.cells import parse_cell
 from ridgeway.errors import InputError
 
 _Value = TypeVar("_Value")
@@ -19,6 +20,8 @@ KINDS: dict[type, tuple[str, Callable[[Any], bool]]] = {
     float: ("a number", lambda value: isinstance(value, numbers.Real) and _fits_float(value)),
     str: ("text", lambda value: isinstance(value, str)),
 }
+_BOOLEANS = frozenset({bool, np.bool_})
+_SWITCH_OR_COUNT = "alternatives"  # true asks for one, as in OSRM
 
 
 def _fits_float(number: Any) -> bool:
@@ -26,11 +29,25 @@ def _fits_float(number: Any) -> bool:
 
 
 def coerce(value: Any, kind: type[_Value], name: str) -> _Value:
-    """A caller's value as a plain bool, int, float or str."""
+    """A caller's value as a plain bool, int, float or str. A boolean is no number."""
     wanted, fits = KINDS[kind]
-    if not fits(value):
+    is_switch = kind is bool or name == _SWITCH_OR_COUNT
+    if not fits(value) or (isinstance(value, bool) and not is_switch):
         raise InputError(f"{name} must be {wanted}, not {repr(value)[:60]}", name)
     return kind(value)  # type: ignore[call-arg]
+
+
+def has_boolean(given: Any, nested: bool = False) -> bool:
+    """Whether a value, a list or an array holds a boolean, which numpy would read as 0 or 1.
+
+    With `nested`, every item of a list must be a list of numbers itself.
+    """
+    if isinstance(given, np.ndarray) and given.dtype.kind == "O":
+        given, nested = given.ravel().tolist(), False
+    if isinstance(given, list | tuple):
+        items = itertools.chain.from_iterable(given) if nested else given
+        return not _BOOLEANS.isdisjoint(map(type, items))
+    return isinstance(given, bool) or getattr(getattr(given, "dtype", None), "kind", "") == "b"
 
 
 def floats(given: float | Iterable[float], name: str) -> list[float]:
@@ -43,6 +60,6 @@ def floats(given: float | Iterable[float], name: str) -> list[float]:
 def unix_time(value: Time, name: str) -> float | None:
     """A time as a number."""
     try:
-        return None if value is None else parse_time(value)
+        return None if value is None else parse_cell("start", value)
     except ValueError as problem:
         raise InputError(f"{name} is {str(value)[:40]!r}, {problem}", name) from None

@@ -9,6 +9,7 @@ from ridgeway.api import requests
 from ridgeway.api.options import Options
 from ridgeway.api.requests import Answer
 from ridgeway.api.results import Offer, OfferReceipt, Removal
+from ridgeway.api.times import explain_out_of_range, is_out_of_range
 from ridgeway.errors import InputError
 from ridgeway.hierarchy.checks import whole_number
 from ridgeway.query.places import locate
@@ -71,9 +72,13 @@ def list_all(request: requests.ListOffersRequest, writer: Writer) -> Answer[list
 
 def check_terms(request: requests.AddOfferRequest | requests.MatchRideRequest) -> None:
     """Refuse a window of time, or a number of seats, that makes no sense."""
-    for name in ("earliest", "latest"):
-        if not 0 <= (getattr(request, name) or 0) <= limits.LATEST_TIME:
+    for name, given in (("earliest", request.earliest or None), ("latest", request.latest)):
+        if given is None:
+            continue
+        if math.isnan(given):
             raise InputError(f"{name} must be a Unix time in seconds", name)
+        if is_out_of_range(given):
+            raise InputError(explain_out_of_range(name, given), name)
     if request.latest is not None and request.latest < (request.earliest or 0):
         raise InputError("latest is before earliest", "latest")
     if request.seats is not None and not 1 <= request.seats <= limits.SEATS:

@@ -55,7 +55,7 @@ class Change:
         head = json.loads(data[4:end])
         if head.pop("version") > VERSION:
             raise InputError("a stored change is from a newer Ridgeway; upgrade this one", "state")
-        return cls(**head, rows=data[end + 1 :])
+        return cls(**head, rows=memoryview(bytearray(memoryview(data)[end + 1 :])))
 
 
 def pack_changes(changes: Iterable[Change]) -> bytes:

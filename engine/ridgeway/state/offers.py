@@ -39,9 +39,10 @@ class Offers:
     def advance(self, now: float) -> None:
         """Drop those whose window has passed."""
         while self.next_due <= now:
-            end, name = heapq.heappop(self._ends)
+            end, name = self._ends[0]
             if name in self.held and self.held[name].latest == end:
                 self.remove(name)
+            heapq.heappop(self._ends)
 
     def stored(self) -> list[dict[str, Any]]:
         """All, in the form that `add` takes."""

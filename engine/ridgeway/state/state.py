@@ -13,6 +13,7 @@ from ridgeway.traffic.book import Book
 from ridgeway.traffic.rows import ROW
 
 _REMEMBERED = 10_000  # requests, so that a retried one applies once
+_CHECKPOINT_ROWS = 2**20  # in one change, since encoding it takes a copy
 
 
 class State:
@@ -31,7 +32,10 @@ class State:
         return min(self.book.next_due, self.offers.next_due)
 
     def apply(self, change: Change, matches: Records | None = None) -> tuple[Int64s, int]:
-        """Returns the slots that may have changed, and how much was removed."""
+        """Returns the slots that may have changed, and how much was removed.
+
+        If it raises, applying the same change again gives the right state.
+        """
         book, details, removed = self.book, change.details, 0
         self.map_id = change.map_id
         slots = [book.advance(change.time)]
@@ -73,7 +77,7 @@ class State:
         return self.catalog.changed(details["name"], details["history"], details["files"])
 
     def as_changes(self) -> list[Change]:
-        """A checkpoint: the fewest changes that lead to this state from any other."""
+        """A checkpoint: a few changes that lead to this state from any other."""
         book, catalog = self.book, self.catalog
         change = functools.partial(Change, time=book.now, map_id=self.map_id)
         kept = {"profiles": catalog.histories, "files": catalog.files, "serial": catalog.serial}
@@ -83,9 +87,13 @@ class State:
         ]
         for source in book.counts():
             details = {"source": source, "replace": False}
-            changes.append(change("push", details=details, rows=book.rows(source).tobytes()))
+            rows = book.rows(source)
+            for start in range(0, len(rows), _CHECKPOINT_ROWS):
+                some = rows[start : start + _CHECKPOINT_ROWS].view(np.uint8).data
+                changes.append(change("push", details=details, rows=some))
         return changes
 
 
 def _rows(change: Change) -> Records:
-    return np.frombuffer(bytearray(change.rows), ROW)  # a copy, which is aligned
+    """A change's rows, copied only if kernels cannot take them as they are."""
+    return np.require(np.frombuffer(change.rows, ROW), requirements=["ALIGNED", "WRITEABLE"])

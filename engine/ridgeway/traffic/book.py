@@ -3,286 +3,223 @@
 Within a source the newest row in force on a slot counts. Between sources the most cautious does: a
 closure, else the lowest speed and the lowest factor, and the highest turn penalty.
 
-Each slot has a chain of *entries*, newest first, so a push costs by its own size and not by the
-book's. Methods that change the book return the slots whose live values may have changed.
+A push costs by its own size and the rows on its slots, not by the book's size. Methods that change
+the book return the slots whose live values may have changed. They allocate all that they need
+before they change anything, so after an exception the book is as it was.
 """
 
+import contextlib
 import math
 
 import numpy as np
 
-from ridgeway.arrays import Bools, Int64s, Record, Records, UInt32s
-from ridgeway.jit import inlined, int64, kernel
+from ridgeway import limits
+from ridgeway.arrays import Bools, Int64s, Records, UInt32s, distinct
+from ridgeway.errors import LimitError
 from ridgeway.network.network import Network
+from ridgeway.traffic import chains
+from ridgeway.traffic.chains import ENTRIES, ENTRY, HELD, LIMBO, REMOVED, ROWS
 from ridgeway.traffic.live import Live
 from ridgeway.traffic.matching import MATCH, match
-from ridgeway.traffic.rows import PAIR, PENALTY, ROW, SPEED, WAY
+from ridgeway.traffic.row_index import new_buckets
+from ridgeway.traffic.rows import ROW, as_bytes
 
-_ENTRY = np.dtype([("row", np.uint32), ("slot", np.uint32), ("older", np.uint32)])
-_REMOVED = 0  # in place of a row's source
-_LIMBO = 4096  # slots for rows whose roads the map lacks, so that they can still be found
+_FEW_ROWS = 4096  # that were removed are not worth a compaction
+_MOST_SPARE = 2**21  # records by which an array is longer than it must be
+_SCRATCH_BYTES = 20  # for each match, while its row is added
+
+
+def most_entries(network: Network) -> int:
+    """How many segments and turns the held rows may cover, each counted once for each row."""
+    return max(limits.TRAFFIC_SEGMENTS, limits.TRAFFIC_LAYERS * _slot_count(network))
 
 
 class Book:
     """Holds rows by OSM ids. Time passes only when `advance` says so."""
 
     def __init__(self, network: Network) -> None:
-        self.now = 0.0
-        self._reset(network)
-
-    def _reset(self, network: Network) -> None:
         self.network = network
-        self.slot_count = 2 * len(network.roads.points) + len(network.turn_graph.origin)
+        self.slot_count = _slot_count(network)
+        self.now = 0.0
         self.next_due = math.inf  # no row starts or ends before this
         self._sources: dict[str, int] = {}
-        self._rows = np.empty(0, ROW)
-        self._source = np.empty(0, np.uint32)
-        self._entries = np.zeros(1, _ENTRY)  # entry 0 ends every chain
-        self._row_count, self._entry_count, self.size = 0, 1, 0
-        self._newest = np.zeros(self.slot_count + _LIMBO, np.uint32)
+        self._chains = chains.no_chains(self.slot_count)
+
+    @property
+    def size(self) -> int:
+        """The number of rows held."""
+        return int(self._chains.counts[HELD])
 
     def counts(self) -> dict[str, int]:
         """The number of rows of each source that has any."""
-        counts = np.bincount(self._source[: self._row_count], minlength=len(self._sources) + 1)
+        counts = np.bincount(self._source_ids(), minlength=len(self._sources) + 1)
         return {
             name: int(counts[id_]) for name, id_ in sorted(self._sources.items()) if counts[id_]
         }
 
-    def knows(self, source: str) -> bool:
-        """Whether a source has rows, or had some lately."""
-        return source in self._sources
-
     def rows(self, source: str, limit: int | None = None) -> Records:
         """A source's rows, oldest first."""
-        return _whole(self._rows).take(np.flatnonzero(self._of(source))[:limit]).view(ROW)
+        return as_bytes(self._chains.rows).take(np.flatnonzero(self._of(source))[:limit]).view(ROW)
+
+    def check_room(self, source: str, replaces: bool, rows: Records, matches: Records) -> None:
+        """Refuse a push that would pass a limit, or that memory is too short to apply.
+
+        Call it before the push is stored, since a stored change must be applied.
+        """
+        if len(self._sources) >= limits.TRAFFIC_SOURCES and source not in (held := self.counts()):
+            limits.check(len(held) + 1, limits.TRAFFIC_SOURCES, "sources", "source")
+        most = most_entries(self.network)
+        if len(matches) and self._chains.counts[ENTRIES] + len(matches) > most:
+            kept = self._of(None) & ~self._of(source) if replaces else self._of(None)
+            count = int(kept[self._entries()["row"]].sum()) + len(matches)
+            if count > most:
+                raise LimitError(
+                    f"with this feed the held rows would cover {count:,} segments and turns; the "
+                    f"limit is {most:,}. Push with replace, or clear some rows",
+                    "feed",
+                )
+        growth = sum(
+            _with_spare(length) * array.itemsize
+            for name, length in self._lengths_with(rows, matches).items()
+            if length > len(array := getattr(self._chains, name))
+        )
+        try:
+            np.empty(growth + _SCRATCH_BYTES * len(matches), np.uint8)
+        except MemoryError:
+            problem = f"memory is too short for {len(rows):,} rows beside the {self.size:,} held"
+            raise LimitError(f"{problem}. Nothing was applied", "feed") from None
 
     def add(self, source: str, rows: Records, matches: Records | None = None) -> Int64s:
         """Add rows. Each replaces the source's row with the same target and start."""
-        if self._row_count > 2 * self.size + 4096:
-            self._compact()
+        self._compact()
         matches = self._with_limbo(rows, match(self.network, rows) if matches is None else matches)
-        first, end = self._row_count, self._row_count + len(rows)
-        self._rows, self._source = _grown(self._rows, end), _grown(self._source, end)
-        self._entries = _grown(self._entries, self._entry_count + len(matches))
-        _whole(self._rows)[first:end] = _whole(rows)
-        self._source[first:end] = self._sources.setdefault(source, len(self._sources) + 1)
-        replaced = _link(*self._arrays(), matches, first, self._entry_count)
-        self._row_count = end
-        self._entry_count = self._entry_count + len(matches)
-        self.size += len(rows) - replaced
-        self.next_due = min(self.next_due, self._first_due(rows))
-        return self._on_map(matches["slot"])
+        for name, length in self._lengths_with(rows, matches).items():
+            grown = _grown(getattr(self._chains, name), length)
+            self._chains = self._chains._replace(**{name: grown})
+        slots = distinct(matches["slot"])
+        changed = self._on_map(slots)
+        unused = slice(self._chains.counts[ROWS], self._chains.counts[ROWS] + len(rows))
+        as_bytes(self._chains.rows)[unused] = as_bytes(rows)
+        self._chains.source[unused] = self._sources.setdefault(source, len(self._sources) + 1)
+        self.next_due = min(self.next_due, _first_due(rows, np.True_, self.now))
+        chains.link(self._chains, len(rows), matches, slots, new_buckets(len(rows)))
+        return changed
 
     def clear(self, source: str | None = None, targets: Records | None = None) -> Int64s:
         """Remove the rows of a source, or of all; with `targets`, only the rows about those."""
         if targets is None:
-            return self._remove(self._of(source))
-        matches = self._with_limbo(targets, match(self.network, targets))
-        id_ = -1 if source is None else self._sources.get(source, len(self._sources) + 1)
-        self.size -= _strike(*self._arrays(), targets, matches, id_)
-        return self._on_map(matches["slot"])
+            chosen = self._of(source)
+            changed = self._slots(chosen)
+            chains.remove(self._chains, chosen)
+        else:
+            matches = self._with_limbo(targets, match(self.network, targets))
+            changed = self._on_map(distinct(matches["slot"]))
+            id_ = -1 if source is None else self._sources.get(source, len(self._sources) + 1)
+            chains.strike(self._chains, targets, matches, id_)
+        self._compact()
+        return changed
 
     def advance(self, now: float) -> Int64s:
         """Let time pass: rows start, and those that end are removed."""
-        before, self.now = self.now, max(self.now, now)
-        if self.now < self.next_due:
-            return np.empty(0, np.int64)
-        rows, held = self._rows[: self._row_count], self._of(None)
-        started = self._slots(held & (rows["start"] > before) & (rows["start"] <= self.now))
-        ended = self._remove(held & (rows["end"] <= self.now))
-        self.next_due = self._first_due(rows[["start", "end"]][self._of(None)])
-        return np.append(started, ended)
+        now, changed = max(self.now, now), np.empty(0, np.int64)
+        if now >= self.next_due:
+            held = self._of(None)
+            rows = self._chains.rows[: len(held)]
+            started = held & (rows["start"] > self.now) & (rows["start"] <= now)
+            ended = held & (rows["end"] <= now)
+            changed, next_due = self._slots(started | ended), _first_due(rows, held & ~ended, now)
+            chains.remove(self._chains, ended)
+            self.next_due = next_due
+        self.now = now
+        return changed
 
     def move_to(self, network: Network) -> None:
-        """Match all rows afresh, to another map."""
-        held = {source: self.rows(source) for source in self.counts()}
-        self._reset(network)
-        for source, rows in held.items():
-            self.add(source, rows)
+        """Match all rows afresh, to another map. A shallow copy of the book stays as it was."""
+        moved = Book(network)
+        moved.now = self.now
+        for source in self.counts():
+            moved.add(source, self.rows(source))
+        vars(self).update(vars(moved))
 
     def all_slots(self) -> Int64s:
         """The slots that have rows."""
-        return np.flatnonzero(self._newest[: self.slot_count])
+        return np.flatnonzero(self._chains.newest[: self.slot_count])
 
     def resolve(self, slots: Int64s, live: Live) -> None:
         """Write what holds now on these slots."""
-        seen = np.full(len(self._sources) + 1, -1)
-        _resolve(*self._arrays(), self.now, slots, seen, live)
+        chains.resolve(self._chains, self.now, slots, np.full(len(self._sources) + 1, -1), live)
 
     def _compact(self) -> None:
-        """Forget the removed rows. The others keep their matches."""
-        held = self._of(None)
-        entries = self._entries[1 : self._entry_count]
-        kept = np.flatnonzero(held)
-        entries = entries.compress(held[entries["row"]])
-        matches = np.empty(len(entries), MATCH)
-        matches["row"] = (np.cumsum(held) - 1)[entries["row"]]
-        matches["slot"] = entries["slot"]
-        _whole(self._rows)[: len(kept)] = _whole(self._rows).take(kept)
-        self._source[: len(kept)] = self._source[kept]
-        ids = np.bincount(self._source[: len(kept)], minlength=len(self._sources) + 1)
-        self._source[: len(kept)] = np.cumsum(ids > 0)[self._source[: len(kept)]]
-        names = [name for name, id_ in self._sources.items() if ids[id_]]
-        self._sources = {name: id_ for id_, name in enumerate(names, 1)}
-        self._newest[self._entries["slot"][1 : self._entry_count]] = 0
-        _link(*self._arrays(), matches, 0, 1)
-        self._row_count = len(kept)
-        self._entry_count = 1 + len(matches)
+        """Free the removed rows once they outnumber the others, if there is the memory to do so."""
+        old = self._chains
+        if old.counts[ROWS] <= 2 * self.size + _FEW_ROWS:
+            return
+        with contextlib.suppress(MemoryError):
+            sources = {name: id_ for id_, name in enumerate(self.counts(), 1)}
+            new_source = np.zeros(len(self._sources) + 1, np.uint32)
+            new_source[[self._sources[name] for name in sources]] = list(sources.values())
+            entry_count = 1 + int(self._of(None)[self._entries()["row"]].sum())
+            new = chains.no_chains(self.slot_count)._replace(
+                rows=np.empty(_with_spare(self.size), ROW),
+                source=np.empty(_with_spare(self.size), np.uint32),
+                entries=np.zeros(_with_spare(entry_count), ENTRY),
+            )
+            chains.copy_held(old, new, new_source, np.empty(old.counts[ROWS], np.uint32))
+            self._chains, self._sources = new, sources
 
-    def _arrays(self) -> tuple[Records, UInt32s, Records, UInt32s]:
-        return self._rows, self._source, self._entries, self._newest
+    def _lengths_with(self, rows: Records, matches: Records) -> dict[str, int]:
+        """How long the arrays of the chains must be to take these too."""
+        row_count = int(self._chains.counts[ROWS]) + len(rows)
+        entry_count = int(self._chains.counts[ENTRIES]) + len(matches)
+        return {"rows": row_count, "source": row_count, "entries": entry_count}
+
+    def _source_ids(self) -> UInt32s:
+        return self._chains.source[: self._chains.counts[ROWS]]
+
+    def _entries(self) -> Records:
+        return self._chains.entries[1 : self._chains.counts[ENTRIES]]
 
     def _of(self, source: str | None) -> Bools:
-        ids = self._source[: self._row_count]
         if source is None:
-            return np.not_equal(ids, _REMOVED)
-        return np.equal(ids, self._sources.get(source, len(self._sources) + 1))
-
-    def _remove(self, rows: Bools) -> Int64s:
-        self._source[: self._row_count][rows] = _REMOVED
-        self.size -= int(rows.sum())
-        return self._slots(rows)
+            return np.not_equal(self._source_ids(), REMOVED)
+        return np.equal(self._source_ids(), self._sources.get(source, len(self._sources) + 1))
 
     def _slots(self, rows: Bools) -> Int64s:
-        entries = self._entries[1 : self._entry_count]
-        return self._on_map(entries["slot"][rows[entries["row"]]])
+        entries = self._entries()
+        return self._on_map(distinct(entries["slot"][rows[entries["row"]]]))
 
     def _on_map(self, slots: UInt32s) -> Int64s:
         return slots[slots < self.slot_count].astype(np.int64)
 
-    def _first_due(self, rows: Records) -> float:
-        next_start = rows["start"].min(where=rows["start"] > self.now, initial=math.inf)
-        return float(min(next_start, rows["end"].min(initial=math.inf)))
-
     def _with_limbo(self, rows: Records, matches: Records) -> Records:
-        lost = np.flatnonzero(np.bincount(matches["row"], minlength=len(rows)) == 0)
+        is_lost = np.ones(len(rows), np.bool_)
+        is_lost[matches["row"]] = False
+        lost = np.flatnonzero(is_lost)
         if len(lost) == 0:
             return matches
         limbo = np.empty(len(lost), MATCH)
         limbo["row"] = lost
-        limbo["slot"] = self.slot_count + rows["first"][lost] % _LIMBO
+        limbo["slot"] = self.slot_count + rows["first"][lost] % LIMBO
         return np.concatenate([matches, limbo])
+
+
+def _slot_count(network: Network) -> int:
+    return 2 * len(network.roads.points) + len(network.turn_graph.origin)
+
+
+def _first_due(rows: Records, held: Bools | np.bool_, now: float) -> float:
+    """When the next of the held rows starts or ends."""
+    next_start = rows["start"].min(where=held & (rows["start"] > now), initial=math.inf)
+    return float(min(next_start, rows["end"].min(where=held, initial=math.inf)))
+
+
+def _with_spare(length: int) -> int:
+    return length + min(length // 2, _MOST_SPARE)
 
 
 def _grown(array: Records, length: int) -> Records:
     if length <= len(array):
         return array
-    larger = np.empty(length + length // 2, array.dtype)
-    _whole(larger)[: len(array)] = _whole(array)
+    larger = np.empty(_with_spare(length), array.dtype)
+    as_bytes(larger)[: len(array)] = as_bytes(array)
     return larger
-
-
-def _whole(records: Records) -> Records:
-    """Records as plain bytes, which numpy copies ten times as fast as field by field."""
-    return records.view(f"V{records.itemsize}")
-
-
-@inlined
-def _same_target(one: Record, other: Record) -> bool:
-    return bool(
-        one.target == other.target
-        and one.first == other.first
-        and one.second == other.second
-        and one.third == other.third
-    )
-
-
-@kernel
-def _link(
-    rows: Records,
-    source: UInt32s,
-    entries: Records,
-    newest: UInt32s,
-    matches: Records,
-    first_row: int,
-    first_entry: int,
-) -> int:
-    """Put each match at the head of its chain, and drop dead entries. Counts the rows replaced."""
-    replaced = 0
-    for index, matched in enumerate(matches):
-        row = first_row + matched.row
-        entry = entries[first_entry + index]
-        entry.row, entry.slot, entry.older = row, matched.slot, newest[matched.slot]
-        newest[matched.slot] = first_entry + index
-        while entry.older:
-            older = entries[entry.older]
-            if (
-                older.row != row
-                and source[older.row] == source[row]
-                and _same_target(rows[older.row], rows[row])
-                and rows[older.row].start == rows[row].start
-            ):
-                source[older.row] = _REMOVED
-                replaced += 1
-            if source[older.row] == _REMOVED:
-                entry.older = older.older
-            else:
-                entry = older
-    return replaced
-
-
-@kernel
-def _strike(
-    rows: Records,
-    source: UInt32s,
-    entries: Records,
-    newest: UInt32s,
-    targets: Records,
-    matches: Records,
-    only_source: int,
-) -> int:
-    """Remove the rows about these targets, and count them. A way covers the node pairs on it."""
-    removed = 0
-    for matched in matches:
-        target, at = targets[matched.row], newest[matched.slot]
-        while at:
-            entry = entries[at]
-            row, at = rows[entry.row], entry.older
-            covered = target.target == WAY and (
-                (row.target == PAIR and matched.slot < len(newest) - _LIMBO)
-                or (row.target == WAY and row.first == target.first and target.second == 3)
-            )
-            wanted = source[entry.row] != _REMOVED and only_source in (-1, int64(source[entry.row]))
-            if wanted and (covered or _same_target(row, target)):
-                source[entry.row] = _REMOVED
-                removed += 1
-    return removed
-
-
-@kernel
-def _resolve(
-    rows: Records,
-    source: UInt32s,
-    entries: Records,
-    newest: UInt32s,
-    now: float,
-    slots: Int64s,
-    seen: Int64s,
-    live: Live,
-) -> None:
-    for index, slot in enumerate(slots):
-        speed = math.inf
-        factor = math.inf
-        penalty = -1.0
-        at = newest[slot]
-        while at:
-            row = rows[entries[at].row]
-            id_ = source[entries[at].row]
-            at = entries[at].older
-            if id_ == _REMOVED or seen[id_] == index or not row.start <= now < row.end:
-                continue
-            seen[id_] = index
-            if row.effect == PENALTY:
-                penalty = max(penalty, row.value)
-            elif row.effect == SPEED:
-                speed = min(speed, row.value)
-            else:
-                factor = min(factor, row.value)
-        if slot >= len(live.segments):
-            live.turns[slot - len(live.segments)] = round(1000 * penalty) + 1 if penalty >= 0 else 0
-        else:
-            flow = live.segments[slot]
-            flow.speed = 0.0 if speed == math.inf else max(speed, 1e-3)
-            flow.factor = 0.0 if factor == math.inf else max(factor, 1e-5)
-            if speed == 0 or factor == 0:
-                flow.speed, flow.factor = -1.0, 0.0

@@ -4,113 +4,136 @@ A kernel reads the lines that hold only plain numbers. Python reads the rest, an
 """
 
 import math
+import re
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ridgeway import limits
-from ridgeway.api.cells import IDS, NAMES, NUMBERS, Columns
+from ridgeway.api.cells import IDS, NUMBERS, Columns
+from ridgeway.api.spellings import Column
 from ridgeway.arrays import Bools, Bytes, Floats, Int64s
-from ridgeway.errors import InputError, suggest
+from ridgeway.errors import InputError, LimitError
 from ridgeway.jit import inlined, int64, kernel
 from ridgeway.network.network import Network
 from ridgeway.sheets import Sheet, read_sheet
+from ridgeway.traffic.header import OSRM_SPEEDS, OSRM_TURNS, Layout, is_known, read_header
 from ridgeway.traffic.matching import are_adjacent
-
-_SPELLINGS = {name: name for name in (*NAMES, "comment", "source", "weight")} | {
-    spelling: name
-    for name, spellings in {
-        "from_node": "from from_osm_node from_osm_id from_node_id from_id",
-        "via_node": "via via_osm_node via_osm_id via_node_id via_id",
-        "to_node": "to to_osm_node to_osm_id to_node_id to_id",
-        "way": "way_id osm_way osm_way_id",
-        "lon": "longitude lng",
-        "lat": "latitude",
-        "heading": "bearing",
-        "speed": "speed_kmh speed_km_h speed_kph kmh",
-        "penalty": "seconds penalty_seconds",
-        "ttl": "ttl_seconds",
-    }.items()
-    for spelling in spellings.split()
-}
-_OSRM_SPEEDS = ["from_node", "to_node", "speed", "rate"]
-_OSRM_TURNS = ["from_node", "via_node", "to_node", "penalty"]
 
 _IGNORED, _ID, _NUMBER, _WORD = range(4)
 _NEWLINE, _QUOTE, _SPACE, _DOT, _COMMA, _ZERO, _NINE = b'\n" .,09'
+_PART_CELLS = 2**18
+_SAMPLE_BYTES = 8192
 
 
-def read_csv(data: bytes, network: Network) -> tuple[Columns, Int64s, list[str]]:
-    """A file's columns, each row's line, and warnings."""
-    sheet = read_sheet(data, _SPELLINGS, "feed")
-    names = sheet.header or _osrm_form(sheet, network)
-    warnings = _check_header(names)
-    line_count = sheet.body.count(b"\n")
-    limits.check(line_count, limits.FEED_ROWS, "lines", "feed")
+def read_csv(
+    data: bytes, network: Network, warnings: list[str], targets_only: bool
+) -> Iterator[tuple[Columns, Int64s]]:
+    """A file's rows, some thousands at a time, with the line of each. Adds to `warnings`."""
+    sheet = read_sheet(data, is_known, "feed", partial_header=True)
+    sample = [
+        sheet.cells(line)
+        for line in sheet.head[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")[:-1]
+    ]
+    osrm_form = _osrm_form(sample, network)
+    if sheet.header:
+        layout = read_header(sheet.header, sample, osrm_form, targets_only)
+    else:
+        layout = Layout([Column(name) for name in osrm_form])
+    warnings += layout.warnings
+    line_counts = _count_lines(sheet)
+    first_line, most_lines = sheet.first_line, _PART_CELLS // len(layout.columns)
+    for block, remaining in zip(sheet.blocks(), line_counts, strict=True):
+        while remaining:
+            line_count = min(remaining, most_lines)
+            columns, lines, end = _read_lines(sheet, layout, block, line_count)
+            yield columns, lines + first_line
+            block, remaining = block[end:], remaining - line_count
+            first_line += line_count
 
-    kinds = [_ID if n in IDS else _NUMBER if n in NUMBERS else _WORD * (n in NAMES) for n in names]
-    cells = np.empty((len(names), line_count), np.int64)
+
+def _count_lines(sheet: Sheet) -> list[int]:
+    """The lines of each block. A file that is too long or damaged is refused before it is read."""
+    counts, total = [], 0
+    for block in sheet.blocks():
+        counts.append(int(np.count_nonzero(np.frombuffer(block, np.uint8) == _NEWLINE)))
+        total += counts[-1]
+        if total > limits.FEED_ROWS:
+            problem = f"the file has too many lines; the limit is {limits.FEED_ROWS:,} rows"
+            raise LimitError(problem, "feed")
+    return counts
+
+
+def _read_lines(
+    sheet: Sheet, layout: Layout, text: bytes, line_count: int
+) -> tuple[Columns, Int64s, int]:
+    """The rows in the first lines of a text, the index of each one's line, and where they end."""
+    kinds = [_kind(layout, at) for at in range(len(layout.columns))]
+    cells = np.empty((len(kinds), line_count), np.int64)
     starts = np.empty(line_count + 1, np.int64)
     plain = np.empty(line_count, np.bool_)
     _read_plain_lines(
-        np.frombuffer(sheet.body, np.uint8), ord(sheet.delimiter), np.array(kinds),
-        len(names) if sheet.header else 0, cells, cells.view(np.float64), starts, plain,
+        np.frombuffer(text, np.uint8), ord(sheet.delimiter), np.array(kinds), layout.width,
+        cells, cells.view(np.float64), starts, plain,
     )  # fmt: skip
     columns = Columns(line_count)
-    for name, kind, column in zip(names, kinds, cells, strict=True):
-        if kind != _IGNORED:
-            columns[name] = column if kind == _ID else column.view(np.float64)
-            columns[name][~plain] = 0 if kind == _ID else math.nan
+    names = {at: column.name for at, column in enumerate(layout.columns) if column}
+    for at, name in names.items():
+        columns[name] = cells[at] if name in IDS else cells[at].view(np.float64)
+        columns[name][~plain] = 0 if name in IDS else math.nan
 
     filled = np.ones(line_count, np.bool_)
     for index in np.flatnonzero(~plain).tolist():
-        line = sheet.body[starts[index] : starts[index + 1] - 1].decode()
+        line = text[starts[index] : starts[index + 1] - 1].decode()
         row = sheet.cells(line)
         if not any(row) or line.lstrip().startswith("#"):
             filled[index] = False
-        elif problem := _misfit(sheet, line, row):
+        elif problem := _misfit(layout.width, line, row):
             columns.problems[index] = problem
         else:
-            columns.put(index, {n: cell for n, cell in zip(names, row, strict=False) if n in NAMES})
+            for at, refusal in layout.refusals.items():
+                if at < len(row) and row[at]:
+                    raise InputError(refusal, "feed")
+            columns.put(index, {name: row[at] for at, name in names.items() if at < len(row)})
+    for name, scale in filter(None, layout.columns):
+        if scale != 1:
+            columns[name] *= scale
 
     kept = np.flatnonzero(filled)
     if len(kept) < line_count:
         columns.count = len(kept)
         columns.update({name: column[kept] for name, column in columns.items()})
-    columns.problems = {int(kept.searchsorted(i)): text for i, text in columns.problems.items()}
-    return columns, kept + sheet.first_line, warnings
+    columns.problems = {int(kept.searchsorted(i)): why for i, why in columns.problems.items()}
+    return columns, kept, int(starts[-1])
 
 
-def _misfit(sheet: Sheet, line: str, row: list[str]) -> str | None:
-    if line.count('"') % 2 and len(row) < len(sheet.header or _OSRM_SPEEDS):
+def _kind(layout: Layout, at: int) -> int:
+    """How the kernel reads a column. It leaves a line to Python if a `_WORD` is not empty."""
+    if (column := layout.columns[at]) is None:
+        return _WORD if at in layout.refusals else _IGNORED
+    return _ID if column.name in IDS else _NUMBER if column.name in NUMBERS else _WORD
+
+
+def _misfit(width: int, line: str, row: list[str]) -> str | None:
+    if line.count('"') % 2 and len(row) < (width or len(OSRM_SPEEDS)):
         return "a quote is not closed"
-    if sheet.header and any(row[len(sheet.header) :]):
-        return f"the line has {len(row)} cells, but the header has {len(sheet.header)}"
-    if len(row) < (wanted := len(sheet.header) if sheet.header else 3):
-        return f"the line is cut short: it has {len(row)} of {wanted} cells"
+    if width and any(row[width:]):
+        return f"the line has {len(row)} cells, but the header has {width}"
+    if len(row) < (width or 3):
+        return f"the line is cut short: it has {len(row)} of {width or 3} cells"
     return None
 
 
-def _check_header(names: list[str]) -> list[str]:
-    for name in NAMES:
-        if names.count(name) > 1:
-            raise InputError(f"the header names {name} twice; keep one of the columns", "feed")
-    unknown = [name for name in names if name and name not in _SPELLINGS]
-    return [f"the column {name!r} is ignored; {suggest(name, NAMES)}" for name in unknown]
-
-
-def _osrm_form(sheet: Sheet, network: Network) -> list[str]:
+def _osrm_form(sample: list[list[str]], network: Network) -> Sequence[str]:
     """Both forms can have four numbers in a line. In a turn's, the third is a node."""
-    rows = [
-        sheet.cells(line) for line in sheet.body[:8192].decode(errors="ignore").split("\n")[:-1]
-    ]
-    rows = [row for row in rows if len(row) >= 3]
+    rows = [row for row in sample if len(row) >= 3]
     turns = [row[1:3] for row in rows if len(row) > 3 and row[3]]
     ids = np.array(
-        [pair for pair in turns if all(c.lstrip("-").isdecimal() and len(c) < 19 for c in pair)],
+        [pair for pair in turns if all(re.fullmatch(r"-?\d{1,18}", cell) for cell in pair)],
         np.int64,
     ).reshape(-1, 2)
     are_nodes = (np.abs(ids[:, 1]) > 1000) | are_adjacent(network, ids[:, 0], ids[:, 1])
-    return _OSRM_TURNS if 2 * are_nodes.sum() > len(rows) else _OSRM_SPEEDS
+    return OSRM_TURNS if 2 * are_nodes.sum() > len(rows) else OSRM_SPEEDS
 
 
 @kernel

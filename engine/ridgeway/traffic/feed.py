@@ -1,15 +1,17 @@
-"""From what an operator sends, a file or rows, to a checked `CheckedFeed`."""
+"""From what an operator sends, a file or rows, to checked rows."""
 
+import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
-from ridgeway import limits
-from ridgeway.api.cells import NAMES, Columns
+from ridgeway import cancellation, limits
+from ridgeway.api.cells import NAMES, TARGET_NAMES, Columns
 from ridgeway.api.feeds import CsvFile, Feed
 from ridgeway.api.results import RowNote
+from ridgeway.api.times import explain_out_of_range, is_compact_date, is_out_of_range
 from ridgeway.arrays import Bools, Int64s, Records
 from ridgeway.errors import InputError
 from ridgeway.network.network import Network
@@ -17,6 +19,7 @@ from ridgeway.traffic import rows as layout
 from ridgeway.traffic.csv_file import read_csv
 from ridgeway.traffic.rows import CheckedFeed
 
+_PART_ROWS = 50_000
 _RANGES = {
     "lon": (-180, 180),
     "lat": (-90, 90),
@@ -26,55 +29,102 @@ _RANGES = {
     "penalty": (0, 86400),
     "rate": (0, math.inf),
     "ttl": (0.001, 1e9),
-    "start": (1, limits.LATEST_TIME),
-    "end": (1, limits.LATEST_TIME),
 }
+_TIMES = ("start", "end")
 
 
-def read_feed(
-    sent: Feed,
-    network: Network,
-    now: float,
-    skip_bad_rows: bool = False,
-    targets_only: bool = False,
-) -> CheckedFeed:
-    """Check every row. A bad one refuses the whole feed, unless it may be skipped."""
-    warnings: list[str] = []
-    if isinstance(sent, CsvFile):
-        columns, numbers, warnings = read_csv(sent.data, network)
-    else:
-        columns, numbers = sent, np.arange(sent.count)
+class FeedReader:
+    """Checks every row of a feed. A bad one refuses the whole feed, unless it may be skipped.
 
-    problems = dict(columns.problems)
-    bad = np.zeros(columns.count, np.bool_)
-    bad[list(problems)] = True
-    for failing, problem in _checks(columns, targets_only):
-        for index in np.flatnonzero(failing & ~bad)[: limits.NOTES].tolist():
-            problems[index] = problem.format_map({n: c[index] for n, c in columns.items()})
-        bad |= failing
-    notes = [RowNote(int(numbers[i]), problems[i]) for i in sorted(problems)[: limits.NOTES]]
-    if notes and not skip_bad_rows:
-        where = f"{sent.name}, line" if isinstance(sent, CsvFile) else "row"
-        others = f" ({bad.sum():,} rows are bad in all)" if len(notes) > 1 else ""
-        message = f"{where} {notes[0].row}: {notes[0].reason}{others}. Nothing was applied"
-        raise InputError(message, "feed")
+    With `targets_only`, a row need only name a road, and its other cells are ignored.
+    """
+
+    def __init__(self, sent: Feed, skip_bad_rows: bool = False, targets_only: bool = False) -> None:
+        self._sent, self._skips, self._targets_only = sent, skip_bad_rows, targets_only
+        self.skipped = 0
+        self.skipped_rows: list[RowNote] = []
+        self.warnings: list[str] = []
+
+    def parts(self, network: Network, now: float) -> Iterator[CheckedFeed]:
+        """The good rows, some thousands at a time. Nothing may be applied before the last part."""
+        for columns, numbers in self._columns(network):
+            cancellation.check()
+            if self.skipped >= limits.NOTES and not self._skips:
+                raise self._refusal(f"at least {self.skipped:,} rows are bad")
+            for name in set(columns) - set(TARGET_NAMES) if self._targets_only else ():
+                del columns[name]
+            good = self._check(columns, numbers)
+            self.warnings += [text for text in _doubts(columns) if text not in self.warnings]
+            if self._skips or not self.skipped:
+                yield _assemble(columns, numbers, now, good)
+        if self.skipped and not self._skips:
+            raise self._refusal(f"{self.skipped:,} rows are bad in all")
+
+    def _columns(self, network: Network) -> Iterator[tuple[Columns, Int64s]]:
+        sent = self._sent
+        if isinstance(sent, CsvFile):
+            yield from read_csv(sent.data, network, self.warnings, self._targets_only)
+            return
+        for start in range(0, sent.count, _PART_ROWS):
+            part = sent.part(start, start + _PART_ROWS)
+            yield part, np.arange(start, start + part.count)
+
+    def _check(self, columns: Columns, numbers: Int64s) -> Bools:
+        """Count and note the bad rows, and return which are good."""
+        problems, room = dict(columns.problems), limits.NOTES - len(self.skipped_rows)
+        bad = np.zeros(columns.count, np.bool_)
+        bad[list(problems)] = True
+        for name, failing, explain in _range_checks(columns):
+            for index in np.flatnonzero(failing & ~bad)[:room].tolist():
+                problems[index] = explain(columns[name][index])
+            bad |= failing
+        for failing, problem in _form_checks(columns, self._targets_only):
+            problems |= dict.fromkeys(np.flatnonzero(failing & ~bad)[:room].tolist(), problem)
+            bad |= failing
+        self.skipped += int(bad.sum())
+        self.skipped_rows += [
+            RowNote(int(numbers[i]), problems[i]) for i in sorted(problems)[:room]
+        ]
+        return ~bad
+
+    def _refusal(self, count: str) -> InputError:
+        first = self.skipped_rows[0]
+        where = f"{self._sent.name}, line" if isinstance(self._sent, CsvFile) else "row"
+        others = f" ({count})" if self.skipped > 1 else ""
+        return InputError(
+            f"{where} {first.row}: {first.reason}{others}. Nothing was applied", "feed"
+        )
+
+
+def _doubts(columns: Columns) -> Iterator[str]:
+    """Warnings about cells that are valid, but may not do what was meant."""
     if "rate" in columns and (columns["rate"] > 0).any():
-        warnings.append("rate is ignored unless it is 0: each profile keeps its own preferences")
-    return _assemble(columns, numbers, now, ~bad, notes, warnings)
+        yield "rate is ignored unless it is 0: each profile keeps its own preferences"
+    for name in _TIMES:
+        times = columns[name][columns.has(name)] if name in columns else np.empty(0)
+        times = times[~is_out_of_range(times)][: limits.NOTES]
+        if len(times) and all(map(is_compact_date, times)):
+            yield f"{name} is read as a Unix time, though its digits also spell a date and an hour"
 
 
-def _checks(columns: Columns, targets_only: bool) -> Iterator[tuple[Bools, str]]:
-    """Which rows fail each check, and what to tell of such a row."""
-    has = {name: columns.has(name) for name in NAMES}
+def _range_checks(columns: Columns) -> Iterator[tuple[str, Bools, Callable[[float], str]]]:
+    """For each column of numbers: which cells are out of range, and the message for such a cell."""
     for name, (least, most) in _RANGES.items():
         if name in columns:
-            wanted = (
-                "a Unix time in seconds"
-                if most == limits.LATEST_TIME
-                else f"from {least} to {most:g}"
-            )
             failing = (columns[name] < least) | (columns[name] > most)
-            yield failing, f"{name} is {{{name}:g}}, but must be {wanted}"
+            yield name, failing, f"{name} is {{:g}}, but must be from {least} to {most:g}".format
+    for name in _TIMES:
+        if name in columns:
+            yield (
+                name,
+                is_out_of_range(columns[name]),
+                functools.partial(explain_out_of_range, name),
+            )
+
+
+def _form_checks(columns: Columns, targets_only: bool) -> Iterator[tuple[Bools, str]]:
+    """Which rows lack a cell or have cells that do not go together, and the message for them."""
+    has = {name: columns.has(name) for name in NAMES}
     pair = has["from_node"] | has["via_node"] | has["to_node"]
     spot = has["lon"] | has["lat"] | has["heading"]
     yield (
@@ -96,14 +146,7 @@ def _checks(columns: Columns, targets_only: bool) -> Iterator[tuple[Bools, str]]
         yield columns["end"] <= columns["start"], "end is not after start"
 
 
-def _assemble(
-    columns: Columns,
-    numbers: Int64s,
-    now: float,
-    good: Bools,
-    notes: list[RowNote],
-    warnings: list[str],
-) -> CheckedFeed:
+def _assemble(columns: Columns, numbers: Int64s, now: float, good: Bools) -> CheckedFeed:
     rows: Records = np.zeros(columns.count, layout.ROW)
     rows["value"] = 1
     rows["effect"] = layout.FACTOR
@@ -133,7 +176,7 @@ def _assemble(
     for name, closing in (("closed", 1), ("rate", 0)):
         if name in columns:
             rows["value"][(columns[name] == closing) & (rows["target"] != layout.TURN)] = 0
-    for name in ("start", "end"):
+    for name in _TIMES:
         for where, cells in given(name):
             rows[name][where] = cells
     for where, cells in given("ttl"):
@@ -143,4 +186,4 @@ def _assemble(
     spots = np.column_stack([columns[n][at] if len(at) else [] for n in ("lon", "lat", "heading")])
     if not good.all():
         rows, numbers = rows[good], numbers[good]
-    return CheckedFeed(rows, numbers, spots, int((~good).sum()), notes, warnings)
+    return CheckedFeed(rows, numbers, spots)

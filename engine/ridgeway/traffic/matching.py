@@ -7,7 +7,6 @@ import functools
 
 import numpy as np
 
-from ridgeway import limits
 from ridgeway.api.results import RowNote
 from ridgeway.arrays import (
     Bools,
@@ -80,9 +79,8 @@ def explain_unmatched(
     network: Network, feed: CheckedFeed, unmatched: Int64s, now: float
 ) -> list[RowNote]:
     """Why these rows of a feed have no effect."""
-    some = unmatched[: limits.NOTES]
-    numbers = feed.numbers[some].tolist()
-    rows = feed.rows[some]
+    numbers = feed.numbers[unmatched].tolist()
+    rows = feed.rows[unmatched]
     return [RowNote(n, _why(network, row, now)) for n, row in zip(numbers, rows, strict=True)]
 
 

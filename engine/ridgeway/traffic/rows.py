@@ -1,13 +1,12 @@
 """A traffic row: a target named by OSM ids, an effect on it, and when it holds."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ridgeway.api.cells import DIRECTIONS
-from ridgeway.api.results import RowNote
 from ridgeway.arrays import Int64s, Record, Records
 
 # Targets. A row that names a coordinate is a `SPOT` only until it has been matched.
@@ -34,14 +33,16 @@ EFFECT_NAMES = {SPEED: "speed", FACTOR: "factor", PENALTY: "penalty"}
 
 @dataclass
 class CheckedFeed:
-    """Valid rows, with the number by which the sender knows each."""
+    """Some valid rows of a feed, with the number by which the sender knows each."""
 
     rows: Records
     numbers: Int64s
     spots: Records  # (lon, lat, heading) of the `SPOT` rows, in order
-    skipped: int = 0
-    skipped_rows: list[RowNote] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+
+
+def as_bytes(records: Records) -> Records:
+    """A view of records without fields, which numpy copies ten times as fast."""
+    return records.view(f"V{records.itemsize}")
 
 
 def describe(row: Record) -> dict[str, Any]:

@@ -6,8 +6,9 @@ import sys
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ridgeway.api.values import has_boolean
 from ridgeway.errors import InputError
-from ridgeway.sheets import parse_number, read_sheet
+from ridgeway.sheets import parse_number, plain_heading, read_sheet
 from ridgeway.text import decode, read_file, unpack
 
 _SPELLINGS = {
@@ -58,6 +59,8 @@ def _from_geojson(path: Path, text: str) -> list[NamedPoint]:
             name = about.get("name", about.get("id", feature.get("id")))
             many = {"Point": [geometry["coordinates"]], "MultiPoint": geometry["coordinates"]}
             for lon, lat, *_ in many[geometry["type"]]:
+                if has_boolean([lon, lat]):
+                    raise TypeError
                 points.append(
                     NamedPoint("" if name is None else str(name), (float(lon), float(lat)))
                 )
@@ -67,9 +70,10 @@ def _from_geojson(path: Path, text: str) -> list[NamedPoint]:
 
 
 def _from_csv(path: Path, data: bytes) -> list[NamedPoint]:
-    sheet, points = read_sheet(data, _SPELLINGS, "points"), []
+    sheet, points = read_sheet(data, _column_name, "points"), []
+    names = [_column_name(heading) for heading in sheet.header or ()]
     for number, cells in sheet.rows():
-        named = dict(zip(sheet.header or _guess_header(cells), cells, strict=False))
+        named = dict(zip(names or _guess_header(cells), cells, strict=False))
         try:
             if sheet.header and any(cells[len(sheet.header) :]):
                 raise ValueError
@@ -79,6 +83,10 @@ def _from_csv(path: Path, data: bytes) -> list[NamedPoint]:
             raise InputError(f"{path}, line {number}: {problem}", "points") from None
         points.append(NamedPoint(named.get("name", named.get("id", "")), location))
     return points
+
+
+def _column_name(heading: str) -> str:
+    return _SPELLINGS.get(plain_heading(heading), "")
 
 
 def _guess_header(cells: list[str]) -> list[str]:

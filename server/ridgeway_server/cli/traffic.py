@@ -12,6 +12,7 @@ from ridgeway_server.cli import options
 from ridgeway_server.cli.output import moment, print_json, print_table
 
 if TYPE_CHECKING:
+    from ridgeway.api.results import TrafficSource
     from ridgeway_client import Client
 
 _NOTES = 10
@@ -65,7 +66,7 @@ def list_rows(client: Client, as_json: bool, **which: Any) -> None:
         return
     if listing.rows:
         print_table(map(_cells, listing.rows), ("Source", "Road", "Effect", "Start", "End"))
-    counts = ", ".join(f"{one.row_count:,} from {one.name}" for one in listing.sources)
+    counts = _row_counts(listing.sources)
     click.echo(f"Revision {listing.revision}: {f'rows held: {counts}' if counts else 'no traffic'}")
 
 
@@ -78,15 +79,38 @@ def list_rows(client: Client, as_json: bool, **which: Any) -> None:
 def clear(
     client: Client, file: Path | None, source: str | None, ways: tuple[int, ...], as_json: bool
 ) -> None:
-    """Remove all traffic, or that on the roads which a CSV file names."""
+    """Remove all traffic, or that on the roads which a CSV file names.
+
+    In a terminal, it asks before it removes all traffic of all sources.
+    """
     if file and ways:
         raise click.UsageError("give a FILE or --way, not both")
     rows = _feed(file) if file else [{"way": way} for way in ways] or None
+    if rows is None and source is None and _is_interactive():
+        _confirm_clearing_all(client)
     removal = client.clear_traffic(rows, source=source)
     if as_json:
         print_json(removal)
     else:
         click.echo(f"Revision {removal.revision}: {removal.removed:,} rows removed")
+
+
+def _is_interactive() -> bool:
+    """Whether someone can see a question and answer it."""
+    return all(stream is not None and stream.isatty() for stream in (sys.stdin, sys.stderr))
+
+
+def _confirm_clearing_all(client: Client) -> None:
+    """Say how many rows are held, and end the command unless the answer is yes."""
+    if sources := client.list_traffic(limit=0).sources:
+        total = sum(source.row_count for source in sources)
+        others = f", and {len(sources) - _NOTES:,} more sources" if len(sources) > _NOTES else ""
+        question = f"Remove all {total:,} rows ({_row_counts(sources[:_NOTES])}{others})?"
+        click.confirm(question, abort=True, err=True)
+
+
+def _row_counts(sources: list[TrafficSource]) -> str:
+    return ", ".join(f"{source.row_count:,} from {source.name}" for source in sources)
 
 
 def _feed(file: Path) -> Path | bytes:

@@ -1,13 +1,14 @@
 """A feed as a stream of parts."""
 
+import io
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from ridgeway import limits
+from ridgeway import cancellation, limits
 from ridgeway.api.cells import Columns
-from ridgeway.api.feeds import CsvFile, Feed, gather
+from ridgeway.api.feeds import CsvFile, Feed, FeedLike, gather
 from ridgeway.errors import InputError
 from ridgeway_client.v1.traffic_pb2 import FeedPart, SegmentSpeeds, TrafficRow
 from ridgeway_client.wire.codecs import extend, message_codec
@@ -40,27 +41,31 @@ def split(sent: Feed) -> Iterator[FeedPart]:
 
 def join(parts: Iterable[FeedPart]) -> Feed | None:
     """The reverse of `split`; None without any part."""
-    chunks: list[bytes] = []
-    tables: list[Any] = []
-    name, size, count, is_empty = "", 0, 0, True
+    file, columns = io.BytesIO(), Columns(0)
+    name = ""
+    has_parts = has_file = has_rows = False
     for part in parts:
-        is_empty = False
+        has_parts = True
         if part.HasField("csv"):
-            chunks.append(part.csv)
-            name = name or part.file_name
-            size += len(chunks[-1])
-        if part.rows:
-            tables.append(gather([_ROW.read(row, (0, "")) for row in part.rows]))
-        if part.HasField("segment_speeds"):
-            packed = part.segment_speeds
-            tables.append(
-                gather({n: np.array(getattr(packed, f.name)) for n, f in _PACKED.items()})
-            )
-        count += len(part.rows) + len(part.segment_speeds.from_nodes)
-        limits.check(size, limits.FILE_BYTES, "bytes", "feed")
+            limits.check(file.tell() + len(data := part.csv), limits.FILE_BYTES, "bytes", "feed")
+            file.write(data)
+            has_file, name = True, name or part.file_name
+        count = columns.count + len(part.rows) + len(part.segment_speeds.from_nodes)
         limits.check(count, limits.FEED_ROWS, "rows", "feed")
-    if chunks and tables:
-        raise InputError("a feed is a file or rows, not both", "feed")
-    if chunks:
-        return CsvFile(b"".join(chunks), name or "the feed")
-    return None if is_empty else Columns.joined(tables)
+        for rows in _rows_of(part):
+            cancellation.check()
+            columns.extend(cast(Columns, gather(rows)))
+            has_rows = True
+        if has_file and has_rows:
+            raise InputError("a feed is a file or rows, not both", "feed")
+    if has_file:
+        return CsvFile(file.getvalue(), name or "the feed")
+    return columns if has_parts else None
+
+
+def _rows_of(part: FeedPart) -> Iterator[FeedLike]:
+    """A part's rows in batches, and then its packed ones."""
+    for start in range(0, len(part.rows), _PART_ROWS):
+        yield [_ROW.read(row, (0, "")) for row in part.rows[start : start + _PART_ROWS]]
+    if part.HasField("segment_speeds"):
+        yield {name: np.array(getattr(part.segment_speeds, f.name)) for name, f in _PACKED.items()}

@@ -1,0 +1,45 @@
+"""A hash table that finds a row by its target and start. Of two such rows, the later one counts.
+
+A bucket holds one more than the index of a row, or 0 while it is empty.
+"""
+
+import numpy as np
+
+from ridgeway.arrays import Record, Records, UInt32s
+from ridgeway.jit import inlined, int64, uint64
+
+_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
+_STEPS_PER_SECOND = 2.0**22  # as fine as a float64 holds today's Unix times
+
+
+def new_buckets(row_count: int) -> UInt32s:
+    """An empty table for so many rows."""
+    return np.zeros(1 << (row_count + row_count // 2).bit_length(), np.uint32)
+
+
+@inlined
+def same_target(one: Record, other: Record) -> bool:
+    """Whether two rows name the same road or turn in the same way."""
+    return bool(
+        one.target == other.target
+        and one.first == other.first
+        and one.second == other.second
+        and one.third == other.third
+    )
+
+
+@inlined
+def bucket_of(buckets: UInt32s, rows: Records, row: Record) -> int:
+    """The bucket of the one of `rows` with this row's target and start, or else an empty one."""
+    code = uint64(0)
+    for part in (row.first, row.second, row.third, int64(row.start * _STEPS_PER_SECOND)):
+        code = uint64((code ^ uint64(part)) * _MULTIPLIER)
+        code ^= code >> uint64(32)
+    mask = len(buckets) - 1
+    at = int64(code) & mask
+    while buckets[at]:
+        other = rows[buckets[at] - 1]
+        if same_target(other, row) and other.start == row.start:
+            break
+        at = (at + 1) & mask
+    return at
