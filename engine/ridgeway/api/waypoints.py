@@ -6,6 +6,7 @@ from typing import Any, NewType
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ridgeway.api.values import has_boolean
 from ridgeway.errors import InputError
 
 SNAP_RADIUS = 1000.0
@@ -39,11 +40,15 @@ def tabulate(
         locations = np.asarray(points, np.float64)
         if locations.shape != (0,) and locations.shape[1:] != (2,):
             raise ValueError
+        if has_boolean(points, nested=True):
+            raise TypeError
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{field} must be a list of (lon, lat) pairs of numbers", field) from None
     table = np.empty((len(locations), 5))
     table[:, :2] = locations.reshape(-1, 2)
     try:
+        if has_boolean(radius):
+            raise TypeError
         table[:, 2] = radius
     except (TypeError, ValueError, OverflowError):
         raise InputError(_BAD_RADIUS, "snap_radius") from None
@@ -88,6 +93,8 @@ def _headings(headings: Any, count: int) -> NDArray[np.float64]:
     def pair(heading: Any) -> Any:
         if heading is None:
             return ANY_HEADING
+        if has_boolean(heading):
+            raise TypeError
         return heading if np.ndim(heading) else (heading, HEADING_TOLERANCE)
 
     return np.array([pair(heading) for heading in headings], np.float64).reshape(count, 2)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ridgeway.api.values import has_boolean
 from ridgeway.arrays import UInt32s
 from ridgeway.errors import InputError
 
@@ -26,6 +27,8 @@ def whole_numbers(values: ArrayLike, name: str, limit: int, length: int | None =
         array.dtype.kind == "f" and (array == np.floor(array)).all()
     ):
         raise InputError(f"{name} must hold whole numbers, not {array.dtype} values", name)
+    if has_boolean(values):
+        raise InputError(f"{name} must hold whole numbers, not bool values", name)
     if len(array) == 1:
         least = most = array.item()
     else:
@@ -39,6 +42,8 @@ def whole_numbers(values: ArrayLike, name: str, limit: int, length: int | None =
 def whole_number(value: Any, name: str, limit: int) -> int:
     """`value`, which must be a whole number from 0 and below `limit`."""
     try:
+        if type(value) is bool:
+            raise TypeError
         number = operator.index(value)
     except TypeError:
         raise InputError(f"{name} must be a whole number, not {value!r}", name) from None
