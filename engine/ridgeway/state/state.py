@@ -13,7 +13,7 @@ from ridgeway.traffic.book import Book
 from ridgeway.traffic.rows import ROW
 
 _REMEMBERED = 10_000  # requests, so that a retried one applies once
-_CHECKPOINT_ROWS = 2**20  # in one change, since encoding it takes a copy
+_CHECKPOINT_ROWS = 2**23  # in one change, since encoding it takes a copy
 
 
 class State:
@@ -87,10 +87,8 @@ class State:
         ]
         for source in book.counts():
             details = {"source": source, "replace": False}
-            rows = book.rows(source)
-            for start in range(0, len(rows), _CHECKPOINT_ROWS):
-                some = rows[start : start + _CHECKPOINT_ROWS].view(np.uint8).data
-                changes.append(change("push", details=details, rows=some))
+            for rows in book.row_parts(source, _CHECKPOINT_ROWS):
+                changes.append(change("push", details=details, rows=rows.view(np.uint8).data))
         return changes
 
 

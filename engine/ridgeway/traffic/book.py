@@ -10,6 +10,7 @@ before they change anything, so after an exception the book is as it was.
 
 import contextlib
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -60,6 +61,14 @@ class Book:
     def rows(self, source: str, limit: int | None = None) -> Records:
         """A source's rows, oldest first."""
         return as_bytes(self._chains.rows).take(np.flatnonzero(self._of(source))[:limit]).view(ROW)
+
+    def row_parts(self, source: str, most: int) -> Iterator[Records]:
+        """The same in parts. Adjacent rows are not copied, since the book never rewrites one."""
+        rows, indices = self._chains.rows, np.flatnonzero(self._of(source))
+        for start in range(0, len(indices), most):
+            some = indices[start : start + most]
+            together = rows[some[0] : some[-1] + 1]
+            yield together if len(together) == len(some) else as_bytes(rows).take(some).view(ROW)
 
     def check_room(self, source: str, replaces: bool, rows: Records, matches: Records) -> None:
         """Refuse a push that would pass a limit, or that memory is too short to apply.
