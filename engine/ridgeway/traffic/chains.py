@@ -9,16 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.arrays import Bools, Int64s, Records, UInt32s
-from ridgeway.jit import inlined, int64, kernel
+from ridgeway.arrays import Bools, Int64s, Record, Records, UInt32s
+from ridgeway.jit import inlined, int64, kernel, subroutine, uint32
 from ridgeway.traffic.live import Live
-from ridgeway.traffic.row_index import bucket_of, same_target
+from ridgeway.traffic.row_index import bucket_of, same_target, same_target_and_start
 from ridgeway.traffic.rows import PAIR, PENALTY, ROW, SPEED, WAY
 
 ENTRY = np.dtype([("row", np.uint32), ("slot", np.uint32), ("older", np.uint32)])
 REMOVED = 0  # in place of a row's source
 LIMBO = 4096  # slots for rows whose roads the map lacks, so that they can still be found
 ROWS, ENTRIES, HELD = range(3)
+_SHORT_CHAIN = 16
 
 
 class Chains(NamedTuple):
@@ -46,33 +47,70 @@ def link(
     """Take up the rows that were written behind those in use, and remove those that they replace.
 
     The new rows are of one source. `slots` are those of `matches`, each once, and `buckets` is an
-    empty table for the new rows.
+    empty table for the new rows. Walking a chain for each new entry is fastest while chains are
+    short, but takes quadratic time on long ones, which are therefore walked once, with the table.
     """
-    first, source = chains.counts[ROWS], chains.source
-    rows = chains.rows[first : first + row_count]
+    first, are_short = chains.counts[ROWS], True
+    chains.counts[ROWS] += row_count
+    chains.counts[HELD] += row_count
+    for matched in matches:
+        _prepend(chains, first + matched.row, matched.slot)
+        are_short = are_short and _replace_in_short_chain(chains, matched.slot)
+    if not are_short:
+        _replace_by_table(chains, first, slots, buckets)
+
+
+@inlined
+def _replace_in_short_chain(chains: Chains, slot: int) -> bool:
+    """Remove the row that a slot's newest replaces. Returns False if the chain is too long."""
+    entry = chains.entries[chains.newest[slot]]
+    index, row = entry.row, chains.rows[entry.row]
+    for _ in range(_SHORT_CHAIN):
+        if not entry.older:
+            return True
+        older = chains.entries[entry.older]
+        is_rival = older.row != index and chains.source[older.row] == chains.source[index]
+        if is_rival and same_target_and_start(chains.rows[older.row], row):
+            _remove_row(chains, older.row)
+        entry = _step(chains, entry)
+    return False
+
+
+@subroutine
+def _replace_by_table(chains: Chains, first: int, slots: UInt32s, buckets: UInt32s) -> None:
+    """Remove all rows that those from `first` on replace."""
+    rows = chains.rows[first : chains.counts[ROWS]]
     for index, row in enumerate(rows):
         bucket = bucket_of(buckets, rows, row)
         if buckets[bucket]:
-            source[first + buckets[bucket] - 1] = REMOVED
-        else:
-            chains.counts[HELD] += 1
+            _remove_row(chains, uint32(first + buckets[bucket] - 1))
         buckets[bucket] = index + 1
-    for matched in matches:
-        _prepend(chains, first + matched.row, matched.slot)
-    chains.counts[ROWS] += row_count
+    new_source = chains.source[chains.counts[ROWS] - 1]  # nothing replaces the last row
     for slot in slots:
-        entry = chains.entries[chains.newest[slot]]  # of a new row that nothing has replaced
-        new_source = source[entry.row]
+        entry = chains.entries[chains.newest[slot]]
         while entry.older:
-            older = chains.entries[entry.older]
-            is_rival = older.row < first and source[older.row] == new_source
-            if is_rival and buckets[bucket_of(buckets, rows, chains.rows[older.row])]:
-                source[older.row] = REMOVED
-                chains.counts[HELD] -= 1
-            if source[older.row] == REMOVED:
-                entry.older = older.older
-            else:
-                entry = older
+            older = chains.entries[entry.older].row
+            is_rival = older < first and chains.source[older] == new_source
+            if is_rival and buckets[bucket_of(buckets, rows, chains.rows[older])]:
+                _remove_row(chains, older)
+            entry = _step(chains, entry)
+
+
+@inlined
+def _step(chains: Chains, entry: Record) -> Record:
+    """The next older entry. If its row was removed, unlink it and return this entry again."""
+    older = chains.entries[entry.older]
+    if chains.source[older.row] != REMOVED:
+        return older
+    entry.older = older.older
+    return entry
+
+
+@inlined
+def _remove_row(chains: Chains, row: int) -> None:
+    if chains.source[row] != REMOVED:
+        chains.source[row] = REMOVED
+        chains.counts[HELD] -= 1
 
 
 @kernel
@@ -101,17 +139,16 @@ def _prepend(chains: Chains, row: int, slot: int) -> None:
 
 @kernel
 def remove(chains: Chains, chosen: Bools) -> None:
-    """Remove the chosen rows, all of which are held."""
+    """Remove the chosen rows."""
     for row, is_chosen in enumerate(chosen):
         if is_chosen:
-            chains.source[row] = REMOVED
-            chains.counts[HELD] -= 1
+            _remove_row(chains, uint32(row))
 
 
 @kernel
 def strike(chains: Chains, targets: Records, matches: Records, only_source: int) -> None:
     """Remove the rows about these targets. A way covers the node pairs on it."""
-    rows, source, entries, newest, counts = chains
+    rows, source, entries, newest, _ = chains
     for matched in matches:
         target, at = targets[matched.row], newest[matched.slot]
         while at:
@@ -121,10 +158,9 @@ def strike(chains: Chains, targets: Records, matches: Records, only_source: int)
                 (row.target == PAIR and matched.slot < len(newest) - LIMBO)
                 or (row.target == WAY and row.first == target.first and target.second == 3)
             )
-            wanted = source[entry.row] != REMOVED and only_source in (-1, int64(source[entry.row]))
+            wanted = only_source in (-1, int64(source[entry.row]))
             if wanted and (covered or same_target(row, target)):
-                source[entry.row] = REMOVED
-                counts[HELD] -= 1
+                _remove_row(chains, entry.row)
 
 
 @kernel

@@ -29,6 +29,12 @@ def same_target(one: Record, other: Record) -> bool:
 
 
 @inlined
+def same_target_and_start(one: Record, other: Record) -> bool:
+    """Whether the later of two rows of one source replaces the earlier."""
+    return same_target(one, other) and bool(one.start == other.start)
+
+
+@inlined
 def bucket_of(buckets: UInt32s, rows: Records, row: Record) -> int:
     """The bucket of the one of `rows` with this row's target and start, or else an empty one."""
     code = uint64(0)
@@ -37,9 +43,6 @@ def bucket_of(buckets: UInt32s, rows: Records, row: Record) -> int:
         code ^= code >> uint64(32)
     mask = len(buckets) - 1
     at = int64(code) & mask
-    while buckets[at]:
-        other = rows[buckets[at] - 1]
-        if same_target(other, row) and other.start == row.start:
-            break
+    while buckets[at] and not same_target_and_start(rows[buckets[at] - 1], row):
         at = (at + 1) & mask
     return at
