@@ -68,9 +68,11 @@ def temporarily() -> Iterator[None]:
     """Give back at the end of a block what was reserved in it."""
     own = reservation.get()
     before = own.size if own else 0
-    yield
-    if own:
-        own.resize(before)
+    try:
+        yield
+    finally:
+        if own:
+            own.resize(before)
 
 
 def overloaded(cause: str) -> LimitError:

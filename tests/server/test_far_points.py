@@ -55,6 +55,8 @@ def test_matrix_warns_once_of_each_far_stop(roads, served, tmp_path):
         (["route", "--geojson"], "afb", "via point 1"),
         (["tradeoffs"], "af", "the end"),
         (["isochrone", "--duration", 60], "f", "the point"),
+        (["ride", "add", "ana"], "fb", "the origin"),
+        (["ride", "match"], "af", "the dropoff"),
     ],
 )
 def test_other_commands_warn_of_a_far_point_only(roads, served, command, letters, label):

@@ -212,3 +212,14 @@ def test_a_call_that_runs_out_of_memory_says_so(demo_map):
             server.client.batch_route([trip] * 10)
         resource.prlimit(server.process.pid, resource.RLIMIT_AS, (unlimited, unlimited))
         assert server.client.route(trip)
+
+
+@pytest.mark.parametrize("workers", [0, pytest.param(1, marks=linux)])
+def test_a_listing_counts_against_the_budget(demo_map, workers):
+    count = 40_000
+    feed = {"from_node": range(10**9, 10**9 + count), "to_node": [1] * count, "speed": [9] * count}
+    with Server(demo_map, "--call-memory", 16, "--workers", workers) as server:
+        server.client.push_traffic(feed)
+        with pytest.raises(LimitError, match="--call-memory"):
+            server.client.list_traffic(limit=count)
+        assert len(server.client.list_traffic(limit=count // 4).rows) == count // 4

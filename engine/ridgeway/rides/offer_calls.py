@@ -4,7 +4,7 @@ import itertools
 import math
 import time
 
-from ridgeway import limits
+from ridgeway import cancellation, limits, memory_budget
 from ridgeway.api import requests
 from ridgeway.api.options import Options
 from ridgeway.api.requests import Answer
@@ -17,6 +17,8 @@ from ridgeway.state.changes import Change
 from ridgeway.state.writer import Writer
 
 _ANY_RADIUS = 1e8  # metres; JSON holds no infinity
+
+_LISTED_OFFER_BYTES = 700  # as an object, and in a reply
 
 
 def add(request: requests.AddOfferRequest, writer: Writer) -> Answer[OfferReceipt]:
@@ -64,9 +66,10 @@ def remove(request: requests.RemoveOfferRequest, writer: Writer) -> Answer[Remov
 def list_all(request: requests.ListOffersRequest, writer: Writer) -> Answer[list[Offer]]:
     """Copies, which the caller may change."""
     limit = whole_number(request.limit, "limit", limits.OFFERS + 1)
-    with writer.lock:
+    with cancellation.holding(writer.lock):
         offers = list(itertools.islice(writer.state.offers.held.values(), limit))
         stamp = writer.stamp()
+    memory_budget.reserve(len(offers) * _LISTED_OFFER_BYTES)
     return Answer([Offer(**vars(offer)) for offer in offers], *stamp)
 
 

@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from ridgeway import limits
+from ridgeway import cancellation, limits, memory_budget
 from ridgeway.api import requests
 from ridgeway.api.cells import Columns
 from ridgeway.api.feeds import CsvFile, Feed
@@ -20,6 +20,8 @@ from ridgeway.state.writer import Writer
 from ridgeway.text import line_blocks
 from ridgeway.traffic.feed import FeedReader
 from ridgeway.traffic.rows import describe
+
+_LISTED_ROW_BYTES = 1000  # as an object, and in a reply
 
 
 def push(request: requests.PushTrafficRequest, writer: Writer) -> Answer[TrafficReport]:
@@ -77,13 +79,19 @@ def clear(request: requests.ClearTrafficRequest, writer: Writer) -> Answer[Remov
 def list_rows(request: requests.ListTrafficRequest, writer: Writer) -> Answer[TrafficListing]:
     """Copy the rows under the lock, and describe them outside it."""
     room = whole_number(request.limit, "limit", limits.LISTED_ROWS + 1)
-    with writer.lock:
+    with cancellation.holding(writer.lock):
         book, stamp, held = writer.state.book, writer.stamp(), {}
         counts = {name: n for name, n in book.counts().items() if request.source in (None, name)}
+        memory_budget.reserve(min(room, sum(counts.values())) * _LISTED_ROW_BYTES)
         for name in counts:
             held[name] = book.rows(name, room)
             room -= len(held[name])
-    rows = [describe(row) | {"source": name} for name, some in held.items() for row in some]
+    rows = [
+        describe(row) | {"source": name}
+        for name, its_rows in held.items()
+        for some in cancellation.slices(len(its_rows), 10_000)
+        for row in its_rows[some]
+    ]
     sources = [TrafficSource(*count) for count in counts.items()]
     return Answer(TrafficListing(sources, rows, *stamp), *stamp)
 

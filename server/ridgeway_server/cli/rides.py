@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from ridgeway.errors import RidgewayError
 from ridgeway_server.cli import options
-from ridgeway_server.cli.output import minutes, moment, print_json, print_table
+from ridgeway_server.cli.output import minutes, moment, print_json, print_table, warn_of_far_points
 
 if TYPE_CHECKING:
     from ridgeway_client import Client
@@ -34,6 +36,9 @@ def ride() -> None:
 def add(client: Client, as_json: bool, **offer: Any) -> None:
     """Add or replace an offer."""
     receipt = client.add_offer(**offer)
+    _warn_of_far_ends(
+        client, offer["profile"], {end: offer[end] for end in ("origin", "destination")}
+    )
     if as_json:
         print_json(receipt)
     else:
@@ -82,8 +87,17 @@ def list_offers(client: Client, limit: int, as_json: bool) -> None:
 def match(client: Client, as_json: bool, **wish: Any) -> None:
     """The offers with the least detour."""
     matches = client.match_ride(**wish)
+    _warn_of_far_ends(client, "car", {end: wish[end] for end in ("pickup", "dropoff")})
     rows = ((m.offer, minutes(max(m.detour, 0)), moment(m.pickup_time)) for m in matches)
     if as_json:
         print_json(matches)
     else:
         print_table(rows, ("Offer", "Detour", "Pickup"))
+
+
+def _warn_of_far_ends(client: Client, profile: str, ends: dict[str, tuple[float, float]]) -> None:
+    """Warn of each end that is far from its road. A failed look-up does not fail the command."""
+    with contextlib.suppress(RidgewayError):
+        for name, point in ends.items():
+            places = client.nearest(point, profile)
+            warn_of_far_points([f"the {name}"] * len(places), places)

@@ -9,9 +9,10 @@ from multiprocessing import AuthenticationError
 from multiprocessing.connection import Client, Connection, Listener
 from typing import Any, NamedTuple
 
-from ridgeway import cancellation
+from ridgeway import cancellation, memory_budget
 from ridgeway.api.requests import Answer, Request
 from ridgeway.errors import RidgewayError, UnavailableError
+from ridgeway.memory_budget import MemoryBudget, Reservation
 from ridgeway_server.gate import explain_failure
 
 
@@ -22,8 +23,8 @@ class Link(NamedTuple):
     key: bytes
 
 
-def serve_desk(answer: Callable[[Request[Any]], Answer[Any]]) -> Link:
-    """Answer workers for the rest of the process's life."""
+def serve_desk(answer: Callable[[Request[Any]], Answer[Any]], budget: MemoryBudget) -> Link:
+    """Answer workers for the rest of the process's life, within a budget of its own."""
     link = Link(f"\0ridgeway-{secrets.token_hex(8)}", secrets.token_bytes(32))
     listener = Listener(link.address, "AF_UNIX", backlog=128, authkey=link.key)
 
@@ -31,16 +32,21 @@ def serve_desk(answer: Callable[[Request[Any]], Answer[Any]]) -> Link:
         cancellation.is_wanted.set(
             lambda: not line.poll()
         )  # a worker hangs up on an abandoned call
+        memory_budget.reservation.set(Reservation(budget))
         with line, contextlib.suppress(EOFError, OSError):
             while True:
                 request = line.recv()
-                try:
-                    reply: Any = answer(request)
-                except RidgewayError as error:
-                    reply = error
-                except Exception as error:
-                    reply = explain_failure(error, type(request))
-                line.send(reply)
+                with memory_budget.temporarily():
+                    line.send(reply_to(request))
+                del request  # a feed may be large, and the next request may be long in coming
+
+    def reply_to(request: Request[Any]) -> Answer[Any] | RidgewayError:
+        try:
+            return answer(request)
+        except RidgewayError as error:
+            return error
+        except Exception as error:
+            return explain_failure(error, type(request))
 
     def accept() -> None:
         while True:

@@ -14,6 +14,7 @@ import numpy as np
 
 from ridgeway.engine import Engine
 from ridgeway.errors import InputError, UnavailableError
+from ridgeway.memory_budget import MEBIBYTE, MemoryBudget
 from ridgeway_server import metrics
 from ridgeway_server.frontend import GRACE
 from ridgeway_server.settings import Settings
@@ -65,7 +66,7 @@ class Pool:
 
     def open(self, engine: Engine) -> None:
         """Let the workers listen, and wait until all do."""
-        self._link = serve_desk(engine.answer)
+        self._link = serve_desk(engine.answer, MemoryBudget(self._settings.call_memory * MEBIBYTE))
         try:
             for worker in self._workers:
                 worker.pipe.send(self._link)
