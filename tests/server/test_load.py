@@ -20,6 +20,7 @@ from ridgeway import LimitError, limits
 from ridgeway_client import Client
 from ridgeway_client.v1 import routing_pb2, routing_pb2_grpc
 from ridgeway_server.demo.town import TRIP, way_id
+from support.churn import Churn
 from support.servers import Server, eventually, free_port, linux, stock_channel, waypoints
 
 JAM = [{"way": way_id("Old Bridge"), "speed": 3}]
@@ -216,10 +217,11 @@ def test_a_call_that_runs_out_of_memory_says_so(demo_map):
 
 @pytest.mark.parametrize("workers", [0, pytest.param(1, marks=linux)])
 def test_a_listing_counts_against_the_budget(demo_map, workers):
-    count = 40_000
-    feed = {"from_node": range(10**9, 10**9 + count), "to_node": [1] * count, "speed": [9] * count}
+    starts, ends = zip(*Churn(demo_map).segments, strict=True)
+    feed = {"from_node": starts, "to_node": ends, "speed": [20] * len(starts)}
     with Server(demo_map, "--call-memory", 16, "--workers", workers) as server:
-        server.client.push_traffic(feed)
+        for number in range(40_000 // len(starts) + 1):
+            server.client.push_traffic(feed, source=str(number))
         with pytest.raises(LimitError, match="--call-memory"):
-            server.client.list_traffic(limit=count)
-        assert len(server.client.list_traffic(limit=count // 4).rows) == count // 4
+            server.client.list_traffic(limit=40_000)
+        assert len(server.client.list_traffic(limit=10_000).rows) == 10_000
