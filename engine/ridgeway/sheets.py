@@ -73,6 +73,7 @@ def plain_heading(heading: str) -> str:
 
 def parse_number(cell: str) -> float:
     """A number with a decimal point or comma. Raises `ValueError`."""
+    cell = cell.replace("\N{MINUS SIGN}", "-")
     if not _NUMERIC.fullmatch(cell) and not re.fullmatch(r"[-+]?[.,]\d+", cell):
         raise ValueError(cell)
     return float(cell.replace(",", "."))

@@ -1,5 +1,7 @@
 """Python counts True as 1. A caller who gives it for a number has made a mistake."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -28,13 +30,13 @@ CALLS = {
 }
 
 
-@pytest.mark.parametrize("truth", [True, False, np.True_])
 @pytest.mark.parametrize("field", CALLS)
-def test_a_boolean_is_no_number(server, field, truth):
-    with pytest.raises(InputError) as refusal:
-        CALLS[field](server.client, truth)
-    assert refusal.value.field == field
-    assert "earth" not in str(refusal.value) and "no road" not in str(refusal.value)
+def test_a_boolean_is_no_number(router, server, field):
+    for api, truth in itertools.product([router, server.client], [True, False, np.True_]):
+        with pytest.raises(InputError) as refusal:
+            CALLS[field](api, truth)
+        assert refusal.value.field == field
+        assert "earth" not in str(refusal.value) and "no road" not in str(refusal.value)
 
 
 @pytest.mark.parametrize(

@@ -139,6 +139,24 @@ def test_a_column_that_describes_a_row_is_ignored_with_a_warning(router, heading
     assert router.list_traffic().rows[0]["speed"] == 30
 
 
+@pytest.mark.parametrize("heading", ["duration_min", "reported_end", "reopen_by", "street_closed"])
+def test_a_harmless_word_does_not_hide_a_time_or_an_effect(router, heading):
+    with pytest.raises(InputError, match=f"'{heading}' is unknown"):
+        router.push_traffic(f"way,speed,{heading}\n2,30,1\n".encode())
+
+
+@pytest.mark.parametrize("error", ["#N/A", "#DIV/0!", "#NAME?", "#######"])
+def test_a_spreadsheets_error_value_is_no_comment(router, error):
+    with pytest.raises(InputError, match="line 4: way is '#"):
+        router.push_traffic(f"way,speed\n# a comment\n#3,5\n{error},5\n".encode())
+
+
+def test_numbers_as_spreadsheets_write_them(router):
+    lon, lat = (str(degrees).replace("-", "\N{MINUS SIGN}") for degrees in TRIP[0])
+    report = router.push_traffic(f"lon;lat;speed;ttl\n{lon};{lat};5;3.600\n".encode())
+    assert (report.matched, report.warnings) == (1, ["ttl 3.600 is read as 3.6 seconds"])
+
+
 def test_a_header_that_is_not_understood_is_named(router):
     with pytest.raises(InputError, match="names start twice, as 'start_date' and 'start_time'"):
         router.push_traffic(b"way,closed,start_date,start_time\n2,yes,2030-12-24,08:00\n")

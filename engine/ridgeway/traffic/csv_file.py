@@ -22,6 +22,7 @@ from ridgeway.traffic.matching import are_adjacent
 
 _IGNORED, _ID, _NUMBER, _WORD = range(4)
 _NEWLINE, _QUOTE, _SPACE, _DOT, _COMMA, _ZERO, _NINE = b'\n" .,09'
+_COMMENT = re.compile(r"\s*#(?!N/A|#+[,;\t]|[A-Z/]+0?[!?])")  # but no spreadsheet's error value
 _PART_CELLS = 2**18
 _SAMPLE_BYTES = 8192
 
@@ -86,7 +87,7 @@ def _read_lines(
     for index in np.flatnonzero(~plain).tolist():
         line = text[starts[index] : starts[index + 1] - 1].decode()
         row = sheet.cells(line)
-        if not any(row) or line.lstrip().startswith("#"):
+        if not any(row) or _COMMENT.match(line):
             filled[index] = False
         elif problem := _misfit(layout.width, line, row):
             columns.problems[index] = problem

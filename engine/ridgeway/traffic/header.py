@@ -13,6 +13,7 @@ from ridgeway import limits
 from ridgeway.api.cells import NAMES, TARGET_NAMES
 from ridgeway.api.spellings import Column, column_of, speed_unit_in, words_of
 from ridgeway.errors import InputError
+from ridgeway.sheets import parse_number
 
 OSRM_SPEEDS = ("from_node", "to_node", "speed", "rate")
 OSRM_TURNS = ("from_node", "via_node", "to_node", "penalty")
@@ -32,13 +33,17 @@ _HINTS = {
         geschwindigkeit unit units""",
     "direction": "direction dir forward backward",
 }
-# A heading with one of these describes a row, as `closure_reason` and `updated_time` do.
+# A heading that ends in one of these describes a row, as `closure_reason` does.
 _DESCRIPTIVE = """comment comments note notes remark remarks description reason cause name street id
-    ref url source by count confidence lon lat updated update created modified published observed
-    observation measured measurement recorded reported"""
-# Beside a live speed, a heading with one of these is for comparison, as `free_flow_speed` is.
+    ref url source count confidence lon lat"""
+# One with one of these tells where the row came from, as `updated_time` does.
+_PROVENANCE = """by updated update created modified published observed observation measured
+    measurement recorded reported"""
+# Beside a live speed, a speed with one of these is for comparison, as `free_flow_speed` is.
 _COMPARATIVE = """free freeflow reference typical historic historical normal usual limit posted max
-    maxspeed min average avg mean median std stddev travel congestion ratio jam"""
+    maxspeed min average avg mean median std stddev congestion ratio jam"""
+_MEASUREMENTS = "timestamp", "traveltime"  # how such headings begin, beside a live speed
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d00")
 _DATE_OR_TIME = re.compile(r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?:\d\d)")
 
 
@@ -74,9 +79,11 @@ def read_header(
     _drop_repeated(header, layout)
     names = {column.name for column in layout.columns if column}
     for at, heading in enumerate(header):
+        cells = [row[at] for row in sample if at < len(row) and row[at]]
+        if layout.columns[at] == Column("ttl") and (odd := [*filter(_THOUSANDS.fullmatch, cells)]):
+            layout.warnings.append(f"ttl {odd[0]} is read as {parse_number(odd[0]):g} seconds")
         if layout.columns[at]:
             continue
-        cells = [row[at] for row in sample if at < len(row) and row[at]]
         label = f"the column {heading[:60]!r}" if heading else f"column {at + 1}, without a name,"
         meant = None if column_of(heading) else _meant_for(heading, cells, names)
         if meant and (meant in TARGET_NAMES or not targets_only):
@@ -147,10 +154,7 @@ def _drop_repeated(header: list[str], layout: Layout) -> None:
 def _meant_for(heading: str, cells: list[str], names: set[str]) -> str | None:
     """The column that an unknown heading may have been meant for, beside the known `names`."""
     words = words_of(heading)
-    has_speed = not names.isdisjoint({"speed", "factor"})
-    if _has_any(words, _DESCRIPTIVE) or (has_speed and _has_any(words, _COMPARATIVE)):
-        return None
-    if has_speed and words in (["timestamp"], ["ts"]):  # of the measurement
+    if _only_describes(words, has_speed=not names.isdisjoint({"speed", "factor"})):
         return None
     absent = [name for name in NAMES if name not in names and name != "rate"]
     near = difflib.get_close_matches("_".join(words), absent, n=1, cutoff=0.8)
@@ -159,6 +163,16 @@ def _meant_for(heading: str, cells: list[str], names: set[str]) -> str | None:
     if meant in TARGET_NAMES and not _narrows_target(meant, names):
         return None
     return "end" if meant == "start" and meant in names and "end" not in names else meant
+
+
+def _only_describes(words: list[str], has_speed: bool) -> bool:
+    hinted = _hinted(words)
+    if _has_any(words[-1:], _DESCRIPTIVE):
+        return True
+    if _has_any(words, _PROVENANCE):
+        return hinted not in ("ttl", "end") and "start" not in words
+    is_comparative = _has_any(words, _COMPARATIVE) and hinted in (None, "speed", "factor")
+    return has_speed and (is_comparative or "".join(words).startswith(_MEASUREMENTS))
 
 
 def _narrows_target(name: str, names: set[str]) -> bool:
