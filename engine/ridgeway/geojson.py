@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 
 def check_area(geojson: dict[str, Any]) -> dict[str, Any]:
     """The polygons of any GeoJSON object, as one MultiPolygon. Raises `ValueError`."""
@@ -31,6 +33,8 @@ def _polygons(geojson: dict[str, Any]) -> list[Any]:
 def _ring(corners: Any) -> list[list[float]]:
     if any(isinstance(corner, str) for corner in corners):
         raise TypeError
+    if any(isinstance(degrees, bool | np.bool_) for corner in corners for degrees in corner[:2]):
+        raise ValueError("a corner has true or false in place of a number")
     ring = [[float(corner[0]), float(corner[1])] for corner in corners]
     for lon, lat in ring:
         if not (abs(lon) <= 180 and abs(lat) <= 90):

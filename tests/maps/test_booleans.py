@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from ridgeway import Graph, InputError
+from ridgeway_client import Client
 from ridgeway_server.demo.town import TRIP
 
 START, END = TRIP
@@ -59,6 +60,13 @@ def test_a_boolean_is_no_node_or_weight_of_a_graph():
         graph.customize([5, 7]).distance(0, True)
     with pytest.raises(InputError, match="weights must hold whole numbers"):
         graph.customize([5, True])
+
+
+def test_a_boolean_is_no_corner_of_an_area_and_no_timeout(router):
+    with pytest.raises(InputError, match="true or false in place of a number"):
+        router.route(TRIP, avoid={"type": "Polygon", "coordinates": [[START, END, (True, 41)]]})
+    with pytest.raises(InputError, match="timeout must be"):
+        Client("127.0.0.1:1", timeout=True)
 
 
 def test_switches_still_take_numbers_and_alternatives_a_boolean(server):

@@ -17,6 +17,7 @@ from ridgeway.api.cells import Columns
 from ridgeway.api.methods import Methods
 from ridgeway.api.requests import Answer, MatrixRequest, Request, WatchRevisionsRequest, Write
 from ridgeway.api.results import Matrix
+from ridgeway.api.values import coerce
 from ridgeway.api.waypoints import Waypoints
 from ridgeway.errors import InputError, UnavailableError
 from ridgeway_client.channels import Channels
@@ -48,7 +49,7 @@ class Client(Methods):
             raise InputError("a token must be printable ASCII", "token")
         given = address.split(",") if isinstance(address, str) else address
         self._addresses = [one.strip() for one in given]
-        self._timeout = timeout
+        self._timeout = None if timeout is None else coerce(timeout, float, "timeout")
         self._written, self._lock = 0, threading.Lock()  # the revision of its last write
         self._token = token.strip() if token else ""
         self._channels = Channels(self._addresses, tls)
