@@ -4,14 +4,13 @@
 the manifest is the one step that makes a save visible, so a crash leaves the old map or the new.
 """
 
-import dataclasses
 import json
+import operator
 import os
 import secrets
 import shutil
 import typing
 import zlib
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +18,7 @@ import numpy as np
 from numpy.lib.format import dtype_to_descr
 
 from ridgeway.errors import InputError
+from ridgeway.network import stored_keys
 from ridgeway.network.network import Network
 
 VERSION = 1
@@ -84,10 +84,12 @@ def load(folder: Path) -> Network:
     if zlib.crc32(data.data) != manifest["file_crc32"]:
         raise _damaged(folder, f"{path.name} fails its checksum")
     parts = {"id": manifest["id"], "facts": manifest["facts"]}
-    for name, (description, shape, offset) in manifest["arrays"].items():
+    for key, attribute in stored_keys.ATTRIBUTES.items():
+        description, shape, offset = manifest["arrays"][key]
         if not isinstance(description, str):
             description = [(field, kind) for field, kind in description if field]
-        parts[name] = np.ndarray(shape, np.dtype(description, align=True), data, offset)
+        kind = stored_keys.python_type(key, np.dtype(description, align=True))
+        parts[attribute] = np.ndarray(shape, kind, data, offset)
     network: Network = _assemble(Network, "", parts)
     return network
 
@@ -120,38 +122,27 @@ def _read_manifest(folder: Path) -> dict[str, Any]:
 def _write_arrays(network: Network, path: Path) -> dict[str, Any]:
     listing, offsets, crc = {}, dict[int, int](), 0
     with path.open("wb") as file:
-        for name, array in _arrays(network, ""):
+        for key, attribute in stored_keys.ATTRIBUTES.items():
+            array = operator.attrgetter(attribute)(network)
             if id(array) not in offsets:
                 padding = bytes(-file.tell() % _ALIGNMENT)
                 offsets[id(array)] = file.tell() + len(padding)
                 for chunk in (padding, array.reshape(-1).view(np.uint8).data):
                     file.write(chunk)
                     crc = zlib.crc32(chunk, crc)
-            listing[name] = dtype_to_descr(array.dtype), array.shape, offsets[id(array)]
+            description = dtype_to_descr(stored_keys.stored_type(key, array.dtype))
+            listing[key] = description, array.shape, offsets[id(array)]
         size = file.tell()
     _sync(path)
     return {"file": path.name, "bytes": size, "file_crc32": crc, "arrays": listing}
 
 
-def _parts(kind: Any) -> dict[str, Any]:
-    """The fields of a dataclass or a named tuple, with their types."""
-    is_group = dataclasses.is_dataclass(kind) or hasattr(kind, "_fields")
-    return typing.get_type_hints(kind) if is_group else {}
-
-
-def _arrays(value: Any, name: str) -> Iterator[tuple[str, np.ndarray]]:
-    if isinstance(value, np.ndarray):
-        yield name, value
-    for field in _parts(type(value)):
-        yield from _arrays(getattr(value, field), f"{name}.{field}".lstrip("."))
-
-
-def _assemble(kind: Any, name: str, parts: dict[str, Any]) -> Any:
-    if not (fields := _parts(kind)):
-        return parts[name]
-    return kind(
-        *(_assemble(t, f"{name}.{field}".lstrip("."), parts) for field, t in fields.items())
-    )
+def _assemble(kind: Any, attribute: str, parts: dict[str, Any]) -> Any:
+    """Build a dataclass or a named tuple from `parts`, which are keyed by dotted attribute."""
+    if attribute in parts:
+        return parts[attribute]
+    fields = typing.get_type_hints(kind).items()
+    return kind(*(_assemble(t, f"{attribute}.{name}".lstrip("."), parts) for name, t in fields))
 
 
 def _is_ours(path: Path) -> bool:

@@ -7,7 +7,8 @@ Stored changes must open for good, so the kinds and their details are a format:
     strike    the same; rows that name the roads to clear
     profile   name, history and files, as `Catalog.changed` takes them; and the serial number of
               the catalog that it was made from. On any other it is void.
-    offer     offers, each with the fields of `Offer`
+    offer     offers, each with offer, origin, destination, profile, earliest, latest, seats,
+              max_detour and snap_radius. These are also the public fields of an `Offer`.
     withdraw  offer
     reset     profiles, files, serial and done; drops all else, and starts a checkpoint
     tick      only lets time pass
@@ -28,6 +29,15 @@ VERSION = 1
 
 Kind = Literal["push", "clear", "strike", "profile", "offer", "withdraw", "reset", "tick", "map"]
 
+# Each stored key, which never changes, and the attribute of a `Change` that holds it.
+_ATTRIBUTES = {
+    "kind": "kind",
+    "time": "time",
+    "details": "details",
+    "map_id": "map_id",
+    "request_id": "request_id",
+}
+
 
 @dataclass(frozen=True)
 class Change:
@@ -42,7 +52,7 @@ class Change:
 
     def encode(self) -> bytes:
         """A checksum, a line of JSON, and the rows."""
-        head = {name: value for name, value in vars(self).items() if name != "rows"}
+        head = {key: getattr(self, attribute) for key, attribute in _ATTRIBUTES.items()}
         line = json.dumps({"version": VERSION, **head}).encode() + b"\n"
         return b"".join([zlib.crc32(self.rows, zlib.crc32(line)).to_bytes(4), line, self.rows])
 
@@ -53,9 +63,10 @@ class Change:
             raise InputError("a stored change is damaged: it fails its checksum", "state")
         end = data.index(b"\n", 4)
         head = json.loads(data[4:end])
-        if head.pop("version") > VERSION:
+        if head["version"] > VERSION:
             raise InputError("a stored change is from a newer Ridgeway; upgrade this one", "state")
-        return cls(**head, rows=memoryview(bytearray(memoryview(data)[end + 1 :])))
+        fields = {attribute: head[key] for key, attribute in _ATTRIBUTES.items()}
+        return cls(**fields, rows=memoryview(bytearray(memoryview(data)[end + 1 :])))
 
 
 def pack_changes(changes: Iterable[Change]) -> bytes:
