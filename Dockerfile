@@ -18,6 +18,6 @@ USER ridgeway
 ENV RIDGEWAY_GRPC=0.0.0.0:50051 RIDGEWAY_STATE=/var/lib/ridgeway/state
 VOLUME /var/lib/ridgeway
 EXPOSE 50051
-HEALTHCHECK --start-period=2m CMD ["python", "-m", "ridgeway_server.health_check"]
+HEALTHCHECK --start-period=2m CMD ["python", "-m", "ridgeway_server.app.health_check"]
 ENTRYPOINT ["ridgeway"]
 CMD ["serve", "/map"]

@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.points import on_streets
 from benchmarks.timing import duration, heading, row
 from ridgeway import Router
-from ridgeway.comparison.clock import timed
+from ridgeway.research.comparison.clock import timed
 from tests.support.nats_servers import Nats
 from tests.support.servers import Server
 

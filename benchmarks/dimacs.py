@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ridgeway.comparison.graph_files import WeightedGraph, read_graph
+from ridgeway.research.comparison.graph_files import WeightedGraph, read_graph
 
 
 def load(folder: Path, region: str, metric: str) -> WeightedGraph:

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from benchmarks import dimacs
 from benchmarks.timing import duration, heading, race, row, threads, verdict
 from ridgeway import UNREACHABLE, Graph
-from ridgeway.comparison.clock import timed
+from ridgeway.research.comparison.clock import timed
 
 Numbers = NDArray[np.int64]
 Work = Callable[[], object]

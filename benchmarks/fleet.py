@@ -13,8 +13,8 @@ from benchmarks import osrm
 from benchmarks.points import on_streets
 from benchmarks.timing import duration, heading, race, row, verdict
 from ridgeway import Router
-from ridgeway.comparison.clock import timed
-from ridgeway.profile.size_classes import size_class
+from ridgeway.profile.tags.size_classes import size_class
+from ridgeway.research.comparison.clock import timed
 from ridgeway_client import Client
 from tests.support.oracle import metric_of
 from tests.support.servers import Server

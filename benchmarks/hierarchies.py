@@ -5,7 +5,7 @@ from pathlib import Path
 
 from benchmarks import dimacs
 from benchmarks.timing import duration, heading, row, verdict
-from ridgeway.comparison.table import Comparison, Row
+from ridgeway.research.comparison.table import Comparison, Row
 
 # Table 5 of Hespe and Sanders: USA.BAY with distances. Arcs, and nodes settled.
 PUBLISHED = {"ch, aggressive": (1.5e6, 180), "edge, stalling none": (1.5e6, 560)}

@@ -22,11 +22,11 @@ from benchmarks import osrm
 from benchmarks.points import on_streets
 from benchmarks.timing import duration, heading, race, row, verdict
 from ridgeway import Router
-from ridgeway.comparison.clock import timed
-from ridgeway.maps import build
+from ridgeway.importer.maps import build
 from ridgeway.network.roads import is_segment
+from ridgeway.research.comparison.clock import timed
+from ridgeway_api.v1.routing_pb2 import BatchRouteRequest, RouteRequest
 from ridgeway_client import Client
-from ridgeway_client.v1.routing_pb2 import BatchRouteRequest, RouteRequest
 from tests.support.oracle import metric_of
 from tests.support.servers import Server, free_port
 

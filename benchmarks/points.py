@@ -12,10 +12,10 @@ _ORDINARY = ("residential", "unclassified", "tertiary", "secondary", "primary")
 def on_streets(router: Router, count: int, profile: str = "car") -> NDArray[np.float64]:
     """The middles of random segments of ordinary public streets in the profile's main network."""
     metric = metric_of(router, profile)
-    network, grades = metric.network, metric.costs.grades
+    network, snap_flags = metric.network, metric.costs.snap_flags
     points, tags = network.roads.points, network.tags
     is_ordinary = tags.has("highway", *_ORDINARY) & ~tags.has("access") & ~tags.has("motor_vehicle")
-    fits = is_ordinary[network.lookup.segment_tags] & (grades > 0) & (grades < 4)
+    fits = is_ordinary[network.lookup.segment_tags] & (snap_flags > 0) & (snap_flags < 4)
     chosen = np.random.default_rng(1).choice(
         np.flatnonzero(fits & (points["centimetres"] > 500)), count
     )

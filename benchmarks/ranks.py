@@ -9,7 +9,7 @@ from benchmarks import dimacs
 from benchmarks.engine import contract
 from benchmarks.timing import race, threads
 from ridgeway import Graph
-from ridgeway.comparison.ranks import Pairs, pairs_by_rank, plot
+from ridgeway.research.comparison.ranks import Pairs, pairs_by_rank, plot
 
 
 def main(folder: Path, output: Path) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from benchmarks.points import on_streets
 from benchmarks.timing import duration, heading, row, verdict
 from ridgeway import Router
-from ridgeway.comparison.clock import timed
+from ridgeway.research.comparison.clock import timed
 
 OFFERS, TRIES = 100_000, 20
 

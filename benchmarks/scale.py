@@ -15,8 +15,8 @@ import numpy as np
 from benchmarks import dimacs
 from benchmarks.timing import duration, heading, race, row, verdict
 from ridgeway import Graph
-from ridgeway.comparison.clock import timed
-from ridgeway.comparison.graph_files import WeightedGraph, read_graph
+from ridgeway.research.comparison.clock import timed
+from ridgeway.research.comparison.graph_files import WeightedGraph, read_graph
 from tests.support.reference import dijkstra_table
 
 BORDER_ROADS = 36

@@ -6,7 +6,7 @@ import statistics
 from collections.abc import Callable, Iterator
 from unittest import mock
 
-from ridgeway.comparison.clock import timed
+from ridgeway.research.comparison.clock import timed
 
 
 def race(*contestants: Callable[[], object], rounds: int = 5) -> list[float]:

@@ -14,7 +14,7 @@ from benchmarks.osrm import coordinates
 from benchmarks.points import on_streets
 from benchmarks.timing import duration, heading, row, verdict
 from ridgeway import Router
-from ridgeway.comparison.clock import timed
+from ridgeway.research.comparison.clock import timed
 from ridgeway_client import Client
 from tests.support.servers import Server
 

@@ -7,11 +7,11 @@ import tempfile
 from pathlib import Path
 
 PROTO = Path(__file__).parent
-STUBS = PROTO.parent / "clients" / "python" / "ridgeway_client" / "v1"
+STUBS = PROTO.parent / "api" / "ridgeway_api" / "v1"
 
 
 def generate() -> dict[str, str]:
-    """Each stub's text, moved from the package `ridgeway.v1` to `ridgeway_client.v1`."""
+    """Each stub's text, moved from the package `ridgeway.v1` to `ridgeway_api.v1`."""
     sources = sorted(str(path.relative_to(PROTO)) for path in PROTO.glob("ridgeway/v1/*.proto"))
     with tempfile.TemporaryDirectory() as out:
         outputs = [f"--{kind}_out={out}" for kind in ("python", "pyi", "grpc_python")]
@@ -19,7 +19,7 @@ def generate() -> dict[str, str]:
         subprocess.run(command, cwd=PROTO, check=True)
         return {"__init__.py": ""} | {
             path.name: re.sub(
-                r"ridgeway(?=\.v1 import|\.v1\.\w+_pb2')", "ridgeway_client", path.read_text()
+                r"ridgeway(?=\.v1 import|\.v1\.\w+_pb2')", "ridgeway_api", path.read_text()
             )
             for path in Path(out).glob("ridgeway/v1/*")
         }

@@ -11,11 +11,11 @@ import click
 
 import ridgeway
 import ridgeway_client
-from ridgeway.api import results
-from ridgeway.api.options import AVOIDABLE, COST_KEYS, VEHICLE_KEYS, Choices
-from ridgeway_client.wire.calls import SERVICES
+from ridgeway_api import results
+from ridgeway_api.options import AVOIDABLE, COST_KEYS, VEHICLE_KEYS, Choices
+from ridgeway_api.wire.calls import SERVICES
 from ridgeway_server.cli import main
-from ridgeway_server.http.osrm_query import COMMON_OPTIONS, OPTIONS
+from ridgeway_server.transport.osrm.query import COMMON_OPTIONS, OPTIONS
 
 RELEASED = Path(__file__).with_name("fixtures") / "surface.txt"
 NOT_PUBLIC = {"Router.__init__", "Metric.__init__"}

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from ridgeway.network import store
+from ridgeway.network import built_map
 from support import contents, stored
 from support.nats_servers import Nats
 from support.servers import Server
@@ -22,7 +22,7 @@ def drawn(tmp_path):
 
 
 def test_a_built_map_is_saved_again_under_the_same_keys(tmp_path):
-    store.save(store.load(SAMPLES / "map"), tmp_path / "map")
+    built_map.save(built_map.load(SAMPLES / "map"), tmp_path / "map")
     assert contents.of_map(tmp_path / "map") == RECORDED["map"]
 
 

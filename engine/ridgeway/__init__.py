@@ -3,7 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from ridgeway.errors import (
+from ridgeway_api.errors import (
     AccessError,
     InputError,
     LimitError,
@@ -13,10 +13,9 @@ from ridgeway.errors import (
 )
 
 if TYPE_CHECKING:
-    from ridgeway.arrays import UNREACHABLE
-    from ridgeway.hierarchy.graph import Graph
-    from ridgeway.hierarchy.metric import Metric
+    from ridgeway.graph import Graph, Metric
     from ridgeway.router import Router
+    from ridgeway.runtime.arrays import UNREACHABLE
 
 __all__ = [
     "UNREACHABLE",
@@ -33,9 +32,9 @@ __all__ = [
 
 # Loaded on first use, so that a client can import the errors without waiting for numba.
 _HOMES = {
-    "UNREACHABLE": "ridgeway.arrays",
-    "Graph": "ridgeway.hierarchy.graph",
-    "Metric": "ridgeway.hierarchy.metric",
+    "UNREACHABLE": "ridgeway.runtime.arrays",
+    "Graph": "ridgeway.graph",
+    "Metric": "ridgeway.graph",
     "Router": "ridgeway.router",
 }
 

@@ -6,28 +6,29 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any, Self, TypeVar
 
-from ridgeway import cancellation, memory_budget
-from ridgeway.api import requests
-from ridgeway.api.requests import Answer, Request
-from ridgeway.desk import AwaitRevision, Desk
-from ridgeway.errors import UnavailableError
-from ridgeway.query import explain, isochrones, matrix, nearest, routes, tradeoffs
-from ridgeway.query.rebuilds import Rebuilds
-from ridgeway.query.variants import Variants
+from ridgeway.commands.dispatch import Commands
+from ridgeway.commands.status import AwaitRevision
+from ridgeway.query import explain, isochrone, matrix, nearest, route, tradeoffs
 from ridgeway.query.view import View
-from ridgeway.state.exchange import Reader
+from ridgeway.runtime import cancellation, memory_budget
+from ridgeway.search.rebuilds import Rebuilds
 from ridgeway.state.snapshot import Snapshot
+from ridgeway.state.snapshot_store import Reader
 from ridgeway.state.writer import Writer
+from ridgeway.weighting.variants import Variants
+from ridgeway_api import requests
+from ridgeway_api.errors import UnavailableError
+from ridgeway_api.requests import Answer, Request
 
 _Value = TypeVar("_Value")
 _LONGEST_WAIT = 3.0  # seconds to wait for a least revision
 
 _QUERIES: dict[type, Callable[[Any, View], Any]] = {
-    requests.RouteRequest: routes.route,
-    requests.BatchRouteRequest: routes.batch_route,
+    requests.RouteRequest: route.route,
+    requests.BatchRouteRequest: route.batch_route,
     requests.NearestRequest: nearest.nearest,
     requests.MatrixRequest: matrix.matrix,
-    requests.IsochroneRequest: isochrones.isochrones,
+    requests.IsochroneRequest: isochrone.isochrones,
     requests.TradeoffsRequest: tradeoffs.tradeoffs,
     requests.ExplainRequest: explain.explain,
 }
@@ -36,30 +37,30 @@ _QUERIES: dict[type, Callable[[Any, View], Any]] = {
 class Engine:
     """Answers a query from the current snapshot, and passes all else on to the writer's desk."""
 
-    def __init__(self, reader: Reader, desk: Callable[[Request[Any]], Answer[Any]]) -> None:
-        self.reader, self._desk = reader, desk
+    def __init__(self, reader: Reader, commands: Callable[[Request[Any]], Answer[Any]]) -> None:
+        self.reader, self._commands = reader, commands
         self._variants, self._rebuilds = Variants(), Rebuilds()
         self._streamed: list[int] = []  # by running stream, the number of its snapshot
 
     @classmethod
     def beside(cls, writer: Writer) -> Self:
         """The engine of the process that has the writer."""
-        return cls(writer.exchange, Desk(writer).answer)
+        return cls(writer.snapshots, Commands(writer).answer)
 
     def answer(self, request: Request[_Value]) -> Answer[_Value]:
         """The result, or a `RidgewayError`."""
         self._catch_up(request)
         if (query := _QUERIES.get(type(request))) is None:
-            return self._desk(request)
+            return self._commands(request)
         with self.reader.pin() as pinned:
             view = View(*pinned, self._variants, self._rebuilds)
-            return Answer(query(request, view), *view.stamp)
+            return Answer(query(request, view), *view.header)
 
     def stream(self, request: Request[_Value]) -> Iterator[Answer[_Value]]:
         """The results of a request that has many."""
         self._catch_up(request)
         while isinstance(request, requests.WatchRevisionsRequest):
-            status = self._desk(requests.GetStatusRequest())
+            status = self._commands(requests.GetStatusRequest())
             yield status
             self._reach(status.revision + 1)
         yield from self._parts(request)
@@ -69,12 +70,12 @@ class Engine:
         with self.reader.pin() as (snapshot, revision), contextlib.ExitStack() as stack:
             view = View(snapshot, revision, self._variants, self._rebuilds)
             parts = _QUERIES[type(request)](request, view)
-            last = Answer(next(parts), *view.stamp)
+            last = Answer(next(parts), *view.header)
             for count, part in enumerate(parts):
                 if count == 0:
                     stack.enter_context(self._streaming(snapshot))
                 yield last
-                last = Answer(part, *view.stamp)
+                last = Answer(part, *view.header)
         del snapshot, view, parts
         yield last
 
@@ -97,7 +98,7 @@ class Engine:
             self._reach(request.min_revision, time.monotonic() + _LONGEST_WAIT)
 
     def _reach(self, revision: int, deadline: float = math.inf) -> None:
-        while (reached := self._desk(AwaitRevision(revision)).revision) < revision:
+        while (reached := self._commands(AwaitRevision(revision)).revision) < revision:
             cancellation.check()
             if time.monotonic() > deadline:
                 problem = f"this server is at revision {reached}, and has not reached {revision}"

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Self, TypeVar
 
-from ridgeway.api.methods import Methods
-from ridgeway.api.requests import Answer, Request
 from ridgeway.engine import Engine
-from ridgeway.maps import open_network
+from ridgeway.importer.maps import open_network
 from ridgeway.state.change_log import ChangeLog
-from ridgeway.state.exchange import Exchange
+from ridgeway.state.snapshot_store import SnapshotStore
 from ridgeway.state.writer import Writer
+from ridgeway_api.methods import Methods
+from ridgeway_api.requests import Answer, Request
 
 _Value = TypeVar("_Value")
 
@@ -30,7 +30,7 @@ class Router(Methods):
     @classmethod
     def open(cls, path: str | os.PathLike[str]) -> Self:
         """Open an OpenStreetMap file or a built directory, with the bundled profiles."""
-        return cls(Writer(open_network(Path(path)), Exchange(), ChangeLog()))
+        return cls(Writer(open_network(Path(path)), SnapshotStore(), ChangeLog()))
 
     def close(self) -> None:
         """Stop the timer by which rows and offers start and end."""

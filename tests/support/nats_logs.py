@@ -1,14 +1,12 @@
 """A cluster's change log, used without a server around it."""
 
 import contextlib
-from pathlib import Path
 from types import SimpleNamespace
 
 from ridgeway.state.changes import Change
-from ridgeway_server.address import Address
-from ridgeway_server.settings import Settings
-from ridgeway_server.storage.jetstream import JetStream
-from ridgeway_server.storage.joining import join
+from ridgeway_server.storage.nats.jetstream import JetStream
+from ridgeway_server.storage.nats.joining import join
+from ridgeway_server.storage.settings import StorageSettings
 
 _MAP = SimpleNamespace(id="map", facts={"map_name": "map"})
 
@@ -17,7 +15,7 @@ class Member:
     """Stands for a replica whose state is the list of all the `texts` that were written."""
 
     def __init__(self, url, **options):
-        settings = Settings(Path(), Address("127.0.0.1", 0), cluster=url, **options)
+        settings = StorageSettings(cluster=url, **options)
         with contextlib.ExitStack() as stack:
             stream = stack.enter_context(contextlib.closing(JetStream(url, settings)))
             self.log = stack.enter_context(contextlib.closing(join(stream, settings, _MAP)))

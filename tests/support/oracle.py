@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from ridgeway import UNREACHABLE
-from ridgeway.profile.turns import BANNED, graph_for
+from ridgeway.weighting.turns import BANNED, graph_for
 
 
 def metric_of(router, profile):
@@ -23,8 +23,8 @@ def random_points(router, count, seed, profile="car"):
     metric = metric_of(router, profile)
     random = np.random.default_rng(seed)
     points = metric.network.roads.points
-    grades = metric.costs.grades
-    usable = np.flatnonzero((grades > 0) & (grades < 4) & (points["centimetres"] > 300))
+    snap_flags = metric.costs.snap_flags
+    usable = np.flatnonzero((snap_flags > 0) & (snap_flags < 4) & (points["centimetres"] > 300))
     segments = random.choice(usable, count)
     share = random.uniform(0.2, 0.8, (count, 1))
     ends = [np.column_stack([at["lon"], at["lat"]]) for at in points[[segments, segments + 1],]]
@@ -36,24 +36,24 @@ class Oracle:
 
     def __init__(self, router, profile, speeds=None):
         metric = metric_of(router, profile)
-        self.scale, self.prices = metric.costs.ticks_per_weight, metric.costs.prices
+        self.scale, self.tables = metric.costs.weight_scale, metric.costs.tables
         self.roads = metric.network.roads
         self.graph = graph_for(metric.network, metric.costs.profile)
         self.tolerance = 4 / self.scale
         points, first = self.roads.points, self.roads.first_point
         self.segment = np.array([self._segment_ticks(side, speeds or {}) for side in (0, 1)])
         self.segment[:, first[1:] - 1] = 0
-        self.node = self.prices.nodes["ticks"][points["tags"]].T.astype(float)
+        self.node = self.tables.nodes["ticks"][points["tags"]].T.astype(float)
         self.node[self.node == UNREACHABLE] = math.inf
         passed = self.node.copy()
         passed[0, first[:-1]] = passed[1, first[1:] - 1] = 0
         whole = np.add.reduceat(self.segment + passed, first[:-1], axis=1).T.ravel()
-        whole += self.prices.enters * self.prices.entry_ticks
-        milliseconds = self.prices.move_milliseconds[self.prices.move_kind]
-        self.turn = np.floor(milliseconds * self.prices.ticks_per_millisecond + 0.5)
-        self.turn[self.prices.move_kind == BANNED] = math.inf
+        whole += self.tables.enters * self.tables.entry_weight
+        milliseconds = self.tables.turn_durations[self.tables.turn_kind]
+        self.turn = np.floor(milliseconds * self.tables.weight_per_millisecond + 0.5)
+        self.turn[self.tables.turn_kind == BANNED] = math.inf
 
-        states = self.graph.states[self.graph.state]
+        states = self.graph.states[self.graph.destination]
         self.move_edge = states["edge"]
         weights = self.turn + whole[states["edge"]]
         count = len(self.graph.states)
@@ -91,7 +91,7 @@ class Oracle:
 
     def _segment_ticks(self, side, speeds):
         points = self.roads.points
-        ways = self.prices.ways[self.prices.kind, side]
+        ways = self.tables.ways[self.tables.kind, side]
         speed = ways["speed"].copy()
         (tail, head) = (points["node"], np.roll(points["node"], -1))
         tail, head = (head, tail) if side else (tail, head)
@@ -121,7 +121,7 @@ class Oracle:
         side = edge & 1
         (first, last) = self.roads.first_point[edge // 2 : edge // 2 + 2].tolist()
         points = list(range(first, last))[:: -1 if side else 1]
-        ticks = self.prices.entry_ticks if start == 0 and self.prices.enters[edge] else 0
+        ticks = self.tables.entry_weight if start == 0 and self.tables.enters[edge] else 0
         end = math.inf if end is None else end
         for step, point in enumerate(points):
             ticks += self.node[side, point] if start < step < end else 0

@@ -10,7 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from ridgeway.maps import build
+from ridgeway.importer.maps import build
 
 from .nats_servers import Nats
 from .servers import Server

@@ -10,10 +10,10 @@ from typing import Any
 
 import grpc
 
-from ridgeway.errors import InputError, UnavailableError
-from ridgeway.text import read_file
-from ridgeway_client.wire.calls import CALLS, Call
-from ridgeway_client.wire.errors import FIELD_TRAILER
+from ridgeway_api.errors import InputError, UnavailableError
+from ridgeway_api.text_files import read_file
+from ridgeway_api.wire.calls import CALLS, Call
+from ridgeway_api.wire.errors import FIELD_TRAILER
 
 # The health of this service says whether a replica has all changes; that of "" whether it answers.
 _IN_STEP, _READY = "ridgeway.v1.TrafficService", ""

@@ -12,18 +12,18 @@ from typing import Any, TypeVar
 import grpc
 import numpy as np
 
-from ridgeway import limits
-from ridgeway.api.cells import Columns
-from ridgeway.api.methods import Methods
-from ridgeway.api.requests import Answer, MatrixRequest, Request, WatchRevisionsRequest, Write
-from ridgeway.api.results import Matrix
-from ridgeway.api.values import coerce
-from ridgeway.api.waypoints import Waypoints
-from ridgeway.errors import InputError, UnavailableError
+from ridgeway_api import limits
+from ridgeway_api.errors import InputError, UnavailableError
+from ridgeway_api.feed_columns import Columns
+from ridgeway_api.methods import Methods
+from ridgeway_api.requests import Answer, MatrixRequest, Request, WatchRevisionsRequest, Write
+from ridgeway_api.results import Matrix
+from ridgeway_api.values import coerce
+from ridgeway_api.waypoints import Waypoints
+from ridgeway_api.wire import metadata
+from ridgeway_api.wire.calls import CALLS
+from ridgeway_api.wire.errors import from_status
 from ridgeway_client.channels import Channels
-from ridgeway_client.wire import headers
-from ridgeway_client.wire.calls import CALLS
-from ridgeway_client.wire.errors import from_status
 
 _Value = TypeVar("_Value")
 _LEAST_SHARE = 100_000  # cells of a matrix for one replica
@@ -106,7 +106,7 @@ class Client(Methods):
         timeout = None if isinstance(request, WatchRevisionsRequest) else self._timeout
         call = CALLS[type(request)]
         try:
-            metadata = headers.write(request, self._token, self._written)
+            sent = metadata.write(request, self._token, self._written)
             return self._channels.send(
                 call, lambda: call.write_request(request), timeout=timeout, metadata=metadata
             )

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.arrays import Int64s, Integers, UInt32s, all_frozen, group_by
+from ridgeway.runtime.arrays import Int64s, Integers, UInt32s, all_frozen, group_by
 
 
 class Adjacency(NamedTuple):

@@ -5,8 +5,8 @@ A node whose key falls is pushed again, and the search skips the entry that is o
 
 import numpy as np
 
-from ridgeway.arrays import Records
-from ridgeway.jit import inlined, int64, uint64
+from ridgeway.runtime.arrays import Records
+from ridgeway.runtime.jit import inlined, int64, uint64
 
 ENTRY = np.dtype([("key", np.int64), ("node", np.int64)])
 _ONE = uint64(1)

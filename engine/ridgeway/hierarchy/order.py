@@ -3,9 +3,9 @@
 import numpy as np
 import pymetis
 
-from ridgeway.arrays import Int64s, UInt32s, distinct, group_by
 from ridgeway.hierarchy.tree import Tree
-from ridgeway.jit import int64, kernel
+from ridgeway.runtime.arrays import Int64s, UInt32s, distinct, group_by
+from ridgeway.runtime.jit import int64, kernel
 
 # The better of two separators at each step makes searches some 8% faster, but on a graph that
 # outgrows the CPU's cache it makes the ordering half as long again.

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.arrays import Int64s, Integers, UInt32s, frozen, group_by
-from ridgeway.jit import kernel
+from ridgeway.runtime.arrays import Int64s, Integers, UInt32s, frozen, group_by
+from ridgeway.runtime.jit import kernel
 
 
 class Tree(NamedTuple):
@@ -54,12 +54,12 @@ def ancestors(tree: Tree, nodes: Integers) -> UInt32s:
     return np.concatenate(found)
 
 
-def waves(tree: Tree) -> list[list[tuple[int, int]]]:
+def levels(tree: Tree) -> list[list[tuple[int, int]]]:
     """Ranges of nodes, in waves: a range's descendants lie in itself or in an earlier wave."""
     planned: list[list[tuple[int, int]]] = []
     smallest = max(len(tree.parent) // 12, 5000)
 
-    def plan(start: int, end: int) -> int:
+    def chosen_legs(start: int, end: int) -> int:
         """Plan a range of whole subtrees, and return the number of waves that it takes."""
         wave = 0
         if end - start > smallest:
@@ -70,14 +70,14 @@ def waves(tree: Tree) -> list[list[tuple[int, int]]]:
             best = int(lesser_part.argmax())
             if lesser_part[best] > (end - start) // 16:
                 middle, top = int(middles[best]), int(tops[best])
-                wave = max(plan(start, middle), plan(middle, top))
+                wave = max(chosen_legs(start, middle), chosen_legs(middle, top))
                 start = top
         if wave == len(planned):
             planned.append([])
         planned[wave].append((start, end))
         return wave + 1
 
-    plan(0, len(tree.parent))
+    chosen_legs(0, len(tree.parent))
     return [sorted(wave, key=lambda nodes: nodes[0] - nodes[1]) for wave in planned]
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ridgeway.arrays import UInt32s, group_by, ranges
-from ridgeway.errors import InputError
+from ridgeway.runtime.arrays import UInt32s, group_by, ranges
+from ridgeway_api.errors import InputError
 
 MAX_TURNS_PER_EDGE = 32
 ALWAYS_ALLOWED_TURNS = 4_000_000

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ridgeway.arrays import Record
-from ridgeway.jit import inlined
+from ridgeway.runtime.arrays import Record
+from ridgeway.runtime.jit import inlined
 
 EARTH_RADIUS = 6_371_008.8
 METRES_PER_DEGREE = EARTH_RADIUS * math.pi / 180

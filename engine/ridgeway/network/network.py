@@ -3,24 +3,17 @@
 from __future__ import annotations
 
 import functools
-import hashlib
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ridgeway.arrays import Floats, Int64s, Records, UInt32s, all_frozen, frozen
-from ridgeway.errors import InputError
 from ridgeway.hierarchy.cch.hierarchy import Hierarchy
-from ridgeway.hierarchy.order import dissect, order_edges
-from ridgeway.network import opl, restrictions
-from ridgeway.network.extract import read_extract
-from ridgeway.network.roads import Roads, cut_roads, departure_bearings, heads, is_segment
-from ridgeway.network.search_graph import SearchGraph, Turns, junction_graph, turn_graph
-from ridgeway.network.spatial import SpatialIndex, index_segments
+from ridgeway.network.roads import Roads, departure_bearings
+from ridgeway.network.search_graph import SearchGraph, Turns
+from ridgeway.network.spatial import SpatialIndex
 from ridgeway.network.tags import Tags, TagTable
-from ridgeway.progress import step
+from ridgeway.runtime.arrays import Floats, Int64s, Records, UInt32s
 
 
 class Lookup(NamedTuple):
@@ -110,51 +103,3 @@ class Network:
         if way == len(self.roads.way_ids) or self.roads.way_ids[way] != way_id:
             return range(0)
         return range(*self.lookup.first_point[way : way + 2].tolist())
-
-
-def import_network(path: Path) -> Network:
-    """Read an OpenStreetMap file, order its roads, and contract both graphs in that order."""
-    with step(f"Reading {path.name}"):
-        extract = read_extract(path)
-        roads = cut_roads(extract)
-    if len(roads.tail) == 0:
-        raise InputError(f"{path} holds no roads", "map")
-
-    with step("Finding turns"):
-        bearings = departure_bearings(roads)
-        kept, skipped = restrictions.resolve(extract, roads, bearings)
-        restriction_tags = [extract.tag_sets.add(one.relation.tags) for one in kept]
-        graph, turns = turn_graph(roads, bearings, kept, restriction_tags)
-        tag_table = TagTable(*all_frozen(*extract.tag_sets.table(extract.way_tags)))
-
-    with step("Ordering junctions"):
-        head = frozen(heads(roads))
-        order = dissect(roads.tail, head, len(roads.first_out) - 1)
-
-    with step("Contracting"):
-        junctions = Hierarchy.build(roads.tail, head, order)
-        edge = graph.states["edge"][:-1]
-        turn_order = order_edges(junctions.tree, roads.tail[edge], head[edge])
-        turn_hierarchy = Hierarchy.build(graph.origin, graph.state, turn_order)
-
-    digest = hashlib.sha256()
-    for array in (roads.points, roads.way_ids, *tag_table, graph.state, turns.marks["move"].copy()):
-        digest.update(array.data)
-    facts = {
-        "map_name": path.name,
-        "missing_nodes": int((extract.nodes["lat"] == opl.MISSING).sum()),
-        "restrictions": len(kept),
-        "skipped_restrictions": skipped,
-    }
-    return Network(
-        digest.hexdigest()[:16], facts, roads, _look_up(roads, extract.way_tags), tag_table,
-        index_segments(roads), junction_graph(roads), graph, turns, junctions, turn_hierarchy,
-    )  # fmt: skip
-
-
-def _look_up(roads: Roads, way_tags: UInt32s) -> Lookup:
-    node, way = roads.points["node"], roads.points["way"]
-    by_node = np.argsort(node, kind="stable").astype(np.uint32)
-    first_point = np.searchsorted(way, np.arange(len(way_tags) + 1)).astype(np.uint32)
-    segment_tags = np.where(is_segment(roads), way_tags[way], np.uint32(0))
-    return Lookup(*all_frozen(node[by_node], by_node, first_point, segment_tags))

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ridgeway.arrays import Bytes, Floats
-from ridgeway.jit import inlined, int64, monomorphic
+from ridgeway.runtime.arrays import Bytes, Floats
+from ridgeway.runtime.jit import inlined, int64, monomorphic
 
 _MOST_CHARACTERS = 12  # for one point, with six decimals
 

@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from ridgeway.arrays import Bytes, Float32s, Record, Records
-from ridgeway.jit import inlined, int64, monomorphic, subroutine
 from ridgeway.network.geometry import METRES_PER_DEGREE, bearing, between, location, metres, wrap
 from ridgeway.network.spatial import FAN_OUT, SpatialIndex
+from ridgeway.runtime.arrays import Bytes, Float32s, Record, Records
+from ridgeway.runtime.jit import inlined, int64, monomorphic, subroutine
 
 STREET, HIDDEN, ISLAND = 0, 1, 2
 TIER_SHIFT = 2
@@ -41,7 +41,7 @@ _ON_NODE = 0.12  # metres; a coordinate with six decimals can miss its node by t
 def snap(
     index: SpatialIndex,
     points: Records,
-    grades: Bytes,
+    snap_flags: Bytes,
     waypoints: Records,
     tier: int = STREET,
     count: int = 1,
@@ -54,7 +54,7 @@ def snap(
     places = np.empty((len(waypoints), count), PLACE)
     stack = np.empty(FAN_OUT * len(index.first_box), _VISIT)
     waypoints = np.ascontiguousarray(waypoints)
-    _snap_all(index, points, grades, waypoints, (tier, by_segment), stack, places)
+    _snap_all(index, points, snap_flags, waypoints, (tier, by_segment), stack, places)
     return places
 
 
@@ -70,7 +70,7 @@ def heads_along(waypoint: Record, start: Record, end: Record) -> bool:
 def _snap_all(
     index: SpatialIndex,
     points: Records,
-    grades: Bytes,
+    snap_flags: Bytes,
     waypoints: Records,
     wanted: tuple[int, bool],
     stack: Records,
@@ -83,7 +83,7 @@ def _snap_all(
             place.segment, place.distance = -1, waypoint.radius
         for tier in range(first_tier, ISLAND + 1):
             if best[0].segment < 0:
-                _search(index, points, grades, waypoint, (tier, by_segment), stack, best)
+                _search(index, points, snap_flags, waypoint, (tier, by_segment), stack, best)
         for place in best:
             if place.segment >= 0:
                 _settle(points[place.segment], points[place.segment + 1], waypoint, place)
@@ -93,7 +93,7 @@ def _snap_all(
 def _search(
     index: SpatialIndex,
     points: Records,
-    grades: Bytes,
+    snap_flags: Bytes,
     waypoint: Record,
     wanted: tuple[int, bool],
     stack: Records,
@@ -115,9 +115,11 @@ def _search(
             continue
         if level < 0:
             for segment in segments[first : first + FAN_OUT]:
-                if grades[segment] & 3 and grades[segment] >> TIER_SHIFT <= tier:
+                if snap_flags[segment] & 3 and snap_flags[segment] >> TIER_SHIFT <= tier:
                     fraction, distance = _project(points, segment, waypoint, shrink)
-                    if distance <= best[-1].distance and _suits(points, grades, segment, waypoint):
+                    if distance <= best[-1].distance and _suits(
+                        points, snap_flags, segment, waypoint
+                    ):
                         _insert(points, int64(segment), fraction, distance, by_segment, best)
             continue
         bottom = size
@@ -151,12 +153,12 @@ def _project(points: Records, segment: int, waypoint: Record, shrink: float) -> 
 
 
 @inlined
-def _suits(points: Records, grades: Bytes, segment: int, waypoint: Record) -> bool:
+def _suits(points: Records, snap_flags: Bytes, segment: int, waypoint: Record) -> bool:
     """Whether a segment may be driven in a direction that suits the waypoint's heading."""
     start, end = points[segment], points[segment + 1]
-    if grades[segment] & 1 and heads_along(waypoint, start, end):
+    if snap_flags[segment] & 1 and heads_along(waypoint, start, end):
         return True
-    return bool(grades[segment] & 2) and heads_along(waypoint, end, start)
+    return bool(snap_flags[segment] & 2) and heads_along(waypoint, end, start)
 
 
 @inlined

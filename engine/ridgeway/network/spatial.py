@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.arrays import Float32s, Int64s, UInt32s, all_frozen, offsets
 from ridgeway.network.geometry import UNITS_PER_DEGREE, wrapped
 from ridgeway.network.roads import Roads, is_segment
+from ridgeway.runtime.arrays import Float32s, Int64s, UInt32s, all_frozen, offsets
 
 FAN_OUT = 8
 _SLACK = 2e-5  # degrees; more than float32 rounds away

@@ -7,7 +7,7 @@ import numpy as np
 
 from ridgeway.hierarchy.cch.topology import EDGE, LINK, ROW
 from ridgeway.network.roads import POINT
-from ridgeway.network.search_graph import MARK, STATE
+from ridgeway.network.search_graph import EDGE_NODE, RESTRICTED_TURN
 
 # Each array's stored key, and the attribute of a `Network` that holds it.
 ATTRIBUTES = {
@@ -30,12 +30,12 @@ ATTRIBUTES = {
     "index.segments": "index.segments",
     "index.boxes": "index.boxes",
     "index.first_box": "index.first_box",
-    "junction_graph.states": "junction_graph.states",
+    "junction_graph.states": "junction_graph.edge_nodes",
     "junction_graph.origin": "junction_graph.origin",
-    "junction_graph.state": "junction_graph.state",
-    "turn_graph.states": "turn_graph.states",
+    "junction_graph.state": "junction_graph.destination",
+    "turn_graph.states": "turn_graph.edge_nodes",
     "turn_graph.origin": "turn_graph.origin",
-    "turn_graph.state": "turn_graph.state",
+    "turn_graph.state": "turn_graph.destination",
     "turns.bend": "turns.bend",
     "turns.marks": "turns.marks",
     "junction_hierarchy.tail": "junction_hierarchy.tail",
@@ -66,8 +66,8 @@ ATTRIBUTES = {
 # of its fields in the same order.
 RECORDS: dict[str, tuple[np.dtype, tuple[str, ...]]] = {
     "points": (POINT, ("node", "lon", "lat", "centimetres", "road", "tags", "way")),
-    "states": (STATE, ("edge", "node", "first_move", "next_copy")),
-    "marks": (MARK, ("move", "tags", "relation", "strays")),
+    "states": (EDGE_NODE, ("edge", "node", "first_move", "next_copy")),
+    "marks": (RESTRICTED_TURN, ("move", "tags", "relation", "strays")),
     "rows": (ROW, ("first_arc", "first_column", "above", "depth", "pivots")),
     "links": (LINK, ("node", "pivots", "position", "length")),
     "edges": (EDGE, ("id", "column")),

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ridgeway.arrays import Bools, Bytes, Int64s, UInt32s, distinct, group_by, offsets
+from ridgeway.runtime.arrays import Bools, Bytes, Int64s, UInt32s, distinct, group_by, offsets
 
 
 class TagTable(NamedTuple):

@@ -46,3 +46,18 @@ def is_road(tags: Mapping[str, str]) -> bool:
     if tags.get("highway") in PATHS:
         return any(tags.get(key, "no") != "no" for key in WIDER_CLASS)
     return tags.get("highway") in HIGHWAYS or tags.get("route") in CARRIERS
+
+
+# The angles, rightward from straight on, that each kind of turn can have.
+RESTRICTION_ANGLES = {"left_turn": (-179, -20), "right_turn": (20, 179), "straight_on": (-45, 45)}
+
+
+_RESTRICTION_KINDS = {"no_entry", "no_exit"} | {
+    f"{verb}_{turn}" for verb in ("no", "only") for turn in (*RESTRICTION_ANGLES, "u_turn")
+}
+
+
+def kind_of(value: str) -> str | None:
+    """The kind of restriction in a value such as `no_left_turn @ (Mo-Fr)`, if it is known."""
+    kind = value.partition("@")[0].strip()
+    return kind if kind in _RESTRICTION_KINDS else None

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from ridgeway.api.requests import ExplainRequest
-from ridgeway.api.results import Explanation, Passage
-from ridgeway.arrays import Int64s, distinct
-from ridgeway.errors import NotFoundError
 from ridgeway.network.network import Network
-from ridgeway.profile.library import Resolved
-from ridgeway.profile.reading import CLOSED, OPEN, SIDES
-from ridgeway.profile.turns import binding_marks
-from ridgeway.profile.verdicts import find_kinds, judge
+from ridgeway.profile.language.library import Resolved
+from ridgeway.profile.tags.attributes import evaluate_attributes, find_kinds
+from ridgeway.profile.tags.reader import CLOSED, OPEN, SIDES
 from ridgeway.query.view import View
-from ridgeway.traffic.live import Live
+from ridgeway.runtime.arrays import Int64s, distinct
+from ridgeway.traffic.live_speeds import LiveSpeeds
+from ridgeway.weighting.turns import binding_marks
+from ridgeway_api.errors import NotFoundError
+from ridgeway_api.requests import ExplainRequest
+from ridgeway_api.results import Explanation, Passage
 
 _ACCESS = ("open", "ends_only", "closed")
 
@@ -33,11 +33,13 @@ def explain(request: ExplainRequest, view: View) -> Explanation:
         )
     inquiry = _Inquiry(network, resolved, snapshot.live, points)
     passages = inquiry.passage(0), inquiry.passage(1)
-    return Explanation(way_id, name, inquiry.tags, *passages, *view.stamp)
+    return Explanation(way_id, name, inquiry.tags, *passages, *view.header)
 
 
 class _Inquiry:
-    def __init__(self, network: Network, resolved: Resolved, live: Live, points: Int64s) -> None:
+    def __init__(
+        self, network: Network, resolved: Resolved, live: LiveSpeeds, points: Int64s
+    ) -> None:
         self._network, self._live, self._points = network, live, points
         self._profile, self._lines = resolved.profile, resolved.rule_lines
         self._segments = points[network.lookup.segment_tags[points] > 0]
@@ -46,7 +48,7 @@ class _Inquiry:
 
     def passage(self, side: int) -> Passage:
         """Where an area covers only part of the way, the worst part speaks for it."""
-        way, node = judge(self._network, self._profile, self._kinds, side)
+        way, node = evaluate_attributes(self._network, self._profile, self._kinds, side)
         kinds = distinct(self._kinds.of_segment[self._segments])
         worst = kinds[way.status.value[kinds].argmax()]
         slowest = kinds[way.speed.value[kinds].argmin()]
@@ -58,11 +60,11 @@ class _Inquiry:
         points = self._network.roads.points[self._points]
         tagged = points[points["tags"] > 0][["node", "tags"]].tolist()
         for node_id, tag_set in dict.fromkeys(tagged):
-            if (verdict := int(node.status.value[tag_set])) != OPEN:
+            if (attributes := int(node.status.value[tag_set])) != OPEN:
                 cause = self._cause(node.status.key[tag_set], self._network.tags.of(tag_set))
-                notes.append(f"node {node_id} is {_ACCESS[verdict]}: {cause}")
-                if verdict > status:
-                    status, reason = verdict, f"{cause} on node {node_id}"
+                notes.append(f"node {node_id} is {_ACCESS[attributes]}: {cause}")
+                if attributes > status:
+                    status, reason = attributes, f"{cause} on node {node_id}"
             elif node.delay[tag_set]:
                 notes.append(f"node {node_id} takes {node.delay[tag_set]:g} s")
 
@@ -90,8 +92,8 @@ class _Inquiry:
         marks = network.turns.marks[binding_marks(network, self._profile)]
         edges = 2 * network.roads.points["road"][self._segments] + side
         notes = []
-        for how, states in (("onto", graph.state), ("off", graph.origin)):
-            here = np.isin(graph.states["edge"][states[marks["move"]]], edges)
+        for how, edge_nodes in (("onto", graph.destination), ("off", graph.origin)):
+            here = np.isin(graph.edge_nodes["edge"][edge_nodes[marks["turn"]]], edges)
             relations = distinct(marks["relation"][here])
             notes += [f"relation {relation} bans a turn {how} it" for relation in relations]
         return notes

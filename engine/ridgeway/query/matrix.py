@@ -9,22 +9,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway import cancellation, limits, memory_budget
-from ridgeway.api.requests import MatrixRequest
-from ridgeway.api.results import NO_ROUTE, MatrixBlock
-from ridgeway.arrays import UNREACHABLE, Int64s, Records, UInt32s, UInt64s
 from ridgeway.hierarchy.cch import search
 from ridgeway.hierarchy.cch.topology import DOWN, UP
-from ridgeway.hierarchy.lanes import LANES
-from ridgeway.jit import int64, kernel, uint32, uint64
-from ridgeway.query.amounts import Ledger, climbed_amount, ledger_of, new_stack
-from ridgeway.query.drives import pair_amounts
-from ridgeway.query.ends import Ends, find_ends
-from ridgeway.query.gates import NEVER
-from ridgeway.query.places import describe_places, locate
+from ridgeway.hierarchy.simd import SIMD_WIDTH
 from ridgeway.query.view import View
-from ridgeway.state.profile_metric import ProfileMetric
-from ridgeway.threads import run_all, shares
+from ridgeway.runtime import cancellation, memory_budget
+from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Records, UInt32s, UInt64s
+from ridgeway.runtime.jit import int64, kernel, uint32, uint64
+from ridgeway.runtime.threads import run_all, shares
+from ridgeway.search.duration_distance import Ledger, climbed_amount, ledger_of, new_stack
+from ridgeway.search.endpoint_lists import Endpoints, find_endpoints
+from ridgeway.search.endpoints import INFINITE_WEIGHT
+from ridgeway.search.paths import durations_and_distances
+from ridgeway.search.places import describe_places, locate
+from ridgeway.weighting.profile_metric import ProfileMetric
+from ridgeway_api import limits
+from ridgeway_api.requests import MatrixRequest
+from ridgeway_api.results import NO_ROUTE, MatrixBlock
 
 _CELLS_AT_ONCE = 250_000  # 2 MB a message
 _PLACE_CELLS = 16  # a place takes about as much of a message as so many cells
@@ -34,7 +35,7 @@ _SAME_ROAD = NO_ROUTE - 1
 
 
 class _Targets(NamedTuple):
-    ends: Ends
+    ends: Endpoints
     labels: UInt32s
     slots: Int64s  # by gate, its place among the labels
     known: UInt64s  # by depth and gate; see `climbed_amount`
@@ -72,10 +73,10 @@ class _Columns:
     def __init__(self, metric: ProfileMetric, waypoints: Records, places: Records) -> None:
         self._metric, self._waypoints, self._places = metric, waypoints, places
         weights = metric.weights
-        ends = find_ends(metric, waypoints, places, arrives=True)
-        memory_budget.reserve(_LABEL_BYTES * weights.hierarchy.height * len(ends.gates))
-        self._labelled = weights.label(ends.gates["node"])
-        known = np.zeros((weights.hierarchy.height, len(ends.gates)), np.uint64)
+        ends = find_endpoints(metric, waypoints, places, arrives=True)
+        memory_budget.reserve(_LABEL_BYTES * weights.hierarchy.height * len(ends.endpoints))
+        self._labelled = weights.label(ends.endpoints["node"])
+        known = np.zeros((weights.hierarchy.height, len(ends.endpoints)), np.uint64)
         slots = np.argsort(self._labelled.places)
         self._targets = _Targets(ends, self._labelled.labels, slots, known)
         self._ledger = ledger_of(metric)
@@ -86,7 +87,7 @@ class _Columns:
 
         def compute(some: slice) -> None:
             self._search(
-                find_ends(self._metric, waypoints[some], places[some], arrives=False),
+                find_endpoints(self._metric, waypoints[some], places[some], arrives=False),
                 *cells[:, some],
             )
 
@@ -95,11 +96,11 @@ class _Columns:
             self._route(waypoints, places, cells)
         return cells
 
-    def _search(self, sources: Ends, times: UInt32s, lengths: UInt32s) -> None:
+    def _search(self, sources: Endpoints, times: UInt32s, lengths: UInt32s) -> None:
         weights = self._metric.weights
         height = self._metric.weights.hierarchy.height
-        tables = np.empty((2, len(sources.gates), len(self._targets.slots)), np.uint32)
-        weights.sweep(self._labelled, sources.gates["node"], *tables)
+        tables = np.empty((2, len(sources.endpoints), len(self._targets.slots)), np.uint32)
+        weights.sweep(self._labelled, sources.endpoints["node"], *tables)
         most = int(np.diff(sources.first).max())
         _choose(
             self._ledger, weights.hierarchy.tree.rank, sources, self._targets, tables,
@@ -115,7 +116,7 @@ class _Columns:
         cells[:, rows[is_still], columns[is_still]] = 0
         rows, columns = rows[~is_still], columns[~is_still]
         ends = self._waypoints[columns], self._places[columns]
-        amounts = pair_amounts(self._metric, (waypoints[rows], places[rows]), ends)
+        amounts = durations_and_distances(self._metric, (waypoints[rows], places[rows]), ends)
         cells[:, rows, columns] = np.where(amounts[2], amounts[:2], NO_ROUTE)
 
 
@@ -123,7 +124,7 @@ class _Columns:
 def _choose(
     ledger: Ledger,
     rank: UInt32s,
-    sources: Ends,
+    sources: Endpoints,
     targets: _Targets,
     tables: UInt32s,
     scratch: UInt32s,
@@ -139,14 +140,14 @@ def _choose(
     for row in range(len(times)):
         first, end = sources.first[row], sources.first[row + 1]
         for at in range(first, end):
-            node = int64(rank[sources.gates[at].node])
+            node = int64(rank[sources.endpoints[at].node])
             search.climb(
                 rows, columns, ledger.arcs, int64(UP), node, scratch[at - first], scratch[-1]
             )
             for depth in range(len(known)):
                 known[depth, at - first] = 0
         for column in range(uint64(times.shape[1])):
-            least = NEVER
+            least = INFINITE_WEIGHT
             one = uint64(0)
             other = uint64(0)
             shares_road = False
@@ -155,24 +156,24 @@ def _choose(
             ):
                 for at in range(uint64(first), uint64(end)):
                     distance = tables[0, at, to]
-                    ticks = sources.ticks[at] + distance + arrivals.ticks[to]
+                    weight = sources.weight[at] + distance + arrivals.weight[to]
                     shares_road |= sources.roads[at] == arrivals.roads[to]
-                    is_better = (distance != UNREACHABLE) & (ticks < least)
-                    least, one, other = (ticks, at, to) if is_better else (least, one, other)
-            if shares_road or least >= NEVER // 2:
+                    is_better = (distance != UNREACHABLE) & (weight < least)
+                    least, one, other = (weight, at, to) if is_better else (least, one, other)
+            if shares_road or least >= INFINITE_WEIGHT // 2:
                 times[row, column] = lengths[row, column] = _SAME_ROAD if shares_road else NO_ROUTE
                 continue
             summit = int64(tables[1, one, other])
             own = int64(one) - first
             if known[summit, own] == 0:
-                node = int64(rank[sources.gates[one].node])
+                node = int64(rank[sources.endpoints[one].node])
                 known[summit, own] = uint64(1) + climbed_amount(
                     ledger, int64(UP), node, summit, scratch[own][::1], known[:, own], stack
                 )
             if targets.known[summit, other] == 0:
-                node = int64(rank[arrivals.gates[other].node])
+                node = int64(rank[arrivals.endpoints[other].node])
                 slot = targets.slots[other]
-                labels = targets.labels[slot // LANES, slot % LANES :: LANES]
+                labels = targets.labels[slot // SIMD_WIDTH, slot % SIMD_WIDTH :: SIMD_WIDTH]
                 targets.known[summit, other] = uint64(1) + climbed_amount(
                     ledger, int64(DOWN), node, summit, labels, targets.known[:, other], stack
                 )

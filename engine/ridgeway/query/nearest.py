@@ -1,11 +1,11 @@
 """The roads near a point."""
 
-from ridgeway import limits
-from ridgeway.api.requests import NearestRequest
-from ridgeway.api.results import Place
-from ridgeway.errors import InputError
-from ridgeway.query.places import check_waypoints, describe_places, snap_each
 from ridgeway.query.view import View
+from ridgeway.search.places import check_waypoints, describe_places, snap_each
+from ridgeway_api import limits
+from ridgeway_api.errors import InputError
+from ridgeway_api.requests import NearestRequest
+from ridgeway_api.results import Place
 
 
 def nearest(request: NearestRequest, view: View) -> list[Place]:

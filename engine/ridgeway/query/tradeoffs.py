@@ -8,18 +8,18 @@ import dataclasses
 
 import numpy as np
 
-from ridgeway import cancellation, memory_budget
-from ridgeway.api.requests import TradeoffsRequest
-from ridgeway.api.results import Tradeoff
-from ridgeway.errors import InputError
-from ridgeway.profile.avoidance import Avoidance
-from ridgeway.profile.costs import evaluate
-from ridgeway.profile.schema import Cost
-from ridgeway.query.drives import find_drives
-from ridgeway.query.places import locate
-from ridgeway.query.routes import check_trip, describe_drives
-from ridgeway.query.variants import avoidance_of
+from ridgeway.profile.language.schema import Cost
+from ridgeway.query.route import check_trip, describe_paths
 from ridgeway.query.view import View
+from ridgeway.runtime import cancellation, memory_budget
+from ridgeway.search.paths import find_paths
+from ridgeway.search.places import locate
+from ridgeway.weighting.avoidance import Avoidance
+from ridgeway.weighting.costs import evaluate
+from ridgeway.weighting.variants import avoidance_of
+from ridgeway_api.errors import InputError
+from ridgeway_api.requests import TradeoffsRequest
+from ridgeway_api.results import Tradeoff
 
 _NOTICEABLE = 0.05  # seconds by which a corner must beat its neighbours; less may be rounding
 _MOST_PER_KM = 1e4
@@ -44,13 +44,13 @@ def tradeoffs(request: TradeoffsRequest, view: View) -> list[Tradeoff]:
         cancellation.check()
         blend = profile.model_copy(update={"rules": rules, "cost": cost})
         metric = base.derived(evaluate(network, blend, avoided, like=base.costs), base.live)
-        drives = find_drives(metric, *located, [0, len(request.waypoints)], False)
-        (route,) = describe_drives(drives, view.revision)
-        prices = metric.costs.prices
-        pieces = drives.pieces[: drives.legs["first_piece"][-1]]
-        kinds = network.lookup.segment_tags[network.roads.first_point[pieces["edge"] >> 1]]
-        is_toll = prices.ways["toll"][kinds, pieces["edge"] & 1]
-        toll = int(np.sum(pieces["centimetres"], where=is_toll)) / 100
+        paths = find_paths(metric, *located, [0, len(request.waypoints)], False)
+        (route,) = describe_paths(paths, view.revision)
+        tables = metric.costs.tables
+        path_edges = paths.path_edges[: paths.legs["first_path_edge"][-1]]
+        kinds = network.lookup.segment_tags[network.roads.first_point[path_edges["edge"] >> 1]]
+        is_toll = tables.ways["toll"][kinds, path_edges["edge"] & 1]
+        toll = int(np.sum(path_edges["centimetres"], where=is_toll)) / 100
         return Tradeoff(route, toll) if route else None
 
     def priced(per_km: float) -> Cost:

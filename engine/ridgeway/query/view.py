@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from ridgeway.api.options import Options
 from ridgeway.hierarchy.cch.weights import Weights
-from ridgeway.query.rebuilds import Rebuilds
-from ridgeway.query.variants import Variants
-from ridgeway.state.profile_metric import ProfileMetric
+from ridgeway.search.rebuilds import Rebuilds
 from ridgeway.state.snapshot import Snapshot
+from ridgeway.weighting.profile_metric import ProfileMetric
+from ridgeway.weighting.variants import Variants
+from ridgeway_api.options import Options
 
 if TYPE_CHECKING:
-    from ridgeway.hierarchy.static.searcher import Searcher
+    from ridgeway.research.static.searcher import Searcher
 
 
 @dataclass
@@ -24,13 +24,15 @@ class View:
     rebuilds: Rebuilds
 
     @property
-    def stamp(self) -> tuple[int, str]:
+    def header(self) -> tuple[int, str]:
         """The fields that every result ends with."""
         return self.revision, self.snapshot.network.id
 
     def metric(self, profile: str, options: Options) -> ProfileMetric:
         """The profile's metric, or that of its variant."""
-        return self.variants.metric(self.snapshot.metric(profile), options, self.snapshot.edition)
+        return self.variants.metric(
+            self.snapshot.metric(profile), options, self.snapshot.weights_revision
+        )
 
     def is_deployed(self, metric: ProfileMetric) -> bool:
         """Whether a metric is a profile's own, and no variant."""
@@ -39,5 +41,5 @@ class View:
     def searcher(self, metric: ProfileMetric) -> "Weights | Searcher":
         """The hierarchy that the profile names, if that is ready. A variant has only its own."""
         if self.is_deployed(metric):
-            return self.rebuilds.searcher(metric, self.snapshot.edition)
+            return self.rebuilds.searcher(metric, self.snapshot.weights_revision)
         return metric.weights

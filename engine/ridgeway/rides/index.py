@@ -6,25 +6,25 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ridgeway.api.results import Offer
-from ridgeway.api.waypoints import ANY_HEADING
-from ridgeway.arrays import Bools, Floats, Records
 from ridgeway.hierarchy.cch.topology import DOWN, UP
 from ridgeway.network.snapping import WAYPOINT
-from ridgeway.query.amounts import ledger_of
-from ridgeway.query.drives import pair_amounts
-from ridgeway.query.ends import find_ends
-from ridgeway.query.places import Stops, snap_each
 from ridgeway.rides import sweeps
-from ridgeway.state.profile_metric import ProfileMetric
-from ridgeway.threads import run_all, shares
+from ridgeway.runtime.arrays import Bools, Floats, Records
+from ridgeway.runtime.threads import run_all, shares
+from ridgeway.search.duration_distance import ledger_of
+from ridgeway.search.endpoint_lists import find_endpoints
+from ridgeway.search.paths import durations_and_distances
+from ridgeway.search.places import Stops, snap_each
+from ridgeway.weighting.profile_metric import ProfileMetric
+from ridgeway_api.results import Offer
+from ridgeway_api.waypoints import ANY_HEADING
 
 _TERMS = {"earliest": 0.0, "latest": math.inf, "seats": math.inf, "max_detour": math.inf}
 
 
 def seconds_between(metric: ProfileMetric, starts: Stops, ends: Stops) -> Floats:
     """By route, pair by pair."""
-    milliseconds, _, is_found = pair_amounts(metric, starts, ends)
+    milliseconds, _, is_found = durations_and_distances(metric, starts, ends)
     return np.where(is_found, milliseconds / 1000, math.inf)
 
 
@@ -48,17 +48,17 @@ class Block:
             )
             for name, absent in _TERMS.items()
         }
-        self._edition = -1
+        self._weights_revision = -1
 
-    def follow(self, metric: ProfileMetric, edition: int, marks: Bools) -> None:
+    def follow(self, metric: ProfileMetric, weights_revision: int, marks: Bools) -> None:
         """Find what depends on traffic, if that has changed: the gates, and the direct trips."""
-        if edition == self._edition:
+        if weights_revision == self._weights_revision:
             return
         tree, height = metric.weights.hierarchy.tree, metric.weights.hierarchy.height
         self._ends = [
-            find_ends(metric, *self.stops[side], arrives=side == DOWN) for side in (UP, DOWN)
+            find_endpoints(metric, *self.stops[side], arrives=side == DOWN) for side in (UP, DOWN)
         ]
-        self._ranks = [tree.rank[ends.gates["node"]] for ends in self._ends]
+        self._ranks = [tree.rank[ends.endpoints["node"]] for ends in self._ends]
         for side in (UP, DOWN):
             sweeps.mark_spaces(tree.parent, self._ranks[side], marks[side])
         self.direct = np.empty(len(self.offers))
@@ -75,7 +75,7 @@ class Block:
         run_all(compute, shares(len(order), least=500))
         near = np.flatnonzero(self.direct == sweeps.SAME_ROAD)
         self.direct[near] = seconds_between(metric, self._some(UP, near), self._some(DOWN, near))
-        self._edition = edition
+        self._weights_revision = weights_revision
 
     def times(
         self, metric: ProfileMetric, side: int, stop: Stops, roads: Records, labels: Records
@@ -99,7 +99,9 @@ class Index:
         self.costs, self.blocks = metric.costs, list[Block]()
         self._marks = np.zeros((2, len(metric.weights.hierarchy.tree.rank)), np.bool_)
 
-    def update(self, metric: ProfileMetric, edition: int, changed: dict[str, Offer | None]) -> None:
+    def update(
+        self, metric: ProfileMetric, weights_revision: int, changed: dict[str, Offer | None]
+    ) -> None:
         """Follow the offers that were added, replaced or removed, and the traffic."""
         for block in self.blocks:
             gone = [block.positions[name] for name in changed if name in block.positions]
@@ -113,7 +115,7 @@ class Index:
         if fresh:
             self.blocks.append(Block(metric, fresh))
         for block in self.blocks:
-            block.follow(metric, edition, self._marks)
+            block.follow(metric, weights_revision, self._marks)
 
     def times(self, metric: ProfileMetric, stops: Sequence[Stops]) -> list[list[Floats]]:
         """By side and block: the seconds to the pickup, and from the drop-off."""
@@ -122,7 +124,7 @@ class Index:
         tree, ledger = hierarchy.tree, ledger_of(metric)
 
         def compute(side: int) -> None:
-            place = find_ends(metric, *stops[side], arrives=side == UP)
+            place = find_endpoints(metric, *stops[side], arrives=side == UP)
             memory = sweeps.new_memory(hierarchy.height, len(tree.rank))
             sweeps.sweep(ledger, tree.rank, tree.parent, side, place, self._marks[side], memory)
             found[side] = [

@@ -9,22 +9,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.arrays import UNREACHABLE, Bools, Floats, Int32s, Int64s, Records, UInt32s, UInt64s
 from ridgeway.hierarchy.cch import search
-from ridgeway.hierarchy.cch.memo import fetch
 from ridgeway.hierarchy.cch.topology import DOWN, UP, row_length
-from ridgeway.hierarchy.lanes import prefetch
-from ridgeway.jit import inlined, int64, kernel, uint32, uint64
-from ridgeway.query.amounts import Ledger, arc_amount, climbed_amount, new_stack
-from ridgeway.query.ends import Ends
-from ridgeway.query.gates import NEVER
+from ridgeway.hierarchy.cch.unpack_cache import fetch
+from ridgeway.hierarchy.simd import prefetch
+from ridgeway.runtime.arrays import (
+    UNREACHABLE,
+    Bools,
+    Floats,
+    Int32s,
+    Int64s,
+    Records,
+    UInt32s,
+    UInt64s,
+)
+from ridgeway.runtime.jit import inlined, int64, kernel, uint32, uint64
+from ridgeway.search.duration_distance import Ledger, arc_amount, climbed_amount, new_stack
+from ridgeway.search.endpoint_lists import Endpoints
+from ridgeway.search.endpoints import INFINITE_WEIGHT
 
 SAME_ROAD = -1.0  # in place of a time that only a route can tell
 
 _AHEAD = 24  # nodes, or gates
 _FAR = 2**44  # ticks; more than any path has, with room for an arc's position beside them
 _POSITION_BITS = 16
-_LABEL = np.dtype([("ticks", np.int64), ("amount", np.uint64)])
+_LABEL = np.dtype([("weight", np.int64), ("amount", np.uint64)])
 
 
 class Memory(NamedTuple):
@@ -41,7 +50,7 @@ class Memory(NamedTuple):
 def new_memory(height: int, node_count: int = 0, searches: int = 1) -> Memory:
     """`sweep` needs room for all nodes, and `pair_times` for a search from each gate of a pair."""
     labels = np.empty(node_count, _LABEL)
-    labels["ticks"] = _FAR
+    labels["weight"] = _FAR
     return Memory(
         search.new_scratch(height, searches), np.empty(height, np.uint64), new_stack(height),
         labels, np.empty(node_count, np.int32), np.empty(height, np.int64),
@@ -62,17 +71,17 @@ def sweep(
     rank: UInt32s,
     parent: UInt32s,
     direction: int,
-    place: Ends,
+    place: Endpoints,
     marks: Bools,
     memory: Memory,
 ) -> None:
     """Label the marked nodes with their best paths to the place (`UP`) or from it (`DOWN`)."""
-    for index, gate in enumerate(place.gates):
-        end = int64(rank[gate.node])
+    for index, endpoint in enumerate(place.endpoints):
+        end = int64(rank[endpoint.node])
         _label_ancestors(
-            ledger, parent, 1 - direction, end, gate.ticks, place.amounts[index], memory
+            ledger, parent, 1 - direction, end, endpoint.weight, place.amounts[index], memory
         )
-    _spread_ticks(ledger, direction, marks, memory)
+    _spread_weight(ledger, direction, marks, memory)
     _spread_amounts(ledger, direction, marks, memory)
 
 
@@ -82,7 +91,7 @@ def _label_ancestors(
     parent: UInt32s,
     direction: int,
     end: int,
-    ticks: int,
+    weight: int,
     amount: int,
     memory: Memory,
 ) -> None:
@@ -93,8 +102,8 @@ def _label_ancestors(
     _forget(memory)
     while node < len(parent):
         depth, label = int64(rows[direction, node].depth), memory.labels[node]
-        if climbed[depth] != UNREACHABLE and ticks + climbed[depth] < label.ticks:
-            label.ticks = ticks + climbed[depth]
+        if climbed[depth] != UNREACHABLE and weight + climbed[depth] < label.weight:
+            label.weight = weight + climbed[depth]
             label.amount = amount + climbed_amount(
                 ledger, direction, end, depth, climbed[::1], memory.known[::1], memory.stack
             )
@@ -102,7 +111,7 @@ def _label_ancestors(
 
 
 @inlined
-def _spread_ticks(ledger: Ledger, direction: int, marks: Bools, memory: Memory) -> None:
+def _spread_weight(ledger: Ledger, direction: int, marks: Bools, memory: Memory) -> None:
     """Ticks and position are one number, so the best arc is found without a branch."""
     rows, columns = ledger.topology.rows, ledger.topology.columns
     for node in range(len(marks) - 1, -1, -1):
@@ -115,10 +124,10 @@ def _spread_ticks(ledger: Ledger, direction: int, marks: Bools, memory: Memory) 
                 ticks += _FAR * (weight == UNREACHABLE)
                 least = min(least, (ticks << _POSITION_BITS) + int64(position))
             memory.positions[node] = -1
-            if least >> _POSITION_BITS < min(own.ticks, _FAR // 2):
-                own.ticks = least >> _POSITION_BITS
+            if least >> _POSITION_BITS < min(own.weight, _FAR // 2):
+                own.weight = least >> _POSITION_BITS
                 memory.positions[node] = least & (2**_POSITION_BITS - 1)
-            memory.above[row.depth] = own.ticks
+            memory.above[row.depth] = own.weight
 
 
 @inlined
@@ -140,16 +149,18 @@ def _spread_amounts(ledger: Ledger, direction: int, marks: Bools, memory: Memory
 
 
 @kernel
-def read_times(labels: Records, ranks: UInt32s, ends: Ends, roads: Int64s, seconds: Floats) -> None:
+def read_times(
+    labels: Records, ranks: UInt32s, ends: Endpoints, roads: Int64s, seconds: Floats
+) -> None:
     """Each end's time after a sweep. `ranks` are its gates', and `roads` those of the place."""
     for index in range(len(seconds)):
-        least, amount, shares_road = NEVER, uint64(0), False
+        least, amount, shares_road = INFINITE_WEIGHT, uint64(0), False
         for at in range(uint64(ends.first[index]), uint64(ends.first[index + 1])):
             prefetch(labels, ranks[min(int64(at) + _AHEAD, len(ranks) - 1)])
             label = labels[ranks[at]]
-            ticks = label.ticks + ends.ticks[at]
-            amount = label.amount + ends.amounts[at] if ticks < least else amount
-            least = min(least, ticks)
+            weight = label.weight + ends.weight[at]
+            amount = label.amount + ends.amounts[at] if weight < least else amount
+            least = min(least, weight)
             for road in roads:
                 shares_road |= road == ends.roads[at]
         seconds[index] = _seconds(least, amount, shares_road)
@@ -159,8 +170,8 @@ def read_times(labels: Records, ranks: UInt32s, ends: Ends, roads: Int64s, secon
 def pair_times(
     ledger: Ledger,
     rank: UInt32s,
-    starts: Ends,
-    ends: Ends,
+    starts: Endpoints,
+    ends: Endpoints,
     indices: Int64s,
     memory: Memory,
     seconds: Floats,
@@ -173,20 +184,20 @@ def pair_times(
         _climb_all(ledger, rank, int64(UP), starts, index, departures, scratch[-1])
         _climb_all(ledger, rank, int64(DOWN), ends, index, arrivals, scratch[-1])
         first_at, first_to = starts.first[index], ends.first[index]
-        least, one, other, summit, shares_road = NEVER, 0, 0, 0, False
+        least, one, other, summit, shares_road = INFINITE_WEIGHT, 0, 0, 0, False
         for to in range(first_to, ends.first[index + 1]):
             for at in range(first_at, starts.first[index + 1]):
                 forward, backward = departures[at - first_at], arrivals[to - first_to]
-                source, target = rank[starts.gates[at].node], rank[ends.gates[to].node]
+                source, target = rank[starts.endpoints[at].node], rank[ends.endpoints[to].node]
                 depths = search.common_depths(rows, int64(source), int64(target))
                 distance = search.meet(forward, backward, depths)
-                ticks = starts.ticks[at] + distance + ends.ticks[to]
+                weight = starts.weight[at] + distance + ends.weight[to]
                 shares_road |= starts.roads[at] == ends.roads[to]
-                if distance != UNREACHABLE and ticks < least:
-                    least, one, other = ticks, at, to
+                if distance != UNREACHABLE and weight < least:
+                    least, one, other = weight, at, to
                     summit = search.find_summit(forward, backward, depths, distance)
         amount = uint64(0)
-        if least < NEVER:
+        if least < INFINITE_WEIGHT:
             forward, backward = departures[one - first_at], arrivals[other - first_to]
             amount = _to_summit(ledger, rank, int64(UP), starts, one, summit, forward, memory)
             amount += _to_summit(ledger, rank, int64(DOWN), ends, other, summit, backward, memory)
@@ -198,16 +209,16 @@ def _climb_all(
     ledger: Ledger,
     rank: UInt32s,
     direction: int,
-    ends: Ends,
+    ends: Endpoints,
     index: int,
     labels: UInt32s,
     front: UInt32s,
 ) -> None:
     """Fill a row of `labels` for each gate of one place."""
     rows, columns = ledger.topology.rows, ledger.topology.columns
-    gates = ends.gates[ends.first[index] : ends.first[index + 1]]
-    for row, gate in enumerate(gates):
-        node = int64(rank[gate.node])
+    endpoints = ends.endpoints[ends.first[index] : ends.first[index + 1]]
+    for row, endpoint in enumerate(endpoints):
+        node = int64(rank[endpoint.node])
         search.climb(rows, columns, ledger.arcs, direction, node, labels[row], front)
 
 
@@ -216,16 +227,16 @@ def _to_summit(
     ledger: Ledger,
     rank: UInt32s,
     direction: int,
-    ends: Ends,
-    gate: int,
+    ends: Endpoints,
+    endpoint: int,
     summit: int,
     labels: UInt32s,
     memory: Memory,
 ) -> int:
     """The amount between a gate's place and the ancestor at a depth."""
     _forget(memory)
-    node = int64(rank[ends.gates[gate].node])
-    return uint64(ends.amounts[gate]) + climbed_amount(
+    node = int64(rank[ends.endpoints[endpoint].node])
+    return uint64(ends.amounts[endpoint]) + climbed_amount(
         ledger, direction, node, summit, labels[::1], memory.known[::1], memory.stack
     )
 
@@ -237,7 +248,7 @@ def _forget(memory: Memory) -> None:
 
 
 @inlined
-def _seconds(ticks: int, amount: int, shares_road: bool) -> float:
+def _seconds(weight: int, amount: int, shares_road: bool) -> float:
     if shares_road:
         return SAME_ROAD
-    return np.inf if ticks >= _FAR // 2 else (amount >> uint64(32)) / 1000
+    return np.inf if weight >= _FAR // 2 else (amount >> uint64(32)) / 1000

@@ -12,16 +12,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ridgeway.arrays import Int64s
 from ridgeway.network.network import Network
-from ridgeway.profile.costs import Costs
-from ridgeway.profile.library import Resolved
-from ridgeway.state.exchange import Exchange
-from ridgeway.state.profile_metric import ProfileMetric
+from ridgeway.profile.language.library import Resolved
+from ridgeway.runtime.arrays import Int64s
+from ridgeway.runtime.threads import run_all
 from ridgeway.state.snapshot import Snapshot
-from ridgeway.threads import run_all
-from ridgeway.traffic.book import Book
-from ridgeway.traffic.live import FLOW, Live, edges_of
+from ridgeway.state.snapshot_store import SnapshotStore
+from ridgeway.traffic.live_speeds import FLOW, LiveSpeeds, edges_of
+from ridgeway.traffic.store import TrafficStore
+from ridgeway.weighting.costs import Costs
+from ridgeway.weighting.profile_metric import ProfileMetric
 
 _FEW_SLOTS = 500  # beyond this many, copying the arrays is quicker than updating them again
 _LONGEST_WAIT = 0.02  # seconds to wait for a spare's last readers before making another
@@ -37,14 +37,14 @@ class _Buffer:
 class Buffers:
     """Brings a spare set up to the book and the profiles, and publishes it."""
 
-    def __init__(self, exchange: Exchange) -> None:
-        self._exchange = exchange
+    def __init__(self, snapshots: SnapshotStore) -> None:
+        self._snapshots = snapshots
         self._current: _Buffer | None = None
         self._spares: list[_Buffer] = []
 
     def publish(
         self,
-        book: Book,
+        traffic: TrafficStore,
         revision: int,
         slots: Int64s | None,
         costs: Mapping[str, Costs],
@@ -55,18 +55,18 @@ class Buffers:
         Without `slots`, or on another map, nothing of the last revision is used.
         """
         current = self._current
-        if current is None or slots is None or current.snapshot.network is not book.network:
+        if current is None or slots is None or current.snapshot.network is not traffic.network:
             self.drop_spares()
-            buffer, current, slots = self._blank(book.network), None, book.all_slots()
+            buffer, current, slots = self._blank(traffic.network), None, traffic.all_slots()
         elif current.snapshot.profiles is profiles and not len(slots):
-            self._exchange.publish(current.snapshot, revision)
+            self._snapshots.publish(current.snapshot, revision)
             return
         else:
-            buffer = self._take_spare(book.network)
+            buffer = self._take_spare(traffic.network)
         latest = current.snapshot if current else None
-        self._update(buffer, latest, book, slots, costs, profiles)
+        self._update(buffer, latest, traffic, slots, costs, profiles)
         buffer.snapshot.changed_at[0] = revision
-        self._exchange.publish(buffer.snapshot, revision)
+        self._snapshots.publish(buffer.snapshot, revision)
         self._spares += [current] if current else []
         self._current = buffer
         for spare in self._spares:
@@ -79,7 +79,7 @@ class Buffers:
         """Free all sets but the published one."""
         self._spares = []
 
-    def prepare_spare(self, book: Book) -> None:
+    def prepare_spare(self, traffic: TrafficStore) -> None:
         """Do now any copying that the next change would have to wait for."""
         assert self._current
         current = self._current.snapshot
@@ -87,15 +87,15 @@ class Buffers:
             spare.missed is not None and spare.snapshot.profiles is current.profiles
             for spare in self._spares
         ):
-            spare = self._take_spare(book.network)
+            spare = self._take_spare(traffic.network)
             costs = {name: metric.costs for name, metric in current.metrics.items()}
-            self._update(spare, current, book, NO_SLOTS, costs, current.profiles)
+            self._update(spare, current, traffic, NO_SLOTS, costs, current.profiles)
             self._spares.append(spare)
 
     def _take_spare(self, network: Network) -> _Buffer:
         deadline = time.monotonic() + _LONGEST_WAIT
         while True:
-            free = [s for s in self._spares if not self._exchange.is_pinned(s.snapshot.number)]
+            free = [s for s in self._spares if not self._snapshots.is_pinned(s.snapshot.number)]
             if free or not self._spares or time.monotonic() > deadline:
                 break
             time.sleep(0.0002)
@@ -105,14 +105,14 @@ class Buffers:
         return self._blank(network)
 
     def _blank(self, network: Network) -> _Buffer:
-        allocate = self._exchange.allocate
+        allocate = self._snapshots.allocate
         used = {buffer.snapshot.number for buffer in (*self._spares, self._current) if buffer}
-        live = Live(
+        live = LiveSpeeds(
             allocate(2 * len(network.roads.points), FLOW),
             allocate(len(network.turn_graph.origin), np.uint32),
         )
         number = next(
-            n for n in itertools.count() if n not in used and not self._exchange.is_pinned(n)
+            n for n in itertools.count() if n not in used and not self._snapshots.is_pinned(n)
         )
         return _Buffer(Snapshot(network, live, {}, {}, number, allocate(1, np.int64)), None)
 
@@ -120,7 +120,7 @@ class Buffers:
         self,
         buffer: _Buffer,
         current: Snapshot | None,
-        book: Book,
+        traffic: TrafficStore,
         slots: Int64s,
         costs: Mapping[str, Costs],
         profiles: Mapping[str, Resolved],
@@ -131,13 +131,13 @@ class Buffers:
         elif current:
             for array, source in zip(old.live, current.live, strict=True):
                 _copy_changes(array, source)
-        book.resolve(slots, old.live)
+        traffic.resolve(slots, old.live)
         edges = edges_of(old.network, slots)
 
         metrics = {
             name: old.metrics[name]
             if name in old.metrics and old.metrics[name].costs is wanted
-            else ProfileMetric.blank(old.network, wanted, old.live, self._exchange.allocate)
+            else ProfileMetric.blank(old.network, wanted, old.live, self._snapshots.allocate)
             for name, wanted in costs.items()
         }
 

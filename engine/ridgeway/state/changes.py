@@ -23,7 +23,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal, Self
 
-from ridgeway.errors import InputError
+from ridgeway_api.errors import InputError
 
 VERSION = 1
 

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from ridgeway.api.results import Offer
+from ridgeway_api.results import Offer
 
 
 class Offers:

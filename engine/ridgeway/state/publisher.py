@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from ridgeway.arrays import Int64s
 from ridgeway.network.network import Network
-from ridgeway.profile.costs import Costs, evaluate
+from ridgeway.profile.language.catalog import Catalog
+from ridgeway.runtime.arrays import Int64s
+from ridgeway.runtime.threads import run_all
 from ridgeway.state.buffers import NO_SLOTS, Buffers
-from ridgeway.state.catalog import Catalog
-from ridgeway.state.exchange import Exchange
+from ridgeway.state.snapshot_store import SnapshotStore
 from ridgeway.state.state import State
-from ridgeway.threads import run_all
+from ridgeway.weighting.costs import Costs, evaluate
 
 
 class Publisher:
     """Keeps the costs of each profile, and the slots that have changed since the last snapshot."""
 
-    def __init__(self, exchange: Exchange) -> None:
-        self._exchange, self._buffers = exchange, Buffers(exchange)
+    def __init__(self, snapshots: SnapshotStore) -> None:
+        self._snapshots, self._buffers = snapshots, Buffers(snapshots)
         self._slots: list[Int64s] | None = None  # None where any slot may have changed
         self._costs: dict[str, Costs] = {}
         self._costs_of: tuple[Catalog, Network] | tuple[None, None] = None, None
@@ -41,7 +41,7 @@ class Publisher:
         def make(name: str) -> None:
             profile = catalog.resolved[name].profile
             if name not in costs or costs[name].profile != profile:
-                costs[name] = self._exchange.share(evaluate(network, profile))
+                costs[name] = self._snapshots.share(evaluate(network, profile))
 
         run_all(make, list(catalog.resolved))
         self._costs = {name: costs[name] for name in catalog.resolved}
@@ -50,14 +50,14 @@ class Publisher:
 
     def publish(self, state: State, revision: int) -> None:
         """Make the state the one that queries see. If this raises, they see the one before."""
-        costs = self.costs(state.catalog, state.book.network)
+        costs = self.costs(state.catalog, state.traffic.network)
         slots = None if self._slots is None else np.concatenate([NO_SLOTS, *self._slots])
-        self._buffers.publish(state.book, revision, slots, costs, state.catalog.resolved)
+        self._buffers.publish(state.traffic, revision, slots, costs, state.catalog.resolved)
         self._slots = []
 
     def prepare(self, state: State) -> None:
         """Make the spare arrays now, if memory allows, so that the next change need not wait."""
         try:
-            self._buffers.prepare_spare(state.book)
+            self._buffers.prepare_spare(state.traffic)
         except (MemoryError, OSError):
             self._buffers.drop_spares()

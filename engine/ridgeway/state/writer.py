@@ -13,19 +13,19 @@ import uuid
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, TypeVar
 
-from ridgeway import cancellation
-from ridgeway.api.requests import Answer, Write
-from ridgeway.api.results import Removal
-from ridgeway.arrays import Records
-from ridgeway.errors import RidgewayError, UnavailableError
 from ridgeway.network.network import Network
-from ridgeway.progress import announce, step
-from ridgeway.state.alarm import Alarm
+from ridgeway.runtime import cancellation
+from ridgeway.runtime.arrays import Records
+from ridgeway.runtime.progress import announce, step
 from ridgeway.state.change_log import ChangeLog, Overtaken
 from ridgeway.state.changes import Change
-from ridgeway.state.exchange import Exchange
 from ridgeway.state.publisher import Publisher
+from ridgeway.state.snapshot_store import SnapshotStore
 from ridgeway.state.state import State
+from ridgeway.state.timer import Timer
+from ridgeway_api.errors import RidgewayError, UnavailableError
+from ridgeway_api.requests import Answer, Write
+from ridgeway_api.results import Removal
 
 _Result = TypeVar("_Result")
 _RETRY = 1.0  # seconds until what could not be stored or published is tried again
@@ -42,22 +42,22 @@ class _Stored(NamedTuple):
 
 
 class Writer:
-    """Hold `lock` to read `state`. `news` tells of each revision.
+    """Hold `lock` to read `state`. `changed` tells of each revision.
 
     A stored change is never given up. If applying or publishing it fails, queries go on seeing the
     revision before it, and the writer tries again until it succeeds.
     """
 
-    def __init__(self, network: Network, exchange: Exchange, change_log: ChangeLog) -> None:
-        self.lock, self.news = threading.RLock(), threading.Condition()
-        self.exchange, self.change_log = exchange, change_log
-        self.state = State(exchange.share(network))
+    def __init__(self, network: Network, snapshots: SnapshotStore, change_log: ChangeLog) -> None:
+        self.lock, self.changed = threading.RLock(), threading.Condition()
+        self.snapshots, self.change_log = snapshots, change_log
+        self.state = State(snapshots.share(network))
         self._revision = 0  # of `state`
         self._unapplied: collections.deque[_Stored] = collections.deque()
         self._failed_at: float | None = None  # since when a stored change waits to be published
         self._request_id = ""  # of the request that is being written
-        self._publisher = Publisher(exchange)
-        self._alarm = Alarm(self._tick, self.lock)
+        self._publisher = Publisher(snapshots)
+        self._timer = Timer(self._tick, self.lock)
         with self.lock:
             for self._revision, change in change_log.read(0):
                 self.state.apply(change)
@@ -76,9 +76,9 @@ class Writer:
     @property
     def network(self) -> Network:
         """The map."""
-        return self.state.book.network
+        return self.state.traffic.network
 
-    def stamp(self) -> tuple[int, str]:
+    def header(self) -> tuple[int, str]:
         """The published revision and its map's id, which every result ends with."""
         return self._published
 
@@ -89,7 +89,7 @@ class Writer:
                 cancellation.check()
                 self._apply_stored()
                 try:
-                    return Answer(work(), *self.stamp())
+                    return Answer(work(), *self.header())
                 except Overtaken:
                     self.follow()
 
@@ -116,7 +116,7 @@ class Writer:
 
     def removal(self, removed: int) -> Removal:
         """The result of removing so many things."""
-        return Removal(removed, *self.stamp())
+        return Removal(removed, *self.header())
 
     def commit(self, change: Change, matches: Records | None = None) -> int:
         """Store and apply a checked change, and count what it removes. `matches` are its rows'."""
@@ -154,15 +154,15 @@ class Writer:
 
     def take_map(self, network: Network) -> None:
         """Answer from another map, with the same traffic, profiles and offers."""
-        shared = self.exchange.share(network)
+        shared = self.snapshots.share(network)
 
         def work() -> None:
             self._publisher.costs(self.state.catalog, shared)
-            book = copy.copy(self.state.book)
-            book.move_to(shared)
-            change = Change("map", book.now, map_id=network.id)
+            traffic = copy.copy(self.state.traffic)
+            traffic.move_to(shared)
+            change = Change("map", traffic.now, map_id=network.id)
             self._unapplied.append(_Stored(self._store(change), change))
-            self.state.book = book
+            self.state.traffic = traffic
             self._apply_stored()
             self._publish_applied()
 
@@ -175,12 +175,12 @@ class Writer:
 
     def close(self) -> None:
         """Stop letting time pass."""
-        self._alarm.close()
+        self._timer.close()
 
     def _note_map(self) -> None:
         """A revision stands for one set of answers, so starting on another map takes one."""
         if self.state.map_id != self.network.id:
-            self.commit(Change("map", self.state.book.now))
+            self.commit(Change("map", self.state.traffic.now))
 
     def _read_back(self, revision: int, change: Change) -> int:
         """Apply what other writers stored before a change, and then the change itself."""
@@ -220,9 +220,9 @@ class Writer:
     def _publish(self) -> None:
         self._publisher.publish(self.state, self._revision)
         self._published, self._failed_at = (self._revision, self.network.id), None
-        self._alarm.set(self.state.next_due)
-        with self.news:
-            self.news.notify_all()
+        self._timer.set(self.state.next_due)
+        with self.changed:
+            self.changed.notify_all()
 
     @contextlib.contextmanager
     def _trying_again_later(self, revision: int) -> Iterator[None]:
@@ -232,7 +232,7 @@ class Writer:
                 yield
         except BaseException as error:
             self._publisher.note_failure()
-            self._alarm.set(time.time() + _RETRY)
+            self._timer.set(time.time() + _RETRY)
             is_first = self._failed_at is None
             self._failed_at = self._failed_at or time.monotonic()
             if not isinstance(error, Exception):  # Ctrl-C, in a program that holds a `Router`
@@ -256,8 +256,8 @@ class Writer:
 
         try:
             self.transact(work)
-            self._alarm.set(self.state.next_due)
+            self._timer.set(self.state.next_due)
         except (RidgewayError, MemoryError) as error:
             if self._failed_at is None:
                 log.warning("Rows and offers cannot start or end on time: %s", error)
-            self._alarm.set(time.time() + _RETRY)
+            self._timer.set(time.time() + _RETRY)

@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.arrays import Bools, Int64s, Record, Records, UInt32s
-from ridgeway.jit import inlined, int64, kernel, subroutine, uint32
-from ridgeway.traffic.live import Live
+from ridgeway.runtime.arrays import Bools, Int64s, Record, Records, UInt32s
+from ridgeway.runtime.jit import inlined, int64, kernel, subroutine, uint32
+from ridgeway.traffic.live_speeds import LiveSpeeds
 from ridgeway.traffic.row_index import bucket_of, same_target, same_target_and_start
 from ridgeway.traffic.rows import PAIR, PENALTY, ROW, SPEED, WAY
 
 ENTRY = np.dtype([("row", np.uint32), ("slot", np.uint32), ("older", np.uint32)])
 REMOVED = 0  # in place of a row's source
-LIMBO = 4096  # slots for rows whose roads the map lacks, so that they can still be found
+UNMATCHED = 4096  # slots for rows whose roads the map lacks, so that they can still be found
 ROWS, ENTRIES, HELD = range(3)
 _SHORT_CHAIN = 16
 
@@ -36,7 +36,7 @@ def no_chains(slot_count: int) -> Chains:
     """Those of a book without rows."""
     return Chains(
         np.empty(0, ROW), np.empty(0, np.uint32), np.zeros(1, ENTRY),
-        np.zeros(slot_count + LIMBO, np.uint32), np.array([0, 1, 0], np.int64),
+        np.zeros(slot_count + UNMATCHED, np.uint32), np.array([0, 1, 0], np.int64),
     )  # fmt: skip
 
 
@@ -155,7 +155,7 @@ def strike(chains: Chains, targets: Records, matches: Records, only_source: int)
             entry = entries[at]
             row, at = rows[entry.row], entry.older
             covered = target.target == WAY and (
-                (row.target == PAIR and matched.slot < len(newest) - LIMBO)
+                (row.target == PAIR and matched.slot < len(newest) - UNMATCHED)
                 or (row.target == WAY and row.first == target.first and target.second == 3)
             )
             wanted = only_source in (-1, int64(source[entry.row]))
@@ -164,7 +164,7 @@ def strike(chains: Chains, targets: Records, matches: Records, only_source: int)
 
 
 @kernel
-def resolve(chains: Chains, now: float, slots: Int64s, seen: Int64s, live: Live) -> None:
+def resolve(chains: Chains, now: float, slots: Int64s, seen: Int64s, live: LiveSpeeds) -> None:
     """Write what holds now on these slots. `seen` starts as -1 for each source."""
     rows, source, entries, newest, _ = chains
     for index, slot in enumerate(slots):

@@ -9,16 +9,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ridgeway import limits
-from ridgeway.api.cells import IDS, NUMBERS, Columns
-from ridgeway.api.spellings import Column
-from ridgeway.arrays import Bools, Bytes, Floats, Int64s
-from ridgeway.errors import InputError, LimitError
-from ridgeway.jit import inlined, int64, kernel
 from ridgeway.network.network import Network
-from ridgeway.sheets import Sheet, read_sheet
+from ridgeway.runtime.arrays import Bools, Bytes, Floats, Int64s
+from ridgeway.runtime.jit import inlined, int64, kernel
 from ridgeway.traffic.header import OSRM_SPEEDS, OSRM_TURNS, Layout, is_known, read_header
 from ridgeway.traffic.matching import are_adjacent
+from ridgeway_api import limits
+from ridgeway_api.column_names import Column
+from ridgeway_api.csv_files import CsvTable, read_csv_table
+from ridgeway_api.errors import InputError, LimitError
+from ridgeway_api.feed_columns import IDS, NUMBERS, Columns
 
 _IGNORED, _ID, _NUMBER, _WORD = range(4)
 _NEWLINE, _QUOTE, _SPACE, _DOT, _COMMA, _ZERO, _NINE = b'\n" .,09'
@@ -31,7 +31,7 @@ def read_csv(
     data: bytes, network: Network, warnings: list[str], targets_only: bool
 ) -> Iterator[tuple[Columns, Int64s]]:
     """A file's rows, some thousands at a time, with the line of each. Adds to `warnings`."""
-    sheet = read_sheet(data, is_known, "feed", partial_header=True)
+    sheet = read_csv_table(data, is_known, "feed", partial_header=True)
     sample = [
         sheet.cells(line)
         for line in sheet.head[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")[:-1]
@@ -53,7 +53,7 @@ def read_csv(
             first_line += line_count
 
 
-def _count_lines(sheet: Sheet) -> list[int]:
+def _count_lines(sheet: CsvTable) -> list[int]:
     """The lines of each block. A file that is too long or damaged is refused before it is read."""
     counts, total = [], 0
     for block in sheet.blocks():
@@ -66,7 +66,7 @@ def _count_lines(sheet: Sheet) -> list[int]:
 
 
 def _read_lines(
-    sheet: Sheet, layout: Layout, text: bytes, line_count: int
+    sheet: CsvTable, layout: Layout, text: bytes, line_count: int
 ) -> tuple[Columns, Int64s, int]:
     """The rows in the first lines of a text, the index of each one's line, and where they end."""
     kinds = [_kind(layout, at) for at in range(len(layout.columns))]

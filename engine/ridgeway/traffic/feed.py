@@ -7,17 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from ridgeway import cancellation, limits
-from ridgeway.api.cells import NAMES, TARGET_NAMES, Columns
-from ridgeway.api.feeds import CsvFile, Feed
-from ridgeway.api.results import RowNote
-from ridgeway.api.times import explain_out_of_range, is_compact_date, is_out_of_range
-from ridgeway.arrays import Bools, Int64s, Records
-from ridgeway.errors import InputError
 from ridgeway.network.network import Network
+from ridgeway.runtime import cancellation
+from ridgeway.runtime.arrays import Bools, Int64s, Records
 from ridgeway.traffic import rows as layout
 from ridgeway.traffic.csv_file import read_csv
 from ridgeway.traffic.rows import CheckedFeed
+from ridgeway_api import limits
+from ridgeway_api.errors import InputError
+from ridgeway_api.feed_columns import NAMES, TARGET_NAMES, Columns
+from ridgeway_api.feeds import CsvFile, Feed
+from ridgeway_api.results import RowNote
+from ridgeway_api.times import explain_out_of_range, is_compact_date, is_out_of_range
 
 _PART_ROWS = 50_000
 _RANGES = {

@@ -9,11 +9,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ridgeway import limits
-from ridgeway.api.cells import NAMES, TARGET_NAMES
-from ridgeway.api.spellings import Column, column_of, speed_unit_in, words_of
-from ridgeway.errors import InputError
-from ridgeway.sheets import parse_number
+from ridgeway_api import limits
+from ridgeway_api.column_names import Column, column_of, speed_unit_in, words_of
+from ridgeway_api.csv_files import parse_number
+from ridgeway_api.errors import InputError
+from ridgeway_api.feed_columns import NAMES, TARGET_NAMES
 
 OSRM_SPEEDS = ("from_node", "to_node", "speed", "rate")
 OSRM_TURNS = ("from_node", "via_node", "to_node", "penalty")

@@ -7,8 +7,11 @@ import functools
 
 import numpy as np
 
-from ridgeway.api.results import RowNote
-from ridgeway.arrays import (
+from ridgeway.network import snapping
+from ridgeway.network.network import Lookup, Network
+from ridgeway.network.roads import Roads, point_at
+from ridgeway.network.search_graph import SearchGraph
+from ridgeway.runtime.arrays import (
     Bools,
     Bytes,
     Int64s,
@@ -19,12 +22,9 @@ from ridgeway.arrays import (
     first_at_least,
     ranges,
 )
-from ridgeway.jit import inlined, int64, kernel, subroutine
-from ridgeway.network import snapping
-from ridgeway.network.network import Lookup, Network
-from ridgeway.network.roads import Roads, point_at
-from ridgeway.network.search_graph import SearchGraph
+from ridgeway.runtime.jit import inlined, int64, kernel, subroutine
 from ridgeway.traffic.rows import PAIR, ROW, SPOT, TURN, WAY, CheckedFeed
+from ridgeway_api.results import RowNote
 
 MATCH = np.dtype([("row", np.uint32), ("slot", np.uint32)])
 
@@ -45,7 +45,7 @@ def are_adjacent(network: Network, from_nodes: Int64s, to_nodes: Int64s) -> Bool
     return np.bincount(match(network, rows)["row"], minlength=len(rows)) > 0
 
 
-def place_spots(network: Network, grades: Bytes, feed: CheckedFeed) -> tuple[Records, Int64s]:
+def place_spots(network: Network, snap_flags: Bytes, feed: CheckedFeed) -> tuple[Records, Int64s]:
     """The feed's rows with each coordinate's road as node pairs, and the row that each came from.
 
     A coordinate means the road from junction to junction; without a heading, both ways.
@@ -57,7 +57,7 @@ def place_spots(network: Network, grades: Bytes, feed: CheckedFeed) -> tuple[Rec
     waypoints["radius"] = SPOT_RADIUS
     waypoints["tolerance"] = np.where(np.isnan(heading), 180, SPOT_TOLERANCE)
     points, first_point = network.roads.points, network.roads.first_point
-    segments = snapping.snap(network.index, points, grades, waypoints)["segment"][:, 0].copy()
+    segments = snapping.snap(network.index, points, snap_flags, waypoints)["segment"][:, 0].copy()
     runs = np.zeros((len(spots), 2), np.bool_)
     _runs_along(points, waypoints, segments, runs)
 
@@ -188,12 +188,14 @@ def _add_turns(
     count: int,
 ) -> int:
     """Add the moves onto `edge` that come from a node."""
-    states, state = graph.states, edge
+    edge_nodes, state = graph.edge_nodes, edge
     while True:
-        for move in range(int64(states[state].first_move), int64(states[state + 1].first_move)):
-            back = int64(states[graph.origin[move]].edge) ^ 1
+        for turn in range(
+            int64(edge_nodes[state].first_turn), int64(edge_nodes[state + 1].first_turn)
+        ):
+            back = int64(edge_nodes[graph.origin[turn]].edge) ^ 1
             if points[point_at(first_point, back, int64(1))].node == from_node:
-                count = _add(matches, count, row, 2 * len(points) + move)
-        state = int64(states[state].next_copy)
+                count = _add(matches, count, row, 2 * len(points) + turn)
+        state = int64(edge_nodes[state].next_copy)
         if state == 0:
             return count

@@ -5,8 +5,8 @@ A bucket holds one more than the index of a row, or 0 while it is empty.
 
 import numpy as np
 
-from ridgeway.arrays import Record, Records, UInt32s
-from ridgeway.jit import inlined, int64, uint64
+from ridgeway.runtime.arrays import Record, Records, UInt32s
+from ridgeway.runtime.jit import inlined, int64, uint64
 
 _MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 _STEPS_PER_SECOND = 2.0**22  # as fine as a float64 holds today's Unix times

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ridgeway.api.cells import DIRECTIONS
-from ridgeway.arrays import Int64s, Record, Records
+from ridgeway.runtime.arrays import Int64s, Record, Records
+from ridgeway_api.feed_columns import DIRECTIONS
 
 # Targets. A row that names a coordinate is a `SPOT` only until it has been matched.
 PAIR, WAY, TURN, SPOT = range(4)

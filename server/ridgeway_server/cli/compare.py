@@ -12,7 +12,7 @@ from ridgeway_server.cli import options
 from ridgeway_server.cli.output import print_json, print_table
 
 if TYPE_CHECKING:
-    from ridgeway.comparison.table import Row
+    from ridgeway.research.comparison.table import Row
 
 _NAMES = ("dijkstra", *HIERARCHIES)
 _HEADER = ("Build s", "Arcs", "B/node", "Query µs", "Settled", "Relaxed", "Worst case")
@@ -36,11 +36,12 @@ def compare(
 
     The second metric is that of --second, or a map's distances, or else the count of edges.
     """
-    from ridgeway.comparison import graphs, ranks, table
+    from ridgeway.research.comparison import ranks, table
+    from ridgeway_server.cli.compare_graphs import load
     from ridgeway_server.cli.progress import showing_progress
 
     with showing_progress():
-        first, other = graphs.load(graph, second)
+        first, other = load(graph, second)
         comparison = table.Comparison(first, queries, not no_bounds)
         rows = list(comparison.rows(only or _NAMES))
         reuse = list(comparison.reuse(other)) if "ch" in (only or _NAMES) else []

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 from urllib.parse import urlsplit
 
-from ridgeway.errors import InputError
-from ridgeway.progress import step
+from ridgeway.runtime.progress import step
+from ridgeway_api.errors import InputError
 
 
 @contextlib.contextmanager

@@ -6,7 +6,7 @@ import sys
 
 import click
 
-from ridgeway.errors import RidgewayError
+from ridgeway_api.errors import RidgewayError
 from ridgeway_server.cli import (
     backup,
     compare,

@@ -17,14 +17,15 @@ _EXAMPLES = 8
 @options.as_json
 def build(source: str, output: Path, as_json: bool) -> None:
     """Import an OpenStreetMap file or URL, and save it for a quick start."""
-    from ridgeway import maps
-    from ridgeway.network.store import check_destination
+    from ridgeway.importer import maps
+    from ridgeway.network.built_map import check_destination
+    from ridgeway.profile.tags.summary import summarize
     from ridgeway_server.cli.download import local_copy
     from ridgeway_server.cli.progress import showing_progress
 
     check_destination(output)
     with showing_progress(), local_copy(source) as path:
-        summary = maps.build(path, output)
+        summary = summarize(maps.build(path, output))
     if as_json:
         print_json(summary)
     else:

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ridgeway_server.json_form import plain
+from ridgeway_server.cli.json_form import plain
 
 if TYPE_CHECKING:
-    from ridgeway.api.results import Place
+    from ridgeway_api.results import Place
 
 FAR_FROM_ROAD = 100  # metres
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")

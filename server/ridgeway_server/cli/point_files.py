@@ -6,10 +6,10 @@ import sys
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ridgeway.api.values import has_boolean
-from ridgeway.errors import InputError
-from ridgeway.sheets import parse_number, plain_heading, read_sheet
-from ridgeway.text import decode, read_file, unpack
+from ridgeway_api.csv_files import parse_number, plain_heading, read_csv_table
+from ridgeway_api.errors import InputError
+from ridgeway_api.text_files import decode, read_file, unpack
+from ridgeway_api.values import has_boolean
 
 _SPELLINGS = {
     **dict.fromkeys(("lon", "lng", "long", "longitude", "x"), "lon"),
@@ -70,7 +70,7 @@ def _from_geojson(path: Path, text: str) -> list[NamedPoint]:
 
 
 def _from_csv(path: Path, data: bytes) -> list[NamedPoint]:
-    sheet, points = read_sheet(data, _column_name, "points"), []
+    sheet, points = read_csv_table(data, _column_name, "points"), []
     names = [_column_name(heading) for heading in sheet.header or ()]
     for number, cells in sheet.rows():
         named = dict(zip(names or _guess_header(cells), cells, strict=False))

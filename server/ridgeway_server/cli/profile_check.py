@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING
 import click
 from click.core import ParameterSource
 
-from ridgeway.errors import InputError, RidgewayError
-from ridgeway.text import read_profile
+from ridgeway_api.errors import InputError, RidgewayError
+from ridgeway_api.text_files import read_profile
 from ridgeway_server.cli import options
 from ridgeway_server.cli.output import print_json, print_table, print_warnings
 
 if TYPE_CHECKING:
-    from ridgeway.api.results import ProfileCheck
-    from ridgeway.profile.parents import ResolvedFile
+    from ridgeway.profile.language.parents import ResolvedFile
+    from ridgeway_api.results import ProfileCheck
 
 _FIRST_ANSWER = 5.0  # seconds to wait for a server that only the environment names
 
@@ -38,9 +38,9 @@ def check(
     Where a server is given, the profile may extend a deployed one, and without --map it is tried
     on the server's map.
     """
-    from ridgeway.profile.document import read_document
-    from ridgeway.profile.parents import MissingParentError, resolve_file
-    from ridgeway.profile.warnings import RuleReviewer, find_warnings
+    from ridgeway.profile.language.document import read_document
+    from ridgeway.profile.language.parents import MissingParentError, resolve_file
+    from ridgeway.profile.review.warnings import RuleReviewer, find_warnings
 
     document = read_document(read_profile(file), file.name)
     notes: list[str] = []  # warnings about the check, not about the profile
@@ -71,8 +71,8 @@ def check(
 
 
 def _check_on_map(map_path: Path, found: ResolvedFile) -> ProfileCheck:
-    from ridgeway.maps import open_network
-    from ridgeway.profile.report import check_on_map
+    from ridgeway.commands.profile_report import check_on_map
+    from ridgeway.importer.maps import open_network
     from ridgeway_server.cli.progress import showing_progress
 
     with showing_progress():

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ridgeway.errors import no_profile
-from ridgeway.text import read_profile
+from ridgeway_api.errors import no_profile
+from ridgeway_api.text_files import read_profile
 from ridgeway_server.cli import options
 from ridgeway_server.cli.output import print_json, print_table, print_warnings
 from ridgeway_server.cli.profile_check import check
 
 if TYPE_CHECKING:
-    from ridgeway.api.results import ProfileVersion
+    from ridgeway_api.results import ProfileVersion
     from ridgeway_client import Client
 
 
@@ -30,7 +30,7 @@ profile.add_command(check)
 @profile.command()
 def schema() -> None:
     """Print the JSON Schema of the profile language, for editors."""
-    from ridgeway.profile.schema import Profile
+    from ridgeway.profile.language.schema import Profile
 
     dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
     click.echo(json.dumps(dialect | Profile.model_json_schema(), indent=1))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ridgeway.errors import RidgewayError
+from ridgeway_api.errors import RidgewayError
 from ridgeway_server.cli import options
 from ridgeway_server.cli.output import minutes, moment, print_json, print_table, warn_of_far_points
 

@@ -17,7 +17,7 @@ from ridgeway_server.cli.output import (
 )
 
 if TYPE_CHECKING:
-    from ridgeway.api.results import Route
+    from ridgeway_api.results import Route
     from ridgeway_client import Client
 
 

@@ -10,11 +10,11 @@ from typing import Any
 
 import click
 
-from ridgeway.errors import InputError
-from ridgeway_server import logs
-from ridgeway_server.address import Address
+from ridgeway_api.errors import InputError
+from ridgeway_server.app import logs
+from ridgeway_server.app.settings import Settings
 from ridgeway_server.cli.options import PATH, setting
-from ridgeway_server.settings import Settings
+from ridgeway_server.transport.address import Address
 
 _SECONDS = click.FloatRange(0.1, 86_400)
 _ADDRESS: dict[str, Any] = {
@@ -52,7 +52,7 @@ def serve(log_format: str | None, **given: Any) -> None:
     log_format = log_format or ("text" if sys.stderr.isatty() else "json")
     logs.configure(log_format)
     signal.signal(signal.SIGTERM, lambda *_: os._exit(0))  # until there are calls to drain
-    from ridgeway_server.serving import Server
+    from ridgeway_server.app.server import Server
 
     with Server(Settings(log_format=log_format, **given)) as server:
         server.run()
@@ -64,14 +64,16 @@ def demo() -> None:
     from rich.console import Console
 
     from ridgeway_client import Client
+    from ridgeway_server.app.server import Server
     from ridgeway_server.cli.progress import showing_progress
     from ridgeway_server.demo import tour, town
-    from ridgeway_server.serving import Server
 
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="ridgeway-")))
         with showing_progress():
-            settings = Settings(town.write(folder), _usual_port(50051), _usual_port(8080))
+            settings = Settings(
+                path=town.write(folder), grpc=_usual_port(50051), http=_usual_port(8080)
+            )
             server = stack.enter_context(Server(settings))
         client = stack.enter_context(Client(str(server.settings.grpc)))
         tour.tour(client, Console(highlight=False, soft_wrap=True))

@@ -12,7 +12,7 @@ from ridgeway_server.cli import options
 from ridgeway_server.cli.output import moment, print_json, print_table
 
 if TYPE_CHECKING:
-    from ridgeway.api.results import TrafficSource
+    from ridgeway_api.results import TrafficSource
     from ridgeway_client import Client
 
 _NOTES = 10

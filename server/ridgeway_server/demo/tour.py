@@ -4,7 +4,7 @@ import itertools
 
 from rich.console import Console
 
-from ridgeway.api.methods import Methods
+from ridgeway_api.methods import Methods
 from ridgeway_server.cli.output import kilometres, minutes
 from ridgeway_server.demo import town
 

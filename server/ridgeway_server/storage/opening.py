@@ -3,14 +3,16 @@
 import contextlib
 from collections.abc import Callable
 
-from ridgeway.errors import InputError
 from ridgeway.network.network import Network
 from ridgeway.state.change_log import ChangeLog
-from ridgeway_server.settings import Settings
+from ridgeway_api.errors import InputError
+from ridgeway_server.storage.settings import StorageSettings
 from ridgeway_server.storage.sqlite_log import SqliteLog
 
 
-def open_log(settings: Settings, stack: contextlib.ExitStack) -> Callable[[Network], ChangeLog]:
+def open_log(
+    settings: StorageSettings, stack: contextlib.ExitStack
+) -> Callable[[Network], ChangeLog]:
     """Take the locks and connections now. The result gives the log, once there is a map."""
     if not settings.cluster:
         if settings.carry_from:
@@ -19,8 +21,8 @@ def open_log(settings: Settings, stack: contextlib.ExitStack) -> Callable[[Netwo
         stack.callback(local.close)
         return lambda network: local
     try:
-        from ridgeway_server.storage.jetstream import JetStream
-        from ridgeway_server.storage.joining import join
+        from ridgeway_server.storage.nats.jetstream import JetStream
+        from ridgeway_server.storage.nats.joining import join
     except ImportError:
         raise InputError("--cluster needs nats-py, from the extra ridgeway[cluster]") from None
     stream = JetStream(settings.cluster, settings)

@@ -14,9 +14,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import IO, Any
 
-from ridgeway.errors import InputError, NotFoundError, UnavailableError
 from ridgeway.state.change_log import ChangeLog
 from ridgeway.state.changes import Change
+from ridgeway_api.errors import InputError, NotFoundError, UnavailableError
 from ridgeway_server.storage.growth import Growth
 
 VERSION = 1

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ridgeway.arrays import Records
+from ridgeway.runtime.arrays import Records
 
 _Constant = TypeVar("_Constant")
 _ALIGNMENT = 64

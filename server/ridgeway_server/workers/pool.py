@@ -3,24 +3,17 @@
 import contextlib
 import logging
 import multiprocessing
-import socket
-import sys
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
 from typing import Any
 
 import numpy as np
 
-from ridgeway.engine import Engine
-from ridgeway.errors import InputError, UnavailableError
-from ridgeway.memory_budget import MEBIBYTE, MemoryBudget
-from ridgeway_server import metrics
-from ridgeway_server.frontend import GRACE
-from ridgeway_server.settings import Settings
-from ridgeway_server.workers.desk_link import Link, serve_desk
-from ridgeway_server.workers.exchange import SharedExchange
-from ridgeway_server.workers.worker import Shared, work
+from ridgeway_api.errors import UnavailableError
+from ridgeway_server.workers.command_link import Link
+from ridgeway_server.workers.memory import Owner
 
 _SPAWN = multiprocessing.get_context("spawn")  # gRPC does not survive a fork
 _PAUSE = 1.0  # seconds from one start of a worker to the next
@@ -48,28 +41,27 @@ class _Worker:
 
 
 class Pool:
-    """Stands in for a `Frontend`. Workers load their code while the supervisor loads the map."""
+    """Runs `work(index, pipe, heartbeats, *arguments)` in each of `count` processes.
 
-    def __init__(self, settings: Settings, http: socket.socket | None) -> None:
-        if sys.platform != "linux":
-            raise InputError("--workers needs Linux; leave it out to serve from one process")
-        self._settings, self.exchange = settings, SharedExchange()
-        counts = self.exchange.owner.segment(8 * settings.workers * metrics.PER_PROCESS)
-        heartbeats = self.exchange.owner.segment(8 * settings.workers)
-        self.counts = np.frombuffer(counts, np.float64)
-        self._heartbeats = np.frombuffer(heartbeats, np.int64)
-        self._shared = Shared(self.exchange.board.handle, counts.handle, heartbeats.handle)
-        self._http = http
-        self._claim = _claim_port(settings)
+    A worker first receives from the pipe what `open` was given, and sends None once it is ready.
+    It must keep adding to its entry in the shared array whose handle is `heartbeats`.
+    """
+
+    def __init__(
+        self, count: int, owner: Owner, work: Callable[..., None], *arguments: Any
+    ) -> None:
+        segment = owner.segment(8 * count)
+        self._heartbeats = np.frombuffer(segment, np.int64)
+        self._work, self._arguments = work, (segment.handle, *arguments)
         self._link: Link | None = None
-        self._workers = [self._start(index) for index in range(settings.workers)]
+        self._workers = [self._start(index) for index in range(count)]
 
-    def open(self, engine: Engine) -> None:
-        """Let the workers listen, and wait until all do."""
-        self._link = serve_desk(engine.answer, MemoryBudget(self._settings.call_memory * MEBIBYTE))
+    def open(self, link: Link) -> None:
+        """Tell the workers where the writer is, and wait until all are ready."""
+        self._link = link
         try:
             for worker in self._workers:
-                worker.pipe.send(self._link)
+                worker.pipe.send(link)
             for index, worker in enumerate(self._workers):
                 while not worker.pipe.poll(0.1):
                     self._kill_if_frozen(index)
@@ -92,15 +84,14 @@ class Pool:
                 with contextlib.suppress(OSError):
                     self._workers[index].pipe.send(self._link)
 
-    def stop(self) -> None:
-        """Drain."""
+    def stop(self, grace: float) -> None:
+        """Send SIGTERM to the workers, and kill those that are left after `grace` seconds."""
         for worker in self._workers:
             worker.process.terminate()
-        deadline = time.monotonic() + (GRACE + 2 if self._link else 0)
+        deadline = time.monotonic() + (grace if self._link else 0)
         for worker in self._workers:
             worker.process.join(max(deadline - time.monotonic(), 0))
             worker.process.kill()
-        self._claim.close()
 
     def _kill_if_frozen(self, index: int) -> None:
         worker = self._workers[index]
@@ -111,18 +102,7 @@ class Pool:
     def _start(self, index: int) -> _Worker:
         ours, theirs = _SPAWN.Pipe()
         self._heartbeats[index] = 0
-        arguments = self._settings, index, theirs, self._http, self._shared
-        process = _SPAWN.Process(target=work, args=arguments)
+        process = _SPAWN.Process(target=self._work, args=(index, theirs, *self._arguments))
         process.start()
         theirs.close()
         return _Worker(process, ours)
-
-
-def _claim_port(settings: Settings) -> socket.socket:
-    """Keep other servers off the port, also while no worker listens on it."""
-    claim = socket.socket(settings.grpc.family)
-    for option in (socket.SO_REUSEADDR, socket.SO_REUSEPORT):
-        claim.setsockopt(socket.SOL_SOCKET, option, 1)
-    claim.bind(settings.grpc)
-    claim.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 0)
-    return claim

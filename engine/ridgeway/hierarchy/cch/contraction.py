@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ridgeway.arrays import Records, UInt16s, UInt32s, frozen, group_by, offsets
-from ridgeway.errors import InputError
-from ridgeway.hierarchy.cch.fronts import find_fronts
+from ridgeway.hierarchy.cch.supernodes import find_fronts
 from ridgeway.hierarchy.cch.topology import DOWN, EDGE, LINK, ROW, UP, Topology, row_length
 from ridgeway.hierarchy.tree import Tree
-from ridgeway.jit import int64, kernel
+from ridgeway.runtime.arrays import Records, UInt16s, UInt32s, frozen, group_by, offsets
+from ridgeway.runtime.jit import int64, kernel
+from ridgeway_api.errors import InputError
 
 MAX_DEPTH = 2**15
 MAX_ARCS = 2**31

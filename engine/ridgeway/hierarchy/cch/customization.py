@@ -5,10 +5,10 @@ paths from the fronts below it and writes only itself, so independent subtrees n
 update recomputes a row with the very code that first computed it.
 """
 
-from ridgeway.arrays import UNREACHABLE, UInt32s
 from ridgeway.hierarchy.cch.topology import DOWN, UP, Topology, row_length
-from ridgeway.hierarchy.lanes import LANES, load, min_plus, prefetch, repeat, store
-from ridgeway.jit import inlined, int64, kernel, uint32, uint64
+from ridgeway.hierarchy.simd import SIMD_WIDTH, load, min_plus, prefetch, repeat, store
+from ridgeway.runtime.arrays import UNREACHABLE, UInt32s
+from ridgeway.runtime.jit import inlined, int64, kernel, uint32, uint64
 
 _INFINITY = uint32(UNREACHABLE)
 _AHEAD = 24  # edges
@@ -25,7 +25,7 @@ def customize_range(
 ) -> None:
     """Compute the rows of a range of nodes, given those of all their descendants outside it.
 
-    `labels` has an infinite entry for each depth, and `LANES` more.
+    `labels` has an infinite entry for each depth, and `SIMD_WIDTH` more.
     """
     rows, columns = topology.rows, topology.columns
     for node in range(uint32(start), uint32(end)):
@@ -49,7 +49,7 @@ def pull(
 ) -> None:
     """Lower `labels`, at the row's columns and nowhere else, to the weights of its arcs."""
     rows, columns, first_link, links, first_edge, edges = topology
-    spill = len(labels) - LANES
+    spill = len(labels) - SIMD_WIDTH
     for index in range(first_edge[direction, node], first_edge[direction, node + 1]):
         edge = edges[index]
         prefetch(edge_weights, edges[min(index + _AHEAD, len(edges) - 1)].id)
@@ -64,13 +64,13 @@ def pull(
                 through = uint32(step + arc_weights[row.first_arc + position])
                 labels[column] = min(labels[column], through)
             continue
-        for start in range(0, link.length, LANES):
+        for start in range(0, link.length, SIMD_WIDTH):
             best = repeat(_INFINITY)
             for pivot in range(link.node, uint32(link.node + link.pivots)):
                 step = arc_weights[rows[1 - direction, pivot].first_arc + link.position]
                 onward = load(arc_weights, rows[direction, pivot].first_arc + start)
                 best = min_plus(best, onward, step)
             store(labels, spill, best)
-            for lane in range(uint32(min(LANES, link.length - start))):
+            for lane in range(uint32(min(SIMD_WIDTH, link.length - start))):
                 column = columns[uint64(row.first_column + start) + lane]
                 labels[column] = min(labels[column], labels[uint64(spill) + lane])

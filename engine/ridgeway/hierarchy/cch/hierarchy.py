@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ridgeway.arrays import Int64s, UInt32s
 from ridgeway.hierarchy.adjacency import Adjacency, adjacency
 from ridgeway.hierarchy.cch import unpacking
 from ridgeway.hierarchy.cch.contraction import contract
 from ridgeway.hierarchy.cch.topology import DOWN, UP, Topology
-from ridgeway.hierarchy.lanes import LANES
-from ridgeway.hierarchy.tree import Tree, elimination_tree, waves
+from ridgeway.hierarchy.simd import SIMD_WIDTH
+from ridgeway.hierarchy.tree import Tree, elimination_tree, levels
+from ridgeway.runtime.arrays import Int64s, UInt32s
 
 
 @dataclass(frozen=True)
@@ -42,9 +42,9 @@ class Hierarchy:
         return int(self.topology.rows[DOWN, -1]["first_arc"])
 
     @functools.cached_property
-    def waves(self) -> list[list[tuple[int, int]]]:
+    def levels(self) -> list[list[tuple[int, int]]]:
         """The plan by which threads share a customization."""
-        return waves(self.tree)
+        return levels(self.tree)
 
     @functools.cached_property
     def order(self) -> UInt32s:
@@ -80,4 +80,4 @@ class Hierarchy:
     @property
     def weight_lengths(self) -> tuple[int, int]:
         """The lengths of the arrays of `Weights`. Vector loads may read past the last arc."""
-        return len(self.tail), self.arc_count + LANES
+        return len(self.tail), self.arc_count + SIMD_WIDTH

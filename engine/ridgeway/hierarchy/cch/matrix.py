@@ -5,11 +5,11 @@ With the targets sorted by rank, those below any ancestor of a source are one ra
 
 from typing import NamedTuple
 
-from ridgeway.arrays import UNREACHABLE, Records, UInt16s, UInt32s
 from ridgeway.hierarchy.cch.search import climb, common_depths
 from ridgeway.hierarchy.cch.topology import DOWN, UP
-from ridgeway.hierarchy.lanes import LANES, load, mark_least, min_plus, repeat, store
-from ridgeway.jit import inlined, int64, kernel, uint32
+from ridgeway.hierarchy.simd import SIMD_WIDTH, load, mark_least, min_plus, repeat, store
+from ridgeway.runtime.arrays import UNREACHABLE, Records, UInt16s, UInt32s
+from ridgeway.runtime.jit import inlined, int64, kernel, uint32
 
 _INFINITY = uint32(UNREACHABLE)
 
@@ -37,12 +37,12 @@ def label_targets(
 
     `shared[index]` becomes the number of ancestors that a target shares with the next one.
     """
-    for index in range(len(labels) * LANES):
+    for index in range(len(labels) * SIMD_WIDTH):
         target = int64(targets[index])
         climb(rows, columns, arc_weights, int64(DOWN), target, scratch[DOWN], scratch[-1])
-        block = labels[index // LANES, index % LANES :]
+        block = labels[index // SIMD_WIDTH, index % SIMD_WIDTH :]
         for depth in range(rows[DOWN, target].depth + 1):
-            block[depth * LANES] = scratch[DOWN, depth]
+            block[depth * SIMD_WIDTH] = scratch[DOWN, depth]
         shared[index] = common_depths(rows, target, int64(targets[index + 1]))
 
 
@@ -60,27 +60,27 @@ def sweep(
 ) -> None:
     """Fill a row of `table` for each source; and of `summits`, with the depth where paths turn."""
     targets, labels, shared, places = labelled
-    count, forward = len(labels) * LANES, scratch[UP]
+    count, forward = len(labels) * SIMD_WIDTH, scratch[UP]
     depths, best, summit = work[0], work[1], work[2]
     for row, source in enumerate(sources):
         climb(rows, columns, arc_weights, int64(UP), int64(source), forward, scratch[-1])
 
         _shared_depths(rows, int64(source), targets, shared, count, depths)
-        for start in range(0, count, LANES):
-            block = labels[start // LANES]
-            by_all = min(depths[start], depths[start + LANES - 1])
+        for start in range(0, count, SIMD_WIDTH):
+            block = labels[start // SIMD_WIDTH]
+            by_all = min(depths[start], depths[start + SIMD_WIDTH - 1])
             lanes = marks = repeat(_INFINITY)
             for depth in range(by_all):
-                onward = load(block, depth * LANES)
+                onward = load(block, depth * SIMD_WIDTH)
                 if len(summits):
                     marks = mark_least(marks, lanes, onward, forward[depth], uint32(depth))
                 lanes = min_plus(lanes, onward, forward[depth])
             store(summit, start, marks)
             store(best, start, lanes)
-            for index in range(uint32(start), uint32(start + LANES)):
+            for index in range(uint32(start), uint32(start + SIMD_WIDTH)):
                 least = best[index]
                 for depth in range(by_all, depths[index]):
-                    backward = block[uint32(depth * LANES + index % LANES)]
+                    backward = block[uint32(depth * SIMD_WIDTH + index % SIMD_WIDTH)]
                     if forward[depth] + backward <= least:
                         least = uint32(forward[depth] + backward)
                         summit[index] = depth

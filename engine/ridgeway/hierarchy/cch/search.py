@@ -5,10 +5,18 @@ A search visits only ancestors, so its *labels* are an array by depth that fits 
 
 import numpy as np
 
-from ridgeway.arrays import UNREACHABLE, Int64s, Records, UInt16s, UInt32s
 from ridgeway.hierarchy.cch.topology import DOWN, UP, row_length
-from ridgeway.hierarchy.lanes import LANES, first_aligned, load, min_plus, prefetch, repeat, store
-from ridgeway.jit import inlined, int64, kernel, subroutine, uint32, uint64
+from ridgeway.hierarchy.simd import (
+    SIMD_WIDTH,
+    first_aligned,
+    load,
+    min_plus,
+    prefetch,
+    repeat,
+    store,
+)
+from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Records, UInt16s, UInt32s
+from ridgeway.runtime.jit import inlined, int64, kernel, subroutine, uint32, uint64
 
 KEPT_TARGETS = 4
 _INFINITY = uint32(UNREACHABLE)
@@ -16,7 +24,7 @@ _INFINITY = uint32(UNREACHABLE)
 
 def new_scratch(height: int, searches: int = 2) -> UInt32s:
     """Room for the labels of some searches, and in the last row for the front being relaxed."""
-    return np.empty((searches + 1, height + 2 * LANES), np.uint32)
+    return np.empty((searches + 1, height + 2 * SIMD_WIDTH), np.uint32)
 
 
 @subroutine
@@ -30,7 +38,7 @@ def climb(
     front: UInt32s,
 ) -> None:
     """Label each ancestor with its upward distance from `node` (`UP`) or to it (`DOWN`)."""
-    for start in range(0, rows[direction, node].depth, LANES):
+    for start in range(0, rows[direction, node].depth, SIMD_WIDTH):
         store(labels, start, repeat(_INFINITY))
     labels[rows[direction, node].depth] = 0
     front = front[first_aligned(front) :]
@@ -61,7 +69,7 @@ def _relax_front(
     write beyond a row lands on pivots that are settled already, and needs no mask.
     """
     length = row_length(rows, direction, node)
-    for start in range(0, length, LANES):
+    for start in range(0, length, SIMD_WIDTH):
         store(front, start, repeat(_INFINITY))
     for pivot in range(uint32(node), uint32(node + rows[direction, node].pivots)):
         row, longer = rows[direction, pivot], length
@@ -70,7 +78,7 @@ def _relax_front(
         if length < longer:
             label = min(label, front[uint64(length)])
             labels[row.depth] = label
-        for start in range(0, length, LANES):
+        for start in range(0, length, SIMD_WIDTH):
             arcs = load(arc_weights, row.first_arc + start)
             store(front, start, min_plus(load(front, start), arcs, label))
     return length
@@ -170,5 +178,5 @@ def _fetch_start(
         row = rows[DOWN, targets[pairs[0]]]
         for line in range(4):
             prefetch(rows[DOWN], targets[pairs[1]] + 4 * line)
-            prefetch(arc_weights, row.first_arc + LANES * line)
-            prefetch(columns, row.first_column + 2 * LANES * line)
+            prefetch(arc_weights, row.first_arc + SIMD_WIDTH * line)
+            prefetch(columns, row.first_column + 2 * SIMD_WIDTH * line)

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.arrays import Records, UInt16s, UInt32s
-from ridgeway.jit import inlined, int64, uint64
+from ridgeway.runtime.arrays import Records, UInt16s, UInt32s
+from ridgeway.runtime.jit import inlined, int64, uint64
 
 UP, DOWN = 0, 1
 

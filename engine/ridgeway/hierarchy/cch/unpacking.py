@@ -8,12 +8,12 @@ An arc's *parts* are one word: the two arcs that a shortcut stands for, or `IS_E
 
 import numpy as np
 
-from ridgeway.arrays import UNREACHABLE, Int64s, Records, UInt16s, UInt32s, UInt64s
-from ridgeway.hierarchy.cch.memo import fetch, recall, remember
 from ridgeway.hierarchy.cch.search import common_depths, distance, find_summit
 from ridgeway.hierarchy.cch.topology import DOWN, UP, Topology, find_column, row_length
-from ridgeway.hierarchy.lanes import prefetch
-from ridgeway.jit import inlined, int64, kernel, monomorphic, subroutine, uint32, uint64
+from ridgeway.hierarchy.cch.unpack_cache import fetch, recall, remember
+from ridgeway.hierarchy.simd import prefetch
+from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Records, UInt16s, UInt32s, UInt64s
+from ridgeway.runtime.jit import inlined, int64, kernel, monomorphic, subroutine, uint32, uint64
 
 TOO_LONG = -2
 QUEUE_ROWS = 4

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ridgeway.arrays import UNREACHABLE, Records, UInt32s, sort
 from ridgeway.hierarchy.cch.customization import pull
 from ridgeway.hierarchy.cch.topology import UP, Topology, find_column, row_length
-from ridgeway.hierarchy.lanes import LANES, prefetch
-from ridgeway.jit import inlined, int64, kernel, uint32, uint64
+from ridgeway.hierarchy.simd import SIMD_WIDTH, prefetch
+from ridgeway.runtime.arrays import UNREACHABLE, Records, UInt32s, sort
+from ridgeway.runtime.jit import inlined, int64, kernel, uint32, uint64
 
 _INFINITY = uint32(UNREACHABLE)
 _LABELS, _ANCESTORS = 2, 3  # rows of the scratch; `UP` and `DOWN` mark the stale rows by depth
@@ -14,7 +14,7 @@ _LABELS, _ANCESTORS = 2, 3  # rows of the scratch; `UP` and `DOWN` mark the stal
 
 def new_scratch(height: int) -> UInt32s:
     """Memory for one update at a time, which leaves it fit for the next."""
-    scratch = np.zeros((4, height + LANES), np.uint32)
+    scratch = np.zeros((4, height + SIMD_WIDTH), np.uint32)
     scratch[_LABELS] = UNREACHABLE
     return scratch
 

@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from ridgeway.arrays import UNREACHABLE, Int64s, Integers, UInt32s, filled
-from ridgeway.hierarchy.cch import customization, matrix, memo, search, unpacking, updates
+from ridgeway.hierarchy.cch import customization, matrix, search, unpack_cache, unpacking, updates
 from ridgeway.hierarchy.cch.hierarchy import Hierarchy
 from ridgeway.hierarchy.cch.matrix import Labelled
 from ridgeway.hierarchy.cch.unpacking import TOO_LONG
-from ridgeway.hierarchy.lanes import LANES
-from ridgeway.jit import bound
-from ridgeway.threads import run_all, shares
+from ridgeway.hierarchy.simd import SIMD_WIDTH
+from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Integers, UInt32s, filled
+from ridgeway.runtime.jit import bound
+from ridgeway.runtime.threads import run_all, shares
 
 _TARGETS_AT_ONCE = 2048  # bounds the memory of their labels
 
@@ -30,7 +30,9 @@ class Weights:
     hierarchy: Hierarchy
     edges: UInt32s
     arcs: UInt32s
-    epoch: int = field(default_factory=memo.new_epoch)  # renew it whenever the arrays change
+    epoch: int = field(
+        default_factory=unpack_cache.new_epoch
+    )  # renew it whenever the arrays change
 
     @classmethod
     def customized(cls, hierarchy: Hierarchy, edges: UInt32s) -> Weights:
@@ -51,15 +53,15 @@ class Weights:
         def compute(nodes: tuple[int, int]) -> None:
             customization.customize_range(topology, self.edges, self.arcs, self._labels(), *nodes)
 
-        for wave in self.hierarchy.waves:
+        for wave in self.hierarchy.levels:
             run_all(compute, wave)
-        self.epoch = memo.new_epoch()
+        self.epoch = unpack_cache.new_epoch()
 
     def update(self, edges: UInt32s, weights: UInt32s) -> None:
         """Change some edges in place, and the arcs that depend on them. Overwrites `edges`."""
         if len(edges) <= self.hierarchy.few_edges:
             self._update(edges, weights)
-            self.epoch = memo.new_epoch()
+            self.epoch = unpack_cache.new_epoch()
         else:
             self.edges.put(edges, weights)
             self.customize()
@@ -130,15 +132,15 @@ class Weights:
         topology = self.hierarchy.topology
         ranks = self.hierarchy.tree.rank[targets]
         places = np.argsort(ranks).astype(np.uint32)
-        blocks = -(-len(targets) // LANES)
+        blocks = -(-len(targets) // SIMD_WIDTH)
         ranks = np.pad(
-            ranks[places], (0, blocks * LANES + 1 - len(ranks)), "edge" if blocks else "empty"
+            ranks[places], (0, blocks * SIMD_WIDTH + 1 - len(ranks)), "edge" if blocks else "empty"
         )
-        labels = np.empty((blocks, self.hierarchy.height * LANES), np.uint32)
+        labels = np.empty((blocks, self.hierarchy.height * SIMD_WIDTH), np.uint32)
         shared = np.empty(len(ranks), np.uint32)
 
         def label(some: slice) -> None:
-            first = some.start * LANES
+            first = some.start * SIMD_WIDTH
             matrix.label_targets(
                 topology.rows, topology.columns, self.arcs, self._local.scratch,
                 ranks[first:], labels[some], shared[first:],
@@ -160,7 +162,7 @@ class Weights:
             )  # fmt: skip
 
     def _labels(self) -> UInt32s:
-        return np.full(self.hierarchy.height + LANES, UNREACHABLE, np.uint32)
+        return np.full(self.hierarchy.height + SIMD_WIDTH, UNREACHABLE, np.uint32)
 
     @functools.cached_property
     def _local(self) -> _Local:
@@ -176,7 +178,7 @@ class Weights:
     @functools.cached_property
     def _unpacking(self) -> tuple[Any, ...]:
         hierarchy = self.hierarchy
-        weights = self.edges, self.arcs, memo.table()
+        weights = self.edges, self.arcs, unpack_cache.table()
         return hierarchy.tree.rank, hierarchy.topology, hierarchy.row_index, *weights
 
     @functools.cached_property

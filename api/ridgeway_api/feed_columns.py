@@ -1,0 +1,137 @@
+"""The columns of a feed, and what one cell of each may hold."""
+
+import datetime
+import math
+import numbers
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ridgeway_api import limits
+from ridgeway_api.csv_files import parse_number
+from ridgeway_api.times import parse_time
+
+IDS = ("from_node", "via_node", "to_node", "way")
+NUMBERS = ("lon", "lat", "heading", "speed", "factor", "penalty", "rate", "ttl", "start", "end")
+WORDS = ("direction", "closed")
+NAMES = (*IDS, *NUMBERS, *WORDS)
+TARGET_NAMES = (*IDS, "lon", "lat", "heading", "direction")
+DIRECTIONS = {"forward": 1, "backward": 2, "both": 3}
+
+_TRUTHS = dict.fromkeys(("true", "yes", "y", "1", "x", "closed"), 1.0)
+_TRUTHS |= dict.fromkeys(("false", "no", "n", "0", "open"), 0.0)
+
+
+class Columns(dict[str, NDArray[Any]]):
+    """Arrays by name, made on first use. An empty cell is 0 among ids, and NaN elsewhere."""
+
+    def __init__(self, count: int) -> None:
+        self.count = count
+        self.problems: dict[int, str] = {}  # of the rows that could not be read
+
+    def __missing__(self, name: str) -> NDArray[Any]:
+        self[name] = (
+            np.zeros(self.count, np.int64) if name in IDS else np.full(self.count, math.nan)
+        )
+        return self[name]
+
+    def has(self, name: str) -> NDArray[np.bool_]:
+        """Which rows have a cell in a column."""
+        if name not in self:
+            return np.zeros(self.count, np.bool_)
+        return np.asarray(self[name] != 0 if name in IDS else ~np.isnan(self[name]))
+
+    def row(self, index: int) -> dict[str, Any]:
+        """The cells of one row, in the form that `put` takes."""
+        cells = {name: column.item(index) for name, column in self.items()}
+        cells = {n: c for n, c in cells.items() if (c if n in IDS else not math.isnan(c))}
+        if "direction" in cells:
+            cells["direction"] = list(DIRECTIONS)[int(cells["direction"]) - 1]
+        return cells | ({"closed": bool(cells["closed"])} if "closed" in cells else {})
+
+    def put(self, index: int, cells: Mapping[str, Any]) -> None:
+        """Fill in one row, or note what is wrong with it."""
+        for name, cell in cells.items():
+            if cell is not None and not (isinstance(cell, str) and not cell.strip()):
+                try:
+                    self[name][index] = parse_cell(name, cell)
+                except ValueError as problem:
+                    self.problems.setdefault(index, f"{name} is {str(cell)[:40]!r}, {problem}")
+
+    def part(self, start: int, end: int) -> "Columns":
+        """A view of some consecutive rows."""
+        part = Columns(min(end, self.count) - start)
+        part.update({name: column[start:end] for name, column in self.items()})
+        part.problems = {at - start: why for at, why in self.problems.items() if start <= at < end}
+        return part
+
+    def extend(self, part: "Columns") -> None:
+        """Append rows. The arrays grow in place, so no view of them may be in use.
+
+        Rows that could not be read are appended empty, which no check accepts. Only the first
+        `limits.NOTES` of them keep their reason.
+        """
+        start, unread = self.count, sorted(part.problems)
+        for name in dict.fromkeys([*self, *part]):
+            column = self[name]
+            column.resize(start + part.count, refcheck=False)
+            column[start:] = part[name]
+            if unread:
+                column[start:][unread] = 0 if name in IDS else math.nan
+        self.count += part.count
+        for index in unread[: limits.NOTES - len(self.problems)]:
+            self.problems[start + index] = part.problems[index]
+
+
+def parse_cell(name: str, cell: Any) -> float:
+    """The number that stands for a cell of this column. Raises `ValueError` with the reason."""
+    return _PARSERS.get(name, _number)(cell.strip() if isinstance(cell, str) else cell)
+
+
+def _id(cell: Any) -> int:
+    if isinstance(cell, str) and re.fullmatch(r"-?\d{1,19}([.,]0+)?", cell):
+        cell = int(re.split("[.,]", cell)[0])
+    elif isinstance(cell, str) and re.fullmatch(r"-?[\d.,]+e\+?\d+", cell, re.IGNORECASE):
+        raise ValueError(
+            "which a spreadsheet has rounded; format the column as text and save again"
+        )
+    elif isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53:
+        cell = int(cell)
+    if not isinstance(cell, numbers.Integral) or not 0 < abs(int(cell)) < 2**63 or cell is True:
+        raise ValueError("but must be an OSM id")
+    return int(cell)
+
+
+def _number(cell: Any) -> float:
+    try:
+        number = parse_number(cell) if isinstance(cell, str) else float(cell)
+    except (TypeError, ValueError, OverflowError):
+        number = math.nan
+    if not math.isfinite(number) or isinstance(cell, bool | np.bool_):
+        raise ValueError("but must be a finite number")
+    return number
+
+
+def _time(cell: Any) -> float:
+    return _number(parse_time(cell) if isinstance(cell, str | datetime.datetime) else cell)
+
+
+def _word(meanings: Mapping[str, float], wanted: str) -> Callable[[Any], float]:
+    def parse(cell: Any) -> float:
+        if (word := str(cell).lower()) not in meanings:
+            raise ValueError(f"but must be {wanted}")
+        return meanings[word]
+
+    return parse
+
+
+_PARSERS: dict[str, Callable[[Any], float]] = {
+    **dict.fromkeys(IDS, _id),
+    "start": _time,
+    "end": _time,
+    "direction": _word(DIRECTIONS, "forward, backward or both"),
+    "closed": _word(_TRUTHS, "true or false"),
+}

@@ -1,0 +1,137 @@
+"""The forms in which traffic arrives: a file, a mapping for each row, or an array per column."""
+
+import contextlib
+import functools
+import itertools
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ridgeway_api import limits
+from ridgeway_api.column_names import Column, column_of
+from ridgeway_api.errors import InputError, suggest
+from ridgeway_api.feed_columns import IDS, NAMES, NUMBERS, Columns
+from ridgeway_api.text_files import check_file_size, read_file
+from ridgeway_api.values import has_boolean
+
+FeedLike = str | os.PathLike[str] | bytes | Iterable[Mapping[str, Any]] | Mapping[str, Any]
+"""A CSV file's path or bytes, a mapping for each row, or an array for each column."""
+
+# `rate` is for OSRM's files alone. A listing's `source` is ignored: its rows can be pushed again.
+_FIELDS = [*(name for name in NAMES if name != "rate"), "source"]
+_BATCH_ROWS = 50_000
+
+
+@dataclass(frozen=True)
+class CsvFile:
+    """A file's bytes, and its name for messages."""
+
+    data: bytes
+    name: str
+
+
+Feed = CsvFile | Columns
+
+
+def gather(feed: FeedLike) -> Feed:
+    """Read a file or an iterator to its end."""
+    if isinstance(feed, str | os.PathLike):
+        with contextlib.suppress(OSError, ValueError):  # `read_file` names the cause
+            check_file_size(Path(feed).stat().st_size, "feed")
+        return CsvFile(read_file(Path(feed), "feed"), Path(feed).name)
+    if isinstance(feed, bytes):
+        return CsvFile(feed, "the feed")
+    if isinstance(feed, Mapping):
+        return _from_arrays(feed)
+    if not isinstance(feed, Iterable):
+        raise InputError(f"a feed is a file's path or a list of rows, not {feed!r}", "feed")
+    return _from_rows(iter(feed))
+
+
+def _from_rows(rows: Iterator[Any]) -> Columns:
+    columns = Columns(0)
+    while batch := list(itertools.islice(rows, _BATCH_ROWS)):
+        limits.check(columns.count + len(batch), limits.FEED_ROWS, "rows", "feed")
+        part = Columns(len(batch))
+        for index, row in enumerate(batch):
+            _put_row(part, index, row)
+        columns.extend(part)
+    return columns
+
+
+def _put_row(columns: Columns, index: int, row: Any) -> None:
+    if not isinstance(row, Mapping):
+        columns.problems[index] = "a row is a mapping such as {'way': 7, 'speed': 20}"
+        return
+    try:
+        fields = _read_fields(tuple(row))
+    except ValueError as problem:
+        columns.problems[index] = str(problem)
+        return
+    columns.put(index, {column.name: row[key] for key, column in fields.items()})
+    for name, scale in fields.values():
+        if scale != 1:
+            columns[name][index] *= scale
+
+
+@functools.lru_cache(maxsize=256)
+def _read_fields(keys: tuple[Any, ...]) -> dict[Any, Column]:
+    """The column of each key but `source`. Raises `ValueError` for an unknown or repeated one."""
+    fields: dict[Any, Column] = {}
+    for key in keys:
+        if key == "source":
+            continue
+        column = column_of(key) if isinstance(key, str) else None
+        if column is None or column.name not in _FIELDS:
+            raise ValueError(f"unknown field {key!r}; {suggest(key, _FIELDS)}")
+        for other in (other for other, known in fields.items() if known.name == column.name):
+            raise ValueError(f"{other!r} and {key!r} both give {column.name}; keep one of them")
+        fields[key] = column
+    return fields
+
+
+def _from_arrays(arrays: Mapping[str, Any]) -> Columns:
+    try:
+        given = {
+            key: np.asarray(cells, object if _mixes_in_booleans(cells) else None)
+            for key, cells in arrays.items()
+        }
+        ((count,),) = {array.shape for array in given.values()}
+    except ValueError:
+        problem = "a feed is a list of rows, or columns of equal length by name"
+        raise InputError(problem, "feed") from None
+    limits.check(count, limits.FEED_ROWS, "rows", "feed")
+    columns = Columns(0)
+    for start in range(0, count, _BATCH_ROWS):
+        part = Columns(min(_BATCH_ROWS, count - start))
+        try:
+            fields = _read_fields(tuple(given))
+        except ValueError as unknown:
+            fields, part.problems = {}, dict.fromkeys(range(part.count), str(unknown))
+        for key, (name, scale) in fields.items():
+            _put_column(part, name, given[key][start : start + part.count])
+            if scale != 1:
+                part[name] *= scale
+        columns.extend(part)
+    return columns
+
+
+def _mixes_in_booleans(cells: Any) -> bool:
+    """Whether a list has booleans among other values, which numpy would turn into numbers."""
+    return isinstance(cells, list | tuple) and has_boolean(cells) and len({*map(type, cells)}) > 1
+
+
+def _put_column(columns: Columns, name: str, cells: NDArray[Any]) -> None:
+    kinds = "i" if name in IDS else "iuf" if name in NUMBERS else "b" if name == "closed" else ""
+    if cells.dtype.kind not in kinds:
+        for index, cell in enumerate(cells):
+            columns.put(index, {name: cell})
+        return
+    columns[name][:] = cells
+    for index in np.flatnonzero(~np.isfinite(cells)).tolist():
+        columns.problems[index] = f"{name} is {cells[index]}, but must be a finite number"

@@ -1,0 +1,37 @@
+"""The largest requests that are answered. docs/operations.md states them too."""
+
+from ridgeway_api.errors import LimitError
+
+WAYPOINTS = 5_000
+BATCH_WAYPOINTS = 50_000
+MATRIX_SIDE = 20_000
+JSON_CELLS = 10_000_000  # of a table over HTTP, which is not streamed
+URL_BYTES = 2**20  # with the headers
+POST_BYTES = 2**22
+ALTERNATIVES = 3
+ISOCHRONES = 20
+NEAREST = 100
+AVOIDED_WAYS = 100_000
+AREA_BYTES = 2**22
+MESSAGE_BYTES = 2**26
+FEED_ROWS = 30_000_000
+FILE_BYTES = 2**31  # of a CSV file, unpacked
+LINE_BYTES = 2**24  # of a CSV file
+COLUMNS = 20_000  # of a CSV file; a spreadsheet may save 16,384 empty ones
+TRAFFIC_SEGMENTS = 32_000_000  # and turns, counted once for each held row that covers them
+TRAFFIC_LAYERS = 10  # a large map takes so many rows on each segment and turn instead
+TRAFFIC_SOURCES = 1_000
+OFFERS = 1_000_000
+SEATS = 10_000
+PROFILES = 200
+PROFILE_BYTES = 2**20
+LISTED_ROWS = 1_000_000
+EARLIEST_TIME = 946_684_800  # the year 2000; an earlier Unix time is a date or a duration
+LATEST_TIME = 7.26e9  # about the year 2200; a later Unix time is in milliseconds by mistake
+NOTES = 1_000  # on the rows of one push
+
+
+def check(count: int, limit: int, things: str, field: str) -> None:
+    """Refuse more than `limit`."""
+    if count > limit:
+        raise LimitError(f"{count:,} {things} are too many; the limit is {limit:,}", field)

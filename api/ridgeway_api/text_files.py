@@ -1,0 +1,114 @@
+"""Files and text as people save them."""
+
+import codecs
+import gzip
+import io
+import itertools
+import lzma
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from ridgeway_api import limits
+from ridgeway_api.errors import InputError, LimitError, NotFoundError
+
+_PART_BYTES = 2**20
+_PACKED = b"\x1f\x8b", b"\xfd7zXZ"  # how gzip and xz files begin
+
+
+def read_file(path: Path, field: str, most: int = -1) -> bytes:
+    """The bytes of a file that the caller named, or its first ones."""
+    try:
+        with path.open("rb") as file:
+            return file.read(most)
+    except FileNotFoundError:
+        raise NotFoundError(f"there is no file {path}", field) from None
+    except (OSError, ValueError) as error:
+        problem = getattr(error, "strerror", error)
+        raise InputError(f"cannot read {path}: {problem}", field) from None
+
+
+def read_profile(path: Path) -> str:
+    """The text of a profile's file, cut off just past the size limit."""
+    return decode(read_file(path, "profile", 2 * limits.PROFILE_BYTES + 4))
+
+
+def unpack(data: bytes, field: str) -> bytes:
+    """The content of a gzip or xz file, or else the bytes as they are."""
+    check_file_size(len(data), field)
+    if not data.startswith(_PACKED):
+        return data
+    unpacked = io.BytesIO()
+    unpacked.writelines(_unpacked_parts(data, field))
+    return unpacked.getvalue()
+
+
+def check_file_size(size: int, field: str) -> None:
+    """Refuse a file of more than `limits.FILE_BYTES`."""
+    if size > limits.FILE_BYTES:
+        raise LimitError(f"a file may have at most {limits.FILE_BYTES:,} bytes, unpacked", field)
+
+
+def decode(data: bytes) -> str:
+    """UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252."""
+    encoding = _utf16_encoding(data)
+    return data.decode(encoding, errors="replace") if encoding else _decode_8_bit(data)
+
+
+def line_blocks(data: bytes, field: str) -> Iterator[bytes]:
+    """Unpack and decode a file about a megabyte at a time, so that it is never copied whole.
+
+    Each block is UTF-8, and holds whole lines that end in a line feed.
+    """
+    parts = _unpacked_parts(data, field)
+    first = next(parts, b"")
+    parts = itertools.chain([first], parts)
+    if encoding := _utf16_encoding(first):
+        parts = (text.encode() for text in codecs.iterdecode(parts, encoding, errors="replace"))
+    rest = b""
+    for part in parts:
+        text = rest + part
+        end = max(text.rfind(b"\n"), text.rfind(b"\r", 0, -1)) + 1  # a last CR may have an LF next
+        block, rest = text[:end], text[end:]
+        if len(rest) > limits.LINE_BYTES:
+            raise LimitError(f"a line may have at most {limits.LINE_BYTES:,} bytes", field)
+        if block:
+            yield _normalized(block)
+    if rest:
+        yield _normalized(rest + b"\n")
+
+
+def _unpacked_parts(data: bytes, field: str) -> Iterator[bytes]:
+    check_file_size(len(data), field)
+    if not data.startswith(_PACKED):
+        yield from (data[at : at + _PART_BYTES] for at in range(0, len(data), _PART_BYTES))
+        return
+    packed = io.BytesIO(data)
+    try:
+        with gzip.open(packed) if data[0] == 0x1F else lzma.open(packed) as file:
+            while part := file.read(_PART_BYTES):
+                check_file_size(file.tell(), field)
+                yield part
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        raise InputError(f"the packed file is truncated or damaged: {error}", field) from None
+
+
+def _utf16_encoding(data: bytes) -> str | None:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if b"\0" in data[:2]:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return None
+
+
+def _decode_8_bit(data: bytes) -> str:
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")
+
+
+def _normalized(lines: bytes) -> bytes:
+    if b"\r" in lines:
+        lines = lines.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return lines if lines.isascii() else _decode_8_bit(lines).encode()

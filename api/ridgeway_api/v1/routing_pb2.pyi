@@ -1,0 +1,298 @@
+from ridgeway_api.v1 import common_pb2 as _common_pb2
+from ridgeway_api.v1 import route_pb2 as _route_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class RouteRequest(_message.Message):
+    __slots__ = ("waypoints", "profile", "options", "continue_straight", "alternatives", "steps", "annotations")
+    WAYPOINTS_FIELD_NUMBER: _ClassVar[int]
+    PROFILE_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    CONTINUE_STRAIGHT_FIELD_NUMBER: _ClassVar[int]
+    ALTERNATIVES_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    ANNOTATIONS_FIELD_NUMBER: _ClassVar[int]
+    waypoints: _containers.RepeatedCompositeFieldContainer[_common_pb2.Waypoint]
+    profile: str
+    options: _common_pb2.Options
+    continue_straight: bool
+    alternatives: int
+    steps: bool
+    annotations: bool
+    def __init__(self, waypoints: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., continue_straight: _Optional[bool] = ..., alternatives: _Optional[int] = ..., steps: _Optional[bool] = ..., annotations: _Optional[bool] = ...) -> None: ...
+
+class RouteResponse(_message.Message):
+    __slots__ = ("route", "revision", "map_id")
+    ROUTE_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    route: _route_pb2.Route
+    revision: int
+    map_id: str
+    def __init__(self, route: _Optional[_Union[_route_pb2.Route, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
+
+class Trip(_message.Message):
+    __slots__ = ("waypoints",)
+    WAYPOINTS_FIELD_NUMBER: _ClassVar[int]
+    waypoints: _containers.RepeatedCompositeFieldContainer[_common_pb2.Waypoint]
+    def __init__(self, waypoints: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ...) -> None: ...
+
+class BatchRouteRequest(_message.Message):
+    __slots__ = ("trips", "profile", "options", "continue_straight")
+    TRIPS_FIELD_NUMBER: _ClassVar[int]
+    PROFILE_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    CONTINUE_STRAIGHT_FIELD_NUMBER: _ClassVar[int]
+    trips: _containers.RepeatedCompositeFieldContainer[Trip]
+    profile: str
+    options: _common_pb2.Options
+    continue_straight: bool
+    def __init__(self, trips: _Optional[_Iterable[_Union[Trip, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., continue_straight: _Optional[bool] = ...) -> None: ...
+
+class TripResult(_message.Message):
+    __slots__ = ("route",)
+    ROUTE_FIELD_NUMBER: _ClassVar[int]
+    route: _route_pb2.Route
+    def __init__(self, route: _Optional[_Union[_route_pb2.Route, _Mapping]] = ...) -> None: ...
+
+class BatchRouteResponse(_message.Message):
+    __slots__ = ("results", "revision", "map_id")
+    RESULTS_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    results: _containers.RepeatedCompositeFieldContainer[TripResult]
+    revision: int
+    map_id: str
+    def __init__(self, results: _Optional[_Iterable[_Union[TripResult, _Mapping]]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
+
+class MatrixRequest(_message.Message):
+    __slots__ = ("sources", "targets", "profile", "options")
+    SOURCES_FIELD_NUMBER: _ClassVar[int]
+    TARGETS_FIELD_NUMBER: _ClassVar[int]
+    PROFILE_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    sources: _containers.RepeatedCompositeFieldContainer[_common_pb2.Waypoint]
+    targets: _containers.RepeatedCompositeFieldContainer[_common_pb2.Waypoint]
+    profile: str
+    options: _common_pb2.Options
+    def __init__(self, sources: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ..., targets: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ...) -> None: ...
+
+class MatrixBlock(_message.Message):
+    __slots__ = ("first_row", "durations_milliseconds", "distances_centimetres", "sources", "targets")
+    FIRST_ROW_FIELD_NUMBER: _ClassVar[int]
+    DURATIONS_MILLISECONDS_FIELD_NUMBER: _ClassVar[int]
+    DISTANCES_CENTIMETRES_FIELD_NUMBER: _ClassVar[int]
+    SOURCES_FIELD_NUMBER: _ClassVar[int]
+    TARGETS_FIELD_NUMBER: _ClassVar[int]
+    first_row: int
+    durations_milliseconds: _containers.RepeatedScalarFieldContainer[int]
+    distances_centimetres: _containers.RepeatedScalarFieldContainer[int]
+    sources: _containers.RepeatedCompositeFieldContainer[_common_pb2.Place]
+    targets: _containers.RepeatedCompositeFieldContainer[_common_pb2.Place]
+    def __init__(self, first_row: _Optional[int] = ..., durations_milliseconds: _Optional[_Iterable[int]] = ..., distances_centimetres: _Optional[_Iterable[int]] = ..., sources: _Optional[_Iterable[_Union[_common_pb2.Place, _Mapping]]] = ..., targets: _Optional[_Iterable[_Union[_common_pb2.Place, _Mapping]]] = ...) -> None: ...
+
+class MatrixResponse(_message.Message):
+    __slots__ = ("block", "revision", "map_id")
+    BLOCK_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    block: MatrixBlock
+    revision: int
+    map_id: str
+    def __init__(self, block: _Optional[_Union[MatrixBlock, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
+
+class IsochroneRequest(_message.Message):
+    __slots__ = ("point", "profile", "options", "durations_seconds", "distances_metres", "inbound")
+    POINT_FIELD_NUMBER: _ClassVar[int]
+    PROFILE_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    DURATIONS_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    DISTANCES_METRES_FIELD_NUMBER: _ClassVar[int]
+    INBOUND_FIELD_NUMBER: _ClassVar[int]
+    point: _common_pb2.Waypoint
+    profile: str
+    options: _common_pb2.Options
+    durations_seconds: _containers.RepeatedScalarFieldContainer[float]
+    distances_metres: _containers.RepeatedScalarFieldContainer[float]
+    inbound: bool
+    def __init__(self, point: _Optional[_Union[_common_pb2.Waypoint, _Mapping]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., durations_seconds: _Optional[_Iterable[float]] = ..., distances_metres: _Optional[_Iterable[float]] = ..., inbound: _Optional[bool] = ...) -> None: ...
+
+class Isochrone(_message.Message):
+    __slots__ = ("limit", "geometry_geojson")
+    LIMIT_FIELD_NUMBER: _ClassVar[int]
+    GEOMETRY_GEOJSON_FIELD_NUMBER: _ClassVar[int]
+    limit: float
+    geometry_geojson: str
+    def __init__(self, limit: _Optional[float] = ..., geometry_geojson: _Optional[str] = ...) -> None: ...
+
+class IsochroneResponse(_message.Message):
+    __slots__ = ("isochrones", "revision", "map_id")
+    ISOCHRONES_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    isochrones: _containers.RepeatedCompositeFieldContainer[Isochrone]
+    revision: int
+    map_id: str
+    def __init__(self, isochrones: _Optional[_Iterable[_Union[Isochrone, _Mapping]]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
+
+class TradeoffsRequest(_message.Message):
+    __slots__ = ("waypoints", "profile", "options", "against")
+    WAYPOINTS_FIELD_NUMBER: _ClassVar[int]
+    PROFILE_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    AGAINST_FIELD_NUMBER: _ClassVar[int]
+    waypoints: _containers.RepeatedCompositeFieldContainer[_common_pb2.Waypoint]
+    profile: str
+    options: _common_pb2.Options
+    against: str
+    def __init__(self, waypoints: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., against: _Optional[str] = ...) -> None: ...
+
+class Tradeoff(_message.Message):
+    __slots__ = ("route", "toll_distance_metres")
+    ROUTE_FIELD_NUMBER: _ClassVar[int]
+    TOLL_DISTANCE_METRES_FIELD_NUMBER: _ClassVar[int]
+    route: _route_pb2.Route
+    toll_distance_metres: float
+    def __init__(self, route: _Optional[_Union[_route_pb2.Route, _Mapping]] = ..., toll_distance_metres: _Optional[float] = ...) -> None: ...
+
+class TradeoffsResponse(_message.Message):
+    __slots__ = ("tradeoffs", "revision", "map_id")
+    TRADEOFFS_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    tradeoffs: _containers.RepeatedCompositeFieldContainer[Tradeoff]
+    revision: int
+    map_id: str
+    def __init__(self, tradeoffs: _Optional[_Iterable[_Union[Tradeoff, _Mapping]]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
+
+class NearestRequest(_message.Message):
+    __slots__ = ("point", "profile", "options", "limit")
+    POINT_FIELD_NUMBER: _ClassVar[int]
+    PROFILE_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    LIMIT_FIELD_NUMBER: _ClassVar[int]
+    point: _common_pb2.Waypoint
+    profile: str
+    options: _common_pb2.Options
+    limit: int
+    def __init__(self, point: _Optional[_Union[_common_pb2.Waypoint, _Mapping]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., limit: _Optional[int] = ...) -> None: ...
+
+class NearestResponse(_message.Message):
+    __slots__ = ("places", "revision", "map_id")
+    PLACES_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    places: _containers.RepeatedCompositeFieldContainer[_common_pb2.Place]
+    revision: int
+    map_id: str
+    def __init__(self, places: _Optional[_Iterable[_Union[_common_pb2.Place, _Mapping]]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
+
+class ExplainRequest(_message.Message):
+    __slots__ = ("way_id", "profile")
+    WAY_ID_FIELD_NUMBER: _ClassVar[int]
+    PROFILE_FIELD_NUMBER: _ClassVar[int]
+    way_id: int
+    profile: str
+    def __init__(self, way_id: _Optional[int] = ..., profile: _Optional[str] = ...) -> None: ...
+
+class Passage(_message.Message):
+    __slots__ = ("direction", "access", "reason", "speed_kmh", "speed_reason", "penalty", "rules", "notes")
+    DIRECTION_FIELD_NUMBER: _ClassVar[int]
+    ACCESS_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    SPEED_KMH_FIELD_NUMBER: _ClassVar[int]
+    SPEED_REASON_FIELD_NUMBER: _ClassVar[int]
+    PENALTY_FIELD_NUMBER: _ClassVar[int]
+    RULES_FIELD_NUMBER: _ClassVar[int]
+    NOTES_FIELD_NUMBER: _ClassVar[int]
+    direction: str
+    access: str
+    reason: str
+    speed_kmh: float
+    speed_reason: str
+    penalty: float
+    rules: _containers.RepeatedScalarFieldContainer[str]
+    notes: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, direction: _Optional[str] = ..., access: _Optional[str] = ..., reason: _Optional[str] = ..., speed_kmh: _Optional[float] = ..., speed_reason: _Optional[str] = ..., penalty: _Optional[float] = ..., rules: _Optional[_Iterable[str]] = ..., notes: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Explanation(_message.Message):
+    __slots__ = ("way_id", "profile", "tags", "forward", "backward")
+    class TagsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    WAY_ID_FIELD_NUMBER: _ClassVar[int]
+    PROFILE_FIELD_NUMBER: _ClassVar[int]
+    TAGS_FIELD_NUMBER: _ClassVar[int]
+    FORWARD_FIELD_NUMBER: _ClassVar[int]
+    BACKWARD_FIELD_NUMBER: _ClassVar[int]
+    way_id: int
+    profile: str
+    tags: _containers.ScalarMap[str, str]
+    forward: Passage
+    backward: Passage
+    def __init__(self, way_id: _Optional[int] = ..., profile: _Optional[str] = ..., tags: _Optional[_Mapping[str, str]] = ..., forward: _Optional[_Union[Passage, _Mapping]] = ..., backward: _Optional[_Union[Passage, _Mapping]] = ...) -> None: ...
+
+class ExplainResponse(_message.Message):
+    __slots__ = ("explanation", "revision", "map_id")
+    EXPLANATION_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    explanation: Explanation
+    revision: int
+    map_id: str
+    def __init__(self, explanation: _Optional[_Union[Explanation, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
+
+class GetStatusRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class Status(_message.Message):
+    __slots__ = ("map_name", "roads", "bounds_degrees", "profiles", "traffic_rows", "offers", "lag_seconds")
+    MAP_NAME_FIELD_NUMBER: _ClassVar[int]
+    ROADS_FIELD_NUMBER: _ClassVar[int]
+    BOUNDS_DEGREES_FIELD_NUMBER: _ClassVar[int]
+    PROFILES_FIELD_NUMBER: _ClassVar[int]
+    TRAFFIC_ROWS_FIELD_NUMBER: _ClassVar[int]
+    OFFERS_FIELD_NUMBER: _ClassVar[int]
+    LAG_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    map_name: str
+    roads: int
+    bounds_degrees: _containers.RepeatedScalarFieldContainer[float]
+    profiles: _containers.RepeatedScalarFieldContainer[str]
+    traffic_rows: int
+    offers: int
+    lag_seconds: float
+    def __init__(self, map_name: _Optional[str] = ..., roads: _Optional[int] = ..., bounds_degrees: _Optional[_Iterable[float]] = ..., profiles: _Optional[_Iterable[str]] = ..., traffic_rows: _Optional[int] = ..., offers: _Optional[int] = ..., lag_seconds: _Optional[float] = ...) -> None: ...
+
+class GetStatusResponse(_message.Message):
+    __slots__ = ("status", "revision", "map_id")
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    status: Status
+    revision: int
+    map_id: str
+    def __init__(self, status: _Optional[_Union[Status, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
+
+class WatchRevisionsRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class WatchRevisionsResponse(_message.Message):
+    __slots__ = ("status", "revision", "map_id")
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    status: Status
+    revision: int
+    map_id: str
+    def __init__(self, status: _Optional[_Union[Status, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...

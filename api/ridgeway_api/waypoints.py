@@ -1,0 +1,100 @@
+"""Coordinates as callers give them, and as a table with a row for each."""
+
+from collections.abc import Sequence
+from typing import Any, NewType
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ridgeway_api.errors import InputError
+from ridgeway_api.values import has_boolean
+
+SNAP_RADIUS = 1000.0
+HEADING_TOLERANCE = 45.0
+ANY_HEADING = 0.0, 180.0
+
+Waypoints = NewType("Waypoints", NDArray[np.float64])
+"""The columns are lon, lat, snap radius, heading, and its tolerance to either side."""
+Waypoint = NewType("Waypoint", Waypoints)
+"""A table of one row."""
+Headings = Sequence[float | tuple[float, float] | None]
+"""For each point: none, degrees clockwise from north, or those and a tolerance to either side."""
+Radius = float | Sequence[float]
+
+_LEAST = np.array([-180.0, -90, 0, 0, 0])
+_MOST = np.array([180, 90, np.inf, 360, 180])
+_BAD_RADIUS = "snap_radius must be metres, 0 or more, for all points or for each"
+_HEADING = "None, degrees from 0 to 360, or such degrees and a tolerance from 0 to 180"
+_BAD_HEADING = {
+    "heading": f"heading must be {_HEADING}",
+    "headings": f"headings must have an entry for each point: {_HEADING}",
+}
+SWAPPED = "longitude and latitude look swapped, give (lon, lat)"
+
+
+def tabulate(
+    points: ArrayLike, field: str, radius: Radius, headings: Headings | None = None
+) -> Waypoints:
+    """The table of a list of `(lon, lat)`. Its values are not checked yet."""
+    try:
+        locations = np.asarray(points, np.float64)
+        if locations.shape != (0,) and locations.shape[1:] != (2,):
+            raise ValueError
+        if has_boolean(points, nested=True):
+            raise TypeError
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{field} must be a list of (lon, lat) pairs of numbers", field) from None
+    table = np.empty((len(locations), 5))
+    table[:, :2] = locations.reshape(-1, 2)
+    try:
+        if has_boolean(radius):
+            raise TypeError
+        table[:, 2] = radius
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(_BAD_RADIUS, "snap_radius") from None
+    try:
+        table[:, 3:] = ANY_HEADING if headings is None else _headings(headings, len(table))
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(_BAD_HEADING["headings"], "headings") from None
+    return Waypoints(table)
+
+
+def single(point: ArrayLike, field: str, radius: float, heading: Any = None) -> Waypoint:
+    """The table of one `(lon, lat)`."""
+    try:
+        return Waypoint(tabulate([point], field, radius, [heading]))  # type: ignore[arg-type]
+    except InputError as error:
+        if error.field == "headings":
+            raise InputError(_BAD_HEADING["heading"], "heading") from None
+        if error.field != field:
+            raise
+        raise InputError(f"{field} must be a pair of numbers, (lon, lat)", field) from None
+
+
+def find_invalid(points: Waypoints) -> int | None:
+    """The first row with a value out of range, or NaN."""
+    valid = (points >= _LEAST) & (points <= _MOST)
+    return None if valid.all() else int(valid.all(axis=1).argmin())
+
+
+def refuse(point: NDArray[np.float64], name: str, heading_field: str) -> InputError:
+    """The error for an invalid row."""
+    lon, lat, radius = point[:3]
+    if abs(lon) <= 180 and abs(lat) <= 90:
+        if radius >= 0:
+            return InputError(_BAD_HEADING[heading_field], heading_field)
+        return InputError(_BAD_RADIUS, "snap_radius")
+    problem = "longitude runs from -180 to 180, and latitude from -90 to 90"
+    problem = SWAPPED if abs(lon) <= 90 and abs(lat) <= 180 else problem
+    return InputError(f"{name} ({lon:.7g}, {lat:.7g}) is not on the earth: {problem}", name)
+
+
+def _headings(headings: Any, count: int) -> NDArray[np.float64]:
+    def pair(heading: Any) -> Any:
+        if heading is None:
+            return ANY_HEADING
+        if has_boolean(heading):
+            raise TypeError
+        return heading if np.ndim(heading) else (heading, HEADING_TOLERANCE)
+
+    return np.array([pair(heading) for heading in headings], np.float64).reshape(count, 2)

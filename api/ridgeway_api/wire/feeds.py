@@ -1,0 +1,70 @@
+"""A feed as a stream of parts."""
+
+import io
+from collections.abc import Iterable, Iterator
+from typing import Any, cast
+
+import numpy as np
+
+from ridgeway_api import limits
+from ridgeway_api.errors import InputError
+from ridgeway_api.feed_columns import Columns
+from ridgeway_api.feeds import CsvFile, Feed, FeedLike, gather
+from ridgeway_api.v1.traffic_pb2 import FeedPart, SegmentSpeeds, TrafficRow
+from ridgeway_api.wire.codecs import extend, message_codec
+
+_PART_BYTES = 2**20
+_PART_ROWS = 20_000
+_PACKED: dict[str, Any] = dict(
+    zip(("from_node", "to_node", "speed"), SegmentSpeeds.DESCRIPTOR.fields, strict=True)
+)
+_ROW = message_codec(dict[str, Any], TrafficRow.DESCRIPTOR)
+
+
+def split(sent: Feed) -> Iterator[FeedPart]:
+    """At least one part. A row that could not be read travels empty, which keeps the numbering."""
+    if isinstance(sent, CsvFile):
+        for start in range(0, len(sent.data) or 1, _PART_BYTES):
+            yield FeedPart(csv=sent.data[start : start + _PART_BYTES], file_name=sent.name)
+        return
+    is_packed = set(sent) == set(_PACKED) and not sent.problems
+    is_packed = is_packed and all(sent.has(name).all() for name in _PACKED)
+    for start in range(0, sent.count or 1, _PART_ROWS):
+        part = FeedPart()
+        end = min(start + _PART_ROWS, sent.count)
+        for name, field in _PACKED.items() if is_packed else ():
+            extend(part.segment_speeds, field, sent[name][start:end])
+        for index in () if is_packed else range(start, end):
+            _ROW.write(part.rows.add(), {} if index in sent.problems else sent.row(index))
+        yield part
+
+
+def join(parts: Iterable[FeedPart]) -> Feed | None:
+    """The reverse of `split`; None without any part."""
+    file, columns = io.BytesIO(), Columns(0)
+    name = ""
+    has_parts = has_file = has_rows = False
+    for part in parts:
+        has_parts = True
+        if part.HasField("csv"):
+            limits.check(file.tell() + len(data := part.csv), limits.FILE_BYTES, "bytes", "feed")
+            file.write(data)
+            has_file, name = True, name or part.file_name
+        count = columns.count + len(part.rows) + len(part.segment_speeds.from_nodes)
+        limits.check(count, limits.FEED_ROWS, "rows", "feed")
+        for rows in _rows_of(part):
+            columns.extend(cast(Columns, gather(rows)))
+            has_rows = True
+        if has_file and has_rows:
+            raise InputError("a feed is a file or rows, not both", "feed")
+    if has_file:
+        return CsvFile(file.getvalue(), name or "the feed")
+    return columns if has_parts else None
+
+
+def _rows_of(part: FeedPart) -> Iterator[FeedLike]:
+    """A part's rows in batches, and then its packed ones."""
+    for start in range(0, len(part.rows), _PART_ROWS):
+        yield [_ROW.read(row, (0, "")) for row in part.rows[start : start + _PART_ROWS]]
+    if part.HasField("segment_speeds"):
+        yield {name: np.array(getattr(part.segment_speeds, f.name)) for name, f in _PACKED.items()}

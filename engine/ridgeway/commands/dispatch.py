@@ -1,0 +1,44 @@
+"""The writer's front desk: the requests that change the state, or read more than a snapshot holds.
+
+Requests and answers are plain data, so a worker process can send them from afar.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from ridgeway.commands import offers, profiles, traffic
+from ridgeway.commands.status import AwaitRevision, await_revision, get_status
+from ridgeway.query.ride_matches import Matcher
+from ridgeway.state.writer import Writer
+from ridgeway_api import requests
+from ridgeway_api.requests import Answer, Request
+
+_CALLS: dict[type, Callable[[Any, Writer], Answer[Any]]] = {
+    AwaitRevision: await_revision,
+    requests.GetStatusRequest: get_status,
+    requests.PushTrafficRequest: traffic.push,
+    requests.ClearTrafficRequest: traffic.clear,
+    requests.ListTrafficRequest: traffic.list_rows,
+    requests.DeployProfileRequest: profiles.deploy,
+    requests.CheckProfileRequest: profiles.check,
+    requests.ListProfilesRequest: profiles.list_all,
+    requests.RollbackProfileRequest: profiles.roll_back,
+    requests.RemoveProfileRequest: profiles.remove,
+    requests.AddOfferRequest: offers.add,
+    requests.RemoveOfferRequest: offers.remove,
+    requests.ListOffersRequest: offers.list_all,
+}
+
+
+class Commands:
+    """Answers with the help of one writer."""
+
+    def __init__(self, writer: Writer) -> None:
+        self._writer = writer
+        self._matcher = Matcher(writer)
+
+    def answer(self, request: Request[Any]) -> Answer[Any]:
+        """The result, or a `RidgewayError`."""
+        if isinstance(request, requests.MatchRideRequest):
+            return self._matcher.match(request)
+        return _CALLS[type(request)](request, self._writer)

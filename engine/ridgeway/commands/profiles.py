@@ -1,0 +1,123 @@
+"""The requests about profiles."""
+
+import hashlib
+import time
+from typing import Any
+
+from ridgeway.commands.profile_report import check_on_map, warnings_on_map
+from ridgeway.network.network import Network
+from ridgeway.profile.language import library
+from ridgeway.profile.language.catalog import Catalog, History
+from ridgeway.profile.language.document import Document, read_document
+from ridgeway.state.changes import Change
+from ridgeway.state.writer import Writer
+from ridgeway_api import requests
+from ridgeway_api.requests import Answer
+from ridgeway_api.results import ProfileCheck, ProfileVersion, Removal
+
+
+def deploy(request: requests.DeployProfileRequest, writer: Writer) -> Answer[ProfileVersion]:
+    """Add a version, unless its text is the current one's, and then look for warnings."""
+    document = read_document(request.text, request.file_name or "profile")
+
+    def current() -> tuple[ProfileVersion, Catalog, Network]:
+        return _version(writer, document.name), writer.state.catalog, writer.network
+
+    def work() -> tuple[ProfileVersion, Catalog, Network]:
+        catalog = writer.state.catalog
+        history = catalog.deployed(document)
+        if document.name not in catalog.documents or history != catalog.history(document.name):
+            _set_history(writer, document.name, history)
+        return current()
+
+    (version, catalog, network), *_ = writer.write(request, work, lambda _: current())
+    version.warnings = _warnings(document, catalog, network)
+    return Answer(version, version.revision, version.map_id)
+
+
+def roll_back(request: requests.RollbackProfileRequest, writer: Writer) -> Answer[ProfileVersion]:
+    """Drop the latest version."""
+
+    def work() -> ProfileVersion:
+        _set_history(writer, request.name, writer.state.catalog.rolled_back(request.name))
+        return _version(writer, request.name)
+
+    return writer.write(request, work, lambda _: _version(writer, request.name))
+
+
+def remove(request: requests.RemoveProfileRequest, writer: Writer) -> Answer[Removal]:
+    """Drop all versions."""
+
+    def work() -> Removal:
+        _set_history(writer, request.name, writer.state.catalog.removed(request.name))
+        return writer.removal(1)
+
+    return writer.write(request, work, writer.removal)
+
+
+def list_all(request: requests.ListProfilesRequest, writer: Writer) -> Answer[list[ProfileVersion]]:
+    """The current version of each."""
+    return writer.transact(
+        lambda: [_version(writer, name) for name in writer.state.catalog.documents]
+    )
+
+
+def check(request: requests.CheckProfileRequest, writer: Writer) -> Answer[ProfileCheck]:
+    """Evaluate a profile aside, while the writer goes on."""
+    with writer.lock:
+        network = writer.network
+        documents = writer.state.catalog.documents
+        header = writer.header()
+    document = read_document(request.text, request.file_name or "profile")
+    chain, resolved = library.ancestry(document, documents), library.resolve(document, documents)
+    return Answer(check_on_map(network, chain, resolved, header[0]), *header)
+
+
+def follow_file(writer: Writer, file: str, text: str | None) -> list[str]:
+    """Deploy a watched file and return its warnings, or withdraw a file that is gone.
+
+    A file that is as it was does nothing, so a restart undoes no later deployment or rollback.
+    """
+    document = None if text is None else read_document(text, file)
+    entry = document and [document.name, hashlib.sha256(document.text.encode()).hexdigest()]
+
+    def work() -> None:
+        catalog = writer.state.catalog
+        if (before := catalog.files.get(file)) == entry:
+            return
+        files = {name: known for name, known in catalog.files.items() if name != file}
+        if document and entry:
+            _set_history(writer, document.name, catalog.deployed(document), files | {file: entry})
+        elif before:
+            is_moved = any(name == before[0] for name, _ in files.values())
+            history = catalog.withdrawn(before[0], "" if is_moved else file)
+            _set_history(writer, before[0], history, files)
+
+    with writer.lock:
+        writer.transact(work)
+        catalog, network = writer.state.catalog, writer.network
+    return _warnings(document, catalog, network) if document else []
+
+
+def _warnings(document: Document, catalog: Catalog, network: Network) -> list[str]:
+    """The warnings about a document, if it is the deployed version. Call it without the lock."""
+    deployed = catalog.documents.get(document.name)
+    if deployed is None or deployed.text != document.text:
+        return []
+    chain = library.ancestry(document, catalog.documents)
+    return warnings_on_map(network, chain, catalog.resolved[document.name])
+
+
+def _version(writer: Writer, name: str) -> ProfileVersion:
+    version = writer.state.catalog.history(name)[-1]["version"]
+    document = writer.state.catalog.documents[name]
+    extends = document.fields.get("extends") or ""
+    return ProfileVersion(name, version, extends, document.text, *writer.header())
+
+
+def _set_history(
+    writer: Writer, name: str, history: History, files: dict[str, list[str]] | None = None
+) -> None:
+    details: dict[str, Any] = {"name": name, "history": history, "files": files}
+    details["serial"] = writer.state.catalog.serial
+    writer.commit(Change("profile", time.time(), details))

@@ -1,0 +1,113 @@
+"""The requests about traffic."""
+
+import re
+import time
+
+import numpy as np
+
+from ridgeway.network.network import Network
+from ridgeway.runtime import cancellation, memory_budget
+from ridgeway.runtime.checks import whole_number
+from ridgeway.state.changes import Change
+from ridgeway.state.writer import Writer
+from ridgeway.traffic.feed import FeedReader
+from ridgeway.traffic.matched_feed import MatchedFeed
+from ridgeway.traffic.rows import describe
+from ridgeway_api import limits, requests
+from ridgeway_api.errors import InputError
+from ridgeway_api.feed_columns import Columns
+from ridgeway_api.feeds import CsvFile, Feed
+from ridgeway_api.requests import Answer
+from ridgeway_api.results import Removal, TrafficListing, TrafficReport, TrafficSource
+from ridgeway_api.text_files import line_blocks
+
+_LISTED_ROW_BYTES = 1000  # as an object, and in a reply
+
+
+def push(request: requests.PushTrafficRequest, writer: Writer) -> Answer[TrafficReport]:
+    """Read and match the feed without the writer's lock, then commit it."""
+    source = _checked(request.source or "default")
+    sent = Columns(0) if request.feed is None else request.feed
+
+    def read(network: Network) -> tuple[FeedReader, MatchedFeed]:
+        reader, now = FeedReader(sent, request.skip_bad_rows), time.time()
+        return reader, MatchedFeed(reader.parts(network, now), network, now)
+
+    reader, feed = read(writer.network)
+
+    def work(applies: bool = not request.dry_run) -> TrafficReport:
+        nonlocal reader, feed
+        if feed.network is not writer.network:
+            reader, feed = read(writer.network)
+        traffic, replaces, warnings = writer.state.traffic, request.replace, list(reader.warnings)
+        if replaces and not feed.matched + feed.unmatched and (reader.skipped or _is_blank(sent)):
+            replaces = False  # a failed export must not open every closed road
+            problem = "a feed of bad rows alone" if reader.skipped else "an empty file"
+            warnings.append(f"{problem} replaces nothing; send a header, or clear the source")
+        if replaces and feed.unmatched and not feed.is_on_map and source in traffic.counts():
+            if applies:
+                raise InputError(f"{_why_not_replace(feed, source)}. Nothing was applied", "feed")
+            warnings.append(f"the push would be refused: {_why_not_replace(feed, source)}")
+        traffic.check_room(source, replaces, feed.rows, feed.matches)
+        if applies and (len(feed.rows) or replaces):
+            details = {"source": source, "replace": replaces}
+            rows = feed.rows.view(np.uint8).data
+            writer.commit(Change("push", time.time(), details, rows), feed.matches)
+        return TrafficReport(
+            feed.matched, feed.unmatched, reader.skipped, feed.unmatched_rows, reader.skipped_rows,
+            warnings, *writer.header(),
+        )  # fmt: skip
+
+    return writer.write(request, work, lambda _: work(applies=False))
+
+
+def clear(request: requests.ClearTrafficRequest, writer: Writer) -> Answer[Removal]:
+    """Remove rows, by source or by target."""
+    details = {"source": None if request.source is None else _checked(request.source)}
+
+    def work() -> Removal:
+        network, now = writer.network, time.time()
+        if request.feed is None:
+            return writer.removal(writer.commit(Change("clear", now, details)))
+        parts = FeedReader(request.feed, targets_only=True).parts(network, now)
+        rows = MatchedFeed(parts, network, now, targets_only=True).rows.view(np.uint8).data
+        return writer.removal(writer.commit(Change("strike", time.time(), details, rows)))
+
+    return writer.write(request, work, writer.removal)
+
+
+def list_rows(request: requests.ListTrafficRequest, writer: Writer) -> Answer[TrafficListing]:
+    """Copy the rows under the lock, and describe them outside it."""
+    room = whole_number(request.limit, "limit", limits.LISTED_ROWS + 1)
+    with cancellation.holding(writer.lock):
+        traffic, header, held = writer.state.traffic, writer.header(), {}
+        counts = {name: n for name, n in traffic.counts().items() if request.source in (None, name)}
+        memory_budget.reserve(min(room, sum(counts.values())) * _LISTED_ROW_BYTES)
+        for name in counts:
+            held[name] = traffic.rows(name, room)
+            room -= len(held[name])
+    rows = [
+        describe(row) | {"source": name}
+        for name, its_rows in held.items()
+        for some in cancellation.slices(len(its_rows), 10_000)
+        for row in its_rows[some]
+    ]
+    sources = [TrafficSource(*count) for count in counts.items()]
+    return Answer(TrafficListing(sources, rows, *header), *header)
+
+
+def _is_blank(feed: Feed) -> bool:
+    return isinstance(feed, CsvFile) and not any(map(bytes.strip, line_blocks(feed.data, "feed")))
+
+
+def _why_not_replace(feed: MatchedFeed, source: str) -> str:
+    return (
+        f"no row matches this map ({feed.unmatched_rows[0].reason}), so replace would only empty "
+        f"the source {source!r}. Is the feed for another map? To empty the source, clear it"
+    )
+
+
+def _checked(source: str) -> str:
+    if not re.fullmatch(r"\w[\w .:/-]{0,99}", source):
+        raise InputError("a source's name has 1 to 100 letters, digits, spaces or ._:/-", "source")
+    return source

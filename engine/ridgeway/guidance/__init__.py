@@ -1,0 +1,1 @@
+"""What a route tells its driver: steps and annotations."""

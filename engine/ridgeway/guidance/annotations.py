@@ -1,0 +1,70 @@
+"""A route's segments one by one, and its time without traffic."""
+
+import math
+
+import numpy as np
+
+from ridgeway.network.roads import point_at
+from ridgeway.runtime import memory_budget
+from ridgeway.runtime.arrays import Floats, Int64s, Records
+from ridgeway.runtime.jit import boolean, int64, kernel
+from ridgeway.search.path_edges import NO_TURN
+from ridgeway.search.paths import Paths
+from ridgeway.traffic.live_speeds import NO_TRAFFIC
+from ridgeway.weighting.edge_costs import Weighting, edge_cost, segment_cost, share, turn_cost
+from ridgeway_api.results import Annotations
+
+_SEGMENT_BYTES = 150  # of its figures in arrays, and in a reply
+
+
+def annotate(paths: Paths) -> Annotations:
+    """For the drive of a single trip."""
+    weighting = paths.chosen_legs.metric.weighting
+    count = int(paths.legs["first_point"][-1]) - 1
+    memory_budget.reserve(count * _SEGMENT_BYTES)
+    figures = np.zeros((4, count))
+    nodes = np.zeros((2, count), np.int64)
+    calm = weighting._replace(live_segments=NO_TRAFFIC.segments, live_turns=NO_TRAFFIC.turns)
+    delay = _walk(weighting, calm, paths.legs, paths.path_edges, figures, nodes)
+    calm_duration = (int(paths.legs["milliseconds"][:-1].sum()) - delay) / 1000
+    speeds, durations, distances, weight = figures
+    weights = weight / paths.chosen_legs.metric.costs.weight_scale
+    return Annotations(calm_duration, speeds, durations, distances, weights, nodes[0], nodes[1])
+
+
+@kernel
+def _walk(
+    weighting: Weighting,
+    calm: Weighting,
+    legs: Records,
+    path_edges: Records,
+    figures: Floats,
+    nodes: Int64s,
+) -> int:
+    """Write each segment's figures and nodes. Returns the milliseconds that traffic adds."""
+    delay, no = 0, boolean(False)
+    for index in range(1, len(legs) - 1):
+        at = legs[index].first_point - 1
+        for path_edge in path_edges[legs[index].first_path_edge : legs[index + 1].first_path_edge]:
+            edge, side = path_edge.edge, path_edge.edge & 1
+            delay += edge_cost(weighting, edge, path_edge.start, path_edge.end, no, no)[1]
+            delay -= edge_cost(calm, edge, path_edge.start, path_edge.end, no, no)[1]
+            if path_edge.turn != NO_TURN:
+                delay += (
+                    turn_cost(weighting, path_edge.turn)[1] - turn_cost(calm, path_edge.turn)[1]
+                )
+            for step in range(
+                int64(path_edge.start), math.ceil(path_edge.end) * (path_edge.start < path_edge.end)
+            ):
+                point = point_at(weighting.first_point, edge, step)
+                low, high = max(path_edge.start - step, 0.0), min(path_edge.end - step, 1.0)
+                weight, time = segment_cost(weighting, point - side, side)
+                length = weighting.points[point - side].centimetres
+                figures[0, at] = round(360 * length / max(time, 1)) / 10
+                figures[1, at] = share(time, low, high) / 1000
+                figures[2, at] = share(length, low, high) / 100
+                figures[3, at] = share(weight, low, high)
+                nodes[0, at] = weighting.points[point].node
+                nodes[1, at] = weighting.points[point + 1 - 2 * side].node
+                at += 1
+    return delay

@@ -1,0 +1,123 @@
+"""Symbolic contraction: which arcs exist, and how they group into fronts.
+
+A row is a set of ancestors, held as a bit per depth. Going through the tree in postorder, only the
+current node's ancestors have unfinished rows, so `pending[direction, depth]` holds them all.
+"""
+
+from ridgeway.hierarchy.cch.topology import DOWN, UP
+from ridgeway.hierarchy.simd import count_ones
+from ridgeway.hierarchy.tree import Tree
+from ridgeway.runtime.arrays import Records, UInt16s, UInt32s, UInt64s
+from ridgeway.runtime.jit import inlined, int64, kernel, subroutine, uint64
+
+_ONE = uint64(1)
+
+
+@kernel
+def find_fronts(
+    tree: Tree,
+    first_edge: UInt32s,
+    edges: Records,
+    pending: UInt64s,
+    front: UInt64s,
+    rows: Records,
+    columns: UInt16s,
+) -> int:
+    """Fill `rows`, with each row's length in `first_arc`, and as much of `columns` as fits.
+
+    Returns the number of columns needed. `pending` and `front` start and end empty.
+    """
+    column_count, first = int64(0), int64(0)
+    for node in range(len(tree.parent)):
+        depth = int64(tree.depth[node])
+        for direction in (UP, DOWN):
+            for edge in edges[first_edge[direction, node] : first_edge[direction, node + 1]]:
+                pending[direction, depth, edge.column >> 6] |= _bit(edge.column)
+        _add_shortcuts(pending, depth)
+        if node > first and not _fits(pending, depth, front, node - first):
+            column_count = _close(tree, first, node, front, rows, columns, column_count)
+            first = node
+        for direction in (UP, DOWN):
+            for word in range((depth + 63) >> 6):
+                front[direction, word] |= pending[direction, depth, word]
+                pending[direction, depth, word] = 0
+        if tree.parent[node] != node + 1 or depth == 0:
+            column_count = _close(tree, first, node + 1, front, rows, columns, column_count)
+            first = node + 1
+    return column_count
+
+
+@inlined
+def _bit(column: int) -> int:
+    return _ONE << uint64(column & 63)
+
+
+@inlined
+def _above(depth: int, word: int) -> int:
+    """The bits of a word that stand for columns above `depth`."""
+    return _bit(depth) - _ONE if word == depth >> 6 else ~uint64(0)
+
+
+@subroutine
+def _add_shortcuts(pending: UInt64s, depth: int) -> None:
+    """Join the upper neighbours of the node at `depth` to each other, lowest first.
+
+    A neighbour in both directions inherits both rows and will pass them on itself, which ends the
+    work here (Eisenstat and Liu's symmetric pruning).
+    """
+    for word in range((depth - 1) >> 6, -1, -1):
+        if pending[UP, depth, word] | pending[DOWN, depth, word] == 0:
+            continue
+        for column in range(min(64 * word + 63, depth - 1), 64 * word - 1, -1):
+            inherited = 0
+            for direction in (UP, DOWN):
+                if pending[1 - direction, depth, word] & _bit(column):
+                    inherited += 1
+                    for upper in range(word + 1):
+                        bits = pending[direction, depth, upper] & _above(column, upper)
+                        pending[direction, column, upper] |= bits
+            if inherited == 2:
+                return
+
+
+@subroutine
+def _fits(pending: UInt64s, depth: int, front: UInt64s, pivots: int) -> bool:
+    """Whether the node at `depth` can join the front at the price of little padding."""
+    padding = arcs = 0
+    for direction in (UP, DOWN):
+        for word in range((depth + 63) >> 6):
+            own = pending[direction, depth, word]
+            shared = front[direction, word]
+            padding += pivots * count_ones(own & ~shared)
+            padding += count_ones(shared & ~own & _above(depth, word))
+            arcs += count_ones(own)
+    return padding <= arcs // 4
+
+
+@subroutine
+def _close(
+    tree: Tree, first: int, end: int, front: UInt64s, rows: Records, columns: UInt16s, count: int
+) -> int:
+    """Write out the front of the nodes `first` to `end`, and return the new count of columns."""
+    for direction in (UP, DOWN):
+        first_column, word = count, 0
+        for node in range(end - 1, first - 1, -1):
+            depth = int64(tree.depth[node])
+            while 64 * word < depth:
+                bits = front[direction, word] & _above(depth, word)
+                front[direction, word] ^= bits
+                while bits:
+                    if count < len(columns):
+                        columns[count] = 64 * word + count_ones(~bits & (bits - _ONE))
+                    count += 1
+                    bits &= bits - _ONE
+                if word == depth >> 6:
+                    break
+                word += 1
+            row = rows[direction, node]
+            row.first_arc = count - first_column
+            row.first_column = first_column
+            row.above = tree.parent[end - 1]
+            row.depth = depth
+            row.pivots = end - node
+    return count

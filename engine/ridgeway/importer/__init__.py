@@ -1,0 +1,1 @@
+"""Reads map files, and builds a `Network` from them."""

@@ -1,0 +1,46 @@
+"""Cuts the ways of an extract into roads between junctions."""
+
+import numpy as np
+
+from ridgeway.importer import opl
+from ridgeway.importer.extract import Extract
+from ridgeway.network.geometry import location, metres
+from ridgeway.network.roads import POINT, Roads
+from ridgeway.runtime.arrays import Records, all_frozen, group_by
+from ridgeway.runtime.jit import kernel
+
+
+def cut_roads(extract: Extract) -> Roads:
+    """Cut ways where they meet, and where the file lacks a node."""
+    way = np.repeat(np.arange(len(extract.way_ids)), extract.way_lengths)
+    node = extract.way_nodes
+    fresh = (np.diff(node, prepend=-1) != 0) | (np.diff(way, prepend=-1) != 0)
+    way, node = way[fresh], node[fresh]
+    known = extract.nodes["lat"][node] != opl.MISSING
+    has_next, has_previous = np.zeros((2, len(node)), np.bool_)
+    has_next[:-1] = has_previous[1:] = known[:-1] & known[1:] & (way[:-1] == way[1:])
+
+    is_junction = np.bincount(node[has_next | has_previous], minlength=len(extract.nodes)) > 1
+    is_junction[node[has_next != has_previous]] = True
+    copies = np.where(is_junction[node], has_next.astype(np.int8) + has_previous, has_next)
+    way, node = np.repeat(way, copies), np.repeat(node, copies)
+    ends = np.flatnonzero(is_junction[node])  # each road's first point, then its last
+    first_point = np.append(ends[::2], len(node)).astype(np.uint32)
+
+    points = np.zeros(len(node), POINT)
+    points["node"], points["tags"] = extract.node_ids[node], extract.node_tags[node]
+    points["lon"], points["lat"] = extract.nodes["lon"][node], extract.nodes["lat"][node]
+    points["road"] = np.repeat(np.arange(len(ends) // 2), np.diff(first_point))
+    points["way"] = way
+    _measure(points)
+    tail = (np.cumsum(is_junction) - 1)[node[ends]].astype(np.uint32)
+    first_out, leaving = group_by(tail, int(is_junction.sum()))
+    return Roads(*all_frozen(points, first_point, tail, first_out, leaving, extract.way_ids.copy()))
+
+
+@kernel
+def _measure(points: Records) -> None:
+    for index in range(len(points) - 1):
+        point, following = points[index], points[index + 1]
+        if point.road == following.road:
+            point.centimetres = round(100 * metres(location(point), location(following)))

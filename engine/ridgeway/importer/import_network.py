@@ -1,0 +1,76 @@
+"""Imports a map: from an OpenStreetMap file to a `Network`."""
+
+from __future__ import annotations
+
+import hashlib
+from pathlib import Path
+
+import numpy as np
+
+from ridgeway.hierarchy.cch.hierarchy import Hierarchy
+from ridgeway.hierarchy.order import dissect, order_edges
+from ridgeway.importer import opl, restrictions
+from ridgeway.importer.cut_roads import cut_roads
+from ridgeway.importer.extract import read_extract
+from ridgeway.importer.graph_builder import junction_graph, turn_graph
+from ridgeway.network.network import Lookup, Network
+from ridgeway.network.roads import Roads, departure_bearings, heads, is_segment
+from ridgeway.network.spatial import index_segments
+from ridgeway.network.tags import TagTable
+from ridgeway.runtime.arrays import UInt32s, all_frozen, frozen
+from ridgeway.runtime.progress import step
+from ridgeway_api.errors import InputError
+
+
+def import_network(path: Path) -> Network:
+    """Read an OpenStreetMap file, order its roads, and contract both graphs in that order."""
+    with step(f"Reading {path.name}"):
+        extract = read_extract(path)
+        roads = cut_roads(extract)
+    if len(roads.tail) == 0:
+        raise InputError(f"{path} holds no roads", "map")
+
+    with step("Finding turns"):
+        bearings = departure_bearings(roads)
+        kept, skipped = restrictions.resolve(extract, roads, bearings)
+        restriction_tags = [extract.tag_sets.add(one.relation.tags) for one in kept]
+        graph, turns = turn_graph(roads, bearings, kept, restriction_tags)
+        tag_table = TagTable(*all_frozen(*extract.tag_sets.table(extract.way_tags)))
+
+    with step("Ordering junctions"):
+        head = frozen(heads(roads))
+        order = dissect(roads.tail, head, len(roads.first_out) - 1)
+
+    with step("Contracting"):
+        junctions = Hierarchy.build(roads.tail, head, order)
+        edge = graph.edge_nodes["edge"][:-1]
+        turn_order = order_edges(junctions.tree, roads.tail[edge], head[edge])
+        turn_hierarchy = Hierarchy.build(graph.origin, graph.destination, turn_order)
+
+    digest = hashlib.sha256()
+    for array in (
+        roads.points,
+        roads.way_ids,
+        *tag_table,
+        graph.destination,
+        turns.marks["turn"].copy(),
+    ):
+        digest.update(array.data)
+    facts = {
+        "map_name": path.name,
+        "missing_nodes": int((extract.nodes["lat"] == opl.MISSING).sum()),
+        "restrictions": len(kept),
+        "skipped_restrictions": skipped,
+    }
+    return Network(
+        digest.hexdigest()[:16], facts, roads, _look_up(roads, extract.way_tags), tag_table,
+        index_segments(roads), junction_graph(roads), graph, turns, junctions, turn_hierarchy,
+    )  # fmt: skip
+
+
+def _look_up(roads: Roads, way_tags: UInt32s) -> Lookup:
+    node, way = roads.points["node"], roads.points["way"]
+    by_node = np.argsort(node, kind="stable").astype(np.uint32)
+    first_point = np.searchsorted(way, np.arange(len(way_tags) + 1)).astype(np.uint32)
+    segment_tags = np.where(is_segment(roads), way_tags[way], np.uint32(0))
+    return Lookup(*all_frozen(node[by_node], by_node, first_point, segment_tags))

@@ -1,0 +1,1 @@
+"""The profile language: YAML files, their schema, inheritance and versions."""

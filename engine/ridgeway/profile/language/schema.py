@@ -1,0 +1,249 @@
+"""The profile language. The defaults that express a policy are in profiles/common/defaults.yaml."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    field_validator,
+    model_validator,
+)
+
+from ridgeway.hierarchy.names import HierarchyName
+from ridgeway.network.vocabulary import CARRIERS, HIGHWAYS, PATHS, WIDER_CLASS
+from ridgeway_api.errors import suggest
+from ridgeway_api.geojson import check_area
+
+VERSION = 1
+ROAD_CLASSES = (*HIGHWAYS, *PATHS, *CARRIERS)
+
+
+def _one_of(names: tuple[str, ...], what: str) -> AfterValidator:
+    def check(name: str) -> str:
+        if name not in names:
+            raise ValueError(f"{name!r} is no {what}; {suggest(name, names)}")
+        return name
+
+    return AfterValidator(check)
+
+
+def _check_name(name: str) -> str:
+    letters = name.replace("-", "").replace("_", "")
+    if not (letters.isascii() and letters.isalnum() and name[0].isalnum() and len(name) <= 64):
+        raise ValueError("use up to 64 letters, digits, - and _, starting with a letter or digit")
+    return name
+
+
+_Scalar = str | bool | float  # what an editor's YAML 1.1 makes of a tag's text
+Texts = Annotated[
+    list[str],
+    BeforeValidator(
+        lambda value: [value] if isinstance(value, str) else value, _Scalar | list[_Scalar]
+    ),
+]
+Name = Annotated[str, AfterValidator(_check_name)]
+RoadClass = Annotated[
+    str, _one_of(ROAD_CLASSES, "class of road"), Field(json_schema_extra={"enum": [*ROAD_CLASSES]})
+]
+VehicleClass = Annotated[
+    str,
+    _one_of(tuple(WIDER_CLASS), "class of vehicle"),
+    Field(json_schema_extra={"enum": [*WIDER_CLASS]}),
+]
+Size = Annotated[float, Field(gt=0, le=1000)]
+Speed = Annotated[float, Field(ge=0.1, le=1000)]
+Factor = Annotated[float, Field(ge=0.01, le=1000)]
+Price = Annotated[float, Field(ge=0, le=1e6)]
+Seconds = Annotated[float, Field(ge=0, le=36000)]
+Timed = Literal["ignore", "obey"]
+
+
+class Section(BaseModel):
+    """A mapping with a fixed set of keys."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+
+class Vehicle(Section):
+    """What is being driven. A size that is not given meets every limit."""
+
+    vehicle_class: VehicleClass = Field("motorcar", alias="class")
+    """Its OpenStreetMap access key."""
+    height: Size | None = None
+    """Metres."""
+    width: Size | None = None
+    """Metres."""
+    length: Size | None = None
+    """Metres."""
+    weight: Size | None = None
+    """Tonnes."""
+    axle_load: Size | None = None
+    """Tonnes."""
+    hazmat: bool = False
+    """Whether it carries dangerous goods."""
+    max_speed: Speed | None = None
+    """km/h; caps posted and live speeds."""
+
+
+class Cost(Section):
+    """The weight of a route, which the search minimizes."""
+
+    per_second: Price = 1
+    per_km: Price = 0
+    per_toll_km: Price = 0
+    """On top of `per_km`."""
+    inherit_penalties: bool = True
+    """false drops the `penalty` of the rules of the profiles that this one extends."""
+
+    @property
+    def is_free(self) -> bool:
+        """Whether there is next to nothing to minimize."""
+        return self.per_second + self.per_km < 1e-9
+
+
+class Access(Section):
+    """How access tags are read. A value in neither list closes the road."""
+
+    open: Texts = []
+    """Values that let the vehicle through."""
+    ends_only: Texts = []
+    """Values that let it in only to start or end a trip."""
+    ends_only_penalty: Seconds = 0
+    """What entering such a road weighs, in seconds of driving."""
+    by_permission: list[RoadClass] = []
+    """Classes of road that are closed unless a tag for this kind of vehicle opens them."""
+    passable_barriers: Texts = []
+    """Barriers that let it through without an access tag."""
+    timed: Timed = "ignore"
+    """Whether closures and limits that hold only at times are taken to hold always."""
+
+
+class Turns(Section):
+    """Seconds that turns take. A gentle turn takes a share, a sharp one half as much again."""
+
+    u_turn: Seconds = 0
+    across_traffic: Seconds = 0
+    with_traffic: Seconds = 0
+    signal: Seconds = 0
+    driving_side: Literal["right", "left"] = "right"
+    """Where a road has no `driving_side` tag."""
+    timed: Timed = "obey"
+    """Whether turn restrictions that hold only at times are taken to hold always."""
+
+
+class Condition(Section):
+    """What one tag must be. Numbers are in metres, tonnes, km/h or seconds, by the key."""
+
+    one_of: Texts | None = Field(None, alias="is")
+    """One of these values; "*" is any."""
+    none_of: Texts | None = Field(None, alias="not")
+    """None of these values, or no such tag."""
+    below: float | None = None
+    above: float | None = None
+    at_most: float | None = None
+    at_least: float | None = None
+
+    @model_validator(mode="after")
+    def _says_something(self) -> Self:
+        if all(value is None for _, value in self):
+            raise ValueError('give a value, a list, "*", or a test such as {not: x} or {below: 3}')
+        return self
+
+
+Conditions = dict[
+    str,
+    Annotated[
+        Condition,
+        BeforeValidator(
+            lambda value: value if isinstance(value, dict | Condition) else {"is": value},
+            _Scalar | list[_Scalar] | Condition,
+        ),
+    ],
+]
+
+
+class Rule(Section):
+    """Changes the ways, or the nodes, that meet all its conditions. Rules apply in order."""
+
+    when: Conditions | None = None
+    """Tags of a way."""
+    when_node: Conditions | None = None
+    """Tags of a node."""
+    area: Annotated[dict[str, Any], AfterValidator(check_area)] | None = None
+    """GeoJSON polygons that a segment touches."""
+    speed: Speed | None = None
+    """Sets the speed, in km/h."""
+    speed_factor: Factor | None = None
+    """Multiplies the speed."""
+    max_speed: Speed | None = None
+    """Caps the speed, the live one too."""
+    penalty: Factor | None = None
+    """Multiplies the weight of a way, and not its time."""
+    delay: Seconds | None = None
+    """Seconds that passing a node takes."""
+    closed: bool | None = None
+    """true closes; false lifts access tags and earlier rules, but no one-way and no size limit."""
+    snap: bool | None = None
+    """false keeps waypoints off a way while another is in reach."""
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        given = {name for name, value in self if value is not None}
+        allowed = ["speed", "speed_factor", "max_speed", "penalty", "closed", "snap"]
+        if "when_node" in given:
+            allowed = ["delay", "closed"]
+            effects = given - {"when_node"}
+        elif (effects := given - {"when", "area"}) == given:
+            raise ValueError("say where the rule applies, with when, when_node or area")
+        if not effects or effects - set(allowed):
+            problem = f"{min(effects - set(allowed))} does not fit" if effects else "no effect in"
+            kind = "nodes" if "when_node" in given else "ways"
+            raise ValueError(f"{problem} a rule on {kind}; use one of: {', '.join(allowed)}")
+        return self
+
+
+class Profile(Section):
+    """A Ridgeway vehicle profile."""
+
+    version: int = Field(VERSION, ge=1)
+    """Of the profile language."""
+    name: Name
+    extends: Name | None = None
+    """Mappings merge with that profile's, and rules follow its rules."""
+    vehicle: Vehicle = Vehicle.model_validate({})
+    cost: Cost = Cost()
+    speeds: dict[RoadClass, Annotated[float, Field(ge=0, le=1000)]] = Field(
+        {}, json_schema_extra={"propertyNames": {"enum": [*ROAD_CLASSES]}}
+    )
+    """km/h by class of road, where no limit is posted. A class without a speed is closed."""
+    access: Access = Access()
+    rules: list[Rule] = Field([], max_length=1000)
+    turns: Annotated[
+        Turns | None,
+        BeforeValidator(lambda value: _unless_false(value), Turns | Literal[False]),
+    ] = Turns()
+    """false routes on the junction graph, without turn costs or turn restrictions."""
+    traffic: bool = True
+    """false ignores all live traffic, closures too."""
+    hierarchy: HierarchyName = "cch"
+    """What routes are searched in. cch answers while another is being built."""
+
+    @field_validator("version")
+    @classmethod
+    def _is_known(cls, version: int) -> int:
+        if version > VERSION:
+            raise ValueError(f"this Ridgeway reads profiles up to version {VERSION}; upgrade it")
+        return version
+
+
+def _unless_false(value: Any) -> Any:
+    if isinstance(value, str | bool) and str(value).lower() in ("false", "no", "off"):
+        return None
+    if not isinstance(value, dict | Turns):
+        raise ValueError("give turn costs such as {u_turn: 60}, or false")
+    return value

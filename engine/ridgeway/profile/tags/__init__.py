@@ -1,0 +1,1 @@
+"""What OpenStreetMap's tags, and a profile's rules on them, mean for one vehicle."""

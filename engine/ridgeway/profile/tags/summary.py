@@ -1,0 +1,53 @@
+"""What an operator should know about an imported map."""
+
+import collections
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ridgeway.network.network import Network
+from ridgeway.profile.tags import values
+from ridgeway.profile.tags.reader import LIMIT_KEYS, ONEWAY
+
+_NOT_LIMITS = {"conditional", "type", "lanes", "signed", "source", "note", "variable", "reason"}
+
+
+def summarize(network: Network) -> dict[str, Any]:
+    """Sizes, and all that the import could not use."""
+    roads, tags = network.roads, network.tags
+    uses = tags.table.way_count.astype(np.int64)
+    tagged = roads.points[roads.points["tags"] > 0]
+    node_sets = tagged["tags"][np.unique(tagged["node"], return_index=True)[1]]
+    marks = network.turns.marks
+    relation_sets = marks["tags"][np.unique(marks["relation"], return_index=True)[1]]
+    uses += np.bincount(np.append(node_sets, relation_sets), minlength=len(uses))
+
+    unreadable: collections.Counter[str] = collections.Counter()
+    for key, parse in _parsed_keys(network):
+        sets, choice, texts = tags.column(key)
+        for text, count in zip(texts, np.bincount(choice, uses[sets]), strict=True):
+            if count and parse(text) is None:
+                unreadable[f"{key}={text}"] = int(count)
+    conditional = {key: int(uses[tags.column(key).sets].sum()) for key in sorted(tags.keys)
+                   if key.endswith(":conditional") and "parking" not in key}  # fmt: skip
+    return {
+        "map_id": network.id,
+        "ways": len(roads.way_ids),
+        "roads": len(roads.first_point) - 1,
+        "junctions": len(roads.first_out) - 1,
+        "kilometres": round(int(roads.points["centimetres"].sum()) / 100_000),
+        **network.facts,
+        "unreadable_values": dict(unreadable.most_common()),
+        "conditional_tags": {key: count for key, count in conditional.items() if count},
+    }
+
+
+def _parsed_keys(network: Network) -> Iterator[tuple[str, Callable[[str], object]]]:
+    stems = {stem.partition(":")[0] for keys in LIMIT_KEYS.values() for stem in keys}
+    for key in network.tags.keys:
+        stem, *qualifiers = key.split(":")
+        if key == "oneway":
+            yield key, ONEWAY.get
+        elif stem in (*stems, "maxspeed", "duration") and _NOT_LIMITS.isdisjoint(qualifiers):
+            yield key, values.parser_for(key)

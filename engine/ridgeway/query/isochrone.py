@@ -1,0 +1,109 @@
+"""Isochrones: the reached roads are drawn on a grid, and the gaps between them closed."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ridgeway.network.geometry import METRES_PER_DEGREE, wrapped
+from ridgeway.query.view import View
+from ridgeway.runtime import cancellation
+from ridgeway.runtime.arrays import Floats, Records, ranges
+from ridgeway.search.places import locate
+from ridgeway.search.reach import find_spans
+from ridgeway_api import limits
+from ridgeway_api.errors import InputError
+from ridgeway_api.requests import IsochroneRequest
+from ridgeway_api.results import GeoJson, Isochrone
+
+_CELLS = 200  # across the reached area
+_LEAST_CELL = 16.0  # metres
+_GAP = 5  # cells; a gap of up to twice this between reached roads is filled
+_LARGEST = {"durations": 86_400, "distances": 3_000_000}
+
+
+def isochrones(request: IsochroneRequest, view: View) -> list[Isochrone]:
+    """One for each limit, in the request's order. A larger one covers the smaller."""
+    import shapely
+
+    if bool(request.durations) == bool(request.distances):
+        raise InputError("give either durations or distances", "durations")
+    field, unit = ("durations", 1000) if request.durations else ("distances", 100)
+    given = request.durations or request.distances
+    limits.check(len(given), limits.ISOCHRONES, "limits", field)
+    if not all(0 < limit <= _LARGEST[field] for limit in given):
+        raise InputError(f"{field} must be above 0 and at most {_LARGEST[field]:,}", field)
+    metric = view.metric(request.profile, request.options)
+    waypoint, place = locate(metric, request.point, request.options, "point".format)
+    most = math.ceil(max(given) * unit)
+    spans = find_spans(metric, waypoint, place, request.inbound, unit == 1000, most)
+
+    centre = np.array([place["lon"][0], place["lat"][0]])
+    scale = METRES_PER_DEGREE * np.array([math.cos(math.radians(centre[1])), 1])
+    area, shapes = shapely.Polygon(), {}
+    for limit in sorted(set(given)):
+        cancellation.check()
+        lines = wrapped(_cut(spans, limit * unit) - centre) * scale
+        outline = shapely.transform(_outline(lines), lambda corners: corners / scale + centre)
+        area = shapely.union(area, shapely.make_valid(outline, method="structure"), grid_size=1e-6)
+        shapes[limit] = _geojson(area)
+    return [Isochrone(limit, GeoJson(shapes[limit]), *view.header) for limit in given]
+
+
+def _cut(spans: Records, limit: float) -> Floats:
+    """The two ends of each span, as far as it is within the limit."""
+    table = spans.view(np.float64).reshape(-1, 2, 3)[spans["low"] <= limit]
+    start, step = table[:, 0], table[:, 1] - table[:, 0]
+    step[:, 0] = wrapped(step[:, 0])
+    share = np.minimum((limit - start[:, 2]) / np.maximum(step[:, 2], 1e-9), 1)
+    return np.stack([start, start + share[:, None] * step], axis=1)[:, :, :2]
+
+
+def _outline(lines: Floats) -> Any:
+    """A shape around lines and the origin, in metres."""
+    import shapely
+    from scipy import ndimage
+
+    lines = np.concatenate([lines, np.zeros((1, 2, 2))])
+    corner = lines.min(axis=(0, 1))
+    cell = max(float((lines.max(axis=(0, 1)) - corner).max()) / _CELLS, _LEAST_CELL)
+    corner -= (_GAP + 2) * cell
+    start = (lines[:, 0] - corner) / cell
+    step = (lines[:, 1] - lines[:, 0]) / cell
+    counts = np.ceil(2 * np.hypot(*step.T)).astype(np.int64) + 2
+    line = np.repeat(np.arange(len(lines)), counts)
+    share = ranges(0 * counts, counts) / (counts[line] - 1)
+    cells = (start[line] + share[:, None] * step[line]).astype(np.int64)
+    is_free = np.ones(cells.max(axis=0) + _GAP + 3, np.bool_)
+    is_free[*cells.T] = False
+    inside = ndimage.distance_transform_edt(ndimage.distance_transform_edt(is_free) <= _GAP) > _GAP
+    inside |= ~is_free
+    holes, _ = ndimage.label(~inside)
+    inside |= (np.bincount(holes.ravel()) < (4 * _GAP) ** 2)[holes] & (holes != holes[0, 0])
+
+    column, row = np.nonzero(np.diff(inside, axis=1))
+    boxes = shapely.box(column[::2], row[::2] + 1, column[::2] + 1, row[1::2] + 1)
+    shape = (
+        shapely.union_all(boxes).buffer(1.5, quad_segs=3).buffer(-0.8, quad_segs=3).simplify(0.4)
+    )
+    return shapely.transform(shape, lambda corners: corners * cell + corner)
+
+
+def _geojson(area: Any) -> dict[str, Any]:
+    """Cut at the antimeridian, and wound as RFC 7946 asks."""
+    import shapely
+
+    polygons = []
+    for turn in (-360, 0, 360):
+        part = shapely.intersection(area, shapely.box(turn - 180, -90, turn + 180, 90))
+        polygons += [
+            [
+                (shapely.get_coordinates(ring) - (turn, 0)).round(6).tolist()
+                for ring in shapely.get_rings(one)
+            ]
+            for one in shapely.get_parts(shapely.orient_polygons(part))
+            if one.area > 0
+        ]
+    if len(polygons) == 1:
+        return {"type": "Polygon", "coordinates": polygons[0]}
+    return {"type": "MultiPolygon", "coordinates": polygons}

@@ -1,0 +1,52 @@
+"""A graph and its weights, in the form that every construction takes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ridgeway.hierarchy.adjacency import lightest_edges
+from ridgeway.hierarchy.cch.hierarchy import Hierarchy
+from ridgeway.runtime.arrays import UNREACHABLE, Int64s, UInt32s
+
+FAR = 2**61  # beyond every distance; two of them still add up
+
+
+class InputGraph(NamedTuple):
+    """It has no loops, parallel edges or closed ones. A node is its rank in the dissection.
+
+    All weights are positive, as the papers assume: they are multiplied by `scale`, and a zero
+    becomes 1. There are fewer zeros than `scale`, so dividing a distance by it is exact.
+    """
+
+    rank: UInt32s
+    tail: Int64s
+    head: Int64s
+    weights: Int64s
+    edges: Int64s  # their own ids
+    scale: int
+
+    @property
+    def node_count(self) -> int:
+        """The number of nodes."""
+        return len(self.rank)
+
+    @property
+    def limit(self) -> int:
+        """The least distance that counts as unreachable."""
+        return UNREACHABLE * self.scale
+
+    def without_edges(self) -> "Problem":
+        """The nodes alone."""
+        none = self.edges[:0]
+        return InputGraph(self.rank, none, none, none, none, 1)
+
+
+def input_graph_of(hierarchy: Hierarchy, weights: UInt32s) -> InputGraph:
+    """Of parallel edges, the lightest stays."""
+    rank = hierarchy.tree.rank
+    tail, head = (rank[ends].astype(np.int64) for ends in (hierarchy.tail, hierarchy.head))
+    edges = np.flatnonzero((tail != head) & (weights < UNREACHABLE))
+    edges = edges[lightest_edges(tail[edges], head[edges], weights[edges], len(rank))]
+    scale = int((weights[edges] == 0).sum()) + 1
+    scaled = np.maximum(weights[edges].astype(np.int64) * scale, 1)
+    return InputGraph(rank, tail[edges], head[edges], scaled, edges, scale)

@@ -1,0 +1,110 @@
+"""Array types, and the few operations on them that every layer needs."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from ridgeway.runtime.jit import inlined, int64, kernel
+
+Bools = NDArray[np.bool_]
+Bytes = NDArray[np.uint8]
+UInt16s = NDArray[np.uint16]
+UInt32s = NDArray[np.uint32]
+UInt64s = NDArray[np.uint64]
+Int32s = NDArray[np.int32]
+Int64s = NDArray[np.int64]
+Float32s = NDArray[np.float32]
+Floats = NDArray[np.float64]
+Integers = NDArray[np.integer[Any]]
+Records = NDArray[Any]
+Record = Any
+
+UNREACHABLE = 2**31 - 1
+"""The infinite weight. The sum of two weights fits a uint32, so no addition needs a test."""
+
+_Array = TypeVar("_Array", bound=NDArray[Any])
+
+
+def frozen(array: _Array) -> _Array:
+    """Mark an array read-only, like those of a built map, so that one kernel serves both."""
+    array.flags.writeable = False
+    return array
+
+
+def all_frozen(*arrays: NDArray[Any]) -> list[Any]:
+    """`frozen` for the fields of a named tuple."""
+    return [frozen(array) for array in arrays]
+
+
+def group_by(keys: Integers, count: int) -> tuple[UInt32s, UInt32s]:
+    """Sort by counting: `members[first[k]:first[k + 1]]` are the positions of key k, ascending."""
+    first = np.zeros(count + 2, np.uint32)
+    members = np.empty(len(keys), np.uint32)
+    _group(frozen(keys.astype(np.uint32)), first, members)
+    return first[:-1], members
+
+
+@kernel
+def _group(keys: UInt32s, first: UInt32s, members: UInt32s) -> None:
+    for key in keys:
+        first[key + 2] += 1
+    for key in range(2, len(first)):
+        first[key] += first[key - 1]
+    for position, key in enumerate(keys):
+        members[first[key + 1]] = position
+        first[key + 1] += 1
+
+
+def offsets(counts: Integers) -> Int64s:
+    """Where each of consecutive runs of these lengths starts, and where the last one ends."""
+    return np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])
+
+
+def ranges(starts: Integers, ends: Integers) -> Int64s:
+    """All of `range(start, end)` for each pair, end to end."""
+    counts = ends.astype(np.int64) - starts
+    first = offsets(counts)
+    return np.arange(first[-1]) + np.repeat(starts - first[:-1], counts)
+
+
+def filled(fill: Callable[[Records], int], dtype: DTypeLike, guess: int) -> Records:
+    """The output of a kernel that writes as much as fits and returns how much it has."""
+    while True:
+        room = np.empty(max(guess, 1), dtype)
+        guess = fill(room)
+        if guess <= len(room):
+            return room[:guess]
+
+
+def distinct(values: NDArray[Any]) -> NDArray[Any]:
+    """The sorted values without repeats; `np.unique` hashes, which is ten times slower."""
+    values = np.sort(values)
+    keep = np.ones(len(values), np.bool_)
+    keep[1:] = values[1:] != values[:-1]
+    return values[keep]
+
+
+@inlined
+def sort(values: Integers) -> None:
+    """Shell's sort, for kernels."""
+    gap = len(values)
+    while gap > 1:
+        gap = gap // 3 + 1 if gap > 2 else 1
+        for index in range(gap, len(values)):
+            value, at = values[index], index
+            while at >= gap and values[at - gap] > value:
+                values[at], at = values[at - gap], at - gap
+            values[at] = value
+
+
+@inlined
+def first_at_least(ids: Int64s, number: int) -> int:
+    """`np.searchsorted`, for kernels."""
+    low, length = int64(0), len(ids)
+    while length > 1:
+        half = length >> 1
+        low += half * (ids[low + half - 1] < number)
+        length -= half
+    return low + int64(length > 0 and ids[low] < number)

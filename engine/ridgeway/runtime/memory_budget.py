@@ -1,0 +1,80 @@
+"""A bound on the memory that a server's running calls and unread replies take together.
+
+Work that is about to allocate much calls `reserve` with an estimate. Outside a server no budget is
+set, and `reserve` does nothing.
+"""
+
+import contextlib
+import contextvars
+import threading
+from collections.abc import Iterator
+
+from ridgeway_api.errors import LimitError
+
+MEBIBYTE = 2**20
+FREE_BYTES = 4 * MEBIBYTE  # a call may take this much even from a spent budget
+
+
+class MemoryBudget:
+    """`size` is in bytes. With `allows_one_larger`, a call that runs alone may exceed it."""
+
+    def __init__(self, size: int, allows_one_larger: bool = False) -> None:
+        self._size, self._allows_one_larger = size, allows_one_larger
+        self._used = 0
+        self._lock = threading.Lock()
+
+    def resize(self, held: int, wanted: int) -> None:
+        """Change one holder's share from `held` to `wanted` bytes, or raise `LimitError`."""
+        with self._lock:
+            others = self._used - held
+            if wanted > held and others + wanted > self._size:
+                if others and (wanted <= self._size or self._allows_one_larger):
+                    raise overloaded("other calls and unread replies have taken its memory")
+                if not self._allows_one_larger and wanted > self._size:
+                    raise LimitError(
+                        f"the call needs more than the {self._size // MEBIBYTE:,} MiB of memory "
+                        "that the server allows; ask for less at once, or raise --call-memory",
+                        "memory",
+                    )
+            self._used = others + wanted
+
+
+class Reservation:
+    """One call's share of a budget."""
+
+    def __init__(self, budget: MemoryBudget) -> None:
+        self._budget = budget
+        self.size = 0
+
+    def resize(self, size: int) -> None:
+        """Hold so many bytes from now on, or raise `LimitError`."""
+        if max(size, self.size) > FREE_BYTES:
+            self._budget.resize(max(self.size - FREE_BYTES, 0), max(size - FREE_BYTES, 0))
+        self.size = size
+
+
+reservation: contextvars.ContextVar[Reservation | None]
+reservation = contextvars.ContextVar("reservation", default=None)
+
+
+def reserve(size: int) -> None:
+    """Count so many more bytes against the running call, until it ends."""
+    if own := reservation.get():
+        own.resize(own.size + size)
+
+
+@contextlib.contextmanager
+def temporarily() -> Iterator[None]:
+    """Give back at the end of a block what was reserved in it."""
+    own = reservation.get()
+    before = own.size if own else 0
+    try:
+        yield
+    finally:
+        if own:
+            own.resize(before)
+
+
+def overloaded(cause: str) -> LimitError:
+    """The error for a call that may succeed once others have ended. It names no field."""
+    return LimitError(f"the server is overloaded: {cause}. Try again shortly")

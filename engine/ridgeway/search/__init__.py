@@ -1,0 +1,1 @@
+"""What all queries share: places, endpoints, legs and paths."""

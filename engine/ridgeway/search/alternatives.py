@@ -1,0 +1,70 @@
+"""Alternative routes: the best way through a via node (Abraham, Delling, Goldberg and Werneck).
+
+The candidates are the separators around the best route, which every other route has to cross.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ridgeway.hierarchy.cch.weights import Weights
+from ridgeway.hierarchy.tree import ancestors
+from ridgeway.runtime.arrays import UInt32s, distinct
+from ridgeway.search.paths import Paths, follow
+
+STRETCH = 1.3  # its weight is at most this many times the best route's
+OVERLAP = 0.7  # at most this share of its length is shared with any route before it
+LOCAL = 0.15  # any part of it up to this share of the best route's weight is a best path itself
+_TRIES = 80
+
+
+def find_alternatives(best: Paths, count: int) -> Iterator[Paths]:
+    """Up to `count` other drives between the best one's gates, the least weight first."""
+    chosen_legs, weights = best.chosen_legs, best.chosen_legs.metric.weights
+    (source, target) = chosen_legs.pairs[1].item()
+    total = int(best.legs["weight"][1])
+    head = weights.hierarchy.head
+    main = weights.paths(np.array([source]), np.array([target]))[1]
+    if len(main) == 0:
+        return
+    samples = np.append(head[main[:: len(main) // 8 + 1]], [source, target])
+    separators = distinct(ancestors(weights.hierarchy.tree, samples))
+    vias = weights.hierarchy.order[separators].astype(np.int64)
+    via_weights = weights.distances(np.full(len(vias), source), vias).astype(np.int64)
+    via_weights += weights.distances(vias, np.full(len(vias), target))
+    extra = via_weights - int(weights.edges[main].sum())
+    order = np.argsort(extra, kind="stable")[: (extra <= (STRETCH - 1) * total).sum()]
+    vias = vias[order][~np.isin(vias[order], head[main])]
+    chosen = [best]
+    for _ in range(_TRIES):
+        if len(vias) == 0 or len(chosen) > count:
+            return
+        first, turns = weights.paths(np.array([source, vias[0]]), np.array([vias[0], target]))
+        vias = vias[1:][~np.isin(vias[1:], head[turns])]
+        if _is_locally_best(weights, turns, int(first[1]), LOCAL * total):
+            paths = follow(
+                chosen_legs, chosen_legs.legs.copy(), np.array([0, 0, len(turns)]), turns
+            )
+            if _is_distinct(paths, chosen):
+                chosen.append(paths)
+                yield paths
+
+
+def _is_locally_best(weights: Weights, turns: UInt32s, via: int, reach: float) -> bool:
+    """Both halves are best paths, so it is enough to try the part around the via node."""
+    sums = np.append(0, np.cumsum(weights.edges[turns], dtype=np.int64))
+    start = max(int(sums.searchsorted(sums[via] - reach, "right")) - 1, 0)
+    end = min(int(sums.searchsorted(sums[via] + reach)), len(turns))
+    ends = weights.hierarchy.tail[turns[start]], weights.hierarchy.head[turns[end - 1]]
+    return bool(weights.distance(*map(int, ends)) == sums[end] - sums[start])
+
+
+def _is_distinct(paths: Paths, chosen: list[Paths]) -> bool:
+    """It overlaps no chosen one too much, and drives no road twice."""
+    own, *others = (one.path_edges[: one.legs["first_path_edge"][-1]] for one in (paths, *chosen))
+    lengths = own["centimetres"]
+    roads = own["edge"][own["start"] < own["end"]] >> 1
+    return len(distinct(roads)) == len(roads) and all(
+        lengths[np.isin(own["edge"], other["edge"])].sum() <= OVERLAP * lengths.sum()
+        for other in others
+    )

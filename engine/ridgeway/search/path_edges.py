@@ -1,0 +1,132 @@
+"""From chosen gates and paths to what was driven: pieces of edges, and their points and ids."""
+
+import math
+
+import numpy as np
+
+from ridgeway.network.geometry import location
+from ridgeway.network.roads import Roads, point_at, segment_count
+from ridgeway.network.search_graph import SearchGraph
+from ridgeway.runtime.arrays import Bools, Floats, Int64s, Record, Records, UInt32s
+from ridgeway.runtime.jit import boolean, inlined, int64, monomorphic
+from ridgeway.search.endpoints import BY_OFFSET, stays_on_edge
+from ridgeway.weighting.edge_costs import Weighting, edge_cost, turn_cost
+
+NO_TURN = -1
+
+# A drive along one edge, with the turn onto it.
+PATH_EDGE = np.dtype(
+    [
+        ("edge", np.int64),
+        ("turn", np.int64),
+        ("start", np.float64),
+        ("end", np.float64),
+        ("weight", np.int64),
+        ("milliseconds", np.int64),
+        ("centimetres", np.int64),
+        ("first_point", np.int64),  # in the geometry
+    ]
+)
+
+
+@monomorphic
+def cut_path_edges(
+    weighting: Weighting,
+    graph: SearchGraph,
+    endpoints: Records,
+    first_turn: Int64s,
+    turns: UInt32s,
+    legs: Records,
+    path_edges: Records,
+) -> int:
+    """List and add up each leg's pieces. Returns a bound on the number of points."""
+    count = points = 0
+    for index in range(len(legs) - 1):
+        leg = legs[index]
+        leg.first_path_edge = count
+        leg.weight = 0
+        leg.milliseconds = 0
+        leg.centimetres = 0
+        if leg.arrival < 0:
+            continue
+        departure, arrival = endpoints[leg.departure], endpoints[leg.arrival]
+        path_edges[count].edge = departure.edge
+        path_edges[count].turn = NO_TURN
+        count += 1
+        for turn in turns[first_turn[index] : first_turn[index + 1]]:
+            path_edges[count].edge = graph.edge_nodes[graph.destination[turn]].edge
+            path_edges[count].turn = turn
+            count += 1
+        if arrival.turn != BY_OFFSET and not stays_on_edge(departure, arrival):
+            path_edges[count].edge, path_edges[count].turn = arrival.edge, arrival.turn
+            count += 1
+
+        for at in range(leg.first_path_edge, count):
+            path_edge = path_edges[at]
+            is_first = at == leg.first_path_edge
+            is_last = at == count - 1
+            length = segment_count(weighting.first_point, path_edge.edge)
+            path_edge.start = departure.position if is_first else 0.0
+            path_edge.end = arrival.position if is_last else length
+            _price(weighting, path_edge, is_first and departure.rolling, boolean(not is_last))
+            leg.weight += path_edge.weight
+            leg.milliseconds += path_edge.milliseconds
+            leg.centimetres += path_edge.centimetres
+            points += length + 2
+    legs[-1].first_path_edge = count
+    return points + len(legs)
+
+
+@inlined
+def _price(weighting: Weighting, path_edge: Record, passes_start: bool, passes_end: bool) -> None:
+    path_edge.weight, path_edge.milliseconds, path_edge.centimetres = edge_cost(
+        weighting, path_edge.edge, path_edge.start, path_edge.end, passes_start, passes_end
+    )
+    if path_edge.turn != NO_TURN:
+        weight, milliseconds = turn_cost(weighting, path_edge.turn)
+        path_edge.weight += weight
+        path_edge.milliseconds += milliseconds
+
+
+@monomorphic
+def trace(
+    roads: Roads,
+    places: Records,
+    starts: Bools,
+    path_edges: Records,
+    legs: Records,
+    geometry: Floats,
+    node_ids: Int64s,
+    way_ids: Int64s,
+) -> None:
+    """Write each trip's points, nodes and ways, and in `legs` where they begin."""
+    point_count = node_count = way_count = trip_nodes = trip_ways = int64(0)
+    for index in range(len(legs)):
+        leg = legs[index]
+        leg.first_point, leg.first_node, leg.first_way = point_count, node_count, way_count
+        if index == len(places):
+            return
+        if starts[index]:
+            trip_nodes, trip_ways = node_count, way_count
+        for at in range(leg.first_path_edge, legs[index + 1].first_path_edge):
+            path_edge = path_edges[at]
+            is_last = at == legs[index + 1].first_path_edge - 1
+            path_edge.first_point = point_count - 1
+            for step in range(math.ceil(path_edge.start), math.floor(path_edge.end) + 1):
+                point = roads.points[point_at(roads.first_point, path_edge.edge, step)]
+                node_count = _append_new(node_ids, trip_nodes, node_count, point.node)
+                if step > path_edge.start and not (is_last and step == path_edge.end):
+                    geometry[point_count, 0], geometry[point_count, 1] = location(point)
+                    point_count += 1
+            if path_edge.start < path_edge.end:
+                way = roads.points[roads.first_point[path_edge.edge >> 1]].way
+                way_count = _append_new(way_ids, trip_ways, way_count, roads.way_ids[way])
+        geometry[point_count, 0], geometry[point_count, 1] = places[index].lon, places[index].lat
+        point_count += 1
+
+
+@inlined
+def _append_new(ids: Int64s, first: int, count: int, number: int) -> int:
+    """Append an id unless it repeats the one before."""
+    ids[count] = number
+    return count + (count == first or ids[count - 1] != number)

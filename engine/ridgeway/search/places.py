@@ -1,0 +1,106 @@
+"""From the caller's coordinates to places on roads. Nothing unchecked goes further."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ridgeway.network import snapping
+from ridgeway.network.network import Network
+from ridgeway.runtime import cancellation
+from ridgeway.runtime.arrays import Records
+from ridgeway.weighting.profile_metric import ProfileMetric
+from ridgeway_api.errors import InputError, NoRoadError
+from ridgeway_api.options import Options
+from ridgeway_api.results import Place
+from ridgeway_api.waypoints import SWAPPED, Waypoints, find_invalid, refuse
+
+_POINTS_AT_ONCE = 500  # a point with no road in reach may cost a look at the whole map
+
+Stops = tuple[Records, Records]
+"""Waypoints, and their places."""
+
+
+def check_waypoints(
+    points: Waypoints, name: Callable[[int], str], heading_field: str = "headings"
+) -> Records:
+    """The `WAYPOINT` records of a table. `name` tells how the caller knows a row."""
+    if (index := find_invalid(points)) is not None:
+        raise refuse(points[index], name(index), heading_field)
+    return points.view(snapping.WAYPOINT)[:, 0]
+
+
+def _snap_all(
+    metric: ProfileMetric, waypoints: Records, to_any: bool, name: Callable[[int], str]
+) -> Records:
+    """A place for every waypoint, or an error about the first that has none."""
+    places = snap_each(metric, waypoints, to_any)[:, 0]
+    if len(places) and places["segment"].min() < 0:
+        index = int(places["segment"].argmin())
+        raise _no_road(metric, waypoints[index : index + 1], name(index))
+    return places
+
+
+def snap_each(
+    metric: ProfileMetric,
+    waypoints: Records,
+    to_any: bool,
+    count: int = 1,
+    by_segment: bool = False,
+) -> Records:
+    """A row of places for every waypoint, with segment -1 where there are too few."""
+    if len(waypoints) > _POINTS_AT_ONCE:
+        parts = cancellation.slices(len(waypoints), _POINTS_AT_ONCE)
+        return np.concatenate(
+            [snap_each(metric, waypoints[some], to_any, count, by_segment) for some in parts]
+        )
+    network = metric.network
+    tier = snapping.ISLAND if to_any else snapping.STREET
+    return snapping.snap(
+        network.index,
+        network.roads.points,
+        metric.costs.snap_flags,
+        waypoints,
+        tier,
+        count,
+        by_segment,
+    )
+
+
+def _no_road(metric: ProfileMetric, waypoint: Records, name: str) -> InputError:
+    """The error for one waypoint that is out of reach."""
+    lon, lat, radius, heading, tolerance = waypoint[0].item()
+    problem = f"{name} ({lon:.7g}, {lat:.7g}) has no road for {metric.costs.profile.name}"
+    problem += f" heading {heading:g}°" if tolerance < 180 else ""
+    problem += f" within {radius:g} m" if radius < math.inf else ""
+    swapped = np.array([(lat, lon, max(radius, 1000), 0, 180)], snapping.WAYPOINT)
+    nearest = np.array([(lon, lat, math.inf, heading, tolerance)], snapping.WAYPOINT)
+    nearest = snap_each(metric, nearest, True)[0, 0]
+    may_be_swapped = abs(lon) <= 90 and nearest["distance"] > 1000
+    if may_be_swapped and snap_each(metric, swapped, True)["segment"][0, 0] >= 0:
+        problem += f"; {SWAPPED}"
+    elif nearest["segment"] >= 0:
+        problem += f"; the nearest is {nearest['distance']:,.0f} m away"
+    return NoRoadError(problem, name)
+
+
+def describe_places(network: Network, places: Records) -> list[Place]:
+    """Places as results."""
+    node = network.roads.points["node"]
+    way = network.roads.points["way"]
+    way_ids = network.roads.way_ids
+    return [
+        Place(
+            (lon, lat), distance, way_ids.item(way.item(segment)), network.name_of(segment),
+            node.item(segment), node.item(segment + 1),
+        )
+        for segment, _, lon, lat, distance in places.tolist()
+    ]  # fmt: skip
+
+
+def locate(
+    metric: ProfileMetric, points: Waypoints, options: Options, name: Callable[[int], str]
+) -> Stops:
+    """The checked waypoints, and their places."""
+    waypoints = check_waypoints(points, name)
+    return waypoints, _snap_all(metric, waypoints, options.snap_to_any, name)

@@ -1,0 +1,72 @@
+"""Builds the hierarchy that a profile names, while the customizable one answers."""
+
+import logging
+import threading
+import weakref
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ridgeway.hierarchy.cch.hierarchy import Hierarchy
+from ridgeway.hierarchy.cch.weights import Weights
+from ridgeway.runtime.arrays import UInt32s
+from ridgeway.weighting.costs import Costs
+from ridgeway.weighting.profile_metric import ProfileMetric
+from ridgeway_api.errors import RidgewayError
+
+if TYPE_CHECKING:
+    from ridgeway.research.static.searcher import Searcher
+
+log = logging.getLogger("ridgeway")
+
+
+@dataclass
+class _Build:
+    """The latest build of one profile, and the weights that it is right for."""
+
+    searcher: "Searcher | None" = None
+    turns: UInt32s = field(default_factory=lambda: np.empty(0, np.uint32))
+    weights_revision: int = -1  # at which those were last seen
+    is_running: bool = False
+
+
+class Rebuilds:
+    """One for each process. A query starts a build if the one at hand is out of date."""
+
+    def __init__(self) -> None:
+        self._builds: weakref.WeakKeyDictionary[Costs, _Build] = weakref.WeakKeyDictionary()
+        self._lock = threading.Lock()
+
+    def searcher(self, metric: ProfileMetric, weights_revision: int) -> "Weights | Searcher":
+        """Whichever is exact for a deployed profile's metric."""
+        if (name := metric.costs.profile.hierarchy) == "cch":
+            return metric.weights
+        with self._lock:
+            build = self._builds.setdefault(metric.costs, _Build())
+            if build.searcher and (
+                build.weights_revision == weights_revision
+                or np.array_equal(build.turns, metric.turns)
+            ):
+                build.weights_revision = weights_revision
+                return build.searcher
+            if not build.is_running:
+                build.is_running = True
+                work = build, name, metric.weights.hierarchy, metric.turns.copy()
+                threading.Thread(target=self._run, args=work, daemon=True).start()
+        return metric.weights
+
+    def _run(self, build: _Build, name: str, hierarchy: Hierarchy, turns: UInt32s) -> None:
+        from ridgeway.research.build_options import BuildOptions
+
+        try:
+            order = build.searcher.order if build.searcher else None
+            searcher = BuildOptions(name).build(hierarchy, turns, order)
+        except (RidgewayError, MemoryError) as error:
+            log.error("The hierarchy %s cannot be built, so cch goes on answering: %r", name, error)
+            return
+        with self._lock:
+            build.searcher = searcher
+            build.turns = turns
+            build.weights_revision = -1
+            build.is_running = False

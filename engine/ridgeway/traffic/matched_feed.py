@@ -1,0 +1,121 @@
+"""A feed matched to a map part by part, so that only the rows that have an effect are kept."""
+
+import functools
+from collections.abc import Iterable
+
+import numpy as np
+
+from ridgeway.network.network import Network
+from ridgeway.profile.tags.reader import directions
+from ridgeway.runtime.arrays import Bytes, Int64s, Records, UInt32s, frozen
+from ridgeway.runtime.jit import kernel
+from ridgeway.traffic.matching import MATCH, explain_unmatched, match, place_spots
+from ridgeway.traffic.row_index import bucket_of, new_buckets
+from ridgeway.traffic.rows import ROW, CheckedFeed, as_bytes
+from ridgeway.traffic.store import most_entries
+from ridgeway_api import limits
+from ridgeway_api.results import RowNote
+
+_SMALL_FEED = 2**20  # rows or matches, up to which repeated rows are left to the book
+_DROPPED = 2**32 - 1
+
+
+class MatchedFeed:
+    """`rows` and their `matches` are what the book takes. The counts are of the sender's rows.
+
+    With `targets_only` the rows name roads to clear: all are kept, and none is matched.
+    """
+
+    def __init__(
+        self, parts: Iterable[CheckedFeed], network: Network, now: float, targets_only: bool = False
+    ) -> None:
+        self.network = network
+        self.rows: Records = np.empty(0, ROW)
+        self.matches: Records = np.empty(0, MATCH)
+        self.matched = self.unmatched = 0
+        self.unmatched_rows: list[RowNote] = []
+        self.is_on_map = False  # whether any row names a road of the map, even one that has ended
+        self._next_drop = _SMALL_FEED
+        for part in parts:
+            if targets_only:
+                self._append(_placed(network, part)[0], np.empty(0, MATCH))
+            else:
+                self._add(part, now)
+        if self._next_drop > _SMALL_FEED:
+            self._drop_replaced()
+
+    def _add(self, part: CheckedFeed, now: float) -> None:
+        rows, origin = _placed(self.network, part)
+        matches = match(self.network, rows)
+        self.is_on_map |= len(matches) > 0
+        useful = (np.bincount(matches["row"], minlength=len(rows)) > 0) & (rows["end"] > now)
+        if not useful.all():
+            matches = matches[useful[matches["row"]]]
+            matches["row"] = (np.cumsum(useful) - 1)[matches["row"]]
+            rows, origin = rows[useful], origin[useful]
+        unmatched = np.flatnonzero(np.bincount(origin, minlength=len(part.rows)) == 0)
+        self.matched += len(part.rows) - len(unmatched)
+        self.unmatched += len(unmatched)
+        noted = unmatched[: limits.NOTES - len(self.unmatched_rows)]
+        self.unmatched_rows += explain_unmatched(self.network, part, noted, now)
+        self._append(rows, matches)
+
+    def _append(self, rows: Records, matches: Records) -> None:
+        matches["row"] += len(self.rows)
+        for whole, part in ((self.rows, rows), (self.matches, matches)):
+            start = len(whole)
+            whole.resize(start + len(part), refcheck=False)
+            as_bytes(whole)[start:] = as_bytes(part)
+        if self._size() > self._next_drop:
+            self._drop_replaced()
+
+    def _size(self) -> int:
+        return max(len(self.rows), len(self.matches))
+
+    def _drop_replaced(self) -> None:
+        """Forget the rows that later ones replace, and refuse a feed that is still too large."""
+        new_index = np.empty(len(self.rows), np.uint32)
+        counts = _keep_latest(self.rows, self.matches, new_buckets(len(self.rows)), new_index)
+        for array, count in zip((self.rows, self.matches), counts, strict=True):
+            array.resize(count, refcheck=False)
+        most = most_entries(self.network)
+        limits.check(self._size(), most, "segments and turns under the rows of one feed", "feed")
+        self._next_drop = self._size() + min(self._size() + _SMALL_FEED, most // 4)
+
+
+@functools.lru_cache(maxsize=1)
+def _plain_snap_flags(network: Network) -> Bytes:
+    """Snapping grades by one-ways alone, so that a heading picks the right carriageway."""
+    bits = directions(network.tags, ["vehicle", "motor_vehicle"]).value.astype(np.uint8)
+    bits[bits == 0], bits[0] = 3, 0
+    return frozen(bits[network.lookup.segment_tags])
+
+
+def _placed(network: Network, part: CheckedFeed) -> tuple[Records, Int64s]:
+    if len(part.spots):
+        return place_spots(network, _plain_snap_flags(network), part)
+    return part.rows, np.arange(len(part.rows))
+
+
+@kernel
+def _keep_latest(
+    rows: Records, matches: Records, buckets: UInt32s, new_index: UInt32s
+) -> tuple[int, int]:
+    """Move the last row of each target and start, and its matches, to the front. Counts both."""
+    for index in range(len(rows)):
+        bucket = bucket_of(buckets, rows, rows[index])
+        if buckets[bucket]:
+            new_index[buckets[bucket] - 1] = _DROPPED
+        buckets[bucket], new_index[index] = index + 1, 0
+    row_count = 0
+    for index in range(len(rows)):
+        if new_index[index] != _DROPPED:
+            rows[row_count], new_index[index] = rows[index], row_count
+            row_count += 1
+    match_count = 0
+    for matched in matches:
+        if new_index[matched.row] != _DROPPED:
+            kept = matches[match_count]
+            kept.row, kept.slot = new_index[matched.row], matched.slot
+            match_count += 1
+    return row_count, match_count

@@ -1,0 +1,1 @@
+"""What each edge and turn costs under a profile, live traffic and a request."""

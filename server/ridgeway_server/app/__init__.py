@@ -1,0 +1,1 @@
+"""A server's life: settings, start, reload, drain, logs and metrics."""

@@ -1,0 +1,62 @@
+"""Opens the map that is served, and swaps in a new one when it changes on disk."""
+
+import logging
+import threading
+from pathlib import Path
+
+from ridgeway.importer.maps import open_network
+from ridgeway.network.network import Network
+from ridgeway.state.writer import Writer
+from ridgeway_api.errors import RidgewayError
+from ridgeway_server.app.map_import import import_in_child
+
+_SMALL_FILE = 2**17  # bytes; importing so few takes less time than starting a child process
+
+_FileStates = frozenset[tuple[str, int, int, int]]
+
+log = logging.getLogger("ridgeway")
+
+
+class MapWatcher:
+    """Watches a built map. A map file is read again only on request."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._seen = self._tried = self._file_states()
+        self._is_requested = False
+        self._reloading = threading.Thread()
+
+    def open(self) -> Network:
+        """The map to start with."""
+        is_large_file = self._path.is_file() and self._path.stat().st_size > _SMALL_FILE
+        return import_in_child(self._path) if is_large_file else open_network(self._path)
+
+    def request_reload(self) -> None:
+        """Have the next `poll` read the map, whether or not it has changed."""
+        self._is_requested = True
+
+    def poll(self, writer: Writer) -> None:
+        """Start a reload in the background, if the map's files have changed and come to rest."""
+        before, self._seen = self._seen, self._file_states()
+        has_changed = bool(self._seen) and self._seen == before != self._tried
+        if (has_changed or self._is_requested) and not self._reloading.is_alive():
+            self._tried, self._is_requested = self._seen, False
+            self._reloading = threading.Thread(target=self._reload, args=[writer], daemon=True)
+            self._reloading.start()
+
+    def _reload(self, writer: Writer) -> None:
+        try:
+            is_built = self._path.is_dir()
+            network = open_network(self._path) if is_built else import_in_child(self._path)
+            if network.id != writer.network.id:
+                writer.take_map(network)
+        except (RidgewayError, MemoryError) as error:
+            log.error("The old map goes on serving: %s", str(error) or "memory is short")
+
+    def _file_states(self) -> _FileStates:
+        """The name, inode, size and time of each file of a built map. Empty for a map file."""
+        try:
+            found = {path.name: path.stat() for path in self._path.iterdir()}
+        except OSError:
+            return frozenset()
+        return frozenset((name, s.st_ino, s.st_size, s.st_mtime_ns) for name, s in found.items())

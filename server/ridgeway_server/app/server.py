@@ -1,0 +1,123 @@
+"""A server's life: start, answer, follow its files, drain."""
+
+import contextlib
+import dataclasses
+import logging
+import signal
+import ssl
+from collections.abc import Callable
+from typing import Self
+
+import numpy as np
+
+from ridgeway.engine import Engine
+from ridgeway.state.snapshot_store import SnapshotStore
+from ridgeway.state.writer import Writer
+from ridgeway_api.errors import InputError
+from ridgeway_api.requests import GetStatusRequest
+from ridgeway_server.app import metrics, process
+from ridgeway_server.app.map_watcher import MapWatcher
+from ridgeway_server.app.profile_watcher import ProfileWatcher
+from ridgeway_server.app.settings import Settings
+from ridgeway_server.app.signals import Signals
+from ridgeway_server.app.supervisor import Supervisor
+from ridgeway_server.app.warm_up import warm_up
+from ridgeway_server.storage.opening import open_log
+from ridgeway_server.transport.access import Access, Role
+from ridgeway_server.transport.counters import PER_PROCESS, Counters
+from ridgeway_server.transport.frontend import Frontend
+
+log = logging.getLogger("ridgeway")
+
+
+class Server:
+    """It is ready when its `with` block begins. `settings` then has the ports that it got."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = _checked(settings)
+        self._map = MapWatcher(settings.path)
+        self._profiles = settings.profiles and ProfileWatcher(settings.profiles)
+
+    def __enter__(self) -> Self:
+        with contextlib.ExitStack() as stack:
+            self._start(stack)
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._stack.close()
+
+    def run(self) -> None:
+        """Say that it is ready, and serve until SIGTERM or SIGINT. SIGHUP reads the map again."""
+        signals = Signals(signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
+        settings = self.settings
+        listeners = ("gRPC", settings.grpc), ("HTTP", settings.http), ("metrics", settings.metrics)
+        log.info("Ready: %s", ", ".join(f"{name} on {at}" for name, at in listeners if at))
+        while (number := signals.wait()) in (None, signal.SIGHUP):
+            self._tend()
+            if number == signal.SIGHUP:
+                self._map.request_reload()
+            if not settings.cluster:  # its replicas must all have one map
+                self._map.poll(self._writer)
+            if self._profiles:
+                self._profiles.poll(self._writer)
+        log.info("Draining")
+
+    def _start(self, stack: contextlib.ExitStack) -> None:
+        settings = self.settings
+        process.raise_open_file_limit()
+        log_for = open_log(settings, stack)
+        writing = stack.enter_context(contextlib.ExitStack())  # ends after the last call has
+        http = stack.enter_context(settings.http.listen()) if settings.http else None
+        frontend: Frontend | Supervisor
+        if settings.workers:
+            frontend = Supervisor(settings, http)
+            snapshots: SnapshotStore = frontend.snapshots
+            counts = frontend.counts
+        else:
+            snapshots = SnapshotStore()
+            counts = np.zeros(PER_PROCESS)
+            frontend = Frontend(settings, Counters(counts, 0), http)
+        stack.callback(frontend.stop)
+        self._tend: Callable[[], None] = frontend.tend
+
+        network = self._map.open()
+        self._writer = Writer(network, snapshots, log_for(network))
+        writing.callback(self._writer.close)
+        if self._profiles:
+            self._profiles.poll(self._writer)
+        self._writer.prepare()
+        warm_up()
+        process.favour_short_calls()
+        engine = Engine.beside(self._writer)
+        if settings.metrics:
+            from prometheus_client import start_http_server
+
+            collector = metrics.Collector(counts, lambda: engine.answer(GetStatusRequest()).value)
+            scraped, _ = start_http_server(*settings.metrics[::-1], registry=collector)
+            stack.callback(scraped.server_close)
+        self._writer.follow()  # what other replicas wrote meanwhile
+        frontend.open(engine)
+
+
+def _checked(settings: Settings) -> Settings:
+    """Refuse at once what could not work, and choose the ports that are left open."""
+    if bool(settings.tls_cert) != bool(settings.tls_key):
+        raise InputError("TLS needs both --tls-cert and --tls-key")
+    if settings.tls_cert:
+        try:
+            context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+            context.load_cert_chain(settings.tls_cert, settings.tls_key, password="")
+        except OSError as error:
+            files = f"{settings.tls_cert} and {settings.tls_key}"
+            raise InputError(f"{files} are no PEM certificate and its key: {error}") from None
+    anyone = Access(settings, settings.grpc).anyone
+    if anyone == Role.QUERY and not (settings.traffic_token or settings.admin_token):
+        log.warning("Writes are refused: off loopback they need a token, or --open-writes")
+    with contextlib.ExitStack() as probes:
+        ports = {
+            name: at._replace(port=probes.enter_context(at.listen()).getsockname()[1])
+            for name in ("grpc", "http", "metrics")
+            if (at := getattr(settings, name))
+        }
+    return dataclasses.replace(settings, **ports)

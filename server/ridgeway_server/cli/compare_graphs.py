@@ -1,0 +1,45 @@
+"""The graphs to compare on: from the literature's files, or from a map."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ridgeway.importer.maps import open_network
+from ridgeway.network.network import Network
+from ridgeway.profile.language.library import bundled, resolve
+from ridgeway.research.comparison.graph_files import WeightedGraph, read_graph
+from ridgeway.runtime.arrays import UNREACHABLE, Int64s, UInt32s
+from ridgeway.traffic.live_speeds import NO_TRAFFIC
+from ridgeway.weighting.costs import evaluate
+from ridgeway.weighting.profile_metric import ProfileMetric
+from ridgeway_api.errors import InputError
+
+
+def load(path: Path, second: Path | None = None) -> tuple[WeightedGraph, Int64s]:
+    """A graph and a second metric: that of `second`, or a map's distances, or 1 for each edge."""
+    if path.is_dir() or {".osm", ".pbf", ".xml"} & set(path.suffixes):
+        graph, weights = _from_map(open_network(path))
+    else:
+        graph = read_graph(path)
+        weights = np.ones(len(graph.tail), np.int64)
+    if second is None:
+        return graph, weights
+    twin, _ = load(second)
+    if not (np.array_equal(graph.tail, twin.tail) and np.array_equal(graph.head, twin.head)):
+        raise InputError(f"{second} must list the same arcs as {path}, in the same order", "second")
+    return graph, twin.weights
+
+
+def _from_map(network: Network) -> tuple[WeightedGraph, Int64s]:
+    """The junctions, and the edges that a car may drive."""
+    times, lengths = _edge_weights(network, "car"), _edge_weights(network, "distance")
+    arrays = network.roads.tail, network.head, times, lengths
+    tail, head, first, second = (array[times < UNREACHABLE].astype(np.int64) for array in arrays)
+    return WeightedGraph(len(network.roads.first_out) - 1, tail, head, first), second
+
+
+def _edge_weights(network: Network, name: str) -> UInt32s:
+    profile = resolve(bundled()[name], bundled()).profile.model_copy(update={"turns": None})
+    metric = ProfileMetric.blank(network, evaluate(network, profile), NO_TRAFFIC, np.zeros)
+    metric.rebuild()
+    return metric.turns

@@ -1,0 +1,1 @@
+"""The change log of a cluster, on NATS JetStream."""

@@ -1,0 +1,1 @@
+"""How calls arrive: admission and access, then gRPC, OSRM's HTTP API and the map page."""

@@ -1,0 +1,151 @@
+"""What every call passes, by whichever protocol it comes: access, limits on load, and counting."""
+
+import collections
+import contextlib
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator
+
+from ridgeway.engine import Engine
+from ridgeway.runtime import cancellation, memory_budget
+from ridgeway.runtime.memory_budget import (
+    FREE_BYTES,
+    MEBIBYTE,
+    MemoryBudget,
+    Reservation,
+    overloaded,
+)
+from ridgeway_api import errors
+from ridgeway_api.requests import WatchRevisionsRequest, Write
+from ridgeway_api.wire.calls import CALLS
+from ridgeway_server.transport.access import Access
+from ridgeway_server.transport.counters import Counters
+from ridgeway_server.transport.settings import TransportSettings
+
+SMALL_REPLY = 2**16  # bytes; so few fit into the transport's buffers at once
+_SLOWEST_CLIENT = 250_000  # bytes a second
+_OUTCOMES = {
+    errors.AccessError: "denied",
+    errors.LimitError: "limited",
+    errors.UnavailableError: "unavailable",
+}
+
+log = logging.getLogger("ridgeway")
+
+
+class Admission:
+    """One for each process. It refuses all calls until it has an `engine`.
+
+    Writes, queries and watchers are limited apart, so that no group can crowd out another. Queries
+    that stream their replies can last long, and get only half of the queries' places.
+    """
+
+    def __init__(self, settings: TransportSettings, counters: Counters) -> None:
+        self.engine: Engine | None = None
+        self.is_draining = False
+        self._counters, self._idle_timeout = counters, settings.idle_timeout
+        most, half = settings.max_calls, (settings.max_calls + 1) // 2
+        self._limits = {"writes": most, "queries": most, "streams": half, "watchers": half}
+        self.most_calls = 2 * most + half
+        self._running: collections.Counter[str] = collections.Counter()
+        self._lock = threading.Lock()
+        size = settings.call_memory * MEBIBYTE
+        self._query_memory = MemoryBudget(size)
+        self._write_memory = MemoryBudget(size, allows_one_larger=True)
+        self._reply_memory = MemoryBudget(max(size // 4, FREE_BYTES))  # of the smaller replies
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether no call runs but watchers, and no large reply waits to be read."""
+        with self._lock:
+            return self._running.total() == self._running["watchers"]
+
+    def patience(self, size: int) -> float:
+        """The seconds that a client may take to send or to read so many bytes."""
+        return self._idle_timeout + size / _SLOWEST_CLIENT
+
+    @contextlib.contextmanager
+    def admit(
+        self,
+        kind: type,
+        access: Access,
+        authorization: str,
+        is_wanted: Callable[[], bool],
+        is_stream: bool = False,
+    ) -> Iterator[Engine]:
+        """Let a call of this kind of request run. Whatever fails in it is a `RidgewayError`."""
+        start = time.perf_counter()
+        outcome = "unavailable"  # as when a stream is closed early
+        groups: tuple[str, ...] = ()
+        is_write = issubclass(kind, Write)
+        reservation = Reservation(self._write_memory if is_write else self._query_memory)
+        try:
+            try:
+                access.check(kind, authorization)
+                if self.engine is None:
+                    raise errors.UnavailableError("the server is starting, and not ready yet")
+                groups = self._enter(_groups_of(kind, is_stream))
+                cancellation.is_wanted.set(is_wanted)
+                memory_budget.reservation.set(reservation)
+                cancellation.check()
+                yield self.engine
+                outcome = "ok"
+            except errors.RidgewayError:
+                raise
+            except Exception as error:
+                raise explain_failure(error, kind) from None
+        except errors.RidgewayError as error:
+            is_failure = type(error) is errors.RidgewayError
+            outcome = "failed" if is_failure else _OUTCOMES.get(type(error), "invalid")
+            raise
+        finally:
+            reservation.resize(0)
+            with self._lock:
+                self._running.subtract(groups)
+                self._counters.count(kind, outcome, time.perf_counter() - start)
+
+    def hold_reply(self, size: int) -> Callable[[], None]:
+        """Count a query's finished reply in place of its work, until the result is called."""
+        if own := memory_budget.reservation.get():
+            own.resize(0)
+        budget = self._query_memory if size > FREE_BYTES else self._reply_memory
+        budget.resize(0, size)
+        with self._lock:
+            self._running["replies"] += 1
+
+        def release() -> None:
+            budget.resize(size, 0)
+            with self._lock:
+                self._running["replies"] -= 1
+
+        return release
+
+    def _enter(self, groups: tuple[str, ...]) -> tuple[str, ...]:
+        with self._lock:
+            for group in groups:
+                if self._running[group] >= self._limits[group]:
+                    raise overloaded(f"all {self._limits[group]} places for {group} are taken")
+            for group in groups:
+                self._running[group] += 1
+        return groups
+
+
+def explain_failure(error: Exception, kind: type) -> errors.RidgewayError:
+    """Log an unexpected error in a call of this kind, and give the error that its caller sees."""
+    name = CALLS[kind].name if kind in CALLS else kind.__name__
+    if not cancellation.is_wanted.get()():
+        log.debug("%s was abandoned", name, exc_info=error)
+        return errors.UnavailableError("the call was cancelled, or its deadline has passed")
+    log.error("%s failed", name, exc_info=error)
+    if isinstance(error, MemoryError):
+        return errors.LimitError("the server has too little memory for the call", "memory")
+    return errors.RidgewayError("the server failed; its log has the cause")
+
+
+def _groups_of(kind: type, is_stream: bool) -> tuple[str, ...]:
+    if issubclass(kind, Write):
+        return ("writes",)
+    if kind is WatchRevisionsRequest:
+        return ("watchers",)
+    return ("queries", "streams") if is_stream else ("queries",)

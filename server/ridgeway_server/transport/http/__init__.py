@@ -1,0 +1,1 @@
+"""What OSRM's API and the map page share: connections, admission and JSON."""

@@ -1,0 +1,65 @@
+"""The methods of `Router`, on behalf of one HTTP request."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from ridgeway.engine import Engine
+from ridgeway_api import errors
+from ridgeway_api.methods import Methods
+from ridgeway_api.requests import Answer, Request, Write
+from ridgeway_api.wire.calls import CALLS
+from ridgeway_server.transport.access import Access
+from ridgeway_server.transport.admission import SMALL_REPLY, Admission
+from ridgeway_server.transport.http import json_body
+
+_Value = TypeVar("_Value")
+
+
+@dataclass
+class Admitted(Methods):
+    """The methods, for a request that has passed the gate."""
+
+    engine: Engine
+
+    def _answer(self, request: Request[_Value]) -> Answer[_Value]:
+        return self.engine.answer(request)
+
+    def _stream(self, request: Request[_Value]) -> Iterator[Answer[_Value]]:
+        return self.engine.stream(request)
+
+
+@dataclass
+class Caller:
+    """Passes the gate that gRPC's calls pass. Call `release` once the reply has been sent."""
+
+    admission: Admission
+    access: Access
+    authorization: str
+    is_connected: bool = True
+    release: Callable[[], None] = lambda: None
+
+    def call(self, kind: type, work: Callable[[Admitted], Any]) -> bytes:
+        """Do work as one call of this kind. Returns its result, as JSON unless it is bytes."""
+        with self._admit(kind) as engine:
+            result = work(Admitted(engine))
+            body = result if isinstance(result, bytes) else json_body.encode(result)
+            if len(body) > SMALL_REPLY and not issubclass(kind, Write):
+                self.release = self.admission.hold_reply(len(body))
+            return body
+
+    def _admit(self, kind: type) -> contextlib.AbstractContextManager[Engine]:
+        is_stream = CALLS[kind].gives_stream
+        return self.admission.admit(
+            kind, self.access, self.authorization, lambda: self.is_connected, is_stream
+        )
+
+
+def status_of(error: errors.RidgewayError) -> int:
+    """The HTTP status of an error. All mistakes in a request are 400, as in OSRM."""
+    if isinstance(error, errors.AccessError):
+        return 401 if error.field == "token" else 403
+    if isinstance(error, errors.LimitError) and not error.field:
+        return 429
+    return {errors.UnavailableError: 503, errors.RidgewayError: 500}.get(type(error), 400)

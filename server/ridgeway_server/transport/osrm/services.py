@@ -1,0 +1,117 @@
+"""OSRM's route, table and nearest."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ridgeway.runtime import memory_budget
+from ridgeway_api import errors, limits
+from ridgeway_api.options import read_choices
+from ridgeway_api.requests import MatrixRequest, NearestRequest, RouteRequest
+from ridgeway_api.waypoints import single
+from ridgeway_server.transport.http.caller import Admitted, Caller, status_of
+from ridgeway_server.transport.osrm import post
+from ridgeway_server.transport.osrm.query import Query, Refusal, Url, read_options, read_url
+from ridgeway_server.transport.osrm.routes import Json, RouteWriter, waypoint
+
+_CELL_BYTES = 40  # two numbers, and their text
+_CODES = {401: "Unauthorized", 403: "Forbidden", 429: "TooManyRequests", 500: "InternalError"}
+_CODES |= {503: "Unavailable"}
+
+
+def get(caller: Caller, path: str, options: str) -> tuple[int, Any]:
+    """The status and the body of the reply to a GET."""
+    try:
+        url = read_url(path, options)
+        if not url.coordinates:
+            raise Refusal("the URL must end with coordinates, unless it is posted to", "InvalidUrl")
+        return _answer(caller, url, lambda: Query(url, read_options(url.options)))
+    except errors.RidgewayError as error:
+        return failure(error)
+
+
+def post(caller: Caller, path: str, options: str, media: str, body: bytes) -> tuple[int, Any]:
+    """The same for a POST, whose coordinates and options are in its body."""
+    try:
+        url = read_url(path, options)
+        if url.coordinates or url.options:
+            raise Refusal("a POST has its coordinates and options in its body", "InvalidUrl")
+        if media.partition(";")[0].strip().lower() != "application/json":
+            return 415, {"code": "InvalidContentType", "message": "send application/json"}
+        return _answer(caller, url, lambda: post.read_query(url, body))
+    except errors.RidgewayError as error:
+        return failure(error)
+
+
+def failure(error: errors.RidgewayError) -> tuple[int, Json]:
+    """The status and the body for an error."""
+    return status_of(error), {"code": _code(error), "message": str(error)}
+
+
+def _answer(caller: Caller, url: Url, read: Callable[[], Query]) -> tuple[int, bytes]:
+    kind, service = _SERVICES[url.service]
+
+    def work(methods: Admitted) -> Json:
+        body = service(methods, query := read())
+        for name in ("waypoints", "sources", "destinations") if query.skips_waypoints else ():
+            body.pop(name, None)
+        return {"code": "Ok"} | body
+
+    return 200, caller.call(kind, work)
+
+
+def _code(error: errors.RidgewayError) -> str:
+    if isinstance(error, Refusal):
+        return error.field
+    if error.field in ("waypoints", "headings", "snap_radius", "limit"):
+        return "TooBig" if isinstance(error, errors.LimitError) else "InvalidOptions"
+    by_kind = {errors.NoRoadError: "NoSegment", errors.LimitError: "TooBig"}
+    return _CODES.get(status_of(error)) or by_kind.get(type(error), "InvalidValue")
+
+
+def _route(methods: Admitted, query: Query) -> Json:
+    writer = RouteWriter(query)
+    alternatives = query.number("alternatives", 0)
+    limits.check(alternatives, limits.ALTERNATIVES, "alternatives", "alternatives")
+    best = methods.route(
+        query.locations, query.profile, snap_radius=query.radiuses, headings=query.bearings,
+        continue_straight=query.word("continue_straight", "default", "true", "false") != "false",
+        alternatives=alternatives if len(query.locations) == 2 else 0,  # none with vias, as in OSRM
+        steps=writer.has_steps, annotations=bool(writer.annotations), **query.choices,
+    )  # fmt: skip
+    if best is None:
+        raise Refusal("there is no route between the points", "NoRoute")
+    routes = [writer.route(one) for one in (best, *best.alternatives)]
+    return {"routes": routes, "waypoints": [*map(waypoint, best.places)]}
+
+
+def _table(methods: Admitted, query: Query) -> Json:
+    words = query.words("annotations", "duration", "distance", "true", "false") or ["duration"]
+    wanted = [name for name in ("duration", "distance") if name in words or "true" in words]
+    sources, targets = query.points("sources"), query.points("destinations")
+    limits.check(len(sources) * len(targets), limits.JSON_CELLS, "cells", "sources")
+    memory_budget.reserve(len(sources) * len(targets) * _CELL_BYTES)
+    table = methods._matrix(
+        MatrixRequest(sources, targets, query.profile, read_choices(query.choices))
+    )
+    body: Json = {f"{name}s": getattr(table, f"{name}s") for name in wanted}
+    ends = {"sources": table.sources, "destinations": table.targets}
+    return body | {name: [*map(waypoint, places)] for name, places in ends.items()}
+
+
+def _nearest(methods: Admitted, query: Query) -> Json:
+    if len(query.locations) != 1:
+        raise Refusal("nearest takes one coordinate", "InvalidOptions")
+    limits.check(number := query.number("number", 1), limits.NEAREST, "results", "number")
+    point = single(query.locations[0], "point", query.radiuses[0], query.bearings[0])
+    options = read_choices(query.choices)
+    request = NearestRequest(point, query.profile, options, number, by_segment=True)
+    if not (places := methods.engine.answer(request).value):
+        raise Refusal("there is no road within the radius", "NoSegment")
+    return {"waypoints": [waypoint(at) | {"nodes": [at.from_node, at.to_node]} for at in places]}
+
+
+_SERVICES: dict[str, tuple[type, Callable[[Admitted, Query], Json]]] = {
+    "route": (RouteRequest, _route),
+    "table": (MatrixRequest, _table),
+    "nearest": (NearestRequest, _nearest),
+}

@@ -1,0 +1,1 @@
+"""The map page: its files, its calls and its tiles."""

@@ -1,0 +1,55 @@
+"""The roads and the live traffic in a Web Mercator tile, as lines for the page to draw."""
+
+import functools
+
+import numpy as np
+
+from ridgeway.network.geometry import UNITS_PER_DEGREE
+from ridgeway.network.network import Network
+from ridgeway.network.spatial import segments_near
+from ridgeway.runtime.arrays import Bytes, Floats, UInt32s
+from ridgeway.state.snapshot import Snapshot
+
+# The classes that the page draws, each with the zoom from which it shows. All others are the last.
+_CLASSES = "motorway trunk", "primary", "secondary tertiary", "residential unclassified"
+_FROM_ZOOM = np.array([0, 8, 11, 13, 15])
+_MARGIN = 0.04  # of a tile; a wide line just outside still shows
+_SPEEDS, _FACTORS = (15, 35), (0.35, 0.7)  # below these a road is jammed, and slow
+
+
+def lines(snapshot: Snapshot, layer: str, zoom: int, x: int, y: int) -> bytes:
+    """Five little-endian float32 a line: both ends in pixels, and a class or a level of traffic."""
+    network, size = snapshot.network, 2**zoom
+    west, east = ((x + edge) / size * 360 - 180 for edge in (-_MARGIN, 1 + _MARGIN))
+    south, north = (
+        float(np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * (y + edge) / size)))))
+        for edge in (1 + _MARGIN, -_MARGIN)
+    )
+    segments = segments_near(network.index, west, south, east, north)
+    if layer == "roads":
+        kinds = _classes(network)[network.lookup.segment_tags[segments]]
+        is_shown = _FROM_ZOOM[kinds] <= zoom
+    else:
+        flows = snapshot.live.segments.reshape(-1, 2)[segments]
+        speed, factor = (
+            np.where(flows[n] == 0, np.inf, flows[n]).min(1) for n in ("speed", "factor")
+        )
+        kinds = np.minimum(np.digitize(speed, (0, *_SPEEDS)), 1 + np.digitize(factor, _FACTORS))
+        is_shown = np.minimum(speed, factor) < np.inf
+    segments = segments[is_shown]
+    start, end = (_pixels(network, segments + step, size) - (256 * x, 256 * y) for step in (0, 1))
+    table = np.column_stack([np.round(np.hstack([start, end]) * 2) / 2, kinds[is_shown]])
+    is_line = (table[:, :2] != table[:, 2:4]).any(axis=1) | (layer != "roads")
+    return np.array(table[is_line & (abs(start - end)[:, 0] < 128 * size)], "<f4").tobytes()
+
+
+def _pixels(network: Network, points: UInt32s, size: int) -> Floats:
+    lon, lat = (network.roads.points[axis][points] / UNITS_PER_DEGREE for axis in ("lon", "lat"))
+    down = np.arcsinh(np.tan(np.radians(np.clip(lat, -86, 86)))) / np.pi
+    return np.column_stack([128 * size * (lon / 180 + 1), 128 * size * (1 - down)])
+
+
+@functools.lru_cache(maxsize=1)
+def _classes(network: Network) -> Bytes:
+    known = {name: index for index, names in enumerate(_CLASSES) for name in names.split()}
+    return network.tags.read("highway", lambda v: known.get(v.removesuffix("_link")), len(_CLASSES))

@@ -1,0 +1,55 @@
+"""How kernels are compiled, and their tests again, compiled in other ways."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from ridgeway.runtime.jit import inlined, subroutine
+
+TESTS = Path(__file__).parents[1]
+ON_MAPS = [
+    "api",
+    "importer",
+    "network",
+    "profile",
+    "query",
+    "rides",
+    "search",
+    "traffic",
+    "weighting",
+]
+
+
+@pytest.mark.parametrize(("compile_as", "is_forced"), [(subroutine, False), (inlined, True)])
+def test_inlining_does_not_depend_on_the_first_caller(compile_as, is_forced):
+    double = compile_as(lambda number: 2 * number)
+    inlined(lambda number: double(number) + 1).compile("int64(int64)")
+    (code,) = double.inspect_llvm().values()
+    assert ("alwaysinline" in code) == is_forced
+
+
+@pytest.mark.parametrize(
+    ("setting", "files"),
+    [
+        (
+            {"NUMBA_BOUNDSCHECK": "1"},
+            ["hierarchy/test_random_graphs.py", "hierarchy/test_odd_shapes.py", *ON_MAPS],
+        ),
+        ({"NUMBA_CPU_NAME": "generic"}, ["hierarchy/test_random_graphs.py"]),
+    ],
+    ids=["with bounds checks", "for a generic CPU"],
+)
+def test_kernels(setting, files):
+    command = [sys.executable, "-m", "pytest", "-qx", "-pno:cacheprovider", *files]
+    command += [
+        "--ignore=profile/test_profiles.py",
+        "--ignore=traffic/test_feed_slips.py",
+        "-k",
+        "not client and not names_its_field",
+    ]
+    env = os.environ | setting | {"RIDGEWAY_DATA": os.devnull}
+    result = subprocess.run(command, cwd=TESTS, env=env, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout[-3000:]
