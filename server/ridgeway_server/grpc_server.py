@@ -14,6 +14,7 @@ from ridgeway import limits
 from ridgeway_client.wire.calls import CALLS, CHUNK_SERVICE, SERVICES, Call
 from ridgeway_server.gate import Gate
 from ridgeway_server.grpc_handlers import Handlers
+from ridgeway_server.health import Health
 from ridgeway_server.settings import Settings
 from ridgeway_server.stalls import StallWatch
 
@@ -38,7 +39,7 @@ class GrpcServer:
         self._server = grpc.server(ThreadPoolExecutor(_SPARE_THREADS), None, None, options, most)
         self._names = [service.full_name for service in SERVICES]
         self._add_services(Handlers(settings, gate, self._stalls))
-        self._health = health.HealthServicer()
+        self._health = Health()
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
         self._add_reflection()
         self.report(gate.engine is not None)
@@ -58,7 +59,7 @@ class GrpcServer:
     def stop(self, grace: float) -> None:
         """Take no new calls, and give the running ones time to finish.
 
-        Streams of health or of reflection never end by themselves, so they are not waited for.
+        A stream of reflection may never end by itself, so it is not waited for.
         """
         self._health.enter_graceful_shutdown()
         stopped, deadline = self._server.stop(grace), time.monotonic() + grace
