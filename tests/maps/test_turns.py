@@ -161,7 +161,7 @@ def legal_hops(bans, only):
             if is_legal(walk):
                 states += [] if walk[-5:] in states else [walk[-5:]]
                 arcs.append((index, states.index(walk[-5:])))
-    graph = csr_array(([1] * len(arcs), tuple(zip(*arcs, strict=True))), (len(states),) * 2)
+    graph = csr_array(([1] * len(arcs), tuple(np.int32(arcs).T)), (len(states),) * 2)
     table = dijkstra(graph, indices=range(9))
     return {
         start + end: min(table[row, at] for at, state in enumerate(states) if state[-1] == end)

@@ -139,6 +139,14 @@ def test_a_large_feed_travels_in_parts(server):
     assert (as_file.matched, as_file.unmatched) == (packed.matched, packed.unmatched)
 
 
+def test_a_route_of_many_legs_arrives_whole(server, router):
+    waypoints = list(TRIP) * 126
+    remote, local = (api.route(waypoints, steps=True) for api in (server.client, router))
+    assert len(remote.legs) == 251
+    assert remote.legs == local.legs
+    assert (remote.duration, remote.node_ids) == (local.duration, local.node_ids)
+
+
 def test_a_stream_that_is_cut_off_applies_nothing(server):
     def parts(sent, cancelled):
         yield traffic_pb2.PushTrafficRequest(feed=CLOSURE, more=True)

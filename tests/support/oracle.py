@@ -60,7 +60,8 @@ class Oracle:
         pairs = self.graph.origin.astype(np.int64) * count + states["node"]
         order = np.argsort(weights, kind="stable")[: np.isfinite(weights).sum()]
         best = order[np.unique(pairs[order], return_index=True)[1]]
-        self.matrix = csr_array((weights[best], np.divmod(pairs[best], count)), (count, count))
+        ends = np.array(np.divmod(pairs[best], count), np.int32)  # SciPy 1.13 takes no wider
+        self.matrix = csr_array((weights[best], tuple(ends)), (count, count))
 
     def weights(self, source, targets):
         """From one snapped waypoint to others. All lie strictly inside segments."""

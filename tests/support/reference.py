@@ -14,7 +14,8 @@ def dijkstra_table(node_count, tail, head, weights, sources=None):
     order = order[weights[order] < UNREACHABLE]
     _, first = np.unique(tail[order] * node_count + head[order], return_index=True)
     best = order[first]  # SciPy would add up parallel edges; it does keep explicit zeros
-    graph = csr_array((weights[best].astype(float), (tail[best], head[best])), (node_count,) * 2)
+    ends = tail[best].astype(np.int32), head[best].astype(np.int32)  # SciPy 1.13 takes no wider
+    graph = csr_array((weights[best].astype(float), ends), (node_count,) * 2)
     return np.minimum(dijkstra(graph, indices=sources), UNREACHABLE).astype(np.int64)
 
 

@@ -1,5 +1,6 @@
 """Every gRPC method, found by its request's name."""
 
+import copy
 import functools
 import itertools
 import typing
@@ -11,6 +12,7 @@ from google.protobuf.message_factory import GetMessageClass
 from ridgeway import limits
 from ridgeway.api import requests
 from ridgeway.api.requests import Answer, Request
+from ridgeway.api.results import Route
 from ridgeway.errors import InputError
 from ridgeway_client.v1 import chunk_pb2, profile_pb2, ride_pb2, routing_pb2, traffic_pb2
 from ridgeway_client.wire import feeds
@@ -94,20 +96,33 @@ class Call:
         return typing.cast(Request[Any], request)
 
     def write_answer(self, answer: Answer[Any]) -> bytes:
-        """A reply. A long list is serialized in parts, since that holds the GIL."""
-        value = answer.value
-        if isinstance(value, list) and len(value) > _ITEMS_AT_ONCE:  # joined messages merge
-            parts = (value[at : at + _ITEMS_AT_ONCE] for at in range(0, len(value), _ITEMS_AT_ONCE))
-            return b"".join(self.write_answer(answer._replace(value=part)) for part in parts)
-        message = self._reply_message(revision=answer.revision, map_id=answer.map_id)
-        self._value.write(message, value)
-        return typing.cast(bytes, message.SerializeToString())
+        """The bytes of a reply.
+
+        Serializing holds the GIL, so a long value is serialized in parts: joined messages merge.
+        """
+        chunks = []
+        for part in _parts(answer.value):
+            message = self._reply_message(revision=answer.revision, map_id=answer.map_id)
+            self._value.write(message, part)
+            chunks.append(message.SerializeToString())
+        return b"".join(chunks)
 
     def read_answer(self, data: bytes) -> Answer[Any]:
         """The reverse of `write_answer`."""
         message = self._reply_message.FromString(data)
         stamp = message.revision, message.map_id
         return Answer(self._value.read(message, stamp), *stamp)
+
+
+def _parts(value: Any) -> list[Any]:
+    """A long list, or a route of many legs, as smaller values that merge to it on the wire."""
+    if isinstance(value, list) and len(value) > _ITEMS_AT_ONCE:
+        return [value[at : at + _ITEMS_AT_ONCE] for at in range(0, len(value), _ITEMS_AT_ONCE)]
+    if isinstance(value, Route) and len(value.legs) > _ITEMS_AT_ONCE:
+        without_legs = copy.copy(value)
+        without_legs.legs = []
+        return [without_legs, *(Route(0, 0, 0, [], [], [], legs) for legs in _parts(value.legs))]
+    return [value]
 
 
 def _to_the_end(messages: Iterable[Any]) -> Iterator[Any]:
