@@ -1,3 +1,4 @@
+import dataclasses
 import inspect
 import threading
 
@@ -143,8 +144,7 @@ def test_a_route_of_many_legs_arrives_whole(server, router):
     waypoints = list(TRIP) * 126
     remote, local = (api.route(waypoints, steps=True) for api in (server.client, router))
     assert len(remote.legs) == 251
-    assert remote.legs == local.legs
-    assert (remote.duration, remote.node_ids) == (local.duration, local.node_ids)
+    assert remote == dataclasses.replace(local, revision=remote.revision)
 
 
 def test_a_stream_that_is_cut_off_applies_nothing(server):

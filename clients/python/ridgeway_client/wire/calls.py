@@ -3,6 +3,7 @@
 import copy
 import functools
 import itertools
+import math
 import typing
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -117,12 +118,21 @@ class Call:
 def _parts(value: Any) -> list[Any]:
     """A long list, or a route of many legs, as smaller values that merge to it on the wire."""
     if isinstance(value, list) and len(value) > _ITEMS_AT_ONCE:
-        return [value[at : at + _ITEMS_AT_ONCE] for at in range(0, len(value), _ITEMS_AT_ONCE)]
+        return _split(value, math.ceil(len(value) / _ITEMS_AT_ONCE))
     if isinstance(value, Route) and len(value.legs) > _ITEMS_AT_ONCE:
-        without_legs = copy.copy(value)
-        without_legs.legs = []
-        return [without_legs, *(Route(0, 0, 0, [], [], [], legs) for legs in _parts(value.legs))]
+        count = math.ceil(len(value.legs) / _ITEMS_AT_ONCE)
+        names = "geometry", "node_ids", "way_ids", "legs"
+        lists = zip(*(_split(vars(value)[name], count) for name in names), strict=True)
+        rest = copy.copy(value)
+        vars(rest).update({name: [] for name in names})
+        return [rest, *(Route(0, 0, 0, *part) for part in lists)]
     return [value]
+
+
+def _split(items: Any, count: int) -> list[Any]:
+    """Cut a list or an array into `count` slices of about equal length."""
+    bounds = [len(items) * part // count for part in range(count + 1)]
+    return [items[start:end] for start, end in itertools.pairwise(bounds)]
 
 
 def _to_the_end(messages: Iterable[Any]) -> Iterator[Any]:
