@@ -1,7 +1,9 @@
 """Every gRPC method, found by its request's name."""
 
+import copy
 import functools
 import itertools
+import math
 import typing
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -11,6 +13,7 @@ from google.protobuf.message_factory import GetMessageClass
 from ridgeway_api import limits, requests
 from ridgeway_api.errors import InputError
 from ridgeway_api.requests import Answer, Request
+from ridgeway_api.results import Route
 from ridgeway_api.v1 import chunk_pb2, profile_pb2, ride_pb2, routing_pb2, traffic_pb2
 from ridgeway_api.wire import feeds
 from ridgeway_api.wire.codecs import field_codec, message_codec
@@ -93,20 +96,42 @@ class Call:
         return typing.cast(Request[Any], request)
 
     def write_answer(self, answer: Answer[Any]) -> bytes:
-        """A reply. A long list is serialized in parts, since that holds the GIL."""
-        value = answer.value
-        if isinstance(value, list) and len(value) > _ITEMS_AT_ONCE:  # joined messages merge
-            parts = (value[at : at + _ITEMS_AT_ONCE] for at in range(0, len(value), _ITEMS_AT_ONCE))
-            return b"".join(self.write_answer(answer._replace(value=part)) for part in parts)
-        message = self._reply_message(revision=answer.revision, map_id=answer.map_id)
-        self._value.write(message, value)
-        return typing.cast(bytes, message.SerializeToString())
+        """The bytes of a reply.
+
+        Serializing holds the GIL, so a long value is serialized in parts: joined messages merge.
+        """
+        chunks = []
+        for part in _parts(answer.value):
+            message = self._reply_message(revision=answer.revision, map_id=answer.map_id)
+            self._value.write(message, part)
+            chunks.append(message.SerializeToString())
+        return b"".join(chunks)
 
     def read_answer(self, data: bytes) -> Answer[Any]:
         """The reverse of `write_answer`."""
         message = self._reply_message.FromString(data)
         header = message.revision, message.map_id
         return Answer(self._value.read(message, header), *header)
+
+
+def _parts(value: Any) -> list[Any]:
+    """A long list, or a route of many legs, as smaller values that merge to it on the wire."""
+    if isinstance(value, list) and len(value) > _ITEMS_AT_ONCE:
+        return _split(value, math.ceil(len(value) / _ITEMS_AT_ONCE))
+    if isinstance(value, Route) and len(value.legs) > _ITEMS_AT_ONCE:
+        count = math.ceil(len(value.legs) / _ITEMS_AT_ONCE)
+        names = "geometry", "node_ids", "way_ids", "legs"
+        lists = zip(*(_split(vars(value)[name], count) for name in names), strict=True)
+        rest = copy.copy(value)
+        vars(rest).update({name: [] for name in names})
+        return [rest, *(Route(0, 0, 0, *part) for part in lists)]
+    return [value]
+
+
+def _split(items: Any, count: int) -> list[Any]:
+    """Cut a list or an array into `count` slices of about equal length."""
+    bounds = [len(items) * part // count for part in range(count + 1)]
+    return [items[start:end] for start, end in itertools.pairwise(bounds)]
 
 
 def _to_the_end(messages: Iterable[Any]) -> Iterator[Any]:

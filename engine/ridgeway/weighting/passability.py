@@ -25,7 +25,7 @@ class AccessTable(NamedTuple):
     snap: Bools  # by kind
     bans: Bools  # by mark of a restriction
 
-    def equals(self, other: "Rights") -> bool:
+    def equals(self, other: "AccessTable") -> bool:
         """Whether two vehicles may do the same."""
         pairs: Iterable[tuple[Any, Any]] = zip(self, other, strict=True)
         return all(a is b or np.array_equal(a, b) for a, b in pairs)

@@ -1,3 +1,4 @@
+import dataclasses
 import inspect
 import threading
 
@@ -137,6 +138,13 @@ def test_a_large_feed_travels_in_parts(server):
     packed, as_file = (server.client.push_traffic(feed) for feed in (rows, text))
     assert packed.matched + packed.unmatched == 50_000
     assert (as_file.matched, as_file.unmatched) == (packed.matched, packed.unmatched)
+
+
+def test_a_route_of_many_legs_arrives_whole(server, router):
+    waypoints = list(TRIP) * 126
+    remote, local = (api.route(waypoints, steps=True) for api in (server.client, router))
+    assert len(remote.legs) == 251
+    assert remote == dataclasses.replace(local, revision=remote.revision)
 
 
 def test_a_stream_that_is_cut_off_applies_nothing(server):

@@ -35,7 +35,7 @@ class InputGraph(NamedTuple):
         """The least distance that counts as unreachable."""
         return UNREACHABLE * self.scale
 
-    def without_edges(self) -> "Problem":
+    def without_edges(self) -> "InputGraph":
         """The nodes alone."""
         none = self.edges[:0]
         return InputGraph(self.rank, none, none, none, none, 1)

@@ -14,6 +14,7 @@ from ridgeway_api import limits
 from ridgeway_api.wire.calls import CALLS, CHUNK_SERVICE, SERVICES, Call
 from ridgeway_server.transport.admission import Admission
 from ridgeway_server.transport.grpc.handlers import Handlers
+from ridgeway_server.transport.grpc.health import Health
 from ridgeway_server.transport.grpc.stalls import StallWatch
 from ridgeway_server.transport.settings import TransportSettings
 
@@ -38,7 +39,7 @@ class GrpcServer:
         self._server = grpc.server(ThreadPoolExecutor(_SPARE_THREADS), None, None, options, most)
         self._names = [service.full_name for service in SERVICES]
         self._add_services(Handlers(settings, admission, self._stalls))
-        self._health = health.HealthServicer()
+        self._health = Health()
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
         self._add_reflection()
         self.report(admission.engine is not None)
@@ -58,7 +59,7 @@ class GrpcServer:
     def stop(self, grace: float) -> None:
         """Take no new calls, and give the running ones time to finish.
 
-        Streams of health or of reflection never end by themselves, so they are not waited for.
+        A stream of reflection may never end by itself, so it is not waited for.
         """
         self._health.enter_graceful_shutdown()
         stopped, deadline = self._server.stop(grace), time.monotonic() + grace
