@@ -153,7 +153,7 @@ class Metric:
     is `UNREACHABLE` where there is no path, or none that weighs less than that.
     """
 
-    def __init__(self, weights: "Weights | Rebuilding") -> None:
+    def __init__(self, weights: Weights | Rebuilding) -> None:
         """Not public: use `Graph.customize`."""
         self._weights = weights
         self._node_count = len(weights.hierarchy.tree.rank)

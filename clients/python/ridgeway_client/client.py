@@ -108,7 +108,7 @@ class Client(Methods):
         try:
             sent = metadata.write(request, self._token, self._written)
             return self._channels.send(
-                call, lambda: call.write_request(request), timeout=timeout, metadata=metadata
+                call, lambda: call.write_request(request), timeout=timeout, metadata=sent
             )
         except grpc.RpcError as failure:
             raise from_status(failure, ", ".join(self._addresses)) from None

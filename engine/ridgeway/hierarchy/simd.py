@@ -1,7 +1,8 @@
 """Sixteen weights at a time, and bit counting, as portable LLVM operations.
 
 LLVM lowers a `<16 x i32>` to whatever the CPU has: one AVX-512 register, two AVX2 ones or four of
-SSE2 or NEON. No load or store is masked, so an array that they touch needs `SIMD_WIDTH` spare entries.
+SSE2 or NEON. No load or store is masked, so an array that they touch needs `SIMD_WIDTH` spare
+entries.
 """
 
 from typing import Any

@@ -31,7 +31,8 @@ def find_endpoints(
     """The arrivals at the places, or the departures from them."""
     first = np.empty(len(places) + 1, np.int64)
     fill = functools.partial(
-        _list_endpoints, metric.network.roads, metric.weighting, metric.graph, waypoints, places, arrives,
+        _list_endpoints, metric.network.roads, metric.weighting, metric.graph,
+        waypoints, places, arrives,
         first,
     )  # fmt: skip
     endpoints = filled(fill, ENDPOINT, 3 * len(places) + 8)

@@ -16,7 +16,7 @@ _MAX_MILLISECONDS = 2.0**32
 
 
 class Weighting(NamedTuple):
-    """The roads, a profile's `CostTables`, and the `LiveSpeeds` layer as far as the profile heeds it."""
+    """All that decides an edge's cost: the roads, a profile's cost tables and the live speeds."""
 
     points: Records
     first_point: UInt32s

@@ -60,7 +60,7 @@ class Variants:
             return base
         with self._lock:
             entry = self._entries.setdefault((base.costs, key), _Entry())
-            self._entries.turn_to_end((base.costs, key))
+            self._entries.move_to_end((base.costs, key))
         with cancellation.holding(entry.lock):
             if entry.metric and entry.weights_revision == weights_revision:
                 return entry.metric

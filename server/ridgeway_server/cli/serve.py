@@ -65,8 +65,9 @@ def demo() -> None:
 
     from ridgeway_client import Client
     from ridgeway_server.app.server import Server
+    from ridgeway_server.cli import tour
     from ridgeway_server.cli.progress import showing_progress
-    from ridgeway_server.demo import tour, town
+    from ridgeway_server.demo import town
 
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="ridgeway-")))

@@ -15,7 +15,7 @@ from ridgeway.importer.maps import build
 from ridgeway_api import requests
 from ridgeway_api.v1 import traffic_pb2, traffic_pb2_grpc
 from ridgeway_client import Client
-from ridgeway_server.demo.tour import VAN
+from ridgeway_server.cli.tour import VAN
 from ridgeway_server.demo.town import TRIP, way_id
 from ridgeway_server.transport.access import Access
 from ridgeway_server.transport.address import Address

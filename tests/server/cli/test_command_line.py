@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from ridgeway_server.demo.tour import VAN
+from ridgeway_server.cli.tour import VAN
 from ridgeway_server.demo.town import TRIP, way_id
 from support.servers import Server, eventually, free_port, ridgeway
 

@@ -16,7 +16,7 @@ from ridgeway.state.state import State
 from ridgeway_api.results import Offer
 from ridgeway_api.v1 import profile_pb2, profile_pb2_grpc
 from ridgeway_client import Client
-from ridgeway_server.demo.tour import VAN
+from ridgeway_server.cli.tour import VAN
 from ridgeway_server.demo.town import TRIP, way_id
 from ridgeway_server.storage.nats.cluster_url import parse_url
 from support.churn import Churn

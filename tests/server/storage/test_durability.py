@@ -14,7 +14,7 @@ from ridgeway.state.state import State
 from ridgeway.state.writer import Writer
 from ridgeway.weighting.profile_metric import ProfileMetric
 from ridgeway_client import Client
-from ridgeway_server.demo.tour import VAN
+from ridgeway_server.cli.tour import VAN
 from ridgeway_server.demo.town import TRIP, way_id
 from ridgeway_server.storage.sqlite_log import SqliteLog
 from support.churn import Churn

@@ -13,7 +13,7 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
 from ridgeway import InputError, NotFoundError, Router, UnavailableError
 from ridgeway_api.v1 import routing_pb2, routing_pb2_grpc, traffic_pb2, traffic_pb2_grpc
 from ridgeway_client import Client
-from ridgeway_server.demo.tour import VAN
+from ridgeway_server.cli.tour import VAN
 from ridgeway_server.demo.town import TRIP, way_id
 from support.servers import Server, free_port
 

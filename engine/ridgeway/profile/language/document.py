@@ -10,8 +10,8 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from ridgeway.profile.language.schema import Profile, Section
-from ridgeway.profile.review.spelling import printable
-from ridgeway.profile.review.units import size_hint
+from ridgeway.profile.language.spelling import printable
+from ridgeway.profile.language.units import size_hint
 from ridgeway_api import limits
 from ridgeway_api.errors import InputError, suggest
 

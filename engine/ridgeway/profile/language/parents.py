@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ridgeway.profile.language import library
 from ridgeway.profile.language.document import Document, read_document
-from ridgeway.profile.review.spelling import printable
+from ridgeway.profile.language.spelling import printable
 from ridgeway_api.errors import InputError, RidgewayError, suggest
 from ridgeway_api.text_files import read_profile
 

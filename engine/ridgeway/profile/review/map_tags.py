@@ -7,7 +7,7 @@ import numpy as np
 
 from ridgeway.network.tags import Tags
 from ridgeway.profile.language.schema import Condition
-from ridgeway.profile.review.spelling import NameIndex, described, quoted
+from ridgeway.profile.language.spelling import NameIndex, described, quoted
 from ridgeway.profile.review.tag_slips import COMMON_KEYS, WORD_KEYS, KnownTags
 from ridgeway.profile.tags import values
 from ridgeway.profile.tags.rules import matching, numbers_of, only_denies

@@ -6,8 +6,8 @@ from typing import Any
 
 from ridgeway.network.network import Network
 from ridgeway.profile.language.schema import Condition, Rule
+from ridgeway.profile.language.spelling import quoted
 from ridgeway.profile.review.map_tags import MapTags
-from ridgeway.profile.review.spelling import quoted
 from ridgeway.profile.review.tag_slips import never_holds
 from ridgeway.profile.review.warnings import RuleReviewer, joined
 from ridgeway.profile.tags.areas import touching_segments

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ridgeway.network.vocabulary import CARRIERS, HIGHWAYS, PATHS, WIDER_CLASS
 from ridgeway.profile.language.schema import Access, Condition
-from ridgeway.profile.review.spelling import NameIndex, described, quoted, visible
+from ridgeway.profile.language.spelling import NameIndex, described, quoted, visible
 
 # Keys whose values are lower-case words from a fixed list.
 WORD_KEYS = (

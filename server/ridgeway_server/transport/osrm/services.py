@@ -9,7 +9,7 @@ from ridgeway_api.options import read_choices
 from ridgeway_api.requests import MatrixRequest, NearestRequest, RouteRequest
 from ridgeway_api.waypoints import single
 from ridgeway_server.transport.http.caller import Admitted, Caller, status_of
-from ridgeway_server.transport.osrm import post
+from ridgeway_server.transport.osrm import post_body
 from ridgeway_server.transport.osrm.query import Query, Refusal, Url, read_options, read_url
 from ridgeway_server.transport.osrm.routes import Json, RouteWriter, waypoint
 
@@ -37,7 +37,7 @@ def post(caller: Caller, path: str, options: str, media: str, body: bytes) -> tu
             raise Refusal("a POST has its coordinates and options in its body", "InvalidUrl")
         if media.partition(";")[0].strip().lower() != "application/json":
             return 415, {"code": "InvalidContentType", "message": "send application/json"}
-        return _answer(caller, url, lambda: post.read_query(url, body))
+        return _answer(caller, url, lambda: post_body.read_query(url, body))
     except errors.RidgewayError as error:
         return failure(error)
 
