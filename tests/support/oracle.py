@@ -41,9 +41,9 @@ class Oracle:
         self.graph = graph_for(metric.network, metric.costs.profile)
         self.tolerance = 4 / self.scale
         points, first = self.roads.points, self.roads.first_point
-        self.segment = np.array([self._segment_ticks(side, speeds or {}) for side in (0, 1)])
+        self.segment = np.array([self._segment_weights(side, speeds or {}) for side in (0, 1)])
         self.segment[:, first[1:] - 1] = 0
-        self.node = self.tables.nodes["ticks"][points["tags"]].T.astype(float)
+        self.node = self.tables.nodes["weight"][points["tags"]].T.astype(float)
         self.node[self.node == UNREACHABLE] = math.inf
         passed = self.node.copy()
         passed[0, first[:-1]] = passed[1, first[1:] - 1] = 0
@@ -53,11 +53,11 @@ class Oracle:
         self.turn = np.floor(milliseconds * self.tables.weight_per_millisecond + 0.5)
         self.turn[self.tables.turn_kind == BANNED] = math.inf
 
-        states = self.graph.states[self.graph.destination]
-        self.move_edge = states["edge"]
-        weights = self.turn + whole[states["edge"]]
-        count = len(self.graph.states)
-        pairs = self.graph.origin.astype(np.int64) * count + states["node"]
+        edge_nodes = self.graph.edge_nodes[self.graph.destination]
+        self.turn_edge = edge_nodes["edge"]
+        weights = self.turn + whole[edge_nodes["edge"]]
+        count = len(self.graph.edge_nodes)
+        pairs = self.graph.origin.astype(np.int64) * count + edge_nodes["node"]
         order = np.argsort(weights, kind="stable")[: np.isfinite(weights).sum()]
         best = order[np.unique(pairs[order], return_index=True)[1]]
         ends = np.array(np.divmod(pairs[best], count), np.int32)  # SciPy 1.13 takes no wider
@@ -68,8 +68,8 @@ class Oracle:
         starts = self._stops(source)
         reach = np.min(
             [
-                self._drive(edge, at, None)
-                + dijkstra(self.matrix, indices=self.graph.states["node"][edge])
+                self._edge_weight(edge, at, None)
+                + dijkstra(self.matrix, indices=self.graph.edge_nodes["node"][edge])
                 for edge, at in starts
             ],
             axis=0,
@@ -78,10 +78,10 @@ class Oracle:
         for target in targets:
             options = []
             for edge, at in self._stops(target):
-                moves = np.flatnonzero(self.move_edge == edge)
-                entered = (reach[self.graph.origin[moves]] + self.turn[moves]).min(initial=math.inf)
-                options.append(entered + self._drive(edge, 0, at))
-                options += [self._drive(e, s, at) for e, s in starts if e == edge and s <= at]
+                turns = np.flatnonzero(self.turn_edge == edge)
+                entered = (reach[self.graph.origin[turns]] + self.turn[turns]).min(initial=math.inf)
+                options.append(entered + self._edge_weight(edge, 0, at))
+                options += [self._edge_weight(e, s, at) for e, s in starts if e == edge and s <= at]
             weights.append(min(options) / self.scale)
         return weights
 
@@ -90,7 +90,7 @@ class Oracle:
         (expected,) = self.weights(route.places[0], route.places[1:])
         assert abs(route.weight - expected) <= self.tolerance, (route.weight, expected)
 
-    def _segment_ticks(self, side, speeds):
+    def _segment_weights(self, side, speeds):
         points = self.roads.points
         ways = self.tables.ways[self.tables.kind, side]
         speed = ways["speed"].copy()
@@ -99,8 +99,8 @@ class Oracle:
         for at in np.flatnonzero(np.isin(tail, [pair[0] for pair in speeds]) & (speed > 0)):
             speed[at] = min(speeds.get((tail[at], head[at]), speed[at]), ways["cap"][at])
         time = np.floor(36.0 * points["centimetres"] / np.where(speed > 0, speed, 1) + 0.5)
-        ticks = time * ways["per_millisecond"] + points["centimetres"] * ways["per_centimetre"]
-        return np.where(speed > 0, np.floor(ticks + 0.5), math.inf)
+        weight = time * ways["per_millisecond"] + points["centimetres"] * ways["per_centimetre"]
+        return np.where(speed > 0, np.floor(weight + 0.5), math.inf)
 
     def _stops(self, waypoint):
         """The two edges that a waypoint is on, and how many segments along each."""
@@ -117,15 +117,15 @@ class Oracle:
         along = at - int(first[road]) + math.dist(start, waypoint.location) / math.dist(start, end)
         return [(2 * road, along), (2 * road + 1, int(first[road + 1] - first[road]) - 1 - along)]
 
-    def _drive(self, edge, start, end):
+    def _edge_weight(self, edge, start, end):
         """An `end` of None goes on through the junction."""
         side = edge & 1
         (first, last) = self.roads.first_point[edge // 2 : edge // 2 + 2].tolist()
         points = list(range(first, last))[:: -1 if side else 1]
-        ticks = self.tables.entry_weight if start == 0 and self.tables.enters[edge] else 0
+        weight = self.tables.entry_weight if start == 0 and self.tables.enters[edge] else 0
         end = math.inf if end is None else end
         for step, point in enumerate(points):
-            ticks += self.node[side, point] if start < step < end else 0
+            weight += self.node[side, point] if start < step < end else 0
             share = min(end, step + 1, len(points) - 1) - max(start, step)
-            ticks += share * self.segment[side, point - side] if share > 0 else 0
-        return ticks
+            weight += share * self.segment[side, point - side] if share > 0 else 0
+        return weight

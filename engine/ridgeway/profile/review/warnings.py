@@ -3,11 +3,10 @@
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 
-from ridgeway.profile.language import library
+from ridgeway.profile.language import library, units
 from ridgeway.profile.language.document import Document
 from ridgeway.profile.language.schema import Profile, Rule
 from ridgeway.profile.language.spelling import printable
-from ridgeway.profile.review import units
 from ridgeway.profile.review.tag_slips import KnownTags, access_slips, condition_slips, never_holds
 
 MOST_WARNINGS = 2_000  # twice the rules that one file may have
