@@ -106,7 +106,7 @@ class Graph:
         return Metric(Rebuilding(BuildOptions(hierarchy, **given), self._hierarchy, checked, nodes))
 
     def _nodes_in(self, order: object) -> Int64s:
-        """Ranks in the dissection, in the order of contraction."""
+        """Return the ranks of the dissection in the order in which `order` contracts them."""
         if isinstance(order, str) and order == "dissection":
             return np.arange(self.node_count)
         nodes: Int64s | None = None

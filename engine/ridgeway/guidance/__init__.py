@@ -1,1 +1,1 @@
-"""What a route tells its driver: steps and annotations."""
+"""Describes a path for its driver: turn-by-turn steps, and annotations for each segment."""

@@ -1,4 +1,4 @@
-"""A route's segments one by one, and its time without traffic."""
+"""Annotations: the speed, duration, distance and weight of each segment of a route."""
 
 import math
 
@@ -18,40 +18,47 @@ _SEGMENT_BYTES = 150  # of its figures in arrays, and in a reply
 
 
 def annotate(paths: Paths) -> Annotations:
-    """For the drive of a single trip."""
+    """Return the annotations of a single trip's path, with its duration without traffic."""
     weighting = paths.chosen_legs.metric.weighting
     count = int(paths.legs["first_point"][-1]) - 1
     memory_budget.reserve(count * _SEGMENT_BYTES)
     figures = np.zeros((4, count))
     nodes = np.zeros((2, count), np.int64)
-    calm = weighting._replace(live_segments=NO_TRAFFIC.segments, live_turns=NO_TRAFFIC.turns)
-    delay = _walk(weighting, calm, paths.legs, paths.path_edges, figures, nodes)
-    calm_duration = (int(paths.legs["milliseconds"][:-1].sum()) - delay) / 1000
+    free_flow = weighting._replace(live_segments=NO_TRAFFIC.segments, live_turns=NO_TRAFFIC.turns)
+    delay = _annotate_segments(weighting, free_flow, paths.legs, paths.path_edges, figures, nodes)
+    free_flow_duration = (int(paths.legs["milliseconds"][:-1].sum()) - delay) / 1000
     speeds, durations, distances, weight = figures
     weights = weight / paths.chosen_legs.metric.costs.weight_scale
-    return Annotations(calm_duration, speeds, durations, distances, weights, nodes[0], nodes[1])
+    return Annotations(
+        free_flow_duration, speeds, durations, distances, weights, nodes[0], nodes[1]
+    )
 
 
 @kernel
-def _walk(
+def _annotate_segments(
     weighting: Weighting,
-    calm: Weighting,
+    free_flow: Weighting,
     legs: Records,
     path_edges: Records,
     figures: Floats,
     nodes: Int64s,
 ) -> int:
-    """Write each segment's figures and nodes. Returns the milliseconds that traffic adds."""
+    """Write each segment's figures and OSM nodes, and return the milliseconds that traffic adds.
+
+    The rows of `figures` are speed, duration, distance and weight. `free_flow` is `weighting`
+    without live traffic.
+    """
     delay, no = 0, boolean(False)
     for index in range(1, len(legs) - 1):
         at = legs[index].first_point - 1
         for path_edge in path_edges[legs[index].first_path_edge : legs[index + 1].first_path_edge]:
             edge, side = path_edge.edge, path_edge.edge & 1
             delay += edge_cost(weighting, edge, path_edge.start, path_edge.end, no, no)[1]
-            delay -= edge_cost(calm, edge, path_edge.start, path_edge.end, no, no)[1]
+            delay -= edge_cost(free_flow, edge, path_edge.start, path_edge.end, no, no)[1]
             if path_edge.turn != NO_TURN:
                 delay += (
-                    turn_cost(weighting, path_edge.turn)[1] - turn_cost(calm, path_edge.turn)[1]
+                    turn_cost(weighting, path_edge.turn)[1]
+                    - turn_cost(free_flow, path_edge.turn)[1]
                 )
             for step in range(
                 int64(path_edge.start), math.ceil(path_edge.end) * (path_edge.start < path_edge.end)

@@ -1,4 +1,4 @@
-"""Steps: where a driver has to act, or the street changes its name."""
+"""Turn-by-turn steps. One starts where a driver has to act, or the street changes its name."""
 
 import itertools
 
@@ -21,7 +21,7 @@ _VERBS |= {"on ramp": "Take the ramp on the", "off ramp": "Take the exit on the"
 
 
 def add_steps(paths: Paths, route: Route) -> None:
-    """Give each leg of a single trip its steps. They add up to the leg."""
+    """Set the steps of each leg of a single trip's route. Their costs add up to the leg's."""
     metric, legs = paths.chosen_legs.metric, paths.legs
     for index, leg in enumerate(route.legs, 1):
         cancellation.check()
@@ -29,19 +29,23 @@ def add_steps(paths: Paths, route: Route) -> None:
             legs["first_path_edge"][index] : legs["first_path_edge"][index + 1]
         ]
         end = int(legs["first_point"][index + 1]) - 1
-        leg.steps = _Leg(metric, path_edges).steps(paths.geometry, end)
+        leg.steps = _LegSteps(metric, path_edges).steps(paths.geometry.points, end)
         memory_budget.reserve(len(leg.steps) * _STEP_BYTES)
 
 
 def _direction_of(angle: float) -> str:
-    """A turn by its angle, rightward from straight on."""
+    """Return the word for a turn of an angle, in degrees rightward from straight on."""
     side = "right" if angle > 0 else "left"
     names = {_STRAIGHT: "straight", 55: f"slight {side}", 130: side, 175: f"sharp {side}"}
     return next((name for most, name in names.items() if abs(angle) <= most), "uturn")
 
 
-class _Leg:
-    """Arrays by piece, about the junction at its start. Pieces of no length count for the next."""
+class _LegSteps:
+    """Finds the steps of one leg.
+
+    Its arrays are by path edge, and describe the junction at that edge's start. A path edge of no
+    length is left out, and its costs count for the next.
+    """
 
     def __init__(self, metric: ProfileMetric, path_edges: Records) -> None:
         self._network = network = metric.network
@@ -59,8 +63,8 @@ class _Leg:
         before = np.roll(edges, 1)
         self._kinds = network.road_kinds(edges)
         self._names = network.names_of(self._segments)
-        self._into = (network.bearings[before ^ 1] + 180) % 360
-        self._out = network.bearings[edges]
+        self._bearing_before = (network.bearings[before ^ 1] + 180) % 360
+        self._bearing_after = network.bearings[edges]
         self._angles = turn_angles(network.bearings, before, edges)
 
         first, end = (roads.first_out[roads.tail[edges] + side] for side in (0, 1))
@@ -73,22 +77,25 @@ class _Leg:
         is_other &= (exits != edges[path_edge]) & (exits != before[path_edge] ^ 1)
         angles = turn_angles(network.bearings, before[path_edge], exits)
         angles = np.where(is_other, angles, 360)
-        self._rivals = angles[np.lexsort((abs(angles), path_edge))[offsets(end - first)[:-1]]]
+        straightest = np.lexsort((abs(angles), path_edge))[offsets(end - first)[:-1]]
+        self._other_angles = angles[straightest]  # of an exit not taken; 360 if there is none
         is_way_out = is_other & (network.road_kinds(exits) != "roundabout")
         self._has_exit = np.bincount(path_edge, is_way_out, len(edges)) > 0
 
     def steps(self, geometry: Records, end: int) -> list[Step]:
+        """Return the leg's steps. It ends at the point `geometry[end]`."""
         kinds = self._kinds
         turn = abs(self._angles)
-        rival = abs(self._rivals)
-        came = np.roll(kinds, 1)
-        is_choice = (rival < 360) & (turn > _STRAIGHT) & ((turn > 55) | (rival < turn + 30))
-        is_fork = (np.maximum(turn, rival) < _FORK) & (kinds == "link")
+        other = abs(self._other_angles)
+        kind_before = np.roll(kinds, 1)
+        is_choice = (other < 360) & (turn > _STRAIGHT) & ((turn > 55) | (other < turn + 30))
+        is_fork = (np.maximum(turn, other) < _FORK) & (kinds == "link")
         is_renamed = (self._names != np.roll(self._names, 1)) & (self._names != "")
-        may_act = is_choice | is_fork | (turn > 175) | is_renamed
-        may_act |= (kinds != came) & (np.isin(kinds, ("roundabout", "ferry")) | (came == "link"))
-        may_act &= came != "roundabout"
-        starts = [0, *(np.flatnonzero(may_act[1:]) + 1).tolist(), len(kinds)]
+        starts_step = is_choice | is_fork | (turn > 175) | is_renamed
+        is_notable = np.isin(kinds, ("roundabout", "ferry")) | (kind_before == "link")
+        starts_step |= (kinds != kind_before) & is_notable
+        starts_step &= kind_before != "roundabout"
+        starts = [0, *(np.flatnonzero(starts_step[1:]) + 1).tolist(), len(kinds)]
         steps = [self._step(start, stop, geometry) for start, stop in itertools.pairwise(starts)]
         bearing = _bearing(geometry[max(end - 1, 0)], geometry[end])
         arrival = Step(
@@ -98,11 +105,12 @@ class _Leg:
         return [*steps, arrival]
 
     def _step(self, at: int, stop: int, geometry: Records) -> Step:
+        """Return the step that covers the path edges from `at` up to `stop`."""
         point = int(self._points[at])
         name = self._names[at]
         exit_number = 0
         maneuver, direction = self._maneuver(at) if at else ("depart", "")
-        before, after = round(self._into[at]) % 360, round(self._out[at]) % 360
+        before, after = round(self._bearing_before[at]) % 360, round(self._bearing_after[at]) % 360
         if maneuver == "roundabout":
             out = at + int(np.append(self._kinds[at:stop] == "roundabout", False).argmin())
             exit_number = int(self._has_exit[at + 1 : out].sum()) + 1 if out < stop else 0
@@ -131,22 +139,28 @@ class _Leg:
         )  # fmt: skip
 
     def _maneuver(self, at: int) -> tuple[str, str]:
-        came, kind, angle, rival = *self._kinds[at - 1 : at + 1], self._angles[at], self._rivals[at]
+        """Return OSRM's type and modifier for the turn onto a path edge."""
+        kind_before, kind = self._kinds[at - 1 : at + 1]
+        angle, other = self._angles[at], self._other_angles[at]
         direction = _direction_of(angle)
-        is_fork = max(abs(angle), abs(rival)) < _FORK
-        keep = "slight right" if angle > rival else "slight left"
+        is_fork = max(abs(angle), abs(other)) < _FORK
+        keep = "slight right" if angle > other else "slight left"
         if kind == "roundabout":
             return "roundabout", direction
-        if kind == "link" and came != "link" and (is_fork or direction != "straight"):
-            return "off ramp" if came == "motorway" else "on ramp", keep if is_fork else direction
-        if (came, kind) == ("link", "motorway"):
+        if kind == "link" and kind_before != "link" and (is_fork or direction != "straight"):
+            return (
+                "off ramp" if kind_before == "motorway" else "on ramp",
+                keep if is_fork else direction,
+            )
+        if (kind_before, kind) == ("link", "motorway"):
             return "merge", "slight right" if angle > 0 else "slight left"
         if is_fork:
             return "fork", keep
-        is_turn = direction == "uturn" or (direction != "straight" and rival < 360)
+        is_turn = direction == "uturn" or (direction != "straight" and other < 360)
         return "turn" if is_turn else "new name", direction
 
 
 def _bearing(start: Records, end: Records) -> int:
+    """Return the compass bearing from one location to another, in whole degrees."""
     east = wrapped(end[0] - start[0]) * np.cos(np.radians(start[1]))
     return round(float(np.degrees(np.arctan2(east, end[1] - start[1])))) % 360

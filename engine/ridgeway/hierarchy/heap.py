@@ -1,6 +1,7 @@
 """The priority queue of all Dijkstra searches: a binary heap of keys, each beside its node.
 
-A node whose key falls is pushed again, and the search skips the entry that is out of date.
+There is no decrease-key. A node whose key falls is pushed again, and the search skips the entry
+that is out of date.
 """
 
 import numpy as np
@@ -27,7 +28,7 @@ def push(heap: Records, size: int, key: int, node: int) -> int:
 
 @inlined
 def pop(heap: Records, size: int) -> tuple[int, int, int]:
-    """The least key, its node, and the new size."""
+    """Remove the entry with the least key. Return its key, its node, and the new size."""
     least = int64(heap[0].key)
     top = int64(heap[0].node)
     end = uint64(size - 1)

@@ -1,4 +1,4 @@
-"""The hierarchies by name. It needs no numba."""
+"""The names of the kinds of hierarchy, in a module that does not import numba."""
 
 import typing
 

@@ -1,8 +1,8 @@
-"""Sixteen weights at a time, and bit counting, as portable LLVM operations.
+"""SIMD operations on vectors of sixteen weights, with prefetching and bit counting.
 
-LLVM lowers a `<16 x i32>` to whatever the CPU has: one AVX-512 register, two AVX2 ones or four of
-SSE2 or NEON. No load or store is masked, so an array that they touch needs `SIMD_WIDTH` spare
-entries.
+They are portable: LLVM lowers a `<16 x i32>` to whatever the CPU has, be it one AVX-512 register,
+two AVX2 ones or four of SSE2 or NEON. No load or store is masked, so an array that they touch needs
+`SIMD_WIDTH` spare entries at its end.
 """
 
 from typing import Any
@@ -20,22 +20,22 @@ _WORD = ir.IntType(32)
 _VECTOR = ir.VectorType(_WORD, SIMD_WIDTH)
 
 
-class _Lanes(types.Type):  # type: ignore[misc]
+class _VectorType(types.Type):  # type: ignore[misc]
     def __init__(self) -> None:
-        super().__init__("Lanes")
+        super().__init__("Vector")
 
 
-@register_model(_Lanes)
-class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, lanes: _Lanes) -> None:
-        super().__init__(manager, lanes, _VECTOR)
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, vector: _VectorType) -> None:
+        super().__init__(manager, vector, _VECTOR)
 
 
-_lanes = _Lanes()
+_vector = _VectorType()
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, start: Any) -> Any:
-    """The address of `array[start]`, as that of a vector."""
+    """Emit the address of `array[start]`, typed as a pointer to a vector."""
     fields = context.make_array(array_type)(context, builder, array)
     if context.enable_boundscheck:
         for index in (start, builder.add(start, start.type(SIMD_WIDTH - 1))):
@@ -50,55 +50,55 @@ def _repeat(builder: Any, word: Any) -> Any:
 
 @intrinsic
 def load(typing: Any, array: Any, start: Any) -> Any:
-    """`array[start:start + LANES]`."""
+    """Return `array[start:start + SIMD_WIDTH]` as a vector."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_address(context, builder, array, *arguments), align=4)
 
-    return _lanes(array, types.int64), emit
+    return _vector(array, types.int64), emit
 
 
 @intrinsic
-def store(typing: Any, array: Any, start: Any, lanes: Any) -> Any:
-    """`array[start:start + LANES] = lanes`."""
+def store(typing: Any, array: Any, start: Any, vector: Any) -> Any:
+    """Write a vector into `array[start:start + SIMD_WIDTH]`."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.store(arguments[2], _address(context, builder, array, *arguments[:2]), align=4)
 
-    return types.void(array, types.int64, _lanes), emit
+    return types.void(array, types.int64, _vector), emit
 
 
 @intrinsic
 def repeat(typing: Any, weight: Any) -> Any:
-    """`weight` in every lane."""
+    """Return a vector whose elements all equal `weight`."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return _repeat(builder, arguments[0])
 
-    return _lanes(types.uint32), emit
+    return _vector(types.uint32), emit
 
 
 @intrinsic
-def min_plus(typing: Any, best: Any, lanes: Any, weight: Any) -> Any:
-    """`min(best, lanes + weight)`, lane by lane."""
+def min_plus(typing: Any, best: Any, vector: Any, weight: Any) -> Any:
+    """Return `min(best, vector + weight)`, element by element."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         sums = builder.add(arguments[1], _repeat(builder, arguments[2]))
         return builder.select(builder.icmp_unsigned("<", sums, arguments[0]), sums, arguments[0])
 
-    return _lanes(_lanes, _lanes, types.uint32), emit
+    return _vector(_vector, _vector, types.uint32), emit
 
 
 @intrinsic
-def mark_least(typing: Any, marks: Any, best: Any, lanes: Any, weight: Any, mark: Any) -> Any:
-    """`mark` where `lanes + weight <= best`, and `marks` elsewhere."""
+def mark_least(typing: Any, marks: Any, best: Any, vector: Any, weight: Any, mark: Any) -> Any:
+    """Return `mark` in the elements where `vector + weight <= best`, and `marks` in the others."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         sums = builder.add(arguments[2], _repeat(builder, arguments[3]))
         is_least = builder.icmp_unsigned("<=", sums, arguments[1])
         return builder.select(is_least, _repeat(builder, arguments[4]), arguments[0])
 
-    return _lanes(_lanes, _lanes, _lanes, types.uint32, types.uint32), emit
+    return _vector(_vector, _vector, _vector, types.uint32, types.uint32), emit
 
 
 @intrinsic
@@ -117,7 +117,7 @@ def prefetch(typing: Any, array: Any, index: Any) -> Any:
 
 @intrinsic
 def count_ones(typing: Any, word: Any) -> Any:
-    """The number of set bits."""
+    """Return the number of set bits."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.ctpop(arguments[0])
@@ -127,5 +127,8 @@ def count_ones(typing: Any, word: Any) -> Any:
 
 @inlined
 def first_aligned(array: UInt32s) -> int:
-    """The first index on a cache line's edge, from where a store reaches the next load soonest."""
+    """Return the first index of `array` that starts a cache line.
+
+    A vector that is stored at such an index can be loaded again with the least delay.
+    """
     return -(int64(array.ctypes.data) // 4) % SIMD_WIDTH

@@ -13,9 +13,10 @@ from ridgeway.runtime.jit import kernel
 
 
 class Tree(NamedTuple):
-    """Nodes are numbered by rank, in postorder, so every subtree is a range that ends in its root.
+    """An elimination tree, whose nodes are numbered by rank.
 
-    A node's largest subtree comes last, which makes the nodes of a separator consecutive.
+    The ranks are a postorder, so every subtree is a range of ranks that ends in its root. A node's
+    largest subtree comes last, which makes the nodes of a separator consecutive.
     """
 
     rank: UInt32s  # by the graph's own node id
@@ -24,7 +25,10 @@ class Tree(NamedTuple):
 
 
 def elimination_tree(tail: UInt32s, head: UInt32s, order: Int64s) -> Tree:
-    """The tree of `order`, which lists the nodes lowest first. Renumbering adds no shortcut."""
+    """Return the elimination tree of `order`, which lists the nodes from the lowest up.
+
+    The tree's ranks are a postorder of it, which gives the same shortcuts as `order` itself.
+    """
     count = len(order)
     rank = np.empty(count, np.uint32)
     rank[order] = np.arange(count)
@@ -34,9 +38,9 @@ def elimination_tree(tail: UInt32s, head: UInt32s, order: Int64s) -> Tree:
     _find_parents(first_edge, lower[edges], parent, parent.copy())
 
     position = np.full(count + 1, count, np.uint32)
-    size, heaviest, free, depth = np.zeros((4, count + 1), np.uint32)
-    _measure_subtrees(parent, size, heaviest)
-    _place_subtrees(parent, size, heaviest, free, position, depth)
+    size, largest_child, free, depth = np.zeros((4, count + 1), np.uint32)
+    _measure_subtrees(parent, size, largest_child)
+    _place_subtrees(parent, size, largest_child, free, position, depth)
     by_position = np.empty(count, np.uint32)
     by_position[position[:count]] = np.arange(count)
     return Tree(
@@ -45,7 +49,7 @@ def elimination_tree(tail: UInt32s, head: UInt32s, order: Int64s) -> Tree:
 
 
 def ancestors(tree: Tree, nodes: Integers) -> UInt32s:
-    """The ranks of some nodes and of all above them, with repeats."""
+    """Return the ranks of some nodes and of all their ancestors, with repeats."""
     found, ranks = [], tree.rank[nodes]
     while len(ranks):
         found.append(ranks)
@@ -55,13 +59,17 @@ def ancestors(tree: Tree, nodes: Integers) -> UInt32s:
 
 
 def levels(tree: Tree) -> list[list[tuple[int, int]]]:
-    """Ranges of nodes, in waves: a range's descendants lie in itself or in an earlier wave."""
-    planned: list[list[tuple[int, int]]] = []
+    """Split the nodes into ranges of ranks, and group into levels those that can run in parallel.
+
+    The descendants of a range's nodes lie in that range or in an earlier level. Each level lists
+    its longest ranges first.
+    """
+    found: list[list[tuple[int, int]]] = []
     smallest = max(len(tree.parent) // 12, 5000)
 
-    def chosen_legs(start: int, end: int) -> int:
-        """Plan a range of whole subtrees, and return the number of waves that it takes."""
-        wave = 0
+    def split(start: int, end: int) -> int:
+        """Add a range of whole subtrees to `found`, and return how many levels it takes."""
+        level = 0
         if end - start > smallest:
             # After any node, whole subtrees follow up to its parent; the rest waits for both parts.
             middles = np.arange(start + 1, end + 1)
@@ -70,54 +78,63 @@ def levels(tree: Tree) -> list[list[tuple[int, int]]]:
             best = int(lesser_part.argmax())
             if lesser_part[best] > (end - start) // 16:
                 middle, top = int(middles[best]), int(tops[best])
-                wave = max(chosen_legs(start, middle), chosen_legs(middle, top))
+                level = max(split(start, middle), split(middle, top))
                 start = top
-        if wave == len(planned):
-            planned.append([])
-        planned[wave].append((start, end))
-        return wave + 1
+        if level == len(found):
+            found.append([])
+        found[level].append((start, end))
+        return level + 1
 
-    chosen_legs(0, len(tree.parent))
-    return [sorted(wave, key=lambda nodes: nodes[0] - nodes[1]) for wave in planned]
+    split(0, len(tree.parent))
+    return [sorted(level, key=lambda nodes: nodes[0] - nodes[1]) for level in found]
 
 
 @kernel
-def _find_parents(first_edge: UInt32s, lower: UInt32s, parent: UInt32s, leap: UInt32s) -> None:
-    """Liu's algorithm: each node adopts the roots above its lower neighbours."""
+def _find_parents(
+    first_edge: UInt32s, lower: UInt32s, parent: UInt32s, known_ancestor: UInt32s
+) -> None:
+    """Fill `parent` by Liu's algorithm.
+
+    Each node becomes the parent of the current roots above its lower neighbours. `known_ancestor`
+    compresses the paths to those roots.
+    """
     for node in range(len(parent)):
         for edge in range(first_edge[node], first_edge[node + 1]):
             below = lower[edge]
             while below < node:
-                above = leap[below]
-                leap[below] = node
+                above = known_ancestor[below]
+                known_ancestor[below] = node
                 if above == len(parent):
                     parent[below] = node
                 below = above
 
 
 @kernel
-def _measure_subtrees(parent: UInt32s, size: UInt32s, heaviest: UInt32s) -> None:
-    """Find each subtree's size, and for each node one more than its largest child."""
+def _measure_subtrees(parent: UInt32s, size: UInt32s, largest_child: UInt32s) -> None:
+    """Fill each subtree's `size`, and each node's `largest_child`: that child plus one, or 0."""
     for node, above in enumerate(parent):
         size[node] += 1
         size[above] += size[node]
-        if heaviest[above] == 0 or size[node] >= size[heaviest[above] - 1]:
-            heaviest[above] = node + 1
+        if largest_child[above] == 0 or size[node] >= size[largest_child[above] - 1]:
+            largest_child[above] = node + 1
 
 
 @kernel
 def _place_subtrees(
     parent: UInt32s,
     size: UInt32s,
-    heaviest: UInt32s,
+    largest_child: UInt32s,
     free: UInt32s,
     position: UInt32s,
     depth: UInt32s,
 ) -> None:
-    """Give each subtree its range, parents first. `free` is the next unused place in a range."""
+    """Fill each node's `position` in the postorder and its `depth`, from the roots down.
+
+    `free` is the next unused position in each subtree's range.
+    """
     for node in range(len(parent) - 1, -1, -1):
         above = parent[node]
-        if heaviest[above] == node + 1:
+        if largest_child[above] == node + 1:
             free[node] = position[above] - size[node]
         else:
             free[node] = free[above]

@@ -1,4 +1,4 @@
-"""The edges of a turn graph."""
+"""Lists the turns of a graph, which are the edges of its turn graph."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ ALWAYS_ALLOWED_TURNS = 4_000_000
 
 
 def all_turns(tail: UInt32s, head: UInt32s, node_count: int) -> tuple[UInt32s, UInt32s]:
-    """Every pair of edges of which the second starts where the first ends, in ascending order."""
+    """Return each pair of edges of which the second starts where the first ends, sorted."""
     first_out, leaving = group_by(tail, node_count)
     exits = np.diff(first_out)[head]
     count = int(exits.sum(dtype=np.int64))

@@ -1,4 +1,4 @@
-"""Why a profile uses or avoids a way."""
+"""The request to explain why a profile uses or avoids a way."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ _ACCESS = ("open", "ends_only", "closed")
 
 
 def explain(request: ExplainRequest, view: View) -> Explanation:
-    """Judge the whole map again, as a deployment does, and report on one way."""
+    """Evaluate the profile on the whole map, as a deployment does, and report on one way."""
     snapshot = view.snapshot
     name = snapshot.metric(request.profile).costs.profile.name
     way_id = request.way_id
@@ -31,12 +31,14 @@ def explain(request: ExplainRequest, view: View) -> Explanation:
             "areas and roads under construction are left out when a map is built",
             "way_id",
         )
-    inquiry = _Inquiry(network, resolved, snapshot.live, points)
-    passages = inquiry.passage(0), inquiry.passage(1)
-    return Explanation(way_id, name, inquiry.tags, *passages, *view.header)
+    report = _WayReport(network, resolved, snapshot.live, points)
+    passages = report.passage(0), report.passage(1)
+    return Explanation(way_id, name, report.tags, *passages, *view.header)
 
 
-class _Inquiry:
+class _WayReport:
+    """Describes one way, given as its `points`, under a profile and live traffic."""
+
     def __init__(
         self, network: Network, resolved: Resolved, live: LiveSpeeds, points: Int64s
     ) -> None:
@@ -47,7 +49,10 @@ class _Inquiry:
         self.tags = network.tags.of(network.lookup.segment_tags[points[0]])
 
     def passage(self, side: int) -> Passage:
-        """Where an area covers only part of the way, the worst part speaks for it."""
+        """Describe the way along its direction (side 0) or against it (side 1).
+
+        Where a rule's area covers only part of the way, the most restricted part is described.
+        """
         way, node = evaluate_attributes(self._network, self._profile, self._kinds, side)
         kinds = distinct(self._kinds.of_segment[self._segments])
         worst = kinds[way.status.value[kinds].argmax()]
@@ -60,11 +65,11 @@ class _Inquiry:
         points = self._network.roads.points[self._points]
         tagged = points[points["tags"] > 0][["node", "tags"]].tolist()
         for node_id, tag_set in dict.fromkeys(tagged):
-            if (attributes := int(node.status.value[tag_set])) != OPEN:
+            if (access := int(node.status.value[tag_set])) != OPEN:
                 cause = self._cause(node.status.key[tag_set], self._network.tags.of(tag_set))
-                notes.append(f"node {node_id} is {_ACCESS[attributes]}: {cause}")
-                if attributes > status:
-                    status, reason = attributes, f"{cause} on node {node_id}"
+                notes.append(f"node {node_id} is {_ACCESS[access]}: {cause}")
+                if access > status:
+                    status, reason = access, f"{cause} on node {node_id}"
             elif node.delay[tag_set]:
                 notes.append(f"node {node_id} takes {node.delay[tag_set]:g} s")
 
@@ -81,11 +86,13 @@ class _Inquiry:
         )  # fmt: skip
 
     def _cause(self, key: str | int | None, tags: dict[str, str]) -> str:
+        """Name what decided a value: a rule, given by its index, or a tag, given by its key."""
         if isinstance(key, int):
             return f"the rule at {self._lines[key]}"
         return f"{key}={tags[key]}" if key else ""
 
     def _banned_turns(self, side: int) -> list[str]:
+        """Return a note for each restriction that bans a turn onto the way or off it."""
         if self._profile.turns is None:
             return []
         network, graph = self._network, self._network.turn_graph
@@ -99,12 +106,13 @@ class _Inquiry:
         return notes
 
     def _traffic(self, side: int) -> list[str]:
+        """Return notes on the live closures, speeds and factors on the way."""
         if not self._profile.traffic:
             return []
-        flows = self._live.segments[2 * self._segments + side]
-        speeds, factors = flows["speed"][flows["speed"] > 0], flows["factor"][flows["factor"] > 0]
-        closed = int((flows["speed"] < 0).sum())
-        of = f"of {len(flows)} segments"
+        live = self._live.segments[2 * self._segments + side]
+        speeds, factors = live["speed"][live["speed"] > 0], live["factor"][live["factor"] > 0]
+        closed = int((live["speed"] < 0).sum())
+        of = f"of {len(live)} segments"
         notes = [f"live traffic closes {closed} {of}"] if closed else []
         if len(speeds):
             notes.append(f"live speeds, down to {speeds.min():g} km/h, on {len(speeds)} {of}")

@@ -1,4 +1,4 @@
-"""Isochrones: the reached roads are drawn on a grid, and the gaps between them closed."""
+"""Isochrones: the reached roads are drawn on a grid, and the gaps between them are closed."""
 
 import math
 from typing import Any
@@ -10,7 +10,7 @@ from ridgeway.query.view import View
 from ridgeway.runtime import cancellation
 from ridgeway.runtime.arrays import Floats, Records, ranges
 from ridgeway.search.places import locate
-from ridgeway.search.reach import find_spans
+from ridgeway.search.reach import Reach, find_spans
 from ridgeway_api import limits
 from ridgeway_api.errors import InputError
 from ridgeway_api.requests import IsochroneRequest
@@ -23,7 +23,7 @@ _LARGEST = {"durations": 86_400, "distances": 3_000_000}
 
 
 def isochrones(request: IsochroneRequest, view: View) -> list[Isochrone]:
-    """One for each limit, in the request's order. A larger one covers the smaller."""
+    """Return an isochrone for each limit, in the request's order. Larger ones cover smaller."""
     import shapely
 
     if bool(request.durations) == bool(request.distances):
@@ -36,7 +36,7 @@ def isochrones(request: IsochroneRequest, view: View) -> list[Isochrone]:
     metric = view.metric(request.profile, request.options)
     waypoint, place = locate(metric, request.point, request.options, "point".format)
     most = math.ceil(max(given) * unit)
-    spans = find_spans(metric, waypoint, place, request.inbound, unit == 1000, most)
+    spans = find_spans(metric, waypoint, place, Reach(request.inbound, unit == 1000, most))
 
     centre = np.array([place["lon"][0], place["lat"][0]])
     scale = METRES_PER_DEGREE * np.array([math.cos(math.radians(centre[1])), 1])
@@ -46,12 +46,12 @@ def isochrones(request: IsochroneRequest, view: View) -> list[Isochrone]:
         lines = wrapped(_cut(spans, limit * unit) - centre) * scale
         outline = shapely.transform(_outline(lines), lambda corners: corners / scale + centre)
         area = shapely.union(area, shapely.make_valid(outline, method="structure"), grid_size=1e-6)
-        shapes[limit] = _geojson(area)
+        shapes[limit] = _to_geojson(area)
     return [Isochrone(limit, GeoJson(shapes[limit]), *view.header) for limit in given]
 
 
 def _cut(spans: Records, limit: float) -> Floats:
-    """The two ends of each span, as far as it is within the limit."""
+    """Return the two ends of each span's part that is within the limit."""
     table = spans.view(np.float64).reshape(-1, 2, 3)[spans["low"] <= limit]
     start, step = table[:, 0], table[:, 1] - table[:, 0]
     step[:, 0] = wrapped(step[:, 0])
@@ -60,7 +60,7 @@ def _cut(spans: Records, limit: float) -> Floats:
 
 
 def _outline(lines: Floats) -> Any:
-    """A shape around lines and the origin, in metres."""
+    """Return a shapely geometry around the lines and the origin, all in metres."""
     import shapely
     from scipy import ndimage
 
@@ -89,8 +89,8 @@ def _outline(lines: Floats) -> Any:
     return shapely.transform(shape, lambda corners: corners * cell + corner)
 
 
-def _geojson(area: Any) -> dict[str, Any]:
-    """Cut at the antimeridian, and wound as RFC 7946 asks."""
+def _to_geojson(area: Any) -> dict[str, Any]:
+    """Return an area as GeoJSON, cut at the antimeridian and wound as RFC 7946 asks."""
     import shapely
 
     polygons = []

@@ -1,7 +1,8 @@
-"""Matrices: the weights between all gates, and for each cell the amount of its best pair.
+"""The request for a matrix of durations and distances.
 
-Gates and ties are taken in the order in which a route takes them, so a cell equals its route. The
-few cells whose two ends share a road are found as routes.
+The hierarchy finds the weights between all endpoints, and each cell then measures the path of its
+best pair. That is the pair which a route takes, so a cell equals its route. The few cells whose
+source and target share a road are found as routes.
 """
 
 from collections.abc import Iterator
@@ -9,15 +10,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.hierarchy.cch import search
-from ridgeway.hierarchy.cch.topology import DOWN, UP
+from ridgeway.hierarchy.cch.matrix import Tables
+from ridgeway.hierarchy.cch.search import new_scratch, upward_search
+from ridgeway.hierarchy.cch.topology import DOWN, UP, upward_graph
 from ridgeway.hierarchy.simd import SIMD_WIDTH
 from ridgeway.query.view import View
 from ridgeway.runtime import cancellation, memory_budget
-from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Records, UInt32s, UInt64s
-from ridgeway.runtime.jit import int64, kernel, uint32, uint64
+from ridgeway.runtime.arrays import Int64s, Records, UInt32s, UInt64s
+from ridgeway.runtime.jit import inlined, int64, kernel, uint64
 from ridgeway.runtime.threads import run_all, shares
-from ridgeway.search.duration_distance import Ledger, climbed_amount, ledger_of, new_stack
+from ridgeway.search.best_pair import best_pair, share_a_road
+from ridgeway.search.duration_distance import (
+    MetricArrays,
+    UpwardSearch,
+    measure_to_ancestor,
+    metric_arrays,
+    new_stack,
+    unpack,
+)
 from ridgeway.search.endpoint_lists import Endpoints, find_endpoints
 from ridgeway.search.endpoints import INFINITE_WEIGHT
 from ridgeway.search.paths import durations_and_distances
@@ -30,19 +40,34 @@ from ridgeway_api.results import NO_ROUTE, MatrixBlock
 _CELLS_AT_ONCE = 250_000  # 2 MB a message
 _PLACE_CELLS = 16  # a place takes about as much of a message as so many cells
 _BLOCK_BYTES = 2**24  # of a block while it is computed and sent
-_LABEL_BYTES = 12  # by depth and gate: a distance and an amount
-_SAME_ROAD = NO_ROUTE - 1
+_LABEL_BYTES = 12  # for each depth and arrival: a label and a `duration_distance`
+_BLOCK = uint64(SIMD_WIDTH)
+_SAME_ROAD = NO_ROUTE - 1  # marks a cell that must be found as a route
 
 
 class _Targets(NamedTuple):
-    ends: Endpoints
-    labels: UInt32s
-    slots: Int64s  # by gate, its place among the labels
-    known: UInt64s  # by depth and gate; see `climbed_amount`
+    """The arrivals at all targets, with their upward searches."""
+
+    arrivals: Endpoints
+    labels: UInt32s  # see `label_targets`
+    slots: Int64s  # by arrival, its position among the targets of `labels`
+    measured: UInt64s  # by depth and arrival; see `UpwardSearch`
+
+
+class _Sources(NamedTuple):
+    """The departures from some sources, with room for the upward searches of one source's."""
+
+    departures: Endpoints
+    labels: UInt32s  # see `new_scratch`
+    measured: UInt64s  # by depth and departure; see `UpwardSearch`
+    stack: UInt64s
 
 
 def matrix(request: MatrixRequest, view: View) -> Iterator[MatrixBlock]:
-    """Blocks of rows, at least one. The first has the targets, which by default are the sources."""
+    """Yield the matrix in blocks of rows, at least one.
+
+    The first block describes the targets, which by default are the sources.
+    """
     for name in ("sources", "targets"):
         limits.check(len(getattr(request, name)), limits.MATRIX_SIDE, name, name)
     metric = view.metric(request.profile, request.options)
@@ -60,7 +85,7 @@ def matrix(request: MatrixRequest, view: View) -> Iterator[MatrixBlock]:
         cancellation.check()
         end = first + max((_CELLS_AT_ONCE - _PLACE_CELLS * len(described)) // width, 1)
         waypoints, places = (array[first:end] for array in sources)
-        cells = columns.fill(waypoints, places)
+        cells = columns.rows_from(waypoints, places)
         yield MatrixBlock(first, cells[0], cells[1], describe_places(network, places), described)
         if end >= len(sources[1]):
             return
@@ -68,47 +93,46 @@ def matrix(request: MatrixRequest, view: View) -> Iterator[MatrixBlock]:
 
 
 class _Columns:
-    """Targets with their search spaces, ready for any sources."""
+    """A matrix's targets with their upward searches, ready to give the rows of any sources."""
 
     def __init__(self, metric: ProfileMetric, waypoints: Records, places: Records) -> None:
         self._metric, self._waypoints, self._places = metric, waypoints, places
         weights = metric.weights
-        ends = find_endpoints(metric, waypoints, places, arrives=True)
-        memory_budget.reserve(_LABEL_BYTES * weights.hierarchy.height * len(ends.endpoints))
-        self._labelled = weights.label(ends.endpoints["node"])
-        known = np.zeros((weights.hierarchy.height, len(ends.endpoints)), np.uint64)
-        slots = np.argsort(self._labelled.places)
-        self._targets = _Targets(ends, self._labelled.labels, slots, known)
-        self._ledger = ledger_of(metric)
+        height = weights.hierarchy.height
+        arrivals = find_endpoints(metric, waypoints, places, arrives=True)
+        memory_budget.reserve(_LABEL_BYTES * height * len(arrivals.endpoints))
+        self._labels = weights.label_targets(arrivals.endpoints["node"])
+        measured = np.zeros((height, len(arrivals.endpoints)), np.uint64)
+        slots = np.argsort(self._labels.positions)
+        self._targets = _Targets(arrivals, self._labels.labels, slots, measured)
+        self._arrays = metric_arrays(metric)
 
-    def fill(self, waypoints: Records, places: Records) -> UInt32s:
-        """Milliseconds and centimetres, each by source and target, or `NO_ROUTE`."""
+    def rows_from(self, waypoints: Records, places: Records) -> UInt32s:
+        """Return two tables by source and target: milliseconds and centimetres, or `NO_ROUTE`."""
         cells = np.empty((2, len(places), len(self._places)), np.uint32)
 
         def compute(some: slice) -> None:
-            self._search(
-                find_endpoints(self._metric, waypoints[some], places[some], arrives=False),
-                *cells[:, some],
-            )
+            departures = find_endpoints(self._metric, waypoints[some], places[some], arrives=False)
+            self._search(departures, *cells[:, some])
 
         if cells.size:
             run_all(compute, shares(len(places), least=16))
-            self._route(waypoints, places, cells)
+            self._route_on_shared_roads(waypoints, places, cells)
         return cells
 
-    def _search(self, sources: Endpoints, times: UInt32s, lengths: UInt32s) -> None:
+    def _search(self, departures: Endpoints, times: UInt32s, lengths: UInt32s) -> None:
         weights = self._metric.weights
-        height = self._metric.weights.hierarchy.height
-        tables = np.empty((2, len(sources.endpoints), len(self._targets.slots)), np.uint32)
-        weights.sweep(self._labelled, sources.endpoints["node"], *tables)
-        most = int(np.diff(sources.first).max())
-        _choose(
-            self._ledger, weights.hierarchy.tree.rank, sources, self._targets, tables,
-            search.new_scratch(height, most), np.empty((height, most + 1), np.uint64),
-            new_stack(height), times, lengths,
-        )  # fmt: skip
+        height = weights.hierarchy.height
+        shape = 2, len(departures.endpoints), len(self._targets.slots)
+        tables = Tables(*np.empty(shape, np.uint32))
+        weights.fill_rows(self._labels, departures.endpoints["node"], tables)
+        most = int(np.diff(departures.first).max())
+        measured = np.empty((height, most + 1), np.uint64)
+        sources = _Sources(departures, new_scratch(height, most), measured, new_stack(height))
+        _fill_cells(self._arrays, sources, self._targets, tables, times, lengths)
 
-    def _route(self, waypoints: Records, places: Records, cells: UInt32s) -> None:
+    def _route_on_shared_roads(self, waypoints: Records, places: Records, cells: UInt32s) -> None:
+        """Replace each `_SAME_ROAD` in `cells` by the duration and distance of a route."""
         rows, columns = np.divmod(np.flatnonzero(cells[0] == _SAME_ROAD), cells.shape[2])
         is_still = (places[rows] == self._places[columns]) & (
             waypoints[rows] == self._waypoints[columns]
@@ -116,68 +140,59 @@ class _Columns:
         cells[:, rows[is_still], columns[is_still]] = 0
         rows, columns = rows[~is_still], columns[~is_still]
         ends = self._waypoints[columns], self._places[columns]
-        amounts = durations_and_distances(self._metric, (waypoints[rows], places[rows]), ends)
-        cells[:, rows, columns] = np.where(amounts[2], amounts[:2], NO_ROUTE)
+        found = durations_and_distances(self._metric, (waypoints[rows], places[rows]), ends)
+        cells[:, rows, columns] = np.where(found[2], found[:2], NO_ROUTE)
 
 
 @kernel
-def _choose(
-    ledger: Ledger,
-    rank: UInt32s,
-    sources: Endpoints,
+def _fill_cells(
+    metric: MetricArrays,
+    sources: _Sources,
     targets: _Targets,
-    tables: UInt32s,
-    scratch: UInt32s,
-    known: UInt64s,
-    stack: UInt64s,
+    tables: Tables,
     times: UInt32s,
     lengths: UInt32s,
 ) -> None:
-    """`tables` has the distance between each two gates, and the depth of their path's summit."""
-    rows = ledger.topology.rows
-    columns = ledger.topology.columns
-    arrivals = targets.ends
+    """Write the duration and distance of each cell's best pair of endpoints.
+
+    `tables` is by departure and arrival. A cell gets `NO_ROUTE` or `_SAME_ROAD` where that applies.
+    """
+    departures, arrivals = sources.departures, targets.arrivals
+    rank = metric.unpacker.rank
     for row in range(len(times)):
-        first, end = sources.first[row], sources.first[row + 1]
-        for at in range(first, end):
-            node = int64(rank[sources.endpoints[at].node])
-            search.climb(
-                rows, columns, ledger.arcs, int64(UP), node, scratch[at - first], scratch[-1]
-            )
-            for depth in range(len(known)):
-                known[depth, at - first] = 0
+        first, end = departures.first[row], departures.first[row + 1]
+        _search_from_source(metric, sources, departures.endpoints[first:end])
+        weights, roads = departures.weights[first:end], departures.roads[first:end]
+        distances = tables.distances[first:end]
         for column in range(uint64(times.shape[1])):
-            least = INFINITE_WEIGHT
-            one = uint64(0)
-            other = uint64(0)
-            shares_road = False
-            for to in range(
-                uint64(arrivals.first[column]), uint64(arrivals.first[column + uint64(1)])
-            ):
-                for at in range(uint64(first), uint64(end)):
-                    distance = tables[0, at, to]
-                    weight = sources.weight[at] + distance + arrivals.weight[to]
-                    shares_road |= sources.roads[at] == arrivals.roads[to]
-                    is_better = (distance != UNREACHABLE) & (weight < least)
-                    least, one, other = (weight, at, to) if is_better else (least, one, other)
-            if shares_road or least >= INFINITE_WEIGHT // 2:
-                times[row, column] = lengths[row, column] = _SAME_ROAD if shares_road else NO_ROUTE
+            low, high = uint64(arrivals.first[column]), uint64(arrivals.first[column + uint64(1)])
+            if share_a_road(roads, arrivals.roads[low:high]):
+                times[row, column] = lengths[row, column] = _SAME_ROAD
                 continue
-            summit = int64(tables[1, one, other])
-            own = int64(one) - first
-            if known[summit, own] == 0:
-                node = int64(rank[sources.endpoints[one].node])
-                known[summit, own] = uint64(1) + climbed_amount(
-                    ledger, int64(UP), node, summit, scratch[own][::1], known[:, own], stack
-                )
-            if targets.known[summit, other] == 0:
-                node = int64(rank[arrivals.endpoints[other].node])
-                slot = targets.slots[other]
-                labels = targets.labels[slot // SIMD_WIDTH, slot % SIMD_WIDTH :: SIMD_WIDTH]
-                targets.known[summit, other] = uint64(1) + climbed_amount(
-                    ledger, int64(DOWN), node, summit, labels, targets.known[:, other], stack
-                )
-            amount = known[summit, own] + targets.known[summit, other] - uint64(2)
-            amount += sources.amounts[one] + arrivals.amounts[other]
-            times[row, column] = uint32(amount >> uint64(32))
-            lengths[row, column] = uint32(amount)
+            weight, own, to = best_pair(weights, distances[:, low:high], arrivals.weights[low:high])
+            if weight == INFINITE_WEIGHT:
+                times[row, column] = lengths[row, column] = NO_ROUTE
+                continue
+            departure, arrival = uint64(first + own), low + uint64(to)
+            source = int64(rank[departures.endpoints[departure].node])
+            target = int64(rank[arrivals.endpoints[arrival].node])
+            slot = uint64(targets.slots[arrival])
+            labels = targets.labels[slot // _BLOCK, slot % _BLOCK :: SIMD_WIDTH]
+            up = UpwardSearch(int64(UP), source, sources.labels[own][::1], sources.measured[:, own])
+            down = UpwardSearch(int64(DOWN), target, labels, targets.measured[:, arrival])
+            meeting = int64(tables.meeting_depths[departure, arrival])
+            total = departures.duration_distance[departure] + arrivals.duration_distance[arrival]
+            total += measure_to_ancestor(metric, up, meeting, sources.stack)
+            total += measure_to_ancestor(metric, down, meeting, sources.stack)
+            times[row, column], lengths[row, column] = unpack(total)
+
+
+@inlined
+def _search_from_source(metric: MetricArrays, sources: _Sources, departures: Records) -> None:
+    """Run the upward search from each departure of one source, into the memory of `sources`."""
+    graph = upward_graph(metric.unpacker.weighted)
+    for index, departure in enumerate(departures):
+        node = int64(metric.unpacker.rank[departure.node])
+        upward_search(graph, int64(UP), node, sources.labels[index], sources.labels[-1])
+        for depth in range(len(sources.measured)):
+            sources.measured[depth, index] = 0

@@ -1,4 +1,4 @@
-"""The roads near a point."""
+"""The request for the roads near a point."""
 
 from ridgeway.query.view import View
 from ridgeway.search.places import check_waypoints, describe_places, snap_each
@@ -9,7 +9,7 @@ from ridgeway_api.results import Place
 
 
 def nearest(request: NearestRequest, view: View) -> list[Place]:
-    """A place on each of the nearest roads."""
+    """Return a place on each of the nearest roads, the nearest first."""
     if not 1 <= request.limit <= limits.NEAREST:
         raise InputError(f"limit must be from 1 to {limits.NEAREST}", "limit")
     metric = view.metric(request.profile, request.options)

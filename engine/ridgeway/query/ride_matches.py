@@ -1,4 +1,4 @@
-"""The request for a ride."""
+"""The request for the offers that can take a passenger."""
 
 import contextlib
 import math
@@ -26,7 +26,7 @@ _Changed = dict[str, Offer | None]
 
 
 class Matcher:
-    """Keeps an index of the offers for each profile. They catch up when a match needs them."""
+    """Answers ride requests from an index of offers for each profile, updated when next used."""
 
     def __init__(self, writer: Writer) -> None:
         self._writer = writer
@@ -35,7 +35,7 @@ class Matcher:
         self._journal, self._read = writer.state.offers.journal, 0
 
     def match(self, request: MatchRideRequest) -> Answer[list[Match]]:
-        """The offers that fit, the least detour first."""
+        """Return the offers that fit, the least detour first."""
         check_terms(request)
         whole_number(request.limit, "limit", limits.OFFERS + 1)
         with self._lock, contextlib.ExitStack() as stack:
@@ -51,9 +51,10 @@ class Matcher:
         return Answer([Match(name, detour, at, *header) for detour, name, at in best], *header)
 
     def _take_indexes(self, snapshot: Snapshot) -> dict[str, tuple[Index, _Changed]]:
-        """By profile, an index and the offers that it has not seen.
+        """Take out each profile's index, and return it with the changes that it has not seen.
 
-        The caller puts them back once all are updated: half updated, they would be wrong for good.
+        The caller puts the indexes back once all are updated. If an update fails, they are built
+        anew.
         """
         offers = self._writer.state.offers
         known = self._indexes if offers.journal is self._journal else {}
@@ -69,7 +70,10 @@ class Matcher:
         }
 
     def _search(self, snapshot: Snapshot, request: MatchRideRequest) -> list[_Candidate]:
-        """A stop is refused only if no profile that has offers can reach it."""
+        """Return the candidates of all profiles.
+
+        The pickup or drop-off is refused only if no profile that has offers can reach it.
+        """
         names = [name for name, index in self._indexes.items() if index.blocks]
         names = names or list(snapshot.metrics)[:1]
         found, refusals = [], []
@@ -84,7 +88,7 @@ class Matcher:
 
 
 def _candidates(index: Index, metric: ProfileMetric, request: MatchRideRequest) -> list[_Candidate]:
-    """Each block's best offers that fit."""
+    """Return the offers that fit the request: at least the best `limit` of each block."""
     stops = [
         locate(metric, request.pickup, Options(), "pickup".format),
         locate(metric, request.dropoff, Options(), "dropoff".format),

@@ -1,4 +1,4 @@
-"""The requests for routes."""
+"""The requests for one route and for a batch of routes."""
 
 import bisect
 import itertools
@@ -23,7 +23,7 @@ _TRIPS_AT_ONCE = 200
 
 
 def route(request: RouteRequest, view: View) -> Route | None:
-    """The best route through the waypoints."""
+    """Return the best route through the waypoints, or None if there is none."""
     count = len(request.waypoints)
     check_trip(count, "waypoints")
     if whole_number(request.alternatives, "alternatives", limits.ALTERNATIVES + 1) and count > 2:
@@ -49,7 +49,7 @@ def route(request: RouteRequest, view: View) -> Route | None:
 
 
 def batch_route(request: BatchRouteRequest, view: View) -> list[Route | None]:
-    """The best route of each trip."""
+    """Return the best route of each trip, or None where there is none."""
     tables = [trip.waypoints for trip in request.trips]
     limits.check(sum(map(len, tables)), limits.BATCH_WAYPOINTS, "waypoints in a batch", "trips")
     for index, table in enumerate(tables):
@@ -82,11 +82,12 @@ def check_trip(count: int, field: str) -> None:
 
 
 def describe_paths(paths: Paths, revision: int) -> list[Route | None]:
-    """Each trip's route, or None."""
+    """Return each trip's path as a `Route`, or None where there is none."""
     metric = paths.chosen_legs.metric
     scale = metric.costs.weight_scale
-    waypoints = describe_places(metric.network, paths.chosen_legs.places)
-    _, _, _, _, arrival, weight, time, length, _, point, node, way = zip(
+    points, node_ids, way_ids = paths.geometry
+    waypoints = describe_places(metric.network, paths.chosen_legs.trips.places)
+    _, _, _, _, arrival, _, _, weight, time, length, _, point, node, way = zip(
         *paths.legs.tolist(), strict=True
     )
 
@@ -98,8 +99,8 @@ def describe_paths(paths: Paths, revision: int) -> list[Route | None]:
         own = slice(first, end)
         return Route(
             sum(weight[own]) / scale, sum(time[own]) / 1000, sum(length[own]) / 100,
-            paths.geometry[point[first] : point[end]], paths.node_ids[node[first] : node[end]],
-            paths.way_ids[way[first] : way[end]], legs, waypoints[own], [], None,
+            points[point[first] : point[end]], node_ids[node[first] : node[end]],
+            way_ids[way[first] : way[end]], legs, waypoints[own], [], None,
             paths.chosen_legs.hierarchy, revision, metric.network.id,
         )  # fmt: skip
 

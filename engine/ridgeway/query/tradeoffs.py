@@ -26,7 +26,10 @@ _MOST_PER_KM = 1e4
 
 
 def tradeoffs(request: TradeoffsRequest, view: View) -> list[Tradeoff]:
-    """The quickest first. Penalties are left out, so that the figures alone decide."""
+    """Return the trade-offs, the quickest first.
+
+    The profile's penalties are left out, so that time and the other criterion alone decide.
+    """
     if (against := request.against or "distance") not in ("distance", "toll"):
         raise InputError("against must be 'distance' or 'toll'", "against")
     if request.options.cost:
@@ -53,34 +56,34 @@ def tradeoffs(request: TradeoffsRequest, view: View) -> list[Tradeoff]:
         toll = int(np.sum(path_edges["centimetres"], where=is_toll)) / 100
         return Tradeoff(route, toll) if route else None
 
-    def priced(per_km: float) -> Cost:
+    def blend_for(per_km: float) -> Cost:
         return Cost(per_km=per_km) if against == "distance" else Cost(per_toll_km=per_km)
 
-    def figures(one: Tradeoff) -> tuple[float, float]:
+    def criteria(one: Tradeoff) -> tuple[float, float]:
         return (
             one.route.duration,
             one.route.distance if against == "distance" else one.toll_distance,
         )
 
     def corners(quick: Tradeoff, cheap: Tradeoff) -> list[Tradeoff]:
-        (time, length), (slower, shorter) = figures(quick), figures(cheap)
+        (time, length), (slower, shorter) = criteria(quick), criteria(cheap)
         if slower <= time or shorter >= length:
             return []
-        price = (slower - time) / (length - shorter)
-        middle = best(priced(min(1000 * price, _MOST_PER_KM)))
-        if not middle or np.dot(figures(middle), (1, price)) > time + price * length - _NOTICEABLE:
+        slope = (slower - time) / (length - shorter)
+        middle = best(blend_for(min(1000 * slope, _MOST_PER_KM)))
+        if not middle or np.dot(criteria(middle), (1, slope)) > time + slope * length - _NOTICEABLE:
             return []
         return [*corners(quick, middle), middle, *corners(middle, cheap)]
 
-    if not (quickest := best(priced(0))):
+    if not (quickest := best(blend_for(0))):
         return []
     if against == "distance":
         cheapest = best(Cost(per_second=0, per_km=1000))
     else:
         toll_free = dataclasses.replace(avoidance, classes=avoidance.classes | {"tolls"})
-        cheapest = best(priced(0), toll_free) or best(priced(_MOST_PER_KM))
+        cheapest = best(blend_for(0), toll_free) or best(blend_for(_MOST_PER_KM))
     found = [quickest, *([*corners(quickest, cheapest), cheapest] if cheapest else [])]
-    front: list[Tradeoff] = []
-    for one in sorted(found, key=figures):
-        front += [one] if not front or figures(one)[1] < figures(front[-1])[1] else []
-    return front
+    pareto: list[Tradeoff] = []
+    for one in sorted(found, key=criteria):
+        pareto += [one] if not pareto or criteria(one)[1] < criteria(pareto[-1])[1] else []
+    return pareto

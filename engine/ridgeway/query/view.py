@@ -1,4 +1,4 @@
-"""What one query works with."""
+"""`View`: the state that one query reads."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 @dataclass
 class View:
-    """A pinned snapshot."""
+    """A pinned snapshot and its revision, with the process's caches of variants and rebuilds."""
 
     snapshot: Snapshot
     revision: int
@@ -25,21 +25,21 @@ class View:
 
     @property
     def header(self) -> tuple[int, str]:
-        """The fields that every result ends with."""
+        """The revision and the map's id, which are the last two fields of every result."""
         return self.revision, self.snapshot.network.id
 
     def metric(self, profile: str, options: Options) -> ProfileMetric:
-        """The profile's metric, or that of its variant."""
+        """Return a profile's metric, or a variant of it for a request's vehicle, avoid or cost."""
         return self.variants.metric(
             self.snapshot.metric(profile), options, self.snapshot.weights_revision
         )
 
     def is_deployed(self, metric: ProfileMetric) -> bool:
-        """Whether a metric is a profile's own, and no variant."""
+        """Return whether a metric is a profile's own, and no variant."""
         return metric is self.snapshot.metrics[metric.costs.profile.name]
 
     def searcher(self, metric: ProfileMetric) -> "Weights | Searcher":
-        """The hierarchy that the profile names, if that is ready. A variant has only its own."""
+        """Return the kind of hierarchy that the profile names if it is ready, or else the CCH."""
         if self.is_deployed(metric):
             return self.rebuilds.searcher(metric, self.snapshot.weights_revision)
         return metric.weights

@@ -1,1 +1,4 @@
-"""Ride matching: which drivers can take a passenger with the least detour."""
+"""Ride matching: finds the drivers' offers that can take a passenger with the least detour.
+
+`index` holds the offers of one profile, and `sweeps` has the kernels that time all of them at once.
+"""

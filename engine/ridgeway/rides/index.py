@@ -1,4 +1,4 @@
-"""One profile's offers, snapped, with their search spaces."""
+"""The index of one profile's offers: their snapped places, endpoints and search spaces."""
 
 import itertools
 import math
@@ -9,9 +9,10 @@ import numpy as np
 from ridgeway.hierarchy.cch.topology import DOWN, UP
 from ridgeway.network.snapping import WAYPOINT
 from ridgeway.rides import sweeps
+from ridgeway.rides.direct_trips import direct_times
 from ridgeway.runtime.arrays import Bools, Floats, Records
-from ridgeway.runtime.threads import run_all, shares
-from ridgeway.search.duration_distance import ledger_of
+from ridgeway.runtime.threads import run_all
+from ridgeway.search.duration_distance import metric_arrays
 from ridgeway.search.endpoint_lists import find_endpoints
 from ridgeway.search.paths import durations_and_distances
 from ridgeway.search.places import Stops, snap_each
@@ -23,13 +24,18 @@ _TERMS = {"earliest": 0.0, "latest": math.inf, "seats": math.inf, "max_detour": 
 
 
 def seconds_between(metric: ProfileMetric, starts: Stops, ends: Stops) -> Floats:
-    """By route, pair by pair."""
+    """Return the duration of the route from each start to its end, or infinity."""
     milliseconds, _, is_found = durations_and_distances(metric, starts, ends)
     return np.where(is_found, milliseconds / 1000, math.inf)
 
 
 class Block:
-    """Offers indexed together. Side `UP` is their origins, and `DOWN` their destinations."""
+    """Offers that were indexed together, as arrays.
+
+    What is by side has their origins at `UP` and their destinations at `DOWN`. An offer with no
+    road in reach is left out, and a removed one stays until the block is merged, with `is_held`
+    false.
+    """
 
     def __init__(self, metric: ProfileMetric, offers: Sequence[Offer]) -> None:
         table = [
@@ -50,50 +56,55 @@ class Block:
         }
         self._weights_revision = -1
 
-    def follow(self, metric: ProfileMetric, weights_revision: int, marks: Bools) -> None:
-        """Find what depends on traffic, if that has changed: the gates, and the direct trips."""
+    def refresh(self, metric: ProfileMetric, weights_revision: int, marks: Bools) -> None:
+        """Find the endpoints and the direct trips' times again, if the weights have changed.
+
+        The endpoints' search spaces are added to `marks`.
+        """
         if weights_revision == self._weights_revision:
             return
-        tree, height = metric.weights.hierarchy.tree, metric.weights.hierarchy.height
-        self._ends = [
+        tree = metric.weights.hierarchy.tree
+        self._endpoints = [
             find_endpoints(metric, *self.stops[side], arrives=side == DOWN) for side in (UP, DOWN)
         ]
-        self._ranks = [tree.rank[ends.endpoints["node"]] for ends in self._ends]
+        self._ranks = [tree.rank[listed.endpoints["node"]] for listed in self._endpoints]
+        self._most_endpoints = max(np.diff(one.first).max(initial=0) for one in self._endpoints)
         for side in (UP, DOWN):
             sweeps.mark_spaces(tree.parent, self._ranks[side], marks[side])
-        self.direct = np.empty(len(self.offers))
-        ledger = ledger_of(metric)
-
-        starts, ends = self._ends
-        searches = int((np.diff(starts.first) + np.diff(ends.first)).max(initial=0))
-        order = self._ranks[UP].take(starts.first[:-1], mode="clip").argsort()  # for the cache
-
-        def compute(some: slice) -> None:
-            memory = sweeps.new_memory(height, searches=searches)
-            sweeps.pair_times(ledger, tree.rank, starts, ends, order[some], memory, self.direct)
-
-        run_all(compute, shares(len(order), least=500))
-        near = np.flatnonzero(self.direct == sweeps.SAME_ROAD)
-        self.direct[near] = seconds_between(metric, self._some(UP, near), self._some(DOWN, near))
+        self.direct = direct_times(metric, *self._endpoints)
+        same_road = np.flatnonzero(self.direct == sweeps.SAME_ROAD)
+        self.direct[same_road] = seconds_between(
+            metric, self._select(UP, same_road), self._select(DOWN, same_road)
+        )
         self._weights_revision = weights_revision
 
     def times(
         self, metric: ProfileMetric, side: int, stop: Stops, roads: Records, labels: Records
     ) -> Floats:
-        """From each origin to a stop, or from a stop to each destination, after a sweep."""
+        """Return the seconds from each origin to a stop, or from a stop to each destination.
+
+        `labels` are those of the sweep from the stop, and `roads` those of its endpoints.
+        """
         seconds = np.empty(len(self.offers))
-        sweeps.read_times(labels, self._ranks[side], self._ends[side], roads, seconds)
-        near = np.flatnonzero(seconds == sweeps.SAME_ROAD)
-        pair = self._some(side, near), (stop[0].repeat(len(near)), stop[1].repeat(len(near)))
-        seconds[near] = seconds_between(metric, pair[side], pair[1 - side])
+        scratch = np.empty(self._most_endpoints, np.int64)
+        sweeps.read_times(labels, self._ranks[side], self._endpoints[side], roads, scratch, seconds)
+        same_road = np.flatnonzero(seconds == sweeps.SAME_ROAD)
+        pair = (
+            self._select(side, same_road),
+            (stop[0].repeat(len(same_road)), stop[1].repeat(len(same_road))),
+        )
+        seconds[same_road] = seconds_between(metric, pair[side], pair[1 - side])
         return seconds
 
-    def _some(self, side: int, which: Records) -> Stops:
+    def _select(self, side: int, which: Records) -> Stops:
         return self.stops[side][0][which], self.stops[side][1][which]
 
 
 class Index:
-    """New offers form small blocks, which merge as they grow, so no change touches all offers."""
+    """The offers of one profile, in blocks.
+
+    New offers form small blocks, which merge as they grow, so that no change touches all offers.
+    """
 
     def __init__(self, metric: ProfileMetric) -> None:
         self.costs, self.blocks = metric.costs, list[Block]()
@@ -102,7 +113,7 @@ class Index:
     def update(
         self, metric: ProfileMetric, weights_revision: int, changed: dict[str, Offer | None]
     ) -> None:
-        """Follow the offers that were added, replaced or removed, and the traffic."""
+        """Apply the offers that were added, replaced or removed (None), and any new weights."""
         for block in self.blocks:
             gone = [block.positions[name] for name in changed if name in block.positions]
             block.is_held[gone] = False
@@ -115,18 +126,21 @@ class Index:
         if fresh:
             self.blocks.append(Block(metric, fresh))
         for block in self.blocks:
-            block.follow(metric, weights_revision, self._marks)
+            block.refresh(metric, weights_revision, self._marks)
 
     def times(self, metric: ProfileMetric, stops: Sequence[Stops]) -> list[list[Floats]]:
-        """By side and block: the seconds to the pickup, and from the drop-off."""
+        """Return each offer's seconds before the pickup, and after the drop-off.
+
+        `stops` are the pickup and the drop-off. The result is by side and then by block.
+        """
         hierarchy = metric.weights.hierarchy
         found = [list[Floats](), list[Floats]()]
-        tree, ledger = hierarchy.tree, ledger_of(metric)
+        tree, arrays = hierarchy.tree, metric_arrays(metric)
 
         def compute(side: int) -> None:
             place = find_endpoints(metric, *stops[side], arrives=side == UP)
             memory = sweeps.new_memory(hierarchy.height, len(tree.rank))
-            sweeps.sweep(ledger, tree.rank, tree.parent, side, place, self._marks[side], memory)
+            sweeps.sweep(arrays, tree.parent, side, place, self._marks[side], memory)
             found[side] = [
                 b.times(metric, side, stops[side], place.roads, memory.labels) for b in self.blocks
             ]

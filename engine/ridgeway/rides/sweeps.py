@@ -1,17 +1,20 @@
-"""The times between one place and the ends of all offers, without a search for each.
+"""Finds the times between one place and the origins or destinations of all offers at once.
 
 In a customizable hierarchy a node's search space is its ancestors, whatever the weights. So the
-offers' spaces are kept as one set, which no traffic makes wrong, and a request labels that set in
-one pass from the top down. It is a scan of buckets in which all offers share the work.
+union of the offers' search spaces is kept as a set of marks, which no traffic makes wrong. A
+request labels that set in one *sweep* from the top down, as RPHAST does.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.hierarchy.cch import search
-from ridgeway.hierarchy.cch.topology import DOWN, UP, row_length
-from ridgeway.hierarchy.cch.unpack_cache import fetch
+from ridgeway.hierarchy.cch.search import (
+    new_scratch,
+    upward_search,
+)
+from ridgeway.hierarchy.cch.topology import row_length, upward_graph
+from ridgeway.hierarchy.cch.unpack_cache import prefetch_entry
 from ridgeway.hierarchy.simd import prefetch
 from ridgeway.runtime.arrays import (
     UNREACHABLE,
@@ -24,42 +27,49 @@ from ridgeway.runtime.arrays import (
     UInt64s,
 )
 from ridgeway.runtime.jit import inlined, int64, kernel, uint32, uint64
-from ridgeway.search.duration_distance import Ledger, arc_amount, climbed_amount, new_stack
+from ridgeway.search.best_pair import best_endpoint, share_a_road
+from ridgeway.search.duration_distance import (
+    MetricArrays,
+    UpwardSearch,
+    measure_arc,
+    measure_to_ancestor,
+    new_stack,
+    unpack,
+)
 from ridgeway.search.endpoint_lists import Endpoints
-from ridgeway.search.endpoints import INFINITE_WEIGHT
 
-SAME_ROAD = -1.0  # in place of a time that only a route can tell
+SAME_ROAD = -1.0  # in place of a time that must be found as a route
 
-_AHEAD = 24  # nodes, or gates
-_FAR = 2**44  # ticks; more than any path has, with room for an arc's position beside them
+_AHEAD = 24  # how many nodes or endpoints ahead memory is prefetched
+_FAR = 2**44  # more than the weight of any path, with room for an arc's position beside it
 _POSITION_BITS = 16
-_LABEL = np.dtype([("weight", np.int64), ("amount", np.uint64)])
+_LABEL = np.dtype([("weight", np.int64), ("duration_distance", np.uint64)])
 
 
-class Memory(NamedTuple):
-    """For one thread."""
+class SweepMemory(NamedTuple):
+    """The memory of one `sweep`. Its result is in `labels`."""
 
-    scratch: UInt32s
-    known: UInt64s
+    scratch: UInt32s  # see `new_scratch`
+    measured: UInt64s  # see `UpwardSearch`
     stack: UInt64s
     labels: Records  # by rank
-    positions: Int32s  # by rank, of the arc that gave the label, or -1
-    above: Int64s  # by depth, the ticks or the amounts of the current node's ancestors
+    positions: Int32s  # by rank: where in its row the arc is that gave the label, or -1
+    above: Int64s  # by depth: one field of the labels of the current node's ancestors
 
 
-def new_memory(height: int, node_count: int = 0, searches: int = 1) -> Memory:
-    """`sweep` needs room for all nodes, and `pair_times` for a search from each gate of a pair."""
+def new_memory(height: int, node_count: int) -> SweepMemory:
+    """Return the memory for one sweep of a hierarchy."""
     labels = np.empty(node_count, _LABEL)
     labels["weight"] = _FAR
-    return Memory(
-        search.new_scratch(height, searches), np.empty(height, np.uint64), new_stack(height),
+    return SweepMemory(
+        new_scratch(height, 1), np.empty(height, np.uint64), new_stack(height),
         labels, np.empty(node_count, np.int32), np.empty(height, np.int64),
     )  # fmt: skip
 
 
 @kernel
 def mark_spaces(parent: UInt32s, ranks: UInt32s, marks: Bools) -> None:
-    """Add some nodes' search spaces to a set."""
+    """Mark the search spaces of some nodes: themselves and their ancestors."""
     for node in ranks:
         while node < len(marks) and not marks[node]:
             marks[node], node = True, parent[node]
@@ -67,62 +77,62 @@ def mark_spaces(parent: UInt32s, ranks: UInt32s, marks: Bools) -> None:
 
 @kernel
 def sweep(
-    ledger: Ledger,
-    rank: UInt32s,
+    metric: MetricArrays,
     parent: UInt32s,
     direction: int,
     place: Endpoints,
     marks: Bools,
-    memory: Memory,
+    memory: SweepMemory,
 ) -> None:
-    """Label the marked nodes with their best paths to the place (`UP`) or from it (`DOWN`)."""
-    for index, endpoint in enumerate(place.endpoints):
-        end = int64(rank[endpoint.node])
-        _label_ancestors(
-            ledger, parent, 1 - direction, end, endpoint.weight, place.amounts[index], memory
-        )
-    _spread_weight(ledger, direction, marks, memory)
-    _spread_amounts(ledger, direction, marks, memory)
+    """Label the marked nodes with their best paths to a place (`UP`) or from it (`DOWN`)."""
+    for index in range(len(place.endpoints)):
+        _label_ancestors(metric, parent, 1 - direction, place, index, memory)
+    _sweep_weights(metric, direction, marks, memory)
+    _sweep_durations(metric, direction, marks, memory)
 
 
 @inlined
 def _label_ancestors(
-    ledger: Ledger,
+    metric: MetricArrays,
     parent: UInt32s,
     direction: int,
-    end: int,
-    weight: int,
-    amount: int,
-    memory: Memory,
+    place: Endpoints,
+    index: int,
+    memory: SweepMemory,
 ) -> None:
-    """Climb from one gate, which has these ticks and this amount."""
-    rows, columns = ledger.topology.rows, ledger.topology.columns
-    climbed, node = memory.scratch[0], end
-    search.climb(rows, columns, ledger.arcs, direction, end, climbed, memory.scratch[-1])
-    _forget(memory)
+    """Run the upward search from one of a place's endpoints, and improve its ancestors' labels."""
+    graph = upward_graph(metric.unpacker.weighted)
+    node, distances = int64(metric.unpacker.rank[place.endpoints[index].node]), memory.scratch[0]
+    upward_search(graph, direction, node, distances, memory.scratch[-1])
+    for depth in range(len(memory.measured)):
+        memory.measured[depth] = 0
+    search = UpwardSearch(direction, node, distances[::1], memory.measured[::1])
     while node < len(parent):
-        depth, label = int64(rows[direction, node].depth), memory.labels[node]
-        if climbed[depth] != UNREACHABLE and weight + climbed[depth] < label.weight:
-            label.weight = weight + climbed[depth]
-            label.amount = amount + climbed_amount(
-                ledger, direction, end, depth, climbed[::1], memory.known[::1], memory.stack
-            )
+        depth, label = int64(graph.rows[direction, node].depth), memory.labels[node]
+        weight = place.weights[index] + distances[depth]
+        if distances[depth] != UNREACHABLE and weight < label.weight:
+            label.weight = weight
+            label.duration_distance = place.duration_distance[index]
+            label.duration_distance += measure_to_ancestor(metric, search, depth, memory.stack)
         node = int64(parent[node])
 
 
 @inlined
-def _spread_weight(ledger: Ledger, direction: int, marks: Bools, memory: Memory) -> None:
-    """Ticks and position are one number, so the best arc is found without a branch."""
-    rows, columns = ledger.topology.rows, ledger.topology.columns
+def _sweep_weights(metric: MetricArrays, direction: int, marks: Bools, memory: SweepMemory) -> None:
+    """Give each marked node its best weight by way of its ancestors, from the top down.
+
+    A weight and its arc's position are packed into one number, to find the best without a branch.
+    """
+    rows, columns, arc_weights = upward_graph(metric.unpacker.weighted)
     for node in range(len(marks) - 1, -1, -1):
         if marks[node]:
             row, own = rows[direction, node], memory.labels[node]
             least = int64(_FAR << _POSITION_BITS)
             for position in range(uint32(row_length(rows, direction, node))):
-                weight = int64(ledger.arcs[row.first_arc + position])
-                ticks = memory.above[columns[row.first_column + position]] + weight
-                ticks += _FAR * (weight == UNREACHABLE)
-                least = min(least, (ticks << _POSITION_BITS) + int64(position))
+                arc_weight = int64(arc_weights[row.first_arc + position])
+                weight = memory.above[columns[row.first_column + position]] + arc_weight
+                weight += _FAR * (arc_weight == UNREACHABLE)
+                least = min(least, (weight << _POSITION_BITS) + int64(position))
             memory.positions[node] = -1
             if least >> _POSITION_BITS < min(own.weight, _FAR // 2):
                 own.weight = least >> _POSITION_BITS
@@ -131,124 +141,54 @@ def _spread_weight(ledger: Ledger, direction: int, marks: Bools, memory: Memory)
 
 
 @inlined
-def _spread_amounts(ledger: Ledger, direction: int, marks: Bools, memory: Memory) -> None:
-    """A pass of its own, so that the amounts of arcs can be fetched ahead."""
-    rows, columns = ledger.topology.rows, ledger.topology.columns
+def _sweep_durations(
+    metric: MetricArrays, direction: int, marks: Bools, memory: SweepMemory
+) -> None:
+    """Add up durations and distances along the arcs that `_sweep_weights` chose.
+
+    It is a pass of its own so that the arcs' entries in the unpack cache can be prefetched.
+    """
+    rows, columns, _ = upward_graph(metric.unpacker.weighted)
     for node in range(len(marks) - 1, -1, -1):
         ahead = max(node - _AHEAD, 0)
         if marks[ahead]:
             arc = rows[direction, ahead].first_arc + memory.positions[ahead]
-            fetch(ledger.memo, ledger.epoch, uint32(arc))
+            prefetch_entry(metric.unpacker.cache, metric.epoch, uint32(arc))
         if marks[node]:
             row, own = rows[direction, node], memory.labels[node]
             position = memory.positions[node]
             if position >= 0:
-                own.amount = uint64(memory.above[columns[row.first_column + position]])
-                own.amount += arc_amount(ledger, uint32(row.first_arc + position), memory.stack)
-            memory.above[row.depth] = int64(own.amount)
+                above = uint64(memory.above[columns[row.first_column + position]])
+                arc = row.first_arc + position
+                own.duration_distance = above + measure_arc(metric, uint32(arc), memory.stack)
+            memory.above[row.depth] = int64(own.duration_distance)
 
 
 @kernel
 def read_times(
-    labels: Records, ranks: UInt32s, ends: Endpoints, roads: Int64s, seconds: Floats
-) -> None:
-    """Each end's time after a sweep. `ranks` are its gates', and `roads` those of the place."""
-    for index in range(len(seconds)):
-        least, amount, shares_road = INFINITE_WEIGHT, uint64(0), False
-        for at in range(uint64(ends.first[index]), uint64(ends.first[index + 1])):
-            prefetch(labels, ranks[min(int64(at) + _AHEAD, len(ranks) - 1)])
-            label = labels[ranks[at]]
-            weight = label.weight + ends.weight[at]
-            amount = label.amount + ends.amounts[at] if weight < least else amount
-            least = min(least, weight)
-            for road in roads:
-                shares_road |= road == ends.roads[at]
-        seconds[index] = _seconds(least, amount, shares_road)
-
-
-@kernel
-def pair_times(
-    ledger: Ledger,
-    rank: UInt32s,
-    starts: Endpoints,
-    ends: Endpoints,
-    indices: Int64s,
-    memory: Memory,
+    labels: Records,
+    ranks: UInt32s,
+    offers: Endpoints,
+    roads: Int64s,
+    scratch: Int64s,
     seconds: Floats,
 ) -> None:
-    """The time from the start at each of these indices to the end at the same one."""
-    rows, scratch = ledger.topology.rows, memory.scratch
-    for index in indices:
-        count = starts.first[index + 1] - starts.first[index]
-        departures, arrivals = scratch[:count], scratch[count:]
-        _climb_all(ledger, rank, int64(UP), starts, index, departures, scratch[-1])
-        _climb_all(ledger, rank, int64(DOWN), ends, index, arrivals, scratch[-1])
-        first_at, first_to = starts.first[index], ends.first[index]
-        least, one, other, summit, shares_road = INFINITE_WEIGHT, 0, 0, 0, False
-        for to in range(first_to, ends.first[index + 1]):
-            for at in range(first_at, starts.first[index + 1]):
-                forward, backward = departures[at - first_at], arrivals[to - first_to]
-                source, target = rank[starts.endpoints[at].node], rank[ends.endpoints[to].node]
-                depths = search.common_depths(rows, int64(source), int64(target))
-                distance = search.meet(forward, backward, depths)
-                weight = starts.weight[at] + distance + ends.weight[to]
-                shares_road |= starts.roads[at] == ends.roads[to]
-                if distance != UNREACHABLE and weight < least:
-                    least, one, other = weight, at, to
-                    summit = search.find_summit(forward, backward, depths, distance)
-        amount = uint64(0)
-        if least < INFINITE_WEIGHT:
-            forward, backward = departures[one - first_at], arrivals[other - first_to]
-            amount = _to_summit(ledger, rank, int64(UP), starts, one, summit, forward, memory)
-            amount += _to_summit(ledger, rank, int64(DOWN), ends, other, summit, backward, memory)
-        seconds[index] = _seconds(least, amount, shares_road)
+    """Write each offer's time to or from the place of a sweep, `SAME_ROAD`, or infinity.
 
-
-@inlined
-def _climb_all(
-    ledger: Ledger,
-    rank: UInt32s,
-    direction: int,
-    ends: Endpoints,
-    index: int,
-    labels: UInt32s,
-    front: UInt32s,
-) -> None:
-    """Fill a row of `labels` for each gate of one place."""
-    rows, columns = ledger.topology.rows, ledger.topology.columns
-    endpoints = ends.endpoints[ends.first[index] : ends.first[index + 1]]
-    for row, endpoint in enumerate(endpoints):
-        node = int64(rank[endpoint.node])
-        search.climb(rows, columns, ledger.arcs, direction, node, labels[row], front)
-
-
-@inlined
-def _to_summit(
-    ledger: Ledger,
-    rank: UInt32s,
-    direction: int,
-    ends: Endpoints,
-    endpoint: int,
-    summit: int,
-    labels: UInt32s,
-    memory: Memory,
-) -> int:
-    """The amount between a gate's place and the ancestor at a depth."""
-    _forget(memory)
-    node = int64(rank[ends.endpoints[endpoint].node])
-    return uint64(ends.amounts[endpoint]) + climbed_amount(
-        ledger, direction, node, summit, labels[::1], memory.known[::1], memory.stack
-    )
-
-
-@inlined
-def _forget(memory: Memory) -> None:
-    for depth in range(len(memory.known)):
-        memory.known[depth] = 0
-
-
-@inlined
-def _seconds(weight: int, amount: int, shares_road: bool) -> float:
-    if shares_road:
-        return SAME_ROAD
-    return np.inf if weight >= _FAR // 2 else (amount >> uint64(32)) / 1000
+    `offers` are the endpoints of the offers' origins or destinations, and `ranks` their nodes'.
+    `roads` are those of the place's endpoints. `scratch` has room for the endpoints of any offer.
+    """
+    for index in range(len(seconds)):
+        first, end = uint64(offers.first[index]), uint64(offers.first[index + 1])
+        for at in range(first, end):
+            prefetch(labels, ranks[min(int64(at) + _AHEAD, len(ranks) - 1)])
+            scratch[at - first] = labels[ranks[at]].weight
+        weight, best = best_endpoint(offers.weights[first:end], scratch)
+        if share_a_road(roads, offers.roads[first:end]):
+            seconds[index] = SAME_ROAD
+        elif weight >= _FAR // 2:
+            seconds[index] = np.inf
+        else:
+            at = first + uint64(best)
+            total = labels[ranks[at]].duration_distance + offers.duration_distance[at]
+            seconds[index] = unpack(total)[0] / 1000

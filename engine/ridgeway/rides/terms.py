@@ -8,7 +8,7 @@ from ridgeway_api.times import explain_out_of_range, is_out_of_range
 
 
 def check_terms(request: requests.AddOfferRequest | requests.MatchRideRequest) -> None:
-    """Refuse a window of time, or a number of seats, that makes no sense."""
+    """Refuse a window of time, or a number of seats, that is out of range."""
     for name, given in (("earliest", request.earliest or None), ("latest", request.latest)):
         if given is None:
             continue

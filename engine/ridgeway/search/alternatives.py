@@ -1,6 +1,7 @@
-"""Alternative routes: the best way through a via node (Abraham, Delling, Goldberg and Werneck).
+"""Alternative routes: the best paths through a via node (Abraham, Delling, Goldberg and Werneck).
 
-The candidates are the separators around the best route, which every other route has to cross.
+The candidates for that node are the separators around the best route, which every other route has
+to cross.
 """
 
 from collections.abc import Iterator
@@ -10,7 +11,7 @@ import numpy as np
 from ridgeway.hierarchy.cch.weights import Weights
 from ridgeway.hierarchy.tree import ancestors
 from ridgeway.runtime.arrays import UInt32s, distinct
-from ridgeway.search.paths import Paths, follow
+from ridgeway.search.paths import Paths, build_paths
 
 STRETCH = 1.3  # its weight is at most this many times the best route's
 OVERLAP = 0.7  # at most this share of its length is shared with any route before it
@@ -19,9 +20,9 @@ _TRIES = 80
 
 
 def find_alternatives(best: Paths, count: int) -> Iterator[Paths]:
-    """Up to `count` other drives between the best one's gates, the least weight first."""
+    """Yield up to `count` other paths between the best one's endpoints, the lightest first."""
     chosen_legs, weights = best.chosen_legs, best.chosen_legs.metric.weights
-    (source, target) = chosen_legs.pairs[1].item()
+    source, target = chosen_legs.legs[["source", "target"]][1].item()
     total = int(best.legs["weight"][1])
     head = weights.hierarchy.head
     main = weights.paths(np.array([source]), np.array([target]))[1]
@@ -42,7 +43,7 @@ def find_alternatives(best: Paths, count: int) -> Iterator[Paths]:
         first, turns = weights.paths(np.array([source, vias[0]]), np.array([vias[0], target]))
         vias = vias[1:][~np.isin(vias[1:], head[turns])]
         if _is_locally_best(weights, turns, int(first[1]), LOCAL * total):
-            paths = follow(
+            paths = build_paths(
                 chosen_legs, chosen_legs.legs.copy(), np.array([0, 0, len(turns)]), turns
             )
             if _is_distinct(paths, chosen):
@@ -51,7 +52,10 @@ def find_alternatives(best: Paths, count: int) -> Iterator[Paths]:
 
 
 def _is_locally_best(weights: Weights, turns: UInt32s, via: int, reach: float) -> bool:
-    """Both halves are best paths, so it is enough to try the part around the via node."""
+    """Return whether the part of a path within `reach` of its via node is itself a best path.
+
+    The via node comes before `turns[via]`. The parts on either side of it are best paths already.
+    """
     sums = np.append(0, np.cumsum(weights.edges[turns], dtype=np.int64))
     start = max(int(sums.searchsorted(sums[via] - reach, "right")) - 1, 0)
     end = min(int(sums.searchsorted(sums[via] + reach)), len(turns))
@@ -60,7 +64,7 @@ def _is_locally_best(weights: Weights, turns: UInt32s, via: int, reach: float) -
 
 
 def _is_distinct(paths: Paths, chosen: list[Paths]) -> bool:
-    """It overlaps no chosen one too much, and drives no road twice."""
+    """Return whether a path drives no road twice, and overlaps no chosen one too much."""
     own, *others = (one.path_edges[: one.legs["first_path_edge"][-1]] for one in (paths, *chosen))
     lengths = own["centimetres"]
     roads = own["edge"][own["start"] < own["end"]] >> 1

@@ -1,7 +1,8 @@
-"""The time and length of best-weight paths, without listing their edges.
+"""Measures the duration and distance of best-weight paths, without listing their edges.
 
-An *amount* is one word, milliseconds above centimetres, so one addition adds up both. An arc's
-amount is the sum of its parts', and is remembered, plus one, under an epoch of its own.
+The two are packed into one 64-bit number, a `duration_distance`: milliseconds in its upper half and
+centimetres in its lower, so that one addition adds up both. That of a shortcut is the sum of its
+parts'. It is kept in the unpack cache, under an epoch of its own, plus one, since 0 means a miss.
 """
 
 import functools
@@ -10,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeway.hierarchy.cch import unpack_cache
-from ridgeway.hierarchy.cch.topology import Topology
-from ridgeway.hierarchy.cch.unpack_cache import recall, remember
-from ridgeway.hierarchy.cch.unpacking import IS_EDGE, find_parts, last_arc
+from ridgeway.hierarchy.cch.topology import upward_graph
+from ridgeway.hierarchy.cch.unpack_cache import insert, look_up
+from ridgeway.hierarchy.cch.unpacking import IS_EDGE, Unpacker, find_parts, last_arc
 from ridgeway.network.roads import segment_count
 from ridgeway.runtime.arrays import Record, Records, UInt32s, UInt64s
 from ridgeway.runtime.jit import boolean, inlined, int64, subroutine, uint32, uint64
@@ -23,125 +24,150 @@ from ridgeway.weighting.profile_metric import ProfileMetric
 _ONE, _HALF = uint64(1), uint64(32)
 
 
-class Ledger(NamedTuple):
-    """All that an arc's amount depends on."""
+class MetricArrays(NamedTuple):
+    """A `ProfileMetric` as kernels take it: all that an arc's duration and distance depend on."""
 
-    topology: Topology
-    row_index: UInt32s
-    turns: UInt32s
-    arcs: UInt32s
-    memo: UInt64s
-    epoch: int
+    unpacker: Unpacker
+    epoch: int  # the key of the arcs' durations and distances in the unpack cache
     weighting: Weighting
-    edge_nodes: Records
-    turn_state: UInt32s
+    edge_nodes: Records  # these two are those of the `SearchGraph`
+    destination: UInt32s
+
+
+class UpwardSearch(NamedTuple):
+    """A finished upward search, and what has been measured of its paths so far."""
+
+    direction: int
+    start: int  # a rank
+    labels: UInt32s
+    measured: UInt64s  # by depth, the `duration_distance` of the path there plus one, or 0
+
+
+def metric_arrays(metric: ProfileMetric) -> MetricArrays:
+    """Return a metric's arrays. They are valid until the metric changes."""
+    weights, graph = metric.weights, metric.graph
+    epoch = _epoch_of_measures(weights.epoch)
+    return MetricArrays(
+        weights.unpacker, epoch, metric.weighting, graph.edge_nodes, graph.destination
+    )
+
+
+@functools.lru_cache(maxsize=256)
+def _epoch_of_measures(epoch_of_parts: int) -> int:
+    return unpack_cache.new_epoch()
 
 
 def new_stack(height: int) -> UInt64s:
-    """Room for `climbed_amount`: a climb's arcs, and the open shortcuts of one of them."""
+    """Return the scratch memory of `measure_to_ancestor` and `measure_arc`.
+
+    It has room for the arcs of an upward search, and for the open shortcuts of one of them.
+    """
     return np.empty(3 * height + 2, np.uint64)
 
 
 @inlined
-def amount_of(cost: tuple[int, int, int]) -> int:
-    """The amount of a drive."""
+def pack(cost: tuple[int, int, int]) -> int:
+    """Return the `duration_distance` of what `edge_cost` returned."""
     return (uint64(cost[1]) << _HALF) + uint64(cost[2])
 
 
 @inlined
-def turn_amount(weighting: Weighting, turn: int) -> int:
-    """The amount of the turn with which a move begins."""
+def unpack(duration_distance: int) -> tuple[int, int]:
+    """Return the milliseconds and the centimetres of a `duration_distance`."""
+    return uint32(duration_distance >> _HALF), uint32(duration_distance)
+
+
+@inlined
+def measure_turn(weighting: Weighting, turn: int) -> int:
+    """Return the `duration_distance` of a turn alone, without the edge that it leads onto."""
     return uint64(turn_cost(weighting, turn)[1]) << _HALF
 
 
 @subroutine
-def endpoint_amount(weighting: Weighting, endpoint: Record, arrives: bool) -> int:
-    """The amount between a gate's place and its node. A refund wraps round, and so subtracts."""
+def measure_endpoint(weighting: Weighting, endpoint: Record, arrives: bool) -> int:
+    """Return the `duration_distance` between an endpoint's place and its node.
+
+    An offset is negative. It wraps round, so that adding it subtracts.
+    """
     edge, no = endpoint.edge, boolean(False)
     if not arrives:
         length = float(segment_count(weighting.first_point, edge))
-        return amount_of(edge_cost(weighting, edge, endpoint.position, length, no, boolean(True)))
-    part = amount_of(edge_cost(weighting, edge, 0.0, endpoint.position, no, no))
+        return pack(edge_cost(weighting, edge, endpoint.position, length, no, boolean(True)))
+    part = pack(edge_cost(weighting, edge, 0.0, endpoint.position, no, no))
     if endpoint.turn == BY_OFFSET:
-        return part - amount_of(whole_edge_cost(weighting, edge))
-    return part + turn_amount(weighting, endpoint.turn)
-
-
-@subroutine
-def climbed_amount(
-    ledger: Ledger,
-    direction: int,
-    end: int,
-    column: int,
-    labels: UInt32s,
-    known: UInt64s,
-    stack: UInt64s,
-) -> int:
-    """The amount between `end` and its ancestor at a depth. `known` keeps each, plus one."""
-    rows = ledger.topology.rows
-    columns = ledger.topology.columns
-    count = 0
-    while known[column] == 0 and column != rows[direction, end].depth:
-        arc, lower = last_arc(rows, columns, ledger.arcs, direction, end, column, labels)
-        stack[count] = uint64(column) << _HALF | uint64(arc)
-        count += 1
-        column = lower
-    amount = max(known[column], _ONE)
-    for index in range(count - 1, -1, -1):
-        amount += arc_amount(ledger, uint32(stack[index]), stack[count:])
-        known[stack[index] >> _HALF] = amount
-    return amount - _ONE
+        return part - pack(whole_edge_cost(weighting, edge))
+    return part + measure_turn(weighting, endpoint.turn)
 
 
 @inlined
-def arc_amount(ledger: Ledger, arc: int, stack: UInt64s) -> int:
-    """Most amounts are remembered, and a call would copy the whole ledger."""
-    known = recall(ledger.memo, ledger.epoch, arc)
-    return known - _ONE if known != 0 else _add_up_parts(ledger, arc, stack)
+def measure_to_ancestor(
+    metric: MetricArrays, search: UpwardSearch, depth: int, stack: UInt64s
+) -> int:
+    """Return the `duration_distance` of a search's path between its start and an ancestor."""
+    if search.measured[depth] == 0:
+        search.measured[depth] = _measure_path(metric, search, depth, stack)
+    return uint64(search.measured[depth]) - _ONE
 
 
 @subroutine
-def _add_up_parts(ledger: Ledger, arc: int, stack: UInt64s) -> int:
-    """Depth first. An open shortcut stacks itself with its second part, then the total so far."""
-    size, total, done = int64(0), uint64(0), uint64(IS_EDGE)
+def _measure_path(metric: MetricArrays, search: UpwardSearch, depth: int, stack: UInt64s) -> int:
+    """Fill `search.measured` along the path to `depth`, and return its entry for that depth."""
+    graph = upward_graph(metric.unpacker.weighted)
+    direction, start, labels, measured = search
+    count = 0
+    while measured[depth] == 0 and depth != graph.rows[direction, start].depth:
+        arc, lower = last_arc(graph, direction, start, depth, labels)
+        stack[count] = uint64(depth) << _HALF | uint64(arc)
+        count += 1
+        depth = lower
+    total = max(measured[depth], _ONE)
+    for index in range(count - 1, -1, -1):
+        total += measure_arc(metric, uint32(stack[index]), stack[count:])
+        measured[stack[index] >> _HALF] = total
+    return uint64(total)
+
+
+@inlined
+def measure_arc(metric: MetricArrays, arc: int, stack: UInt64s) -> int:
+    """Return an arc's `duration_distance`.
+
+    The look-up is inlined, because most arcs are cached and a call would copy all of `metric`.
+    """
+    cached = look_up(metric.unpacker.cache, metric.epoch, arc)
+    return cached - _ONE if cached != 0 else _add_up_parts(metric, arc, stack)
+
+
+@subroutine
+def _add_up_parts(metric: MetricArrays, arc: int, stack: UInt64s) -> int:
+    """Unpack an arc depth first, cache each part's `duration_distance`, and return the arc's.
+
+    An open shortcut has two entries on the stack: itself with its second part, and the total before
+    it. Once the second part is taken, `IS_EDGE` stands in its place.
+    """
+    weighted, _, row_index, cache = metric.unpacker
+    size, total = int64(0), uint64(0)
     while True:
-        known = recall(ledger.memo, ledger.epoch, arc)
-        if known != 0:
-            total += known - _ONE
+        cached = look_up(cache, metric.epoch, arc)
+        if cached != 0:
+            total += cached - _ONE
         else:
-            word = find_parts(
-                ledger.topology, ledger.row_index, ledger.turns, ledger.arcs, int64(0), arc
-            )[0]
-            first, second = uint32(word >> _HALF), uint32(word)
+            parts = find_parts(weighted, row_index, int64(0), arc)[0]
+            first, second = uint32(parts >> _HALF), uint32(parts)
             if first != IS_EDGE:
                 stack[size] = uint64(arc) << _HALF | uint64(second)
                 stack[size + 1] = total
                 size, arc = size + 2, first
                 continue
-            edge = int64(ledger.edge_nodes[ledger.turn_state[second]].edge)
-            amount = amount_of(whole_edge_cost(ledger.weighting, edge))
-            amount += turn_amount(ledger.weighting, int64(second))
-            remember(ledger.memo, ledger.epoch, arc, amount + _ONE)
-            total += amount
+            edge = int64(metric.edge_nodes[metric.destination[second]].edge)
+            own = pack(whole_edge_cost(metric.weighting, edge))
+            own += measure_turn(metric.weighting, int64(second))
+            insert(cache, metric.epoch, arc, own + _ONE)
+            total += own
         while size > 0 and uint32(stack[size - 2]) == IS_EDGE:
             size -= 2
             finished = uint32(stack[size] >> _HALF)
-            remember(ledger.memo, ledger.epoch, finished, total - stack[size + 1] + _ONE)
+            insert(cache, metric.epoch, finished, total - stack[size + 1] + _ONE)
         if size == 0:
             return total
         arc = uint32(stack[size - 2])
-        stack[size - 2] = stack[size - 2] | done
-
-
-def ledger_of(metric: ProfileMetric) -> Ledger:
-    """It is good until the metric changes."""
-    hierarchy, graph = metric.weights.hierarchy, metric.graph
-    return Ledger(
-        hierarchy.topology, hierarchy.row_index, metric.turns, metric.arcs, unpack_cache.table(),
-        _amounts_epoch(metric.weights.epoch), metric.weighting, graph.edge_nodes, graph.destination,
-    )  # fmt: skip
-
-
-@functools.lru_cache(maxsize=256)
-def _amounts_epoch(epoch: int) -> int:
-    return unpack_cache.new_epoch()
+        stack[size - 2] = stack[size - 2] | uint64(IS_EDGE)

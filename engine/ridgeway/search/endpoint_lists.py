@@ -1,69 +1,70 @@
-"""The gates of many places, each the start or else the end of trips that are not known yet."""
+"""The endpoints of many places at once, for matrices, isochrones and ride matches."""
 
 import functools
 from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.network.roads import Roads
-from ridgeway.network.search_graph import SearchGraph
 from ridgeway.runtime.arrays import Int64s, Records, UInt64s, filled
 from ridgeway.runtime.jit import int64, kernel
-from ridgeway.search.duration_distance import endpoint_amount
-from ridgeway.search.endpoints import ENDPOINT, add_arrivals, add_departures
-from ridgeway.weighting.edge_costs import Weighting
+from ridgeway.search.duration_distance import measure_endpoint
+from ridgeway.search.endpoints import (
+    ENDPOINT,
+    WeightedRoads,
+    add_arrivals,
+    add_departures,
+    weighted_roads,
+)
 from ridgeway.weighting.profile_metric import ProfileMetric
 
 
 class Endpoints(NamedTuple):
-    """They serve any trip whose two ends share no road."""
+    """The departures from some places, or the arrivals at them.
 
-    first: Int64s  # by place, and one more
+    They serve any trip whose start and end share no road. All arrays but `first` are by endpoint.
+    """
+
+    first: Int64s  # by place, and one more: where its endpoints start
     endpoints: Records
-    weight: Int64s  # this and the rest by gate
+    weights: Int64s
     roads: Int64s
-    amounts: UInt64s
+    duration_distance: UInt64s  # between the place and the endpoint's node
 
 
 def find_endpoints(
     metric: ProfileMetric, waypoints: Records, places: Records, arrives: bool
 ) -> Endpoints:
-    """The arrivals at the places, or the departures from them."""
+    """Return the arrivals at the places if `arrives`, and otherwise the departures from them."""
     first = np.empty(len(places) + 1, np.int64)
     fill = functools.partial(
-        _list_endpoints, metric.network.roads, metric.weighting, metric.graph,
-        waypoints, places, arrives,
-        first,
-    )  # fmt: skip
+        _list_endpoints, weighted_roads(metric), waypoints, places, arrives, first
+    )
     endpoints = filled(fill, ENDPOINT, 3 * len(places) + 8)
-    amounts = endpoints["total"].astype(np.uint64)
-    return Endpoints(first, endpoints, endpoints["weight"].copy(), endpoints["edge"] >> 1, amounts)
+    weights, roads = endpoints["weight"].copy(), endpoints["edge"] >> 1
+    return Endpoints(first, endpoints, weights, roads, endpoints["total"].astype(np.uint64))
 
 
 @kernel
 def _list_endpoints(
-    roads: Roads,
-    weighting: Weighting,
-    graph: SearchGraph,
+    weighted: WeightedRoads,
     waypoints: Records,
     places: Records,
     arrives: bool,
     first: Int64s,
     endpoints: Records,
 ) -> int:
-    """Each gate's `total` becomes its amount."""
+    """Fill `first`, and `endpoints` as far as they fit. Return the number of endpoints.
+
+    Each endpoint's field `total` gets its duration and distance.
+    """
     first[0] = count = int64(0)
     for index, place in enumerate(places):
         waypoint = waypoints[index]
         if arrives:
-            count = add_arrivals(
-                roads, weighting, graph, waypoint, place, endpoints[:0], endpoints, count
-            )
+            count = add_arrivals(weighted, waypoint, place, endpoints[:0], endpoints, count)
         else:
-            count = add_departures(
-                roads, weighting, graph.edge_nodes, waypoint, place, endpoints, count
-            )
+            count = add_departures(weighted, waypoint, place, endpoints, count)
         first[index + 1] = count
     for endpoint in endpoints[:count]:
-        endpoint.total = int64(endpoint_amount(weighting, endpoint, arrives))
+        endpoint.total = int64(measure_endpoint(weighted.weighting, endpoint, arrives))
     return count

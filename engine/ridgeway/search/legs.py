@@ -1,18 +1,20 @@
-"""The best way through each trip's waypoints: which gates it uses, leg by leg.
+"""Chooses the endpoints by which each leg of a trip departs and arrives.
 
-A via point can be passed in several states, and the best one depends on the legs that follow. So
-every pair of a leg's gates is searched, and the best chain is chosen afterwards (Viterbi).
+A via point can be passed in several directions, and the best one depends on the legs that follow.
+So every pair of a leg's endpoints is searched, and the best chain is chosen afterwards (Viterbi).
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.network.roads import Roads
-from ridgeway.network.search_graph import SearchGraph
-from ridgeway.runtime.arrays import UNREACHABLE, Bools, Record, Records, UInt32s
-from ridgeway.runtime.jit import boolean, inlined, int64, monomorphic, subroutine
+from ridgeway.runtime.arrays import UNREACHABLE, Bools, Int64s, Record, Records, UInt32s
+from ridgeway.runtime.jit import boolean, inlined, int64, monomorphic
+from ridgeway.search.best_pair import best_endpoint
 from ridgeway.search.endpoints import (
     BY_OFFSET,
     INFINITE_WEIGHT,
+    WeightedRoads,
     add_arrivals,
     add_departure,
     add_departures,
@@ -23,70 +25,79 @@ from ridgeway.search.endpoints import (
 )
 from ridgeway.weighting.edge_costs import Weighting, edge_cost
 
-# Leg i ends at waypoint i. Its gates are departures from `first` and arrivals from `middle`.
+# Leg i ends at waypoint i, so the leg of a trip's first waypoint is empty.
 LEG = np.dtype(
     [
-        *((name, np.int64) for name in ("first", "middle", "end")),
-        *((name, np.int64) for name in ("departure", "arrival")),  # those chosen; -1 for no route
-        *((name, np.int64) for name in ("weight", "milliseconds", "centimetres")),
-        *(
-            (name, np.int64)
-            for name in ("first_path_edge", "first_point", "first_node", "first_way")
-        ),
+        ("first_departure", np.int64),  # these three delimit its entries among the endpoints
+        ("first_arrival", np.int64),
+        ("end", np.int64),
+        ("departure", np.int64),  # the chosen endpoints; -1 if there is no route
+        ("arrival", np.int64),
+        ("source", np.int64),  # their nodes; both 0 if the leg needs no path through the graph
+        ("target", np.int64),
+        ("weight", np.int64),
+        ("milliseconds", np.int64),
+        ("centimetres", np.int64),
+        ("first_path_edge", np.int64),  # these four are where it starts in the arrays of `Paths`
+        ("first_point", np.int64),
+        ("first_node", np.int64),
+        ("first_way", np.int64),
     ]
 )
 PAIR = np.dtype([("source", np.uint32), ("target", np.uint32)])
 
-_LAST_RESORT = 2**40  # what turning round at a via point counts, unless the caller allows it
+_U_TURN_PENALTY = 2**40  # the weight of turning round at a via point, unless the caller allows it
+
+
+class Trips(NamedTuple):
+    """The waypoints of any number of trips, end to end."""
+
+    waypoints: Records
+    places: Records  # where each waypoint was snapped
+    starts: Bools  # by waypoint, whether it is the first of its trip
+    may_turn: bool  # whether a vehicle may freely change its direction at a via point
 
 
 @monomorphic
-def open_endpoints(
-    roads: Roads,
-    weighting: Weighting,
-    graph: SearchGraph,
-    waypoints: Records,
-    places: Records,
-    starts: Bools,
-    legs: Records,
-    endpoints: Records,
-) -> int:
-    """Give every leg its gates. `starts` marks each trip's first waypoint, which ends no leg."""
-    count, edge_nodes = int64(0), graph.edge_nodes
+def list_endpoints(weighted: WeightedRoads, trips: Trips, legs: Records, endpoints: Records) -> int:
+    """Write each leg's departures and arrivals into `endpoints`, as far as they fit.
+
+    Returns their number. `legs` gets where each leg's are.
+    """
+    waypoints, places, starts, _ = trips
+    count = int64(0)
     for index in range(len(places)):
         leg = legs[index]
-        leg.first = leg.middle = leg.end = count
+        leg.first_departure = leg.first_arrival = leg.end = count
         if starts[index]:
             continue
-        source, start, last = waypoints[index - 1], places[index - 1], legs[index - 1]
-        for at in range(last.middle, min(last.end, len(endpoints))):
-            state, position = endpoints[at].state, endpoints[at].position
-            if endpoints[at].turn == BY_OFFSET:  # the first gate of each state
+        start, last_leg = places[index - 1], legs[index - 1]
+        for at in range(last_leg.first_arrival, min(last_leg.end, len(endpoints))):
+            edge_node, position = endpoints[at].edge_node, endpoints[at].position
+            if endpoints[at].turn == BY_OFFSET:  # true of one arrival at each edge-based node
                 count = add_departure(
-                    weighting, edge_nodes, state, position, boolean(True), endpoints, count
+                    weighted, edge_node, position, boolean(True), endpoints, count
                 )
-        leg.middle = count = add_departures(
-            roads, weighting, edge_nodes, source, start, endpoints, count
-        )
-        departures = endpoints[leg.first : leg.middle]
+        count = add_departures(weighted, waypoints[index - 1], start, endpoints, count)
+        leg.first_arrival = count
+        departures = endpoints[leg.first_departure : leg.first_arrival]
         place = places[index]
         stands_still = start.lon == place.lon and start.lat == place.lat
-        if stands_still and junction_of(roads, waypoints[index], place) >= 0:
+        if stands_still and junction_of(weighted.roads, waypoints[index], place) >= 0:
             for departure in departures:
                 count = add_standstill(departure, endpoints, count)
-        leg.end = count = add_arrivals(
-            roads, weighting, graph, waypoints[index], place, departures, endpoints, count
-        )
+        count = add_arrivals(weighted, waypoints[index], place, departures, endpoints, count)
+        leg.end = count
     return count
 
 
 @monomorphic
 def list_pairs(legs: Records, endpoints: Records, pairs: Records) -> int:
-    """The pairs of nodes whose distances `choose` needs."""
+    """Write the pairs of nodes whose distances `choose_endpoints` needs. Return their number."""
     count = 0
     for leg in legs:
-        for departure in endpoints[leg.first : leg.middle]:
-            for arrival in endpoints[leg.middle : leg.end]:
+        for arrival in endpoints[leg.first_arrival : leg.end]:
+            for departure in endpoints[leg.first_departure : leg.first_arrival]:
                 if needs_search(departure, arrival):
                     pair = pairs[min(count, len(pairs) - 1)]
                     pair.source, pair.target = departure.node, arrival.node
@@ -95,81 +106,83 @@ def list_pairs(legs: Records, endpoints: Records, pairs: Records) -> int:
 
 
 @monomorphic
-def choose(
+def choose_endpoints(
     weighting: Weighting,
+    trips: Trips,
     distances: UInt32s,
-    starts: Bools,
-    may_turn: bool,
     legs: Records,
     endpoints: Records,
-    pairs: Records,
+    scratch: Int64s,
 ) -> None:
-    """Set each leg's `departure` and `arrival`, and in `pairs` the nodes that its path joins."""
+    """Set each leg's `departure`, `arrival`, `source` and `target` to those of the best trip.
+
+    `distances` are those of `list_pairs`, and `scratch` is as long as `endpoints`.
+    """
     searched = 0
     for index, leg in enumerate(legs):
-        for at in range(leg.first, leg.middle):
-            departure = endpoints[at]
-            if starts[index - 1]:
+        departures, last_leg = endpoints[leg.first_departure : leg.first_arrival], legs[index - 1]
+        for departure in departures:
+            if trips.starts[index - 1]:
                 departure.total = 0
-            else:
-                _continue(endpoints, legs[index - 1].middle, legs[index - 1].end, at, may_turn)
-            for arrival in endpoints[leg.middle : leg.end]:
-                weight = INFINITE_WEIGHT
+                continue
+            arrivals = endpoints[last_leg.first_arrival : last_leg.end]
+            for at, arrival in enumerate(arrivals):
+                scratch[at] = _via_weight(arrival, departure, trips.may_turn)
+            departure.total, best = best_endpoint(arrivals["total"], scratch)
+            departure.previous = last_leg.first_arrival + best
+        for arrival in endpoints[leg.first_arrival : leg.end]:
+            for at, departure in enumerate(departures):
+                distance = int64(UNREACHABLE)
                 if needs_search(departure, arrival):
-                    if distances[searched] != UNREACHABLE:
-                        weight = departure.weight + distances[searched] + arrival.weight
+                    distance = int64(distances[searched])
                     searched += 1
-                if stays_on_edge(departure, arrival):
-                    weight = _weight_along(weighting, departure, arrival)
-                if departure.total + weight < arrival.total:
-                    arrival.total = departure.total + weight
-                    arrival.before = at
-
-    _trace_back(starts, legs, endpoints, pairs)
+                scratch[at] = _leg_weight(weighting, departure, distance, arrival)
+            arrival.total, best = best_endpoint(departures["total"], scratch)
+            arrival.previous = leg.first_departure + best
+    _trace_back(trips.starts, legs, endpoints)
 
 
 @inlined
-def _weight_along(weighting: Weighting, departure: Record, arrival: Record) -> int:
-    """The ticks between two gates on one edge."""
-    start, end = departure.position, arrival.position
-    weight = edge_cost(weighting, departure.edge, start, end, departure.rolling, boolean(False))[0]
-    return INFINITE_WEIGHT if weight == UNREACHABLE else weight
+def _via_weight(arrival: Record, departure: Record, may_turn: bool) -> int:
+    """Return the weight of going on from an arrival at a via point, or `UNREACHABLE`."""
+    if departure.continues:
+        is_same = (
+            arrival.edge_node == departure.edge_node and arrival.position == departure.position
+        )
+        return 0 if is_same else UNREACHABLE
+    if may_turn:
+        return 0
+    return _U_TURN_PENALTY if departure.edge == arrival.edge ^ 1 else UNREACHABLE
 
 
 @inlined
-def _trace_back(starts: Bools, legs: Records, endpoints: Records, pairs: Records) -> None:
-    """Follow each trip from its best arrival back to its start."""
+def _leg_weight(weighting: Weighting, departure: Record, distance: int, arrival: Record) -> int:
+    """Return the weight between two endpoints, or `UNREACHABLE`. `distance` is their nodes'."""
+    if stays_on_edge(departure, arrival):
+        edge, start, end = departure.edge, departure.position, arrival.position
+        return edge_cost(weighting, edge, start, end, departure.continues, boolean(False))[0]
+    if distance == UNREACHABLE:
+        return UNREACHABLE
+    return int64(departure.weight + distance + arrival.weight)
+
+
+@inlined
+def _trace_back(starts: Bools, legs: Records, endpoints: Records) -> None:
+    """Follow each trip from its best last arrival back to its start, and note it in `legs`."""
     chosen = -1
     for index in range(len(legs) - 1, -1, -1):
-        leg, pair = legs[index], pairs[index]
+        leg = legs[index]
         if index == len(legs) - 1 or starts[index + 1]:
             chosen, least = -1, INFINITE_WEIGHT
-            for at in range(leg.middle, leg.end):
+            for at in range(leg.first_arrival, leg.end):
                 if endpoints[at].total < least:
                     chosen, least = at, endpoints[at].total
         leg.arrival = chosen
         leg.departure = -1
-        pair.source = 0
-        pair.target = 0
+        leg.source = leg.target = 0
         if chosen >= 0:
-            leg.departure = endpoints[chosen].before
-            if not stays_on_edge(endpoints[leg.departure], endpoints[chosen]):
-                pair.source = endpoints[leg.departure].node
-                pair.target = endpoints[chosen].node
-            chosen = endpoints[leg.departure].before
-
-
-@subroutine
-def _continue(endpoints: Records, first: int, end: int, at: int, may_turn: bool) -> None:
-    """Find the best of the last leg's arrivals that a departure can follow."""
-    departure = endpoints[at]
-    for index in range(first, end):
-        arrival, extra = endpoints[index], INFINITE_WEIGHT
-        if departure.rolling:
-            is_same = arrival.state == departure.state and arrival.position == departure.position
-            extra = 0 if is_same else INFINITE_WEIGHT
-        elif may_turn or departure.edge == arrival.edge ^ 1:
-            extra = 0 if may_turn else _LAST_RESORT
-        if arrival.total + extra < departure.total:
-            departure.total = arrival.total + extra
-            departure.before = index
+            leg.departure = endpoints[chosen].previous
+            departure, arrival = endpoints[leg.departure], endpoints[chosen]
+            if not stays_on_edge(departure, arrival):
+                leg.source, leg.target = departure.node, arrival.node
+            chosen = departure.previous

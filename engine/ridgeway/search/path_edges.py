@@ -1,20 +1,21 @@
-"""From chosen gates and paths to what was driven: pieces of edges, and their points and ids."""
+"""Turns the chosen endpoints and the hierarchy's paths into path edges, and those into geometry."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ridgeway.network.geometry import location
 from ridgeway.network.roads import Roads, point_at, segment_count
-from ridgeway.network.search_graph import SearchGraph
-from ridgeway.runtime.arrays import Bools, Floats, Int64s, Record, Records, UInt32s
+from ridgeway.runtime.arrays import Floats, Int64s, Record, Records, UInt32s
 from ridgeway.runtime.jit import boolean, inlined, int64, monomorphic
-from ridgeway.search.endpoints import BY_OFFSET, stays_on_edge
+from ridgeway.search.endpoints import BY_OFFSET, WeightedRoads, stays_on_edge
+from ridgeway.search.legs import Trips
 from ridgeway.weighting.edge_costs import Weighting, edge_cost, turn_cost
 
 NO_TURN = -1
 
-# A drive along one edge, with the turn onto it.
+# The part of a path that lies on one edge, from position `start` to `end`, with the turn onto it.
 PATH_EDGE = np.dtype(
     [
         ("edge", np.int64),
@@ -29,17 +30,29 @@ PATH_EDGE = np.dtype(
 )
 
 
+class Geometry(NamedTuple):
+    """What the paths of all trips pass, end to end. The legs say where each one's part starts."""
+
+    points: Floats  # longitude and latitude
+    node_ids: Int64s
+    way_ids: Int64s
+
+
 @monomorphic
-def cut_path_edges(
-    weighting: Weighting,
-    graph: SearchGraph,
+def list_path_edges(
+    weighted: WeightedRoads,
     endpoints: Records,
     first_turn: Int64s,
     turns: UInt32s,
     legs: Records,
     path_edges: Records,
 ) -> int:
-    """List and add up each leg's pieces. Returns a bound on the number of points."""
+    """Fill `path_edges`, and add up each leg's weight, duration and distance.
+
+    The path of leg i is `turns[first_turn[i]:first_turn[i + 1]]`. Returns an upper bound on the
+    number of points that `write_geometry` will write.
+    """
+    _, weighting, graph = weighted
     count = points = 0
     for index in range(len(legs) - 1):
         leg = legs[index]
@@ -68,7 +81,7 @@ def cut_path_edges(
             length = segment_count(weighting.first_point, path_edge.edge)
             path_edge.start = departure.position if is_first else 0.0
             path_edge.end = arrival.position if is_last else length
-            _price(weighting, path_edge, is_first and departure.rolling, boolean(not is_last))
+            _set_costs(weighting, path_edge, is_first and departure.continues, boolean(not is_last))
             leg.weight += path_edge.weight
             leg.milliseconds += path_edge.milliseconds
             leg.centimetres += path_edge.centimetres
@@ -78,7 +91,10 @@ def cut_path_edges(
 
 
 @inlined
-def _price(weighting: Weighting, path_edge: Record, passes_start: bool, passes_end: bool) -> None:
+def _set_costs(
+    weighting: Weighting, path_edge: Record, passes_start: bool, passes_end: bool
+) -> None:
+    """Set a path edge's weight, duration and distance, those of its turn included."""
     path_edge.weight, path_edge.milliseconds, path_edge.centimetres = edge_cost(
         weighting, path_edge.edge, path_edge.start, path_edge.end, passes_start, passes_end
     )
@@ -89,17 +105,12 @@ def _price(weighting: Weighting, path_edge: Record, passes_start: bool, passes_e
 
 
 @monomorphic
-def trace(
-    roads: Roads,
-    places: Records,
-    starts: Bools,
-    path_edges: Records,
-    legs: Records,
-    geometry: Floats,
-    node_ids: Int64s,
-    way_ids: Int64s,
+def write_geometry(
+    roads: Roads, trips: Trips, path_edges: Records, legs: Records, geometry: Geometry
 ) -> None:
-    """Write each trip's points, nodes and ways, and in `legs` where they begin."""
+    """Write each trip's points, nodes and ways, and note in `legs` where each leg's start."""
+    places, starts = trips.places, trips.starts
+    points, node_ids, way_ids = geometry
     point_count = node_count = way_count = trip_nodes = trip_ways = int64(0)
     for index in range(len(legs)):
         leg = legs[index]
@@ -116,17 +127,17 @@ def trace(
                 point = roads.points[point_at(roads.first_point, path_edge.edge, step)]
                 node_count = _append_new(node_ids, trip_nodes, node_count, point.node)
                 if step > path_edge.start and not (is_last and step == path_edge.end):
-                    geometry[point_count, 0], geometry[point_count, 1] = location(point)
+                    points[point_count, 0], points[point_count, 1] = location(point)
                     point_count += 1
             if path_edge.start < path_edge.end:
                 way = roads.points[roads.first_point[path_edge.edge >> 1]].way
                 way_count = _append_new(way_ids, trip_ways, way_count, roads.way_ids[way])
-        geometry[point_count, 0], geometry[point_count, 1] = places[index].lon, places[index].lat
+        points[point_count, 0], points[point_count, 1] = places[index].lon, places[index].lat
         point_count += 1
 
 
 @inlined
 def _append_new(ids: Int64s, first: int, count: int, number: int) -> int:
-    """Append an id unless it repeats the one before."""
+    """Append an id unless it repeats the one before in the same trip. Return the new count."""
     ids[count] = number
     return count + (count == first or ids[count - 1] != number)

@@ -1,4 +1,4 @@
-"""The best drives of any number of trips, in a fixed number of kernel calls."""
+"""Finds the best paths of any number of trips, in a fixed number of kernel calls."""
 
 import functools
 from dataclasses import dataclass
@@ -8,10 +8,10 @@ import numpy as np
 
 from ridgeway.hierarchy.cch.weights import Weights
 from ridgeway.runtime import cancellation, memory_budget
-from ridgeway.runtime.arrays import Bools, Floats, Int64s, Records, UInt32s, filled, offsets
-from ridgeway.search.endpoints import ENDPOINT
-from ridgeway.search.legs import LEG, PAIR, choose, list_pairs, open_endpoints
-from ridgeway.search.path_edges import PATH_EDGE, cut_path_edges, trace
+from ridgeway.runtime.arrays import Int64s, Records, UInt32s, filled, offsets
+from ridgeway.search.endpoints import ENDPOINT, weighted_roads
+from ridgeway.search.legs import LEG, PAIR, Trips, choose_endpoints, list_endpoints, list_pairs
+from ridgeway.search.path_edges import PATH_EDGE, Geometry, list_path_edges, write_geometry
 from ridgeway.search.places import Stops
 from ridgeway.weighting.profile_metric import ProfileMetric
 
@@ -26,28 +26,24 @@ _COPIES = 3  # of a route's points: its arrays, a reply's message, and that mess
 
 
 class ChosenLegs(NamedTuple):
-    """The gates that each leg takes. `legs[i]` ends at `places[i]`; one more closes the last."""
+    """The legs of some trips, with the endpoints by which each departs and arrives."""
 
     metric: ProfileMetric
-    places: Records
-    first_place: list[int]  # by trip, and one more
-    starts: Bools
-    legs: Records
+    trips: Trips
+    first_place: list[int]  # by trip, and one more: where its places start
+    legs: Records  # by place, the leg that ends there; and one more, which ends the last
     endpoints: Records
-    pairs: Records  # by leg, the nodes that its path joins
-    hierarchy: str
+    hierarchy: str  # the name of the one that was searched
 
 
 @dataclass
 class Paths:
-    """What was driven."""
+    """The paths of some trips: their legs with all fields set, their edges and their geometry."""
 
     chosen_legs: ChosenLegs
     legs: Records
     path_edges: Records
-    geometry: Floats
-    node_ids: Int64s
-    way_ids: Int64s
+    geometry: Geometry
 
 
 def find_paths(
@@ -58,33 +54,30 @@ def find_paths(
     may_turn: bool,
     searcher: "Weights | Searcher | None" = None,
 ) -> Paths:
-    """The best drive of each trip, by the metric's own hierarchy unless another is given."""
+    """Return the best path of each trip. Trip i has the waypoints from `first_place[i]` on.
+
+    The metric's own hierarchy is searched, unless `searcher` is another one for the same weights.
+    """
     searcher = searcher or metric.weights
-    roads = metric.network.roads
-    weighting = metric.weighting
-    graph = metric.graph
     starts = np.zeros(len(places), np.bool_)
     starts[first_place[:-1]] = True
+    trips = Trips(waypoints, places, starts, may_turn)
     all_legs = np.empty(len(places) + 1, LEG)
     legs = all_legs[:-1]
 
-    fill = functools.partial(
-        open_endpoints, roads, weighting, graph, waypoints, places, starts, legs
-    )
+    fill = functools.partial(list_endpoints, weighted_roads(metric), trips, legs)
     endpoints = filled(fill, ENDPOINT, 16 * len(places))
     pairs = filled(functools.partial(list_pairs, legs, endpoints), PAIR, 4 * len(endpoints))
-    distances = _distances(searcher, pairs)
-    pairs = np.empty(len(legs), PAIR)
-    choose(weighting, distances, starts, may_turn, legs, endpoints, pairs)
-    chosen_legs = ChosenLegs(
-        metric, places, first_place, starts, all_legs, endpoints, pairs, searcher.name
-    )
+    distances, scratch = _distances(searcher, pairs), np.empty(len(endpoints), np.int64)
+    choose_endpoints(metric.weighting, trips, distances, legs, endpoints, scratch)
+    chosen_legs = ChosenLegs(metric, trips, first_place, all_legs, endpoints, searcher.name)
     with memory_budget.temporarily():
-        paths = _paths(searcher, pairs)
-    return follow(chosen_legs, all_legs, *paths)
+        first_turn, turns = _paths(searcher, legs)
+    return build_paths(chosen_legs, all_legs, first_turn, turns)
 
 
 def _distances(searcher: "Weights | Searcher", pairs: Records) -> UInt32s:
+    """Return the distance of each pair of nodes, heeding the call's deadline."""
     if len(pairs) <= _DISTANCES_AT_ONCE:
         return searcher.distances(pairs["source"], pairs["target"])
     parts = cancellation.slices(len(pairs), _DISTANCES_AT_ONCE)
@@ -92,7 +85,7 @@ def _distances(searcher: "Weights | Searcher", pairs: Records) -> UInt32s:
 
 
 def _paths(searcher: "Weights | Searcher", pairs: Records) -> tuple[Int64s, UInt32s]:
-    """Where each pair's path starts, and the moves of all paths end to end."""
+    """Return where each pair's path starts, and the turns of all paths end to end."""
     if len(pairs) <= _PAIRS_AT_ONCE:
         first, turns = searcher.paths(pairs["source"], pairs["target"])
         memory_budget.reserve(len(turns) * PATH_EDGE.itemsize)
@@ -105,8 +98,11 @@ def _paths(searcher: "Weights | Searcher", pairs: Records) -> tuple[Int64s, UInt
 
 
 def durations_and_distances(metric: ProfileMetric, starts: Stops, ends: Stops) -> Int64s:
-    """For the route of each pair: milliseconds, centimetres, and whether there is one."""
-    amounts = np.empty((3, len(starts[0])), np.int64)
+    """Route from each start to the end at the same position.
+
+    Returns three rows: the milliseconds, the centimetres, and whether there is a route.
+    """
+    found = np.empty((3, len(starts[0])), np.int64)
     for some in cancellation.slices(len(starts[0]), _PAIRS_AT_ONCE):
         waypoints, places = (
             np.column_stack([a[some], b[some]]).ravel() for a, b in zip(starts, ends, strict=True)
@@ -114,18 +110,22 @@ def durations_and_distances(metric: ProfileMetric, starts: Stops, ends: Stops) -
         first_place = list(range(0, len(places) + 1, 2))
         with memory_budget.temporarily():
             legs = find_paths(metric, waypoints, places, first_place, may_turn=False).legs[1::2]
-        amounts[:, some] = legs["milliseconds"], legs["centimetres"], legs["arrival"] >= 0
-    return amounts
+        found[:, some] = legs["milliseconds"], legs["centimetres"], legs["arrival"] >= 0
+    return found
 
 
-def follow(chosen_legs: ChosenLegs, legs: Records, first_turn: Int64s, turns: UInt32s) -> Paths:
-    """Drive a plan along these moves, and note the outcome in `legs`, the plan's or a copy."""
-    metric = chosen_legs.metric
+def build_paths(
+    chosen_legs: ChosenLegs, legs: Records, first_turn: Int64s, turns: UInt32s
+) -> Paths:
+    """Return the `Paths` that join the chosen endpoints by these turns of the search graph.
+
+    `legs` is `chosen_legs.legs` or a copy of it, and gets each leg's costs.
+    """
+    weighted = weighted_roads(chosen_legs.metric)
     path_edges = np.empty(len(turns) + 2 * len(legs), PATH_EDGE)
-    room = cut_path_edges(
-        metric.weighting, metric.graph, chosen_legs.endpoints, first_turn, turns, legs, path_edges
-    )
+    room = list_path_edges(weighted, chosen_legs.endpoints, first_turn, turns, legs, path_edges)
     memory_budget.reserve(room * _POINT_BYTES * _COPIES)
-    traced = np.empty((room, 2)), np.empty(room, np.int64), np.empty(len(path_edges) + 1, np.int64)
-    trace(metric.network.roads, chosen_legs.places, chosen_legs.starts, path_edges, legs, *traced)
-    return Paths(chosen_legs, legs, path_edges, *traced)
+    way_ids = np.empty(len(path_edges) + 1, np.int64)
+    geometry = Geometry(np.empty((room, 2)), np.empty(room, np.int64), way_ids)
+    write_geometry(weighted.roads, chosen_legs.trips, path_edges, legs, geometry)
+    return Paths(chosen_legs, legs, path_edges, geometry)

@@ -1,4 +1,4 @@
-"""From the caller's coordinates to places on roads. Nothing unchecked goes further."""
+"""Checks the caller's waypoints, and snaps them to *places* on roads."""
 
 import math
 from collections.abc import Callable
@@ -18,26 +18,29 @@ from ridgeway_api.waypoints import SWAPPED, Waypoints, find_invalid, refuse
 _POINTS_AT_ONCE = 500  # a point with no road in reach may cost a look at the whole map
 
 Stops = tuple[Records, Records]
-"""Waypoints, and their places."""
+"""Checked waypoints, and the place on a road to which each was snapped."""
 
 
 def check_waypoints(
     points: Waypoints, name: Callable[[int], str], heading_field: str = "headings"
 ) -> Records:
-    """The `WAYPOINT` records of a table. `name` tells how the caller knows a row."""
+    """Return a table of waypoints as `WAYPOINT` records, or refuse the first invalid one.
+
+    `name` returns what an error calls the waypoint at an index.
+    """
     if (index := find_invalid(points)) is not None:
         raise refuse(points[index], name(index), heading_field)
     return points.view(snapping.WAYPOINT)[:, 0]
 
 
-def _snap_all(
+def _snap_or_refuse(
     metric: ProfileMetric, waypoints: Records, to_any: bool, name: Callable[[int], str]
 ) -> Records:
-    """A place for every waypoint, or an error about the first that has none."""
+    """Return a place for every waypoint, or raise an error about the first that has none."""
     places = snap_each(metric, waypoints, to_any)[:, 0]
     if len(places) and places["segment"].min() < 0:
         index = int(places["segment"].argmin())
-        raise _no_road(metric, waypoints[index : index + 1], name(index))
+        raise _no_road_error(metric, waypoints[index : index + 1], name(index))
     return places
 
 
@@ -48,7 +51,11 @@ def snap_each(
     count: int = 1,
     by_segment: bool = False,
 ) -> Records:
-    """A row of places for every waypoint, with segment -1 where there are too few."""
+    """Return a row with the `count` nearest places for each waypoint, each on another road.
+
+    Their segment is -1 where there are too few. `to_any` admits tunnels, ferries and islands, and
+    `by_segment` admits several places on one road.
+    """
     if len(waypoints) > _POINTS_AT_ONCE:
         parts = cancellation.slices(len(waypoints), _POINTS_AT_ONCE)
         return np.concatenate(
@@ -67,8 +74,8 @@ def snap_each(
     )
 
 
-def _no_road(metric: ProfileMetric, waypoint: Records, name: str) -> InputError:
-    """The error for one waypoint that is out of reach."""
+def _no_road_error(metric: ProfileMetric, waypoint: Records, name: str) -> InputError:
+    """Return the error for a waypoint with no road in reach, with the likely cause."""
     lon, lat, radius, heading, tolerance = waypoint[0].item()
     problem = f"{name} ({lon:.7g}, {lat:.7g}) has no road for {metric.costs.profile.name}"
     problem += f" heading {heading:g}°" if tolerance < 180 else ""
@@ -85,7 +92,7 @@ def _no_road(metric: ProfileMetric, waypoint: Records, name: str) -> InputError:
 
 
 def describe_places(network: Network, places: Records) -> list[Place]:
-    """Places as results."""
+    """Return place records as the `Place` objects of a result."""
     node = network.roads.points["node"]
     way = network.roads.points["way"]
     way_ids = network.roads.way_ids
@@ -101,6 +108,6 @@ def describe_places(network: Network, places: Records) -> list[Place]:
 def locate(
     metric: ProfileMetric, points: Waypoints, options: Options, name: Callable[[int], str]
 ) -> Stops:
-    """The checked waypoints, and their places."""
+    """Check and snap a request's waypoints. `name` is as for `check_waypoints`."""
     waypoints = check_waypoints(points, name)
-    return waypoints, _snap_all(metric, waypoints, options.snap_to_any, name)
+    return waypoints, _snap_or_refuse(metric, waypoints, options.snap_to_any, name)

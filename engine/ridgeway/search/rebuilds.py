@@ -1,4 +1,7 @@
-"""Builds the hierarchy that a profile names, while the customizable one answers."""
+"""Builds a profile's hierarchy in the background, if it asks for another kind than the CCH.
+
+The CCH answers until that build matches the current weights.
+"""
 
 import logging
 import threading
@@ -32,14 +35,14 @@ class _Build:
 
 
 class Rebuilds:
-    """One for each process. A query starts a build if the one at hand is out of date."""
+    """The builds of one process. A query starts a new one if the latest is out of date."""
 
     def __init__(self) -> None:
         self._builds: weakref.WeakKeyDictionary[Costs, _Build] = weakref.WeakKeyDictionary()
         self._lock = threading.Lock()
 
     def searcher(self, metric: ProfileMetric, weights_revision: int) -> "Weights | Searcher":
-        """Whichever is exact for a deployed profile's metric."""
+        """Return the profile's own kind of hierarchy if it is up to date, or else the CCH."""
         if (name := metric.costs.profile.hierarchy) == "cch":
             return metric.weights
         with self._lock:
@@ -57,6 +60,7 @@ class Rebuilds:
         return metric.weights
 
     def _run(self, build: _Build, name: str, hierarchy: Hierarchy, turns: UInt32s) -> None:
+        """Build a hierarchy for these weights, in the order of the last build if there is one."""
         from ridgeway.research.build_options import BuildOptions
 
         try:

@@ -1,8 +1,8 @@
-"""From an elimination tree to the topology of its hierarchy."""
+"""Contraction: computes the topology of a hierarchy from a graph and its elimination tree."""
 
 import numpy as np
 
-from ridgeway.hierarchy.cch.supernodes import find_fronts
+from ridgeway.hierarchy.cch.supernodes import RowsAndColumns, find_supernodes
 from ridgeway.hierarchy.cch.topology import DOWN, EDGE, LINK, ROW, UP, Topology, row_length
 from ridgeway.hierarchy.tree import Tree
 from ridgeway.runtime.arrays import Records, UInt16s, UInt32s, frozen, group_by, offsets
@@ -15,23 +15,23 @@ MAX_TRIANGLES = 10**12
 
 
 def contract(tree: Tree, tail: UInt32s, head: UInt32s) -> Topology:
-    """Find every arc that a metric on these edges could need."""
+    """Return the topology with every arc that some metric on these edges could need."""
     height = int(tree.depth.max(initial=0)) + 1
-    _limit(height, MAX_DEPTH, "levels")
+    _check_size(height, MAX_DEPTH, "levels")
     first_edge, edges = _sort_edges(tree, tail, head)
     rows, columns = _find_rows(tree, height, first_edge, edges)
 
     ancestors = np.empty(height, np.uint32)
     first_link = np.zeros(rows.shape, np.uint32)
-    _link(rows, columns, ancestors, first_link, np.empty(0, LINK))
+    _find_links(rows, columns, ancestors, first_link, np.empty(0, LINK))
     first_link = np.cumsum(first_link, dtype=np.uint32).reshape(rows.shape)
     links = np.zeros(first_link[-1, -1], LINK)
     if len(links):
-        _link(rows, columns, ancestors, first_link, links)
+        _find_links(rows, columns, ancestors, first_link, links)
     return Topology(rows, columns, frozen(first_link), frozen(links), first_edge, edges)
 
 
-def _limit(count: float, most: int, things: str) -> None:
+def _check_size(count: float, most: int, things: str) -> None:
     if count > most:
         raise InputError(
             f"this graph has no small separators, unlike a road network: its hierarchy would have "
@@ -40,7 +40,10 @@ def _limit(count: float, most: int, things: str) -> None:
 
 
 def _sort_edges(tree: Tree, tail: UInt32s, head: UInt32s) -> tuple[UInt32s, Records]:
-    """Put each edge in the row of its lower end. Loops are on no shortest path, and in no row."""
+    """Group the edges by the row of their lower ends, and return `first_edge` and `edges`.
+
+    Loops are on no shortest path, and are left out.
+    """
     ids = np.flatnonzero(tail != head)
     tail, head = tree.rank[tail[ids]], tree.rank[head[ids]]
     width = len(tree.rank) + 1
@@ -54,27 +57,33 @@ def _sort_edges(tree: Tree, tail: UInt32s, head: UInt32s) -> tuple[UInt32s, Reco
 def _find_rows(
     tree: Tree, height: int, first_edge: UInt32s, edges: Records
 ) -> tuple[Records, UInt16s]:
+    """Return the topology's `rows` and `columns`, or refuse a graph that would have too many."""
     rows = np.zeros(first_edge.shape, ROW)
     words = height // 64 + 1
     pending = np.zeros((2, height, words), np.uint64)
-    front = np.zeros((2, words), np.uint64)
+    supernode = np.zeros((2, words), np.uint64)
     columns = np.empty(8 * len(edges), np.uint16)
-    count = find_fronts(tree, first_edge, edges, pending, front, rows, columns)
+    count = find_supernodes(
+        tree, first_edge, edges, pending, supernode, RowsAndColumns(rows, columns)
+    )
     lengths = rows["first_arc"].astype(np.int64)
-    _limit(lengths.sum(), MAX_ARCS, "arcs")
-    _limit(lengths[UP] @ lengths[DOWN], MAX_TRIANGLES, "triangles")
+    _check_size(lengths.sum(), MAX_ARCS, "arcs")
+    _check_size(lengths[UP] @ lengths[DOWN], MAX_TRIANGLES, "triangles")
     if count > len(columns):
         columns = np.empty(count, np.uint16)
-        find_fronts(tree, first_edge, edges, pending, front, rows, columns)
+        find_supernodes(tree, first_edge, edges, pending, supernode, RowsAndColumns(rows, columns))
     rows["first_arc"] = offsets(lengths.ravel())[:-1].reshape(rows.shape)
     return frozen(rows), frozen(columns[:count].copy())
 
 
 @kernel
-def _link(
+def _find_links(
     rows: Records, columns: UInt16s, ancestors: UInt32s, first_link: UInt32s, links: Records
 ) -> None:
-    """Count each row's links if `links` is empty; otherwise fill them in, from each row's end."""
+    """Count each row's links in `first_link` if `links` is empty; otherwise fill `links`.
+
+    For filling, `first_link` must hold where each row's links end. It then holds where they start.
+    """
     for node in range(rows.shape[1] - 2, -1, -1):
         row = rows[UP, node]
         ancestors[row.depth] = node

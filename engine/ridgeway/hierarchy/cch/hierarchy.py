@@ -1,4 +1,4 @@
-"""A contracted graph."""
+"""`Hierarchy`: a contracted graph, and the tables that are derived from it on first use."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from ridgeway.runtime.arrays import Int64s, UInt32s
 
 @dataclass(frozen=True)
 class Hierarchy:
-    """All that does not depend on weights."""
+    """A graph, its elimination tree and its topology: all that does not depend on weights."""
 
     tail: UInt32s
     head: UInt32s
@@ -43,12 +43,12 @@ class Hierarchy:
 
     @functools.cached_property
     def levels(self) -> list[list[tuple[int, int]]]:
-        """The plan by which threads share a customization."""
+        """Ranges of ranks, grouped into levels whose ranges can be customized in parallel."""
         return levels(self.tree)
 
     @functools.cached_property
     def order(self) -> UInt32s:
-        """By rank, the node."""
+        """The node at each rank."""
         return np.argsort(self.tree.rank).astype(np.uint32)
 
     @functools.cached_property
@@ -68,16 +68,16 @@ class Hierarchy:
 
     @functools.cached_property
     def edge_rows(self) -> UInt32s:
-        """By edge, twice its lower end's rank plus its direction."""
+        """The row of each edge, as twice the rank of its lower end plus its direction."""
         tail, head = self.tree.rank[self.tail], self.tree.rank[self.head]
         return np.where(tail < head, 2 * tail + UP, 2 * head + DOWN)
 
     @functools.cached_property
     def row_index(self) -> UInt32s:
-        """See `unpacking.index_rows`."""
+        """The table that finds an arc's row; see `unpacking.index_rows`."""
         return unpacking.index_rows(self.topology.rows)
 
     @property
     def weight_lengths(self) -> tuple[int, int]:
-        """The lengths of the arrays of `Weights`. Vector loads may read past the last arc."""
+        """The lengths of a metric's edge and arc weights, with room for SIMD loads at the end."""
         return len(self.tail), self.arc_count + SIMD_WIDTH

@@ -1,45 +1,53 @@
-"""Many-to-many distances: one climb per source and per target, then dense min-plus.
+"""Many-to-many distances: one upward search for each source and target, then dense min-plus.
 
-With the targets sorted by rank, those below any ancestor of a source are one range of them.
+With the targets sorted by rank, those below any ancestor of a source are one range of them. They
+are handled in *blocks* of `SIMD_WIDTH`.
 """
 
 from typing import NamedTuple
 
-from ridgeway.hierarchy.cch.search import climb, common_depths
-from ridgeway.hierarchy.cch.topology import DOWN, UP
+from ridgeway.hierarchy.cch.search import common_depths, upward_search
+from ridgeway.hierarchy.cch.topology import DOWN, UP, UpwardGraph
 from ridgeway.hierarchy.simd import SIMD_WIDTH, load, mark_least, min_plus, repeat, store
-from ridgeway.runtime.arrays import UNREACHABLE, Records, UInt16s, UInt32s
+from ridgeway.runtime.arrays import UNREACHABLE, Records, UInt32s
 from ridgeway.runtime.jit import inlined, int64, kernel, uint32
 
 _INFINITY = uint32(UNREACHABLE)
 
 
-class Labelled(NamedTuple):
-    """Targets in order of rank, padded to whole blocks and one more, with their labels."""
+class TargetLabels(NamedTuple):
+    """The upward searches from a matrix's targets, in order of the targets' ranks."""
 
-    ranks: UInt32s
-    labels: UInt32s
-    shared: UInt32s
-    places: UInt32s  # each one's column
+    ranks: UInt32s  # ascending, and padded to whole blocks and one more
+    labels: UInt32s  # see `label_targets`
+    shared: UInt32s  # how many ancestors each target shares with the next
+    positions: UInt32s  # each target's column in the tables
+
+
+class Tables(NamedTuple):
+    """The results of `fill_rows`, with a row for each source and a column for each target."""
+
+    distances: UInt32s
+    meeting_depths: UInt32s  # of each path's meeting node; without rows if they are not wanted
 
 
 @kernel
 def label_targets(
-    rows: Records,
-    columns: UInt16s,
-    arc_weights: UInt32s,
+    graph: UpwardGraph,
     scratch: UInt32s,
     targets: UInt32s,
     labels: UInt32s,
     shared: UInt32s,
 ) -> None:
-    """Fill `labels[block, depth * LANES + lane]` for the target `block * LANES + lane`.
+    """Run the upward search from each target, and store its labels for SIMD loads.
 
+    Those of the target `block * SIMD_WIDTH + i` go to `labels[block, depth * SIMD_WIDTH + i]`.
     `shared[index]` becomes the number of ancestors that a target shares with the next one.
     """
+    rows = graph.rows
     for index in range(len(labels) * SIMD_WIDTH):
         target = int64(targets[index])
-        climb(rows, columns, arc_weights, int64(DOWN), target, scratch[DOWN], scratch[-1])
+        upward_search(graph, int64(DOWN), target, scratch[DOWN], scratch[-1])
         block = labels[index // SIMD_WIDTH, index % SIMD_WIDTH :]
         for depth in range(rows[DOWN, target].depth + 1):
             block[depth * SIMD_WIDTH] = scratch[DOWN, depth]
@@ -47,55 +55,60 @@ def label_targets(
 
 
 @kernel
-def sweep(
-    rows: Records,
-    columns: UInt16s,
-    arc_weights: UInt32s,
+def fill_rows(
+    graph: UpwardGraph,
     scratch: UInt32s,
-    labelled: Labelled,
+    target_labels: TargetLabels,
     sources: UInt32s,
     work: UInt32s,
-    table: UInt32s,
-    summits: UInt32s,
+    tables: Tables,
 ) -> None:
-    """Fill a row of `table` for each source; and of `summits`, with the depth where paths turn."""
-    targets, labels, shared, places = labelled
+    """Fill a row of the tables for each of `sources`, which are ranks.
+
+    `work` is scratch memory: three rows as long as `target_labels.ranks`.
+    """
+    rows = graph.rows
+    table, meeting_depths = tables
+    targets, labels, shared, positions = target_labels
     count, forward = len(labels) * SIMD_WIDTH, scratch[UP]
-    depths, best, summit = work[0], work[1], work[2]
+    depths, best, meeting = work[0], work[1], work[2]
     for row, source in enumerate(sources):
-        climb(rows, columns, arc_weights, int64(UP), int64(source), forward, scratch[-1])
+        upward_search(graph, int64(UP), int64(source), forward, scratch[-1])
 
         _shared_depths(rows, int64(source), targets, shared, count, depths)
         for start in range(0, count, SIMD_WIDTH):
             block = labels[start // SIMD_WIDTH]
             by_all = min(depths[start], depths[start + SIMD_WIDTH - 1])
-            lanes = marks = repeat(_INFINITY)
+            least_sums = marks = repeat(_INFINITY)
             for depth in range(by_all):
                 onward = load(block, depth * SIMD_WIDTH)
-                if len(summits):
-                    marks = mark_least(marks, lanes, onward, forward[depth], uint32(depth))
-                lanes = min_plus(lanes, onward, forward[depth])
-            store(summit, start, marks)
-            store(best, start, lanes)
+                if len(meeting_depths):
+                    marks = mark_least(marks, least_sums, onward, forward[depth], uint32(depth))
+                least_sums = min_plus(least_sums, onward, forward[depth])
+            store(meeting, start, marks)
+            store(best, start, least_sums)
             for index in range(uint32(start), uint32(start + SIMD_WIDTH)):
                 least = best[index]
                 for depth in range(by_all, depths[index]):
                     backward = block[uint32(depth * SIMD_WIDTH + index % SIMD_WIDTH)]
                     if forward[depth] + backward <= least:
                         least = uint32(forward[depth] + backward)
-                        summit[index] = depth
+                        meeting[index] = depth
                 best[index] = least
-        for index, place in enumerate(places):
-            table[row, place] = best[index]
-        for index, place in enumerate(places if len(summits) else places[:0]):
-            summits[row, place] = summit[index]
+        for index, position in enumerate(positions):
+            table[row, position] = best[index]
+        for index, position in enumerate(positions if len(meeting_depths) else positions[:0]):
+            meeting_depths[row, position] = meeting[index]
 
 
 @inlined
 def _shared_depths(
     rows: Records, source: int, targets: UInt32s, shared: UInt32s, count: int, depths: UInt32s
 ) -> None:
-    """How many ancestors each target shares with a source: ever fewer, outward from its rank."""
+    """Write into `depths` how many ancestors each target shares with `source`.
+
+    That number only falls as the targets' ranks move away from the source's, in either direction.
+    """
     middle = 0
     for target in targets[:count]:
         middle += target < source

@@ -1,8 +1,11 @@
-"""Symbolic contraction: which arcs exist, and how they group into fronts.
+"""Finds the arcs of a hierarchy, and groups its nodes into supernodes.
 
-A row is a set of ancestors, held as a bit per depth. Going through the tree in postorder, only the
-current node's ancestors have unfinished rows, so `pending[direction, depth]` holds them all.
+A row is a set of ancestors, held as one bit for each depth. Going through the tree in postorder,
+only the current node's ancestors have unfinished rows, so `pending[direction, depth]` holds them
+all. `supernode[direction]` is the union of the rows of the supernode that is being gathered.
 """
+
+from typing import NamedTuple
 
 from ridgeway.hierarchy.cch.topology import DOWN, UP
 from ridgeway.hierarchy.simd import count_ones
@@ -13,19 +16,25 @@ from ridgeway.runtime.jit import inlined, int64, kernel, subroutine, uint64
 _ONE = uint64(1)
 
 
+class RowsAndColumns(NamedTuple):
+    """The two arrays of a `Topology` that `find_supernodes` fills."""
+
+    rows: Records
+    columns: UInt16s
+
+
 @kernel
-def find_fronts(
+def find_supernodes(
     tree: Tree,
     first_edge: UInt32s,
     edges: Records,
     pending: UInt64s,
-    front: UInt64s,
-    rows: Records,
-    columns: UInt16s,
+    supernode: UInt64s,
+    output: RowsAndColumns,
 ) -> int:
-    """Fill `rows`, with each row's length in `first_arc`, and as much of `columns` as fits.
+    """Fill the rows, with each one's length in `first_arc`, and as many columns as fit.
 
-    Returns the number of columns needed. `pending` and `front` start and end empty.
+    Returns the number of columns needed. `pending` and `supernode` are all zero before and after.
     """
     column_count, first = int64(0), int64(0)
     for node in range(len(tree.parent)):
@@ -34,15 +43,15 @@ def find_fronts(
             for edge in edges[first_edge[direction, node] : first_edge[direction, node + 1]]:
                 pending[direction, depth, edge.column >> 6] |= _bit(edge.column)
         _add_shortcuts(pending, depth)
-        if node > first and not _fits(pending, depth, front, node - first):
-            column_count = _close(tree, first, node, front, rows, columns, column_count)
+        if node > first and not _fits(pending, depth, supernode, node - first):
+            column_count = _write_supernode(tree, first, node, supernode, output, column_count)
             first = node
         for direction in (UP, DOWN):
             for word in range((depth + 63) >> 6):
-                front[direction, word] |= pending[direction, depth, word]
+                supernode[direction, word] |= pending[direction, depth, word]
                 pending[direction, depth, word] = 0
         if tree.parent[node] != node + 1 or depth == 0:
-            column_count = _close(tree, first, node + 1, front, rows, columns, column_count)
+            column_count = _write_supernode(tree, first, node + 1, supernode, output, column_count)
             first = node + 1
     return column_count
 
@@ -53,14 +62,14 @@ def _bit(column: int) -> int:
 
 
 @inlined
-def _above(depth: int, word: int) -> int:
-    """The bits of a word that stand for columns above `depth`."""
+def _bits_above(depth: int, word: int) -> int:
+    """Return the mask of the bits of a word that stand for columns above `depth`."""
     return _bit(depth) - _ONE if word == depth >> 6 else ~uint64(0)
 
 
 @subroutine
 def _add_shortcuts(pending: UInt64s, depth: int) -> None:
-    """Join the upper neighbours of the node at `depth` to each other, lowest first.
+    """Contract the node at `depth`: join its upper neighbours to each other, the lowest first.
 
     A neighbour in both directions inherits both rows and will pass them on itself, which ends the
     work here (Eisenstat and Liu's symmetric pruning).
@@ -74,38 +83,39 @@ def _add_shortcuts(pending: UInt64s, depth: int) -> None:
                 if pending[1 - direction, depth, word] & _bit(column):
                     inherited += 1
                     for upper in range(word + 1):
-                        bits = pending[direction, depth, upper] & _above(column, upper)
+                        bits = pending[direction, depth, upper] & _bits_above(column, upper)
                         pending[direction, column, upper] |= bits
             if inherited == 2:
                 return
 
 
 @subroutine
-def _fits(pending: UInt64s, depth: int, front: UInt64s, pivots: int) -> bool:
-    """Whether the node at `depth` can join the front at the price of little padding."""
+def _fits(pending: UInt64s, depth: int, supernode: UInt64s, pivots: int) -> bool:
+    """Return whether the node at `depth` can join the supernode with little padding."""
     padding = arcs = 0
     for direction in (UP, DOWN):
         for word in range((depth + 63) >> 6):
             own = pending[direction, depth, word]
-            shared = front[direction, word]
+            shared = supernode[direction, word]
             padding += pivots * count_ones(own & ~shared)
-            padding += count_ones(shared & ~own & _above(depth, word))
+            padding += count_ones(shared & ~own & _bits_above(depth, word))
             arcs += count_ones(own)
     return padding <= arcs // 4
 
 
 @subroutine
-def _close(
-    tree: Tree, first: int, end: int, front: UInt64s, rows: Records, columns: UInt16s, count: int
+def _write_supernode(
+    tree: Tree, first: int, end: int, supernode: UInt64s, output: RowsAndColumns, count: int
 ) -> int:
-    """Write out the front of the nodes `first` to `end`, and return the new count of columns."""
+    """Write the rows and columns of the nodes `first` to `end`. Return the new column count."""
+    rows, columns = output
     for direction in (UP, DOWN):
         first_column, word = count, 0
         for node in range(end - 1, first - 1, -1):
             depth = int64(tree.depth[node])
             while 64 * word < depth:
-                bits = front[direction, word] & _above(depth, word)
-                front[direction, word] ^= bits
+                bits = supernode[direction, word] & _bits_above(depth, word)
+                supernode[direction, word] ^= bits
                 while bits:
                     if count < len(columns):
                         columns[count] = 64 * word + count_ones(~bits & (bits - _ONE))

@@ -1,8 +1,9 @@
-"""Remembers how shortcuts unpack. Long paths share most of their arcs.
+"""The unpack cache: a 64-bit value for each recently used arc, such as a shortcut's two parts.
 
-One table serves all metrics and threads of a process, without a lock. An entry holds a word, and
-that word XOR its key, so one that is half written matches no key (as in chess programs' hash
-tables). A key holds an *epoch*, which stands for one metric between two changes.
+Long paths share most of their arcs, so most look-ups hit. One table serves all metrics and threads
+of a process, without a lock. An entry holds its value, and that value XOR its key, so one that is
+half written matches no key (as in chess programs' hash tables). A key is an arc and an *epoch*,
+which stands for one metric between two changes.
 """
 
 import functools
@@ -20,19 +21,19 @@ _epochs = itertools.count(1)
 
 @functools.cache
 def table() -> UInt64s:
-    """The process's table."""
+    """Return this process's cache."""
     return np.zeros(2 * _ENTRIES, np.uint64)
 
 
 def new_epoch() -> int:
-    """A number under which nothing is remembered yet."""
+    """Return an epoch under which the cache holds nothing yet."""
     if (epoch := next(_epochs) % 2**32) == 0:
         table().fill(0)
     return epoch or new_epoch()
 
 
 @inlined
-def _place(epoch: int, arc: int) -> int:
+def _slot(epoch: int, arc: int) -> int:
     return uint64(2 * ((arc + 40_503 * epoch) & (_ENTRIES - 1)))
 
 
@@ -42,21 +43,21 @@ def _key(epoch: int, arc: int) -> int:
 
 
 @inlined
-def recall(memo: UInt64s, epoch: int, arc: int) -> int:
-    """The arc's word, or 0."""
-    word = memo[_place(epoch, arc)]
-    check = memo[_place(epoch, arc) + uint64(1)]
-    return uint64(word if word ^ check == _key(epoch, arc) else uint64(0))
+def look_up(cache: UInt64s, epoch: int, arc: int) -> int:
+    """Return the arc's value, or 0 if the cache lacks it."""
+    value = cache[_slot(epoch, arc)]
+    check = cache[_slot(epoch, arc) + uint64(1)]
+    return uint64(value if value ^ check == _key(epoch, arc) else uint64(0))
 
 
 @inlined
-def remember(memo: UInt64s, epoch: int, arc: int, word: int) -> None:
-    """Keep an arc's word, in place of whatever was there."""
-    memo[_place(epoch, arc)] = word
-    memo[_place(epoch, arc) + uint64(1)] = word ^ _key(epoch, arc)
+def insert(cache: UInt64s, epoch: int, arc: int, value: int) -> None:
+    """Store an arc's value, in place of whatever its slot held."""
+    cache[_slot(epoch, arc)] = value
+    cache[_slot(epoch, arc) + uint64(1)] = value ^ _key(epoch, arc)
 
 
 @inlined
-def fetch(memo: UInt64s, epoch: int, arc: int) -> None:
-    """Start to fetch what `recall` will read."""
-    prefetch(memo, _place(epoch, arc))
+def prefetch_entry(cache: UInt64s, epoch: int, arc: int) -> None:
+    """Prefetch the entry that `look_up` will read."""
+    prefetch(cache, _slot(epoch, arc))

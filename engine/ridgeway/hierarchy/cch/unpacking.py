@@ -1,159 +1,170 @@
-"""Paths: recover the arcs of a search from its labels, and expand them into edges.
+"""Path queries: recovers the arcs of a search from its labels, and unpacks them into edges.
 
 Every tie goes to the lowest node. The path is then the same whichever way it is found, and visits
 no node twice even where weights are zero: a loop could be cut out, leaving a tie with a lower node.
 
-An arc's *parts* are one word: the two arcs that a shortcut stands for, or `IS_EDGE` and an edge.
+An arc's *parts* are two 32-bit numbers packed into one: the two arcs that a shortcut stands for, or
+`IS_EDGE` and an edge.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.hierarchy.cch.search import common_depths, distance, find_summit
-from ridgeway.hierarchy.cch.topology import DOWN, UP, Topology, find_column, row_length
-from ridgeway.hierarchy.cch.unpack_cache import fetch, recall, remember
+from ridgeway.hierarchy.cch.search import common_depths, distance, find_meeting_depth
+from ridgeway.hierarchy.cch.topology import (
+    DOWN,
+    UP,
+    Topology,
+    UpwardGraph,
+    WeightedTopology,
+    find_column,
+    row_length,
+    upward_graph,
+)
+from ridgeway.hierarchy.cch.unpack_cache import insert, look_up, prefetch_entry
 from ridgeway.hierarchy.simd import prefetch
-from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Records, UInt16s, UInt32s, UInt64s
+from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Records, UInt32s, UInt64s
 from ridgeway.runtime.jit import inlined, int64, kernel, monomorphic, subroutine, uint32, uint64
 
-TOO_LONG = -2
+TOO_LONG = -2  # the queue is too short for a path
 QUEUE_ROWS = 4
-_ARC, _ROW, _SIZE = range(3)
+_ARC, _HINT, _SIZE = range(3)
 IS_EDGE = 2**32 - 1
 _STRIDE = 16  # arcs for each entry of the row index
-_AHEAD = 6  # places in the queue
+_AHEAD = 6  # how far ahead in the queue memory is prefetched
+
+
+class Unpacker(NamedTuple):
+    """All that it takes to find a path and to unpack its shortcuts."""
+
+    weighted: WeightedTopology
+    rank: UInt32s
+    row_index: UInt32s  # see `index_rows`
+    cache: UInt64s  # the unpack cache
+
+
+class PathMemory(NamedTuple):
+    """The memory in which one thread finds paths."""
+
+    scratch: UInt32s  # see `search.new_scratch`
+    queue: UInt32s  # `QUEUE_ROWS` rows: the arcs to unpack, their hints, their sizes, and the path
 
 
 def index_rows(rows: Records) -> UInt32s:
-    """For every `_STRIDE`th arc, its row among all rows laid end to end."""
+    """Return the row of every `_STRIDE`th arc. All `UP` rows count before the `DOWN` rows."""
     first_arc = rows["first_arc"].ravel()
     arcs = np.arange(0, first_arc[-1] + 1, _STRIDE, dtype=np.uint32)
     return (first_arc.searchsorted(arcs, "right") - 1).astype(np.uint32)
 
 
 @kernel
-def path(
-    rank: UInt32s,
-    topology: Topology,
-    row_index: UInt32s,
-    edge_weights: UInt32s,
-    arc_weights: UInt32s,
-    memo: UInt64s,
-    epoch: int,
-    scratch: UInt32s,
-    queue: UInt32s,
-    source: int,
-    target: int,
-) -> int:
-    """Put the best path's edges in `queue[-1]`. Returns their number, -1, or `TOO_LONG`.
+def path(unpacker: Unpacker, epoch: int, memory: PathMemory, source: int, target: int) -> int:
+    """Write the best path's edges into `memory.queue[-1]`, and return their number.
 
-    Arcs are expanded breadth first, so that the memory of many is fetched at once.
+    Returns -1 if there is no path, or `TOO_LONG`. Arcs are unpacked breadth first, so that the
+    memory of many can be prefetched at once.
     """
-    rows, columns = topology.rows, topology.columns
-    best = distance(rank, rows, columns, arc_weights, scratch, source, target)
+    weighted, rank, row_index, cache = unpacker
+    scratch, queue = memory
+    graph = upward_graph(weighted)
+    rows = graph.rows
+    best = distance(rank, graph, scratch, source, target)
     if best == UNREACHABLE:
         return -1
     source, target = int64(rank[source]), int64(rank[target])
-    summit = find_summit(scratch[UP], scratch[DOWN], common_depths(rows, source, target), best)
-    arcs, hints = queue[_ARC], queue[_ROW]
-    roots = _descend(rows, columns, arc_weights, int64(UP), source, summit, scratch[UP], arcs)
+    meeting = find_meeting_depth(
+        scratch[UP], scratch[DOWN], common_depths(rows, source, target), best
+    )
+    arcs, hints = queue[_ARC], queue[_HINT]
+    roots = _list_arcs(graph, int64(UP), source, meeting, scratch[UP], arcs)
     for index in range(roots // 2):
         arcs[index], arcs[roots - 1 - index] = arcs[roots - 1 - index], arcs[index]
-    roots += _descend(
-        rows, columns, arc_weights, int64(DOWN), target, summit, scratch[DOWN], arcs[roots:]
-    )
+    roots += _list_arcs(graph, int64(DOWN), target, meeting, scratch[DOWN], arcs[roots:])
     for index in range(roots):
         hints[index] = 0
 
-    # An expanded entry holds its edge or nothing, and as its hint 0 or the place of its two parts.
+    # Until an entry is unpacked, its hint is its arc's row, or 0 if that is not known. Afterwards
+    # the entry holds an edge and the hint 0, or as its hint the position of its two parts.
     at, end = uint64(0), uint64(roots)
     while at < end:
         if end + uint64(2) > len(arcs):
             return TOO_LONG
-        word = recall(memo, epoch, arcs[at])
+        parts = look_up(cache, epoch, arcs[at])
         hints[end] = hints[end + uint64(1)] = 0
-        if word == 0:
-            _fetch_ahead(topology, hints[at + uint64(1) : end])
-            word, pivot = find_parts(
-                topology, row_index, edge_weights, arc_weights, int64(hints[at]), arcs[at]
-            )
+        if parts == 0:
+            _prefetch_ahead(weighted.topology, hints[at + uint64(1) : end])
+            parts, pivot = find_parts(weighted, row_index, int64(hints[at]), arcs[at])
             hints[end] = rows.shape[1] + pivot
             hints[end + uint64(1)] = pivot
-            remember(memo, epoch, arcs[at], word)
-        first, second = uint32(word >> uint64(32)), uint32(word)
+            insert(cache, epoch, arcs[at], parts)
+        first, second = uint32(parts >> uint64(32)), uint32(parts)
         is_shortcut = uint64(first != IS_EDGE)
         arcs[end] = first
         arcs[end + uint64(1)] = second
         arcs[at] = second
         hints[at] = end * is_shortcut
-        fetch(memo, epoch, uint32(first * is_shortcut))
-        fetch(memo, epoch, uint32(second * is_shortcut))
+        prefetch_entry(cache, epoch, uint32(first * is_shortcut))
+        prefetch_entry(cache, epoch, uint32(second * is_shortcut))
         at, end = at + uint64(1), end + uint64(2) * is_shortcut
     return _flatten(queue, roots, int64(end))
 
 
 @monomorphic
 def paths(
-    rank: UInt32s,
-    topology: Topology,
-    row_index: UInt32s,
-    edge_weights: UInt32s,
-    arc_weights: UInt32s,
-    memo: UInt64s,
+    unpacker: Unpacker,
     epoch: int,
-    scratch: UInt32s,
-    queue: UInt32s,
-    sources: UInt32s,
-    targets: UInt32s,
+    memory: PathMemory,
+    pairs: UInt32s,
     first: Int64s,
     found: UInt32s,
 ) -> int:
-    """`path`, pair by pair and end to end; each starts at its `first`. Returns the total length."""
+    """Write the paths from `pairs[0]` to `pairs[1]` into `found`, end to end, as far as they fit.
+
+    `first` gets where each path starts. Returns their total length, or `TOO_LONG`.
+    """
     first[0] = 0
-    for pair in range(len(sources)):
-        source, target = int64(sources[pair]), int64(targets[pair])
-        count = path(
-            rank, topology, row_index, edge_weights, arc_weights, memo, epoch, scratch, queue,
-            source, target,
-        )  # fmt: skip
+    for pair in range(pairs.shape[1]):
+        count = path(unpacker, epoch, memory, int64(pairs[0, pair]), int64(pairs[1, pair]))
         if count == TOO_LONG:
             return TOO_LONG
         first[pair + 1] = first[pair] + max(count, 0)
         room = found[first[pair] : first[pair + 1]]
         for index in range(len(room)):
-            room[index] = queue[-1, index]
+            room[index] = memory.queue[-1, index]
     return int64(first[-1])
 
 
 @subroutine
-def _descend(
-    rows: Records,
-    columns: UInt16s,
-    arc_weights: UInt32s,
+def _list_arcs(
+    graph: UpwardGraph,
     direction: int,
     end: int,
     column: int,
     labels: UInt32s,
     arcs: UInt32s,
 ) -> int:
-    """List the arcs between the ancestor at depth `column` and `end`, from the top down."""
+    """Write the arcs between the ancestor at depth `column` and `end` into `arcs`, top down.
+
+    `labels` are those of the upward search from `end`. Returns the number of arcs.
+    """
     count = 0
-    while column != rows[direction, end].depth:
-        arcs[count], column = last_arc(rows, columns, arc_weights, direction, end, column, labels)
+    while column != graph.rows[direction, end].depth:
+        arcs[count], column = last_arc(graph, direction, end, column, labels)
         count += 1
     return count
 
 
 @inlined
 def last_arc(
-    rows: Records,
-    columns: UInt16s,
-    arc_weights: UInt32s,
+    graph: UpwardGraph,
     direction: int,
     node: int,
     column: int,
     labels: UInt32s,
 ) -> tuple[int, int]:
-    """The arc by which the climb from `node` reached a depth, and the depth of its lower end."""
+    """Return the arc by which the search from `node` reached a depth, and its lower end's depth."""
+    rows, columns, arc_weights = graph
     while node < rows.shape[1] - 1:
         row = rows[direction, node]
         length = row_length(rows, direction, node)
@@ -170,14 +181,14 @@ def last_arc(
 
 @inlined
 def _split_row(rows: Records, row: int) -> tuple[int, int]:
-    """The direction and node of a row among all rows laid end to end."""
+    """Return the direction and the node of a row that is numbered as in `index_rows`."""
     direction = int64(row >= rows.shape[1])
     return direction, row - direction * rows.shape[1]
 
 
 @inlined
-def _fetch_ahead(topology: Topology, hints: UInt32s) -> None:
-    """Fetch, in two stages, what the next entries of the queue will read."""
+def _prefetch_ahead(topology: Topology, hints: UInt32s) -> None:
+    """Prefetch, in two stages, what `find_parts` will read for the next entries of the queue."""
     if len(hints) > _AHEAD:
         direction, node = _split_row(topology.rows, int64(hints[_AHEAD]))
         prefetch(topology.first_edge[direction], node)
@@ -190,14 +201,13 @@ def _fetch_ahead(topology: Topology, hints: UInt32s) -> None:
 
 @inlined
 def find_parts(
-    topology: Topology,
-    row_index: UInt32s,
-    edge_weights: UInt32s,
-    arc_weights: UInt32s,
-    row: int,
-    arc: int,
+    weighted: WeightedTopology, row_index: UInt32s, row: int, arc: int
 ) -> tuple[int, int]:
-    """An arc's parts, and the node in whose rows a shortcut's are. `row` is the arc's, or 0."""
+    """Return an arc's parts, and for a shortcut the middle node, whose rows hold them.
+
+    `row` is the arc's row, numbered as in `index_rows`, or 0 if the caller does not know it.
+    """
+    topology, edge_weights, arc_weights = weighted
     rows, columns, first_link, links, first_edge, edges = topology
     direction, node = _split_row(rows, row or int64(row_index[arc // _STRIDE]))
     while node == rows.shape[1] - 1 or rows[direction, node + 1].first_arc <= arc:
@@ -207,7 +217,7 @@ def find_parts(
     weight = arc_weights[arc]
     for index in range(first_edge[direction, node], first_edge[direction, node + 1]):
         if edges[index].column == column and edge_weights[edges[index].id] == weight:
-            return _word(IS_EDGE, edges[index].id), int64(0)
+            return _pack(IS_EDGE, edges[index].id), int64(0)
     for index in range(first_link[direction, node], first_link[direction, node + 1]):
         link = links[index]
         first_column = int64(rows[direction, link.node].first_column)
@@ -216,20 +226,24 @@ def find_parts(
             near = uint32(rows[1 - direction, pivot].first_arc + link.position)
             far = uint32(rows[direction, pivot].first_arc + position)
             if arc_weights[near] + arc_weights[far] == weight:
-                return _word(near, far) if direction == UP else _word(far, near), int64(pivot)
+                return _pack(near, far) if direction == UP else _pack(far, near), int64(pivot)
     raise RuntimeError("the metric changed during a query")
 
 
 @inlined
-def _word(first: int, second: int) -> int:
+def _pack(first: int, second: int) -> int:
     return uint64(first) << uint64(32) | uint64(second)
 
 
 @inlined
 def _flatten(queue: UInt32s, roots: int, end: int) -> int:
-    """Count each entry's edges, turn the counts into places, and put the edges there."""
+    """Write the unpacked edges into `queue[-1]` in the order of the path. Return their number.
+
+    The queue is a forest with `roots` trees and `end` entries. The edges under each entry are
+    counted, and the counts are then turned into positions in the path.
+    """
     arcs = queue[_ARC]
-    children = queue[_ROW]
+    children = queue[_HINT]
     sizes = queue[_SIZE]
     edges = queue[-1]
     for at in range(end - 1, -1, -1):

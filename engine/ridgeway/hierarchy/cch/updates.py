@@ -1,19 +1,25 @@
-"""Follow changed edges upward, row by row, as far as they change anything."""
+"""Partial customization: after a few edges change, recomputes only the rows that they affect."""
 
 import numpy as np
 
-from ridgeway.hierarchy.cch.customization import pull
-from ridgeway.hierarchy.cch.topology import UP, Topology, find_column, row_length
+from ridgeway.hierarchy.cch.customization import relax_lower_triangles
+from ridgeway.hierarchy.cch.topology import (
+    UP,
+    WeightedTopology,
+    find_column,
+    row_length,
+    upward_graph,
+)
 from ridgeway.hierarchy.simd import SIMD_WIDTH, prefetch
 from ridgeway.runtime.arrays import UNREACHABLE, Records, UInt32s, sort
 from ridgeway.runtime.jit import inlined, int64, kernel, uint32, uint64
 
 _INFINITY = uint32(UNREACHABLE)
-_LABELS, _ANCESTORS = 2, 3  # rows of the scratch; `UP` and `DOWN` mark the stale rows by depth
+_LABELS, _ANCESTORS = 2, 3  # rows of `scratch`; its rows `UP` and `DOWN` mark stale rows
 
 
 def new_scratch(height: int) -> UInt32s:
-    """Memory for one update at a time, which leaves it fit for the next."""
+    """Return the memory for `update_rows`, by depth. It serves one update after another."""
     scratch = np.zeros((4, height + SIMD_WIDTH), np.uint32)
     scratch[_LABELS] = UNREACHABLE
     return scratch
@@ -21,45 +27,45 @@ def new_scratch(height: int) -> UInt32s:
 
 @kernel
 def update_rows(
-    topology: Topology,
+    weighted: WeightedTopology,
     edge_rows: UInt32s,
-    edge_weights: UInt32s,
-    arc_weights: UInt32s,
     scratch: UInt32s,
     edges: UInt32s,
     weights: UInt32s,
 ) -> None:
-    """Give edges new weights, and recompute their rows and all that those affect.
+    """Give `edges` their new `weights`, and recompute their rows and all rows that those affect.
 
-    Only ancestors of a changed row can be affected, so marks by depth are enough. An ancestor that
-    is not below the next *seed*, a changed edge's row, is that seed's ancestor too and waits for
-    it. `edges` is overwritten with the seeds.
+    Only ancestors of a changed row can be affected, so it is enough to mark stale rows by depth.
+    The changed edges' rows are handled in order of rank. An ancestor that does not rank below the
+    next of them is that row's ancestor too, and is left for its pass. `edges` is overwritten.
     """
-    rows = topology.rows
+    rows, edge_weights = weighted.topology.rows, weighted.edge_weights
     ancestors = scratch[_ANCESTORS]
-    seeds = edges
+    changed_rows = edges
     for index, edge in enumerate(edges):
-        edge_weights[edge], seeds[index] = weights[index], edge_rows[edge]
-    sort(seeds)
+        edge_weights[edge], changed_rows[index] = weights[index], edge_rows[edge]
+    sort(changed_rows)
     for depth in range(uint64(len(ancestors))):
         ancestors[depth] = _INFINITY
-    for index in range(len(seeds)):
-        seed = int64(seeds[index])
-        following = int64(seeds[index + 1]) >> 1 if index + 1 < len(seeds) else rows.shape[1]
-        lowest = _trace_ancestors(rows, seed >> 1, ancestors)
-        scratch[seed & 1, lowest] = 1
+    for index in range(len(changed_rows)):
+        changed_row = int64(changed_rows[index])
+        following = (
+            int64(changed_rows[index + 1]) >> 1 if index + 1 < len(changed_rows) else rows.shape[1]
+        )
+        lowest = _trace_ancestors(rows, changed_row >> 1, ancestors)
+        scratch[changed_row & 1, lowest] = 1
         for depth in range(lowest, -1, -1):
             if ancestors[depth] >= following:
                 break
             for direction in range(2):
                 if scratch[direction, depth]:
                     scratch[direction, depth] = 0
-                    _recompute(topology, edge_weights, arc_weights, scratch, direction, depth)
+                    _recompute_row(weighted, scratch, direction, depth)
 
 
 @inlined
 def _trace_ancestors(rows: Records, node: int, ancestors: UInt32s) -> int:
-    """Make `ancestors` those of a node, by depth, and return its own depth."""
+    """Write a node and its ancestors into `ancestors`, by depth. Return the node's depth."""
     lowest = int64(rows[UP, node].depth)
     while node < rows.shape[1] - 1 and ancestors[rows[UP, node].depth] != node:
         row = rows[UP, node]
@@ -70,14 +76,11 @@ def _trace_ancestors(rows: Records, node: int, ancestors: UInt32s) -> int:
 
 
 @inlined
-def _recompute(
-    topology: Topology,
-    edge_weights: UInt32s,
-    arc_weights: UInt32s,
-    scratch: UInt32s,
-    direction: int,
-    depth: int,
+def _recompute_row(
+    weighted: WeightedTopology, scratch: UInt32s, direction: int, depth: int
 ) -> None:
+    """Recompute a row of the ancestor at `depth`, and mark the rows that its changes affect."""
+    topology, arc_weights = weighted.topology, weighted.arc_weights
     rows = topology.rows
     labels = scratch[_LABELS]
     node = int64(scratch[_ANCESTORS, depth])
@@ -89,7 +92,7 @@ def _recompute(
         prefetch(arc_weights, rows[direction, link.node].first_arc)
         prefetch(arc_weights, rows[1 - direction, link.node].first_arc + link.position)
         prefetch(topology.columns, rows[direction, link.node].first_column)
-    pull(topology, edge_weights, arc_weights, labels, direction, node)
+    relax_lower_triangles(weighted, labels, direction, node)
     for position in range(uint32(row_length(rows, direction, node))):
         arc = row.first_arc + position
         column = topology.columns[row.first_column + position]
@@ -98,25 +101,24 @@ def _recompute(
         labels[column] = _INFINITY
         if old != new:
             arc_weights[arc] = new
-            _mark(topology, arc_weights, scratch, direction, node, int64(column), min(old, new))
+            _mark_affected_rows(weighted, scratch, direction, node, int64(column), min(old, new))
 
 
 @inlined
-def _mark(
-    topology: Topology,
-    arc_weights: UInt32s,
+def _mark_affected_rows(
+    weighted: WeightedTopology,
     scratch: UInt32s,
     direction: int,
     node: int,
     column: int,
     lesser: int,
 ) -> None:
-    """Mark each row with an arc for which a path over the changed arc was, or now is, a best one.
+    """Mark each row with an arc whose best path led, or now leads, over one changed arc.
 
-    `lesser` is the lesser of the changed arc's old and new weights.
+    That arc is in the row of `direction` and `node`, at `column`. `lesser` is the lesser of its old
+    and new weights.
     """
-    rows = topology.rows
-    columns = topology.columns
+    rows, columns, arc_weights = upward_graph(weighted)
     ancestors = scratch[_ANCESTORS]
     other = rows[1 - direction, node]
     stale = scratch[direction]
@@ -124,17 +126,17 @@ def _mark(
     steps = arc_weights[other.first_arc :]
 
     # A path that ends below the arc's upper end is in the row of where it ends.
-    at, front, found = len(ends), -1, -1
+    at, first_column, found = len(ends), -1, -1
     while at > 0 and ends[uint64(at - 1)] > column:
         at -= 1
         end = ends[uint64(at)]
         through = lesser + steps[uint64(at)]
         if not stale[end]:
             row = rows[direction, ancestors[end]]
-            if row.first_column != front or found < 0:  # a front's rows share their positions
-                front = int64(row.first_column)
+            if row.first_column != first_column or found < 0:  # else it is where it was before
+                first_column = int64(row.first_column)
                 length = row_length(rows, direction, ancestors[end])
-                found = find_column(columns, front, length, column)
+                found = find_column(columns, first_column, length, column)
             if through < _INFINITY:
                 stale[end] = through <= arc_weights[uint64(row.first_arc + found)]
 
@@ -142,11 +144,11 @@ def _mark(
     if not scratch[1 - direction, column]:
         row = rows[1 - direction, ancestors[column]]
         position = uint64(0)
-        hit = False
+        is_affected = False
         for index in range(uint64(at - (at > 0 and ends[at - 1] == column))):
             through = lesser + steps[index]
             if through < _INFINITY:
                 while columns[row.first_column + position] != ends[index]:
                     position += uint64(1)
-                hit |= through <= arc_weights[row.first_arc + position]
-        scratch[1 - direction, column] = hit
+                is_affected |= through <= arc_weights[row.first_arc + position]
+        scratch[1 - direction, column] = is_affected
