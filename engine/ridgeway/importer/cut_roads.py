@@ -11,17 +11,18 @@ from ridgeway.runtime.jit import kernel
 
 
 def cut_roads(extract: Extract) -> Roads:
-    """Cut ways where they meet, and where the file lacks a node."""
+    """Return the roads of an extract. Ways are cut where they meet, and at missing nodes."""
     way = np.repeat(np.arange(len(extract.way_ids)), extract.way_lengths)
     node = extract.way_nodes
-    fresh = (np.diff(node, prepend=-1) != 0) | (np.diff(way, prepend=-1) != 0)
-    way, node = way[fresh], node[fresh]
-    known = extract.nodes["lat"][node] != opl.MISSING
+    is_not_repeat = (np.diff(node, prepend=-1) != 0) | (np.diff(way, prepend=-1) != 0)
+    way, node = way[is_not_repeat], node[is_not_repeat]
+    is_known = extract.nodes["lat"][node] != opl.MISSING
     has_next, has_previous = np.zeros((2, len(node)), np.bool_)
-    has_next[:-1] = has_previous[1:] = known[:-1] & known[1:] & (way[:-1] == way[1:])
+    has_next[:-1] = has_previous[1:] = is_known[:-1] & is_known[1:] & (way[:-1] == way[1:])
 
     is_junction = np.bincount(node[has_next | has_previous], minlength=len(extract.nodes)) > 1
     is_junction[node[has_next != has_previous]] = True
+    # A junction inside a way gives two points: it ends one road and starts the next.
     copies = np.where(is_junction[node], has_next.astype(np.int8) + has_previous, has_next)
     way, node = np.repeat(way, copies), np.repeat(node, copies)
     ends = np.flatnonzero(is_junction[node])  # each road's first point, then its last
@@ -32,14 +33,15 @@ def cut_roads(extract: Extract) -> Roads:
     points["lon"], points["lat"] = extract.nodes["lon"][node], extract.nodes["lat"][node]
     points["road"] = np.repeat(np.arange(len(ends) // 2), np.diff(first_point))
     points["way"] = way
-    _measure(points)
+    _measure_segments(points)
     tail = (np.cumsum(is_junction) - 1)[node[ends]].astype(np.uint32)
     first_out, leaving = group_by(tail, int(is_junction.sum()))
     return Roads(*all_frozen(points, first_point, tail, first_out, leaving, extract.way_ids.copy()))
 
 
 @kernel
-def _measure(points: Records) -> None:
+def _measure_segments(points: Records) -> None:
+    """Write the length of each segment into the `centimetres` of its first point."""
     for index in range(len(points) - 1):
         point, following = points[index], points[index + 1]
         if point.road == following.road:

@@ -23,7 +23,11 @@ from ridgeway_api.errors import InputError
 
 
 def import_network(path: Path) -> Network:
-    """Read an OpenStreetMap file, order its roads, and contract both graphs in that order."""
+    """Return the network of an OpenStreetMap file.
+
+    The junctions are ordered once, by nested dissection. The turn graph's order is derived from
+    theirs, and both graphs are contracted.
+    """
     with step(f"Reading {path.name}"):
         extract = read_extract(path)
         roads = cut_roads(extract)
@@ -33,7 +37,7 @@ def import_network(path: Path) -> Network:
     with step("Finding turns"):
         bearings = departure_bearings(roads)
         kept, skipped = restrictions.resolve(extract, roads, bearings)
-        restriction_tags = [extract.tag_sets.add(one.relation.tags) for one in kept]
+        restriction_tags = [extract.tag_sets.add(restriction.relation.tags) for restriction in kept]
         graph, turns = turn_graph(roads, bearings, kept, restriction_tags)
         tag_table = TagTable(*all_frozen(*extract.tag_sets.table(extract.way_tags)))
 
@@ -63,12 +67,12 @@ def import_network(path: Path) -> Network:
         "skipped_restrictions": skipped,
     }
     return Network(
-        digest.hexdigest()[:16], facts, roads, _look_up(roads, extract.way_tags), tag_table,
+        digest.hexdigest()[:16], facts, roads, _build_lookup(roads, extract.way_tags), tag_table,
         index_segments(roads), junction_graph(roads), graph, turns, junctions, turn_hierarchy,
     )  # fmt: skip
 
 
-def _look_up(roads: Roads, way_tags: UInt32s) -> Lookup:
+def _build_lookup(roads: Roads, way_tags: UInt32s) -> Lookup:
     node, way = roads.points["node"], roads.points["way"]
     by_node = np.argsort(node, kind="stable").astype(np.uint32)
     first_point = np.searchsorted(way, np.arange(len(way_tags) + 1)).astype(np.uint32)

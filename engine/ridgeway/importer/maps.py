@@ -1,4 +1,4 @@
-"""Opening and building maps."""
+"""The importer's entry points: open a map of either form, or save one as a built map."""
 
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from ridgeway.runtime.progress import step
 
 
 def open_network(path: Path) -> Network:
-    """A built directory, or a map file imported on the spot."""
+    """Return the network at `path`: load it if that is a built map, or else import the file."""
     if path.is_dir():
         with step(f"Opening {path}"):
             return built_map.load(path)

@@ -1,9 +1,10 @@
-"""Kernels that scan OPL, osmium's format of one object per line.
+"""Kernels that parse OPL, osmium's text format with one OSM object per line.
 
     n1 v1 dV Tbarrier=gate x-8.61 y41.15
     w7 v1 dV Thighway=primary,name=Rua%20%Nova Nn1,n2,n3
 
-Taking objects from osmium one by one costs Python microseconds each; scanning its text does not.
+Taking objects from osmium one by one would cost microseconds of Python for each. Having osmium
+write OPL, and parsing that in kernels, avoids the cost.
 """
 
 import re
@@ -14,18 +15,23 @@ from ridgeway.runtime.arrays import Bytes, Int64s, Records, first_at_least
 from ridgeway.runtime.jit import inlined, int64, kernel
 
 FORMAT = "opl,add_metadata=version"
-MISSING = np.iinfo(np.int32).max
+MISSING = np.iinfo(np.int32).max  # the `lat` of a node that has no usable location
 
-# `tags` to `rest` spans the tags; `rest` to `end` spans a way's nodes or a relation's members.
-LINE = np.dtype([(name, np.int64) for name in ("id", "tags", "rest", "end", "count", "deleted")])
-NODE = np.dtype([("tags", np.int64), ("rest", np.int64), ("lon", np.int32), ("lat", np.int32)])
+# Positions in the text: a line's tags lie from `tags_start` to `tags_end`, and a way's nodes or a
+# relation's members from there to `end`. `count` is the number of a way's nodes.
+LINE = np.dtype(
+    [(name, np.int64) for name in ("id", "tags_start", "tags_end", "end", "count", "deleted")]
+)
+NODE = np.dtype(
+    [("tags_start", np.int64), ("tags_end", np.int64), ("lon", np.int32), ("lat", np.int32)]
+)
 
 _SPACE, _NEWLINE, _MINUS, _DOT, _ZERO, _NINE, _N, _DELETED = b" \n-.09nD"
 _ESCAPE = re.compile(r"%([0-9a-f]+)%")
 
 
 def parse_tags(text: bytes) -> dict[str, str]:
-    """The tags of a line's `T` field."""
+    """Return the tags in a line's `T` field, which is passed without the `T`."""
     pairs = (pair.partition("=") for pair in text.decode(errors="replace").split(",") if pair)
     return {_unescape(key): _unescape(value) for key, _, value in pairs}
 
@@ -35,15 +41,16 @@ def _unescape(text: str) -> str:
 
 
 @inlined
-def _after(text: Bytes, at: int, separator: int) -> int:
+def _skip_past(text: Bytes, at: int, separator: int) -> int:
+    """Return the position after the next `separator`, which must exist."""
     while text[at] != separator:
         at += 1
     return at + 1
 
 
 @inlined
-def _number(text: Bytes, at: int, decimals: int) -> tuple[int, int]:
-    """The number at `at` times ten to the `decimals`, and where it ends."""
+def _parse_number(text: Bytes, at: int, decimals: int) -> tuple[int, int]:
+    """Return the number at position `at` times `10 ** decimals`, and the position after it."""
     sign = -1 if text[at] == _MINUS else 1
     at += sign < 0
     value, fractional = 0, False
@@ -60,24 +67,27 @@ def _number(text: Bytes, at: int, decimals: int) -> tuple[int, int]:
 
 
 @inlined
-def _head(text: Bytes, at: int) -> tuple[int, bool, int, int]:
-    """A line's id, whether it is deleted, and where its tags start and end."""
-    number, at = _number(text, at + 1, 0)
-    at = _after(text, at + 1, _SPACE)
-    return number, text[at + 1] == _DELETED, at + 4, _after(text, at + 3, _SPACE) - 1
+def _parse_line_start(text: Bytes, at: int) -> tuple[int, bool, int, int]:
+    """Return a line's id, whether the object is deleted, and where its tags start and end."""
+    number, at = _parse_number(text, at + 1, 0)
+    at = _skip_past(text, at + 1, _SPACE)
+    return number, text[at + 1] == _DELETED, at + 4, _skip_past(text, at + 3, _SPACE) - 1
 
 
 @kernel
 def find_lines(text: Bytes, kind: int, lines: Records) -> int:
-    """List the lines that start with the letter `kind`, and count the nodes that each names."""
+    """Write a `LINE` for each line that starts with the letter `kind`, and return their number.
+
+    If that exceeds the length of `lines`, the caller must retry with a larger array.
+    """
     count, at = 0, int64(0)
     while at < len(text):
-        end = _after(text, at, _NEWLINE)
+        end = _skip_past(text, at, _NEWLINE)
         if text[at] == kind:
             line = lines[min(count, len(lines) - 1)]
-            line.id, line.deleted, line.tags, line.rest = _head(text, at)
+            line.id, line.deleted, line.tags_start, line.tags_end = _parse_line_start(text, at)
             line.end, line.count = end - 1, 0
-            for letter in text[line.rest : end]:
+            for letter in text[line.tags_end : end]:
                 line.count += letter == _N
             count += 1
         at = end
@@ -86,36 +96,43 @@ def find_lines(text: Bytes, kind: int, lines: Records) -> int:
 
 @kernel
 def read_way_nodes(text: Bytes, lines: Records, nodes: Int64s) -> None:
-    """The node ids of these ways, end to end."""
+    """Write the node ids of the ways on these lines into `nodes`, way after way."""
     count = 0
     for line in lines:
-        at = int64(line.rest)
+        at = int64(line.tags_end)
         for _ in range(line.count):
-            nodes[count], at = _number(text, _after(text, at, _N), 0)
+            nodes[count], at = _parse_number(text, _skip_past(text, at, _N), 0)
             count += 1
 
 
 @kernel
 def read_nodes(text: Bytes, wanted: Int64s, nodes: Records) -> None:
-    """Fill in the nodes whose ids, ascending, are `wanted`. The last line about a node counts."""
+    """Write a `NODE` into `nodes[i]` for each id `wanted[i]` that the text has.
+
+    `wanted` must be sorted. Of several lines about one node, the last counts. A node that is
+    deleted or has no valid location gets the latitude `MISSING`.
+    """
     at, index = int64(0), int64(0)
     while at < len(text):
         if text[at] == _N:
-            number, deleted, tags, rest = _head(text, at)
-            index = _seek(wanted, number, index)
+            number, deleted, tags_start, tags_end = _parse_line_start(text, at)
+            index = _find_id(wanted, number, index)
             if index < len(wanted) and wanted[index] == number:
                 node = nodes[index]
-                lon, at = _number(text, rest + 2, 7)
-                lat, _ = _number(text, at + 2, 7)
-                known = at > rest + 2 and abs(lon) <= 1_800_000_000 and abs(lat) <= 900_000_000
-                node.tags, node.rest, node.lon = tags, rest, lon
+                lon, at = _parse_number(text, tags_end + 2, 7)
+                lat, _ = _parse_number(text, at + 2, 7)
+                known = at > tags_end + 2 and abs(lon) <= 1_800_000_000 and abs(lat) <= 900_000_000
+                node.tags_start, node.tags_end, node.lon = tags_start, tags_end, lon
                 node.lat = lat if known and not deleted else MISSING
-        at = _after(text, at, _NEWLINE)
+        at = _skip_past(text, at, _NEWLINE)
 
 
 @inlined
-def _seek(ids: Int64s, number: int, hint: int) -> int:
-    """The first index whose id is at least `number`: next to `hint` if the file is sorted."""
+def _find_id(ids: Int64s, number: int, hint: int) -> int:
+    """Return the first index whose id is at least `number`.
+
+    In a sorted file that is `hint` or the next index, so those are tried before a binary search.
+    """
     if hint == 0 or ids[hint - 1] < number:
         for index in range(hint, hint + 2):
             if index == len(ids) or ids[index] >= number:

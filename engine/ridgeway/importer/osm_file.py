@@ -1,4 +1,4 @@
-"""An OpenStreetMap file of any format, as OPL text."""
+"""Converts an OpenStreetMap file, PBF or XML, to OPL text with osmium."""
 
 import bz2
 import contextlib
@@ -26,33 +26,47 @@ _OPENERS: dict[str, Callable[..., IO[bytes] | Any]] = {
 
 
 def read_as_opl(path: Path) -> tuple[mmap.mmap, set[tuple[str, int]]]:
-    """All nodes, and the ways and relations that may matter; and those that an editor deleted."""
-    file_format = _format_of(path)
+    """Return a file's objects as memory-mapped OPL text, and the objects that JOSM has deleted.
+
+    The text has all nodes, the ways with a `highway` or `route` tag, and the relations with a
+    `type`. A deleted object is given as its type (`n`, `w` or `r`) and its id.
+    """
+    file_format = _detect_format(path)
     filters = osmium.filter.KeyFilter("highway", "route"), osmium.filter.KeyFilter("type")
     filters[0].enable_for(osmium.osm.WAY)
     filters[1].enable_for(osmium.osm.RELATION)
     with temporary_folder() as folder:
-        text = folder / "map.opl"
+        opl_path = folder / "map.opl"
         try:
             # An absolute path is never taken for a URL or for standard input.
             source = osmium.io.File(str(path.absolute()), file_format)
-            with osmium.io.Reader(source, osmium.osm.OBJECT) as reader, _writing(text) as writer:
+            with (
+                osmium.io.Reader(source, osmium.osm.OBJECT) as reader,
+                _opl_writer(opl_path) as writer,
+            ):
                 osmium.apply(reader, *filters, writer)
-            deleted = _deleted(path, _OPENERS[file_format]) if file_format in _OPENERS else set()
+            deleted = (
+                _find_deleted_objects(path, _OPENERS[file_format])
+                if file_format in _OPENERS
+                else set()
+            )
         except (
             RuntimeError, ValueError, EOFError, OSError, zlib.error, expat.ExpatError,
             osmium.InvalidLocationError,
         ) as error:  # fmt: skip
             raise InputError(f"{path} is truncated or damaged: {error}", "map") from None
-        if text.stat().st_size == 0:
+        if opl_path.stat().st_size == 0:
             raise InputError(f"{path} holds no roads", "map")
-        with text.open("rb") as file:
+        with opl_path.open("rb") as file:
             return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), deleted
 
 
 @contextlib.contextmanager
-def _writing(path: Path) -> Iterator[osmium.SimpleWriter]:
-    """A writer of OPL to a temporary file. Its failures are told apart from the reader's."""
+def _opl_writer(path: Path) -> Iterator[osmium.SimpleWriter]:
+    """Yield an osmium writer of OPL to `path`, which is in the temporary folder.
+
+    Its failures are reported as failures of that folder, so that the map is not blamed for them.
+    """
     try:
         writer = osmium.SimpleWriter(osmium.io.File(str(path), opl.FORMAT))
     except RuntimeError as error:
@@ -70,8 +84,11 @@ def _writing(path: Path) -> Iterator[osmium.SimpleWriter]:
             raise cannot_write(str(error.__context__ or error).rpartition(": ")[2]) from None
 
 
-def _format_of(path: Path) -> str:
-    """The format by the content: downloads often have the wrong name."""
+def _detect_format(path: Path) -> str:
+    """Return osmium's name for a file's format, found from its content.
+
+    The file's name is ignored, because downloads often have the wrong one.
+    """
     try:
         with path.open("rb") as file:
             start = file.read(1024)
@@ -84,14 +101,17 @@ def _format_of(path: Path) -> str:
         return "pbf"
     if start.startswith((b"\x1f\x8b", b"BZh")):
         return "osm.bz2" if start.startswith(b"BZh") else "osm.gz"
-    if b"<osm" in (letters := start.replace(b"\0", b"")) or b"<?xml" in letters:
+    if b"<osm" in (without_nulls := start.replace(b"\0", b"")) or b"<?xml" in without_nulls:
         return "osm"
     what = "is empty" if not start else "is not an OpenStreetMap file (PBF or XML)"
     raise InputError(f"{path} {what}", "map")
 
 
 def _check_blocks(path: Path) -> None:
-    """Refuse a PBF file that ends inside a block's length, which osmium takes for a clean end."""
+    """Raise `InputError` if a PBF file ends within the four bytes that start a block.
+
+    osmium takes such a truncated file for a complete one.
+    """
     size = path.stat().st_size
     with path.open("rb") as file:
         while file.tell() + 4 <= size:
@@ -106,11 +126,14 @@ def _check_blocks(path: Path) -> None:
             raise InputError(f"{path} is truncated or damaged: its last block is cut short", "map")
 
 
-def _deleted(path: Path, opener: Callable[..., IO[bytes]]) -> set[tuple[str, int]]:
-    """The objects that JOSM marks `action='delete'`, which osmium reads as if they were there."""
+def _find_deleted_objects(path: Path, opener: Callable[..., IO[bytes]]) -> set[tuple[str, int]]:
+    """Return the type and id of each object that JOSM has marked `action='delete'`.
+
+    osmium ignores that mark. The XML is parsed only if a quick scan finds `action=` in it.
+    """
     deleted: set[tuple[str, int]] = set()
 
-    def note(kind: str, attributes: dict[str, str]) -> None:
+    def on_element(kind: str, attributes: dict[str, str]) -> None:
         if attributes.get("action") == "delete":
             deleted.add((kind[0], int(attributes.get("id", 0))))
 
@@ -121,7 +144,7 @@ def _deleted(path: Path, opener: Callable[..., IO[bytes]]) -> set[tuple[str, int
                 return deleted
             chunk = chunk[-8:] + more.replace(b"\0", b"")
     parser = expat.ParserCreate()
-    parser.StartElementHandler = note
+    parser.StartElementHandler = on_element
     with opener(path, "rb") as file:
         parser.ParseFile(file)
     return deleted

@@ -1,6 +1,6 @@
-"""The saved form of a network: a directory with a manifest and one file of arrays.
+"""Saves and loads a `Network` as a built map: a directory with a manifest and one file of arrays.
 
-`manifest.json` names the array file and lists each array's type, shape and place in it. Replacing
+`manifest.json` names the array file and lists each array's type, shape and offset in it. Replacing
 the manifest is the one step that makes a save visible, so a crash leaves the old map or the new.
 """
 
@@ -28,28 +28,28 @@ _ALIGNMENT = 64
 
 
 def check_destination(folder: Path) -> None:
-    """Refuse to save over anything but a built map."""
+    """Raise `InputError` if `folder` exists and is neither empty nor a built map."""
     if folder.exists() and not (
         folder.is_dir()
-        and all(path.name == MANIFEST or _is_ours(path) for path in folder.iterdir())
+        and all(path.name == MANIFEST or _is_save_file(path) for path in folder.iterdir())
         and (any(folder.glob("arrays-*.bin")) or not (folder / MANIFEST).exists())
     ):
         raise InputError(f"{folder} exists and is not a built map; choose another place", "output")
 
 
 def save(network: Network, folder: Path) -> None:
-    """Write a network, in place of the one that the directory may hold."""
+    """Write a network to `folder`, atomically replacing any built map that is there."""
     check_destination(folder)
     token, is_new = secrets.token_hex(6), not folder.exists()
     target = folder.with_name(f".{folder.name}-{token}") if is_new else folder
-    arrays, draft = target / f"arrays-{token}.bin", target / f"arrays-{token}.json"
+    arrays, new_manifest = target / f"arrays-{token}.bin", target / f"arrays-{token}.json"
     try:
         target.mkdir(parents=True, exist_ok=True)
         content = {"id": network.id, "facts": network.facts, **_write_arrays(network, arrays)}
         manifest = {"format": _FORMAT, "version": VERSION, "crc32": _crc(content), **content}
-        draft.write_text(json.dumps(manifest), encoding="utf-8")
-        _sync(draft)
-        draft.replace(target / MANIFEST)
+        new_manifest.write_text(json.dumps(manifest), encoding="utf-8")
+        _sync(new_manifest)
+        new_manifest.replace(target / MANIFEST)
         if is_new:
             _sync(target)
             target.rename(folder)
@@ -61,28 +61,31 @@ def save(network: Network, folder: Path) -> None:
         raise InputError(f"cannot write {folder}: {error.strerror}", "output") from None
     _sync(folder.parent if is_new else folder)
     for path in folder.iterdir():
-        if _is_ours(path) and path.name != arrays.name:
+        if _is_save_file(path) and path.name != arrays.name:
             path.unlink(missing_ok=True)
 
 
 def load(folder: Path) -> Network:
-    """Read a saved network, and check all of it: kernels trust every index.
+    """Return the network saved in `folder`, or raise `InputError` if it is damaged.
 
-    The file is copied into memory, not mapped, so that nothing done to it later can harm a server.
+    All of it is verified by checksums, because kernels trust every index. The file is copied into
+    memory, not mapped, so that nothing done to it later can harm a server.
     """
     manifest = _read_manifest(folder)
     path = folder / manifest["file"]
     try:
         with path.open("rb") as file:
             if (size := os.fstat(file.fileno()).st_size) != manifest["bytes"]:
-                raise _damaged(folder, f"{path.name} has {size:,} of {manifest['bytes']:,} bytes")
-            data = _aligned_bytes(size)
+                raise _damage_error(
+                    folder, f"{path.name} has {size:,} of {manifest['bytes']:,} bytes"
+                )
+            data = _allocate_aligned(size)
             file.readinto(data.data)
     except OSError as error:
-        raise _damaged(folder, f"{path.name} cannot be read ({error.strerror})") from None
+        raise _damage_error(folder, f"{path.name} cannot be read ({error.strerror})") from None
     data.flags.writeable = False
     if zlib.crc32(data.data) != manifest["file_crc32"]:
-        raise _damaged(folder, f"{path.name} fails its checksum")
+        raise _damage_error(folder, f"{path.name} fails its checksum")
     parts = {"id": manifest["id"], "facts": manifest["facts"]}
     for key, attribute in stored_keys.ATTRIBUTES.items():
         description, shape, offset = manifest["arrays"][key]
@@ -94,20 +97,22 @@ def load(folder: Path) -> Network:
     return network
 
 
-def _aligned_bytes(size: int) -> np.ndarray:
-    room = np.zeros(size + _ALIGNMENT, np.uint8)
-    start = -room.ctypes.data % _ALIGNMENT
-    return room[start : start + size]
+def _allocate_aligned(size: int) -> np.ndarray:
+    """Return `size` zeroed bytes whose address is a multiple of `_ALIGNMENT`."""
+    buffer = np.zeros(size + _ALIGNMENT, np.uint8)
+    start = -buffer.ctypes.data % _ALIGNMENT
+    return buffer[start : start + size]
 
 
 def _read_manifest(folder: Path) -> dict[str, Any]:
+    """Return the manifest's content, after checking its format, version and checksum."""
     try:
         manifest: dict[str, Any] = json.loads((folder / MANIFEST).read_bytes())
         kind, version = manifest.pop("format"), manifest.pop("version")
     except FileNotFoundError:
         raise InputError(f"{folder} is not a built map: it has no {MANIFEST}", "map") from None
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
-        raise _damaged(folder, f"{MANIFEST} cannot be read") from None
+        raise _damage_error(folder, f"{MANIFEST} cannot be read") from None
     if kind == _FORMAT and isinstance(version, int) and version > VERSION:
         raise InputError(
             f"{folder} was built by a newer Ridgeway: its format is version {version}, and this "
@@ -115,11 +120,15 @@ def _read_manifest(folder: Path) -> dict[str, Any]:
             "map",
         )
     if (kind, version, manifest.pop("crc32", None)) != (_FORMAT, VERSION, _crc(manifest)):
-        raise _damaged(folder, f"{MANIFEST} fails its checksum")
+        raise _damage_error(folder, f"{MANIFEST} fails its checksum")
     return manifest
 
 
 def _write_arrays(network: Network, path: Path) -> dict[str, Any]:
+    """Write the array file, and return the manifest's entries that describe it.
+
+    An array that several attributes share is written once.
+    """
     listing, offsets, crc = {}, dict[int, int](), 0
     with path.open("wb") as file:
         for key, attribute in stored_keys.ATTRIBUTES.items():
@@ -145,7 +154,8 @@ def _assemble(kind: Any, attribute: str, parts: dict[str, Any]) -> Any:
     return kind(*(_assemble(t, f"{attribute}.{name}".lstrip("."), parts) for name, t in fields))
 
 
-def _is_ours(path: Path) -> bool:
+def _is_save_file(path: Path) -> bool:
+    """Return whether `save` wrote this file: an array file, or a manifest not yet renamed."""
     return path.match("arrays-*.bin") or path.match("arrays-*.json")
 
 
@@ -154,6 +164,7 @@ def _crc(content: dict[str, Any]) -> int:
 
 
 def _sync(path: Path) -> None:
+    """Flush a file or a directory to disk."""
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)
@@ -161,5 +172,5 @@ def _sync(path: Path) -> None:
         os.close(descriptor)
 
 
-def _damaged(folder: Path, how: str) -> InputError:
+def _damage_error(folder: Path, how: str) -> InputError:
     return InputError(f"the built map {folder} is damaged: {how}. Build it again", "map")

@@ -15,22 +15,22 @@ UNITS_PER_DEGREE = 10_000_000  # OpenStreetMap's own precision
 
 
 def wrapped(degrees: Any) -> Any:
-    """The same angles, from -180 to 180."""
+    """Return an angle, or an array of angles, normalized to the range from -180 to 180."""
     return degrees - 360.0 * np.floor((degrees + 180.0) / 360.0)
 
 
-wrap: Callable[[float], float] = inlined(wrapped)  # for kernels
+wrap: Callable[[float], float] = inlined(wrapped)  # `wrapped`, compiled for kernels
 
 
 @inlined
 def location(point: Record) -> tuple[float, float]:
-    """A point's longitude and latitude in degrees."""
+    """Return a point's longitude and latitude in degrees."""
     return point.lon / UNITS_PER_DEGREE, point.lat / UNITS_PER_DEGREE
 
 
 @inlined
 def between(start: Record, end: Record, fraction: float) -> tuple[float, float]:
-    """The location a fraction of the way from one point to another."""
+    """Return the longitude and latitude that lie `fraction` of the way from `start` to `end`."""
     if fraction == 0.0 or fraction == 1.0:
         return location(start) if fraction == 0.0 else location(end)
     (lon, lat), (end_lon, end_lat) = location(start), location(end)
@@ -39,16 +39,16 @@ def between(start: Record, end: Record, fraction: float) -> tuple[float, float]:
 
 @inlined
 def metres(start: tuple[float, float], end: tuple[float, float]) -> float:
-    """The great-circle distance, by the haversine."""
-    across = math.sin(math.radians(end[0] - start[0]) / 2) ** 2
-    along = math.sin(math.radians(end[1] - start[1]) / 2) ** 2
-    shrink = math.cos(math.radians(start[1])) * math.cos(math.radians(end[1]))
-    return 2 * EARTH_RADIUS * math.asin(min(1.0, math.sqrt(along + shrink * across)))
+    """Return the great-circle distance between two locations, by the haversine formula."""
+    lon_term = math.sin(math.radians(end[0] - start[0]) / 2) ** 2
+    lat_term = math.sin(math.radians(end[1] - start[1]) / 2) ** 2
+    lon_scale = math.cos(math.radians(start[1])) * math.cos(math.radians(end[1]))
+    return 2 * EARTH_RADIUS * math.asin(min(1.0, math.sqrt(lat_term + lon_scale * lon_term)))
 
 
 @inlined
 def bearing(start: Record, end: Record) -> float:
-    """The direction from one point to another nearby, in degrees clockwise from north."""
+    """Return the direction from one point to another nearby, in degrees clockwise from north."""
     (lon, lat), (end_lon, end_lat) = location(start), location(end)
     east = wrap(end_lon - lon) * math.cos(math.radians((lat + end_lat) / 2))
     return math.degrees(math.atan2(east, end_lat - lat)) % 360.0

@@ -1,4 +1,4 @@
-"""`Network`: all that is computed once per map."""
+"""`Network`: the roads, tags, graphs and hierarchies that are computed once for a map."""
 
 from __future__ import annotations
 
@@ -17,20 +17,23 @@ from ridgeway.runtime.arrays import Floats, Int64s, Records, UInt32s
 
 
 class Lookup(NamedTuple):
-    """From OSM ids to points, and from points to their ways' tags."""
+    """Tables that lead from OSM nodes and ways to points, and from segments to their tags."""
 
-    node_ids: Int64s  # ascending, one for each point
-    node_points: UInt32s
-    first_point: UInt32s  # by way, and one more
-    segment_tags: UInt32s
+    node_ids: Int64s  # the OSM node id of every point, ascending; a junction's id repeats
+    node_points: UInt32s  # the point of each entry of `node_ids`
+    first_point: UInt32s  # by way, its first point; a last entry ends the last way
+    segment_tags: UInt32s  # by segment, the tag set of its way; 0 for the last point of a road
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Read-only. `id` is the same for any two imports of the same roads."""
+    """An imported map. It is read-only, and all profiles share it.
+
+    `id` is a hash of the content, so it is the same for any two imports of the same roads.
+    """
 
     id: str
-    facts: dict[str, Any]  # about the import, for its summary
+    facts: dict[str, Any]  # the map's name and what the import skipped, for its summary
     roads: Roads
     lookup: Lookup
     tag_table: TagTable
@@ -48,13 +51,13 @@ class Network:
 
     @functools.cached_property
     def set_centimetres(self) -> Floats:
-        """By tag set, the length of all ways that have it."""
+        """By tag set, the total length of the ways that have it."""
         lengths = self.roads.points["centimetres"]
         return np.bincount(self.lookup.segment_tags, lengths, self.tags.set_count).astype(float)
 
     @property
     def bounds(self) -> list[float]:
-        """West, south, east and north of all roads."""
+        """The bounding box of all roads: west, south, east and north."""
         return [round(edge, 5) for edge in self.index.boxes[-1].tolist()]
 
     @property
@@ -63,24 +66,25 @@ class Network:
         return self.junction_hierarchy.head
 
     def name_of(self, segment: int) -> str:
-        """The name of a segment's way, or else its number."""
+        """Return the `name` of a segment's way, or else its `ref`, or else ""."""
         return str(self._names[self.lookup.segment_tags.item(segment)])
 
     def names_of(self, segments: UInt32s) -> Records:
-        """`name_of` for many."""
+        """Return `name_of` for each segment, as an array of strings."""
         return self._names[self.lookup.segment_tags[segments]]
 
     def road_kinds(self, edges: Int64s) -> Records:
-        """By edge: `roundabout`, `link`, `motorway`, `ferry` or nothing."""
+        """Return the kind of each edge: "roundabout", "link", "motorway", "ferry" or ""."""
         return np.array(self._kinds[self.lookup.segment_tags[self.roads.first_point[edges >> 1]]])
 
     @functools.cached_property
     def bearings(self) -> Floats:
-        """By edge, the direction in which it leaves its junction."""
+        """By edge, the bearing in degrees at which it leaves its junction."""
         return departure_bearings(self.roads)
 
     @functools.cached_property
     def _kinds(self) -> Records:
+        """By tag set, the result of `road_kinds`."""
         tags = self.tags
         kinds = {
             "roundabout": tags.has("junction", "roundabout", "circular"),
@@ -92,13 +96,14 @@ class Network:
 
     @functools.cached_property
     def _names(self) -> Records:
+        """By tag set, the result of `name_of`."""
         names = np.full(self.tags.set_count, "", object)
-        for sets, choice, values in map(self.tags.column, ("ref", "name")):
-            names[sets] = np.array(values, object)[choice]
+        for sets, value_index, values in map(self.tags.column, ("ref", "name")):
+            names[sets] = np.array(values, object)[value_index]
         return names
 
     def points_of_way(self, way_id: int) -> range:
-        """The points of all roads of an OSM way; none if the network lacks it."""
+        """Return the points of all roads of an OSM way; an empty range if the network lacks it."""
         way = int(np.searchsorted(self.roads.way_ids, way_id))
         if way == len(self.roads.way_ids) or self.roads.way_ids[way] != way_id:
             return range(0)

@@ -1,4 +1,4 @@
-"""Ways cut into roads.
+"""The road graph and its geometry: OSM ways, cut into roads at their junctions.
 
 A *road* is the part of one way between two junctions. Its *points* are its OSM nodes, both ends
 included, and the *segment* from a point to the next has that point's index. Each road is two
@@ -21,59 +21,66 @@ POINT = np.dtype(
         ("lat", np.int32),
         ("centimetres", np.uint32),  # to the next point; 0 at the end of a road
         ("road", np.uint32),
-        ("tags", np.uint32),  # the node's
-        ("way", np.uint32),
+        ("tags", np.uint32),  # the node's tag set
+        ("way", np.uint32),  # an index of `way_ids`
     ],
     align=True,
 )
 
-_SIGHT = 1000  # centimetres of road over which its direction at a junction is taken
+_BEARING_CENTIMETRES = 1000  # a road's bearing at a junction is measured over at least this
 
 
 class Roads(NamedTuple):
-    """Roads are in order of their ways, and ways in order of their OSM ids."""
+    """All roads of a network, in the order of their ways. Ways are in the order of their ids."""
 
-    points: Records
-    first_point: UInt32s  # by road, and one more
+    points: Records  # of `POINT`, road after road
+    first_point: UInt32s  # by road, its first point; a last entry ends the last road
     tail: UInt32s  # by edge, the junction that it leaves
-    first_out: UInt32s  # by junction, into `leaving`
-    leaving: UInt32s
-    way_ids: Int64s
+    first_out: UInt32s  # by junction, where its edges start in `leaving`
+    leaving: UInt32s  # the edges, grouped by the junction that they leave
+    way_ids: Int64s  # by way, its OSM id
 
 
 def heads(roads: Roads) -> UInt32s:
-    """By edge, the junction that it reaches."""
+    """Return, by edge, the junction that it reaches."""
     return roads.tail.reshape(-1, 2)[:, ::-1].ravel()
 
 
 def is_segment(roads: Roads) -> Bools:
-    """By point, whether a segment starts there."""
+    """Return, by point, whether a segment starts there: true for all but a road's last point."""
     starts = np.ones(len(roads.points), np.bool_)
     starts[roads.first_point[1:] - 1] = False
     return starts
 
 
 def departure_bearings(roads: Roads) -> Floats:
-    """By edge, the direction in which it leaves its junction."""
+    """Return, by edge, the bearing in degrees at which it leaves its junction."""
     bearings = np.empty(len(roads.tail))
     _find_bearings(roads.points, roads.first_point, bearings)
     return bearings
 
 
 def turn_angles(bearings: Floats, before: Any, after: Any) -> Any:
-    """Of turns from edges onto edges, in degrees rightward from straight on."""
+    """Return the angles of the turns from the edges `before` onto the edges `after`.
+
+    An angle is in degrees to the right of straight on, from -180 to 180. The edges may be single
+    ids or arrays, and `bearings` is the result of `departure_bearings`.
+    """
     return (bearings[after] - bearings[before ^ 1]) % 360 - 180
 
 
 @inlined
 def segment_count(first_point: UInt32s, edge: int) -> int:
-    """The number of segments of an edge."""
+    """Return the number of segments of an edge."""
     return int64(first_point[(edge >> 1) + 1]) - int64(first_point[edge >> 1]) - 1
 
 
 @inlined
 def point_at(first_point: UInt32s, edge: int, steps: int) -> int:
-    """The point after some segments of an edge. The next segment is this less `edge & 1`."""
+    """Return the point that is reached after `steps` segments along an edge.
+
+    The edge's next segment from there is that point minus `edge & 1`.
+    """
     if edge & 1:
         return int64(first_point[(edge >> 1) + 1]) - 1 - steps
     return int64(first_point[edge >> 1]) + steps
@@ -81,10 +88,18 @@ def point_at(first_point: UInt32s, edge: int, steps: int) -> int:
 
 @kernel
 def _find_bearings(points: Records, first_point: UInt32s, bearings: Floats) -> None:
+    """Write each edge's bearing, from its first point to one `_BEARING_CENTIMETRES` or more on.
+
+    A shorter edge is measured to its last point.
+    """
     for edge in range(len(bearings)):
-        steps, seen = int64(0), 0
-        while steps < segment_count(first_point, edge) and seen < _SIGHT:
-            seen += points[point_at(first_point, edge, steps) - (edge & 1)].centimetres
+        steps, centimetres_covered = int64(0), 0
+        while (
+            steps < segment_count(first_point, edge) and centimetres_covered < _BEARING_CENTIMETRES
+        ):
+            centimetres_covered += points[
+                point_at(first_point, edge, steps) - (edge & 1)
+            ].centimetres
             steps += 1
         start = point_at(first_point, edge, int64(0))
         end = point_at(first_point, edge, steps)

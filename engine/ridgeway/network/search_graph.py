@@ -1,8 +1,12 @@
-"""The two graphs that routes are searched in, in one form.
+"""The form shared by the two graphs that routes are searched in: turn graph and junction graph.
 
-A *state* is an edge just driven, with as much of the past as a restriction needs. A *move* drives
-one edge into a state, and pays for the turn onto it. In the turn graph each state is a node. In
-the junction graph there is no past, and all states that end at a junction share its node.
+An *edge-based node* stands for having just driven an edge. An edge on a restriction with via ways
+has extra copies, which also record how much of the restriction has been driven. A *turn* leads to
+an edge-based node, and costs both the turn itself and driving that node's edge.
+
+In the turn graph, each edge-based node is a node of the search. The junction graph ignores turn
+costs and restrictions: it has no copies and one turn for each edge, and all edge-based nodes that
+end at a junction share that junction's node.
 """
 
 from typing import NamedTuple
@@ -11,30 +15,37 @@ import numpy as np
 
 from ridgeway.runtime.arrays import Records, UInt32s
 
-# State e is edge e with no past. Its further states follow from `next_copy`, until that is 0.
+# An edge-based node. Number e is edge e itself; its copies are chained by `next_copy`, until that
+# is 0. `node` is its node in the searched graph, and `first_turn` the first turn that leads to it.
 EDGE_NODE = np.dtype(
     [(name, np.uint32) for name in ("edge", "node", "first_turn", "next_copy")], align=True
 )
 
-# A move that ends a restriction's course, or else strays from it.
+# A turn that a restriction may ban. It completes the restriction's edge sequence, which a `no_*`
+# restriction bans; or, if `strays`, it leaves the sequence, which an `only_*` restriction bans.
+# `tags` is the tag set of the restriction's relation, and `relation` its OSM id.
 RESTRICTED_TURN = np.dtype(
     [("turn", np.uint32), ("tags", np.uint32), ("relation", np.int64), ("strays", np.bool_)],
     align=True,
 )
 
-DEGREES_PER_BEND = 2
+DEGREES_PER_BEND = 2  # the unit of `Turns.bend`, chosen so that an angle fits an int8
 
 
 class SearchGraph(NamedTuple):
-    """Moves are in order of the states that they lead to."""
+    """The turn graph or the junction graph. Turns are sorted by their destination.
 
-    edge_nodes: Records  # and one more, to end the moves; its node is 0 in the junction graph only
-    origin: UInt32s  # by move, the node that it leaves
-    destination: UInt32s  # by move
+    The `first_turn` of the sentinel in `edge_nodes` ends the last range of turns. Its `node` is 0
+    in the junction graph only, which tells the two graphs apart.
+    """
+
+    edge_nodes: Records  # of `EDGE_NODE`, with a sentinel at the end
+    origin: UInt32s  # by turn, the node of the searched graph that it leaves
+    destination: UInt32s  # by turn, the edge-based node that it leads to
 
 
 class Turns(NamedTuple):
-    """What profiles need to price the moves of the turn graph."""
+    """The angles and restrictions from which a profile works out the costs of turns."""
 
-    bend: Records  # by move, in `DEGREES_PER_BEND` rightward from straight on
-    marks: Records
+    bend: Records  # by turn, its angle to the right of straight on, in `DEGREES_PER_BEND`
+    marks: Records  # of `RESTRICTED_TURN`

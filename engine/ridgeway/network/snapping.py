@@ -1,10 +1,12 @@
-"""From a coordinate to a place on a segment.
+"""Snapping: finds the nearest places on the roads for a coordinate.
 
-Each segment has a *grade*: a bit for each direction in which it may be driven, and above them its
-tier. A waypoint takes the nearest segment of the lowest tier that is in reach.
+A profile gives each segment a byte of *snap flags*. Bit 0 is set if it may be driven along its way,
+bit 1 if against it, and the bits above hold its *tier*. A waypoint snaps to the nearest segment of
+the lowest tier that has one within the waypoint's radius.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,29 +15,39 @@ from ridgeway.network.spatial import FAN_OUT, SpatialIndex
 from ridgeway.runtime.arrays import Bytes, Float32s, Record, Records
 from ridgeway.runtime.jit import inlined, int64, monomorphic, subroutine
 
+# The tiers: ordinary roads; roads that the profile does not snap to, such as tunnels and ferries;
+# and roads that are cut off from the profile's main network.
 STREET, HIDDEN, ISLAND = 0, 1, 2
-TIER_SHIFT = 2
+TIER_SHIFT = 2  # the tier's position in the snap flags
 
 WAYPOINT = np.dtype(
     [
         ("lon", np.float64),
         ("lat", np.float64),
-        ("radius", np.float64),
+        ("radius", np.float64),  # metres
         ("heading", np.float64),
         ("tolerance", np.float64),  # degrees to either side of the heading; 180 for none
     ]
 )
 PLACE = np.dtype(
     [
-        ("segment", np.int64),  # -1 where there is none
-        ("fraction", np.float64),
+        ("segment", np.int64),  # -1 if nothing was found
+        ("fraction", np.float64),  # of the way along the segment
         ("lon", np.float64),
         ("lat", np.float64),
-        ("distance", np.float64),
+        ("distance", np.float64),  # metres from the waypoint
     ]
 )
-_VISIT = np.dtype([("level", np.int64), ("box", np.int64), ("distance", np.float64)])
-_ON_NODE = 0.12  # metres; a coordinate with six decimals can miss its node by this much
+_STACK_ENTRY = np.dtype([("level", np.int64), ("box", np.int64), ("distance", np.float64)])
+_NODE_TOLERANCE = 0.12  # metres; a coordinate with six decimals can miss its node by this much
+
+
+class _SnapSegments(NamedTuple):
+    """The segments that a waypoint can snap to: their R-tree, geometry and snap flags."""
+
+    tree: SpatialIndex
+    points: Records
+    snap_flags: Bytes
 
 
 def snap(
@@ -47,20 +59,23 @@ def snap(
     count: int = 1,
     by_segment: bool = False,
 ) -> Records:
-    """For each waypoint, a row of places on different roads, or only on different segments.
+    """Return a row of `count` `PLACE` records for each `WAYPOINT` record, the nearest first.
 
-    Tiers up to `tier` count as one.
+    The places of a row are on different roads or, with `by_segment`, only on different segments.
+    Entries for which nothing was found have segment -1. All tiers up to `tier` are searched
+    together; a higher one is searched only if they give nothing.
     """
     places = np.empty((len(waypoints), count), PLACE)
-    stack = np.empty(FAN_OUT * len(index.first_box), _VISIT)
+    stack = np.empty(FAN_OUT * len(index.first_box), _STACK_ENTRY)
     waypoints = np.ascontiguousarray(waypoints)
-    _snap_all(index, points, snap_flags, waypoints, (tier, by_segment), stack, places)
+    candidates = _SnapSegments(index, points, snap_flags)
+    _snap_all(candidates, waypoints, (tier, by_segment), stack, places)
     return places
 
 
 @inlined
 def heads_along(waypoint: Record, start: Record, end: Record) -> bool:
-    """Whether driving from one point to the next suits the waypoint's heading."""
+    """Return whether the direction from `start` to `end` is within the waypoint's tolerance."""
     if waypoint.tolerance >= 180:
         return True
     return bool(abs(wrap(bearing(start, end) - waypoint.heading)) <= waypoint.tolerance)
@@ -68,41 +83,44 @@ def heads_along(waypoint: Record, start: Record, end: Record) -> bool:
 
 @monomorphic
 def _snap_all(
-    index: SpatialIndex,
-    points: Records,
-    snap_flags: Bytes,
+    candidates: _SnapSegments,
     waypoints: Records,
-    wanted: tuple[int, bool],
+    options: tuple[int, bool],
     stack: Records,
     places: Records,
 ) -> None:
-    first_tier, by_segment = wanted
+    """Write each waypoint's row of `places`. `options` are `snap`'s `tier` and `by_segment`."""
+    points = candidates.points
+    first_tier, by_segment = options
     for number, waypoint in enumerate(waypoints):
         best = places[number]
         for place in best:
             place.segment, place.distance = -1, waypoint.radius
         for tier in range(first_tier, ISLAND + 1):
             if best[0].segment < 0:
-                _search(index, points, snap_flags, waypoint, (tier, by_segment), stack, best)
+                _find_nearest(candidates, waypoint, (tier, by_segment), stack, best)
         for place in best:
             if place.segment >= 0:
-                _settle(points[place.segment], points[place.segment + 1], waypoint, place)
+                _finish_place(points[place.segment], points[place.segment + 1], waypoint, place)
 
 
 @subroutine
-def _search(
-    index: SpatialIndex,
-    points: Records,
-    snap_flags: Bytes,
+def _find_nearest(
+    candidates: _SnapSegments,
     waypoint: Record,
-    wanted: tuple[int, bool],
+    options: tuple[int, bool],
     stack: Records,
     best: Records,
 ) -> None:
-    """Depth first, the nearest box first, in a plane that touches the earth at the waypoint."""
-    segments, boxes, first_box = index
-    tier, by_segment = wanted
-    shrink = math.cos(math.radians(waypoint.lat))
+    """Insert into `best` the nearest segments whose tier is at most the one in `options`.
+
+    The R-tree is searched depth first, the nearest box first. Distances are measured in the plane
+    that is tangent to the earth at the waypoint.
+    """
+    tree, points, snap_flags = candidates
+    segments, boxes, first_box = tree
+    tier, by_segment = options
+    lon_scale = math.cos(math.radians(waypoint.lat))
     stack[0].level = len(first_box) - 2
     stack[0].box = 0
     stack[0].distance = 0.0
@@ -116,15 +134,15 @@ def _search(
         if level < 0:
             for segment in segments[first : first + FAN_OUT]:
                 if snap_flags[segment] & 3 and snap_flags[segment] >> TIER_SHIFT <= tier:
-                    fraction, distance = _project(points, segment, waypoint, shrink)
-                    if distance <= best[-1].distance and _suits(
+                    fraction, distance = _project(points, segment, waypoint, lon_scale)
+                    if distance <= best[-1].distance and _matches_heading(
                         points, snap_flags, segment, waypoint
                     ):
-                        _insert(points, int64(segment), fraction, distance, by_segment, best)
+                        _insert_place(points, int64(segment), fraction, distance, by_segment, best)
             continue
         bottom = size
         for box in range(first, min(first + FAN_OUT, first_box[level + 1] - first_box[level])):
-            distance = _box_distance(boxes[first_box[level] + box], waypoint, shrink)
+            distance = _box_distance(boxes[first_box[level] + box], waypoint, lon_scale)
             if distance <= best[-1].distance:
                 at, size = size, size + 1
                 while at > bottom and stack[at - 1].distance < distance:
@@ -133,28 +151,31 @@ def _search(
 
 
 @inlined
-def _box_distance(box: Float32s, waypoint: Record, shrink: float) -> float:
+def _box_distance(box: Float32s, waypoint: Record, lon_scale: float) -> float:
+    """Return the metres from the waypoint to a box. `lon_scale` is the cosine of its latitude."""
     west, east = np.float64(box[0]), np.float64(box[2])
-    across = max(0.0, abs(wrap(waypoint.lon - (west + east) / 2)) - (east - west) / 2) * shrink
-    along = max(0.0, box[1] - waypoint.lat, waypoint.lat - box[3])
-    return math.sqrt(across * across + along * along) * METRES_PER_DEGREE
+    dx = max(0.0, abs(wrap(waypoint.lon - (west + east) / 2)) - (east - west) / 2) * lon_scale
+    dy = max(0.0, box[1] - waypoint.lat, waypoint.lat - box[3])
+    return math.sqrt(dx * dx + dy * dy) * METRES_PER_DEGREE
 
 
 @inlined
-def _project(points: Records, segment: int, waypoint: Record, shrink: float) -> tuple[float, float]:
-    """How far along a segment its nearest point is, as a fraction, and the metres to that point."""
+def _project(
+    points: Records, segment: int, waypoint: Record, lon_scale: float
+) -> tuple[float, float]:
+    """Project the waypoint onto a segment. Return the fraction along it, and the metres to it."""
     (lon, lat), (end_lon, end_lat) = location(points[segment]), location(points[segment + 1])
-    x = wrap(waypoint.lon - lon) * shrink
+    x = wrap(waypoint.lon - lon) * lon_scale
     y = waypoint.lat - lat
-    dx, dy = wrap(end_lon - lon) * shrink, end_lat - lat
+    dx, dy = wrap(end_lon - lon) * lon_scale, end_lat - lat
     fraction = min(1.0, max(0.0, (x * dx + y * dy) / max(dx * dx + dy * dy, 1e-30)))
     distance = math.sqrt((x - fraction * dx) ** 2 + (y - fraction * dy) ** 2) * METRES_PER_DEGREE
     return fraction, distance
 
 
 @inlined
-def _suits(points: Records, snap_flags: Bytes, segment: int, waypoint: Record) -> bool:
-    """Whether a segment may be driven in a direction that suits the waypoint's heading."""
+def _matches_heading(points: Records, snap_flags: Bytes, segment: int, waypoint: Record) -> bool:
+    """Return whether a segment may be driven in a direction that fits the waypoint's heading."""
     start, end = points[segment], points[segment + 1]
     if snap_flags[segment] & 1 and heads_along(waypoint, start, end):
         return True
@@ -162,10 +183,13 @@ def _suits(points: Records, snap_flags: Bytes, segment: int, waypoint: Record) -
 
 
 @inlined
-def _insert(
+def _insert_place(
     points: Records, segment: int, fraction: float, distance: float, by_segment: bool, best: Records
 ) -> None:
-    """Put a place among the sorted best. Unless `by_segment`, a road keeps only its nearest."""
+    """Insert a place into `best`, which is sorted by distance, if it is near enough.
+
+    Unless `by_segment` is set, each road keeps only its nearest place.
+    """
     at = 0
     while at < len(best) - 1 and best[at].segment >= 0:
         if not by_segment and points[best[at].segment].road == points[segment].road:
@@ -178,8 +202,12 @@ def _insert(
 
 
 @inlined
-def _settle(start: Record, end: Record, waypoint: Record, place: Record) -> None:
-    if min(place.fraction, 1 - place.fraction) * start.centimetres <= 100 * _ON_NODE:
+def _finish_place(start: Record, end: Record, waypoint: Record, place: Record) -> None:
+    """Write the location and great-circle distance of a place on the segment `start` to `end`.
+
+    A place within `_NODE_TOLERANCE` of either end is first moved onto that end.
+    """
+    if min(place.fraction, 1 - place.fraction) * start.centimetres <= 100 * _NODE_TOLERANCE:
         place.fraction = round(place.fraction)
     place.lon, place.lat = between(start, end, place.fraction)
     place.distance = metres((waypoint.lon, waypoint.lat), (place.lon, place.lat))

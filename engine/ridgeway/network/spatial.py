@@ -1,4 +1,4 @@
-"""A packed R-tree of the segments."""
+"""A packed Hilbert R-tree of the road segments."""
 
 from typing import NamedTuple
 
@@ -9,26 +9,29 @@ from ridgeway.network.roads import Roads, is_segment
 from ridgeway.runtime.arrays import Float32s, Int64s, UInt32s, all_frozen, offsets
 
 FAN_OUT = 8
-_SLACK = 2e-5  # degrees; more than float32 rounds away
+_MARGIN = 2e-5  # degrees added around each box; more than float32's rounding error
 
 
 class SpatialIndex(NamedTuple):
-    """Box i of a level holds entries `FAN_OUT * i` onward of the level below, or of `segments`."""
+    """The R-tree. Box i of a level covers `FAN_OUT` entries of the level below.
 
-    segments: UInt32s
+    They start at entry `FAN_OUT * i`. The boxes of the lowest level cover entries of `segments`.
+    """
+
+    segments: UInt32s  # in Hilbert order
     boxes: Float32s  # west, south, east, north; beyond ±180 across the antimeridian
-    first_box: Int64s  # by level, from the leaves up
+    first_box: Int64s  # by level, from the leaves up, where it starts in `boxes`
 
 
 def index_segments(roads: Roads) -> SpatialIndex:
-    """Sort the segments along a Hilbert curve, and box them in runs."""
+    """Build the R-tree: sort the segments along a Hilbert curve, and pack them level by level."""
     segments = np.flatnonzero(is_segment(roads))
     lon, lat = (roads.points[axis] / UNITS_PER_DEGREE for axis in ("lon", "lat"))
-    segments = segments[np.argsort(_hilbert(lon[segments], lat[segments]), kind="stable")]
+    segments = segments[np.argsort(_hilbert_positions(lon[segments], lat[segments]), kind="stable")]
     start = np.column_stack([lon[segments], lat[segments]])
     end = start + wrapped(np.column_stack([lon[segments + 1], lat[segments + 1]]) - start)
-    low = np.minimum(start, end) - _SLACK
-    high = np.maximum(start, end) + _SLACK
+    low = np.minimum(start, end) - _MARGIN
+    high = np.maximum(start, end) + _MARGIN
     levels: list[Float32s] = []
     while not levels or len(low) > 1:
         runs = np.arange(0, len(low), FAN_OUT)
@@ -38,22 +41,22 @@ def index_segments(roads: Roads) -> SpatialIndex:
     return SpatialIndex(*all_frozen(segments.astype(np.uint32), np.vstack(levels), first_box))
 
 
-def _hilbert(lon: np.ndarray, lat: np.ndarray) -> UInt32s:
-    """Each location's place along a Hilbert curve through 65,536 squared cells."""
+def _hilbert_positions(lon: np.ndarray, lat: np.ndarray) -> UInt32s:
+    """Return each location's position along a Hilbert curve on a grid of 65,536 × 65,536."""
     x, y = (((v - v.min()) / (np.ptp(v) or 1) * 65535).astype(np.uint16) for v in (lon, lat))
-    place = np.zeros(len(x), np.uint32)
+    position = np.zeros(len(x), np.uint32)
     for bit in range(15, -1, -1):
         right, up = (x >> bit) & 1, (y >> bit) & 1
-        place = place << 2 | (3 * right) ^ up
+        position = position << 2 | (3 * right) ^ up
         mirror, swap = -(right & (up ^ 1)), (x ^ y) & (up - 1)
         x, y = x ^ swap ^ mirror, y ^ swap ^ mirror
-    return place
+    return position
 
 
 def segments_near(
     index: SpatialIndex, west: float, south: float, east: float, north: float
 ) -> UInt32s:
-    """All segments that touch a box, and some more."""
+    """Return all segments that touch a bounding box, and possibly others near it."""
     entries = np.zeros(1, np.int64)
     for level in range(len(index.first_box) - 2, -1, -1):
         boxes = index.boxes[index.first_box[level] : index.first_box[level + 1]]

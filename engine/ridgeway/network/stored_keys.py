@@ -84,5 +84,5 @@ def stored_type(key: str, python_type: np.dtype) -> np.dtype:
 
 
 def python_type(key: str, stored: np.dtype) -> np.dtype:
-    """The reverse of `stored_type`."""
+    """Return the type that a stored array has in Python. This is the inverse of `stored_type`."""
     return stored if stored.names is None else RECORDS[key.rpartition(".")[2]][0]

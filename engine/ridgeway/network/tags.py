@@ -1,4 +1,8 @@
-"""Tags, stored once per distinct set and read a key at a time for all sets."""
+"""The OSM tags of a network.
+
+Each distinct *tag set* is stored once and has a number, by which ways, nodes and restrictions refer
+to it. Tags are read one key at a time, for all sets at once.
+"""
 
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
@@ -10,14 +14,18 @@ from ridgeway.runtime.arrays import Bools, Bytes, Int64s, UInt32s, distinct, gro
 
 
 class TagTable(NamedTuple):
-    """The entries of key k are `first_entry[k]` to `first_entry[k + 1]`. Set 0 has no tags."""
+    """The stored form of all tag sets. Set 0 has no tags.
+
+    An entry is one tag of one set. The entries of key k are `first_entry[k]` to
+    `first_entry[k + 1]`.
+    """
 
     text: Bytes  # all keys, then all values, in UTF-8
-    first_byte: Int64s
-    first_entry: UInt32s
-    entry_set: UInt32s
-    entry_value: UInt32s  # an index of `first_byte`
-    way_count: UInt32s  # by set
+    first_byte: Int64s  # by key or value, where it starts in `text`
+    first_entry: UInt32s  # by key
+    entry_set: UInt32s  # by entry, the tag set; ascending within a key
+    entry_value: UInt32s  # by entry, the value, as an index of `first_byte`
+    way_count: UInt32s  # by tag set, how many ways have it
 
 
 class TagSets:
@@ -28,23 +36,26 @@ class TagSets:
         self._ids: dict[frozenset[tuple[str, str]], int] = {frozenset(): 0}
 
     def add(self, tags: Mapping[str, str]) -> int:
-        """The id of this set."""
+        """Return the number of this tag set, adding it if it is new."""
         number = self._ids.setdefault(frozenset(tags.items()), len(self.sets))
         if number == len(self.sets):
             self.sets.append(tags)
         return number
 
-    def part_timed(self, way_tags: Int64s) -> UInt32s:
-        """Give each way with a `duration` its own set, since its speed depends on its length."""
-        parted = way_tags.astype(np.uint32)
-        timed = np.array(["duration" in tags for tags in self.sets])
-        for way in np.flatnonzero(timed[way_tags]):
-            parted[way] = len(self.sets)
+    def separate_duration_ways(self, way_tags: Int64s) -> UInt32s:
+        """Return `way_tags` with a tag set of its own for each way that has a `duration`.
+
+        Such a way's speed depends on its length, so it cannot share a set with another way.
+        """
+        separated = way_tags.astype(np.uint32)
+        has_duration = np.array(["duration" in tags for tags in self.sets])
+        for way in np.flatnonzero(has_duration[way_tags]):
+            separated[way] = len(self.sets)
             self.sets.append(self.sets[way_tags[way]])
-        return parted
+        return separated
 
     def table(self, way_tags: UInt32s) -> TagTable:
-        """The stored form."""
+        """Return the sets as a `TagTable`. `way_tags` has each way's tag set."""
         keys: dict[str, int] = {}
         values: dict[str, int] = {}
         entries = [
@@ -66,15 +77,15 @@ class TagSets:
 
 
 class Column(NamedTuple):
-    """One key: the sets that have it, and for each the index of its value in `values`."""
+    """All uses of one key: set `sets[i]` has the value `values[value_index[i]]`."""
 
     sets: UInt32s
-    choice: Int64s
+    value_index: Int64s
     values: list[str]
 
 
 class Tags:
-    """Reads a `TagTable`. Python runs once per distinct value of a key, never once per way."""
+    """Reads a `TagTable`. Python code runs once per distinct value of a key, never once per way."""
 
     def __init__(self, table: TagTable) -> None:
         self.table = table
@@ -83,32 +94,36 @@ class Tags:
         self._columns: dict[int, Column] = {}
 
     def column(self, key: str) -> Column:
-        """The values of a key."""
+        """Return the sets that have a key, and their values. It is empty for an unknown key."""
         if (index := self.keys.get(key, -1)) not in self._columns:
             self._columns[index] = self._read_column(index)
         return self._columns[index]
 
     def read(self, key: str, parse: Callable[[str], Any], absent: Any) -> NDArray[Any]:
-        """For each set, `parse` of the key's value; `absent` without one, or for None."""
+        """Return, by tag set, the result of `parse` on the key's value.
+
+        A set gets `absent` if it lacks the key, or if `parse` returns None. The type of `absent`
+        determines the type of the array.
+        """
         result = np.full(self.set_count, absent)
         if key in self.keys:
-            sets, choice, values = self.column(key)
+            sets, value_index, values = self.column(key)
             parsed = [absent if (value := parse(text)) is None else value for text in values]
-            result[sets] = np.array(parsed, result.dtype)[choice]
+            result[sets] = np.array(parsed, result.dtype)[value_index]
         return result
 
     def has(self, key: str, *values: str) -> Bools:
-        """Which sets have the key, with one of these values if any are given."""
+        """Return, by tag set, whether it has the key, with one of `values` if any are given."""
         return self.read(key, lambda value: not values or value in values, False)
 
     def value(self, key: str, tag_set: int) -> str:
-        """One set's value for a key, or ""."""
-        sets, choice, values = self.column(key)
+        """Return one tag set's value for a key, or "" if it has none."""
+        sets, value_index, values = self.column(key)
         at = int(sets.searchsorted(np.uint32(tag_set)))
-        return values[choice[at]] if at < len(sets) and sets[at] == tag_set else ""
+        return values[value_index[at]] if at < len(sets) and sets[at] == tag_set else ""
 
     def of(self, tag_set: int) -> dict[str, str]:
-        """All tags of one set."""
+        """Return all tags of one tag set, sorted by key."""
         entries = np.flatnonzero(self.table.entry_set == tag_set)
         keys = np.searchsorted(self.table.first_entry, entries, "right") - 1
         pairs = zip(keys, self.table.entry_value[entries], strict=True)
@@ -117,8 +132,10 @@ class Tags:
     def _read_column(self, key: int) -> Column:
         entries = slice(*self.table.first_entry[key : key + 2]) if key >= 0 else slice(0)
         values = distinct(self.table.entry_value[entries])
-        choice = np.searchsorted(values, self.table.entry_value[entries])
-        return Column(self.table.entry_set[entries], choice, list(map(self._text, values.tolist())))
+        value_index = np.searchsorted(values, self.table.entry_value[entries])
+        return Column(
+            self.table.entry_set[entries], value_index, list(map(self._text, values.tolist()))
+        )
 
     def _text(self, index: int) -> str:
         start, end = self.table.first_byte[index : index + 2]

@@ -1,4 +1,7 @@
-"""OpenStreetMap's names for roads and vehicles. What a vehicle makes of them is up to a profile."""
+"""OpenStreetMap's tag values for roads, vehicle classes and turn restrictions.
+
+What they mean for a particular vehicle is decided by its profile.
+"""
 
 from collections.abc import Mapping
 
@@ -7,7 +10,7 @@ HIGHWAYS = (
     "secondary_link", "tertiary", "tertiary_link", "unclassified", "residential", "living_street",
     "service", "road", "track", "pedestrian", "busway", "bus_guideway", "escape", "raceway",
 )  # fmt: skip
-PATHS = ("path", "footway", "cycleway", "bridleway")  # roads only where a tag lets motors in
+PATHS = ("path", "footway", "cycleway", "bridleway")  # roads only if open to motor vehicles
 CARRIERS = ("ferry", "shuttle_train")  # values of `route`
 
 # Each class of vehicle, and the wider class that it belongs to.
@@ -32,7 +35,7 @@ WIDER_CLASS = {
 
 
 def classes_of(vehicle_class: str) -> list[str]:
-    """The classes that a vehicle belongs to, the narrowest first."""
+    """Return a vehicle class and all the wider classes that include it, the narrowest first."""
     classes = [vehicle_class]
     while classes[-1] in WIDER_CLASS:
         classes.append(WIDER_CLASS[classes[-1]])
@@ -40,7 +43,7 @@ def classes_of(vehicle_class: str) -> list[str]:
 
 
 def is_road(tags: Mapping[str, str]) -> bool:
-    """Whether some motor vehicle could use a way with these tags."""
+    """Return whether any motor vehicle could use a way with these tags."""
     if tags.get("area") == "yes":
         return False
     if tags.get("highway") in PATHS:
@@ -48,7 +51,7 @@ def is_road(tags: Mapping[str, str]) -> bool:
     return tags.get("highway") in HIGHWAYS or tags.get("route") in CARRIERS
 
 
-# The angles, rightward from straight on, that each kind of turn can have.
+# The range of angles, in degrees to the right of straight on, that each kind of turn can have.
 RESTRICTION_ANGLES = {"left_turn": (-179, -20), "right_turn": (20, 179), "straight_on": (-45, 45)}
 
 
@@ -58,6 +61,6 @@ _RESTRICTION_KINDS = {"no_entry", "no_exit"} | {
 
 
 def kind_of(value: str) -> str | None:
-    """The kind of restriction in a value such as `no_left_turn @ (Mo-Fr)`, if it is known."""
+    """Return the kind of restriction in a value like `no_left_turn @ (Mo-Fr)`; None if unknown."""
     kind = value.partition("@")[0].strip()
     return kind if kind in _RESTRICTION_KINDS else None

@@ -22,32 +22,40 @@ Records = NDArray[Any]
 Record = Any
 
 UNREACHABLE = 2**31 - 1
-"""The infinite weight. The sum of two weights fits a uint32, so no addition needs a test."""
+"""The infinite weight. The sum of two weights fits a uint32, so no addition can overflow."""
 
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
 
 def frozen(array: _Array) -> _Array:
-    """Mark an array read-only, like those of a built map, so that one kernel serves both."""
+    """Make an array read-only, and return it.
+
+    numba compiles a kernel separately for read-only arrays. Those of a built map are read-only, so
+    freezing freshly computed ones lets one compiled kernel serve both.
+    """
     array.flags.writeable = False
     return array
 
 
 def all_frozen(*arrays: NDArray[Any]) -> list[Any]:
-    """`frozen` for the fields of a named tuple."""
+    """Make each array read-only, and return them as a list, to fill a named tuple."""
     return [frozen(array) for array in arrays]
 
 
 def group_by(keys: Integers, count: int) -> tuple[UInt32s, UInt32s]:
-    """Sort by counting: `members[first[k]:first[k + 1]]` are the positions of key k, ascending."""
+    """Group the positions of `keys` by key, and return `first` and `members`.
+
+    `members[first[k]:first[k + 1]]` are the positions that hold key k, ascending. All keys must be
+    below `count`.
+    """
     first = np.zeros(count + 2, np.uint32)
     members = np.empty(len(keys), np.uint32)
-    _group(frozen(keys.astype(np.uint32)), first, members)
+    _counting_sort(frozen(keys.astype(np.uint32)), first, members)
     return first[:-1], members
 
 
 @kernel
-def _group(keys: UInt32s, first: UInt32s, members: UInt32s) -> None:
+def _counting_sort(keys: UInt32s, first: UInt32s, members: UInt32s) -> None:
     for key in keys:
         first[key + 2] += 1
     for key in range(2, len(first)):
@@ -58,28 +66,32 @@ def _group(keys: UInt32s, first: UInt32s, members: UInt32s) -> None:
 
 
 def offsets(counts: Integers) -> Int64s:
-    """Where each of consecutive runs of these lengths starts, and where the last one ends."""
+    """Return the prefix sums of `counts`: where each run starts, and where the last one ends."""
     return np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])
 
 
 def ranges(starts: Integers, ends: Integers) -> Int64s:
-    """All of `range(start, end)` for each pair, end to end."""
+    """Return the concatenation of `range(start, end)` for each pair of a start and an end."""
     counts = ends.astype(np.int64) - starts
     first = offsets(counts)
     return np.arange(first[-1]) + np.repeat(starts - first[:-1], counts)
 
 
 def filled(fill: Callable[[Records], int], dtype: DTypeLike, guess: int) -> Records:
-    """The output of a kernel that writes as much as fits and returns how much it has."""
+    """Return the output of a kernel whose output size is not known in advance.
+
+    `fill(buffer)` must write as many entries as fit, and return how many there are in all. The
+    first buffer has `guess` entries; if that is too few, `fill` is called again with a larger one.
+    """
     while True:
-        room = np.empty(max(guess, 1), dtype)
-        guess = fill(room)
-        if guess <= len(room):
-            return room[:guess]
+        buffer = np.empty(max(guess, 1), dtype)
+        guess = fill(buffer)
+        if guess <= len(buffer):
+            return buffer[:guess]
 
 
 def distinct(values: NDArray[Any]) -> NDArray[Any]:
-    """The sorted values without repeats; `np.unique` hashes, which is ten times slower."""
+    """Return the sorted values without repeats. `np.unique` hashes, which is ten times slower."""
     values = np.sort(values)
     keep = np.ones(len(values), np.bool_)
     keep[1:] = values[1:] != values[:-1]
@@ -88,7 +100,7 @@ def distinct(values: NDArray[Any]) -> NDArray[Any]:
 
 @inlined
 def sort(values: Integers) -> None:
-    """Shell's sort, for kernels."""
+    """Sort `values` in place by Shellsort. It allocates nothing, so kernels can call it."""
     gap = len(values)
     while gap > 1:
         gap = gap // 3 + 1 if gap > 2 else 1
@@ -101,7 +113,10 @@ def sort(values: Integers) -> None:
 
 @inlined
 def first_at_least(ids: Int64s, number: int) -> int:
-    """`np.searchsorted`, for kernels."""
+    """Return the first index of the sorted `ids` whose value is at least `number`, or `len(ids)`.
+
+    This is `np.searchsorted` for kernels.
+    """
     low, length = int64(0), len(ids)
     while length > 1:
         half = length >> 1

@@ -1,4 +1,7 @@
-"""Long work asks now and then whether anyone still waits for it."""
+"""Cooperative cancellation: long work checks now and then whether its caller still waits.
+
+A server sets `is_wanted` for each call. Where it is not set, nothing is ever cancelled.
+"""
 
 import contextlib
 import contextvars
@@ -12,13 +15,13 @@ is_wanted = contextvars.ContextVar("is_wanted", default=lambda: True)
 
 
 def check() -> None:
-    """Stop if the call has been cancelled, or its deadline has passed."""
+    """Raise `UnavailableError` if the call has been cancelled, or its deadline has passed."""
     if not is_wanted.get()():
         raise UnavailableError("the call was cancelled, or its deadline has passed")
 
 
 def slices(count: int, size: int) -> Iterator[slice]:
-    """Cut `range(count)` into slices of a size, and `check` before each."""
+    """Yield slices of `size` that cover `range(count)`, checking for cancellation before each."""
     for start in range(0, count, size):
         check()
         yield slice(start, start + size)
@@ -26,7 +29,7 @@ def slices(count: int, size: int) -> Iterator[slice]:
 
 @contextlib.contextmanager
 def regardless() -> Iterator[None]:
-    """Finish a block even if nobody waits, because later calls gain from it."""
+    """Ignore cancellation within a block, for work whose result later calls need too."""
     token = is_wanted.set(lambda: True)
     try:
         yield
@@ -36,7 +39,7 @@ def regardless() -> Iterator[None]:
 
 @contextlib.contextmanager
 def holding(lock: "threading.Lock | threading.RLock | threading.Semaphore") -> Iterator[None]:
-    """Hold a lock for a block, but stop waiting for it once the call is no longer wanted."""
+    """Hold a lock for a block. Raise if the call is cancelled while it waits for the lock."""
     while not lock.acquire(timeout=0.1):
         check()
     try:

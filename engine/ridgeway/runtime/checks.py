@@ -1,4 +1,4 @@
-"""The border: kernels check no bounds, so every id and weight is checked here first."""
+"""Validates ids and weights from callers before they reach a kernel, which checks no bounds."""
 
 import operator
 from typing import Any
@@ -12,7 +12,11 @@ from ridgeway_api.values import has_boolean
 
 
 def whole_numbers(values: ArrayLike, name: str, limit: int, length: int | None = None) -> UInt32s:
-    """A copy of `values`, which must be a list of whole numbers from 0 and below `limit`."""
+    """Return a uint32 copy of `values`, a flat list of whole numbers from 0 and below `limit`.
+
+    Raise `InputError` for the field `name` if it is anything else, or if `length` is given and the
+    list has another length.
+    """
     try:
         array = np.asarray(values)
     except ValueError:
@@ -30,17 +34,17 @@ def whole_numbers(values: ArrayLike, name: str, limit: int, length: int | None =
     if has_boolean(values):
         raise InputError(f"{name} must hold whole numbers, not bool values", name)
     if len(array) == 1:
-        least = most = array.item()
+        smallest = largest = array.item()
     else:
-        least, most = array.min().item(), array.max().item()
-    if least < 0 or most >= limit:
-        index = int(array.argmin() if least < 0 else array.argmax())
+        smallest, largest = array.min().item(), array.max().item()
+    if smallest < 0 or largest >= limit:
+        index = int(array.argmin() if smallest < 0 else array.argmax())
         raise _out_of_range(f"{name}[{index}]", array[index], limit, name)
     return array.astype(np.uint32)
 
 
 def whole_number(value: Any, name: str, limit: int) -> int:
-    """`value`, which must be a whole number from 0 and below `limit`."""
+    """Return `value` as an int. Raise `InputError` unless it is whole, from 0 and below `limit`."""
     try:
         if type(value) is bool:
             raise TypeError

@@ -1,4 +1,4 @@
-"""How kernels are compiled and cached.
+"""The decorators that compile kernels with numba, and the disk cache of compiled code.
 
 Kernels neither allocate nor return arrays: their callers pass the memory in. That keeps numba's
 atomic reference counts out of the hot loops, and halves the time to compile.
@@ -26,14 +26,15 @@ _OPTIONS = {
     "error_model": "numpy",
     "_nrt": False,
     "no_cfunc_wrapper": True,
-    "forceinline": False,  # unset, it is that of whichever caller a process compiles first
+    "forceinline": False,  # if unset, it is inherited from whichever caller is compiled first
 }
 _IMPORT = re.compile(r"^from (ridgeway\.[\w.]+) import", re.MULTILINE)
 
 log = logging.getLogger("ridgeway")
 
-# Casts for kernels. numba skips its test for negative indices on unsigned ones, and compiles a
-# function again for each type of argument; to a type checker they are all plain numbers.
+# Casts for use in kernels. They matter because numba skips its check for negative indices on
+# unsigned integers, and compiles a function again for each type of argument. To a type checker
+# they all return plain numbers.
 boolean = cast(Callable[[Any], bool], np.bool_)
 int64 = cast(Callable[[Any], int], np.int64)
 uint32 = cast(Callable[[Any], int], np.uint32)
@@ -53,29 +54,34 @@ def kernel(function: _Function) -> _Function:
 
 
 def bound(
-    function: Callable[..., _Result], fixed: tuple[Any, ...], *like: Any
+    function: Callable[..., _Result], fixed: tuple[Any, ...], *examples: Any
 ) -> Callable[..., _Result]:
-    """A kernel with its first arguments fixed. The others must have the very types of `like`.
+    """Return a kernel with its first arguments set to `fixed`, compiled for one signature.
 
-    It saves the microseconds in which numba finds out the types of a call's arguments.
+    Calls skip numba's type dispatch, which saves microseconds. So nothing checks the remaining
+    arguments: they must have exactly the types of `examples`.
     """
-    types = tuple(map(numba.typeof, (*fixed, *like)))
+    types = tuple(map(numba.typeof, (*fixed, *examples)))
     return functools.partial(cast(Any, function).compile(types), *fixed)
 
 
 def monomorphic(function: _Function) -> _Function:
-    """A `kernel` whose callers all pass the same types and layouts, so no call looks at them."""
+    """Compile a `kernel` for the argument types of its first call, and skip dispatch after that.
+
+    Every caller must pass the same types and array layouts. That is asserted only when
+    `NUMBA_BOUNDSCHECK` is set.
+    """
     compiled = kernel(function)
-    entries: list[Callable[..., Any]] = []
+    entry_points: list[Callable[..., Any]] = []
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
-        if not entries:
-            entries.append(bound(compiled, (), *arguments))
-        elif config.BOUNDSCHECK:  # as in the tests
+        if not entry_points:
+            entry_points.append(bound(compiled, (), *arguments))
+        elif config.BOUNDSCHECK:  # set by the tests: check that the types really never vary
             compiled.compile(tuple(map(numba.typeof, arguments)))  # type: ignore[attr-defined]
             assert len(cast(Any, compiled).signatures) == 1, function
-        return entries[0](*arguments)
+        return entry_points[0](*arguments)
 
     return cast(_Function, call)
 
@@ -86,16 +92,18 @@ def subroutine(function: _Function) -> _Function:
 
 
 def inlined(function: _Function) -> _Function:
-    """Compile a subroutine that is too hot to pay for a call."""
+    """Compile a `subroutine` that is always inlined, for code too hot to pay for a call."""
     compiled = numba.njit(no_cpython_wrapper=True, **_OPTIONS | {"forceinline": True})(function)
     return cast(_Function, compiled)
 
 
 @functools.cache
 def _cache_folder(module: str) -> Path | None:
-    """A per-user folder named after all the code that `module` can call, or None if unwritable.
+    """Return the per-user cache folder for a module's kernels, or None if it is not writable.
 
-    numba alone would keep running a cached kernel after a callee in another file has changed.
+    The folder is named after a hash of the module's source and of the modules that it imports from,
+    transitively. numba alone would keep running a cached kernel after a callee in another file has
+    changed.
     """
     digest = hashlib.sha256(f"boundscheck={config.BOUNDSCHECK}".encode())
     modules = [module]
@@ -115,12 +123,13 @@ def _cache_folder(module: str) -> Path | None:
 
 @functools.cache
 def _source(module: str) -> str:
+    """Return the source of a module of `ridgeway`, or "" if the name is that of a package."""
     path = Path(__file__).parents[1].joinpath(*module.split(".")[1:]).with_suffix(".py")
     return path.read_text(encoding="utf-8") if path.is_file() else ""
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]
-    """Says, once, why the first start is slow."""
+    """Logs a notice when the first kernel is compiled, to explain the slow first start."""
 
     said = False
 

@@ -1,4 +1,4 @@
-"""A bound on the memory that a server's running calls and unread replies take together.
+"""A limit on the memory that a server's running calls and unread replies take together.
 
 Work that is about to allocate much calls `reserve` with an estimate. Outside a server no budget is
 set, and `reserve` does nothing.
@@ -12,11 +12,14 @@ from collections.abc import Iterator
 from ridgeway_api.errors import LimitError
 
 MEBIBYTE = 2**20
-FREE_BYTES = 4 * MEBIBYTE  # a call may take this much even from a spent budget
+FREE_BYTES = 4 * MEBIBYTE  # each call may use this much without charging the budget
 
 
 class MemoryBudget:
-    """`size` is in bytes. With `allows_one_larger`, a call that runs alone may exceed it."""
+    """A number of bytes that calls share.
+
+    With `allows_one_larger`, a call may exceed `size` as long as no other holds any of it.
+    """
 
     def __init__(self, size: int, allows_one_larger: bool = False) -> None:
         self._size, self._allows_one_larger = size, allows_one_larger
@@ -47,7 +50,7 @@ class Reservation:
         self.size = 0
 
     def resize(self, size: int) -> None:
-        """Hold so many bytes from now on, or raise `LimitError`."""
+        """Change the reservation to `size` bytes, or raise `LimitError` if they do not fit."""
         if max(size, self.size) > FREE_BYTES:
             self._budget.resize(max(self.size - FREE_BYTES, 0), max(size - FREE_BYTES, 0))
         self.size = size
@@ -58,23 +61,26 @@ reservation = contextvars.ContextVar("reservation", default=None)
 
 
 def reserve(size: int) -> None:
-    """Count so many more bytes against the running call, until it ends."""
-    if own := reservation.get():
-        own.resize(own.size + size)
+    """Add `size` bytes to the running call's reservation, or raise `LimitError`.
+
+    They stay reserved until the call ends, or an enclosing `temporarily` block does.
+    """
+    if current := reservation.get():
+        current.resize(current.size + size)
 
 
 @contextlib.contextmanager
 def temporarily() -> Iterator[None]:
-    """Give back at the end of a block what was reserved in it."""
-    own = reservation.get()
-    before = own.size if own else 0
+    """Release, at the end of a block, the memory that was reserved within it."""
+    current = reservation.get()
+    before = current.size if current else 0
     try:
         yield
     finally:
-        if own:
-            own.resize(before)
+        if current:
+            current.resize(before)
 
 
 def overloaded(cause: str) -> LimitError:
-    """The error for a call that may succeed once others have ended. It names no field."""
+    """Return the error for a call that may succeed once others have ended. It names no field."""
     return LimitError(f"the server is overloaded: {cause}. Try again shortly")

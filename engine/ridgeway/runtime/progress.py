@@ -1,4 +1,4 @@
-"""Long steps say what they are doing, on the logger "ridgeway"."""
+"""Progress messages for long steps, written to the logger "ridgeway"."""
 
 import contextlib
 import contextvars
@@ -12,7 +12,7 @@ _level = contextvars.ContextVar("level", default=logging.INFO)
 
 @contextlib.contextmanager
 def unannounced() -> Iterator[None]:
-    """Keep the steps of a block out of the log."""
+    """Log the steps and events within a block at DEBUG level instead of INFO."""
     token = _level.set(logging.DEBUG)
     try:
         yield
@@ -21,13 +21,13 @@ def unannounced() -> Iterator[None]:
 
 
 def announce(message: str, facts: dict[str, object]) -> None:
-    """Log an event, with its facts as fields too."""
+    """Log an event. `facts` fill the message's `%(name)s` fields, and are added to the record."""
     log.log(_level.get(), message, facts, extra=facts)
 
 
 @contextlib.contextmanager
 def step(doing: str) -> Iterator[None]:
-    """Announce a step, and note afterwards how long it took."""
+    """Log `doing` when a block starts, and how long the block took when it succeeds."""
     level = _level.get()
     log.log(level, "%s", doing, extra={"step": "started"})
     start = time.perf_counter()

@@ -10,7 +10,10 @@ from ridgeway_api.errors import UnavailableError
 
 @contextlib.contextmanager
 def temporary_folder() -> Iterator[Path]:
-    """A new folder for the length of a block. An `OSError` in the block is blamed on the folder."""
+    """Yield a new temporary folder, and delete it after the block.
+
+    Any `OSError` in the block is reported as a failure to write to the temporary folder.
+    """
     try:
         with tempfile.TemporaryDirectory(prefix="ridgeway-") as folder:
             yield Path(folder)
@@ -19,7 +22,7 @@ def temporary_folder() -> Iterator[Path]:
 
 
 def cannot_write(cause: str) -> UnavailableError:
-    """The error for a failed write to the temporary folder."""
+    """Return the error for a failed write to the temporary folder."""
     return UnavailableError(
         f"cannot write to the temporary folder {tempfile.tempdir or ''}: {cause}. "
         "Make room there, or set TMPDIR to another folder",

@@ -1,4 +1,4 @@
-"""The threads that run kernels side by side.
+"""The thread pool that runs kernels in parallel.
 
 numba's own `parallel=True` aborts the process when two threads enter it, so kernels release the GIL
 and run on an ordinary pool instead.
@@ -16,7 +16,7 @@ _Task = TypeVar("_Task")
 
 
 def _thread_count() -> int:
-    """`RIDGEWAY_THREADS`, or the number of cores that this process may use."""
+    """Return `RIDGEWAY_THREADS`, or else the number of cores that this process may use."""
     if setting := os.environ.get("RIDGEWAY_THREADS"):
         if not setting.isdecimal() or int(setting) < 1:
             raise InputError(f"RIDGEWAY_THREADS must be a whole number from 1, not {setting!r}")
@@ -27,20 +27,23 @@ def _thread_count() -> int:
 
 
 def run_all(work: Callable[[_Task], object], tasks: Sequence[_Task]) -> None:
-    """Do every task. The caller takes tasks too, so a busy pool delays nothing."""
+    """Call `work` on every task in parallel, and return when all are done.
+
+    The calling thread takes tasks too, so it never waits for a busy pool to start them.
+    """
     if len(tasks) == 1:
         work(tasks[0])
         return
     waiting = iter(tasks)
 
-    def drain() -> None:
+    def take_tasks() -> None:
         for task in waiting:
             work(task)
 
     helper_count = min(_thread_count(), len(tasks)) - 1
-    helpers = [_pool(os.getpid()).submit(drain) for _ in range(helper_count)]
+    helpers = [_pool(os.getpid()).submit(take_tasks) for _ in range(helper_count)]
     try:
-        drain()
+        take_tasks()
     finally:
         for helper in helpers:
             if not helper.cancel():
@@ -48,7 +51,10 @@ def run_all(work: Callable[[_Task], object], tasks: Sequence[_Task]) -> None:
 
 
 def shares(count: int, least: int) -> list[slice]:
-    """Cut `range(count)` into a slice per thread, none much shorter than `least`."""
+    """Split `range(count)` into equal slices, at most one for each thread.
+
+    Each has at least `least` items, unless there is only one.
+    """
     if count < 2 * least:
         return [slice(0, count)]
     parts = max(1, min(_thread_count(), count // least))
@@ -57,5 +63,5 @@ def shares(count: int, least: int) -> list[slice]:
 
 @functools.cache
 def _pool(process_id: int) -> ThreadPoolExecutor:
-    """One pool per process: threads do not survive a fork."""
+    """Return the pool of this process. It is cached by process id: threads do not survive a fork."""
     return ThreadPoolExecutor(thread_name_prefix=f"ridgeway-{process_id}")
