@@ -1,3 +1,5 @@
+"""Reading OpenStreetMap files of every format, and refusing those that are damaged."""
+
 import bz2
 import gzip
 import re
@@ -17,25 +19,25 @@ def as_pbf(path):
     return path.with_suffix(".pbf").read_bytes()
 
 
-def unsorted(path):
+def as_unsorted_xml(path):
     objects = re.findall(r"<(?:node [^>]*/>|way .*?</way>)", path.read_text(), re.DOTALL)
     return f"<osm version='0.6'>{''.join(reversed(objects))}</osm>".encode()
 
 
-FORMS = {
+FORMATS = {
     "pbf": as_pbf,
     "xml": lambda path: path.read_bytes(),
     "gzip": lambda path: gzip.compress(path.read_bytes()),
     "bzip2": lambda path: bz2.compress(path.read_bytes()),
-    "unsorted": unsorted,
+    "unsorted": as_unsorted_xml,
 }
 
 
-@pytest.mark.parametrize("form", FORMS)
-def test_every_form_gives_the_same_map_and_is_refused_when_truncated(town, tmp_path, form):
+@pytest.mark.parametrize("file_format", FORMATS)
+def test_every_format_gives_the_same_map_and_is_refused_when_truncated(town, tmp_path, file_format):
     roads = town(DRAWING, ways=WAYS)
     path = tmp_path / "download"
-    path.write_bytes(data := FORMS[form](roads.path))
+    path.write_bytes(data := FORMATS[file_format](roads.path))
     assert Router.open(path).route(roads.at("bd")) == roads.trip("bd")
     assert roads.trip("bd").places[0].name == "Улица São"
     path.write_bytes(data[:-12])
@@ -62,7 +64,7 @@ def test_a_file_from_josm(town):
         (b"<osm version='0.6'/>", "no roads"),
     ],
 )
-def test_what_is_no_map_is_refused(tmp_path, content, words):
+def test_a_file_that_is_not_a_map_is_refused(tmp_path, content, words):
     (tmp_path / "map.osm").write_bytes(content)
     with pytest.raises(InputError, match=words):
         Router.open(tmp_path / "map.osm")

@@ -1,3 +1,5 @@
+"""Saving and loading built maps, also when they are damaged or a save fails."""
+
 import errno
 import json
 import os
@@ -20,12 +22,12 @@ def test_a_built_map_answers_as_its_file_does(built, router):
     assert Router.open(built).route(TRIP, "truck") == router.route(TRIP, "truck")
 
 
-def flip(data):
+def flip_one_bit(data):
     return data[:100] + bytes([data[100] ^ 1]) + data[101:]
 
 
 @pytest.mark.parametrize("file", ["arrays-*.bin", "manifest.json"])
-@pytest.mark.parametrize("damage", [flip, lambda data: data[:-9], lambda data: b"", None])
+@pytest.mark.parametrize("damage", [flip_one_bit, lambda data: data[:-9], lambda data: b"", None])
 def test_a_damaged_directory_is_refused_by_name(built, file, damage):
     (path,) = built.glob(file)
     path.write_bytes(damage(path.read_bytes())) if damage else path.unlink()

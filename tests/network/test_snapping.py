@@ -1,3 +1,5 @@
+"""Which road a coordinate snaps to."""
+
 import numpy as np
 import pytest
 import shapely
@@ -21,7 +23,7 @@ def test_any_road_may_be_taken_at_a_junction(town):
     assert [roads.trip(trip).duration for trip in trips] == [pytest.approx(7.2, abs=0.01)] * 8
 
 
-def test_a_detached_car_park_gives_way_to_the_main_network(town):
+def test_the_main_network_is_preferred_to_a_nearer_detached_car_park(town):
     roads = town("  p1q\n\na-------b", ways={"ab": {}, "pq": {"highway": "service"}})
     start = roads.trip("1b").places[0]
     assert (start.way_id, round(start.snap_distance)) == (roads.ways["ab"], 100)

@@ -1,3 +1,5 @@
+"""The hierarchies other than CCH give exact answers, and `ridgeway compare` measures them."""
+
 import gzip
 import json
 
@@ -13,19 +15,19 @@ from support.graphs import assert_exact, graphs, luxembourg, one_way_grid, weigh
 from support.servers import eventually, ridgeway
 
 NAMES = ["ch", "transit", "edge", "highway"]
-RECIPES = [
+BUILD_OPTIONS = [
     *({"hierarchy": name} for name in NAMES),
     {"hierarchy": "ch", "preset": "fast", "oracle": True},
     {"hierarchy": "ch", "preset": "economical"},
     {"hierarchy": "ch", "order": "dissection"},
     *({"hierarchy": "edge", "stalling": how} for how in ("partial", "on_demand", "in_advance")),
 ]
-each_recipe = pytest.mark.parametrize(
-    "recipe", RECIPES, ids=lambda r: "-".join(map(str, r.values()))
+each_variant = pytest.mark.parametrize(
+    "options", BUILD_OPTIONS, ids=lambda options: "-".join(map(str, options.values()))
 )
 
 
-@each_recipe
+@each_variant
 @settings(max_examples=40)
 @given(graphs(25, 150), st.data())
 def test_random_graphs(options, graph, data):
@@ -33,7 +35,7 @@ def test_random_graphs(options, graph, data):
     assert_exact(graph, graph.customize(weight, **options), weight, np.arange(graph.node_count))
 
 
-@each_recipe
+@each_variant
 @pytest.mark.parametrize(
     ("side", "heaviest", "turns"), [(12, 0, True), (25, 2, True), (50, 2, False), (50, 99, False)]
 )

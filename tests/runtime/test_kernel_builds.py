@@ -1,4 +1,4 @@
-"""How kernels are compiled, and their tests again, compiled in other ways."""
+"""Tests of kernel compilation, and reruns of the kernels' tests under other numba settings."""
 
 import os
 import subprocess
@@ -10,7 +10,7 @@ import pytest
 from ridgeway.runtime.jit import inlined, subroutine
 
 TESTS = Path(__file__).parents[1]
-ON_MAPS = [
+MAP_TEST_FOLDERS = [
     "api",
     "importer",
     "network",
@@ -36,7 +36,12 @@ def test_inlining_does_not_depend_on_the_first_caller(compile_as, is_forced):
     [
         (
             {"NUMBA_BOUNDSCHECK": "1"},
-            ["hierarchy/test_random_graphs.py", "hierarchy/test_odd_shapes.py", *ON_MAPS],
+            [
+                "hierarchy/test_random_graphs.py",
+                "hierarchy/test_odd_shapes.py",
+                "research/test_other_hierarchies.py::test_random_graphs",
+                *MAP_TEST_FOLDERS,
+            ],
         ),
         ({"NUMBA_CPU_NAME": "generic"}, ["hierarchy/test_random_graphs.py"]),
     ],

@@ -69,9 +69,10 @@ def read_extract(path: Path) -> Extract:
     set_of = functools.cache(lambda field: tag_sets.add(opl.parse_tags(field)))
     node_tags[tagged] = [set_of(field) for field in _tag_fields(text, nodes[tagged])]
 
+    relations = _read_restrictions(text, _find_object_lines(text, "r", deleted))
     return Extract(
         ways["id"], way_tags, ways["count"], np.searchsorted(node_ids, way_nodes),
-        node_ids, nodes, node_tags, _read_restrictions(text, _find_object_lines(text, "r", deleted)), tag_sets,
+        node_ids, nodes, node_tags, relations, tag_sets,
     )  # fmt: skip
 
 

@@ -102,7 +102,7 @@ class _RestrictionAutomaton:
         )
 
     def match_restrictions(self, walk: tuple[int, ...]) -> list[tuple[int, bool]]:
-        """Return the restrictions that may ban the last turn of `walk`, each as an index and a flag.
+        """Return an index and a flag for each restriction that may ban the last turn of `walk`.
 
         The flag is False if the turn completes the restriction's edge sequence, and True if it
         leaves the sequence of a mandatory restriction.

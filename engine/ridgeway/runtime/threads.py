@@ -63,5 +63,5 @@ def shares(count: int, least: int) -> list[slice]:
 
 @functools.cache
 def _pool(process_id: int) -> ThreadPoolExecutor:
-    """Return the pool of this process. It is cached by process id: threads do not survive a fork."""
+    """Return this process's pool. It is cached by process id: threads do not survive a fork."""
     return ThreadPoolExecutor(thread_name_prefix=f"ridgeway-{process_id}")

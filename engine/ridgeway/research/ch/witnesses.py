@@ -1,7 +1,7 @@
-"""Contracting one node: which shortcuts it needs, because no witness path avoids it."""
+"""Contracts one node: adds a shortcut for each path through it that has no witness path."""
 
 from ridgeway.hierarchy import heap
-from ridgeway.research.static.local import Local, begin, label_of
+from ridgeway.research.static.local_search import LocalSearch, label_of, start_search
 from ridgeway.research.static.overlay import (
     BACKWARD,
     DROPPED,
@@ -18,21 +18,32 @@ from ridgeway.runtime.jit import inlined, int64, subroutine
 
 @subroutine
 def contract(
-    overlay: Overlay, local: Local, node: int, most_settled: int, most_hops: int, for_real: bool
+    overlay: Overlay,
+    local: LocalSearch,
+    node: int,
+    max_settled: int,
+    max_hops: int,
+    adds_shortcuts: bool,
 ) -> tuple[int, int, int]:
-    """The shortcuts, the original edges in them, and the nodes that the searches settle."""
+    """Find the shortcuts that contracting `node` needs, and add them if `adds_shortcuts` is set.
+
+    Return the number of shortcuts, of the original edges in them, and of the nodes that the witness
+    searches settled. The node's own arcs stay in the overlay; the caller isolates it.
+    """
     shortcuts = originals = settled = 0
     arcs = overlay.arcs
     arriving = first_arc(overlay, BACKWARD, node)
     while arriving != NONE:
-        settled += _search(overlay, local, node, arriving, most_settled, most_hops)
+        settled += _witness_search(overlay, local, node, arriving, max_settled, max_hops)
         leaving = first_arc(overlay, FORWARD, node)
         while leaving != NONE:
             label = label_of(local, far_end(overlay, FORWARD, leaving))
-            if label.distance > label.goal:
+            if label.distance > label.shortcut_weight:
                 shortcuts += 1
                 originals += arcs[arriving].hops + arcs[leaving].hops
-                replaced = add_shortcut(overlay, arriving, leaving, int64(0)) if for_real else NONE
+                replaced = (
+                    add_shortcut(overlay, arriving, leaving, int64(0)) if adds_shortcuts else NONE
+                )
                 if replaced != NONE:
                     arcs[replaced].level = DROPPED
             leaving = next_arc(overlay, FORWARD, leaving)
@@ -41,43 +52,48 @@ def contract(
 
 
 @inlined
-def _search(
-    overlay: Overlay, local: Local, node: int, arriving: int, most_settled: int, most_hops: int
+def _witness_search(
+    overlay: Overlay, local: LocalSearch, node: int, arriving: int, max_settled: int, max_hops: int
 ) -> int:
-    """Search from an arc's tail, round the node, until each onward neighbour's goal is decided."""
+    """Search from the tail of `arriving`, avoiding `node`. Return the number of settled nodes.
+
+    Each out-neighbour of `node` gets the weight of the path through `node` as its
+    `shortcut_weight`, and has a witness if its distance ends up no greater. The search stops when
+    that is decided for all of them, or at its limits.
+    """
     arcs = overlay.arcs
-    size = begin(local, far_end(overlay, BACKWARD, arriving))
+    size = start_search(local, far_end(overlay, BACKWARD, arriving))
     settled = 0
     farthest = 0
     undecided = 0
     arc = first_arc(overlay, FORWARD, node)
     while arc != NONE:
         label = label_of(local, far_end(overlay, FORWARD, arc))
-        label.goal = arcs[arriving].weight + arcs[arc].weight
+        label.shortcut_weight = arcs[arriving].weight + arcs[arc].weight
         if label.distance > 0:
-            farthest = max(farthest, label.goal)
+            farthest = max(farthest, label.shortcut_weight)
             undecided += 1
         arc = next_arc(overlay, FORWARD, arc)
-    while size > 0 and undecided > 0 and settled < most_settled:
+    while size > 0 and undecided > 0 and settled < max_settled:
         distance, reached, size = heap.pop(local.queue, size)
-        own = local.labels[reached]
-        if distance != own.distance:
+        reached_label = local.labels[reached]
+        if distance != reached_label.distance:
             continue
         settled += 1
-        undecided = undecided - (0 < own.goal < distance)
+        undecided = undecided - (0 < reached_label.shortcut_weight < distance)
         arc = first_arc(overlay, FORWARD, reached)
         while arc != NONE:
-            onward = far_end(overlay, FORWARD, arc)
-            through = distance + arcs[arc].weight
+            neighbour = far_end(overlay, FORWARD, arc)
+            new_distance = distance + arcs[arc].weight
             if (
-                onward != node
-                and through <= farthest
-                and through < label_of(local, onward).distance
+                neighbour != node
+                and new_distance <= farthest
+                and new_distance < label_of(local, neighbour).distance
             ):
-                label = local.labels[onward]
-                undecided -= through <= label.goal < label.distance
-                label.distance, label.hops = through, own.hops + 1
-                if label.hops < most_hops:
-                    size = heap.push(local.queue, size, through, onward)
+                label = local.labels[neighbour]
+                undecided -= new_distance <= label.shortcut_weight < label.distance
+                label.distance, label.hops = new_distance, reached_label.hops + 1
+                if label.hops < max_hops:
+                    size = heap.push(local.queue, size, new_distance, neighbour)
             arc = next_arc(overlay, FORWARD, arc)
     return settled

@@ -1,4 +1,4 @@
-"""How long work takes."""
+"""Times a function call."""
 
 import time
 from collections.abc import Callable
@@ -8,7 +8,7 @@ _Result = TypeVar("_Result")
 
 
 def timed(work: Callable[[], _Result]) -> tuple[float, _Result]:
-    """The seconds that one run takes, and its result."""
+    """Call `work` once, and return the seconds that it took and its result."""
     start = time.perf_counter()
     result = work()
     return time.perf_counter() - start, result

@@ -1,4 +1,4 @@
-"""The graph files of the research literature: DIMACS `.gr`, PACE `.gr` and `.ddsg`."""
+"""Reads the graph files of the research literature: DIMACS `.gr`, PACE `.gr` and `.ddsg`."""
 
 import io
 import re
@@ -13,11 +13,11 @@ from ridgeway_api.text_files import decode, read_file, unpack
 
 _COMMENT = re.compile(r"^[ \t]*[c#].*$", re.MULTILINE)
 _HEADER = re.compile(r"\s*(?:p\s+(sp|tw)|(d))\s+(\d+)\s+(\d+)[ \t]*$", re.MULTILINE)
-_FORMS = {"sp": "a TAIL HEAD WEIGHT", "tw": "NODE NODE", "d": "TAIL HEAD WEIGHT DIRECTION"}
+_LINE_FORMATS = {"sp": "a TAIL HEAD WEIGHT", "tw": "NODE NODE", "d": "TAIL HEAD WEIGHT DIRECTION"}
 
 
 class WeightedGraph(NamedTuple):
-    """Nodes are numbered from 0."""
+    """A directed graph as a list of weighted edges. Nodes are numbered from 0."""
 
     node_count: int
     tail: Int64s
@@ -26,7 +26,10 @@ class WeightedGraph(NamedTuple):
 
 
 def read_graph(path: Path) -> WeightedGraph:
-    """A file, plain or compressed. PACE's edges go both ways and weigh 1."""
+    """Return the graph in a file, plain or compressed, or raise `InputError`.
+
+    The format is found from the header. A PACE edge goes both ways and has weight 1.
+    """
     text = decode(unpack(read_file(path, "graph"), "graph")).replace("\r\n", "\n")
     text = _COMMENT.sub("", text.replace("\r", "\n"))
     if not (header := _HEADER.match(text)):
@@ -35,7 +38,7 @@ def read_graph(path: Path) -> WeightedGraph:
     form = header[1] or header[2]
     nodes = int(header[3])
     count = int(header[4])
-    rows = _read_rows(path, text, header.end(), _FORMS[form])
+    rows = _read_rows(path, text, header.end(), _LINE_FORMATS[form])
     if len(rows) != count:
         problem = f"announces {count:,} edges but has {len(rows):,}; is it cut short?"
         raise InputError(f"{path} {problem}", "graph")
@@ -55,6 +58,10 @@ def read_graph(path: Path) -> WeightedGraph:
 
 
 def _read_rows(path: Path, text: str, start: int, form: str) -> Int64s:
+    """Return the numbers after position `start`, a row for each line.
+
+    Raise `InputError` for the first line that does not have the fields of `form`.
+    """
     width = len(form.removeprefix("a ").split())
     body = text[start:].replace("\na", "\n")
     try:

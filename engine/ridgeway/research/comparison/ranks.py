@@ -16,7 +16,11 @@ Pairs = tuple[Int64s, Int64s]
 
 
 def pairs_by_rank(graph: WeightedGraph, sources: int) -> dict[int, Pairs]:
-    """For each power of two, random sources and their targets of that rank."""
+    """Return, for each rank that is a power of two, random sources and their targets of that rank.
+
+    `sources` is the number of sources to draw. One that reaches too few nodes is left out of a
+    rank.
+    """
     # SciPy would add up parallel edges.
     best = lightest_edges(graph.tail, graph.head, graph.weights, graph.node_count)
     entries = graph.weights[best].astype(float), (graph.tail[best], graph.head[best])
@@ -31,7 +35,10 @@ def pairs_by_rank(graph: WeightedGraph, sources: int) -> dict[int, Pairs]:
 
 
 def plot(seconds: Mapping[str, Mapping[int, float]], title: str, path: Path) -> None:
-    """Draw a line for each contestant, in the format of the path's suffix."""
+    """Plot query time against Dijkstra rank, a line for each hierarchy, and save it to `path`.
+
+    The path's suffix selects the file format.
+    """
     try:
         from matplotlib import rc_context, ticker
         from matplotlib.figure import Figure

@@ -1,1 +1,4 @@
-"""Edge hierarchies (Hespe and Sanders)."""
+"""Edge hierarchies (Hespe and Sanders).
+
+`build` ranks the arcs, and uses `vertex_cover` to add as few shortcuts as it can.
+"""

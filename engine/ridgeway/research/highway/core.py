@@ -1,4 +1,4 @@
-"""Core contraction: bypass the nodes that need few shortcuts."""
+"""Core contraction: bypasses the nodes that need few shortcuts, and promotes highway arcs."""
 
 from ridgeway.research.static.overlay import (
     BACKWARD,
@@ -17,18 +17,22 @@ from ridgeway.research.static.overlay import (
 from ridgeway.runtime.arrays import Bools, Int64s
 from ridgeway.runtime.jit import inlined, int64, kernel
 
-_RATE = 2  # shortcuts allowed for each arc of a bypassed node
+_CONTRACTION_RATE = 2  # shortcuts allowed for each arc of a bypassed node
 
 
 @kernel
-def bypass(
-    overlay: Overlay, level: int, in_core: Bools, stack: Int64s, size: int, is_waiting: Bools
+def bypass_nodes(
+    overlay: Overlay, level: int, in_core: Bools, stack: Int64s, size: int, is_on_stack: Bools
 ) -> None:
-    """Try the nodes on the stack, and again the neighbours of each that goes."""
-    arcs, old = overlay.arcs, overlay.used[0]
+    """Replace nodes by shortcuts of this `level`, and remove them from `in_core`.
+
+    The candidates are the first `size` nodes of `stack`, which `is_on_stack` must mark. The
+    neighbours of a bypassed node become candidates again.
+    """
+    arcs, first_new_arc = overlay.arcs, overlay.arc_count[0]
     while size > 0:
         node, size = stack[size - 1], size - 1
-        is_waiting[node] = False
+        is_on_stack[node] = False
         if not _is_bypassable(overlay, node):
             continue
         in_core[node] = False
@@ -37,7 +41,7 @@ def bypass(
             leaving = first_arc(overlay, FORWARD, node)
             while leaving != NONE:
                 replaced = add_shortcut(overlay, arriving, leaving, level)
-                if replaced >= old:
+                if replaced >= first_new_arc:
                     arcs[replaced].level = DROPPED
                 leaving = next_arc(overlay, FORWARD, leaving)
             arriving = next_arc(overlay, BACKWARD, arriving)
@@ -45,10 +49,10 @@ def bypass(
             arc = first_arc(overlay, direction, node)
             while arc != NONE:
                 other = far_end(overlay, direction, arc)
-                if arc >= old:  # only shortcuts between nodes of the core are searched
+                if arc >= first_new_arc:  # only shortcuts between nodes of the core are searched
                     arcs[arc].level = DROPPED
-                if not is_waiting[other]:
-                    is_waiting[other] = True
+                if not is_on_stack[other]:
+                    is_on_stack[other] = True
                     stack[size] = other
                     size += 1
                 arc = next_arc(overlay, direction, arc)
@@ -57,14 +61,15 @@ def bypass(
 
 @inlined
 def _is_bypassable(overlay: Overlay, node: int) -> bool:
+    """Return whether a node's estimated shortcuts are at most `_CONTRACTION_RATE` for each arc."""
     arriving = degree(overlay, int64(BACKWARD), node)
     leaving = degree(overlay, int64(FORWARD), node)
-    return arriving * leaving - min(arriving, leaving) <= _RATE * (arriving + leaving)
+    return arriving * leaving - min(arriving, leaving) <= _CONTRACTION_RATE * (arriving + leaving)
 
 
 @kernel
-def promote(overlay: Overlay, core: Int64s, is_highway: Bools, level: int) -> None:
-    """The highways make up the next level, and all other arcs stay behind."""
+def promote_highways(overlay: Overlay, core: Int64s, is_highway: Bools, level: int) -> None:
+    """Raise the highway arcs of the core to `level`, and unlink all others from the overlay."""
     for node in core:
         arc = first_arc(overlay, FORWARD, node)
         while arc != NONE:

@@ -8,21 +8,24 @@ from ridgeway.hierarchy.adjacency import lightest_edges
 from ridgeway.hierarchy.cch.hierarchy import Hierarchy
 from ridgeway.runtime.arrays import UNREACHABLE, Int64s, UInt32s
 
-FAR = 2**61  # beyond every distance; two of them still add up
+INFINITY = 2**61  # larger than any distance; the sum of two still fits an int64
 
 
 class InputGraph(NamedTuple):
-    """It has no loops, parallel edges or closed ones. A node is its rank in the dissection.
+    """A weighted graph without loops, parallel edges or closed edges.
+
+    Nodes are numbered by their rank in the nested dissection order.
 
     All weights are positive, as the papers assume: they are multiplied by `scale`, and a zero
-    becomes 1. There are fewer zeros than `scale`, so dividing a distance by it is exact.
+    becomes 1. There are fewer zeros than `scale`, so dividing a distance by it and rounding down
+    gives the true distance.
     """
 
-    rank: UInt32s
+    rank: UInt32s  # by node of the original graph, its number here
     tail: Int64s
     head: Int64s
     weights: Int64s
-    edges: Int64s  # their own ids
+    edges: Int64s  # by edge, its id in the original graph
     scale: int
 
     @property
@@ -31,18 +34,18 @@ class InputGraph(NamedTuple):
         return len(self.rank)
 
     @property
-    def limit(self) -> int:
-        """The least distance that counts as unreachable."""
+    def unreachable(self) -> int:
+        """The least scaled distance that counts as unreachable."""
         return UNREACHABLE * self.scale
 
     def without_edges(self) -> "InputGraph":
-        """The nodes alone."""
+        """Return a graph with the same nodes and no edges."""
         none = self.edges[:0]
         return InputGraph(self.rank, none, none, none, none, 1)
 
 
 def input_graph_of(hierarchy: Hierarchy, weights: UInt32s) -> InputGraph:
-    """Of parallel edges, the lightest stays."""
+    """Return the `InputGraph` of a CCH's graph. Of parallel edges, only the lightest is kept."""
     rank = hierarchy.tree.rank
     tail, head = (rank[ends].astype(np.int64) for ends in (hierarchy.tail, hierarchy.head))
     edges = np.flatnonzero((tail != head) & (weights < UNREACHABLE))

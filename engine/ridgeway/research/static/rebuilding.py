@@ -1,4 +1,4 @@
-"""Lets a hierarchy that was built for one metric take updates."""
+"""Weight updates for a hierarchy that was built for one metric, by building it again."""
 
 import threading
 
@@ -9,26 +9,26 @@ from ridgeway.runtime.arrays import Int64s, UInt32s
 
 
 class Rebuilding:
-    """It is built again, under the order that it has, when it is next asked after an update."""
+    """A hierarchy that is rebuilt, in the same order, at its first use after an update."""
 
     def __init__(
         self, options: BuildOptions, hierarchy: Hierarchy, edges: UInt32s, order: Int64s | None
     ) -> None:
-        self.hierarchy, self.edges, self._recipe = hierarchy, edges, options
+        self.hierarchy, self.edges, self._options = hierarchy, edges, options
         self._built = options.build(hierarchy, edges, order)
         self._is_stale = False
         self._lock = threading.Lock()
 
     @property
     def searcher(self) -> Searcher:
-        """For the current weights."""
+        """The hierarchy for the current weights. After an update, this waits for the rebuild."""
         with self._lock:
             if self._is_stale:
-                self._built = self._recipe.build(self.hierarchy, self.edges, self._built.order)
+                self._built = self._options.build(self.hierarchy, self.edges, self._built.order)
                 self._is_stale = False
             return self._built
 
     def update(self, edges: UInt32s, weights: UInt32s) -> None:
-        """Change some edges."""
+        """Give edges new weights, and mark the hierarchy as out of date."""
         self.edges.put(edges, weights)
         self._is_stale = True

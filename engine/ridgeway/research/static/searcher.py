@@ -1,120 +1,132 @@
-"""A hierarchy that was built for one metric, with the queries that `Weights` has."""
+"""`Searcher`: the queries of the CCH's `Weights`, on a hierarchy that was built for one metric."""
 
 import threading
 from typing import Any
 
 import numpy as np
 
-from ridgeway.research.static import search, spaces
+from ridgeway.research.static import search, search_spaces
 from ridgeway.research.static.input_graph import InputGraph
-from ridgeway.research.static.overlay import BACKWARD, DROPPED, FORWARD, Overlay, constructed
+from ridgeway.research.static.level_graph import LevelGraph, build_level_graph
+from ridgeway.research.static.overlay import BACKWARD, DROPPED, FORWARD, Overlay, build_overlay
 from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Integers, UInt32s, offsets
 from ridgeway.runtime.threads import run_all, shares
 
 
 class Searcher:
-    """Its methods take the graph's own node and edge ids."""
+    """A built hierarchy. Its methods use the node and edge ids of the original graph."""
 
     def __init__(
-        self, name: str, problem: InputGraph, overlay: Overlay, graph: search.LevelGraph
+        self, name: str, input_graph: InputGraph, overlay: Overlay, graph: LevelGraph
     ) -> None:
-        self.name, self.problem, self.overlay, self.graph = name, problem, overlay, graph
-        self.order: Int64s | None = None  # of contraction, if it has one
-        self._whole = graph._replace(top=graph.top[:0], table=graph.table[:0])
+        self.name, self.input_graph, self.overlay, self.graph = name, input_graph, overlay, graph
+        self.order: Int64s | None = None  # the contraction order, if the hierarchy has one
+        self._graph_without_table = graph._replace(
+            table_index=graph.table_index[:0], table=graph.table[:0]
+        )
         self._local = threading.local()
 
     @property
-    def memory(self) -> search.Memory:
-        """This thread's."""
-        if not hasattr(self._local, "memory"):
-            self._local.memory = search.new_memory(self.graph)
-        memory: search.Memory = self._local.memory
-        return memory
+    def scratch(self) -> search.QueryScratch:
+        """The calling thread's memory for queries, allocated on first use."""
+        if not hasattr(self._local, "scratch"):
+            self._local.scratch = search.new_scratch(self.graph)
+        scratch: search.QueryScratch = self._local.scratch
+        return scratch
 
     @property
     def arc_count(self) -> int:
-        """Edges and shortcuts."""
+        """The number of edges and shortcuts that queries use."""
         return int((self.overlay.arcs["level"] != DROPPED).sum())
 
     @property
     def arrays(self) -> list[Any]:
-        """All that a distance query reads."""
+        """The arrays that a distance query reads, for measuring the hierarchy's size."""
         graph = self.graph
-        return [graph.first, graph.entries, graph.radii, graph.top, graph.table]
+        return [graph.first, graph.entries, graph.radii, graph.table_index, graph.table]
 
     def distance(self, source: int, target: int) -> int:
-        """The weight of the best path, or `UNREACHABLE`."""
+        """Return the weight of the shortest path, or `UNREACHABLE`."""
         return int(self.distances(np.array([source]), np.array([target]))[0])
 
     def distances(self, sources: Integers, targets: Integers) -> UInt32s:
-        """`distance`, pair by pair."""
+        """Return the distance from each source to the target at the same position."""
         starts = self._ranks(sources)
         ends = self._ranks(targets)
         results = np.empty(len(sources), np.int64)
         run_all(
-            lambda some: self._pairs(starts[some], ends[some], results[some]),
+            lambda part: self._query_pairs(starts[part], ends[part], results[part]),
             shares(len(starts), least=500),
         )
-        return self._unscaled(results)
+        return self._unscale(results)
 
     def path(self, source: int, target: int) -> UInt32s | None:
-        """The edges of the best path, or None."""
-        memory, rank = self.memory, self.problem.rank
-        distance = search.search(self._whole, memory, rank.item(source), rank.item(target))
-        if distance >= self.problem.limit:
+        """Return the edges of a shortest path, or None if there is none."""
+        scratch, rank = self.scratch, self.input_graph.rank
+        distance = search.search(
+            self._graph_without_table, scratch, rank.item(source), rank.item(target)
+        )
+        if distance >= self.input_graph.unreachable:
             return None
         stack, edges = np.empty((2, len(rank)), np.int32)
-        count = search.unpack(self._whole, memory, self.overlay, stack, edges)
+        count = search.unpack_path(self._graph_without_table, scratch, self.overlay, stack, edges)
         return edges[:count].astype(np.uint32)
 
     def paths(self, sources: Integers, targets: Integers) -> tuple[Int64s, UInt32s]:
-        """Where each pair's path starts, and their edges end to end; empty where there is none."""
+        """Return the offsets of the pairs' paths, and all their edges, path after path.
+
+        A pair that has no path gets an empty one.
+        """
         none = np.empty(0, np.uint32)
         found = [none if path is None else path for path in map(self.path, sources, targets)]
         return offsets(np.array([*map(len, found)])), np.concatenate([none, *found])
 
     def matrix(self, sources: Integers, targets: Integers) -> UInt32s:
-        """`distance` from every source to every target."""
-        return self._unscaled(
-            spaces.many_to_many(self._whole, self._ranks(sources), self._ranks(targets))
+        """Return the distances from all sources, a row each, to all targets."""
+        return self._unscale(
+            search_spaces.many_to_many(
+                self._graph_without_table, self._ranks(sources), self._ranks(targets)
+            )
         )
 
     def worst_case(self) -> int:
-        """A bound on the nodes that a query settles: the largest search space each way."""
-        count, largest = self.problem.node_count, [[0], [0]]
-        if self.graph.is_plain:
+        """Return an upper bound on the nodes that a query settles.
+
+        It is the largest forward search space plus the largest backward one.
+        """
+        count, largest = self.input_graph.node_count, [[0], [0]]
+        if self.graph.is_dijkstra:
             return 2 * count
 
         def explore(task: tuple[int, slice]) -> None:
-            direction, some = task
+            direction, part = task
             largest[direction].append(
-                search.largest_space(self.graph, self.memory, direction, some.start, some.stop)
+                search.largest_search_space(
+                    self.graph, self.scratch, direction, part.start, part.stop
+                )
             )
 
         run_all(
             explore,
-            [(direction, some) for direction in (FORWARD, BACKWARD) for some in shares(count, 500)],
+            [(direction, part) for direction in (FORWARD, BACKWARD) for part in shares(count, 500)],
         )
         return sum(map(max, largest))
 
-    def _pairs(self, sources: Int64s, targets: Int64s, results: Int64s) -> None:
-        search.search_pairs(self.graph, self.memory, sources, targets, results)
+    def _query_pairs(self, sources: Int64s, targets: Int64s, results: Int64s) -> None:
+        """Write the scaled distance of each pair of ranks into `results`."""
+        search.search_pairs(self.graph, self.scratch, sources, targets, results)
 
     def _ranks(self, nodes: Integers) -> Int64s:
-        return self.problem.rank[nodes].astype(np.int64)
+        return self.input_graph.rank[nodes].astype(np.int64)
 
-    def _unscaled(self, distances: Int64s) -> UInt32s:
-        return np.minimum(distances // self.problem.scale, UNREACHABLE).astype(np.uint32)
-
-
-def plain(problem: InputGraph) -> Searcher:
-    """Bidirectional Dijkstra."""
-    overlay = constructed(problem, lambda overlay: None)
-    every = np.ones(len(overlay.arcs), np.bool_)
-    graph = search.make_graph(overlay, every, every)._replace(is_plain=True)
-    return Searcher("dijkstra", problem, overlay, graph)
+    def _unscale(self, distances: Int64s) -> UInt32s:
+        """Return distances in the original weights, capped at `UNREACHABLE`."""
+        return np.minimum(distances // self.input_graph.scale, UNREACHABLE).astype(np.uint32)
 
 
-def top_size(node_count: int) -> int:
-    """How many nodes a distance table may have."""
-    return min(round(4 * node_count**0.5), node_count // 4)
+def build_dijkstra(input_graph: InputGraph) -> Searcher:
+    """Return a `Searcher` without a hierarchy, which runs bidirectional Dijkstra."""
+    overlay = build_overlay(input_graph, lambda overlay: None)
+    all_arcs = np.ones(len(overlay.arcs), np.bool_)
+    graph = build_level_graph(overlay, all_arcs, all_arcs)._replace(is_dijkstra=True)
+    return Searcher("dijkstra", input_graph, overlay, graph)

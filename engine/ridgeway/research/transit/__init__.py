@@ -1,1 +1,1 @@
-"""Transit-node routing on the top of a contraction order."""
+"""Transit-node routing on top of a contraction hierarchy. All of it is in `build`."""

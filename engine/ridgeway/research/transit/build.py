@@ -1,7 +1,11 @@
-"""The most important nodes are *transit nodes*, with a table of their distances.
+"""Builds and queries transit-node routing.
 
-A far query looks up the few *access nodes* at which each end's search first meets them. It is exact
-unless the two searches meet below the transit nodes; they can only if they touch a common region.
+The most important nodes of the contraction order are the *transit nodes*, with a table of their
+distances. A node's *access nodes* are the few transit nodes that its upward search reaches first. A
+long query combines the access nodes of source and target through the table.
+
+That is exact unless the two upward searches meet below the transit nodes. They can do so only if
+they visit a common region, so that is the locality filter: such queries run a search.
 """
 
 import functools
@@ -9,77 +13,101 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ridgeway.research.static import spaces
-from ridgeway.research.static.input_graph import FAR
+from ridgeway.research.static import search_spaces
+from ridgeway.research.static.input_graph import INFINITY
+from ridgeway.research.static.level_graph import LevelGraph, index_table_nodes, max_table_nodes
 from ridgeway.research.static.overlay import BACKWARD, FORWARD, NONE
-from ridgeway.research.static.search import KEPT, LevelGraph, Memory, search
-from ridgeway.research.static.searcher import Searcher, top_size
+from ridgeway.research.static.search import SPACE_SIZE, QueryScratch, search
+from ridgeway.research.static.searcher import Searcher
 from ridgeway.runtime.arrays import Int32s, Int64s, Records, UInt64s, filled
 from ridgeway.runtime.jit import inlined, int64, kernel, uint64
 from ridgeway.runtime.threads import run_all
 
-_WORDS = 8  # of a set of regions. A region is a range of the dissection, and so is compact
-_ACCESS = np.dtype([("distance", np.int64), ("index", np.int64)])
+# A set of regions is a bit set of so many 64-bit words. A region is a range of ranks in the nested
+# dissection order, so its nodes lie close together.
+_REGION_WORDS = 8
+_ACCESS = np.dtype([("distance", np.int64), ("index", np.int64)])  # `index` is into the table
 
 
-class _Side(NamedTuple):
-    first: Int64s
-    access: Records
-    regions: UInt64s  # by node
+class _AccessNodes(NamedTuple):
+    """The access nodes and the locality filter of every node, for one direction."""
+
+    first: Int64s  # by node, where its access nodes start in `access`
+    access: Records  # of `_ACCESS`
+    regions: UInt64s  # by node, the regions that its search visits below the transit nodes
+
+
+class _BothDirections(NamedTuple):
+    """The access nodes of sources and those of targets."""
+
+    forward: _AccessNodes
+    backward: _AccessNodes
 
 
 class Transit(Searcher):
-    """Near queries, and all paths, are left to the contraction hierarchy."""
+    """Transit-node routing. Local queries, and all paths, are left to the contraction hierarchy."""
 
     def __init__(self, ch: Searcher) -> None:
         assert ch.order is not None
-        count = ch.problem.node_count
-        nodes = ch.order[count - top_size(count) :]
-        top = np.full(count, NONE, np.int32)
-        top[nodes] = np.arange(len(nodes))
-        table = spaces.many_to_many(ch.graph, nodes, nodes)
-        super().__init__("transit", ch.problem, ch.overlay, ch.graph._replace(top=top, table=table))
-        self.order, self._sides = ch.order, dict[int, _Side]()
-        run_all(self._prepare, [FORWARD, BACKWARD])
+        count = ch.input_graph.node_count
+        nodes = ch.order[count - max_table_nodes(count) :]
+        table_index = index_table_nodes(nodes, count)
+        table = search_spaces.many_to_many(ch.graph, nodes, nodes)
+        super().__init__(
+            "transit",
+            ch.input_graph,
+            ch.overlay,
+            ch.graph._replace(table_index=table_index, table=table),
+        )
+        self.order, self._access = ch.order, dict[int, _AccessNodes]()
+        run_all(self._compute_access_nodes, [FORWARD, BACKWARD])
 
     @property
     def arrays(self) -> list[Any]:
-        return [*super().arrays, *self._sides[FORWARD], *self._sides[BACKWARD]]
+        return [*super().arrays, *self._access[FORWARD], *self._access[BACKWARD]]
 
-    def _prepare(self, direction: int) -> None:
-        count = self.problem.node_count
+    def _compute_access_nodes(self, direction: int) -> None:
+        count = self.input_graph.node_count
         first = np.zeros(count + 1, np.int64)
-        regions = np.zeros((count, _WORDS), np.uint64)
-        fill = functools.partial(_find_access, self.graph, self.memory, direction, first, regions)
-        self._sides[direction] = _Side(first, filled(fill, _ACCESS, 24 * count).copy(), regions)
+        regions = np.zeros((count, _REGION_WORDS), np.uint64)
+        fill = functools.partial(
+            _find_access_nodes, self.graph, self.scratch, direction, first, regions
+        )
+        self._access[direction] = _AccessNodes(
+            first, filled(fill, _ACCESS, 24 * count).copy(), regions
+        )
 
-    def _pairs(self, sources: Int64s, targets: Int64s, results: Int64s) -> None:
-        ahead, behind = self._sides[FORWARD], self._sides[BACKWARD]
-        _answer(self.graph, self.memory, ahead, behind, sources, targets, results)
+    def _query_pairs(self, sources: Int64s, targets: Int64s, results: Int64s) -> None:
+        access = _BothDirections(self._access[FORWARD], self._access[BACKWARD])
+        _transit_distances(self.graph, self.scratch, access, sources, targets, results)
 
 
 @kernel
-def _find_access(
+def _find_access_nodes(
     graph: LevelGraph,
-    memory: Memory,
+    scratch: QueryScratch,
     direction: int,
     first: Int64s,
     regions: UInt64s,
     access: Records,
 ) -> int:
+    """Write the arrays of an `_AccessNodes`, and return the number of access nodes.
+
+    If that exceeds the length of `access`, the caller must retry with a larger array.
+    """
     count = 0
     for node in range(len(regions)):
-        search(graph, memory, NONE if direction else node, node if direction else NONE)
-        kept = memory.kept[direction, : memory.tally[KEPT + direction]]
-        labels = memory.labels[direction]
-        for at, reached in enumerate(kept):
-            if graph.top[reached] == NONE:
-                region = int64(reached) * 64 * _WORDS // len(regions)
+        search(graph, scratch, NONE if direction else node, node if direction else NONE)
+        search_space = scratch.search_space[direction, : scratch.counters[SPACE_SIZE + direction]]
+        labels = scratch.labels[direction]
+        for at, reached in enumerate(search_space):
+            if graph.table_index[reached] == NONE:
+                region = int64(reached) * 64 * _REGION_WORDS // len(regions)
                 regions[node, region >> 6] |= uint64(1) << uint64(region & 63)
-            elif not _is_dominated(graph, labels, direction, kept[:at], reached):
+            elif not _is_dominated(graph, labels, direction, search_space[:at], reached):
                 entry = access[min(count, len(access) - 1)]
                 entry.distance = labels[reached].distance
-                entry.index = graph.top[reached]
+                entry.index = graph.table_index[reached]
                 count += 1
         first[node + 1] = count
     return count
@@ -89,36 +117,44 @@ def _find_access(
 def _is_dominated(
     graph: LevelGraph, labels: Records, direction: int, nearer: Int32s, node: int
 ) -> bool:
-    """Whether a nearer transit node and the table lead here as quickly."""
+    """Return whether `node` is reached as quickly through a `nearer` transit node and the table."""
     for other in nearer:
-        one, own = graph.top[other], graph.top[node]
-        if one != NONE:
-            across = graph.table[own, one] if direction else graph.table[one, own]
+        other_index, node_index = graph.table_index[other], graph.table_index[node]
+        if other_index != NONE:
+            across = (
+                graph.table[node_index, other_index]
+                if direction
+                else graph.table[other_index, node_index]
+            )
             if labels[other].distance + across <= labels[node].distance:
                 return True
     return False
 
 
 @kernel
-def _answer(
+def _transit_distances(
     graph: LevelGraph,
-    memory: Memory,
-    ahead: _Side,
-    behind: _Side,
+    scratch: QueryScratch,
+    access: _BothDirections,
     sources: Int64s,
     targets: Int64s,
     results: Int64s,
 ) -> None:
+    """Write each pair's distance into `results`: from the table, or by a search if it is local."""
+    forward, backward = access
     for pair in range(len(results)):
         source = sources[pair]
         target = targets[pair]
-        best = int64(FAR)
+        best = int64(INFINITY)
         shared = uint64(0)
-        for word in range(_WORDS):
-            shared |= ahead.regions[source, word] & behind.regions[target, word]
-        for one in ahead.access[ahead.first[source] : ahead.first[source + 1]]:
-            for other in behind.access[behind.first[target] : behind.first[target + 1]]:
+        for word in range(_REGION_WORDS):
+            shared |= forward.regions[source, word] & backward.regions[target, word]
+        for entrance in forward.access[forward.first[source] : forward.first[source + 1]]:
+            for exit_node in backward.access[backward.first[target] : backward.first[target + 1]]:
                 best = min(
-                    best, one.distance + graph.table[one.index, other.index] + other.distance
+                    best,
+                    entrance.distance
+                    + graph.table[entrance.index, exit_node.index]
+                    + exit_node.distance,
                 )
-        results[pair] = search(graph, memory, source, target) if shared else best
+        results[pair] = search(graph, scratch, source, target) if shared else best

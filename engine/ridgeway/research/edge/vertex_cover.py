@@ -9,11 +9,13 @@ MATE, REACHED_BY = 0, 1
 
 
 @subroutine
-def cover(pairs: Int64s, marks: Int64s) -> int:
-    """The cover's size. It is the left vertices not reached and the right ones reached.
+def min_vertex_cover(pairs: Int64s, marks: Int64s) -> int:
+    """Find a minimum vertex cover, record it in `marks`, and return its size.
 
-    `pairs` are the edges. `marks[kind, vertex]` is `NONE` for no mate, or for not reached by an
-    alternating path from an unmatched left vertex. The two sides share no vertex.
+    Each row of `pairs` is an edge from a left to a right vertex; the two sides must share no vertex
+    id. `marks[MATE, vertex]` is `NONE` for an unmatched vertex. `marks[REACHED_BY, vertex]` is
+    `NONE` unless an alternating path from an unmatched left vertex reaches it. The cover is the
+    left vertices that are not reached and the right ones that are.
     """
     for pair in pairs:
         marks[MATE, pair[LEFT]] = marks[MATE, pair[RIGHT]] = NONE
@@ -30,7 +32,10 @@ def cover(pairs: Int64s, marks: Int64s) -> int:
 
 @subroutine
 def _find_augmenting_path(pairs: Int64s, marks: Int64s) -> int:
-    """Its unmatched end on the right, or `NONE`."""
+    """Return the unmatched right vertex at the end of an augmenting path, or `NONE`.
+
+    The path can be followed backward through `marks[REACHED_BY]`.
+    """
     for pair in pairs:
         marks[REACHED_BY, pair[LEFT]] = pair[LEFT] if marks[MATE, pair[LEFT]] == NONE else NONE
         marks[REACHED_BY, pair[RIGHT]] = NONE
