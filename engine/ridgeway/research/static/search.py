@@ -56,10 +56,8 @@ def search(graph: LevelGraph, scratch: QueryScratch, source: int, target: int) -
     labels, queues, counters = scratch.labels, scratch.queues, scratch.counters
     counters[TIMESTAMP] += 1
     counters[SPACE_SIZE + FORWARD] = counters[SPACE_SIZE + BACKWARD] = 0
-    forward_size, backward_size = (
-        _push_source(scratch, int64(FORWARD), source),
-        _push_source(scratch, int64(BACKWARD), target),
-    )
+    forward_size = _push_source(scratch, int64(FORWARD), source)
+    backward_size = _push_source(scratch, int64(BACKWARD), target)
     best = int64(INFINITY)
     while True:
         forward = queues[FORWARD, 0].key if forward_size else INFINITY
@@ -187,9 +185,8 @@ def _highway_step(
     is_in_table = (
         len(graph.table_index) > 0 and level == len(radii) - 1 and graph.table_index[node] != NONE
     )
-    return (
-        NONE if entry.level < level or leaves_core or is_in_table else level
-    ), gap - entry.weight
+    is_barred = entry.level < level or leaves_core or is_in_table
+    return NONE if is_barred else level, gap - entry.weight
 
 
 @subroutine
@@ -199,20 +196,15 @@ def _distance_via_table(graph: LevelGraph, scratch: QueryScratch) -> int:
     It is `INFINITY` if there are none, or the graph has no table.
     """
     best, labels, table_index = int64(INFINITY), scratch.labels, graph.table_index
-    for entrance in scratch.search_space[
-        FORWARD, : scratch.counters[SPACE_SIZE + FORWARD] * (len(graph.table) > 0)
-    ]:
-        for exit_node in scratch.search_space[
-            BACKWARD, : scratch.counters[SPACE_SIZE + BACKWARD] * (table_index[entrance] != NONE)
-        ]:
-            if table_index[exit_node] != NONE:
-                to_and_from_table = (
-                    labels[FORWARD, entrance].distance + labels[BACKWARD, exit_node].distance
-                )
-                best = min(
-                    best,
-                    to_and_from_table + graph.table[table_index[entrance], table_index[exit_node]],
-                )
+    forward_count = scratch.counters[SPACE_SIZE + FORWARD] * (len(graph.table) > 0)
+    for entrance in scratch.search_space[FORWARD, :forward_count]:
+        row = table_index[entrance]
+        backward_count = scratch.counters[SPACE_SIZE + BACKWARD] * (row != NONE)
+        for exit_node in scratch.search_space[BACKWARD, :backward_count]:
+            column = table_index[exit_node]
+            if column != NONE:
+                outside = labels[FORWARD, entrance].distance + labels[BACKWARD, exit_node].distance
+                best = min(best, outside + graph.table[row, column])
     return best
 
 
