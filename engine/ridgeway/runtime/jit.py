@@ -28,7 +28,7 @@ _OPTIONS = {
     "no_cfunc_wrapper": True,
     "forceinline": False,  # if unset, it is inherited from whichever caller is compiled first
 }
-_IMPORT = re.compile(r"^from (ridgeway\.[\w.]+) import", re.MULTILINE)
+_IMPORT = re.compile(r"^from (ridgeway(?:\.\w+)*) import (\([^)]*|.*)", re.MULTILINE)
 
 log = logging.getLogger("ridgeway")
 
@@ -110,7 +110,7 @@ def _cache_folder(module: str) -> Path | None:
     for name in modules:
         source = _source(name)
         digest.update(source.encode())
-        modules += sorted(set(_IMPORT.findall(source)) - set(modules))
+        modules += sorted(_imported_modules(source) - set(modules))
     root = os.environ.get("RIDGEWAY_CACHE_DIR") or platformdirs.user_cache_dir("ridgeway")
     folder = Path(root, "kernels", digest.hexdigest()[:16])
     try:
@@ -121,10 +121,21 @@ def _cache_folder(module: str) -> Path | None:
     return folder
 
 
+def _imported_modules(source: str) -> set[str]:
+    """Return the names of the modules of `ridgeway` that a source imports, or imports from."""
+    found = set()
+    for module, names in _IMPORT.findall(source):
+        if _source(module):
+            found.add(module)
+        else:  # a package
+            found |= {f"{module}.{name}" for name in re.findall(r"\w+", names)}
+    return found
+
+
 @functools.cache
 def _source(module: str) -> str:
     """Return the source of a module of `ridgeway`, or "" if the name is that of a package."""
-    path = Path(__file__).parents[1].joinpath(*module.split(".")[1:]).with_suffix(".py")
+    path = Path(__file__).parents[2].joinpath(*module.split(".")).with_suffix(".py")
     return path.read_text(encoding="utf-8") if path.is_file() else ""
 
 
