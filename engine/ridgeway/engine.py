@@ -1,4 +1,4 @@
-"""Where every request arrives, from `Router`, gRPC or HTTP."""
+"""`Engine`, where every request arrives, whether from `Router`, gRPC or HTTP."""
 
 import contextlib
 import math
@@ -13,7 +13,7 @@ from ridgeway.query.view import View
 from ridgeway.runtime import cancellation, memory_budget
 from ridgeway.search.rebuilds import Rebuilds
 from ridgeway.state.snapshot import Snapshot
-from ridgeway.state.snapshot_store import Reader
+from ridgeway.state.snapshot_store import SnapshotReader
 from ridgeway.state.writer import Writer
 from ridgeway.weighting.variants import Variants
 from ridgeway_api import requests
@@ -21,7 +21,7 @@ from ridgeway_api.errors import UnavailableError
 from ridgeway_api.requests import Answer, Request
 
 _Value = TypeVar("_Value")
-_LONGEST_WAIT = 3.0  # seconds to wait for a least revision
+_MAX_WAIT = 3.0  # seconds to wait for a request's `min_revision`
 
 _QUERIES: dict[type, Callable[[Any, View], Any]] = {
     requests.RouteRequest: route.route,
@@ -35,21 +35,27 @@ _QUERIES: dict[type, Callable[[Any, View], Any]] = {
 
 
 class Engine:
-    """Answers a query from the current snapshot, and passes all else on to the writer's desk."""
+    """Answers queries from the current snapshot, and passes all other requests to `commands`.
 
-    def __init__(self, reader: Reader, commands: Callable[[Request[Any]], Answer[Any]]) -> None:
+    `commands` is `Commands.answer` in the writer's process. In a worker process it is a function
+    that forwards the request there.
+    """
+
+    def __init__(
+        self, reader: SnapshotReader, commands: Callable[[Request[Any]], Answer[Any]]
+    ) -> None:
         self.reader, self._commands = reader, commands
         self._variants, self._rebuilds = Variants(), Rebuilds()
-        self._streamed: list[int] = []  # by running stream, the number of its snapshot
+        self._stream_buffer_ids: list[int] = []  # the buffer that each running stream has pinned
 
     @classmethod
-    def beside(cls, writer: Writer) -> Self:
-        """The engine of the process that has the writer."""
+    def for_writer(cls, writer: Writer) -> Self:
+        """Return an engine for use in the writer's own process."""
         return cls(writer.snapshots, Commands(writer).answer)
 
     def answer(self, request: Request[_Value]) -> Answer[_Value]:
-        """The result, or a `RidgewayError`."""
-        self._catch_up(request)
+        """Return the answer to a request, or raise a `RidgewayError`."""
+        self._await_min_revision(request)
         if (query := _QUERIES.get(type(request))) is None:
             return self._commands(request)
         with self.reader.pin() as pinned:
@@ -57,47 +63,56 @@ class Engine:
             return Answer(query(request, view), *view.header)
 
     def stream(self, request: Request[_Value]) -> Iterator[Answer[_Value]]:
-        """The results of a request that has many."""
-        self._catch_up(request)
+        """Yield the answers to a streaming request: the parts of a query, or each new status."""
+        self._await_min_revision(request)
         while isinstance(request, requests.WatchRevisionsRequest):
             status = self._commands(requests.GetStatusRequest())
             yield status
-            self._reach(status.revision + 1)
-        yield from self._parts(request)
+            self._await_revision(status.revision + 1)
+        yield from self._stream_query(request)
 
-    def _parts(self, request: Request[_Value]) -> Iterator[Answer[_Value]]:
-        """The last part is given once the snapshot is free, so a short stream never holds one."""
+    def _stream_query(self, request: Request[_Value]) -> Iterator[Answer[_Value]]:
+        """Yield the parts of a query's result, all from one snapshot.
+
+        Parts are computed one ahead, and the last is yielded after the snapshot is unpinned. So a
+        result of one part never keeps a snapshot pinned while a slow client reads it.
+        """
         with self.reader.pin() as (snapshot, revision), contextlib.ExitStack() as stack:
             view = View(snapshot, revision, self._variants, self._rebuilds)
             parts = _QUERIES[type(request)](request, view)
             last = Answer(next(parts), *view.header)
             for count, part in enumerate(parts):
                 if count == 0:
-                    stack.enter_context(self._streaming(snapshot))
+                    stack.enter_context(self._track_stream(snapshot))
                 yield last
                 last = Answer(part, *view.header)
         del snapshot, view, parts
         yield last
 
     @contextlib.contextmanager
-    def _streaming(self, snapshot: Snapshot) -> Iterator[None]:
-        """Streams may keep two snapshots alive. One that keeps a further one pays for it."""
-        if len(set(self._streamed) - {snapshot.number}) >= 2:
+    def _track_stream(self, snapshot: Snapshot) -> Iterator[None]:
+        """Record for the length of the block that a stream has pinned a snapshot.
+
+        Streams may pin two different snapshots for free. A stream that pins a further one is
+        charged its size against the memory budget.
+        """
+        if len(set(self._stream_buffer_ids) - {snapshot.buffer_id}) >= 2:
             memory_budget.reserve(snapshot.nbytes)
-        self._streamed.append(snapshot.number)
+        self._stream_buffer_ids.append(snapshot.buffer_id)
         try:
             yield
         finally:
-            self._streamed.remove(snapshot.number)
+            self._stream_buffer_ids.remove(snapshot.buffer_id)
 
-    def _catch_up(self, request: Request[Any]) -> None:
+    def _await_min_revision(self, request: Request[Any]) -> None:
+        """Wait until the request's `min_revision` is published, or raise `UnavailableError`."""
         if request.min_revision > 0:
             with self.reader.pin() as (_, revision):
                 if revision >= request.min_revision:
                     return
-            self._reach(request.min_revision, time.monotonic() + _LONGEST_WAIT)
+            self._await_revision(request.min_revision, time.monotonic() + _MAX_WAIT)
 
-    def _reach(self, revision: int, deadline: float = math.inf) -> None:
+    def _await_revision(self, revision: int, deadline: float = math.inf) -> None:
         while (reached := self._commands(AwaitRevision(revision)).revision) < revision:
             cancellation.check()
             if time.monotonic() > deadline:

@@ -1,4 +1,4 @@
-"""`Router`: routes on a map, for every profile, under live traffic."""
+"""`Router`, the Python API that runs the engine in the caller's own process."""
 
 import os
 from collections.abc import Iterator
@@ -17,15 +17,16 @@ _Value = TypeVar("_Value")
 
 
 class Router(Methods):
-    """Any number of threads may use a router. Each answer comes from one whole revision.
+    """Finds routes on one map, for every profile, under live traffic.
 
-    Coordinates are `(lon, lat)`. Units are seconds, metres, km/h and tonnes.
+    Any number of threads may use a router. Each answer comes from one whole revision. Coordinates
+    are `(lon, lat)`. Units are seconds, metres, km/h and tonnes.
     """
 
     def __init__(self, writer: Writer) -> None:
         """Not public: use `Router.open`."""
         self._writer = writer
-        self._engine = Engine.beside(writer)
+        self._engine = Engine.for_writer(writer)
 
     @classmethod
     def open(cls, path: str | os.PathLike[str]) -> Self:
@@ -33,7 +34,7 @@ class Router(Methods):
         return cls(Writer(open_network(Path(path)), SnapshotStore(), ChangeLog()))
 
     def close(self) -> None:
-        """Stop the timer by which rows and offers start and end."""
+        """Stop the timer that starts scheduled traffic rows, and expires rows and offers."""
         self._writer.close()
 
     def _answer(self, request: Request[_Value]) -> Answer[_Value]:

@@ -1,4 +1,4 @@
-"""Pushes and queries at once, with a record from which every reply can be checked."""
+"""Concurrent pushes and queries, recorded so that every reply can be checked afterwards."""
 
 import contextlib
 import itertools
@@ -15,7 +15,10 @@ ROWS = 6
 
 
 class Churn:
-    """Each push is a source of its own, so a listing shows which pushes a server holds."""
+    """Sends random pushes and route queries, and verifies the replies.
+
+    Each push has a source of its own, so a listing shows which pushes a server holds.
+    """
 
     def __init__(self, path):
         self.router = Router.open(path)
@@ -30,8 +33,8 @@ class Churn:
         self._seeds = itertools.count()
 
     @contextlib.contextmanager
-    def running(self, pushers, askers):
-        """A thread for each client. It goes on through errors until the block ends."""
+    def running(self, pushers, queriers):
+        """Run a thread for each client for the length of the block. Errors do not stop them."""
         stop = threading.Event()
 
         def repeat(step, client, random):
@@ -41,7 +44,7 @@ class Churn:
                 if stop.wait(0.004):
                     return
 
-        steps = [(self._push, one) for one in pushers] + [(self._ask, one) for one in askers]
+        steps = [(self._push, one) for one in pushers] + [(self._query, one) for one in queriers]
         randoms = (np.random.default_rng(seed) for seed in self._seeds)
         threads = [threading.Thread(target=repeat, args=(*step, next(randoms))) for step in steps]
         for thread in threads:
@@ -60,7 +63,7 @@ class Churn:
         rows = [{"from_node": a, "to_node": b, "speed": speed} for (a, b), speed in speeds.items()]
         self.acknowledged[client.push_traffic(rows, source=source).revision] = source
 
-    def _ask(self, client, random):
+    def _query(self, client, random):
         profile = random.choice(PROFILES)
         known = max(list(self.acknowledged), default=0)
         route = client.route(self.trips[random.integers(len(self.trips))], str(profile))
@@ -68,7 +71,7 @@ class Churn:
         self.stale += [route] if route.revision < known else []
 
     def verify(self, client):
-        """No acknowledged push is lost, none is held in part, and replies equal Dijkstra's."""
+        """Assert that no push is partial, no acknowledged one lost, and routes equal Dijkstra's."""
         listing = client.list_traffic(limit=0)
         held = {source.name: source.row_count for source in listing.sources}
         assert set(held.values()) == {ROWS}
@@ -76,9 +79,9 @@ class Churn:
         assert listing.revision == len(held)
 
         # A push that was stored but never acknowledged has one of the revisions that are left.
-        unheard = held.keys() - set(self.acknowledged.values())
+        unacknowledged = held.keys() - set(self.acknowledged.values())
         gaps = set(range(1, listing.revision + 1)) - self.acknowledged.keys()
-        in_order = [source for source in self.sent if source in unheard]
+        in_order = [source for source in self.sent if source in unacknowledged]
         sources = self.acknowledged | dict(zip(sorted(gaps), in_order, strict=True))
         assert len({route.revision for _, route in self.replies}) > 10
         for profile, route in self.replies[:: len(self.replies) // 300 + 1]:

@@ -35,7 +35,7 @@ class FaultyCluster:
         self.replicas = [self._start(index) for index in range(3)]
 
     def leader(self, stream):
-        """The name of the node that leads a stream, once there is one."""
+        """Wait until a stream has a leader, and return that node's name."""
 
         def ask():
             with contextlib.suppress(nats.errors.Error, TimeoutError):
@@ -44,8 +44,8 @@ class FaultyCluster:
         return eventually(ask, 120)
 
     @contextlib.contextmanager
-    def held_at(self, step):
-        """Hold back the next request of this step for the block. Gives its replica's index."""
+    def delay_request(self, step):
+        """Delay the next request of this step for the block, and yield its replica's index."""
         senders, may_pass = [], threading.Event()
 
         def hold(index, data):
@@ -63,7 +63,7 @@ class FaultyCluster:
             may_pass.set()
 
     def heal(self):
-        """Restore the links and the processes, but for replicas that were killed."""
+        """Restore all links and processes, except replicas that were killed."""
         self._repairs.close()
         for name, process in self.nats.processes.items():
             if process.poll() == -signal.SIGKILL:
@@ -86,17 +86,19 @@ class FaultyCluster:
         self._pause(self.nats.processes[name])
 
     def cut_node(self, name):
-        for link in self._to_restore(self.nats.links_of(name)):
+        for link in self._restore_on_heal(self.nats.links_of(name)):
             link.cut()
 
     def stall_node(self, name):
-        for link in self._to_restore(self.nats.links_of(name)):
+        for link in self._restore_on_heal(self.nats.links_of(name)):
             link.stall()
 
     def cut_one_route(self, name):
-        """Part a node from one other. Both still reach the third."""
+        """Cut the link between a node and one other. Both still reach the third."""
         other = self.nats.names[self.nats.names.index(name) - 1]
-        for link in self._to_restore({*self.nats.links_of(name)} & {*self.nats.links_of(other)}):
+        for link in self._restore_on_heal(
+            {*self.nats.links_of(name)} & {*self.nats.links_of(other)}
+        ):
             link.cut()
 
     def kill_replica(self, index):
@@ -106,15 +108,15 @@ class FaultyCluster:
         self._pause(self.replicas[index].process)
 
     def cut_replica(self, index):
-        for link in self._to_restore(self._links[index]):
+        for link in self._restore_on_heal(self._links[index]):
             link.cut()
 
     def stall_replica(self, index):
-        for link in self._to_restore(self._links[index]):
+        for link in self._restore_on_heal(self._links[index]):
             link.stall()
 
     def hold_replies(self, index):
-        """NATS does what the replica asks, and the acknowledgements come late."""
+        """Let a replica's requests reach NATS, but delay the replies until `heal`."""
         may_pass = threading.Event()
         self._repairs.callback(may_pass.set)
         for link in self._links[index]:
@@ -130,7 +132,7 @@ class FaultyCluster:
         process.send_signal(signal.SIGSTOP)
         self._repairs.callback(process.send_signal, signal.SIGCONT)
 
-    def _to_restore(self, links):
+    def _restore_on_heal(self, links):
         for link in links:
             self._repairs.callback(link.restore)
         return links

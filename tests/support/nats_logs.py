@@ -11,8 +11,8 @@ from ridgeway_server.storage.settings import StorageSettings
 _MAP = SimpleNamespace(id="map", facts={"map_name": "map"})
 
 
-class Member:
-    """Stands for a replica whose state is the list of all the `texts` that were written."""
+class LogReplica:
+    """A minimal replica, whose state is the list `texts` of all that was written to the log."""
 
     def __init__(self, url, **options):
         settings = StorageSettings(cluster=url, **options)
@@ -39,7 +39,7 @@ class Member:
         return self.log.append(self.revision + 1, change_of(text))
 
     def checkpoint(self):
-        """Of the state at the latest revision that this member has read."""
+        """Write a checkpoint at the latest revision that this replica has read."""
         self.log.checkpoint(self.revision, [Change("reset", 0), *map(change_of, self.texts)])
 
     def write_and_checkpoint(self, text):
@@ -59,6 +59,6 @@ def change_of(text):
 
 
 def read_afresh(url):
-    """The texts that a replica gets if it starts now."""
-    with Member(url) as member:
-        return member.texts
+    """Return the texts that a replica reads if it starts now."""
+    with LogReplica(url) as replica:
+        return replica.texts

@@ -57,15 +57,15 @@ class Nats:
         self.processes[name].wait()
 
     def proxy(self, port):
-        """A proxy to a port, which lasts as long as the servers."""
+        """Return a new proxy to a port, which is closed with the servers."""
         return self._stack.enter_context(contextlib.closing(Proxy(port)))
 
     def links_of(self, name):
-        """The proxies between a node and the others."""
+        """Return the proxies between a node and the others."""
         return [link for pair, link in self._links.items() if name in pair]
 
     def ask(self, request):
-        """The result of `await request(jetstream)`, on a connection of its own."""
+        """Return the result of `await request(jetstream)`, on a connection of its own."""
 
         async def ask():
             async with await nats.connect(self.url.split(",")) as client:
@@ -77,7 +77,7 @@ class Nats:
         return self.ask(lambda jetstream: jetstream.stream_info(name))
 
     def _reserve_port(self):
-        """A port that a server can listen on, and no other socket gets while the server is down."""
+        """Return a port for a server, which no other socket gets while that server is down."""
         holder = self._stack.enter_context(socket.socket())
         holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         holder.bind(("127.0.0.1", 0))

@@ -18,16 +18,16 @@ COMMAND = [sys.executable, "-m", "ridgeway_server"]
 linux = pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux")
 
 
-def ridgeway(*arguments, env=None, **how):
-    """Run a command to its end."""
+def ridgeway(*arguments, env=None, **options):
+    """Run the `ridgeway` command to its end, and return the completed process."""
     return subprocess.run(
         [*COMMAND, *map(str, arguments)],
-        capture_output=True, text=True, timeout=180, env=os.environ | (env or {}), **how,
+        capture_output=True, text=True, timeout=180, env=os.environ | (env or {}), **options,
     )  # fmt: skip
 
 
 def certificates(folder, name="127.0.0.1"):
-    """The PEM files of an authority, and of a certificate and key for a name."""
+    """Write two PEM files and return their paths: an authority, and a certificate with its key."""
     authority, trusted, own = trustme.CA(), folder / "ca.pem", folder / "own.pem"
     authority.cert_pem.write_to_path(trusted)
     authority.issue_cert(name).private_key_and_cert_chain_pem.write_to_path(own)
@@ -40,17 +40,17 @@ def free_port():
 
 
 def stock_channel(server):
-    """A connection of its own, with gRPC's default limits."""
+    """Return a channel to a server on a connection of its own, with gRPC's default limits."""
     return grpc.insecure_channel(server.address, [("grpc.use_local_subchannel_pool", 1)])
 
 
 def waypoints(points):
-    """As a message takes them."""
+    """Return `(lon, lat)` pairs in the form that a proto message takes."""
     return [{"lon": lon, "lat": lat} for lon, lat in points]
 
 
 def eventually(condition, seconds=30):
-    """The first true value of `condition()`."""
+    """Poll `condition()` and return its first true value. Fail after `seconds`."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, "it did not happen in time"
@@ -59,13 +59,13 @@ def eventually(condition, seconds=30):
 
 
 class Server:
-    """`ridgeway serve`, for the length of a `with` block."""
+    """Runs `ridgeway serve` from its creation until the end of its `with` block."""
 
-    def __init__(self, *arguments, env=None, wait=True, prefix=(), **how):
+    def __init__(self, *arguments, env=None, wait=True, prefix=(), **options):
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self.process = subprocess.Popen(
             [*prefix, *COMMAND, "serve", "--grpc", "127.0.0.1:0", *map(str, arguments)],
-            stdout=self._log, stderr=self._log, env=os.environ | (env or {}), **how,
+            stdout=self._log, stderr=self._log, env=os.environ | (env or {}), **options,
         )  # fmt: skip
         try:
             if wait:
@@ -91,9 +91,9 @@ class Server:
     def worker_ids(self):
         return [int(pid) for pid in re.findall(r"Worker (\d+) is listening", self.log)]
 
-    def run(self, *arguments, env=None, **how):
-        """A client command against this server."""
-        return ridgeway(*arguments, env={"RIDGEWAY_SERVER": self.address} | (env or {}), **how)
+    def run(self, *arguments, env=None, **options):
+        """Run a client command against this server, and return the completed process."""
+        return ridgeway(*arguments, env={"RIDGEWAY_SERVER": self.address} | (env or {}), **options)
 
     def __enter__(self):
         return self

@@ -1,1 +1,5 @@
-"""The requests that change the state, or that read more of it than a snapshot holds."""
+"""The requests that need the writer: they change the state, or read more than a snapshot holds.
+
+`dispatch` passes each request to its handler in `traffic`, `profiles`, `offers` or `status`. A
+handler checks the request, and commits a `Change` through the writer if the request is a write.
+"""

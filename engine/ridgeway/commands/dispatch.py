@@ -1,6 +1,6 @@
-"""The writer's front desk: the requests that change the state, or read more than a snapshot holds.
+"""`Commands`, which passes each request that needs the writer to its handler.
 
-Requests and answers are plain data, so a worker process can send them from afar.
+Requests and answers are plain data, so a worker process can send them over a socket.
 """
 
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from ridgeway.state.writer import Writer
 from ridgeway_api import requests
 from ridgeway_api.requests import Answer, Request
 
-_CALLS: dict[type, Callable[[Any, Writer], Answer[Any]]] = {
+_HANDLERS: dict[type, Callable[[Any, Writer], Answer[Any]]] = {
     AwaitRevision: await_revision,
     requests.GetStatusRequest: get_status,
     requests.PushTrafficRequest: traffic.push,
@@ -31,14 +31,14 @@ _CALLS: dict[type, Callable[[Any, Writer], Answer[Any]]] = {
 
 
 class Commands:
-    """Answers with the help of one writer."""
+    """Answers the requests that change the state, or that read more than a snapshot holds."""
 
     def __init__(self, writer: Writer) -> None:
         self._writer = writer
         self._matcher = Matcher(writer)
 
     def answer(self, request: Request[Any]) -> Answer[Any]:
-        """The result, or a `RidgewayError`."""
+        """Return the answer of the request's handler, or raise a `RidgewayError`."""
         if isinstance(request, requests.MatchRideRequest):
             return self._matcher.match(request)
-        return _CALLS[type(request)](request, self._writer)
+        return _HANDLERS[type(request)](request, self._writer)

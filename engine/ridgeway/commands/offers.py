@@ -1,4 +1,4 @@
-"""The requests about offers."""
+"""The handlers that add, remove and list drivers' offers of rides."""
 
 import itertools
 import math
@@ -16,13 +16,16 @@ from ridgeway_api.options import Options
 from ridgeway_api.requests import Answer
 from ridgeway_api.results import Offer, OfferReceipt, Removal
 
-_ANY_RADIUS = 1e8  # metres; JSON holds no infinity
+_MAX_SNAP_RADIUS = 1e8  # metres; stored for an unlimited radius, since JSON has no infinity
 
-_LISTED_OFFER_BYTES = 700  # as an object, and in a reply
+_LISTED_OFFER_BYTES = 700  # estimated memory of one offer, as an object and in the reply
 
 
 def add(request: requests.AddOfferRequest, writer: Writer) -> Answer[OfferReceipt]:
-    """Check that both ends have a road, and commit the offer."""
+    """Check an offer and commit it. It replaces any offer of the same name.
+
+    Its origin and its destination must both snap to a road that its profile may use.
+    """
     if not 0 < len(request.offer) <= 200 or not request.offer.isprintable():
         raise InputError("an offer's name has 1 to 200 printable characters", "offer")
     check_terms(request)
@@ -34,7 +37,7 @@ def add(request: requests.AddOfferRequest, writer: Writer) -> Answer[OfferReceip
         metric = snapshot.metric(request.profile)
         (origin,), _ = locate(metric, request.origin, Options(), "origin".format)
         (destination,), _ = locate(metric, request.destination, Options(), "destination".format)
-    radius = min(max(origin["radius"], destination["radius"]), _ANY_RADIUS)
+    radius = min(max(origin["radius"], destination["radius"]), _MAX_SNAP_RADIUS)
     offer = Offer(
         request.offer, origin.item()[:2], destination.item()[:2], metric.costs.profile.name,
         request.earliest, request.latest, request.seats, request.max_detour, float(radius),
@@ -44,8 +47,8 @@ def add(request: requests.AddOfferRequest, writer: Writer) -> Answer[OfferReceip
         return OfferReceipt(offer.offer, *writer.header())
 
     def work() -> OfferReceipt:
-        held = writer.state.offers.held
-        limits.check(len(held) + (offer.offer not in held), limits.OFFERS, "offers", "offer")
+        offers = writer.state.offers.held
+        limits.check(len(offers) + (offer.offer not in offers), limits.OFFERS, "offers", "offer")
         writer.commit(Change("offer", time.time(), {"offers": [vars(offer)]}))
         return receipt()
 
@@ -53,18 +56,18 @@ def add(request: requests.AddOfferRequest, writer: Writer) -> Answer[OfferReceip
 
 
 def remove(request: requests.RemoveOfferRequest, writer: Writer) -> Answer[Removal]:
-    """An offer that is not held takes no revision."""
+    """Remove an offer. If there is none of that name, commit nothing and report 0 removed."""
 
     def work() -> Removal:
         change = Change("withdraw", time.time(), {"offer": request.offer})
-        is_held = request.offer in writer.state.offers.held
-        return writer.removal(writer.commit(change) if is_held else 0)
+        exists = request.offer in writer.state.offers.held
+        return writer.removal(writer.commit(change) if exists else 0)
 
     return writer.write(request, work, writer.removal)
 
 
 def list_all(request: requests.ListOffersRequest, writer: Writer) -> Answer[list[Offer]]:
-    """Copies, which the caller may change."""
+    """Return copies of up to `request.limit` offers, which the caller may change."""
     limit = whole_number(request.limit, "limit", limits.OFFERS + 1)
     with cancellation.holding(writer.lock):
         offers = list(itertools.islice(writer.state.offers.held.values(), limit))

@@ -1,4 +1,4 @@
-"""What a profile makes of a whole map."""
+"""Evaluates a profile on a whole map, to count the edges that it affects and to find warnings."""
 
 import numpy as np
 
@@ -15,14 +15,20 @@ from ridgeway_api.results import ProfileCheck, RuleCount
 
 
 def warnings_on_map(network: Network, chain: list[Document], resolved: Resolved) -> list[str]:
-    """The warnings about a profile on a map. `chain` has its document and those it extends."""
+    """Return the warnings about a profile on a map.
+
+    `chain` holds the profile's document and the documents that it extends.
+    """
     return find_warnings(chain, resolved.profile, MapReviewer(network))
 
 
 def check_on_map(
     network: Network, chain: list[Document], resolved: Resolved, revision: int
 ) -> ProfileCheck:
-    """Count the open edges and those that each rule touches, and warn. A road is two edges."""
+    """Return the number of open edges, the number that each rule matches, and the warnings.
+
+    Each road counts as two edges, one for each direction.
+    """
     profile, roads = resolved.profile, network.roads
     kinds = find_kinds(network, profile)
     ways, nodes = zip(
@@ -31,13 +37,13 @@ def check_on_map(
     access_table = access_table_of(network, profile, kinds.of_segment, ways, nodes)
     open_edges = int((survey(network, access_table).status != CLOSED).sum())
 
-    def edges(touched: Bools, on_nodes: bool) -> int:
+    def count_edges(touched: Bools, on_nodes: bool) -> int:
         by_point = touched[roads.points["tags"] if on_nodes else kinds.of_segment]
         by_point &= on_nodes or kinds.of_segment > 0
         return 2 * int(np.logical_or.reduceat(by_point, roads.first_point[:-1]).sum())
 
     counts = [
-        RuleCount(line, edges(touched, rule.when_node is not None))
+        RuleCount(line, count_edges(touched, rule.when_node is not None))
         for line, rule, touched in zip(
             resolved.rule_lines, profile.rules, kinds.touched, strict=True
         )

@@ -1,4 +1,4 @@
-"""The requests about profiles."""
+"""The handlers that deploy, check, list, roll back and remove profiles."""
 
 import hashlib
 import time
@@ -17,53 +17,56 @@ from ridgeway_api.results import ProfileCheck, ProfileVersion, Removal
 
 
 def deploy(request: requests.DeployProfileRequest, writer: Writer) -> Answer[ProfileVersion]:
-    """Add a version, unless its text is the current one's, and then look for warnings."""
+    """Commit a new version of a profile, and return that version with its warnings.
+
+    Nothing is committed if the text equals that of the current version.
+    """
     document = read_document(request.text, request.file_name or "profile")
 
     def current() -> tuple[ProfileVersion, Catalog, Network]:
-        return _version(writer, document.name), writer.state.catalog, writer.network
+        return _current_version(writer, document.name), writer.state.catalog, writer.network
 
     def work() -> tuple[ProfileVersion, Catalog, Network]:
         catalog = writer.state.catalog
         history = catalog.deployed(document)
         if document.name not in catalog.documents or history != catalog.history(document.name):
-            _set_history(writer, document.name, history)
+            _commit_history(writer, document.name, history)
         return current()
 
     (version, catalog, network), *_ = writer.write(request, work, lambda _: current())
-    version.warnings = _warnings(document, catalog, network)
+    version.warnings = _deployed_warnings(document, catalog, network)
     return Answer(version, version.revision, version.map_id)
 
 
 def roll_back(request: requests.RollbackProfileRequest, writer: Writer) -> Answer[ProfileVersion]:
-    """Drop the latest version."""
+    """Remove the latest version of a profile, and return the version that is then current."""
 
     def work() -> ProfileVersion:
-        _set_history(writer, request.name, writer.state.catalog.rolled_back(request.name))
-        return _version(writer, request.name)
+        _commit_history(writer, request.name, writer.state.catalog.rolled_back(request.name))
+        return _current_version(writer, request.name)
 
-    return writer.write(request, work, lambda _: _version(writer, request.name))
+    return writer.write(request, work, lambda _: _current_version(writer, request.name))
 
 
 def remove(request: requests.RemoveProfileRequest, writer: Writer) -> Answer[Removal]:
-    """Drop all versions."""
+    """Remove a profile with all its versions."""
 
     def work() -> Removal:
-        _set_history(writer, request.name, writer.state.catalog.removed(request.name))
+        _commit_history(writer, request.name, writer.state.catalog.removed(request.name))
         return writer.removal(1)
 
     return writer.write(request, work, writer.removal)
 
 
 def list_all(request: requests.ListProfilesRequest, writer: Writer) -> Answer[list[ProfileVersion]]:
-    """The current version of each."""
+    """Return the current version of each profile."""
     return writer.transact(
-        lambda: [_version(writer, name) for name in writer.state.catalog.documents]
+        lambda: [_current_version(writer, name) for name in writer.state.catalog.documents]
     )
 
 
 def check(request: requests.CheckProfileRequest, writer: Writer) -> Answer[ProfileCheck]:
-    """Evaluate a profile aside, while the writer goes on."""
+    """Evaluate a profile on the map without deploying it, and without blocking the writer."""
     with writer.lock:
         network = writer.network
         documents = writer.state.catalog.documents
@@ -73,10 +76,11 @@ def check(request: requests.CheckProfileRequest, writer: Writer) -> Answer[Profi
     return Answer(check_on_map(network, chain, resolved, header[0]), *header)
 
 
-def follow_file(writer: Writer, file: str, text: str | None) -> list[str]:
-    """Deploy a watched file and return its warnings, or withdraw a file that is gone.
+def sync_file(writer: Writer, file: str, text: str | None) -> list[str]:
+    """Deploy a watched file and return its warnings, or withdraw the file if `text` is None.
 
-    A file that is as it was does nothing, so a restart undoes no later deployment or rollback.
+    The catalog records each file's hash, and an unchanged file is skipped. So a restart does not
+    undo a deployment or a rollback that came after the file was deployed.
     """
     document = None if text is None else read_document(text, file)
     entry = document and [document.name, hashlib.sha256(document.text.encode()).hexdigest()]
@@ -87,20 +91,25 @@ def follow_file(writer: Writer, file: str, text: str | None) -> list[str]:
             return
         files = {name: known for name, known in catalog.files.items() if name != file}
         if document and entry:
-            _set_history(writer, document.name, catalog.deployed(document), files | {file: entry})
+            _commit_history(
+                writer, document.name, catalog.deployed(document), files | {file: entry}
+            )
         elif before:
             is_moved = any(name == before[0] for name, _ in files.values())
             history = catalog.withdrawn(before[0], "" if is_moved else file)
-            _set_history(writer, before[0], history, files)
+            _commit_history(writer, before[0], history, files)
 
     with writer.lock:
         writer.transact(work)
         catalog, network = writer.state.catalog, writer.network
-    return _warnings(document, catalog, network) if document else []
+    return _deployed_warnings(document, catalog, network) if document else []
 
 
-def _warnings(document: Document, catalog: Catalog, network: Network) -> list[str]:
-    """The warnings about a document, if it is the deployed version. Call it without the lock."""
+def _deployed_warnings(document: Document, catalog: Catalog, network: Network) -> list[str]:
+    """Return the warnings about a document, or none if it is no longer the deployed version.
+
+    This reads the whole map, so call it without the writer's lock.
+    """
     deployed = catalog.documents.get(document.name)
     if deployed is None or deployed.text != document.text:
         return []
@@ -108,16 +117,17 @@ def _warnings(document: Document, catalog: Catalog, network: Network) -> list[st
     return warnings_on_map(network, chain, catalog.resolved[document.name])
 
 
-def _version(writer: Writer, name: str) -> ProfileVersion:
+def _current_version(writer: Writer, name: str) -> ProfileVersion:
     version = writer.state.catalog.history(name)[-1]["version"]
     document = writer.state.catalog.documents[name]
     extends = document.fields.get("extends") or ""
     return ProfileVersion(name, version, extends, document.text, *writer.header())
 
 
-def _set_history(
+def _commit_history(
     writer: Writer, name: str, history: History, files: dict[str, list[str]] | None = None
 ) -> None:
+    """Commit a profile's new list of versions, and the new table of watched files if given."""
     details: dict[str, Any] = {"name": name, "history": history, "files": files}
     details["serial"] = writer.state.catalog.serial
     writer.commit(Change("profile", time.time(), details))

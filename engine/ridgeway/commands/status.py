@@ -1,4 +1,4 @@
-"""The requests for the status, and for waiting until a revision is published."""
+"""The handlers that report the status, and that wait until a revision is published."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from ridgeway_api.results import Status
 
 
 def get_status(request: requests.GetStatusRequest, writer: Writer) -> Answer[Status]:
-    """It takes no lock, so that a probe waits for no large feed."""
+    """Return the status. This takes no lock, so a health probe never waits for a large push."""
     network = writer.network
     state = writer.state
     header = writer.header()
@@ -23,12 +23,13 @@ def get_status(request: requests.GetStatusRequest, writer: Writer) -> Answer[Sta
 
 @dataclass
 class AwaitRevision(Request[None]):
-    """Answers when the revision is at least this one, or after a moment."""
+    """An internal request: wait briefly until `revision`, or a later one, is published."""
 
     revision: int
 
 
 def await_revision(request: AwaitRevision, writer: Writer) -> Answer[None]:
+    """Wait up to 0.2 s for the revision. The answer names the revision that was reached."""
     with writer.changed:
         writer.changed.wait_for(lambda: writer.header()[0] >= request.revision, 0.2)
     return Answer(None, *writer.header())

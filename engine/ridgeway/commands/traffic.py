@@ -1,4 +1,4 @@
-"""The requests about traffic."""
+"""The handlers that push, clear and list live traffic."""
 
 import re
 import time
@@ -21,12 +21,16 @@ from ridgeway_api.requests import Answer
 from ridgeway_api.results import Removal, TrafficListing, TrafficReport, TrafficSource
 from ridgeway_api.text_files import line_blocks
 
-_LISTED_ROW_BYTES = 1000  # as an object, and in a reply
+_LISTED_ROW_BYTES = 1000  # estimated memory of one row, as an object and in the reply
 
 
 def push(request: requests.PushTrafficRequest, writer: Writer) -> Answer[TrafficReport]:
-    """Read and match the feed without the writer's lock, then commit it."""
-    source = _checked(request.source or "default")
+    """Read a feed, match its rows to the map, commit them, and return a report.
+
+    Reading and matching are slow, so they happen before the writer's lock is taken. They are
+    repeated under the lock only if the map was swapped meanwhile.
+    """
+    source = _check_source_name(request.source or "default")
     sent = Columns(0) if request.feed is None else request.feed
 
     def read(network: Network) -> tuple[FeedReader, MatchedFeed]:
@@ -46,8 +50,10 @@ def push(request: requests.PushTrafficRequest, writer: Writer) -> Answer[Traffic
             warnings.append(f"{problem} replaces nothing; send a header, or clear the source")
         if replaces and feed.unmatched and not feed.is_on_map and source in traffic.counts():
             if applies:
-                raise InputError(f"{_why_not_replace(feed, source)}. Nothing was applied", "feed")
-            warnings.append(f"the push would be refused: {_why_not_replace(feed, source)}")
+                raise InputError(
+                    f"{_replace_refusal_message(feed, source)}. Nothing was applied", "feed"
+                )
+            warnings.append(f"the push would be refused: {_replace_refusal_message(feed, source)}")
         traffic.check_room(source, replaces, feed.rows, feed.matches)
         if applies and (len(feed.rows) or replaces):
             details = {"source": source, "replace": replaces}
@@ -62,8 +68,8 @@ def push(request: requests.PushTrafficRequest, writer: Writer) -> Answer[Traffic
 
 
 def clear(request: requests.ClearTrafficRequest, writer: Writer) -> Answer[Removal]:
-    """Remove rows, by source or by target."""
-    details = {"source": None if request.source is None else _checked(request.source)}
+    """Remove the rows of one source or of all. With a feed, remove only those on its roads."""
+    details = {"source": None if request.source is None else _check_source_name(request.source)}
 
     def work() -> Removal:
         network, now = writer.network, time.time()
@@ -77,20 +83,23 @@ def clear(request: requests.ClearTrafficRequest, writer: Writer) -> Answer[Remov
 
 
 def list_rows(request: requests.ListTrafficRequest, writer: Writer) -> Answer[TrafficListing]:
-    """Copy the rows under the lock, and describe them outside it."""
-    room = whole_number(request.limit, "limit", limits.LISTED_ROWS + 1)
+    """Return each source's row count, and up to `request.limit` rows.
+
+    The rows are copied under the writer's lock, and turned into dicts after it is released.
+    """
+    remaining = whole_number(request.limit, "limit", limits.LISTED_ROWS + 1)
     with cancellation.holding(writer.lock):
-        traffic, header, held = writer.state.traffic, writer.header(), {}
+        traffic, header, rows_by_source = writer.state.traffic, writer.header(), {}
         counts = {name: n for name, n in traffic.counts().items() if request.source in (None, name)}
-        memory_budget.reserve(min(room, sum(counts.values())) * _LISTED_ROW_BYTES)
+        memory_budget.reserve(min(remaining, sum(counts.values())) * _LISTED_ROW_BYTES)
         for name in counts:
-            held[name] = traffic.rows(name, room)
-            room -= len(held[name])
+            rows_by_source[name] = traffic.rows(name, remaining)
+            remaining -= len(rows_by_source[name])
     rows = [
         describe(row) | {"source": name}
-        for name, its_rows in held.items()
-        for some in cancellation.slices(len(its_rows), 10_000)
-        for row in its_rows[some]
+        for name, source_rows in rows_by_source.items()
+        for batch in cancellation.slices(len(source_rows), 10_000)
+        for row in source_rows[batch]
     ]
     sources = [TrafficSource(*count) for count in counts.items()]
     return Answer(TrafficListing(sources, rows, *header), *header)
@@ -100,14 +109,14 @@ def _is_blank(feed: Feed) -> bool:
     return isinstance(feed, CsvFile) and not any(map(bytes.strip, line_blocks(feed.data, "feed")))
 
 
-def _why_not_replace(feed: MatchedFeed, source: str) -> str:
+def _replace_refusal_message(feed: MatchedFeed, source: str) -> str:
     return (
         f"no row matches this map ({feed.unmatched_rows[0].reason}), so replace would only empty "
         f"the source {source!r}. Is the feed for another map? To empty the source, clear it"
     )
 
 
-def _checked(source: str) -> str:
+def _check_source_name(source: str) -> str:
     if not re.fullmatch(r"\w[\w .:/-]{0,99}", source):
         raise InputError("a source's name has 1 to 100 letters, digits, spaces or ._:/-", "source")
     return source

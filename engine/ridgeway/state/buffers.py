@@ -1,8 +1,9 @@
-"""The sets of arrays that revisions take turns in.
+"""Double buffering of the arrays behind snapshots.
 
-Readers use one set while the writer changes another. A spare set remembers the slots that it has
-missed, so a small change is applied twice, once to each set, and no array is copied. A third set
-exists only while a long query pins an old one.
+A buffer is one full set of live speeds and metrics. Queries read one buffer while the writer
+updates a spare, and publishing swaps them. A spare records the traffic slots that changed while it
+was out of date, so a small change is applied once to each buffer and no array is copied. A third
+buffer exists only while a long query pins an old one.
 """
 
 import itertools
@@ -23,19 +24,20 @@ from ridgeway.traffic.store import TrafficStore
 from ridgeway.weighting.costs import Costs
 from ridgeway.weighting.profile_metric import ProfileMetric
 
-_FEW_SLOTS = 500  # beyond this many, copying the arrays is quicker than updating them again
-_LONGEST_WAIT = 0.02  # seconds to wait for a spare's last readers before making another
+_MAX_STALE_SLOTS = 500  # beyond this many, copying the arrays is quicker than updating them again
+_MAX_WAIT = 0.02  # seconds to wait for a spare's last readers before allocating a buffer
 NO_SLOTS = np.empty(0, np.int64)
 
 
 @dataclass
 class _Buffer:
     snapshot: Snapshot
-    missed: Int64s | None = field(default_factory=lambda: NO_SLOTS)  # None for too many
+    # The traffic slots that have changed since the buffer was last updated.
+    stale_slots: Int64s | None = field(default_factory=lambda: NO_SLOTS)  # None if too many
 
 
 class Buffers:
-    """Brings a spare set up to the book and the profiles, and publishes it."""
+    """Updates a spare buffer to the current traffic and profiles, and publishes it."""
 
     def __init__(self, snapshots: SnapshotStore) -> None:
         self._snapshots = snapshots
@@ -50,14 +52,14 @@ class Buffers:
         costs: Mapping[str, Costs],
         profiles: Mapping[str, Resolved],
     ) -> None:
-        """Publish a revision that differs from the last in these slots, and in any new `costs`.
+        """Publish a revision that differs from the last one in `slots`, and in any new `costs`.
 
-        Without `slots`, or on another map, nothing of the last revision is used.
+        If `slots` is None or the map has changed, the snapshot is built from scratch.
         """
         current = self._current
         if current is None or slots is None or current.snapshot.network is not traffic.network:
             self.drop_spares()
-            buffer, current, slots = self._blank(traffic.network), None, traffic.all_slots()
+            buffer, current, slots = self._allocate(traffic.network), None, traffic.all_slots()
         elif current.snapshot.profiles is profiles and not len(slots):
             self._snapshots.publish(current.snapshot, revision)
             return
@@ -70,21 +72,24 @@ class Buffers:
         self._spares += [current] if current else []
         self._current = buffer
         for spare in self._spares:
-            if spare.missed is not None and len(spare.missed) + len(slots) <= _FEW_SLOTS:
-                spare.missed = np.append(spare.missed, slots)
+            if (
+                spare.stale_slots is not None
+                and len(spare.stale_slots) + len(slots) <= _MAX_STALE_SLOTS
+            ):
+                spare.stale_slots = np.append(spare.stale_slots, slots)
             else:
-                spare.missed = None
+                spare.stale_slots = None
 
     def drop_spares(self) -> None:
-        """Free all sets but the published one."""
+        """Free all buffers except the published one."""
         self._spares = []
 
     def prepare_spare(self, traffic: TrafficStore) -> None:
-        """Do now any copying that the next change would have to wait for."""
+        """Make sure of a spare buffer that the next change can update without copying arrays."""
         assert self._current
         current = self._current.snapshot
         if not any(
-            spare.missed is not None and spare.snapshot.profiles is current.profiles
+            spare.stale_slots is not None and spare.snapshot.profiles is current.profiles
             for spare in self._spares
         ):
             spare = self._take_spare(traffic.network)
@@ -93,28 +98,32 @@ class Buffers:
             self._spares.append(spare)
 
     def _take_spare(self, network: Network) -> _Buffer:
-        deadline = time.monotonic() + _LONGEST_WAIT
+        """Return an unpinned spare, or a new buffer if none is unpinned after a short wait.
+
+        Any other unpinned spares are freed.
+        """
+        deadline = time.monotonic() + _MAX_WAIT
         while True:
-            free = [s for s in self._spares if not self._snapshots.is_pinned(s.snapshot.number)]
+            free = [s for s in self._spares if not self._snapshots.is_pinned(s.snapshot.buffer_id)]
             if free or not self._spares or time.monotonic() > deadline:
                 break
             time.sleep(0.0002)
         self._spares = [spare for spare in self._spares if not any(spare is s for s in free)]
         if free:
-            return min(free, key=lambda spare: spare.missed is None)
-        return self._blank(network)
+            return min(free, key=lambda spare: spare.stale_slots is None)
+        return self._allocate(network)
 
-    def _blank(self, network: Network) -> _Buffer:
+    def _allocate(self, network: Network) -> _Buffer:
         allocate = self._snapshots.allocate
-        used = {buffer.snapshot.number for buffer in (*self._spares, self._current) if buffer}
+        used = {buffer.snapshot.buffer_id for buffer in (*self._spares, self._current) if buffer}
         live = LiveSpeeds(
             allocate(2 * len(network.roads.points), FLOW),
             allocate(len(network.turn_graph.origin), np.uint32),
         )
-        number = next(
+        buffer_id = next(
             n for n in itertools.count() if n not in used and not self._snapshots.is_pinned(n)
         )
-        return _Buffer(Snapshot(network, live, {}, {}, number, allocate(1, np.int64)), None)
+        return _Buffer(Snapshot(network, live, {}, {}, buffer_id, allocate(1, np.int64)), None)
 
     def _update(
         self,
@@ -125,9 +134,14 @@ class Buffers:
         costs: Mapping[str, Costs],
         profiles: Mapping[str, Resolved],
     ) -> None:
+        """Bring a buffer up to date with `current`, and apply the changed `slots` and `costs`.
+
+        A metric whose costs are new is customized in full. Any other is updated only for the edges
+        of the changed slots.
+        """
         old = buffer.snapshot
-        if buffer.missed is not None:
-            slots = np.append(buffer.missed, slots)
+        if buffer.stale_slots is not None:
+            slots = np.append(buffer.stale_slots, slots)
         elif current:
             for array, source in zip(old.live, current.live, strict=True):
                 _copy_changes(array, source)
@@ -147,17 +161,17 @@ class Buffers:
             if latest is None or latest.costs is not metric.costs:
                 metric.rebuild()
                 return
-            if buffer.missed is None or metric is not old.metrics.get(name):
+            if buffer.stale_slots is None or metric is not old.metrics.get(name):
                 metric.copy_from(latest)
             metric.refresh(edges)
 
         run_all(update, list(metrics))
         if metrics != old.metrics or profiles is not old.profiles:
             buffer.snapshot = replace(old, metrics=metrics, profiles=profiles)
-        buffer.missed = NO_SLOTS
+        buffer.stale_slots = NO_SLOTS
 
 
 def _copy_changes(array: np.ndarray, source: np.ndarray) -> None:
-    """Copy without writing to pages of zeros, which then need no memory."""
+    """Copy only the words that differ, so that untouched pages of zeros take no memory."""
     words, wanted = array.view(np.uint32), source.view(np.uint32)
     np.copyto(words, wanted, where=words != wanted)

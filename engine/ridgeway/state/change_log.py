@@ -1,47 +1,52 @@
-"""Where changes are kept. A server has logs that outlast it."""
+"""The interface of the log in which the writer stores changes."""
 
 from collections.abc import Callable, Iterable, Sequence
 
 from ridgeway.state.changes import Change
 
 
-class Overtaken(Exception):
-    """Another writer came first; read the log and try again."""
+class WriteConflict(Exception):
+    """Another writer appended to a shared log first. Read its changes, and try again."""
 
 
 class ChangeLog:
-    """Keeps nothing. A server puts a durable log in its place."""
+    """A log that stores nothing, and the base class of the server's durable logs."""
 
-    is_shared = False  # with other writers
+    is_shared = False  # whether other writers append to it too
 
     @property
     def lag(self) -> float:
-        """Seconds since all that it holds was last read, while more is known or unknowable."""
+        """Seconds since this process last had every change in the log; 0 while it is up to date."""
         return 0.0
 
     def read(self, after: int) -> Iterable[tuple[int, Change]]:
-        """The changes after a revision, in order. A checkpoint's all bear its revision."""
+        """Return the changes after a revision, in order, each with its revision.
+
+        All the changes of a checkpoint have the checkpoint's revision.
+        """
         return ()
 
     def append(self, revision: int, change: Change) -> int:
-        """Return the change's revision, once it is safe: this one, or in a shared log a later one.
+        """Store a change durably, and return its revision.
 
-        Raises `UnavailableError`, or `Overtaken` for a change that is of no use at a later one.
+        That is `revision`, or a later one if other writers appended to a shared log first. Raises
+        `UnavailableError` if storing fails, and `WriteConflict` if the revision is taken and the
+        change is valid at no later one.
         """
         return revision
 
     def subscribe(self, revision: Callable[[], int], catch_up: Callable[[], None]) -> None:
-        """From now on, call `catch_up` whenever the log holds more than the writer's revision."""
+        """From now on, call `catch_up` whenever the log has a change after `revision()`."""
 
     def check_reachable(self) -> None:
         """Raise `UnavailableError` at once if a shared log is known to be out of reach."""
 
     def wants_checkpoint(self) -> bool:
-        """Whether the log has grown well past the state that it describes."""
+        """Return whether the log has grown much larger than the state that it describes."""
         return False
 
     def checkpoint(self, revision: int, changes: Sequence[Change]) -> None:
-        """Let these changes stand for all up to the revision. The first of them is a `reset`."""
+        """Replace the log up to `revision` by `changes`, of which the first is a `reset`."""
 
     def close(self) -> None:
-        """Let go of files and connections."""
+        """Release files and connections."""

@@ -1,20 +1,21 @@
-"""A change, and its stored form.
+"""`Change`, one entry of the change log, and its stored form.
 
-Stored changes must open for good, so the kinds and their details are a format:
+Every later release must be able to read a stored change, so these kinds and details are fixed:
 
-    push      source, replace; rows
-    clear     source, or None for all
-    strike    the same; rows that name the roads to clear
-    profile   name, history and files, as `Catalog.changed` takes them; and the serial number of
-              the catalog that it was made from. On any other it is void.
-    offer     offers, each with offer, origin, destination, profile, earliest, latest, seats,
-              max_detour and snap_radius. These are also the public fields of an `Offer`.
-    withdraw  offer
-    reset     profiles, files, serial and done; drops all else, and starts a checkpoint
-    tick      only lets time pass
-    map       only names another map
+    push      Adds traffic. Details: source, replace. `rows` holds the traffic rows.
+    clear     Removes a source's traffic. Details: source, or None for all sources.
+    strike    Like clear, but only on the roads that `rows` names.
+    profile   Sets a profile's versions. Details: name, history and files, as `Catalog.changed`
+              takes them, and serial. It is ignored unless serial is the catalog's serial number.
+    offer     Adds offers. Details: offers, each with offer, origin, destination, profile, earliest,
+              latest, seats, max_detour and snap_radius. These are the public fields of `Offer` too.
+    withdraw  Removes an offer. Details: offer.
+    reset     Starts a checkpoint, and drops all traffic and offers. Details: profiles, files,
+              serial, and done (the completed requests).
+    tick      Only advances the state's clock.
+    map       Only records that another map is served.
 
-A change whose request is done already only lets time pass.
+Every change advances the clock. One whose request was completed before does nothing else.
 """
 
 import json
@@ -41,24 +42,27 @@ _ATTRIBUTES = {
 
 @dataclass(frozen=True)
 class Change:
-    """Applying the same changes in the same order gives the same state, on any machine and day."""
+    """One write to the state.
+
+    Applying the same changes in the same order gives the same state, on any machine at any time.
+    """
 
     kind: Kind
-    time: float  # when it was accepted; time passes for the state only through changes
+    time: float  # Unix time when it was accepted; the state has no other clock
     details: dict[str, Any] = field(default_factory=dict)
     rows: bytes | memoryview = b""
     map_id: str = ""  # of the map that was being served
     request_id: str = ""
 
     def encode(self) -> bytes:
-        """A checksum, a line of JSON, and the rows."""
+        """Return the stored form: a CRC-32, a line of JSON, and the rows."""
         head = {key: getattr(self, attribute) for key, attribute in _ATTRIBUTES.items()}
         line = json.dumps({"version": VERSION, **head}).encode() + b"\n"
         return b"".join([zlib.crc32(self.rows, zlib.crc32(line)).to_bytes(4), line, self.rows])
 
     @classmethod
     def decode(cls, data: bytes) -> Self:
-        """The reverse of `encode`."""
+        """Parse the stored form. Raises `InputError` if it is damaged or from a newer release."""
         if len(data) < 5 or zlib.crc32(memoryview(data)[4:]) != int.from_bytes(data[:4]):
             raise InputError("a stored change is damaged: it fails its checksum", "state")
         end = data.index(b"\n", 4)
@@ -70,13 +74,13 @@ class Change:
 
 
 def pack_changes(changes: Iterable[Change]) -> bytes:
-    """Many in one: each one's length in 8 bytes, then its encoding."""
+    """Encode several changes into one value: for each, its length in 8 bytes and its encoding."""
     encoded = (change.encode() for change in changes)
     return b"".join(part for one in encoded for part in (len(one).to_bytes(8), one))
 
 
 def unpack_changes(data: bytes) -> list[Change]:
-    """The reverse of `pack_changes`."""
+    """Decode what `pack_changes` has encoded."""
     changes, end = [], 0
     while end < len(data):
         start = end + 8

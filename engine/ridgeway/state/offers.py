@@ -1,4 +1,4 @@
-"""The drivers' offers that are held."""
+"""The part of the state that holds drivers' offers of rides."""
 
 import heapq
 import math
@@ -9,46 +9,51 @@ from ridgeway_api.results import Offer
 
 
 class Offers:
-    """`journal` lists the names that have changed, for an index to follow; it may start afresh."""
+    """The current offers by name, in `held`, and the times at which they expire.
+
+    `journal` lists the names of added and removed offers, so that an index can be updated
+    incrementally. When it grows long it is replaced by a new list, and an index that sees a
+    different list must start over.
+    """
 
     def __init__(self) -> None:
         self.held: dict[str, Offer] = {}
         self.journal: list[str] = []
-        self._ends: list[tuple[float, str]] = []
+        self._expiry_heap: list[tuple[float, str]] = []
 
     @property
     def next_due(self) -> float:
-        """No offer expires before this."""
-        return self._ends[0][0] if self._ends else math.inf
+        """A Unix time before which no offer expires."""
+        return self._expiry_heap[0][0] if self._expiry_heap else math.inf
 
     def add(self, stored: Iterable[dict[str, Any]]) -> None:
-        """Each replaces any offer of its name."""
+        """Add offers that are given in stored form. Each replaces any offer of the same name."""
         for fields in stored:
             offer = Offer(**fields)
             offer.origin, offer.destination = tuple(fields["origin"]), tuple(fields["destination"])
             self.held[offer.offer] = offer
-            self._note(offer.offer)
+            self._add_to_journal(offer.offer)
             if offer.latest is not None:
-                heapq.heappush(self._ends, (offer.latest, offer.offer))
+                heapq.heappush(self._expiry_heap, (offer.latest, offer.offer))
 
     def remove(self, name: str) -> int:
-        """Returns how many there were."""
-        self._note(name)
+        """Remove an offer. Return 1 if it existed, and otherwise 0."""
+        self._add_to_journal(name)
         return int(self.held.pop(name, None) is not None)
 
     def advance(self, now: float) -> None:
-        """Drop those whose window has passed."""
+        """Remove the offers whose `latest` time is not after `now`."""
         while self.next_due <= now:
-            end, name = self._ends[0]
-            if name in self.held and self.held[name].latest == end:
+            expiry, name = self._expiry_heap[0]
+            if name in self.held and self.held[name].latest == expiry:
                 self.remove(name)
-            heapq.heappop(self._ends)
+            heapq.heappop(self._expiry_heap)
 
     def stored(self) -> list[dict[str, Any]]:
-        """All, in the form that `add` takes."""
+        """Return all offers in stored form, as `add` takes them."""
         return [dict(vars(offer)) for offer in self.held.values()]
 
-    def _note(self, name: str) -> None:
+    def _add_to_journal(self, name: str) -> None:
         if len(self.journal) > 2 * len(self.held) + 10_000:
             self.journal = []
         self.journal.append(name)

@@ -1,4 +1,4 @@
-"""What a query sees."""
+"""`Snapshot`, the read-only data from which a query is answered."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,27 +13,30 @@ from ridgeway_api.errors import no_profile
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """The arrays of one revision. They stay as they are for as long as a reader has them pinned."""
+    """The network, live speeds and metrics of one revision. They do not change while pinned."""
 
     network: Network
     live: LiveSpeeds
     metrics: Mapping[str, ProfileMetric]
     profiles: Mapping[str, Resolved]
-    number: int  # of the set of arrays, which later revisions use again
-    changed_at: Int64s  # one entry
+    buffer_id: int  # identifies the set of arrays, which later revisions reuse
+    changed_at: Int64s  # holds `weights_revision`; an array, so that it is updated in place
 
     @property
     def weights_revision(self) -> int:
-        """The last revision that may have changed the roads, and not only the offers."""
+        """The last revision that may have changed weights. A change of offers alone does not."""
         return int(self.changed_at[0])
 
     @property
     def nbytes(self) -> int:
-        """The memory that it shares with no other snapshot."""
+        """The size in bytes of the metrics' arrays, which no other snapshot shares."""
         return sum(metric.turns.nbytes + metric.arcs.nbytes for metric in self.metrics.values())
 
     def metric(self, profile: str) -> ProfileMetric:
-        """The metric of a profile that the caller named; `car` if the name is empty."""
+        """Return the metric of a profile, or of `car` if the name is empty.
+
+        Raises `NotFoundError` if there is no such profile.
+        """
         profile = profile or "car"
         if profile not in self.metrics:
             raise no_profile(profile, self.metrics)

@@ -1,4 +1,7 @@
-"""How snapshots are handed from the writer to the readers."""
+"""`SnapshotStore`, through which the writer passes snapshots to queries.
+
+A query pins the current snapshot while it runs, and the writer never reuses a pinned buffer.
+"""
 
 import collections
 import threading
@@ -14,15 +17,21 @@ from ridgeway.state.snapshot import Snapshot
 _Constant = TypeVar("_Constant")
 
 
-class Reader(Protocol):
-    """The readers' side of an exchange."""
+class SnapshotReader(Protocol):
+    """The part of a snapshot store that queries use."""
 
     def pin(self) -> AbstractContextManager[tuple[Snapshot, int]]:
-        """The current snapshot and its revision, without ever waiting for the writer's work."""
+        """Pin the current snapshot for a `with` block, which gets it and its revision.
+
+        This never waits for the writer to finish a change.
+        """
 
 
 class SnapshotStore:
-    """Hands snapshots to the threads of one process."""
+    """Holds the current snapshot for the threads of one process, and counts their pins.
+
+    The server has a subclass that shares snapshots with worker processes.
+    """
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -30,25 +39,25 @@ class SnapshotStore:
         self._current: tuple[Snapshot, int]
 
     def allocate(self, length: int, dtype: DTypeLike) -> Records:
-        """Zeros for a snapshot."""
+        """Return an array of zeros for a snapshot, in memory that readers can reach."""
         return np.zeros(length, dtype)
 
     def share(self, constant: _Constant) -> _Constant:
-        """The form in which readers can reach something that never changes."""
+        """Return an immutable object in a form that readers can reach: here, the object itself."""
         return constant
 
     def publish(self, snapshot: Snapshot, revision: int) -> None:
-        """Make a snapshot the one that every later `pin` gives."""
+        """Make a snapshot the current one, which every later `pin` gets."""
         with self._lock:
             self._current = snapshot, revision
 
-    def is_pinned(self, number: int) -> bool:
-        """Whether a reader still uses a snapshot that is no longer the current one."""
+    def is_pinned(self, buffer_id: int) -> bool:
+        """Return whether a reader still uses a buffer. Ask only about one that is not current."""
         with self._lock:
-            return self._pins[number] > 0
+            return self._pins[buffer_id] > 0
 
     def pin(self) -> AbstractContextManager[tuple[Snapshot, int]]:
-        """See `Reader`."""
+        """Pin the current snapshot for a `with` block, which gets it and its revision."""
         return _Pin(self)
 
 
@@ -59,10 +68,10 @@ class _Pin:
     def __enter__(self) -> tuple[Snapshot, int]:
         with self._snapshots._lock:
             current = self._snapshots._current
-            self._number = current[0].number
-            self._snapshots._pins[self._number] += 1
+            self._buffer_id = current[0].buffer_id
+            self._snapshots._pins[self._buffer_id] += 1
         return current
 
     def __exit__(self, *error: object) -> None:
         with self._snapshots._lock:
-            self._snapshots._pins[self._number] -= 1
+            self._snapshots._pins[self._buffer_id] -= 1

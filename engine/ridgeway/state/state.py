@@ -1,4 +1,4 @@
-"""What the changes so far add up to."""
+"""`State`, the result of applying all changes so far."""
 
 import functools
 
@@ -12,45 +12,47 @@ from ridgeway.state.offers import Offers
 from ridgeway.traffic.rows import ROW
 from ridgeway.traffic.store import TrafficStore
 
-_REMEMBERED = 10_000  # requests, so that a retried one applies once
-_CHECKPOINT_ROWS = 2**23  # in one change, since encoding it takes a copy
+_MAX_COMPLETED_REQUESTS = 10_000  # that are remembered, so that a retry applies only once
+_CHECKPOINT_ROWS = 2**23  # the most in one change, since encoding copies them
 
 
 class State:
-    """Traffic, profiles and offers. It depends on the changes alone, never on the clock."""
+    """Traffic, profiles and offers. They depend only on the changes, never on the system clock."""
 
     def __init__(self, network: Network) -> None:
         self.traffic = TrafficStore(network)
         self.catalog = Catalog()
         self.offers = Offers()
-        self.map_id = network.id  # that the latest change was made on
-        self.done: dict[str, int] = {}  # the latest requests, and how much each removed
+        self.map_id = network.id  # of the map on which the latest change was made
+        # By the id of each recent request, the number of items that it removed.
+        self.completed_requests: dict[str, int] = {}
 
     @property
     def next_due(self) -> float:
-        """No row or offer starts or ends before this."""
+        """A Unix time before which no traffic row starts or expires, and no offer expires."""
         return min(self.traffic.next_due, self.offers.next_due)
 
     def apply(self, change: Change, matches: Records | None = None) -> tuple[Int64s, int]:
-        """Returns the slots that may have changed, and how much was removed.
+        """Apply a change. Return the traffic slots that may differ, and the count of items removed.
 
-        If it raises, applying the same change again gives the right state.
+        `matches` are the matches of a push's rows to the map, if the caller has them already. If
+        this raises, applying the same change again gives the right state.
         """
         traffic, details, removed = self.traffic, change.details, 0
         self.map_id = change.map_id
         slots = [traffic.advance(change.time)]
         self.offers.advance(traffic.now)
-        is_void = change.kind == "profile" and details["serial"] != self.catalog.serial
-        if is_void or change.request_id in self.done:
+        is_outdated = change.kind == "profile" and details["serial"] != self.catalog.serial
+        if is_outdated or change.request_id in self.completed_requests:
             return slots[0], 0
         match change.kind:
             case "push":
                 if details["replace"]:
                     slots.append(traffic.clear(details["source"]))
-                slots.append(traffic.add(details["source"], _rows(change), matches))
+                slots.append(traffic.add(details["source"], _traffic_rows(change), matches))
             case "clear" | "strike":
                 before = traffic.size
-                targets = _rows(change) if change.kind == "strike" else None
+                targets = _traffic_rows(change) if change.kind == "strike" else None
                 slots.append(traffic.clear(details["source"], targets))
                 removed = before - traffic.size
             case "profile":
@@ -63,26 +65,26 @@ class State:
             case "reset":
                 self.catalog = Catalog(details["profiles"], details["files"], details["serial"])
                 self.offers = Offers()
-                self.done = dict(details["done"])
+                self.completed_requests = dict(details["done"])
                 slots.append(traffic.clear())
         if change.request_id:
-            self.done[change.request_id] = removed
-            if len(self.done) > _REMEMBERED:
-                del self.done[next(iter(self.done))]
+            self.completed_requests[change.request_id] = removed
+            if len(self.completed_requests) > _MAX_COMPLETED_REQUESTS:
+                del self.completed_requests[next(iter(self.completed_requests))]
         return np.concatenate(slots), removed
 
     def catalog_after(self, change: Change) -> Catalog:
-        """What a change of a profile would make of the catalog."""
+        """Return the catalog that a `profile` change would give, without applying the change."""
         details = change.details
         return self.catalog.changed(details["name"], details["history"], details["files"])
 
     def as_changes(self) -> list[Change]:
-        """A checkpoint: a few changes that lead to this state from any other."""
+        """Return a checkpoint: a few changes that turn any state into this one."""
         traffic, catalog = self.traffic, self.catalog
         change = functools.partial(Change, time=traffic.now, map_id=self.map_id)
-        kept = {"profiles": catalog.histories, "files": catalog.files, "serial": catalog.serial}
+        profiles = {"profiles": catalog.histories, "files": catalog.files, "serial": catalog.serial}
         changes = [
-            change("reset", details=kept | {"done": self.done}),
+            change("reset", details=profiles | {"done": self.completed_requests}),
             change("offer", details={"offers": self.offers.stored()}),
         ]
         for source in traffic.counts():
@@ -92,6 +94,6 @@ class State:
         return changes
 
 
-def _rows(change: Change) -> Records:
-    """A change's rows, copied only if kernels cannot take them as they are."""
+def _traffic_rows(change: Change) -> Records:
+    """Return a change's traffic rows, copied only if they are unaligned or read-only."""
     return np.require(np.frombuffer(change.rows, ROW), requirements=["ALIGNED", "WRITEABLE"])

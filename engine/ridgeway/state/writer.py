@@ -1,4 +1,4 @@
-"""The one writer. It checks a change, stores it, applies it, and only then acknowledges it."""
+"""`Writer`, through which every change is stored, applied and published, in that order."""
 
 import collections
 import contextlib
@@ -17,7 +17,7 @@ from ridgeway.network.network import Network
 from ridgeway.runtime import cancellation
 from ridgeway.runtime.arrays import Records
 from ridgeway.runtime.progress import announce, step
-from ridgeway.state.change_log import ChangeLog, Overtaken
+from ridgeway.state.change_log import ChangeLog, WriteConflict
 from ridgeway.state.changes import Change
 from ridgeway.state.publisher import Publisher
 from ridgeway.state.snapshot_store import SnapshotStore
@@ -28,13 +28,13 @@ from ridgeway_api.requests import Answer, Write
 from ridgeway_api.results import Removal
 
 _Result = TypeVar("_Result")
-_RETRY = 1.0  # seconds until what could not be stored or published is tried again
+_RETRY_DELAY = 1.0  # seconds until what could not be stored or published is tried again
 
 log = logging.getLogger("ridgeway")
 
 
-class _Stored(NamedTuple):
-    """A change that is in the log. `matches` are those of its rows, if they are known."""
+class _StoredChange(NamedTuple):
+    """A change that is in the log, with the matches of its rows to the map if they are known."""
 
     revision: int
     change: Change
@@ -42,9 +42,11 @@ class _Stored(NamedTuple):
 
 
 class Writer:
-    """Hold `lock` to read `state`. `changed` tells of each revision.
+    """The only object that changes the state. Creating it replays the change log.
 
-    A stored change is never given up. If applying or publishing it fails, queries go on seeing the
+    Hold `lock` to read `state`. The condition `changed` is notified of each published revision.
+
+    A stored change is never dropped. If applying or publishing it fails, queries go on seeing the
     revision before it, and the writer tries again until it succeeds.
     """
 
@@ -53,7 +55,7 @@ class Writer:
         self.snapshots, self.change_log = snapshots, change_log
         self.state = State(snapshots.share(network))
         self._revision = 0  # of `state`
-        self._unapplied: collections.deque[_Stored] = collections.deque()
+        self._unapplied: collections.deque[_StoredChange] = collections.deque()
         self._failed_at: float | None = None  # since when a stored change waits to be published
         self._request_id = ""  # of the request that is being written
         self._publisher = Publisher(snapshots)
@@ -63,9 +65,9 @@ class Writer:
                 self.state.apply(change)
             with step(f"Customizing {', '.join(self.state.catalog.documents)}"):
                 self._publish()
-            self.transact(self._note_map)
+            self.transact(self._commit_map_if_changed)
             self._tick()
-        change_log.subscribe(lambda: self._revision, self.follow)
+        change_log.subscribe(lambda: self._revision, self.catch_up)
 
     @property
     def lag(self) -> float:
@@ -75,37 +77,45 @@ class Writer:
 
     @property
     def network(self) -> Network:
-        """The map."""
+        """The network that is being served."""
         return self.state.traffic.network
 
     def header(self) -> tuple[int, str]:
-        """The published revision and its map's id, which every result ends with."""
+        """Return the published revision and its map's id, the last two fields of every result."""
         return self._published
 
     def transact(self, work: Callable[[], _Result]) -> Answer[_Result]:
-        """Run work that ends in a `commit`, again if another writer on the log came first."""
+        """Run `work` under the lock, and return its result with the header.
+
+        `work` may end in a `commit`. If that conflicts with another writer of a shared log, this
+        writer catches up and runs `work` again.
+        """
         with cancellation.holding(self.lock):
             while True:
                 cancellation.check()
                 self._apply_stored()
                 try:
                     return Answer(work(), *self.header())
-                except Overtaken:
-                    self.follow()
+                except WriteConflict:
+                    self.catch_up()
 
     def write(
         self, request: Write[Any], work: Callable[[], _Result], repeat: Callable[[int], _Result]
     ) -> Answer[_Result]:
-        """`transact` for a request. If it is done already, `repeat` answers from its count."""
+        """Run `work` as `transact` does, but at most once for each request id.
+
+        If the request was completed before, the result is `repeat(removed)`, where `removed` is the
+        number of items that the request removed then.
+        """
         request_id = request.request_id
         if self.change_log.is_shared:
             self.change_log.check_reachable()
-            self.follow()
+            self.catch_up()
 
         def once() -> _Result:
-            if request_id in self.state.done:
+            if request_id in self.state.completed_requests:
                 self._publish_applied()
-                return repeat(self.state.done[request_id])
+                return repeat(self.state.completed_requests[request_id])
             self._request_id = request_id
             try:
                 return work()
@@ -115,23 +125,27 @@ class Writer:
         return self.transact(once)
 
     def removal(self, removed: int) -> Removal:
-        """The result of removing so many things."""
+        """Return a `Removal` result with this count and the current header."""
         return Removal(removed, *self.header())
 
     def commit(self, change: Change, matches: Records | None = None) -> int:
-        """Store and apply a checked change, and count what it removes. `matches` are its rows'."""
+        """Store, apply and publish a change, and return the number of items that it removed.
+
+        Call it inside `transact` or `write`, with a change that has been checked. `matches` are the
+        matches of a push's rows to the map. The log is compacted afterwards if that is due.
+        """
         if change.kind == "profile":  # evaluated first, so that nothing stored can fail to apply
             self._publisher.costs(self.state.catalog_after(change), self.network)
-        # In a shared log a change may be read back, and is then known by its request's id.
+        # A change may have to be read back from a shared log, so it needs an id to be recognized.
         request_id = self._request_id or (uuid.uuid4().hex if self.change_log.is_shared else "")
         change = dataclasses.replace(change, map_id=self.network.id, request_id=request_id)
         revision = self._store(change)
         if revision == self._revision + 1:
-            self._unapplied.append(_Stored(revision, change, matches))
+            self._unapplied.append(_StoredChange(revision, change, matches))
             removed = self._apply_stored()
             self._publish_applied()
         else:
-            removed = self._read_back(revision, change)
+            removed = self._catch_up_through(revision, change)
         try:
             if self.change_log.wants_checkpoint():
                 self.change_log.checkpoint(self._revision, self.state.as_changes())
@@ -139,21 +153,21 @@ class Writer:
             log.warning("Memory is too short to compact the change log")
         return removed
 
-    def follow(self) -> None:
-        """Apply what other writers have added to the log."""
+    def catch_up(self) -> None:
+        """Apply and publish the changes that other writers have appended to the log."""
         with self.lock:
             self._apply_stored()
             try:
                 entries = self.change_log.read(self._revision)
                 for _, of_revision in itertools.groupby(entries, operator.itemgetter(0)):
-                    self._unapplied += [_Stored(*entry) for entry in of_revision]
+                    self._unapplied += [_StoredChange(*entry) for entry in of_revision]
                     self._apply_stored()
             finally:
                 if not self._unapplied:
                     self._publish_applied()
 
-    def take_map(self, network: Network) -> None:
-        """Answer from another map, with the same traffic, profiles and offers."""
+    def swap_map(self, network: Network) -> None:
+        """Serve another map from now on, with the same traffic, profiles and offers."""
         shared = self.snapshots.share(network)
 
         def work() -> None:
@@ -161,49 +175,56 @@ class Writer:
             traffic = copy.copy(self.state.traffic)
             traffic.move_to(shared)
             change = Change("map", traffic.now, map_id=network.id)
-            self._unapplied.append(_Stored(self._store(change), change))
+            self._unapplied.append(_StoredChange(self._store(change), change))
             self.state.traffic = traffic
             self._apply_stored()
             self._publish_applied()
 
         self.transact(work)
 
-    def prepare(self) -> None:
-        """Make the spare arrays now, so that the next change need not wait for them."""
+    def prepare_spare(self) -> None:
+        """Prepare a spare buffer now, so that the next change need not wait for one."""
         with self.lock:
-            self._publisher.prepare(self.state)
+            self._publisher.prepare_spare(self.state)
 
     def close(self) -> None:
-        """Stop letting time pass."""
+        """Stop the timer that starts scheduled traffic rows, and expires rows and offers."""
         self._timer.close()
 
-    def _note_map(self) -> None:
-        """A revision stands for one set of answers, so starting on another map takes one."""
+    def _commit_map_if_changed(self) -> None:
+        """Commit a `map` change if the log's last change was made on another map.
+
+        One revision must always give the same answers, so another map needs a new revision.
+        """
         if self.state.map_id != self.network.id:
             self.commit(Change("map", self.state.traffic.now))
 
-    def _read_back(self, revision: int, change: Change) -> int:
-        """Apply what other writers stored before a change, and then the change itself."""
+    def _catch_up_through(self, revision: int, change: Change) -> int:
+        """Apply the log up to `revision`, where `change` was stored after other writers' changes.
+
+        Returns the number of items that the change removed. Raises `WriteConflict` if it is a
+        change of a profile that was ignored, because the catalog had changed before it.
+        """
         while self._revision < revision:
-            self.follow()
-        if change.kind == "profile" and change.request_id not in self.state.done:
-            raise Overtaken
-        return self.state.done.get(change.request_id, 0)
+            self.catch_up()
+        if change.kind == "profile" and change.request_id not in self.state.completed_requests:
+            raise WriteConflict
+        return self.state.completed_requests.get(change.request_id, 0)
 
     def _store(self, change: Change) -> int:
         revision = self.change_log.append(self._revision + 1, change)
         subject = change.details.get("source") or change.details.get("name") or ""
         subject = change.map_id if change.kind == "map" else subject
-        facts = {"revision": revision, "kind": change.kind, "subject": subject}
-        announce("Revision %(revision)d: %(kind)s %(subject)s", facts)
+        fields = {"revision": revision, "kind": change.kind, "subject": subject}
+        announce("Revision %(revision)d: %(kind)s %(subject)s", fields)
         return revision
 
     def _apply_stored(self) -> int:
-        """Apply the stored changes that the state lacks. Returns what the last of them removed."""
+        """Apply the stored changes that the state lacks. Return how many items the last removed."""
         removed = 0
         while self._unapplied:
             revision, change, matches = self._unapplied[0]
-            with self._trying_again_later(revision):
+            with self._retry_on_failure(revision):
                 slots, removed = self.state.apply(change, matches)
                 self._publisher.note_changed(slots)
             self._unapplied.popleft()
@@ -213,9 +234,9 @@ class Writer:
     def _publish_applied(self) -> None:
         """Publish the state, unless queries see its revision already."""
         if self._published[0] != self._revision:
-            with self._trying_again_later(self._revision):
+            with self._retry_on_failure(self._revision):
                 self._publish()
-            self.prepare()
+            self.prepare_spare()
 
     def _publish(self) -> None:
         self._publisher.publish(self.state, self._revision)
@@ -225,14 +246,17 @@ class Writer:
             self.changed.notify_all()
 
     @contextlib.contextmanager
-    def _trying_again_later(self, revision: int) -> Iterator[None]:
-        """Work on a stored change. If that fails, say so, and have `_tick` take it up again."""
+    def _retry_on_failure(self, revision: int) -> Iterator[None]:
+        """Turn a failure in the block into `UnavailableError`, and schedule `_tick` to retry.
+
+        The block works on a change that is stored already, so the caller cannot cancel it.
+        """
         try:
             with cancellation.regardless():
                 yield
         except BaseException as error:
             self._publisher.note_failure()
-            self._timer.set(time.time() + _RETRY)
+            self._timer.set(time.time() + _RETRY_DELAY)
             is_first = self._failed_at is None
             self._failed_at = self._failed_at or time.monotonic()
             if not isinstance(error, Exception):  # Ctrl-C, in a program that holds a `Router`
@@ -247,7 +271,7 @@ class Writer:
             raise UnavailableError(problem, "state") from error
 
     def _tick(self) -> None:
-        """Publish what an earlier failure left, and give the starts and ends due a revision."""
+        """Publish what an earlier failure left, and commit a `tick` if a start or expiry is due."""
 
         def work() -> None:
             self._publish_applied()
@@ -260,4 +284,4 @@ class Writer:
         except (RidgewayError, MemoryError) as error:
             if self._failed_at is None:
                 log.warning("Rows and offers cannot start or end on time: %s", error)
-            self._timer.set(time.time() + _RETRY)
+            self._timer.set(time.time() + _RETRY_DELAY)

@@ -1,1 +1,5 @@
-"""A server's life: settings, start, reload, drain, logs and metrics."""
+"""Starts, runs and stops a server.
+
+`server` is the entry point. `supervisor` and `worker` serve from several processes, `map_watcher`
+and `profile_watcher` reload files that change, and `warm_up` loads the kernels before any request.
+"""

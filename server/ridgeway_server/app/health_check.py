@@ -1,7 +1,8 @@
 """A container's health check: `python -m ridgeway_server.app.health_check`.
 
-It asks the health service of the server at `RIDGEWAY_GRPC`, which needs no token. Under TLS it
-trusts whichever certificate that server shows: it sends no secret, and stays on the host.
+It calls the health service of the server at `RIDGEWAY_GRPC`, which needs no token. Under TLS it
+trusts whichever certificate that server shows. That is safe, since it sends no secret and connects
+only to its own host.
 """
 
 import os
@@ -21,7 +22,7 @@ _LOOPBACK = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
 def is_serving(listening: Address) -> bool:
-    """Whether the server that listens at an address of this host is ready."""
+    """Return whether the server that listens at an address of this host is ready."""
     address = listening._replace(host=_LOOPBACK.get(listening.host, listening.host))
     with _channel(address) as channel:
         reply = health_pb2_grpc.HealthStub(channel).Check(health_pb2.HealthCheckRequest(), _TIMEOUT)
@@ -29,6 +30,7 @@ def is_serving(listening: Address) -> bool:
 
 
 def _channel(address: Address) -> grpc.Channel:
+    """Return a channel to the address, with TLS if the server there speaks TLS."""
     options = [("grpc.enable_http_proxy", 0)]
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     context.set_alpn_protocols(["h2"])
@@ -37,7 +39,8 @@ def _channel(address: Address) -> grpc.Channel:
         pem = ssl.DER_cert_to_PEM_cert(_certificate(address, context, as_bytes=True))
     except (ssl.SSLError, ConnectionResetError):
         return grpc.insecure_channel(str(address), options)
-    # gRPC insists on a name that the certificate holds, and Python reads only one that it trusts.
+    # gRPC needs a host name from the certificate, and Python parses only a certificate that it
+    # trusts. So trust this one, and fetch it again.
     context.load_verify_locations(cadata=pem)
     context.verify_mode, context.verify_flags = ssl.CERT_REQUIRED, ssl.VERIFY_X509_PARTIAL_CHAIN
     fields = _certificate(address, context, as_bytes=False)

@@ -4,7 +4,7 @@ import datetime
 import json
 import logging
 
-_STANDARD = {*vars(logging.makeLogRecord({})), "message", "asctime", "color_message"}
+_STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime", "color_message"}
 
 
 class _JsonLines(logging.Formatter):
@@ -16,14 +16,14 @@ class _JsonLines(logging.Formatter):
             "process": record.process,
             "message": record.getMessage(),
         }
-        event |= {key: value for key, value in vars(record).items() if key not in _STANDARD}
+        event |= {key: value for key, value in vars(record).items() if key not in _STANDARD_FIELDS}
         if record.exc_info:
             event["traceback"] = self.formatException(record.exc_info)
         return json.dumps(event, default=str, ensure_ascii=False)
 
 
 def configure(log_format: str) -> None:
-    """Log Ridgeway's events, and its libraries' warnings."""
+    """Log Ridgeway's events from level INFO on, and other libraries' from WARNING on."""
     handler = logging.StreamHandler()
     text = logging.Formatter("%(asctime)s %(levelname)-7s %(message)s", "%H:%M:%S")
     handler.setFormatter(_JsonLines() if log_format == "json" else text)

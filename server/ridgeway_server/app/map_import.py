@@ -28,7 +28,10 @@ log = logging.getLogger("ridgeway")
 
 
 def import_in_child(path: Path) -> Network:
-    """The network of an OpenStreetMap file. Raises what `import_network` would."""
+    """Import an OpenStreetMap file in a child process, and return its network.
+
+    Raises what `import_network` would, or `UnavailableError` if the child dies.
+    """
     command = [sys.executable, "-P", "-m", __name__, str(path)]
     pipe = subprocess.PIPE
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True) as child:
@@ -44,7 +47,7 @@ def import_in_child(path: Path) -> Network:
     raise UnavailableError(problem, "map")
 
 
-class _ToParent(logging.handlers.QueueHandler):
+class _ParentLogHandler(logging.handlers.QueueHandler):
     def enqueue(self, record: logging.LogRecord) -> None:
         _send(record)
 
@@ -55,13 +58,14 @@ def _send(message: logging.LogRecord | RidgewayError | Path) -> None:
 
 
 def _clean_up_after_parent(folder: Path) -> None:
+    """Wait until the parent closes standard input, then remove the folder and exit."""
     os.read(sys.stdin.fileno(), 1)
     shutil.rmtree(folder, ignore_errors=True)
     os._exit(0)
 
 
 def _build_for_parent(path: Path) -> None:
-    log.addHandler(_ToParent(None))  # type: ignore[arg-type]
+    log.addHandler(_ParentLogHandler(None))  # type: ignore[arg-type]
     log.setLevel(logging.INFO)
     try:
         with temporary_folder() as folder:

@@ -10,7 +10,7 @@ from ridgeway.state.writer import Writer
 from ridgeway_api.errors import RidgewayError
 from ridgeway_server.app.map_import import import_in_child
 
-_SMALL_FILE = 2**17  # bytes; importing so few takes less time than starting a child process
+_SMALL_FILE = 2**17  # bytes; a smaller file is imported in less time than a child needs to start
 
 _FileStates = frozenset[tuple[str, int, int, int]]
 
@@ -18,7 +18,7 @@ log = logging.getLogger("ridgeway")
 
 
 class MapWatcher:
-    """Watches a built map. A map file is read again only on request."""
+    """Reloads a built map when its files change, and an OpenStreetMap file only on request."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -27,7 +27,7 @@ class MapWatcher:
         self._reloading = threading.Thread()
 
     def open(self) -> Network:
-        """The map to start with."""
+        """Open the map and return its network. A large map file is imported in a child process."""
         is_large_file = self._path.is_file() and self._path.stat().st_size > _SMALL_FILE
         return import_in_child(self._path) if is_large_file else open_network(self._path)
 
@@ -36,7 +36,10 @@ class MapWatcher:
         self._is_requested = True
 
     def poll(self, writer: Writer) -> None:
-        """Start a reload in the background, if the map's files have changed and come to rest."""
+        """Start a reload in the background, if one was requested or the map's files changed.
+
+        Changed files count only once two polls in a row have found them the same.
+        """
         before, self._seen = self._seen, self._file_states()
         has_changed = bool(self._seen) and self._seen == before != self._tried
         if (has_changed or self._is_requested) and not self._reloading.is_alive():
@@ -49,12 +52,12 @@ class MapWatcher:
             is_built = self._path.is_dir()
             network = open_network(self._path) if is_built else import_in_child(self._path)
             if network.id != writer.network.id:
-                writer.take_map(network)
+                writer.swap_map(network)
         except (RidgewayError, MemoryError) as error:
             log.error("The old map goes on serving: %s", str(error) or "memory is short")
 
     def _file_states(self) -> _FileStates:
-        """The name, inode, size and time of each file of a built map. Empty for a map file."""
+        """Return the name, inode, size and mtime of each file of a built map, or an empty set."""
         try:
             found = {path.name: path.stat() for path in self._path.iterdir()}
         except OSError:

@@ -5,21 +5,22 @@ import gc
 import resource
 import sys
 
-# A small call takes the GIL dozens of times, and each time waits so long for a busy thread.
+# Seconds. A short call takes the GIL dozens of times, and may wait this long for it each time.
 _SWITCH_INTERVAL = 0.0005
 
 
 def raise_open_file_limit() -> None:
-    """Each connection, and each array that workers share, is an open file."""
-    most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    """Raise the limit on open files to its maximum: each connection and shared array takes one."""
+    hard_limit = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     with contextlib.suppress(ValueError, OSError):  # macOS reports a limit that it does not grant
-        resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
+        resource.setrlimit(resource.RLIMIT_NOFILE, (hard_limit, hard_limit))
 
 
 def favour_short_calls() -> None:
-    """Keep long calls, and collections of garbage, from holding up short calls.
+    """Tune the interpreter so that long calls and garbage collection do not delay short calls.
 
-    Call it once the code is loaded: the objects that exist by then are never searched again.
+    Call it once all code is loaded: the garbage collector never scans the objects that exist by
+    then.
     """
     sys.setswitchinterval(_SWITCH_INTERVAL)
     gc.collect()

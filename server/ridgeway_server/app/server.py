@@ -1,4 +1,4 @@
-"""A server's life: start, answer, follow its files, drain."""
+"""`Server`, which starts all parts of a server, polls its files, and shuts it down gracefully."""
 
 import contextlib
 import dataclasses
@@ -31,10 +31,13 @@ log = logging.getLogger("ridgeway")
 
 
 class Server:
-    """It is ready when its `with` block begins. `settings` then has the ports that it got."""
+    """A context manager. The server is ready inside the `with` block, and drains at its end.
+
+    `settings` holds the actual port wherever port 0 was asked for.
+    """
 
     def __init__(self, settings: Settings) -> None:
-        self.settings = _checked(settings)
+        self.settings = _check_settings(settings)
         self._map = MapWatcher(settings.path)
         self._profiles = settings.profiles and ProfileWatcher(settings.profiles)
 
@@ -48,16 +51,18 @@ class Server:
         self._stack.close()
 
     def run(self) -> None:
-        """Say that it is ready, and serve until SIGTERM or SIGINT. SIGHUP reads the map again."""
+        """Log "Ready", and serve until SIGTERM or SIGINT. SIGHUP reloads the map."""
         signals = Signals(signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
         settings = self.settings
         listeners = ("gRPC", settings.grpc), ("HTTP", settings.http), ("metrics", settings.metrics)
-        log.info("Ready: %s", ", ".join(f"{name} on {at}" for name, at in listeners if at))
+        log.info(
+            "Ready: %s", ", ".join(f"{name} on {address}" for name, address in listeners if address)
+        )
         while (number := signals.wait()) in (None, signal.SIGHUP):
-            self._tend()
+            self._poll_frontend()
             if number == signal.SIGHUP:
                 self._map.request_reload()
-            if not settings.cluster:  # its replicas must all have one map
+            if not settings.cluster:  # all replicas of a cluster must keep the same map
                 self._map.poll(self._writer)
             if self._profiles:
                 self._profiles.poll(self._writer)
@@ -66,8 +71,10 @@ class Server:
     def _start(self, stack: contextlib.ExitStack) -> None:
         settings = self.settings
         process.raise_open_file_limit()
-        log_for = open_log(settings, stack)
-        writing = stack.enter_context(contextlib.ExitStack())  # ends after the last call has
+        create_log = open_log(settings, stack)
+        writer_stack = stack.enter_context(
+            contextlib.ExitStack()
+        )  # closed after the last call has ended
         http = stack.enter_context(settings.http.listen()) if settings.http else None
         frontend: Frontend | Supervisor
         if settings.workers:
@@ -79,29 +86,29 @@ class Server:
             counts = np.zeros(PER_PROCESS)
             frontend = Frontend(settings, Counters(counts, 0), http)
         stack.callback(frontend.stop)
-        self._tend: Callable[[], None] = frontend.tend
+        self._poll_frontend: Callable[[], None] = frontend.poll
 
         network = self._map.open()
-        self._writer = Writer(network, snapshots, log_for(network))
-        writing.callback(self._writer.close)
+        self._writer = Writer(network, snapshots, create_log(network))
+        writer_stack.callback(self._writer.close)
         if self._profiles:
             self._profiles.poll(self._writer)
-        self._writer.prepare()
+        self._writer.prepare_spare()
         warm_up()
         process.favour_short_calls()
-        engine = Engine.beside(self._writer)
+        engine = Engine.for_writer(self._writer)
         if settings.metrics:
             from prometheus_client import start_http_server
 
             collector = metrics.Collector(counts, lambda: engine.answer(GetStatusRequest()).value)
-            scraped, _ = start_http_server(*settings.metrics[::-1], registry=collector)
-            stack.callback(scraped.server_close)
-        self._writer.follow()  # what other replicas wrote meanwhile
-        frontend.open(engine)
+            metrics_server, _ = start_http_server(*settings.metrics[::-1], registry=collector)
+            stack.callback(metrics_server.server_close)
+        self._writer.catch_up()  # with what other replicas wrote meanwhile
+        frontend.start_serving(engine)
 
 
-def _checked(settings: Settings) -> Settings:
-    """Refuse at once what could not work, and choose the ports that are left open."""
+def _check_settings(settings: Settings) -> Settings:
+    """Refuse settings that cannot work, and return them with each port 0 replaced by a free one."""
     if bool(settings.tls_cert) != bool(settings.tls_key):
         raise InputError("TLS needs both --tls-cert and --tls-key")
     if settings.tls_cert:
@@ -111,13 +118,13 @@ def _checked(settings: Settings) -> Settings:
         except OSError as error:
             files = f"{settings.tls_cert} and {settings.tls_key}"
             raise InputError(f"{files} are no PEM certificate and its key: {error}") from None
-    anyone = Access(settings, settings.grpc).anyone
-    if anyone == Role.QUERY and not (settings.traffic_token or settings.admin_token):
+    anonymous_role = Access(settings, settings.grpc).anonymous_role
+    if anonymous_role == Role.QUERY and not (settings.traffic_token or settings.admin_token):
         log.warning("Writes are refused: off loopback they need a token, or --open-writes")
     with contextlib.ExitStack() as probes:
         ports = {
-            name: at._replace(port=probes.enter_context(at.listen()).getsockname()[1])
+            name: address._replace(port=probes.enter_context(address.listen()).getsockname()[1])
             for name in ("grpc", "http", "metrics")
-            if (at := getattr(settings, name))
+            if (address := getattr(settings, name))
         }
     return dataclasses.replace(settings, **ports)

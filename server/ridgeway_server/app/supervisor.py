@@ -1,4 +1,4 @@
-"""Serves from worker processes: gives them the shared memory, the ports and the writer."""
+"""The main process's side of `--workers`: it shares memory, ports and the writer with them."""
 
 import socket
 import sys
@@ -11,17 +11,20 @@ from ridgeway.runtime.memory_budget import MEBIBYTE, MemoryBudget
 from ridgeway_api.errors import InputError, RidgewayError
 from ridgeway_api.requests import Answer, Request
 from ridgeway_server.app.settings import Settings
-from ridgeway_server.app.worker import Shared, work
+from ridgeway_server.app.worker import SharedHandles, run_worker
 from ridgeway_server.transport.admission import explain_failure
 from ridgeway_server.transport.counters import PER_PROCESS
-from ridgeway_server.transport.frontend import GRACE
-from ridgeway_server.workers.command_link import serve_commands
+from ridgeway_server.transport.frontend import GRACE_SECONDS
+from ridgeway_server.workers.command_socket import serve_commands
 from ridgeway_server.workers.pool import Pool
 from ridgeway_server.workers.snapshot_store import SharedSnapshotStore
 
 
 class Supervisor:
-    """Takes the place of a `Frontend`. Workers load their code while this process loads the map."""
+    """Used in place of a `Frontend` when worker processes answer the calls.
+
+    It starts the workers at once, so that they load their code while this process loads the map.
+    """
 
     def __init__(self, settings: Settings, http: socket.socket | None) -> None:
         if sys.platform != "linux":
@@ -31,12 +34,12 @@ class Supervisor:
         counts = owner.segment(8 * settings.workers * PER_PROCESS)
         self.counts = np.frombuffer(counts, np.float64)
         self._budget = MemoryBudget(settings.call_memory * MEBIBYTE)
-        self._claim = _claim_port(settings)
-        shared = Shared(self.snapshots.board.handle, counts.handle)
-        self._pool = Pool(settings.workers, owner, work, settings, http, shared)
+        self._port_holder = _reserve_port(settings)
+        shared = SharedHandles(self.snapshots.control.handle, counts.handle)
+        self._pool = Pool(settings.workers, owner, run_worker, settings, http, shared)
 
-    def open(self, engine: Engine) -> None:
-        """Start to answer the workers' commands, and wait until all workers listen."""
+    def start_serving(self, engine: Engine) -> None:
+        """Start answering the commands that workers forward, and wait until all workers listen."""
 
         def answer(request: Request[Any]) -> Answer[Any]:
             try:
@@ -46,23 +49,23 @@ class Supervisor:
             except Exception as error:
                 raise explain_failure(error, type(request)) from None
 
-        self._pool.open(serve_commands(answer, self._budget))
+        self._pool.start_serving(serve_commands(answer, self._budget))
 
-    def tend(self) -> None:
+    def poll(self) -> None:
         """Replace dead and frozen workers."""
-        self._pool.tend()
+        self._pool.poll()
 
     def stop(self) -> None:
-        """Let the workers finish their calls, and end them."""
-        self._pool.stop(GRACE + 2)
-        self._claim.close()
+        """Let the workers finish their running calls, and then end them."""
+        self._pool.stop(GRACE_SECONDS + 2)
+        self._port_holder.close()
 
 
-def _claim_port(settings: Settings) -> socket.socket:
-    """Keep other servers off the port, also while no worker listens on it."""
-    claim = socket.socket(settings.grpc.family)
+def _reserve_port(settings: Settings) -> socket.socket:
+    """Return a socket that keeps other servers off the gRPC port, even while no worker listens."""
+    holder = socket.socket(settings.grpc.family)
     for option in (socket.SO_REUSEADDR, socket.SO_REUSEPORT):
-        claim.setsockopt(socket.SOL_SOCKET, option, 1)
-    claim.bind(settings.grpc)
-    claim.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 0)
-    return claim
+        holder.setsockopt(socket.SOL_SOCKET, option, 1)
+    holder.bind(settings.grpc)
+    holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 0)
+    return holder

@@ -16,9 +16,9 @@ _TRIP = [(0.001, 0.0), (0.009, 0.01)]
 
 
 def warm_up() -> None:
-    """Make one call of each kind, on a small grid of streets."""
+    """Load or compile the kernels, by making one call of each kind on a small grid of streets."""
     with temporary_folder() as folder, unannounced():
-        _exercise(Router.open(_write_grid(folder / "grid.osm")))
+        _make_calls(Router.open(_write_grid(folder / "grid.osm")))
 
 
 def _write_grid(path: Path) -> Path:
@@ -34,12 +34,13 @@ def _write_grid(path: Path) -> Path:
     return path
 
 
-def _exercise(router: Router) -> None:
+def _make_calls(router: Router) -> None:
     route = router.route(_TRIP, steps=True, annotations=True, alternatives=1)
     assert route
     router.matrix(_TRIP)
     encode_polyline(np.array(route.geometry), 5)
-    if compile_notice.said:  # rarer calls are compiled now too, but otherwise load on first use
+    # If kernels had to be compiled, compile the rarer ones too. Cached ones load on first use.
+    if compile_notice.said:
         router.isochrone(_TRIP[0], durations=60)
         router.add_offer("one", _TRIP[0], _TRIP[1])
         router.match_ride(_TRIP[0], _TRIP[1])

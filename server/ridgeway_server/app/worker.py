@@ -1,4 +1,4 @@
-"""What a worker process does."""
+"""The main function of a worker process."""
 
 import logging
 import mmap
@@ -20,8 +20,8 @@ from ridgeway_server.app.signals import Signals
 from ridgeway_server.app.warm_up import warm_up
 from ridgeway_server.transport.counters import Counters
 from ridgeway_server.transport.frontend import Frontend
-from ridgeway_server.workers.command_link import RemoteCommands
-from ridgeway_server.workers.memory import Guest, Handle
+from ridgeway_server.workers.command_socket import RemoteCommands
+from ridgeway_server.workers.memory import Handle, SegmentLoader
 from ridgeway_server.workers.snapshot_store import SharedReader
 
 _HEARTBEAT_INTERVAL = 0.2  # seconds
@@ -29,47 +29,51 @@ _HEARTBEAT_INTERVAL = 0.2  # seconds
 log = logging.getLogger("ridgeway")
 
 
-class Shared(NamedTuple):
-    """The supervisor's memory that every worker maps."""
+class SharedHandles(NamedTuple):
+    """The handles of the supervisor's shared memory that every worker maps."""
 
-    board: Handle
+    control: Handle  # names the current snapshot
     counts: Handle  # of calls, for the metrics
 
 
-def work(
+def run_worker(
     index: int,
     pipe: Connection,
-    beats: Handle,
+    heartbeats_handle: Handle,
     settings: Settings,
     http: socket.socket | None,
-    shared: Shared,
+    shared: SharedHandles,
 ) -> None:
-    """Take the link to the supervisor from the pipe, say there when ready, and serve."""
+    """Answer calls until SIGTERM, or until the supervisor dies.
+
+    The worker receives the address of the supervisor's command socket from `pipe`, and sends None
+    there once it listens. It keeps incrementing entry `index` of the shared array of heartbeats.
+    """
     supervisor = multiprocessing.parent_process()
     assert supervisor and supervisor.pid
-    guest = Guest(supervisor.pid)
-    heartbeats = np.frombuffer(guest.map(beats, mmap.ACCESS_WRITE), np.int64)
-    beating = supervisor.sentinel, heartbeats[index:]
-    threading.Thread(target=_beat_while_supervised, args=beating, daemon=True).start()
+    loader = SegmentLoader(supervisor.pid)
+    heartbeats = np.frombuffer(loader.map(heartbeats_handle, mmap.ACCESS_WRITE), np.int64)
+    arguments = supervisor.sentinel, heartbeats[index:]
+    threading.Thread(target=_send_heartbeats, args=arguments, daemon=True).start()
     for number in (signal.SIGINT, signal.SIGHUP):  # a terminal sends them to the supervisor too
         signal.signal(number, signal.SIG_IGN)
     logs.configure(settings.log_format)
-    link = pipe.recv()
+    command_address = pipe.recv()
     warm_up()
     process.favour_short_calls()
-    engine = Engine(SharedReader(guest, shared.board), RemoteCommands(link).answer)
-    counters = Counters(np.frombuffer(guest.map(shared.counts, mmap.ACCESS_WRITE)), index)
+    engine = Engine(SharedReader(loader, shared.control), RemoteCommands(command_address).answer)
+    counters = Counters(np.frombuffer(loader.map(shared.counts, mmap.ACCESS_WRITE)), index)
     signals = Signals(signal.SIGTERM)
     frontend = Frontend(settings, counters, http, engine)
     log.info("Worker %d is listening", os.getpid())
     pipe.send(None)
     while not signals.wait():
-        frontend.tend()
+        frontend.poll()
     frontend.stop()
 
 
-def _beat_while_supervised(supervisor: int, heartbeat: Int64s) -> None:
-    """Count up until the supervisor's sentinel says that it has ended, and then end too."""
+def _send_heartbeats(supervisor: int, heartbeat: Int64s) -> None:
+    """Increment the heartbeat while the supervisor lives, and exit the process when it dies."""
     while not wait([supervisor], _HEARTBEAT_INTERVAL):
         heartbeat[0] += 1
     os._exit(1)

@@ -1,1 +1,1 @@
-"""A generated town, and a tour of what Ridgeway does in it."""
+"""The generated town of the demo and the tests: `town` lays it out, and `osm_xml` writes it."""

@@ -8,7 +8,7 @@ Tags = Mapping[str, str]
 
 
 class OsmXml:
-    """Add nodes, then ways, then relations."""
+    """Builds an OpenStreetMap XML file. Add the nodes first, then the ways, then the relations."""
 
     def __init__(self) -> None:
         self._root = Element("osm", version="0.6", generator="ridgeway")
@@ -28,7 +28,7 @@ class OsmXml:
         ]
 
     def write(self, path: Path) -> Path:
-        """Save the map."""
+        """Write the file, and return its path."""
         indent(self._root)
         ElementTree(self._root).write(path, "utf-8", xml_declaration=True)
         return path

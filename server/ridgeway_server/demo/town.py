@@ -14,7 +14,7 @@ Place = tuple[float, float]
 
 _CENTRE = -30.0, 40.0  # in the Atlantic, where no real street can be mistaken for it
 _BLOCK = 0.0013  # degrees of latitude
-_RING = 8.4, 5.8  # its half axes
+_RING = 8.4, 5.8  # the semi-axes of the ring road, in blocks
 _ROWS = (
     "Orchard Road", "Tanner Street", "Mill Street", "Chapel Street", "High Street",
     "Market Street", "Abbey Road", "Weaver Street", "Beacon Road",
@@ -23,14 +23,14 @@ _COLUMNS = ("Quay", "Fish Lane", "Baker Lane", "Avenue", "Elm Lane", "Park Lane"
 
 
 class Way(NamedTuple):
-    """Its id is its place in `ways()`, from 1."""
+    """A way of the town. Its OpenStreetMap id is its position in `ways()`, counted from 1."""
 
     places: list[Place]
     tags: Tags
 
 
 def locate(place: Place) -> tuple[float, float]:
-    """A place's longitude and latitude. The whole town bends with its river."""
+    """Return a place's longitude and latitude. The grid is bent to follow the river's curves."""
     column, row = place
     east = column + 0.55 * math.sin(0.75 * row) * math.exp(-((column / 5) ** 2))
     north = row + 0.22 * math.sin(0.6 * column + 0.4 * row)
@@ -41,7 +41,7 @@ TRIP = [locate((-4.5, 1)), locate((5, -0.5))]
 
 
 def ways() -> list[Way]:
-    """The river and every road."""
+    """Return the river and every road."""
     spokes = [(side * 6.0, 0.0) for side in (-1, 1)]
     spokes += [(side * 4.0, end * 4.0) for side in (-1, 1) for end in (-1, 1)]
     ring = sorted(
@@ -54,13 +54,13 @@ def ways() -> list[Way]:
         _road(_line((-1, -2), (1, -2)), "tertiary", "Mill Bridge", maxweight="7.5"),
         _road([*ring, ring[0]], "primary", "Ring Road", maxspeed="70"),
         *(_road([end, _junction(end)], "secondary", _spoke_name(end)) for end in spokes),
-        *(_street(side, row) for side in (-1, 1) for row in range(-4, 5)),
-        *(_lane(side, column) for side in (-1, 1) for column in range(1, 7)),
+        *(_row_street(side, row) for side in (-1, 1) for row in range(-4, 5)),
+        *(_column_street(side, column) for side in (-1, 1) for column in range(1, 7)),
     ]
 
 
 def write(folder: Path) -> Path:
-    """Write the town as an OpenStreetMap file."""
+    """Write the town as `town.osm` in a folder, and return the file's path."""
     all_ways, file = ways(), OsmXml()
     places = dict.fromkeys(itertools.chain.from_iterable(way.places for way in all_ways))
     ids = {place: id_ for id_, place in enumerate(places, 1)}
@@ -76,17 +76,19 @@ def write(folder: Path) -> Path:
 
 
 def way_id(name: str) -> int:
-    """The first way of that name."""
+    """Return the id of the first way with this name."""
     return 1 + [way.tags["name"] for way in ways()].index(name)
 
 
-def _street(side: int, row: int) -> Way:
+def _row_street(side: int, row: int) -> Way:
+    """Return an east-west street on the west (-1) or east (1) side of the river."""
     places = _line((side, row), (side * min(6, 8 - abs(row)), row))
     kind = {0: "secondary", -2: "tertiary", 2: "tertiary"}.get(row, "residential")
     return _road(places, kind, _ROWS[row + 4])
 
 
-def _lane(side: int, column: int) -> Way:
+def _column_street(side: int, column: int) -> Way:
+    """Return a north-south street on the west (-1) or east (1) side of the river."""
     reach = min(4, 8 - column)
     places = _line((side * column, -reach), (side * column, reach))
     name = f"{'West' if side < 0 else 'East'} {_COLUMNS[column - 1]}"
@@ -104,7 +106,7 @@ def _road(places: list[Place], kind: str, name: str, **tags: str) -> Way:
 
 
 def _line(start: Place, end: Place) -> list[Place]:
-    """Four nodes to a block, so that it can bend."""
+    """Return the places along a straight line, four to a block so that `locate` can bend it."""
     steps = round(4 * math.dist(start, end))
     east, north = ((to - at) / steps for at, to in zip(start, end, strict=True))
     return [(start[0] + step * east, start[1] + step * north) for step in range(steps + 1)]
@@ -115,5 +117,5 @@ def _on_ring(angle: float) -> Place:
 
 
 def _junction(end: Place) -> Place:
-    """Where the spoke from a street's end meets the ring road."""
+    """Return the place where the road outwards from a street's end meets the ring road."""
     return _on_ring(math.atan2(end[1] / _RING[1], end[0] / _RING[0]))

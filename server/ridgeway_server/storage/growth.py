@@ -1,38 +1,41 @@
-"""When a log is due for a checkpoint."""
+"""Decides when a change log should be compacted into a checkpoint."""
 
 from typing import Any
 
 from ridgeway.state.changes import Change
 
 
-class Growth:
-    """Tells when a log has grown by more than its last checkpoint, in bytes or in time to read."""
+class LogGrowth:
+    """Compares the size of the last checkpoint with that of the changes since.
 
-    _LEAST = 2**24
+    Sizes are estimated bytes, plus a fixed amount for each change that stands for its replay time.
+    """
+
+    _MIN_BYTES = 2**24
     _PER_CHANGE = 2**14  # bytes that take as long to apply as the smallest change
 
     def __init__(self) -> None:
-        self._revision, self._base, self._grown = -1, 0, 0
+        self._checkpoint_revision, self._checkpoint_size, self._added_size = -1, 0, 0
 
     def add(self, revision: int, change: Change) -> None:
-        """Count a change of the log, or of a checkpoint."""
+        """Count a change. One with the revision of the last `reset` is part of that checkpoint."""
         if change.kind == "reset":
-            self._revision, self._base, self._grown = revision, 0, 0
+            self._checkpoint_revision, self._checkpoint_size, self._added_size = revision, 0, 0
         size = len(change.rows) + self._size(change.details) + self._PER_CHANGE
-        if revision == self._revision:
-            self._base += size
+        if revision == self._checkpoint_revision:
+            self._checkpoint_size += size
         else:
-            self._grown += size
+            self._added_size += size
 
     def restart(self) -> None:
-        """Another writer has made a checkpoint."""
-        self._grown = 0
+        """Forget the changes counted since the checkpoint, as another writer has made a new one."""
+        self._added_size = 0
 
     @staticmethod
     def _size(details: dict[str, Any]) -> int:
         return 1000 * len(details["offers"]) if "offers" in details else len(str(details))
 
     @property
-    def is_large(self) -> bool:
-        """Whether a checkpoint is due."""
-        return self._grown > max(2 * self._base, self._LEAST)
+    def needs_checkpoint(self) -> bool:
+        """Whether the changes since the checkpoint exceed both twice its size and 16 MiB."""
+        return self._added_size > max(2 * self._checkpoint_size, self._MIN_BYTES)

@@ -1,4 +1,4 @@
-"""The change log that the settings ask for."""
+"""Opens the change log that the settings ask for: none, SQLite or NATS."""
 
 import contextlib
 from collections.abc import Callable
@@ -13,7 +13,11 @@ from ridgeway_server.storage.sqlite_log import SqliteLog
 def open_log(
     settings: StorageSettings, stack: contextlib.ExitStack
 ) -> Callable[[Network], ChangeLog]:
-    """Take the locks and connections now. The result gives the log, once there is a map."""
+    """Lock the state directory or connect to NATS, and return a function that gives the log.
+
+    The function takes the network, which joining a cluster needs. The two steps are apart so that
+    bad settings fail before the map is loaded. `stack` closes all that is opened.
+    """
     if not settings.cluster:
         if settings.carry_from:
             raise InputError("--carry-from needs --cluster")

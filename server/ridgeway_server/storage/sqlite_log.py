@@ -17,7 +17,7 @@ from typing import IO, Any
 from ridgeway.state.change_log import ChangeLog
 from ridgeway.state.changes import Change
 from ridgeway_api.errors import InputError, NotFoundError, UnavailableError
-from ridgeway_server.storage.growth import Growth
+from ridgeway_server.storage.growth import LogGrowth
 
 VERSION = 1
 FILE = "changes.sqlite"
@@ -43,24 +43,27 @@ log = logging.getLogger("ridgeway")
 
 
 class SqliteLog(ChangeLog):
-    """Locks its directory until it is closed. A commit is on disk before it returns."""
+    """A change log in SQLite. `append` returns only once the change is on disk.
+
+    It locks its directory until it is closed.
+    """
 
     def __init__(self, folder: Path) -> None:
-        self._path, self._growth = folder / FILE, Growth()
-        with contextlib.ExitStack() as stack, _explaining_errors(self._path):
+        self._path, self._growth = folder / FILE, LogGrowth()
+        with contextlib.ExitStack() as stack, _translate_errors(self._path):
             stack.enter_context(_lock(folder))
             if not self._path.exists():
-                with _creating(self._path) as database:
+                with _create_atomically(self._path) as database:
                     database.executescript(_SCHEMA)
             self._database = stack.enter_context(contextlib.closing(_connect(self._path)))
             for setting in _SETTINGS:
                 _pragma(self._database, setting)
             self._inode = self._path.stat().st_ino
-            self._empty_wal()
+            self._flush_wal()
             self._resources = stack.pop_all()
 
     def read(self, after: int) -> Iterator[tuple[int, Change]]:
-        with _explaining_errors(self._path):
+        with _translate_errors(self._path):
             for revision, change in _read(self._database, after):
                 self._growth.add(revision, change)
                 yield revision, change
@@ -74,12 +77,12 @@ class SqliteLog(ChangeLog):
         except (sqlite3.Error, OSError) as error:
             problem = f"cannot store the change in {self._path} ({error}). Nothing was applied"
             raise UnavailableError(problem, "state") from None
-        self._empty_wal()
+        self._flush_wal()
         self._growth.add(revision, change)
         return revision
 
     def wants_checkpoint(self) -> bool:
-        return self._growth.is_large
+        return self._growth.needs_checkpoint
 
     def checkpoint(self, revision: int, changes: Sequence[Change]) -> None:
         try:
@@ -89,7 +92,7 @@ class SqliteLog(ChangeLog):
                     self._insert(revision, change)
         except sqlite3.Error as error:
             log.warning("Cannot compact %s: %s", self._path, error)
-        self._empty_wal()
+        self._flush_wal()
         for change in changes:
             self._growth.add(revision, change)
 
@@ -102,8 +105,8 @@ class SqliteLog(ChangeLog):
             row = revision, part, data[start : start + _PART_BYTES]
             self._database.execute("INSERT INTO changes VALUES (NULL, ?, ?, ?)", row)
 
-    def _empty_wal(self) -> None:
-        """Move all commits into the file. Those made during a backup wait for the next change."""
+    def _flush_wal(self) -> None:
+        """Move the write-ahead log into the file. During a backup, a later change does that."""
         try:
             _pragma(self._database, "wal_checkpoint(PASSIVE)")
         except (sqlite3.Error, MemoryError) as error:
@@ -111,26 +114,26 @@ class SqliteLog(ChangeLog):
 
 
 def back_up(folder: Path, destination: Path) -> int:
-    """Copy a state directory, which a server may be using. Returns the revision of the copy.
+    """Copy a state directory, which a server may be using, and return the copy's revision.
 
-    The copy is read back, and appears whole or not at all.
+    The copy is verified by reading it, and appears whole or not at all.
     """
     source, target = folder / FILE, destination / FILE
     if not source.is_file():
         raise NotFoundError(f"{folder} is no state directory: it has no {FILE}", "state")
-    with _explaining_errors(source):
+    with _translate_errors(source):
         database = _connect(source)
-    with contextlib.closing(database), _explaining_errors(target), _lock(destination):
+    with contextlib.closing(database), _translate_errors(target), _lock(destination):
         if target.exists():
             raise InputError(f"{destination} holds a state already; name a new directory")
-        with _creating(target) as copy:
+        with _create_atomically(target) as copy:
             database.backup(copy)
             _pragma(copy, "journal_mode = DELETE")
             return max((revision for revision, _ in _read(copy, 0)), default=0)
 
 
 def _lock(folder: Path) -> IO[bytes]:
-    """Make the directory if need be, and lock it until the returned file is closed."""
+    """Create the directory if needed, and lock it until the returned file is closed."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         file = (folder / "lock").open("ab")
@@ -140,13 +143,13 @@ def _lock(folder: Path) -> IO[bytes]:
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
         file.close()
-        raise _in_use(folder) from None
+        raise _in_use_error(folder) from None
     return file
 
 
 @contextlib.contextmanager
-def _creating(path: Path) -> Iterator[sqlite3.Connection]:
-    """A new database, which gets its name only when the block has filled it."""
+def _create_atomically(path: Path) -> Iterator[sqlite3.Connection]:
+    """Yield a new database, which is renamed to `path` only if the block succeeds."""
     if (wal := path.with_name(f"{path.name}-wal")).exists():
         problem = f"{path} is missing, but {wal.name} is there"
         raise InputError(f"{problem}; restore it, or empty the directory to start afresh", "state")
@@ -199,14 +202,15 @@ def _pragma(database: sqlite3.Connection, text: str) -> Any:
 
 
 @contextlib.contextmanager
-def _explaining_errors(path: Path) -> Iterator[None]:
+def _translate_errors(path: Path) -> Iterator[None]:
+    """Turn SQLite's and the system's errors in the block into an `InputError` naming the path."""
     try:
         yield
     except (sqlite3.Error, OSError) as error:
         if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY:
-            raise _in_use(path.parent) from None
+            raise _in_use_error(path.parent) from None
         raise InputError(f"cannot use {path}: {error}", "state") from None
 
 
-def _in_use(folder: Path) -> InputError:
+def _in_use_error(folder: Path) -> InputError:
     return InputError(f"another server is using {folder}", "state")

@@ -1,4 +1,4 @@
-"""Who may make which call."""
+"""Authorization: the role that each call needs, and the role that a token gives."""
 
 import enum
 import hashlib
@@ -11,7 +11,7 @@ from ridgeway_server.transport.settings import TransportSettings
 
 
 class Role(enum.IntEnum):
-    """Each may do all that the lower ones may."""
+    """What a caller may do. Each role includes the lower ones."""
 
     NONE = 0
     QUERY = 1
@@ -20,7 +20,7 @@ class Role(enum.IntEnum):
 
 
 # Any other write needs `ADMIN`, and any other read `QUERY`.
-_NEEDED: dict[type, Role] = {
+_REQUIRED_ROLES: dict[type, Role] = {
     requests.PushTrafficRequest: Role.TRAFFIC,
     requests.ClearTrafficRequest: Role.TRAFFIC,
     requests.AddOfferRequest: Role.TRAFFIC,
@@ -31,7 +31,7 @@ _NEEDED: dict[type, Role] = {
 
 
 class Access:
-    """The rules of one listening address."""
+    """The access rules of one listening address. `anonymous_role` is the role without a token."""
 
     def __init__(self, settings: TransportSettings, address: Address) -> None:
         given = settings.query_token, settings.traffic_token, settings.admin_token
@@ -48,22 +48,24 @@ class Access:
         if settings.open_writes and any(given):
             raise InputError("--open-writes lets anyone write; drop it, or drop the tokens")
         self.has_tokens = bool(self._tokens)
-        self.anyone = Role.NONE if settings.query_token else Role.QUERY
+        self.anonymous_role = Role.NONE if settings.query_token else Role.QUERY
         if settings.open_writes or (address.is_loopback and not self._tokens):
-            self.anyone = Role.ADMIN
+            self.anonymous_role = Role.ADMIN
 
     def check(self, kind: type, authorization: str) -> None:
-        """Refuse a call unless its `Authorization` header, or the lack of one, allows it."""
-        needed = _NEEDED.get(kind, Role.ADMIN if issubclass(kind, requests.Write) else Role.QUERY)
-        if needed <= self.anyone:
+        """Raise `AccessError` unless the `Authorization` header allows this type of request."""
+        needed = _REQUIRED_ROLES.get(
+            kind, Role.ADMIN if issubclass(kind, requests.Write) else Role.QUERY
+        )
+        if needed <= self.anonymous_role:
             return
         name = needed.name.lower()
         if all(role < needed for _, role in self._tokens):
             remedy = f"start it with --{name}-token, or with --open-writes and no tokens"
             raise AccessError(f"this server has no token that allows the call; {remedy}", "role")
         scheme, _, token = authorization.partition(" ")
-        shown = _digest(token.strip() if scheme.lower() == "bearer" else "")
-        roles = [role for digest, role in self._tokens if hmac.compare_digest(digest, shown)]
+        presented = _digest(token.strip() if scheme.lower() == "bearer" else "")
+        roles = [role for digest, role in self._tokens if hmac.compare_digest(digest, presented)]
         if not roles:
             problem = "the token is not valid" if authorization else "there is no token"
             raise AccessError(f"{problem}; this call needs a {name} token", "token")
@@ -73,5 +75,5 @@ class Access:
 
 
 def _digest(token: str) -> bytes:
-    """Of one length for all tokens, so that comparing them reveals not even that."""
+    """Hash a token, so that the time of a comparison does not reveal even its length."""
     return hashlib.sha256(token.encode(errors="replace")).digest()

@@ -15,7 +15,7 @@ class Address(NamedTuple):
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        """`HOST:PORT`; without a host, loopback."""
+        """Parse `HOST:PORT`. Without a host, the address is on loopback."""
         host, _, port = text.rpartition(":")
         if not (port.isascii() and port.isdecimal() and int(port) < 2**16):
             raise InputError(f"{text!r} is no address; write HOST:PORT, such as 127.0.0.1:50051")
@@ -34,11 +34,11 @@ class Address(NamedTuple):
 
     @property
     def family(self) -> socket.AddressFamily:
-        """IPv4 or IPv6."""
+        """The socket family: IPv4 or IPv6."""
         return socket.AF_INET6 if ":" in self.host else socket.AF_INET
 
     def listen(self) -> socket.socket:
-        """A listening socket. It fails where anything else listens, even on a shared port."""
+        """Return a listening socket. Fails if the port is in use, even with `SO_REUSEPORT`."""
         try:
             listener = socket.create_server(self, family=self.family, backlog=1024)
         except OSError as error:

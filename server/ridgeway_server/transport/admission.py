@@ -1,4 +1,4 @@
-"""What every call passes, by whichever protocol it comes: access, limits on load, and counting."""
+"""Admission control for every call, over any protocol: access, limits on load, and counting."""
 
 import collections
 import contextlib
@@ -23,7 +23,7 @@ from ridgeway_server.transport.access import Access
 from ridgeway_server.transport.counters import Counters
 from ridgeway_server.transport.settings import TransportSettings
 
-SMALL_REPLY = 2**16  # bytes; so few fit into the transport's buffers at once
+SMALL_REPLY = 2**16  # bytes; a reply up to this size fits into the transport's buffers
 _SLOWEST_CLIENT = 250_000  # bytes a second
 _OUTCOMES = {
     errors.AccessError: "denied",
@@ -35,34 +35,35 @@ log = logging.getLogger("ridgeway")
 
 
 class Admission:
-    """One for each process. It refuses all calls until it has an `engine`.
+    """Limits the concurrent calls of one process, and their memory.
 
-    Writes, queries and watchers are limited apart, so that no group can crowd out another. Queries
-    that stream their replies can last long, and get only half of the queries' places.
+    It refuses all calls until `engine` is set. Writes, queries and watchers of revisions have
+    separate limits, so that no group can crowd out another. Queries that stream their replies can
+    last long, so they may use only half of the limit for queries.
     """
 
     def __init__(self, settings: TransportSettings, counters: Counters) -> None:
         self.engine: Engine | None = None
         self.is_draining = False
         self._counters, self._idle_timeout = counters, settings.idle_timeout
-        most, half = settings.max_calls, (settings.max_calls + 1) // 2
-        self._limits = {"writes": most, "queries": most, "streams": half, "watchers": half}
-        self.most_calls = 2 * most + half
+        limit, half = settings.max_calls, (settings.max_calls + 1) // 2
+        self._limits = {"writes": limit, "queries": limit, "streams": half, "watchers": half}
+        self.max_total_calls = 2 * limit + half
         self._running: collections.Counter[str] = collections.Counter()
         self._lock = threading.Lock()
         size = settings.call_memory * MEBIBYTE
         self._query_memory = MemoryBudget(size)
         self._write_memory = MemoryBudget(size, allows_one_larger=True)
-        self._reply_memory = MemoryBudget(max(size // 4, FREE_BYTES))  # of the smaller replies
+        self._reply_memory = MemoryBudget(max(size // 4, FREE_BYTES))  # for mid-sized replies
 
     @property
     def is_idle(self) -> bool:
-        """Whether no call runs but watchers, and no large reply waits to be read."""
+        """Whether no call but watchers is running, and no large reply is waiting to be read."""
         with self._lock:
             return self._running.total() == self._running["watchers"]
 
-    def patience(self, size: int) -> float:
-        """The seconds that a client may take to send or to read so many bytes."""
+    def client_timeout(self, size: int) -> float:
+        """Return the seconds that a client may take to send or to read `size` bytes."""
         return self._idle_timeout + size / _SLOWEST_CLIENT
 
     @contextlib.contextmanager
@@ -74,7 +75,11 @@ class Admission:
         is_wanted: Callable[[], bool],
         is_stream: bool = False,
     ) -> Iterator[Engine]:
-        """Let a call of this kind of request run. Whatever fails in it is a `RidgewayError`."""
+        """Admit and count a call whose request has the type `kind`, and yield the engine.
+
+        The block runs with the call's memory reservation, and is cancelled once `is_wanted` returns
+        False. A refusal, and any failure in the block, is raised as a `RidgewayError`.
+        """
         start = time.perf_counter()
         outcome = "unavailable"  # as when a stream is closed early
         groups: tuple[str, ...] = ()
@@ -106,9 +111,12 @@ class Admission:
                 self._counters.count(kind, outcome, time.perf_counter() - start)
 
     def hold_reply(self, size: int) -> Callable[[], None]:
-        """Count a query's finished reply in place of its work, until the result is called."""
-        if own := memory_budget.reservation.get():
-            own.resize(0)
+        """Charge a query's finished reply to the memory budget, in place of its working memory.
+
+        Returns the function to call once the reply has been sent.
+        """
+        if reservation := memory_budget.reservation.get():
+            reservation.resize(0)
         budget = self._query_memory if size > FREE_BYTES else self._reply_memory
         budget.resize(0, size)
         with self._lock:
@@ -122,6 +130,7 @@ class Admission:
         return release
 
     def _enter(self, groups: tuple[str, ...]) -> tuple[str, ...]:
+        """Count a call as running in each of its groups, or refuse it if any group is full."""
         with self._lock:
             for group in groups:
                 if self._running[group] >= self._limits[group]:
@@ -132,7 +141,7 @@ class Admission:
 
 
 def explain_failure(error: Exception, kind: type) -> errors.RidgewayError:
-    """Log an unexpected error in a call of this kind, and give the error that its caller sees."""
+    """Log an unexpected error in a call, and return the error to show to the caller."""
     name = CALLS[kind].name if kind in CALLS else kind.__name__
     if not cancellation.is_wanted.get()():
         log.debug("%s was abandoned", name, exc_info=error)

@@ -1,4 +1,4 @@
-"""All that one process listens with."""
+"""`Frontend`: the gRPC and HTTP servers of one process."""
 
 import socket
 
@@ -10,12 +10,12 @@ from ridgeway_server.transport.counters import Counters
 from ridgeway_server.transport.grpc.server import GrpcServer
 from ridgeway_server.transport.settings import TransportSettings
 
-GRACE = 20.0  # seconds for running calls to finish
-_WRITTEN_TO = {call.service for kind, call in CALLS.items() if issubclass(kind, Write)}
+GRACE_SECONDS = 20.0  # for running calls to finish at shutdown
+_WRITE_SERVICES = {call.service for kind, call in CALLS.items() if issubclass(kind, Write)}
 
 
 class Frontend:
-    """Listens from the start, and answers once it has an engine."""
+    """Listens as soon as it is created, and refuses calls until it has an engine."""
 
     def __init__(
         self,
@@ -34,22 +34,22 @@ class Frontend:
 
             self._http = HttpServer(settings, self._admission, http)
 
-    def open(self, engine: Engine) -> None:
-        """Start answering."""
+    def start_serving(self, engine: Engine) -> None:
+        """Start answering calls with this engine, and report the server as healthy."""
         self._admission.engine = engine
-        self._grpc.report(True)
+        self._grpc.set_health(True)
 
-    def tend(self) -> None:
-        """A replica that lags still answers queries, but its services for writes are unwell."""
+    def poll(self) -> None:
+        """On a replica, report the services that take writes as NOT_SERVING while it lags."""
         if self._is_replica and self._admission.engine:
-            is_in_step = self._admission.engine.answer(GetStatusRequest()).value.lag == 0
-            self._grpc.report(is_in_step, *_WRITTEN_TO)
+            is_up_to_date = self._admission.engine.answer(GetStatusRequest()).value.lag == 0
+            self._grpc.set_health(is_up_to_date, *_WRITE_SERVICES)
 
     def stop(self) -> None:
-        """Drain."""
+        """Take no new calls, and give the running ones `GRACE_SECONDS` to finish."""
         self._admission.is_draining = True
         if self._http:
             self._http.begin_stop()
-        self._grpc.stop(GRACE)
+        self._grpc.stop(GRACE_SECONDS)
         if self._http:
-            self._http.finish_stop(GRACE)
+            self._http.finish_stop(GRACE_SECONDS)

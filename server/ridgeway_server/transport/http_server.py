@@ -1,4 +1,4 @@
-"""The routes, and the ASGI server that runs them on a thread beside gRPC."""
+"""The HTTP server for OSRM's API and the map page: its URL routes, and uvicorn on a thread."""
 
 import asyncio
 import functools
@@ -35,7 +35,7 @@ from ridgeway_server.transport.settings import TransportSettings
 
 _PAGE = Path(__file__).with_name("page") / "static"
 _TILE = re.compile(r"(roads|traffic)/([0-9]{1,2})/([0-9]{1,7})/([0-9]{1,7})")
-_PIECE_BYTES = 2**18  # of a reply; the client has the idle timeout to read each
+_CHUNK_BYTES = 2**18  # of a reply; the client has the idle timeout to read each
 _ANY_ORIGIN = {
     "access-control-allow-origin": "*",
     "access-control-allow-methods": "GET, HEAD, POST, OPTIONS",
@@ -44,7 +44,7 @@ _ANY_ORIGIN = {
 
 
 class HttpServer:
-    """Serves a socket that is already listening."""
+    """Serves HTTP on a socket that is already listening, from its creation on."""
 
     def __init__(
         self, settings: TransportSettings, admission: Admission, listener: socket.socket
@@ -53,7 +53,7 @@ class HttpServer:
         self._settings = settings
         self._admission = admission
         self._access = Access(settings, settings.http)
-        self._threads = ThreadPoolExecutor(admission.most_calls + 8)
+        self._threads = ThreadPoolExecutor(admission.max_total_calls + 8)
         routes = [
             Route("/", self._index),
             Route("/page/settings", lambda _: JSONResponse({"basemap": settings.basemap})),
@@ -82,7 +82,7 @@ class HttpServer:
         self._server.should_exit = True
 
     def finish_stop(self, grace: float) -> None:
-        """Wait for the running ones."""
+        """Wait up to `grace` seconds for the running requests to finish."""
         self._thread.join(grace)
 
     async def _index(self, request: Request) -> Response:
@@ -99,9 +99,9 @@ class HttpServer:
         if request.method != "POST":
             return await self._run(request, lambda c: services.get(c, path, query), _ANY_ORIGIN)
         try:
-            body = await self._body(request)
+            body = await self._read_body(request)
         except LimitError as error:
-            return _Reply(*services.failure(error), _ANY_ORIGIN)
+            return _Reply(*services.error_reply(error), _ANY_ORIGIN)
         content_type = request.headers.get("content-type", "")
         return await self._run(
             request, lambda c: services.post(c, path, query, content_type, body), _ANY_ORIGIN
@@ -109,7 +109,7 @@ class HttpServer:
 
     async def _page_call(self, request: Request) -> Response:
         try:
-            body, name = await self._body(request), request.path_params["name"]
+            body, name = await self._read_body(request), request.path_params["name"]
         except LimitError as error:
             return _Reply(413, {"message": str(error)})
         return await self._run(request, lambda c: calls.answer(c, name, body, request.headers))
@@ -122,7 +122,7 @@ class HttpServer:
 
         def draw(admitted: Admitted) -> bytes:
             with admitted.engine.reader.pin() as (snapshot, _):
-                return tiles.lines(snapshot, match[1], zoom, x, y)
+                return tiles.encode_tile(snapshot, match[1], zoom, x, y)
 
         def answer(caller: Caller) -> tuple[int, Any]:
             try:
@@ -135,12 +135,12 @@ class HttpServer:
             reply.headers["content-type"] = "application/octet-stream"
         return reply
 
-    async def _body(self, request: Request) -> bytes:
+    async def _read_body(self, request: Request) -> bytes:
         body = bytearray()
         try:
-            async with asyncio.timeout(self._admission.patience(limits.POST_BYTES)):
-                async for piece in request.stream():
-                    body += piece
+            async with asyncio.timeout(self._admission.client_timeout(limits.POST_BYTES)):
+                async for chunk in request.stream():
+                    body += chunk
                     limits.check(len(body), limits.POST_BYTES, "bytes in a request", "body")
         except (TimeoutError, ClientDisconnect):
             raise LimitError("the body of the request did not arrive in time", "body") from None
@@ -152,15 +152,18 @@ class HttpServer:
         work: Callable[[Caller], tuple[int, Any]],
         headers: dict[str, str] | None = None,
     ) -> Response:
-        """Work on a thread, and tell it if the client goes away. It gives a status and a body."""
+        """Run `work` on a thread, and reply with the status and the body that it returns.
+
+        The work is cancelled if the client disconnects.
+        """
         caller = Caller(self._admission, self._access, request.headers.get("authorization", ""))
 
-        async def notice_leaving() -> None:
+        async def watch_for_disconnect() -> None:
             while (await request.receive())["type"] != "http.disconnect":
                 pass
             caller.is_connected = False
 
-        watcher = asyncio.create_task(notice_leaving())
+        watcher = asyncio.create_task(watch_for_disconnect())
         try:
             status, body = await asyncio.wrap_future(self._threads.submit(work, caller))
         finally:
@@ -169,9 +172,10 @@ class HttpServer:
 
 
 class _Reply(Response):
-    """JSON that is sent in pieces, so that a large body is never copied into the socket's buffer.
+    """A JSON response that is sent in chunks, so that a large body is never buffered a second time.
 
-    The body is its text, or the plain values of an error. `release` is called in the end.
+    `body` is encoded already, or holds the plain values of an error. `release` is called when
+    sending ends, whether or not it succeeded.
     """
 
     def __init__(
@@ -189,11 +193,11 @@ class _Reply(Response):
         try:
             start = {"status": self.status_code, "headers": self.raw_headers}
             await send({"type": "http.response.start", **start})
-            for at in range(0, len(self.body) or 1, _PIECE_BYTES):
-                end = at + _PIECE_BYTES
-                piece = {"body": self.body[at:end], "more_body": end < len(self.body)}
-                await send({"type": "http.response.body", **piece})
+            for at in range(0, len(self.body) or 1, _CHUNK_BYTES):
+                end = at + _CHUNK_BYTES
+                chunk = {"body": self.body[at:end], "more_body": end < len(self.body)}
+                await send({"type": "http.response.body", **chunk})
                 if end < len(self.body):
-                    await asyncio.sleep(0)  # other connections' turn
+                    await asyncio.sleep(0)  # let other connections run
         finally:
             self._release()

@@ -1,1 +1,5 @@
-"""Worker processes that share one port and one set of arrays. They need Linux."""
+"""Lets several worker processes answer from one copy of the map. It needs Linux.
+
+`pool` starts and replaces the workers. They read snapshots through `snapshot_store`, which is built
+on the shared `memory`, and forward all other requests to the writer over `command_socket`.
+"""

@@ -1,7 +1,7 @@
-"""Arrays, and the objects that hold them, in memory that worker processes can map.
+"""Shares arrays, and the objects that hold them, with worker processes.
 
-A *segment* is an anonymous file. A worker opens it through the supervisor's descriptor in /proc, so
-nothing has a name, and nothing is left behind however the processes end.
+A segment of shared memory is an anonymous file. A worker opens it through the supervisor's
+descriptor in /proc, so nothing has a name, and nothing is left behind however the processes end.
 """
 
 import ctypes
@@ -25,27 +25,27 @@ _CLOSE_ON_EXEC = 1  # MFD_CLOEXEC
 
 
 class Handle(NamedTuple):
-    """A descriptor's number can be used again; a serial number is not."""
+    """Identifies a segment. It has a serial number because descriptor numbers are reused."""
 
     descriptor: int
     serial: int
 
 
 class Segment(mmap.mmap):
-    """It lives for as long as an array or an object refers to it."""
+    """A segment of shared memory. It lives for as long as an array or an object refers to it."""
 
     handle: Handle
 
 
-class Owner:
-    """The supervisor's side."""
+class SegmentOwner:
+    """Creates the segments, in the supervisor."""
 
     def __init__(self) -> None:
         self._serials = itertools.count(1)
         self._pickles: dict[int, Segment] = {}  # by the id of the object that each holds
 
     def segment(self, size: int) -> Segment:
-        """Zeros, which take memory only once they are touched."""
+        """Return a new segment of zeros, whose pages take memory only once they are touched."""
         descriptor = _anonymous_file()
         os.ftruncate(descriptor, max(size, 1))
         segment = Segment(descriptor, 0)
@@ -54,11 +54,11 @@ class Owner:
         return segment
 
     def allocate(self, length: int, dtype: DTypeLike) -> Records:
-        """An array of zeros."""
+        """Return an array of zeros in a segment of its own."""
         return np.ndarray(length, dtype, self.segment(length * np.dtype(dtype).itemsize))
 
     def share(self, constant: _Constant) -> _Constant:
-        """A copy of an object whose arrays are all in segments, and which has a handle."""
+        """Return a copy of an object that workers can load, with all its arrays in segments."""
         parts: list[Any] = []
         data = _dumps(constant, lambda part: parts.append(part) or len(parts) - 1, self._pickles)  # type: ignore[func-returns-value]
         private = {id(p): p for p in parts if isinstance(p, np.ndarray) and not _segment_of(p)}
@@ -73,7 +73,11 @@ class Owner:
         return shared
 
     def handle_of(self, shared: Any) -> Handle:
-        """By which a `Guest` can load an object whose arrays are all in segments."""
+        """Return the handle with which a `SegmentLoader` loads an object.
+
+        All the object's arrays must be in segments. The first call pickles it into a further
+        segment.
+        """
         if id(shared) not in self._pickles:
             data = _dumps(shared, self._reference, self._pickles)
             self._pickles[id(shared)] = segment = self.segment(len(data))
@@ -90,24 +94,27 @@ class Owner:
         return segment.handle, (part.shape, part.dtype, offset, part.strides, part.flags.writeable)
 
 
-class Guest:
-    """A worker's side. The owner must keep an object alive while it is being loaded."""
+class SegmentLoader:
+    """Maps segments and loads objects, in a worker. `owner` is the supervisor's process id.
+
+    The supervisor must keep an object alive while it is being loaded.
+    """
 
     def __init__(self, owner: int) -> None:
         self._owner = owner
         self._loaded: weakref.WeakValueDictionary[Handle, Any] = weakref.WeakValueDictionary()
 
     def open(self, handle: Handle) -> int:
-        """A descriptor of a segment."""
+        """Open a segment, and return the new file descriptor."""
         return os.open(f"/proc/{self._owner}/fd/{handle.descriptor}", os.O_RDWR)
 
     def map(self, handle: Handle, access: int = mmap.ACCESS_COPY) -> mmap.mmap:
-        """By default the mapping follows the owner's writes, and can pass on none of its own."""
+        """Map a segment. By default it shows the owner's writes, and keeps its own private."""
         with os.fdopen(self.open(handle), "rb") as file:
             return mmap.mmap(file.fileno(), 0, access=access)
 
     def load(self, handle: Handle) -> Any:
-        """The object, which is the same one for as long as something holds it."""
+        """Return the object of a handle. It is loaded only once while something refers to it."""
         if (loaded := self._loaded.get(handle)) is None:
             self._loaded[handle] = loaded = _loads(self.map(handle)[:], self._resolve)
         return loaded
@@ -125,7 +132,10 @@ class Guest:
 
 
 def _anonymous_file() -> int:
-    """A new descriptor. It comes from the C library, since conda's `os` lacks `memfd_create`."""
+    """Return the descriptor of a new anonymous file.
+
+    This calls the C library, since conda's Python lacks `os.memfd_create`.
+    """
     descriptor: int = ctypes.CDLL(None, use_errno=True).memfd_create(b"ridgeway", _CLOSE_ON_EXEC)
     if descriptor < 0:
         raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
@@ -143,8 +153,8 @@ def _dumps(whole: Any, refer: Any, known: dict[int, Segment]) -> bytes:
 
     class Pickler(pickle.Pickler):
         def persistent_id(self, part: Any) -> Any:
-            is_apart = (isinstance(part, np.ndarray) and part.size > 0) or id(part) in known
-            return refer(part) if is_apart else None
+            is_by_reference = (isinstance(part, np.ndarray) and part.size > 0) or id(part) in known
+            return refer(part) if is_by_reference else None
 
         def reducer_override(self, part: Any) -> Any:
             if isinstance(part, type) or not dataclasses.is_dataclass(part):

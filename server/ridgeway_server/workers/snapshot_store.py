@@ -1,7 +1,8 @@
-"""Hands snapshots from the supervisor to the workers.
+"""Passes snapshots from the supervisor to the workers, through shared memory.
 
-A *board* names the current snapshot and revision. A worker pins a set of arrays by a shared lock on
-the byte of the board that has the set's number; the kernel frees the locks of a worker that dies.
+A small control segment holds a header that names the current snapshot and revision, and its
+checksum. A worker pins a buffer by taking a shared file lock on the control segment's byte at the
+offset `buffer_id`. The operating system releases the locks of a worker that dies.
 """
 
 import collections
@@ -19,19 +20,19 @@ from numpy.typing import DTypeLike
 from ridgeway.runtime.arrays import Records
 from ridgeway.state.snapshot import Snapshot
 from ridgeway.state.snapshot_store import SnapshotStore
-from ridgeway_server.workers.memory import Guest, Handle, Owner
+from ridgeway_server.workers.memory import Handle, SegmentLoader, SegmentOwner
 
 _Constant = TypeVar("_Constant")
-_NOTICE = struct.Struct("4q")  # revision, number of the set, and the snapshot's handle
+_HEADER = struct.Struct("4q")  # the revision, the buffer's id, and the snapshot's handle
 
 
 class SharedSnapshotStore(SnapshotStore):
-    """The supervisor's side."""
+    """The supervisor's snapshot store, which keeps all arrays in shared memory."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.owner = Owner()
-        self.board = self.owner.segment(_NOTICE.size + 4)
+        self.owner = SegmentOwner()
+        self.control = self.owner.segment(_HEADER.size + 4)
         self._published: dict[int, Snapshot] = {}  # kept alive while a worker may be loading them
 
     def allocate(self, length: int, dtype: DTypeLike) -> Records:
@@ -41,61 +42,68 @@ class SharedSnapshotStore(SnapshotStore):
         return self.owner.share(constant)
 
     def publish(self, snapshot: Snapshot, revision: int) -> None:
-        notice = _NOTICE.pack(revision, snapshot.number, *self.owner.handle_of(snapshot))
-        self.board[:] = notice + zlib.crc32(notice).to_bytes(4)
+        header = _HEADER.pack(revision, snapshot.buffer_id, *self.owner.handle_of(snapshot))
+        self.control[:] = header + zlib.crc32(header).to_bytes(4)
         super().publish(snapshot, revision)
         pinned = {n: old for n, old in self._published.items() if self.is_pinned(n)}
-        self._published = pinned | {snapshot.number: snapshot}
+        self._published = pinned | {snapshot.buffer_id: snapshot}
 
-    def is_pinned(self, number: int) -> bool:
+    def is_pinned(self, buffer_id: int) -> bool:
         try:
-            fcntl.lockf(self.board.handle.descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB, 1, number)
+            fcntl.lockf(self.control.handle.descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB, 1, buffer_id)
         except (BlockingIOError, PermissionError):
             return True
-        fcntl.lockf(self.board.handle.descriptor, fcntl.LOCK_UN, 1, number)
-        return super().is_pinned(number)
+        fcntl.lockf(self.control.handle.descriptor, fcntl.LOCK_UN, 1, buffer_id)
+        return super().is_pinned(buffer_id)
 
 
 class SharedReader:
-    """A worker's side."""
+    """A worker's `SnapshotReader`."""
 
-    def __init__(self, guest: Guest, board: Handle) -> None:
-        self._guest = guest
-        self._board = guest.map(board, mmap.ACCESS_READ)
-        self._descriptor = guest.open(board)
+    def __init__(self, loader: SegmentLoader, control: Handle) -> None:
+        self._loader = loader
+        self._control = loader.map(control, mmap.ACCESS_READ)
+        self._descriptor = loader.open(control)
         self._lock = threading.Lock()
-        self._pins: collections.Counter[int] = collections.Counter()  # locks are by process
+        self._pins: collections.Counter[int] = collections.Counter()  # file locks are per process
         self._recent: dict[Handle, tuple[Snapshot, int]] = {}
 
     @contextlib.contextmanager
     def pin(self) -> Iterator[tuple[Snapshot, int]]:
-        """See `Reader`. A notice that is unchanged after pinning was whole, and is safe."""
+        """Pin the current snapshot for a `with` block, which gets it and its revision.
+
+        The header is read again after the buffer is locked. If it is unchanged, the writer cannot
+        have begun to reuse the buffer; otherwise this starts over.
+        """
         while True:
-            posted = self._board[:]
-            if zlib.crc32(posted[:-4]).to_bytes(4) != posted[-4:]:
+            header = self._control[:]
+            if zlib.crc32(header[:-4]).to_bytes(4) != header[-4:]:
                 continue
-            revision, number, *handle = _NOTICE.unpack(posted[:-4])
-            self._count_pin(number, 1)
+            revision, buffer_id, *handle = _HEADER.unpack(header[:-4])
+            self._count_pin(buffer_id, 1)
             try:
-                if self._board[:] == posted:
-                    yield self._snapshot(Handle(*handle)), revision
+                if self._control[:] == header:
+                    yield self._load_snapshot(Handle(*handle)), revision
                     return
             finally:
-                self._count_pin(number, -1)
+                self._count_pin(buffer_id, -1)
 
-    def _count_pin(self, number: int, change: int) -> None:
+    def _count_pin(self, buffer_id: int, change: int) -> None:
+        """Add or remove a pin. The first pin of a buffer takes its lock, and the last frees it."""
         with self._lock:
-            before = self._pins[number]
-            self._pins[number] += change
+            before = self._pins[buffer_id]
+            self._pins[buffer_id] += change
             if before == 0 or before + change == 0:
-                fcntl.lockf(self._descriptor, fcntl.LOCK_UN if before else fcntl.LOCK_SH, 1, number)
+                fcntl.lockf(
+                    self._descriptor, fcntl.LOCK_UN if before else fcntl.LOCK_SH, 1, buffer_id
+                )
 
-    def _snapshot(self, handle: Handle) -> Snapshot:
-        """The last few stay loaded, since sets of arrays take turns."""
+    def _load_snapshot(self, handle: Handle) -> Snapshot:
+        """Return the snapshot of a handle. The last three stay loaded, since buffers are reused."""
         if (known := self._recent.get(handle)) and known[1] == known[0].weights_revision:
             return known[0]
         with self._lock:
-            snapshot: Snapshot = self._guest.load(handle)
+            snapshot: Snapshot = self._loader.load(handle)
             for metric in snapshot.metrics.values():
                 metric.forget()
             kept = [one for one in self._recent.items() if one[1][0].network is snapshot.network]

@@ -12,7 +12,7 @@ from support.servers import Server, eventually, linux, ridgeway
 
 
 def write_grid(path, side):
-    """A map of `side` streets in each direction."""
+    """Write a map of `side` streets in each direction, and return its path."""
     ids = [[row * side + column + 1 for column in range(side)] for row in range(side)]
     nodes = [
         f'<node id="{node}" lon="{column / 1000}" lat="{row / 1000}"/>'

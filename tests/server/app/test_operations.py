@@ -22,7 +22,7 @@ from ridgeway_server.transport.address import Address
 from ridgeway_server.transport.settings import TransportSettings
 from support.servers import Server, certificates, eventually, linux, ridgeway
 
-either_way = pytest.mark.parametrize("workers", [0, pytest.param(2, marks=linux)])
+with_and_without_workers = pytest.mark.parametrize("workers", [0, pytest.param(2, marks=linux)])
 JAM = [{"way": way_id("Old Bridge"), "speed": 3}]
 
 
@@ -49,7 +49,7 @@ def test_workers_share_revisions_and_metrics_and_are_replaced(demo_map):
     assert [event["kind"] for event in events if "revision" in event] == ["profile", "push"]
 
 
-@either_way
+@with_and_without_workers
 def test_sigterm_lets_a_running_call_finish(demo_map, workers):
     with Server(demo_map, "--workers", workers) as server, ThreadPoolExecutor() as threads:
 
@@ -72,8 +72,10 @@ def test_sigterm_lets_a_running_call_finish(demo_map, workers):
         assert server.process.wait(10) == 0
 
 
-@either_way
-def test_a_new_map_is_taken_with_its_traffic_and_no_request_is_dropped(town, tmp_path, workers):
+@with_and_without_workers
+def test_a_new_map_is_swapped_in_with_its_traffic_and_no_request_is_dropped(
+    town, tmp_path, workers
+):
     drawing = "a---b---c\n|       |\nd-------e"
     old = town(drawing, ways={"abc": {}})
     new = town(drawing, ways={"abc": {}, "adec": {}})

@@ -173,10 +173,10 @@ def test_a_request_that_is_stored_twice_applies_once(demo_map):
     adding = Change("offer", 1, {"offers": [offer]}, request_id="first")
     for change in (adding, Change("withdraw", 2, {"offer": "one"}, request_id="second"), adding):
         history.apply(change)
-    assert (history.offers.held, history.done) == ({}, {"first": 0, "second": 1})
+    assert (history.offers.held, history.completed_requests) == ({}, {"first": 0, "second": 1})
 
 
-def test_a_frozen_replica_is_passed_over(demo_map, tmp_path):
+def test_a_client_skips_a_frozen_replica(demo_map, tmp_path):
     with contextlib.ExitStack() as stack:
         cluster = stack.enter_context(Nats(tmp_path))
         one, other = (
@@ -296,7 +296,7 @@ def test_any_server_of_the_url_may_name_the_cluster(url, name):
         parse_url(f"{url},nats://c/two,nats://d/three")
 
 
-def test_a_least_revision_is_waited_for_and_then_refused(server):
+def test_a_min_revision_is_waited_for_and_then_refused(server):
     start = time.monotonic()
     revision = server.client.status().revision
     with pytest.raises(UnavailableError, match="has not reached") as caught:

@@ -25,7 +25,7 @@ FEED_ROADS, FEED_REPEATS = 4, 20_000  # 4.5 MB as a change, so every fourth brin
 
 
 class Writes:
-    """Offers and large feeds, each under a name of its own, and those that were acknowledged."""
+    """Sends offers and large feeds, each under its own name, and records the acknowledged ones."""
 
     def __init__(self, nodes):
         pairs = itertools.pairwise(nodes[: FEED_ROADS + 1])
@@ -60,11 +60,11 @@ class Writes:
             writer.result()
 
     def acknowledged(self):
-        """The names of the offers, and of the feeds that are not cleared, so far."""
+        """Return the names of the acknowledged offers, and of such feeds as are not cleared."""
         return set(self.offers), set(self.feeds) - self.cleared
 
     def check_held(self, client, offers, feeds):
-        """The replica has these, no feed in part, and no feed that was cleared."""
+        """Assert that a replica has these offers and feeds, no partial feed, and no cleared one."""
         assert offers - {offer.offer for offer in client.list_offers(limit=ALL)} == set()
         held = {source.name: source.row_count for source in client.list_traffic(limit=0).sources}
         assert feeds - held.keys() == set()
@@ -91,7 +91,7 @@ class Writes:
 
 
 class Round(NamedTuple):
-    """A fault of the replica that takes a step, and one of a node, which last for some seconds."""
+    """One round: a fault of the replica that is taking `step`, and a fault of a NATS node."""
 
     step: str
     replica_fault: str
@@ -101,27 +101,27 @@ class Round(NamedTuple):
     seconds: float
 
 
-def chosen_legs(seed):
-    """Rounds without end. Each step and each fault comes once before any comes again."""
-    chance = random.Random(seed)
+def random_rounds(seed):
+    """Yield rounds without end. Each step and each fault comes once before any comes again."""
+    generator = random.Random(seed)
 
     def in_turn(choices):
         while True:
-            yield from chance.sample(list(choices), len(choices))
+            yield from generator.sample(list(choices), len(choices))
 
     for step, of_replica, of_node in zip(
         *map(in_turn, (STEPS, REPLICA_FAULTS, NODE_FAULTS)), strict=True
     ):
-        delay = 0 if of_replica == "hold_replies" else chance.choice([0, 0.005, 0.05])
-        seconds = round(chance.uniform(1, 12), 1)  # an election begins after four to nine
-        yield Round(step, of_replica, of_node, chance.randrange(7), delay, seconds)
+        delay = 0 if of_replica == "hold_replies" else generator.choice([0, 0.005, 0.05])
+        seconds = round(generator.uniform(1, 12), 1)  # an election begins after four to nine
+        yield Round(step, of_replica, of_node, generator.randrange(7), delay, seconds)
 
 
-def inflict(cluster, faults):
+def inject_faults(cluster, faults):
     """Begin a round's faults, and end them. Returns the index of the replica that was hit."""
     leaders = [cluster.leader(stream) for stream in ("ridgeway", "OBJ_ridgeway")]
     hit_replica = getattr(cluster, faults.replica_fault)
-    with cluster.held_at(faults.step) as sender:
+    with cluster.delay_request(faults.step) as sender:
         if not faults.delay:
             hit_replica(sender)
     if faults.delay:
@@ -139,9 +139,9 @@ def test_every_acknowledged_change_reaches_a_replica_that_starts_later(demo_map,
         cluster = FaultyCluster(demo_map, tmp_path, stack)
         writes.send_to(cluster.replicas)
         with writes.running():
-            for number, faults in enumerate(itertools.islice(chosen_legs(SEED), ROUNDS), 1):
+            for number, faults in enumerate(itertools.islice(random_rounds(SEED), ROUNDS), 1):
                 print(number, faults, flush=True)
-                sender = inflict(cluster, faults)
+                sender = inject_faults(cluster, faults)
                 count = len(writes.offers)
                 eventually(lambda count=count: len(writes.offers) > count + 5, 120)
                 offers, feeds = writes.acknowledged()

@@ -1,4 +1,4 @@
-"""What a replica says of its health, and how a client with several addresses heeds it."""
+"""The health that a replica reports, and how a client with several addresses uses it."""
 
 import contextlib
 import threading
@@ -19,7 +19,7 @@ WRITES = "ridgeway.v1.TrafficService"
 
 
 def health_of(address, service=""):
-    """The name of the serving status, or None if nothing listens."""
+    """Return the name of a service's health status, or None if nothing listens."""
     with grpc.insecure_channel(address) as channel, contextlib.suppress(grpc.RpcError):
         request = health_pb2.HealthCheckRequest(service=service)
         reply = health_pb2_grpc.HealthStub(channel).Check(request, timeout=10)
@@ -27,7 +27,7 @@ def health_of(address, service=""):
 
 
 def failures(call, count):
-    """The errors of so many calls, eight at a time."""
+    """Make a call `count` times, eight at a time, and return the errors' messages."""
     with ThreadPoolExecutor(8) as threads:
         futures = [threads.submit(call) for _ in range(count)]
     return [str(future.exception()) for future in futures if future.exception()]
@@ -65,31 +65,31 @@ def test_clients_that_come_and_go_never_stop_a_replica(demo_map, tmp_path):
             assert failures(ask_once, 8) == []
 
 
-def test_a_client_prefers_replicas_in_step_but_makes_do_with_others(demo_map, tmp_path):
+def test_a_client_prefers_up_to_date_replicas_and_falls_back_to_lagging_ones(demo_map, tmp_path):
     with contextlib.ExitStack() as stack:
         cluster = stack.enter_context(Nats(tmp_path))
         link = cluster.proxy(cluster.ports[0])
-        lagging, in_step = (
+        lagging, up_to_date = (
             stack.enter_context(Server(demo_map, "--cluster", url))
             for url in (url_of([link.port]), cluster.url)
         )
         link.cut()
         eventually(lambda: health_of(lagging.address, WRITES) == "NOT_SERVING")
-        addresses = lagging.address, in_step.address
+        addresses = lagging.address, up_to_date.address
         writer, reader = (stack.enter_context(Client(addresses, timeout=60)) for _ in range(2))
         assert failures(writer.clear_traffic, 100) == []
         assert {reader.route(TRIP).revision for _ in range(10)} == {100}
         assert {reader.matrix(TRIP).revision for _ in range(10)} == {100}
 
         cluster.kill("n0")
-        eventually(lambda: health_of(in_step.address, WRITES) == "NOT_SERVING")
+        eventually(lambda: health_of(up_to_date.address, WRITES) == "NOT_SERVING")
         assert failures(lambda: reader.route(TRIP), 20) == []
         assert failures(lambda: next(reader.watch_revisions()), 20) == []
         with pytest.raises(UnavailableError, match=r"cut off|has not reached"):
             writer.clear_traffic()
 
 
-def test_a_replica_whose_node_has_no_quorum_is_unwell_until_it_has(demo_map, tmp_path):
+def test_a_replica_is_not_serving_writes_while_its_node_has_no_quorum(demo_map, tmp_path):
     with contextlib.ExitStack() as stack:
         cluster = stack.enter_context(Nats(tmp_path, 3, proxied=True))
         replica = stack.enter_context(Server(demo_map, "--cluster", url_of(cluster.ports[:1])))

@@ -1,4 +1,4 @@
-"""No caller holds up the rest: places, memory and the idle timeout."""
+"""No client can hold up the others: the limits on concurrent calls, memory and idle time."""
 
 import contextlib
 import http.client
@@ -105,8 +105,8 @@ def raw_connection(server):
 def read_to_end(connection):
     data = bytearray()
     with contextlib.suppress(ConnectionResetError):
-        while piece := connection.recv(2**16):
-            data += piece
+        while chunk := connection.recv(2**16):
+            data += chunk
     return data
 
 

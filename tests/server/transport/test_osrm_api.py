@@ -63,7 +63,7 @@ def fetch(server, path, method="GET", body=None, **headers):
 
 
 def shape(value, path=""):
-    """Every path of keys, with the kind of value at its end."""
+    """Return every path of keys in a JSON value, each with the type of the value at its end."""
     if isinstance(value, dict):
         return {one for key, item in value.items() for one in shape(item, f"{path}.{key}")}
     if isinstance(value, list):

@@ -1,4 +1,4 @@
-"""Clients that are generated from proto/, and accept 4 MiB a message."""
+"""Clients that are generated from proto/, and keep gRPC's default limit of 4 MiB a message."""
 
 import grpc
 import numpy as np
@@ -10,7 +10,7 @@ from support.churn import Churn
 from support.servers import stock_channel, waypoints
 
 
-def joined(chunks):
+def join_chunks(chunks):
     data = b"".join(chunk.data for chunk in chunks)
     assert len(data) > 2**22
     return data
@@ -22,13 +22,13 @@ def test_a_large_batch_and_a_long_route_come_in_chunks(server):
     batch = routing_pb2.BatchRouteRequest(trips=[{"waypoints": waypoints(TRIP)}] * 10_000)
     with pytest.raises(grpc.RpcError, match="larger than max"):
         routing_pb2_grpc.RoutingServiceStub(channel).BatchRoute(batch)
-    reply = routing_pb2.BatchRouteResponse.FromString(joined(chunks.BatchRoute(batch)))
+    reply = routing_pb2.BatchRouteResponse.FromString(join_chunks(chunks.BatchRoute(batch)))
     expected = server.client.route(TRIP)
     assert [one.route.duration_seconds for one in reply.results] == [expected.duration] * 10_000
     assert reply.revision == expected.revision
 
     long = routing_pb2.RouteRequest(waypoints=waypoints(TRIP * 2500), annotations=True)
-    reply = routing_pb2.RouteResponse.FromString(joined(chunks.Route(long)))
+    reply = routing_pb2.RouteResponse.FromString(join_chunks(chunks.Route(long)))
     assert reply.route.distance_metres == server.client.route(TRIP * 2500).distance
     with pytest.raises(grpc.RpcError, match="needs at least 2 points"):
         next(chunks.Route(routing_pb2.RouteRequest()))
@@ -40,7 +40,7 @@ def test_a_long_traffic_listing_comes_in_chunks(server, demo_map):
     for number in range(50):
         server.client.push_traffic(feed, source=f"{number:0100}")
     chunks = chunk_pb2_grpc.ChunkServiceStub(stock_channel(server))
-    data = joined(chunks.ListTraffic(traffic_pb2.ListTrafficRequest(limit=1_000_000)))
+    data = join_chunks(chunks.ListTraffic(traffic_pb2.ListTrafficRequest(limit=1_000_000)))
     assert len(traffic_pb2.ListTrafficResponse.FromString(data).listing.rows) == 50 * len(starts)
 
 

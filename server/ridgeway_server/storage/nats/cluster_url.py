@@ -1,4 +1,4 @@
-"""The URL of a cluster: its NATS servers, their passwords, and its name."""
+"""Parses a cluster's URL into its NATS servers, their logins, and the cluster's name."""
 
 import re
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ class NatsServer:
     """Where a NATS server listens, and how to log in to it."""
 
     address: str  # HOST:PORT
-    tls_name: str | None  # the name that its certificate must bear
+    tls_name: str | None  # the name that its certificate must have
     logins: list[dict[str, str]] = field(repr=False)  # options of nats-py, to try in this order
 
 
@@ -44,7 +44,11 @@ def parse_url(url: str) -> Url:
 
 
 def _is_server(url: SplitResult) -> bool:
-    """Whether a URL names a server. After an unescaped ? or #, a password would pass for one."""
+    """Return whether a URL names a server.
+
+    An @ after ? or # means that a password was not escaped. Its first part would be taken for the
+    host and port, so such a URL is refused.
+    """
     has_split_password = "@" in url.query + url.fragment
     has_address = bool(url.hostname) and url.port != 0
     return url.scheme in ("nats", "tls") and has_address and not has_split_password
@@ -56,7 +60,7 @@ def _address(url: SplitResult) -> str:
 
 
 def _logins(url: SplitResult) -> list[dict[str, str]]:
-    """The login with its percent-escapes decoded, and then as written, since a % may be literal."""
+    """Return the logins to try: with percent-escapes decoded, then as written if that differs."""
     if url.username is None:
         return [{}]
     written = {"token": url.username}

@@ -1,7 +1,7 @@
-"""A lasting connection to one of a cluster's NATS servers, behind blocking calls.
+"""A connection to one of a cluster's NATS servers, with blocking calls and failover.
 
-nats-py's own reconnection is off. It ends for good at a protocol error, waits without limit to
-close a link that is stalled, and never leaves a server that answers but has lost its peers.
+nats-py's own reconnection is turned off. It gives up at a protocol error, waits without limit to
+close a stalled connection, and never leaves a server that answers but has lost its peers.
 """
 
 import asyncio
@@ -26,34 +26,37 @@ from ridgeway_server.storage.settings import StorageSettings
 
 _Result = TypeVar("_Result")
 TIMEOUT = 2.0  # seconds for one request
-_START = 10.0  # seconds to make the first connection
-_FAILOVER = 1.0  # seconds that a caller waits for another server to replace a lost one
-_RETRY = 0.2  # seconds between two rounds of the servers
-_OLDEST = 2, 10  # the first NATS whose streams have metadata and a first sequence number
+_START_TIMEOUT = 10.0  # seconds to make the first connection
+_FAILOVER_WAIT = 1.0  # seconds that a caller waits for another server to replace a lost one
+_RETRY_DELAY = 0.2  # seconds between two passes over the servers
+_MIN_VERSION = 2, 10  # the first NATS whose streams have metadata and a first sequence number
 
 
 class NatsError(UnavailableError):
-    """A request failed. `code` and `description` are JetStream's, if it was JetStream's answer."""
+    """A request failed. If JetStream refused it, `code` and `description` hold its reason."""
 
     code: int | None = None
     description = ""
 
 
 class _RefusedError(Exception):
-    """A server was reached, and will not do: it is too old, or rejects the login."""
+    """A server was reached but cannot be used: it is too old, or it rejects the login."""
 
 
 class Connection:
-    """Connects again whenever it must. Each message on the subject `notices` sets `notified`."""
+    """Runs nats-py on its own thread, and reconnects whenever needed.
+
+    The event `notified` is set by each message on the subject `notices`, and by each reconnection.
+    """
 
     def __init__(self, url: Url, settings: StorageSettings, notices: str) -> None:
         self.where = f"the cluster {url.name} at {url.servers[0].address}"
         self.notified = threading.Event()
         self._notices = notices
-        self._credentials = settings.cluster_creds and _checked_credentials(settings.cluster_creds)
+        self._credentials = settings.cluster_creds and _check_credentials(settings.cluster_creds)
         self._tls = _tls_context(url, settings)
-        self._listed = random.sample(url.servers, len(url.servers))
-        self._discovered: list[NatsServer] = []
+        self._url_servers = random.sample(url.servers, len(url.servers))
+        self._announced_servers: list[NatsServer] = []
         self._server: NatsServer | None = None
         self._client = Client()
         self._problems: dict[str, Exception] = {}  # why each server could not be used
@@ -62,25 +65,25 @@ class Connection:
         self._closing: set[asyncio.Task[None]] = set()
         self._loop = asyncio.new_event_loop()
         threading.Thread(target=self._loop.run_forever, daemon=True).start()
-        self._keeper = asyncio.run_coroutine_threadsafe(self._stay_connected(), self._loop)
+        self._reconnect_task = asyncio.run_coroutine_threadsafe(self._stay_connected(), self._loop)
         self._await_first_connection()
 
     @property
     def max_payload(self) -> int:
-        """The largest message, in bytes."""
+        """The size in bytes of the largest message that the server accepts."""
         return int(self._client.max_payload)
 
     def check_connected(self) -> None:
-        """Raise `UnavailableError` unless a server is in reach, or is just being replaced."""
+        """Raise `UnavailableError` if there is no connection, after a short wait for a failover."""
         while not self._client.is_connected:
-            if time.monotonic() > self._seen_at + _FAILOVER:
+            if time.monotonic() > self._seen_at + _FAILOVER_WAIT:
                 problem = f"this replica is cut off from {self.where}, and takes no writes"
-                causes = self._causes()
+                causes = self._describe_problems()
                 raise UnavailableError(f"{problem} ({causes})" if causes else problem, "cluster")
             time.sleep(0.02)
 
     def try_another_server(self) -> None:
-        """Move to the next server that can be reached, unless the present one is new."""
+        """Switch to the next reachable server in the background, unless the connection is new."""
         if time.monotonic() > self._connected_at + TIMEOUT:
             self._wants_another = True
 
@@ -93,15 +96,15 @@ class Connection:
             return future.result(3 * TIMEOUT)  # sending has no timeout in nats-py
         except (nats.errors.Error, OSError) as error:
             future.cancel()
-            raise self._translated(error) from None
+            raise self._to_nats_error(error) from None
 
     def close(self) -> None:
-        """Disconnect for good."""
-        self._keeper.cancel()
+        """Disconnect, and stop reconnecting."""
+        self._reconnect_task.cancel()
         with contextlib.suppress(TimeoutError):
             asyncio.run_coroutine_threadsafe(_close(self._client), self._loop).result(1)
 
-    def _translated(self, error: Exception) -> NatsError:
+    def _to_nats_error(self, error: Exception) -> NatsError:
         problem = str(error) or "no answer in time"
         if isinstance(error, ServiceUnavailableError) and not error.description:
             problem = "JetStream does not answer; is it enabled, as by `nats-server -js`?"
@@ -110,17 +113,17 @@ class Connection:
             translated.code, translated.description = error.err_code, error.description or ""
         return translated
 
-    def _causes(self) -> str:
+    def _describe_problems(self) -> str:
         return "; ".join(dict.fromkeys(filter(None, map(str, list(self._problems.values())))))
 
     def _await_first_connection(self) -> None:
-        deadline = time.monotonic() + _START
+        deadline = time.monotonic() + _START_TIMEOUT
         while self._server is None:
-            problems = [self._problems.get(server.address) for server in self._listed]
+            problems = [self._problems.get(server.address) for server in self._url_servers]
             is_refused = all(isinstance(problem, _RefusedError) for problem in problems)
             if is_refused or time.monotonic() > deadline:
                 self.close()
-                causes = self._causes() or "no answer in time"
+                causes = self._describe_problems() or "no answer in time"
                 raise UnavailableError(f"cannot use {self.where}: {causes}", "cluster")
             time.sleep(0.01)
 
@@ -133,27 +136,33 @@ class Connection:
                 continue
             for server in self._candidates():
                 if client := await self._connect(server):
-                    self._take(server, client)
+                    self._switch_to(server, client)
                     break
             self._wants_another = False
-            await asyncio.sleep(_RETRY)
+            await asyncio.sleep(_RETRY_DELAY)
 
     def _candidates(self) -> list[NatsServer]:
-        """The servers to try, from the one after the present. A live connection is not remade."""
+        """Return the servers to try, starting after the current one.
+
+        They include the peers that NATS has announced. The current server comes last, and only if
+        its connection is lost.
+        """
         if self._server is None:
-            return self._listed
-        known = [server.address for server in self._listed + self._discovered]
+            return self._url_servers
+        known = [server.address for server in self._url_servers + self._announced_servers]
         peers = [_peer(self._server, url) for url in self._client.discovered_servers]
         if new := [peer for peer in peers if peer.address not in known]:
             current = {peer.address for peer in [self._server, *peers]}
-            self._discovered = [one for one in self._discovered if one.address in current] + new
-        servers = self._listed + self._discovered
+            self._announced_servers = [
+                one for one in self._announced_servers if one.address in current
+            ] + new
+        servers = self._url_servers + self._announced_servers
         at = servers.index(self._server)
         others = servers[at + 1 :] + servers[:at]
         return others if self._client.is_connected else [*others, self._server]
 
-    def _take(self, server: NatsServer, client: Client) -> None:
-        """Use a new connection. Requests on the old one get their time to be answered."""
+    def _switch_to(self, server: NatsServer, client: Client) -> None:
+        """Switch to a new connection. The old one is closed once its requests have timed out."""
         closing = asyncio.create_task(_close(self._client, delay=TIMEOUT))
         self._closing.add(closing)
         closing.add_done_callback(self._closing.discard)
@@ -162,7 +171,7 @@ class Connection:
         self.notified.set()  # notices may have been missed
 
     async def _connect(self, server: NatsServer) -> Client | None:
-        """Return a connection to one server, or note why there is none."""
+        """Return a client connected to one server, or record the problem and return None."""
 
         async def note_problem(error: Exception) -> None:
             self._problems[server.address] = error
@@ -189,13 +198,13 @@ class Connection:
                 break
         else:
             problem = _RefusedError(str(problem))
-        if not isinstance(problem, nats.errors.NoServersError):  # that one hides the noted cause
+        if not isinstance(problem, nats.errors.NoServersError):  # it would hide the real cause
             await note_problem(problem)
         return None
 
 
 def _peer(origin: NatsServer, url: Any) -> NatsServer:
-    """A server that `origin` has told of. If it has only a number, it shares the TLS name."""
+    """Return a server that `origin` has announced. A bare IP address gets `origin`'s TLS name."""
     try:
         ipaddress.ip_address(url.hostname)
     except ValueError:
@@ -211,14 +220,17 @@ async def _close(client: Client, delay: float = 0) -> None:
 
 def _check_version(client: Client) -> None:
     version = client.connected_server_version
-    if (version.major, version.minor) < _OLDEST:
+    if (version.major, version.minor) < _MIN_VERSION:
         found = f"{version.major}.{version.minor}.{version.patch}"
-        needed = ".".join(map(str, _OLDEST))
+        needed = ".".join(map(str, _MIN_VERSION))
         raise _RefusedError(f"the server is NATS {found}, and Ridgeway needs {needed} or later")
 
 
-def _checked_credentials(path: Path) -> str:
-    """Return the path of a credentials file. nats-py would read one without its marks for ever."""
+def _check_credentials(path: Path) -> str:
+    """Check a credentials file, and return its path.
+
+    nats-py would loop for ever on a file that lacks the BEGIN lines.
+    """
     content = read_file(path, "cluster", 2**20)
     if b"BEGIN NATS USER JWT" not in content or b"BEGIN USER NKEY SEED" not in content:
         raise InputError(f"{path} is no NATS credentials file: it needs a user's JWT and seed")

@@ -7,30 +7,30 @@ from typing import Any, NamedTuple, TypeVar
 from nats.js import api
 from nats.js.errors import NotFoundError
 
-from ridgeway.state.change_log import Overtaken
+from ridgeway.state.change_log import WriteConflict
 from ridgeway_api.errors import UnavailableError
 from ridgeway_server.storage.nats.connection import Connection, NatsError
 
 _Result = TypeVar("_Result")
 _WRONG_SEQUENCE = (10071, 10164)
 _NOT_CLUSTERED, _NAME_IN_USE = 10074, 10058
-# Followers answer their leader every second, and elect another after four silent ones at least.
+# Followers answer their leader every second, and elect another after 4 s of silence or more.
 _LEASE_NANOSECONDS = 3e9
 
 
-class WrongSequence(Overtaken):
-    """A message was not stored, since the stream's `last` sequence number is not the expected."""
+class WrongSequence(WriteConflict):
+    """A message was refused, since the stream's last sequence number is not the expected one."""
 
     def __init__(self, last: int | None) -> None:
         self.last = last  # None if JetStream has not said
 
 
-class Extent(NamedTuple):
+class StreamInfo(NamedTuple):
     """A stream's first and last sequence numbers, and its metadata."""
 
     first: int
     last: int
-    about: dict[str, str]
+    metadata: dict[str, str]
 
 
 class Message(NamedTuple):
@@ -43,13 +43,13 @@ class Message(NamedTuple):
 
 
 class Stream:
-    """Each method raises `UnavailableError` if it fails, and may then still take effect later."""
+    """One stream. A method that fails raises `UnavailableError`, and may still take effect."""
 
     def __init__(self, connection: Connection, name: str) -> None:
         self._connection, self._name = connection, name
 
     def create(self, **config: Any) -> None:
-        """Make the stream on disk unless it exists, with three copies or one on a lone server."""
+        """Create the stream on disk unless it exists: three copies, or one on a single server."""
         full = api.StreamConfig(self._name, storage=api.StorageType.FILE, **config)
         try:
             self._create(full.evolve(num_replicas=3))
@@ -58,17 +58,17 @@ class Stream:
                 raise
             self._create(full.evolve(num_replicas=1))
 
-    def extent(self) -> Extent | None:
-        """The extent as told by a leader that has a quorum, or None if there is no stream."""
-        if (info := self._unless_absent(lambda js: js.stream_info(self._name))) is None:
+    def info(self) -> StreamInfo | None:
+        """Return the stream's info, or None if it does not exist. Fails without a quorum."""
+        if (info := self._request_or_none(lambda js: js.stream_info(self._name))) is None:
             return None
         if info.cluster and not _has_quorum(info.cluster):
             problem = "its NATS node has no leader, or is cut off from the other nodes"
             raise UnavailableError(f"cannot use {self._connection.where}: {problem}", "cluster")
-        return Extent(info.state.first_seq, info.state.last_seq, info.config.metadata or {})
+        return StreamInfo(info.state.first_seq, info.state.last_seq, info.config.metadata or {})
 
     def subjects(self, pattern: str) -> list[str]:
-        """The subjects that match and have messages, up to JetStream's limit of 100,000."""
+        """Return the matching subjects that have messages, up to JetStream's limit of 100,000."""
         info = self._connection.request(lambda js: js.stream_info(self._name, pattern))
         return list(info.state.subjects or ())
 
@@ -86,15 +86,15 @@ class Stream:
         return int(stored.seq)
 
     def message(self, sequence: int) -> Message | None:
-        """The message with this sequence number, if it is there."""
+        """Return the message with this sequence number, or None."""
         return self._get(seq=sequence)
 
     def first_message(self, pattern: str, start: int = 1) -> Message | None:
-        """The first message from the sequence number `start` on whose subject matches."""
+        """Return the first message at or after `start` whose subject matches, or None."""
         return self._get(seq=start, subject=pattern, next=True)
 
     def last_message(self, subject: str) -> Message | None:
-        """The latest message on a subject."""
+        """Return the latest message on a subject, or None."""
         return self._get(subject=subject)
 
     def purge_before(self, sequence: int) -> None:
@@ -114,12 +114,14 @@ class Stream:
                 raise
 
     def _get(self, **which: Any) -> Message | None:
-        if (stored := self._unless_absent(lambda js: js.get_msg(self._name, **which))) is None:
+        if (stored := self._request_or_none(lambda js: js.get_msg(self._name, **which))) is None:
             return None
         time = stored.time.timestamp()
         return Message(stored.seq, stored.data or b"", stored.headers or {}, time)
 
-    def _unless_absent(self, work: Callable[[Any], Coroutine[Any, Any, _Result]]) -> _Result | None:
+    def _request_or_none(
+        self, work: Callable[[Any], Coroutine[Any, Any, _Result]]
+    ) -> _Result | None:
         async def ask(jetstream: Any) -> _Result | None:
             try:
                 return await work(jetstream)
@@ -130,7 +132,7 @@ class Stream:
 
 
 def _has_quorum(group: api.ClusterInfo) -> bool:
-    """Whether the node that answered leads a majority that it has just heard from.
+    """Return whether the node that answered leads a majority that it has just heard from.
 
     A node without a leader answers from its own copy, and a leader that is cut off names itself
     for some seconds after the others have replaced it.

@@ -1,7 +1,7 @@
-"""The handlers of the gRPC methods. They only translate: the engine answers.
+"""The handlers of the gRPC methods. They decode a request, ask the engine, and encode the answer.
 
-Every handler takes its request as a stream, which is the same on the wire. So a call is admitted,
-and its client is timed, before any of its message is read.
+Every handler takes its request as a stream, which is the same on the wire as a single message. That
+lets a call be admitted, and its timeout started, before any of its message is read.
 """
 
 import contextlib
@@ -20,36 +20,36 @@ from ridgeway_api.wire import errors, metadata
 from ridgeway_api.wire.calls import Call
 from ridgeway_server.transport.access import Access
 from ridgeway_server.transport.admission import SMALL_REPLY, Admission
-from ridgeway_server.transport.grpc.stalls import StallWatch
+from ridgeway_server.transport.grpc.stalls import StallWatchdog
 from ridgeway_server.transport.settings import TransportSettings
 
 _CHUNK_BYTES = 2**20
 _COPIES = 4  # of a request's bytes that exist while it is read
-_WRITERS_PATIENCE = 20  # times a query's: a feed may be produced while it is sent
+_WRITE_TIMEOUT_FACTOR = 20  # a write's timeout is longer: a feed may be made as it is sent
 
 _Messages = Iterator[bytes]
 
 
 class Handlers:
-    """Each handler takes the method, the bytes of its messages, and the call's context."""
+    """Each handler takes the method's `Call`, the bytes of its messages, and the gRPC context."""
 
     def __init__(
-        self, settings: TransportSettings, admission: Admission, stalls: StallWatch
+        self, settings: TransportSettings, admission: Admission, stalls: StallWatchdog
     ) -> None:
         self._admission, self._stalls = admission, stalls
         self._access = Access(settings, settings.grpc)
         self._is_replica = bool(settings.cluster)
 
     def answer(self, call: Call, messages: _Messages, context: grpc.ServicerContext) -> bytes:
-        """One reply."""
+        """Handle a method that has one reply."""
         with self._admit(call, messages, context, is_stream=False) as (engine, request):
             reply = call.write_answer(engine.answer(request))
             if len(reply) > SMALL_REPLY and not isinstance(request, Write):
-                self._hold(len(reply), context)
+                self._hold_reply(len(reply), context)
             return reply
 
     def stream(self, call: Call, messages: _Messages, context: grpc.ServicerContext) -> _Messages:
-        """A stream of replies."""
+        """Handle a method that streams its replies."""
         with self._admit(call, messages, context, is_stream=True) as (engine, request):
             replies = map(call.write_answer, engine.stream(request))
             if isinstance(request, WatchRevisionsRequest):  # it would never end by itself
@@ -58,10 +58,10 @@ class Handlers:
                 )
                 yield from replies  # a watcher holds no memory, so it may read slowly
             else:
-                yield from self._sent_in_time(replies, context)
+                yield from self._send_with_timeout(replies, context)
 
     def chunks(self, call: Call, messages: _Messages, context: grpc.ServicerContext) -> _Messages:
-        """One reply, as a stream of chunks."""
+        """Handle a method of the chunk service, which streams one large reply in chunks."""
         with self._admit(call, messages, context, is_stream=True) as (engine, request):
             with memory_budget.temporarily():
                 reply = call.write_answer(engine.answer(request))
@@ -70,12 +70,13 @@ class Handlers:
                 Chunk(data=reply[start : start + _CHUNK_BYTES]).SerializeToString()
                 for start in range(0, len(reply), _CHUNK_BYTES)
             )
-            yield from self._sent_in_time(chunks, context)
+            yield from self._send_with_timeout(chunks, context)
 
     @contextlib.contextmanager
     def _admit(
         self, call: Call, messages: _Messages, context: grpc.ServicerContext, is_stream: bool
     ) -> Iterator[tuple[Engine, Request[Any]]]:
+        """Admit a call, and yield the engine and the decoded request. Errors abort the call."""
         sent: dict[str, Any] = dict(context.invocation_metadata())
         credentials = self._access, sent.get("authorization", "")
         try:
@@ -83,7 +84,7 @@ class Handlers:
                 call.request_type, *credentials, context.is_active, is_stream
             ) as engine:
                 try:
-                    request = call.read_request(self._received(call, messages, context))
+                    request = call.read_request(self._receive(call, messages, context))
                 except DecodeError:
                     raise InputError(f"the message is no {call.name}Request") from None
                 metadata.read(request, sent, self._is_replica)
@@ -91,38 +92,40 @@ class Handlers:
         except RidgewayError as error:
             _abort(context, error)
 
-    def _received(
-        self, call: Call, messages: _Messages, context: grpc.ServicerContext
-    ) -> _Messages:
-        seconds = self._admission.patience(0)
-        seconds *= _WRITERS_PATIENCE if issubclass(call.request_type, Write) else 1
+    def _receive(self, call: Call, messages: _Messages, context: grpc.ServicerContext) -> _Messages:
+        """Yield the client's messages, with a timeout and a memory reservation for each."""
+        seconds = self._admission.client_timeout(0)
+        seconds *= _WRITE_TIMEOUT_FACTOR if issubclass(call.request_type, Write) else 1
         while True:
-            self._stalls.expect(context, seconds)
+            self._stalls.set_deadline(context, seconds)
             try:
                 message = next(messages, None)
             finally:
-                self._stalls.forget(context)
+                self._stalls.clear_deadline(context)
             if message is None:
                 return
             memory_budget.reserve(_COPIES * len(message))
             yield message
 
-    def _sent_in_time(self, replies: _Messages, context: grpc.ServicerContext) -> _Messages:
-        """gRPC asks for the next reply only once the client has made room for the last."""
+    def _send_with_timeout(self, replies: _Messages, context: grpc.ServicerContext) -> _Messages:
+        """Yield the replies, and cancel the call if the client takes too long to read one.
+
+        gRPC asks for the next reply only once the client has made room for the last.
+        """
         for reply in replies:
-            self._stalls.expect(context, self._admission.patience(len(reply)))
+            self._stalls.set_deadline(context, self._admission.client_timeout(len(reply)))
             try:
                 yield reply
             finally:
-                self._stalls.forget(context)
+                self._stalls.clear_deadline(context)
 
-    def _hold(self, size: int, context: grpc.ServicerContext) -> None:
-        """Count a reply's memory, and time its reader, until the call is over."""
+    def _hold_reply(self, size: int, context: grpc.ServicerContext) -> None:
+        """Charge a reply to the memory budget, and time out its reader, until the call is over."""
         release = self._admission.hold_reply(size)
-        self._stalls.expect(context, self._admission.patience(size))
+        self._stalls.set_deadline(context, self._admission.client_timeout(size))
 
         def finish() -> None:
-            self._stalls.forget(context)
+            self._stalls.clear_deadline(context)
             release()
 
         if not context.add_callback(finish):

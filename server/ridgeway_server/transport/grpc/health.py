@@ -1,7 +1,7 @@
-"""gRPC's health service.
+"""An implementation of gRPC's health service, in place of grpcio's.
 
-grpcio's own holds a lock while it waits for a reply to be sent, and takes that lock when a watch
-ends, on the one thread that completes all sends. Two watches can so deadlock the whole server.
+grpcio's holds a lock while it waits for a reply to be sent, and takes that lock when a watch ends,
+on the one thread that completes all sends. So two watches can deadlock the whole server.
 """
 
 import threading
@@ -14,21 +14,21 @@ from grpc_health.v1.health_pb2_grpc import HealthServicer
 
 
 class Health(HealthServicer):  # type: ignore[misc]
-    """No method waits for a client, but for a watch's own first reply."""
+    """The health service. No method waits for a client, except `Watch` for its own first reply."""
 
     def __init__(self) -> None:
         self._statuses: dict[str, int] = {}
-        self._watches: dict[Callable[[], None], str] = {}  # each one's update, and its service
+        self._watches: dict[Callable[[], None], str] = {}  # the service of each watch's `update`
         self._is_stopping = False
 
     def set(self, service: str, status: int) -> None:
-        """Set a service's status, and tell its watchers if that is new."""
+        """Set a service's status, and notify its watchers if the status has changed."""
         if not self._is_stopping and self._statuses.get(service) != status:
             self._statuses[service] = status
             self._notify(service)
 
     def enter_graceful_shutdown(self) -> None:
-        """Report NOT_SERVING for good, and end the watches."""
+        """Report NOT_SERVING from now on, and end the watches."""
         self._statuses = dict.fromkeys(self._statuses, HealthCheckResponse.NOT_SERVING)
         self._is_stopping = True
         self._notify(None)
@@ -50,15 +50,15 @@ class Health(HealthServicer):  # type: ignore[misc]
                     unknown = HealthCheckResponse.SERVICE_UNKNOWN
                     send(HealthCheckResponse(status=self._statuses.get(request.service, unknown)))
                     if is_last:
-                        forget()
+                        unregister()
                         send(None)
 
-        def forget() -> None:
+        def unregister() -> None:
             self._watches.pop(update, None)
 
         self._watches[update] = request.service
-        if not context.add_callback(forget):
-            forget()
+        if not context.add_callback(unregister):
+            unregister()
         update()
 
     Watch.experimental_non_blocking = True  # type: ignore[attr-defined]

@@ -5,23 +5,23 @@ import time
 
 import grpc
 
-_INTERVAL = 0.1  # seconds between two looks at the deadlines
+_INTERVAL = 0.1  # seconds between two checks of the deadlines
 
 
-class StallWatch:
-    """A thread that holds a deadline for each call that waits for its client."""
+class StallWatchdog:
+    """A thread that cancels each call whose client misses its deadline."""
 
     def __init__(self) -> None:
         self._deadlines: dict[grpc.ServicerContext, float] = {}
         self._closed = threading.Event()
         threading.Thread(target=self._run, daemon=True).start()
 
-    def expect(self, context: grpc.ServicerContext, seconds: float) -> None:
-        """Cancel a call unless `forget` is called for it within so many seconds."""
+    def set_deadline(self, context: grpc.ServicerContext, seconds: float) -> None:
+        """Cancel a call after `seconds`, unless `clear_deadline` is called for it before."""
         self._deadlines[context] = time.monotonic() + seconds
 
-    def forget(self, context: grpc.ServicerContext) -> None:
-        """The client has done its part."""
+    def clear_deadline(self, context: grpc.ServicerContext) -> None:
+        """Remove a call's deadline, if it has one."""
         self._deadlines.pop(context, None)
 
     def close(self) -> None:
@@ -33,5 +33,5 @@ class StallWatch:
             now = time.monotonic()
             for context, deadline in self._deadlines.copy().items():
                 if deadline < now:
-                    self.forget(context)
+                    self.clear_deadline(context)
                     context.cancel()

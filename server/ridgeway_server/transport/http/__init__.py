@@ -1,1 +1,5 @@
-"""What OSRM's API and the map page share: connections, admission and JSON."""
+"""The HTTP code that OSRM's API and the map page share.
+
+`connection` limits each connection, `caller` passes a request through admission, and `json_body`
+encodes the reply.
+"""

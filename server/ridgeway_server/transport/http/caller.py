@@ -1,4 +1,4 @@
-"""The methods of `Router`, on behalf of one HTTP request."""
+"""Runs an HTTP request as a call to the engine, under the same admission control as gRPC."""
 
 import contextlib
 from collections.abc import Callable, Iterator
@@ -19,7 +19,7 @@ _Value = TypeVar("_Value")
 
 @dataclass
 class Admitted(Methods):
-    """The methods, for a request that has passed the gate."""
+    """The methods of `Router` on an engine, for use by a call that has been admitted."""
 
     engine: Engine
 
@@ -32,7 +32,7 @@ class Admitted(Methods):
 
 @dataclass
 class Caller:
-    """Passes the gate that gRPC's calls pass. Call `release` once the reply has been sent."""
+    """The client of one HTTP request. Call `release` once the reply has been sent."""
 
     admission: Admission
     access: Access
@@ -41,7 +41,10 @@ class Caller:
     release: Callable[[], None] = lambda: None
 
     def call(self, kind: type, work: Callable[[Admitted], Any]) -> bytes:
-        """Do work as one call of this kind. Returns its result, as JSON unless it is bytes."""
+        """Admit a call whose request has the type `kind`, run `work`, and return the reply's body.
+
+        The result of `work` is encoded as JSON, unless it is bytes already.
+        """
         with self._admit(kind) as engine:
             result = work(Admitted(engine))
             body = result if isinstance(result, bytes) else json_body.encode(result)
@@ -57,7 +60,7 @@ class Caller:
 
 
 def status_of(error: errors.RidgewayError) -> int:
-    """The HTTP status of an error. All mistakes in a request are 400, as in OSRM."""
+    """Return the HTTP status of an error. All mistakes in a request are 400, as in OSRM."""
     if isinstance(error, errors.AccessError):
         return 401 if error.field == "token" else 403
     if isinstance(error, errors.LimitError) and not error.field:

@@ -1,4 +1,4 @@
-"""One HTTP connection: uvicorn's, with a limit on the head of a request and on stalling."""
+"""uvicorn's HTTP connection, with timeouts and a limit on the size of the URL and headers."""
 
 import asyncio
 import json
@@ -22,7 +22,7 @@ _TOO_LONG_REPLY = (
 
 
 class Connection(H11Protocol):
-    """Drops a client that takes longer than `idle_timeout` to send a head, or to read on."""
+    """Drops a client that needs over `idle_timeout` to send its headers, or to resume reading."""
 
     def __init__(self, *arguments: Any, idle_timeout: float, **details: Any) -> None:
         super().__init__(*arguments, **details)
@@ -41,7 +41,11 @@ class Connection(H11Protocol):
         super().connection_lost(exc)
 
     def data_received(self, data: bytes) -> None:
-        """After a refusal the rest is read and dropped: closing would reset the connection."""
+        """Pass data on to uvicorn, but refuse a request whose URL and headers are too long.
+
+        After a refusal the rest is read and dropped. Closing with unread data would reset the
+        connection, and the client could lose the reply.
+        """
         if self._is_refused:
             return
         if not self._awaits_head:
@@ -52,7 +56,7 @@ class Connection(H11Protocol):
         cycle = self.cycle
         if room > 0:
             super().data_received(data[:room])
-        if self.cycle is not cycle:  # the head is whole
+        if self.cycle is not cycle:  # uvicorn has all headers, and has begun the request
             self._head_bytes = 0
             self._stop_timer("head")
             if len(data) > room and not self.transport.is_closing():

@@ -1,8 +1,8 @@
-"""JSON for replies of any size, written so that other threads keep running.
+"""Encodes replies of any size as JSON, without blocking other threads for long.
 
-orjson holds the GIL while it writes, but lets go whenever it calls back for a value that it does
-not know. So a large body is given as many small values that are made on demand: a function stands
-for its result, and a large array is written a slice at a time.
+orjson holds the GIL while it writes, but other threads can run whenever it calls back for a value
+that it does not know. So a large body is made of many small values that are produced on demand: a
+function is replaced by its result, and a large array is written a slice at a time.
 """
 
 import dataclasses
@@ -19,7 +19,7 @@ _OPTIONS = orjson.OPT_PASSTHROUGH_DATACLASS | orjson.OPT_NON_STR_KEYS
 
 
 def encode(body: Any) -> bytes:
-    """The text of plain values, results, arrays and functions. Infinity becomes null."""
+    """Return the JSON of plain values, dataclasses, arrays and functions. Infinity becomes null."""
     failures: list[Exception] = []
 
     def expand(value: Any) -> Any:
@@ -37,6 +37,7 @@ def encode(body: Any) -> bytes:
 
 
 def _expand(value: Any) -> Any:
+    """Return what orjson should write in place of a value that it does not know."""
     if callable(value):
         return value()
     if dataclasses.is_dataclass(value):
@@ -44,15 +45,17 @@ def _expand(value: Any) -> Any:
     if isinstance(value, np.generic):
         return value.item()
     if value.size <= _NUMBERS_AT_ONCE:
-        return orjson.Fragment(_array(value))
+        return orjson.Fragment(_encode_array(value))
     rows = max(_NUMBERS_AT_ONCE * len(value) // value.size, 1)
-    return [functools.partial(_items, value[at : at + rows]) for at in range(0, len(value), rows)]
+    return [
+        functools.partial(_encode_items, value[at : at + rows]) for at in range(0, len(value), rows)
+    ]
 
 
-def _array(array: np.ndarray) -> bytes:
+def _encode_array(array: np.ndarray) -> bytes:
     return orjson.dumps(np.ascontiguousarray(array), option=orjson.OPT_SERIALIZE_NUMPY)
 
 
-def _items(array: np.ndarray) -> orjson.Fragment:
-    """The items without their brackets, so that they become part of the list around them."""
-    return orjson.Fragment(_array(array)[1:-1])
+def _encode_items(array: np.ndarray) -> orjson.Fragment:
+    """Encode an array without its outer brackets, so that its items join the enclosing list."""
+    return orjson.Fragment(_encode_array(array)[1:-1])

@@ -1,4 +1,4 @@
-"""Reads OSRM's URLs. An option that is not read here is refused by name."""
+"""Parses OSRM's URLs and options. An unsupported option is refused with an error that names it."""
 
 import math
 import re
@@ -36,8 +36,8 @@ OPTIONS = {
 }
 
 
-class Refusal(InputError):
-    """`field` is OSRM's code for it."""
+class OsrmError(InputError):
+    """An invalid request. `field` holds OSRM's error code, such as `InvalidUrl`."""
 
 
 class Url(NamedTuple):
@@ -50,44 +50,45 @@ class Url(NamedTuple):
 
 
 def read_url(path: str, query: str) -> Url:
-    """From the decoded text before a URL's first `?`, and the raw text after it."""
+    """Parse a URL from the decoded text before its first `?`, and the raw text after it."""
     if _OPEN_POLYLINE.fullmatch(path) and (end := _POLYLINE_END.search(query)):
-        extension, _, options = query[end.end() :].partition("?")  # the first `?` was a character
+        # The first `?` was part of the polyline, so the options begin at a later one.
+        extension, _, options = query[end.end() :].partition("?")
         path, query = f"{path}?{unquote(query[: end.end()] + extension)}", options
     if not (match := _PATH.fullmatch(path)):
-        raise Refusal("the URL must be /{service}/v1/{profile}/{coordinates}", "InvalidUrl")
+        raise OsrmError("the URL must be /{service}/v1/{profile}/{coordinates}", "InvalidUrl")
     service, version, profile, coordinates, form = match.groups()
     if service in ("match", "trip", "tile") or form == "flatbuffers":
-        raise Refusal(f"{form or service} is not supported", "NotImplemented")
+        raise OsrmError(f"{form or service} is not supported", "NotImplemented")
     if service not in OPTIONS:
-        raise Refusal(f"there is no service {service[:60]!r}", "InvalidService")
+        raise OsrmError(f"there is no service {service[:60]!r}", "InvalidService")
     if version != "1":
-        raise Refusal(f"there is no version {version[:60]}; use v1", "InvalidVersion")
+        raise OsrmError(f"there is no version {version[:60]}; use v1", "InvalidVersion")
     return Url(service, "car" if profile == "driving" else profile, coordinates or "", query)
 
 
 def read_options(query: str) -> dict[str, str]:
-    """The options of a query string, by name."""
+    """Return the decoded options of a query string, by name."""
     pairs = (pair.partition("=") for pair in query.split("&") if pair)
     return {unquote(name): unquote(value) for name, _, value in pairs}
 
 
 class Query:
-    """One request."""
+    """The coordinates and options of one request. The methods raise `OsrmError` for a bad value."""
 
     def __init__(self, url: Url, options: dict[str, str]) -> None:
         self.profile, self._given = url.profile, options
         known = *OPTIONS[url.service], *COMMON_OPTIONS
         for name in self._given.keys() - set(known):
-            raise Refusal(
+            raise OsrmError(
                 f"the option {name[:60]} is not supported; {suggest(name, known)}", "InvalidQuery"
             )
-        self.locations = _locations(url.coordinates)
-        self._each("approaches", {"unrestricted": None}.__getitem__, None)
-        self.radiuses = self._each(
+        self.locations = _parse_coordinates(url.coordinates)
+        self._per_coordinate("approaches", {"unrestricted": None}.__getitem__, None)
+        self.radiuses = self._per_coordinate(
             "radiuses", lambda t: float(t.replace("unlimited", "inf")), math.inf
         )
-        self.bearings = self._each("bearings", _bearing, None)
+        self.bearings = self._per_coordinate("bearings", _parse_bearing, None)
         self.skips_waypoints = self.word("skip_waypoints", "false", "true") == "true"
         self.choices = Choices(
             avoid=[_EXCLUDES[word] for word in self.words("exclude", *_EXCLUDES)],
@@ -95,62 +96,65 @@ class Query:
         )
 
     def word(self, name: str, default: str, *others: str) -> str:
-        """An option that is one of some words."""
+        """Return an option's value, which must be `default` or one of `others`."""
         if (value := self._given.get(name, default)) not in (default, *others):
-            raise _unsupported(name, value, f"; use {', '.join([default, *others])}")
+            raise _unsupported_error(name, value, f"; use {', '.join([default, *others])}")
         return value
 
     def words(self, name: str, *valid: str) -> list[str]:
-        """An option that lists some words."""
+        """Return the values of a comma-separated option, which must all be among `valid`."""
         words = self._given[name].split(",") if name in self._given else []
         for word in set(words) - set(valid):
-            raise _unsupported(name, word, f"; use {', '.join(valid)}")
+            raise _unsupported_error(name, word, f"; use {', '.join(valid)}")
         return words
 
     def number(self, name: str, default: int) -> int:
-        """An option that counts; `true` is 1 and `false` 0."""
+        """Return an option's value as a whole number, where `true` is 1 and `false` is 0."""
         text = self._given.get(name, str(default))
         if not re.fullmatch(r"[0-9]{1,9}", text := {"true": "1", "false": "0"}.get(text, text)):
-            raise _unsupported(name, text)
+            raise _unsupported_error(name, text)
         return int(text)
 
     def points(self, name: str) -> Waypoints:
-        """The points whose indices an option lists."""
+        """Return the waypoints whose indices an option lists; by default, all of them."""
         table = tabulate(self.locations, "coordinates", self.radiuses, self.bearings)
         if (text := self._given.get(name, "all")) == "all":
             return table
         if not re.fullmatch(r"[0-9]{1,9}(;[0-9]{1,9})*", text):
-            raise _unsupported(name, text)
+            raise _unsupported_error(name, text)
         if max(indices := [*map(int, text.split(";"))]) >= len(table):
-            raise Refusal(f"{name} must be below the number of coordinates", "InvalidOptions")
+            raise OsrmError(f"{name} must be below the number of coordinates", "InvalidOptions")
         return Waypoints(table[indices])
 
-    def _each(self, name: str, parse: Callable[[str], _Value], default: _Value) -> list[_Value]:
+    def _per_coordinate(
+        self, name: str, parse: Callable[[str], _Value], default: _Value
+    ) -> list[_Value]:
+        """Parse an option that has an entry for each coordinate. Empty entries get `default`."""
         if name not in self._given:
             return [default] * len(self.locations)
         if len(texts := self._given[name].split(";")) != len(self.locations):
-            raise Refusal(f"{name} must have an entry for each coordinate", "InvalidOptions")
+            raise OsrmError(f"{name} must have an entry for each coordinate", "InvalidOptions")
         try:
             return [parse(text) if text else default for text in texts]
         except (KeyError, ValueError):
-            raise _unsupported(name, self._given[name]) from None
+            raise _unsupported_error(name, self._given[name]) from None
 
 
-def _unsupported(name: str, value: str, remedy: str = "") -> Refusal:
-    return Refusal(f"{name}={value[:60]} is not supported{remedy}", "InvalidQuery")
+def _unsupported_error(name: str, value: str, remedy: str = "") -> OsrmError:
+    return OsrmError(f"{name}={value[:60]} is not supported{remedy}", "InvalidQuery")
 
 
-def _bearing(text: str) -> tuple[float, float] | None:
+def _parse_bearing(text: str) -> tuple[float, float] | None:
     heading, tolerance = map(float, text.split(","))
     return heading, tolerance
 
 
-def _locations(text: str) -> Any:
+def _parse_coordinates(text: str) -> Any:
     try:
         if match := _POLYLINE.fullmatch(text):
             return polyline.decode(match[2], int(match[1] or 5), geojson=True)
         return [(float(lon), float(lat)) for lon, lat in (p.split(",") for p in text.split(";"))]
     except (ValueError, IndexError, OverflowError):
-        raise Refusal(
+        raise OsrmError(
             "coordinates must be lon,lat;lon,lat or polyline(…)", "InvalidQuery"
         ) from None

@@ -1,4 +1,4 @@
-"""OSRM's route, table and nearest."""
+"""OSRM's route, table and nearest services."""
 
 from collections.abc import Callable
 from typing import Any
@@ -10,41 +10,45 @@ from ridgeway_api.requests import MatrixRequest, NearestRequest, RouteRequest
 from ridgeway_api.waypoints import single
 from ridgeway_server.transport.http.caller import Admitted, Caller, status_of
 from ridgeway_server.transport.osrm import post_body
-from ridgeway_server.transport.osrm.query import Query, Refusal, Url, read_options, read_url
+from ridgeway_server.transport.osrm.query import OsrmError, Query, Url, read_options, read_url
 from ridgeway_server.transport.osrm.routes import Json, RouteWriter, waypoint
 
-_CELL_BYTES = 40  # two numbers, and their text
+_CELL_BYTES = 40  # memory for one matrix cell: two numbers, and their JSON
 _CODES = {401: "Unauthorized", 403: "Forbidden", 429: "TooManyRequests", 500: "InternalError"}
 _CODES |= {503: "Unavailable"}
 
 
 def get(caller: Caller, path: str, options: str) -> tuple[int, Any]:
-    """The status and the body of the reply to a GET."""
+    """Answer a GET, and return the reply's status and body."""
     try:
         url = read_url(path, options)
         if not url.coordinates:
-            raise Refusal("the URL must end with coordinates, unless it is posted to", "InvalidUrl")
+            raise OsrmError(
+                "the URL must end with coordinates, unless it is posted to", "InvalidUrl"
+            )
         return _answer(caller, url, lambda: Query(url, read_options(url.options)))
     except errors.RidgewayError as error:
-        return failure(error)
+        return error_reply(error)
 
 
-def post(caller: Caller, path: str, options: str, media: str, body: bytes) -> tuple[int, Any]:
-    """The same for a POST, whose coordinates and options are in its body."""
+def post(
+    caller: Caller, path: str, options: str, content_type: str, body: bytes
+) -> tuple[int, Any]:
+    """Answer a POST, whose body holds the coordinates and options. Return the status and body."""
     try:
         url = read_url(path, options)
         if url.coordinates or url.options:
-            raise Refusal("a POST has its coordinates and options in its body", "InvalidUrl")
-        if media.partition(";")[0].strip().lower() != "application/json":
+            raise OsrmError("a POST has its coordinates and options in its body", "InvalidUrl")
+        if content_type.partition(";")[0].strip().lower() != "application/json":
             return 415, {"code": "InvalidContentType", "message": "send application/json"}
         return _answer(caller, url, lambda: post_body.read_query(url, body))
     except errors.RidgewayError as error:
-        return failure(error)
+        return error_reply(error)
 
 
-def failure(error: errors.RidgewayError) -> tuple[int, Json]:
-    """The status and the body for an error."""
-    return status_of(error), {"code": _code(error), "message": str(error)}
+def error_reply(error: errors.RidgewayError) -> tuple[int, Json]:
+    """Return the status and the body of the reply for an error."""
+    return status_of(error), {"code": _osrm_code(error), "message": str(error)}
 
 
 def _answer(caller: Caller, url: Url, read: Callable[[], Query]) -> tuple[int, bytes]:
@@ -59,8 +63,8 @@ def _answer(caller: Caller, url: Url, read: Callable[[], Query]) -> tuple[int, b
     return 200, caller.call(kind, work)
 
 
-def _code(error: errors.RidgewayError) -> str:
-    if isinstance(error, Refusal):
+def _osrm_code(error: errors.RidgewayError) -> str:
+    if isinstance(error, OsrmError):
         return error.field
     if error.field in ("waypoints", "headings", "snap_radius", "limit"):
         return "TooBig" if isinstance(error, errors.LimitError) else "InvalidOptions"
@@ -79,7 +83,7 @@ def _route(methods: Admitted, query: Query) -> Json:
         steps=writer.has_steps, annotations=bool(writer.annotations), **query.choices,
     )  # fmt: skip
     if best is None:
-        raise Refusal("there is no route between the points", "NoRoute")
+        raise OsrmError("there is no route between the points", "NoRoute")
     routes = [writer.route(one) for one in (best, *best.alternatives)]
     return {"routes": routes, "waypoints": [*map(waypoint, best.places)]}
 
@@ -100,13 +104,13 @@ def _table(methods: Admitted, query: Query) -> Json:
 
 def _nearest(methods: Admitted, query: Query) -> Json:
     if len(query.locations) != 1:
-        raise Refusal("nearest takes one coordinate", "InvalidOptions")
+        raise OsrmError("nearest takes one coordinate", "InvalidOptions")
     limits.check(number := query.number("number", 1), limits.NEAREST, "results", "number")
     point = single(query.locations[0], "point", query.radiuses[0], query.bearings[0])
     options = read_choices(query.choices)
     request = NearestRequest(point, query.profile, options, number, by_segment=True)
     if not (places := methods.engine.answer(request).value):
-        raise Refusal("there is no road within the radius", "NoSegment")
+        raise OsrmError("there is no road within the radius", "NoSegment")
     return {"waypoints": [waypoint(at) | {"nodes": [at.from_node, at.to_node]} for at in places]}
 
 

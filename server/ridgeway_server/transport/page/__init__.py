@@ -1,1 +1,1 @@
-"""The map page: its files, its calls and its tiles."""
+"""The map page: `static` holds its files, `calls` answers its requests, `tiles` draws the roads."""

@@ -10,15 +10,20 @@ from ridgeway.network.spatial import segments_near
 from ridgeway.runtime.arrays import Bytes, Floats, UInt32s
 from ridgeway.state.snapshot import Snapshot
 
-# The classes that the page draws, each with the zoom from which it shows. All others are the last.
+# The `highway` values of each road class, and the zoom from which each class is drawn.
+# All other values form one more class.
 _CLASSES = "motorway trunk", "primary", "secondary tertiary", "residential unclassified"
 _FROM_ZOOM = np.array([0, 8, 11, 13, 15])
 _MARGIN = 0.04  # of a tile; a wide line just outside still shows
-_SPEEDS, _FACTORS = (15, 35), (0.35, 0.7)  # below these a road is jammed, and slow
+_SPEEDS, _FACTORS = (15, 35), (0.35, 0.7)  # the limits for "jammed" and for "slow"
 
 
-def lines(snapshot: Snapshot, layer: str, zoom: int, x: int, y: int) -> bytes:
-    """Five little-endian float32 a line: both ends in pixels, and a class or a level of traffic."""
+def encode_tile(snapshot: Snapshot, layer: str, zoom: int, x: int, y: int) -> bytes:
+    """Return the lines of a tile of the layer `roads` or `traffic`.
+
+    Each line is five little-endian float32: x and y of both ends in pixels, and then the road class
+    or the level of traffic.
+    """
     network, size = snapshot.network, 2**zoom
     west, east = ((x + edge) / size * 360 - 180 for edge in (-_MARGIN, 1 + _MARGIN))
     south, north = (
@@ -27,7 +32,7 @@ def lines(snapshot: Snapshot, layer: str, zoom: int, x: int, y: int) -> bytes:
     )
     segments = segments_near(network.index, west, south, east, north)
     if layer == "roads":
-        kinds = _classes(network)[network.lookup.segment_tags[segments]]
+        kinds = _road_classes(network)[network.lookup.segment_tags[segments]]
         is_shown = _FROM_ZOOM[kinds] <= zoom
     else:
         flows = snapshot.live.segments.reshape(-1, 2)[segments]
@@ -44,12 +49,14 @@ def lines(snapshot: Snapshot, layer: str, zoom: int, x: int, y: int) -> bytes:
 
 
 def _pixels(network: Network, points: UInt32s, size: int) -> Floats:
+    """Return the Web Mercator pixel coordinates of points, on a map that is `size` tiles wide."""
     lon, lat = (network.roads.points[axis][points] / UNITS_PER_DEGREE for axis in ("lon", "lat"))
     down = np.arcsinh(np.tan(np.radians(np.clip(lat, -86, 86)))) / np.pi
     return np.column_stack([128 * size * (lon / 180 + 1), 128 * size * (1 - down)])
 
 
 @functools.lru_cache(maxsize=1)
-def _classes(network: Network) -> Bytes:
+def _road_classes(network: Network) -> Bytes:
+    """Return the road class of each set of tags in the network."""
     known = {name: index for index, names in enumerate(_CLASSES) for name in names.split()}
     return network.tags.read("highway", lambda v: known.get(v.removesuffix("_link")), len(_CLASSES))

@@ -1,4 +1,4 @@
-// Calls to the server, and elements. Text only ever enters the page as text.
+// Helpers to call the server and to create elements. Text is never inserted as HTML.
 
 export const byId = (id) => document.getElementById(id);
 

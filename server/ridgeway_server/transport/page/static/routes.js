@@ -1,4 +1,4 @@
-// Two waypoints, each profile's route between them, and the reach of the first.
+// Two waypoints, each profile's route between them, and the first one's isochrone.
 import { byId, call, distance, duration, element, serially } from "./common.js";
 
 const COLOURS = ["#1d63d8", "#e2571e", "#0f9178", "#8a4fd3", "#c2347f", "#6b7a12"];
