@@ -55,9 +55,8 @@ class Server:
         signals = Signals(signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
         settings = self.settings
         listeners = ("gRPC", settings.grpc), ("HTTP", settings.http), ("metrics", settings.metrics)
-        log.info(
-            "Ready: %s", ", ".join(f"{name} on {address}" for name, address in listeners if address)
-        )
+        listening = [f"{name} on {address}" for name, address in listeners if address]
+        log.info("Ready: %s", ", ".join(listening))
         while (number := signals.wait()) in (None, signal.SIGHUP):
             self._poll_frontend()
             if number == signal.SIGHUP:
@@ -72,9 +71,8 @@ class Server:
         settings = self.settings
         process.raise_open_file_limit()
         create_log = open_log(settings, stack)
-        writer_stack = stack.enter_context(
-            contextlib.ExitStack()
-        )  # closed after the last call has ended
+        # Entered before the frontend, so that the writer is closed after the last call has ended.
+        writer_stack = stack.enter_context(contextlib.ExitStack())
         http = stack.enter_context(settings.http.listen()) if settings.http else None
         frontend: Frontend | Supervisor
         if settings.workers:
