@@ -90,7 +90,7 @@ def test_a_new_map_is_swapped_in_with_its_traffic_and_no_request_is_dropped(
             return old.spell(seen[-1]) == "adec"
 
         eventually(is_new)
-        assert (seen[-1].map_id, seen[-1].revision) == (built.result().map_id, 2)
+        assert (seen[-1].map_id, seen[-1].revision) == (built.result().id, 2)
         (tmp_path / "map" / "manifest.json").write_text("{}")
         eventually(lambda: "The old map goes on serving" in server.log)
         assert is_new()
