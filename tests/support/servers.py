@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import urllib.request
 
 import grpc
 import pytest
@@ -104,3 +105,11 @@ class Server:
             self.process.wait(30)
         finally:
             self.process.kill()
+
+
+def count_of(server, call, result):
+    """How many calls of one kind the metrics count under an outcome."""
+    with urllib.request.urlopen(f"http://{server.listener('metrics')}/metrics") as reply:
+        lines = reply.read().decode().splitlines()
+    name = f'ridgeway_calls_total{{call="{call}",outcome="{result}"}}'
+    return next(float(line.split()[1]) for line in lines if line.startswith(name))

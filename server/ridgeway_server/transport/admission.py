@@ -29,6 +29,9 @@ _OUTCOMES = {
     errors.AccessError: "denied",
     errors.LimitError: "limited",
     errors.UnavailableError: "unavailable",
+    errors.InputError: "invalid",
+    errors.NotFoundError: "invalid",
+    errors.RidgewayError: "failed",
 }
 
 log = logging.getLogger("ridgeway")
@@ -101,8 +104,7 @@ class Admission:
             except Exception as error:
                 raise explain_failure(error, kind) from None
         except errors.RidgewayError as error:
-            is_failure = type(error) is errors.RidgewayError
-            outcome = "failed" if is_failure else _OUTCOMES.get(type(error), "invalid")
+            outcome = next(_OUTCOMES[base] for base in type(error).__mro__ if base in _OUTCOMES)
             raise
         finally:
             reservation.resize(0)

@@ -3,6 +3,8 @@ import shutil
 import signal
 import threading
 import time
+import urllib.error
+import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 
 import grpc
@@ -23,7 +25,7 @@ from support.churn import Churn
 from support.nats_credentials import operator_mode
 from support.nats_servers import Nats
 from support.oracle import random_points
-from support.servers import Server, certificates, eventually, ridgeway
+from support.servers import Server, certificates, count_of, eventually, ridgeway
 
 JAM = [{"way": way_id("Old Bridge"), "speed": 3}]
 
@@ -221,7 +223,8 @@ def test_replicas_start_and_catch_up_while_the_log_is_trimmed(demo_map, tmp_path
 
 @pytest.mark.parametrize("loss", ["everything", "the latest changes"])
 def test_a_replica_never_follows_a_stream_that_has_lost_changes(demo_map, tmp_path, loss):
-    with Nats(tmp_path) as cluster, Server(demo_map, "--cluster", cluster.url) as old:
+    listeners = "--http", "127.0.0.1:0", "--metrics", "127.0.0.1:0"
+    with Nats(tmp_path) as cluster, Server(demo_map, "--cluster", cluster.url, *listeners) as old:
         old.client.deploy(VAN)
         shutil.copytree(tmp_path / "n0", tmp_path / "backup")
         old.client.push_traffic(JAM)
@@ -236,6 +239,12 @@ def test_a_replica_never_follows_a_stream_that_has_lost_changes(demo_map, tmp_pa
                 new.client.clear_traffic()
             with pytest.raises(UnavailableError, match="has lost changes"):
                 old.client.push_traffic(JAM)
+        url = f"http://{old.listener('HTTP')}/page/call/clear_traffic"
+        with pytest.raises(urllib.error.HTTPError, match="503"):
+            urllib.request.urlopen(
+                urllib.request.Request(url, b"{}", {"Content-Type": "application/json"})
+            )
+        assert count_of(old, "PushTraffic", "unavailable") == 1
         status = old.client.status()
         assert (status.revision, status.traffic_rows, status.lag > 0) == (2, 1, True)
 

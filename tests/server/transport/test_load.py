@@ -8,7 +8,6 @@ import signal
 import socket
 import sys
 import threading
-import urllib.request
 from pathlib import Path
 
 import grpc
@@ -22,7 +21,7 @@ from ridgeway_api.v1 import routing_pb2, routing_pb2_grpc
 from ridgeway_client import Client
 from ridgeway_server.demo.town import TRIP, way_id
 from support.churn import Churn
-from support.servers import Server, eventually, free_port, linux, stock_channel, waypoints
+from support.servers import Server, count_of, eventually, free_port, linux, stock_channel, waypoints
 
 JAM = [{"way": way_id("Old Bridge"), "speed": 3}]
 SQUARE = routing_pb2.MatrixRequest(sources=waypoints(TRIP * 1500))
@@ -33,13 +32,6 @@ def outcome(call):
         return bool(call())
     except LimitError as error:
         return str(error)
-
-
-def count_of(server, call, result):
-    with urllib.request.urlopen(f"http://{server.listener('metrics')}/metrics") as reply:
-        lines = reply.read().decode().splitlines()
-    name = f'ridgeway_calls_total{{call="{call}",outcome="{result}"}}'
-    return next(float(line.split()[1]) for line in lines if line.startswith(name))
 
 
 def test_watchers_block_neither_pushes_nor_matrices(server):

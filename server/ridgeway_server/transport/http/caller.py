@@ -65,4 +65,6 @@ def status_of(error: errors.RidgewayError) -> int:
         return 401 if error.field == "token" else 403
     if isinstance(error, errors.LimitError) and not error.field:
         return 429
-    return {errors.UnavailableError: 503, errors.RidgewayError: 500}.get(type(error), 400)
+    if isinstance(error, errors.UnavailableError):
+        return 503
+    return 500 if type(error) is errors.RidgewayError else 400
