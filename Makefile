@@ -29,6 +29,7 @@ lint: $(VENV)/.with-lint
 	$(BIN)/buf lint proto
 	$(BIN)/python proto/generate.py --check
 
+# All that is generated: see proto/generate.py.
 stubs: $(VENV)/.with-lint
 	$(BIN)/python proto/generate.py
 	$(BIN)/ridgeway profile schema > profiles/common/schema.json

@@ -1,4 +1,4 @@
-"""Runs the manual's examples: on Porto, or without it on the demo town with its places put in."""
+"""Runs the manual's examples on Porto, or without that map on the demo town's coordinates."""
 
 import os
 import re

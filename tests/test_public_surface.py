@@ -1,4 +1,4 @@
-"""What a release has offered must keep working. fixtures/surface.txt lists it, a line each.
+"""Every public name of a release must keep working. fixtures/surface.txt has a line for each.
 
 Add a line there for each deliberate addition, and never remove or change one.
 """

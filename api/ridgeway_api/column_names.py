@@ -1,4 +1,4 @@
-"""The names under which a feed's columns are read, and the units that a name may end in."""
+"""Map the headings of a feed to its columns, allowing for synonyms and units."""
 
 import functools
 import re
@@ -10,7 +10,7 @@ from ridgeway_api.feed_columns import NAMES
 
 
 class Column(NamedTuple):
-    """What a heading stands for."""
+    """The feed column that a heading names, and the factor for the heading's unit."""
 
     name: str
     scale: float = 1.0  # turns its numbers into km/h, seconds or a plain factor
@@ -62,20 +62,20 @@ _UNITS_ALONE = {"kmh": "speed_kmh", "kph": "speed_kph", "mph": "speed_mph", "sec
 
 @functools.lru_cache(maxsize=1024)
 def column_of(heading: str) -> Column | None:
-    """The column that a heading names, whatever its case and punctuation, or None."""
+    """Return the column that a heading names, whatever its case and punctuation, or None."""
     joined = "".join(words_of(heading))
     return _spellings().get(_UNITS_ALONE.get(joined, joined).replace("_", ""))
 
 
 def words_of(heading: str) -> list[str]:
-    """The words of a heading such as `Début (UTC)` or `startTime`, in lower case, unaccented."""
+    """Split a heading such as `Début (UTC)` or `startTime` into unaccented lower-case words."""
     letters = unicodedata.normalize("NFKD", heading[:200].replace("%", " percent "))
     text = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return plain_heading(re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", text)).split("_")
 
 
 def speed_unit_in(words: list[str]) -> float | None:
-    """The km/h in the unit of speed that a heading ends with, or None if it has none."""
+    """Return the factor to km/h of the unit that a heading ends with, or None without one."""
     endings = {"".join(words[start:]) for start in range(len(words))}
     for units, scale in _SPEED_UNITS.items():
         if not endings.isdisjoint(units.replace("_", "").split()):
@@ -85,7 +85,7 @@ def speed_unit_in(words: list[str]) -> float | None:
 
 @functools.cache
 def _spellings() -> dict[str, Column]:
-    """Every heading that is read, with its words joined."""
+    """Return the column of every accepted heading, keyed by its words without separators."""
     spellings = {}
     for name in NAMES:
         endings = {"": 1.0} | {

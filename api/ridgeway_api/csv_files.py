@@ -1,4 +1,4 @@
-"""CSV files as spreadsheets and feeds save them."""
+"""Read CSV files with any common encoding and delimiter, and with or without a header."""
 
 import csv
 import io
@@ -12,14 +12,14 @@ from ridgeway_api.text_files import line_blocks
 
 _DELIMITERS = "\t;,"
 _NUMERIC = re.compile(r"[-+]?\d[\d.,]*(e[-+]?\d+)?", re.IGNORECASE)
-_PREAMBLE = 20  # lines in which to look for a header
+_HEADER_SEARCH_LINES = 20
 
-_Start = tuple[int, str, list[str] | None]  # the lines above the rows, the delimiter, the header
+_Start = tuple[int, str, list[str] | None]  # lines to skip, the delimiter, the header
 
 
 @dataclass(frozen=True)
 class CsvTable:
-    """The rows of a file, without its title and header."""
+    """A CSV file whose delimiter, header and first row have been found."""
 
     data: bytes  # the whole file, as it was given
     field: str  # for errors
@@ -29,16 +29,16 @@ class CsvTable:
     header: list[str] | None  # as written
 
     def cells(self, line: str) -> list[str]:
-        """The cells of one line."""
-        return _cells(line, self.delimiter)
+        """Split one line into its cells."""
+        return _split_line(line, self.delimiter)
 
     def blocks(self) -> Iterator[bytes]:
-        """The lines below the header, as `line_blocks` gives them. The first may be empty."""
+        """Yield the lines below the header, as `line_blocks` does. The first may be empty."""
         yield self.head
         yield from itertools.islice(line_blocks(self.data, self.field), 1, None)
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """The line number and cells of each row that is not blank or a comment."""
+        """Yield the line number and the cells of each row that is not blank or a comment."""
         lines = (line for block in self.blocks() for line in io.StringIO(block.decode()))
         reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
         try:
@@ -52,14 +52,18 @@ class CsvTable:
 def read_csv_table(
     data: bytes, is_known: Callable[[str], object], field: str, partial_header: bool = False
 ) -> CsvTable:
-    """Find the encoding, the delimiter and the header, which is a line with two known headings.
+    """Find a file's encoding, delimiter and header, and return it as a table.
 
-    With `partial_header`, fewer will do in a line that has a cell for each of the row below it.
+    The header is a line with two headings that `is_known` accepts. With `partial_header`, fewer
+    will do if the line has as many cells as the row below it. `field` names the file in errors.
     """
     if data.startswith(b"PK\x03\x04"):
         raise InputError("this is a zip archive or a workbook; save it as CSV", field)
     block = next(line_blocks(data, field), b"")
-    lines = [line.decode() for line in block.split(b"\n", _PREAMBLE + 1)[: _PREAMBLE + 1]]
+    lines = [
+        line.decode()
+        for line in block.split(b"\n", _HEADER_SEARCH_LINES + 1)[: _HEADER_SEARCH_LINES + 1]
+    ]
     start, delimiter, header = _find_start(lines, is_known)
     if partial_header and header is None:
         start, delimiter, header = _find_partial_header(lines, is_known) or (start, delimiter, None)
@@ -67,12 +71,12 @@ def read_csv_table(
 
 
 def plain_heading(heading: str) -> str:
-    """A heading in lower case, with one underscore between its words."""
+    """Return a heading in lower case, with one underscore between its words."""
     return re.sub(r"[\W_]+", "_", heading.lower()).strip("_")
 
 
 def parse_number(cell: str) -> float:
-    """A number with a decimal point or comma. Raises `ValueError`."""
+    """Parse a number with a decimal point or a decimal comma, or raise `ValueError`."""
     cell = cell.replace("\N{MINUS SIGN}", "-")
     if not _NUMERIC.fullmatch(cell) and not re.fullmatch(r"[-+]?[.,]\d+", cell):
         raise ValueError(cell)
@@ -80,10 +84,14 @@ def parse_number(cell: str) -> float:
 
 
 def _find_start(lines: list[str], is_known: Callable[[str], object]) -> _Start:
-    """Lines above a header are titles. Without one, only the very first lines of prose are."""
+    """Find where the rows start: below the header, or else at the first line of numbers.
+
+    All lines above a header are skipped as titles. Without a header, only the leading lines that
+    are blank or begin with a word are skipped.
+    """
     for number, line in enumerate(lines):
         for delimiter in _DELIMITERS:
-            cells = _cells(line, delimiter)
+            cells = _split_line(line, delimiter)
             if sum(bool(is_known(cell)) for cell in cells) >= 2:
                 return number + 1, delimiter, cells
             if _count_numbers(cells) >= 2:
@@ -93,15 +101,19 @@ def _find_start(lines: list[str], is_known: Callable[[str], object]) -> _Start:
 
 
 def _find_partial_header(lines: list[str], is_known: Callable[[str], object]) -> _Start | None:
-    """The line above the first with a number, if it has as many cells and is no mere title."""
+    """Find a header with fewer than two known headings, or return None.
+
+    It is the last line with content above the first line with a number. It must have as many cells
+    as that line, and a known heading or at least three headings, which rules out a title.
+    """
     above = None
     for number, line in enumerate(lines):
         delimiter = next((one for one in _DELIMITERS if one in line), ",")
-        cells = _cells(line, delimiter)
+        cells = _split_line(line, delimiter)
         if _count_numbers(cells):
             if above is None:
                 return None
-            header = _cells(lines[above], delimiter)
+            header = _split_line(lines[above], delimiter)
             is_header = any(map(is_known, header)) or sum(map(bool, header)) >= 3
             return (
                 (above + 1, delimiter, header) if is_header and len(header) == len(cells) else None
@@ -114,7 +126,7 @@ def _count_numbers(cells: list[str]) -> int:
     return sum(bool(_NUMERIC.fullmatch(cell)) for cell in cells)
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
+def _split_line(line: str, delimiter: str) -> list[str]:
     try:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error:

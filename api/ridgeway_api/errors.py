@@ -1,11 +1,11 @@
-"""The errors that Ridgeway raises for a caller's mistake."""
+"""The errors that Ridgeway raises, and helpers that word their messages."""
 
 import difflib
 from collections.abc import Iterable
 
 
 class RidgewayError(Exception):
-    """A mistake of the caller's. `field` names the argument at fault, where there is one."""
+    """The base class of Ridgeway's errors. `field` names the argument at fault, or is empty."""
 
     def __init__(self, message: str, field: str = "") -> None:
         super().__init__(message)
@@ -37,7 +37,7 @@ class AccessError(RidgewayError):
 
 
 def suggest(name: object, valid: Iterable[str]) -> str:
-    """The nearest valid name as a question, or all of them if none is near."""
+    """Return advice for an unknown name: the closest valid one, or else a list of them all."""
     names = list(valid)
     if near := difflib.get_close_matches(str(name).lower(), names, n=1):
         return f"did you mean {near[0]!r}?"
@@ -45,5 +45,5 @@ def suggest(name: object, valid: Iterable[str]) -> str:
 
 
 def no_profile(name: str, known: Iterable[str]) -> NotFoundError:
-    """The error for a name that is no profile's."""
+    """Return the error for an unknown profile name."""
     return NotFoundError(f"there is no profile {name!r}; {suggest(name, known)}", "profile")

@@ -1,4 +1,4 @@
-"""The columns of a feed, and what one cell of each may hold."""
+"""The columns of a traffic feed as arrays, and the parser of each column's values."""
 
 import datetime
 import math
@@ -21,16 +21,20 @@ NAMES = (*IDS, *NUMBERS, *WORDS)
 TARGET_NAMES = (*IDS, "lon", "lat", "heading", "direction")
 DIRECTIONS = {"forward": 1, "backward": 2, "both": 3}
 
-_TRUTHS = dict.fromkeys(("true", "yes", "y", "1", "x", "closed"), 1.0)
-_TRUTHS |= dict.fromkeys(("false", "no", "n", "0", "open"), 0.0)
+_BOOLEAN_WORDS = dict.fromkeys(("true", "yes", "y", "1", "x", "closed"), 1.0)
+_BOOLEAN_WORDS |= dict.fromkeys(("false", "no", "n", "0", "open"), 0.0)
 
 
 class Columns(dict[str, NDArray[Any]]):
-    """Arrays by name, made on first use. An empty cell is 0 among ids, and NaN elsewhere."""
+    """The rows of a feed, as an array for each column name.
+
+    A column is created, empty, on first use. An empty cell is 0 in a column of ids, and NaN in any
+    other.
+    """
 
     def __init__(self, count: int) -> None:
         self.count = count
-        self.problems: dict[int, str] = {}  # of the rows that could not be read
+        self.problems: dict[int, str] = {}  # by row, why it could not be read
 
     def __missing__(self, name: str) -> NDArray[Any]:
         self[name] = (
@@ -39,13 +43,13 @@ class Columns(dict[str, NDArray[Any]]):
         return self[name]
 
     def has(self, name: str) -> NDArray[np.bool_]:
-        """Which rows have a cell in a column."""
+        """Return a mask of the rows that have a value in a column."""
         if name not in self:
             return np.zeros(self.count, np.bool_)
         return np.asarray(self[name] != 0 if name in IDS else ~np.isnan(self[name]))
 
     def row(self, index: int) -> dict[str, Any]:
-        """The cells of one row, in the form that `put` takes."""
+        """Return the values of one row by column name, in the form that `put` takes."""
         cells = {name: column.item(index) for name, column in self.items()}
         cells = {n: c for n, c in cells.items() if (c if n in IDS else not math.isnan(c))}
         if "direction" in cells:
@@ -53,7 +57,7 @@ class Columns(dict[str, NDArray[Any]]):
         return cells | ({"closed": bool(cells["closed"])} if "closed" in cells else {})
 
     def put(self, index: int, cells: Mapping[str, Any]) -> None:
-        """Fill in one row, or note what is wrong with it."""
+        """Parse values into row `index`. The first that fails is recorded in `problems`."""
         for name, cell in cells.items():
             if cell is not None and not (isinstance(cell, str) and not cell.strip()):
                 try:
@@ -62,7 +66,7 @@ class Columns(dict[str, NDArray[Any]]):
                     self.problems.setdefault(index, f"{name} is {str(cell)[:40]!r}, {problem}")
 
     def part(self, start: int, end: int) -> "Columns":
-        """A view of some consecutive rows."""
+        """Return the rows from `start` to before `end`. They share this feed's arrays."""
         part = Columns(min(end, self.count) - start)
         part.update({name: column[start:end] for name, column in self.items()})
         part.problems = {at - start: why for at, why in self.problems.items() if start <= at < end}
@@ -74,24 +78,24 @@ class Columns(dict[str, NDArray[Any]]):
         Rows that could not be read are appended empty, which no check accepts. Only the first
         `limits.NOTES` of them keep their reason.
         """
-        start, unread = self.count, sorted(part.problems)
+        start, bad_rows = self.count, sorted(part.problems)
         for name in dict.fromkeys([*self, *part]):
             column = self[name]
             column.resize(start + part.count, refcheck=False)
             column[start:] = part[name]
-            if unread:
-                column[start:][unread] = 0 if name in IDS else math.nan
+            if bad_rows:
+                column[start:][bad_rows] = 0 if name in IDS else math.nan
         self.count += part.count
-        for index in unread[: limits.NOTES - len(self.problems)]:
+        for index in bad_rows[: limits.NOTES - len(self.problems)]:
             self.problems[start + index] = part.problems[index]
 
 
 def parse_cell(name: str, cell: Any) -> float:
-    """The number that stands for a cell of this column. Raises `ValueError` with the reason."""
-    return _PARSERS.get(name, _number)(cell.strip() if isinstance(cell, str) else cell)
+    """Return the number that column `name` stores for a value, or raise `ValueError`."""
+    return _PARSERS.get(name, _parse_number)(cell.strip() if isinstance(cell, str) else cell)
 
 
-def _id(cell: Any) -> int:
+def _parse_id(cell: Any) -> int:
     if isinstance(cell, str) and re.fullmatch(r"-?\d{1,19}([.,]0+)?", cell):
         cell = int(re.split("[.,]", cell)[0])
     elif isinstance(cell, str) and re.fullmatch(r"-?[\d.,]+e\+?\d+", cell, re.IGNORECASE):
@@ -105,7 +109,7 @@ def _id(cell: Any) -> int:
     return int(cell)
 
 
-def _number(cell: Any) -> float:
+def _parse_number(cell: Any) -> float:
     try:
         number = parse_number(cell) if isinstance(cell, str) else float(cell)
     except (TypeError, ValueError, OverflowError):
@@ -115,11 +119,13 @@ def _number(cell: Any) -> float:
     return number
 
 
-def _time(cell: Any) -> float:
-    return _number(parse_time(cell) if isinstance(cell, str | datetime.datetime) else cell)
+def _parse_time(cell: Any) -> float:
+    return _parse_number(parse_time(cell) if isinstance(cell, str | datetime.datetime) else cell)
 
 
-def _word(meanings: Mapping[str, float], wanted: str) -> Callable[[Any], float]:
+def _word_parser(meanings: Mapping[str, float], wanted: str) -> Callable[[Any], float]:
+    """Return a parser that accepts only the words in `meanings`."""
+
     def parse(cell: Any) -> float:
         if (word := str(cell).lower()) not in meanings:
             raise ValueError(f"but must be {wanted}")
@@ -129,9 +135,9 @@ def _word(meanings: Mapping[str, float], wanted: str) -> Callable[[Any], float]:
 
 
 _PARSERS: dict[str, Callable[[Any], float]] = {
-    **dict.fromkeys(IDS, _id),
-    "start": _time,
-    "end": _time,
-    "direction": _word(DIRECTIONS, "forward, backward or both"),
-    "closed": _word(_TRUTHS, "true or false"),
+    **dict.fromkeys(IDS, _parse_id),
+    "start": _parse_time,
+    "end": _parse_time,
+    "direction": _word_parser(DIRECTIONS, "forward, backward or both"),
+    "closed": _word_parser(_BOOLEAN_WORDS, "true or false"),
 }

@@ -1,4 +1,4 @@
-"""The forms in which traffic arrives: a file, a mapping for each row, or an array per column."""
+"""Read a traffic feed from a file, from a mapping per row, or from an array per column."""
 
 import contextlib
 import functools
@@ -38,8 +38,12 @@ class CsvFile:
 Feed = CsvFile | Columns
 
 
-def gather(feed: FeedLike) -> Feed:
-    """Read a file or an iterator to its end."""
+def read_feed(feed: FeedLike) -> Feed:
+    """Read all of a caller's feed into memory.
+
+    A file stays bytes, which the engine parses. Rows and arrays become `Columns`, where a bad row
+    is recorded in `problems` and raises nothing.
+    """
     if isinstance(feed, str | os.PathLike):
         with contextlib.suppress(OSError, ValueError):  # `read_file` names the cause
             check_file_size(Path(feed).stat().st_size, "feed")
@@ -81,7 +85,10 @@ def _put_row(columns: Columns, index: int, row: Any) -> None:
 
 @functools.lru_cache(maxsize=256)
 def _read_fields(keys: tuple[Any, ...]) -> dict[Any, Column]:
-    """The column of each key but `source`. Raises `ValueError` for an unknown or repeated one."""
+    """Return the column for each key of a row, other than `source`.
+
+    An unknown key, or two keys for one column, raise `ValueError`.
+    """
     fields: dict[Any, Column] = {}
     for key in keys:
         if key == "source":
@@ -122,11 +129,12 @@ def _from_arrays(arrays: Mapping[str, Any]) -> Columns:
 
 
 def _mixes_in_booleans(cells: Any) -> bool:
-    """Whether a list has booleans among other values, which numpy would turn into numbers."""
+    """Return whether a list mixes booleans with other values; numpy would make them numbers."""
     return isinstance(cells, list | tuple) and has_boolean(cells) and len({*map(type, cells)}) > 1
 
 
 def _put_column(columns: Columns, name: str, cells: NDArray[Any]) -> None:
+    """Fill a column: at once if the array has a fitting type, or else value by value."""
     kinds = "i" if name in IDS else "iuf" if name in NUMBERS else "b" if name == "closed" else ""
     if cells.dtype.kind not in kinds:
         for index, cell in enumerate(cells):

@@ -1,4 +1,4 @@
-"""Areas given as GeoJSON."""
+"""Validate areas that are given as GeoJSON."""
 
 from typing import Any
 
@@ -6,9 +6,9 @@ import numpy as np
 
 
 def check_area(geojson: dict[str, Any]) -> dict[str, Any]:
-    """The polygons of any GeoJSON object, as one MultiPolygon. Raises `ValueError`."""
+    """Return the polygons of any GeoJSON object as one MultiPolygon, or raise `ValueError`."""
     try:
-        polygons = [[_ring(ring) for ring in rings] for rings in _polygons(geojson)]
+        polygons = [[_read_ring(ring) for ring in rings] for rings in _find_polygons(geojson)]
     except (KeyError, TypeError, AttributeError, IndexError):
         raise ValueError("this is not GeoJSON; give a Polygon, MultiPolygon or Feature") from None
     if not polygons or not all(polygons):
@@ -16,21 +16,21 @@ def check_area(geojson: dict[str, Any]) -> dict[str, Any]:
     return {"type": "MultiPolygon", "coordinates": polygons}
 
 
-def _polygons(geojson: dict[str, Any]) -> list[Any]:
+def _find_polygons(geojson: dict[str, Any]) -> list[Any]:
     match geojson["type"]:
         case "Polygon":
             return [geojson["coordinates"]]
         case "MultiPolygon":
             return list(geojson["coordinates"])
         case "Feature":
-            return _polygons(geojson["geometry"])
+            return _find_polygons(geojson["geometry"])
         case "FeatureCollection" | "GeometryCollection":
             members = geojson.get("features") or geojson.get("geometries") or []
-            return [polygon for member in members for polygon in _polygons(member)]
+            return [polygon for member in members for polygon in _find_polygons(member)]
     raise ValueError(f"a {geojson['type']} is no area; give a Polygon or a MultiPolygon")
 
 
-def _ring(corners: Any) -> list[list[float]]:
+def _read_ring(corners: Any) -> list[list[float]]:
     if any(isinstance(corner, str) for corner in corners):
         raise TypeError
     if any(isinstance(degrees, bool | np.bool_) for corner in corners for degrees in corner[:2]):

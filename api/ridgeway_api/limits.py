@@ -1,4 +1,4 @@
-"""The largest requests that are answered. docs/operations.md states them too."""
+"""The limits on the size of requests and of the state. docs/operations.md states them too."""
 
 from ridgeway_api.errors import LimitError
 
@@ -19,7 +19,7 @@ FILE_BYTES = 2**31  # of a CSV file, unpacked
 LINE_BYTES = 2**24  # of a CSV file
 COLUMNS = 20_000  # of a CSV file; a spreadsheet may save 16,384 empty ones
 TRAFFIC_SEGMENTS = 32_000_000  # and turns, counted once for each held row that covers them
-TRAFFIC_LAYERS = 10  # a large map takes so many rows on each segment and turn instead
+TRAFFIC_LAYERS = 10  # or this many for each segment and turn of the map, if that is more
 TRAFFIC_SOURCES = 1_000
 OFFERS = 1_000_000
 SEATS = 10_000
@@ -28,10 +28,10 @@ PROFILE_BYTES = 2**20
 LISTED_ROWS = 1_000_000
 EARLIEST_TIME = 946_684_800  # the year 2000; an earlier Unix time is a date or a duration
 LATEST_TIME = 7.26e9  # about the year 2200; a later Unix time is in milliseconds by mistake
-NOTES = 1_000  # on the rows of one push
+NOTES = 1_000  # reasons for unused rows that the report of one push lists
 
 
 def check(count: int, limit: int, things: str, field: str) -> None:
-    """Refuse more than `limit`."""
+    """Raise `LimitError` if `count` exceeds `limit`. `things` names what was counted."""
     if count > limit:
         raise LimitError(f"{count:,} {things} are too many; the limit is {limit:,}", field)

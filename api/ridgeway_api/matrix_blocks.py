@@ -1,4 +1,4 @@
-"""From blocks of rows to a whole matrix."""
+"""Join the streamed blocks of a matrix."""
 
 import itertools
 from collections.abc import Iterator
@@ -9,8 +9,11 @@ from ridgeway_api.requests import Answer
 from ridgeway_api.results import NO_ROUTE, Matrix, MatrixBlock
 
 
-def assemble(rows: int, answers: Iterator[Answer[MatrixBlock]]) -> Matrix:
-    """The blocks are in order, and all of one revision."""
+def assemble_matrix(rows: int, answers: Iterator[Answer[MatrixBlock]]) -> Matrix:
+    """Join blocks into a matrix of `rows` rows, in seconds and metres.
+
+    The blocks must be in order, and all of one revision.
+    """
     first = next(answers)
     tables = np.empty((2, rows, len(first.value.targets)))
     matrix = Matrix(tables[0], tables[1], [], first.value.targets, *first[1:])

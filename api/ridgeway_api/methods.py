@@ -1,4 +1,7 @@
-"""The methods of `Router` and `Client`. Each turns its arguments into a request."""
+"""The methods of `Router` and `Client`. Each converts its arguments into a request.
+
+`make stubs` gives a method the keyword for each `option` that is added to its request.
+"""
 
 import abc
 import dataclasses
@@ -9,29 +12,32 @@ from numpy.typing import ArrayLike
 
 from ridgeway_api import requests, results
 from ridgeway_api.errors import InputError
-from ridgeway_api.feeds import FeedLike, gather
-from ridgeway_api.matrix_blocks import assemble
+from ridgeway_api.feeds import FeedLike, read_feed
+from ridgeway_api.matrix_blocks import assemble_matrix
 from ridgeway_api.options import Choices, read_choices
 from ridgeway_api.requests import Answer, Request
-from ridgeway_api.values import Time, coerce, floats, unix_time
+from ridgeway_api.values import Time, coerce, float_list, unix_time
 from ridgeway_api.waypoints import SNAP_RADIUS, Headings, Radius, Waypoints, single, tabulate
 
 _Value = TypeVar("_Value")
 
 
 class Methods(abc.ABC):
-    """Coordinates are `(lon, lat)`. Units are seconds, metres, km/h and tonnes."""
+    """The base class of `Router` and `Client`, which differ in how a request reaches an engine.
+
+    Coordinates are `(lon, lat)`. Units are seconds, metres, km/h and tonnes.
+    """
 
     @abc.abstractmethod
     def _answer(self, request: Request[_Value]) -> Answer[_Value]:
-        """Hand a request to an engine, near or far."""
+        """Send a request to the engine, in this process or in a server, and return its answer."""
 
     @abc.abstractmethod
     def _stream(self, request: Request[_Value]) -> Iterator[Answer[_Value]]:
-        """The same, for a request that has many answers."""
+        """Send a request that has many answers, and yield each of them."""
 
     def close(self) -> None:  # noqa: B027
-        """Let go of connections and timers. A `with` block does so at its end."""
+        """Release connections and timers. A `with` block calls this at its end."""
 
     def __enter__(self) -> Self:
         return self
@@ -52,18 +58,19 @@ class Methods(abc.ABC):
         annotations: bool = False,
         **choices: Unpack[Choices],
     ) -> results.Route | None:
-        """The best route through the waypoints, or None if there is none.
+        """Return the best route through the waypoints, or None if there is none.
 
-        A waypoint takes the nearest street of the profile's main network within `snap_radius`. At
-        a via point the vehicle keeps its direction, unless `continue_straight` is false or it must
-        turn. Every query also takes `vehicle`, `avoid`, `cost` and `snap_to_any`: see docs/api.md.
+        A waypoint snaps to the nearest street of the profile's main network within `snap_radius`.
+        At a via point the vehicle keeps its direction, unless `continue_straight` is false or it
+        must turn. Every query also takes `vehicle`, `avoid`, `cost`, `snap_to_any` and
+        `min_revision`: see docs/api.md.
         """
         points = tabulate(waypoints, "waypoints", snap_radius, headings)
         options = read_choices(choices)
         request = requests.RouteRequest(
             points, profile, options, continue_straight, alternatives, steps, annotations
         )
-        return self._ask(request, choices)
+        return self._query(request, choices)
 
     def batch_route(
         self,
@@ -74,7 +81,10 @@ class Methods(abc.ABC):
         continue_straight: bool = True,
         **choices: Unpack[Choices],
     ) -> list[results.Route | None]:
-        """`route` for many lists of waypoints, at one revision and several times as fast."""
+        """Return the best route, or None, for each list of waypoints in `trips`.
+
+        All routes come from one revision, and several times as fast as from `route`.
+        """
         if not isinstance(trips, Iterable):
             raise InputError("trips must be a list of lists of waypoints", "trips")
         tables = [
@@ -84,7 +94,7 @@ class Methods(abc.ABC):
         request = requests.BatchRouteRequest(
             tables, profile, read_choices(choices), continue_straight
         )
-        return self._ask(request, choices)
+        return self._query(request, choices)
 
     def matrix(
         self,
@@ -95,21 +105,25 @@ class Methods(abc.ABC):
         snap_radius: float = SNAP_RADIUS,
         **choices: Unpack[Choices],
     ) -> results.Matrix:
-        """The duration and distance of each `route` from a source to a target, or to each other."""
+        """Return the duration and distance of the best route from each source to each target.
+
+        Without `targets`, the sources are the targets too.
+        """
         rows = tabulate(sources, "sources", snap_radius)
         columns = rows if targets is None else tabulate(targets, "targets", snap_radius)
         options = read_choices(choices)
-        least = choices.get("min_revision", 0)
-        request = requests.MatrixRequest(rows, columns, profile, options, min_revision=least)
+        min_revision = choices.get("min_revision", 0)
+        request = requests.MatrixRequest(rows, columns, profile, options, min_revision=min_revision)
         if len(columns):
             return self._matrix(request)
-        # In a request, no targets stand for the sources. So ask for one column, and drop it.
+        # A request without targets means sources to sources, so ask for one column and drop it.
         matrix = self._matrix(dataclasses.replace(request, targets=Waypoints(rows[:1])))
-        none = matrix.durations[:, :0]
-        return dataclasses.replace(matrix, durations=none, distances=none, targets=[])
+        empty = matrix.durations[:, :0]
+        return dataclasses.replace(matrix, durations=empty, distances=empty, targets=[])
 
     def _matrix(self, request: requests.MatrixRequest) -> results.Matrix:
-        return assemble(len(request.sources), self._stream(request))
+        """Stream the blocks of a matrix, and return them joined."""
+        return assemble_matrix(len(request.sources), self._stream(request))
 
     def isochrone(
         self,
@@ -122,12 +136,15 @@ class Methods(abc.ABC):
         snap_radius: float = SNAP_RADIUS,
         **choices: Unpack[Choices],
     ) -> list[results.Isochrone]:
-        """For each limit, the area whose routes from the point, or to it, keep within the limit."""
-        times, lengths = floats(durations, "durations"), floats(distances, "distances")
+        """Return the area that is reachable from the point within each duration, or distance.
+
+        With `inbound`, it is the area from which the point is reachable.
+        """
+        times, lengths = float_list(durations, "durations"), float_list(distances, "distances")
         centre = single(point, "point", snap_radius)
         options = read_choices(choices)
         request = requests.IsochroneRequest(centre, profile, options, times, lengths, inbound)
-        return self._ask(request, choices)
+        return self._query(request, choices)
 
     def nearest(
         self,
@@ -139,10 +156,10 @@ class Methods(abc.ABC):
         heading: float | tuple[float, float] | None = None,
         **choices: Unpack[Choices],
     ) -> list[results.Place]:
-        """A place on each of the nearest roads within `snap_radius`, the nearest first."""
+        """Return the nearest place on up to `limit` roads within `snap_radius`, nearest first."""
         centre = single(point, "point", snap_radius, heading)
         options = read_choices(choices)
-        return self._ask(requests.NearestRequest(centre, profile, options, limit), choices)
+        return self._query(requests.NearestRequest(centre, profile, options, limit), choices)
 
     def tradeoffs(
         self,
@@ -153,12 +170,16 @@ class Methods(abc.ABC):
         snap_radius: Radius = SNAP_RADIUS,
         **choices: Unpack[Choices],
     ) -> list[results.Tradeoff]:
-        """The routes that are best for some blend of time and "distance", or "toll"."""
+        """Return the routes that are best for some weighted sum of time and a second measure.
+
+        `against` names that measure: "distance" or "toll".
+        """
         points = tabulate(waypoints, "waypoints", snap_radius)
         options = read_choices(choices)
-        return self._ask(requests.TradeoffsRequest(points, profile, options, against), choices)
+        return self._query(requests.TradeoffsRequest(points, profile, options, against), choices)
 
-    def _ask(self, request: Request[_Value], choices: Choices) -> _Value:
+    def _query(self, request: Request[_Value], choices: Choices) -> _Value:
+        """Send a query with the `min_revision` of its choices, and return its result."""
         if "min_revision" in choices:
             request.min_revision = coerce(choices["min_revision"], int, "min_revision")
         return self._answer(request).value
@@ -166,17 +187,17 @@ class Methods(abc.ABC):
     def explain(
         self, way_id: int, profile: str = "car", *, min_revision: int = 0
     ) -> results.Explanation:
-        """A way's speed and penalty under a profile, or the tag or rule that closes it."""
+        """Return a way's speed and penalty under a profile, or the tag or rule that closes it."""
         return self._answer(
             requests.ExplainRequest(way_id, profile, min_revision=min_revision)
         ).value
 
     def status(self, *, min_revision: int = 0) -> results.Status:
-        """The map, the profiles and the revision."""
+        """Return what is being served: the map, the profiles and the revision."""
         return self._answer(requests.GetStatusRequest(min_revision=min_revision)).value
 
     def watch_revisions(self) -> Iterator[results.Status]:
-        """The status now, and after each change. A slow reader skips to the latest revision."""
+        """Yield the status now, and after each change. A slow reader skips to the latest one."""
         return (answer.value for answer in self._stream(requests.WatchRevisionsRequest()))
 
     def push_traffic(
@@ -188,30 +209,33 @@ class Methods(abc.ABC):
         dry_run: bool = False,
         skip_bad_rows: bool = False,
     ) -> results.TrafficReport:
-        """Apply a CSV file or rows, all or nothing. They join their source's rows, or replace them.
+        """Apply a CSV file or rows of traffic, all or nothing, and return a report.
 
-        docs/traffic.md has the fields of a row.
+        The rows are added to those of `source`, or with `replace` take their place. docs/traffic.md
+        has the fields of a row.
         """
-        request = requests.PushTrafficRequest(gather(feed), source, replace, dry_run, skip_bad_rows)
+        request = requests.PushTrafficRequest(
+            read_feed(feed), source, replace, dry_run, skip_bad_rows
+        )
         return self._answer(request).value
 
     def clear_traffic(
         self, feed: FeedLike | None = None, *, source: str | None = None
     ) -> results.Removal:
         """Remove all traffic, or that of one source, or that on the roads which `feed` names."""
-        roads = None if feed is None else gather(feed)
+        roads = None if feed is None else read_feed(feed)
         return self._answer(requests.ClearTrafficRequest(roads, source)).value
 
     def list_traffic(
         self, *, source: str | None = None, limit: int = 1000, min_revision: int = 0
     ) -> results.TrafficListing:
-        """The sources, and up to `limit` of their rows."""
+        """Return the sources of traffic, and up to `limit` of their rows."""
         return self._answer(
             requests.ListTrafficRequest(source, limit, min_revision=min_revision)
         ).value
 
     def deploy(self, text: str, *, file_name: str = "profile") -> results.ProfileVersion:
-        """Add or change a profile, given as YAML. `file_name` is for messages."""
+        """Add or change a profile, given as YAML. Errors and warnings cite `file_name`."""
         return self._answer(requests.DeployProfileRequest(text, file_name)).value
 
     def check_profile(self, text: str, *, file_name: str = "profile") -> results.ProfileCheck:
@@ -219,11 +243,11 @@ class Methods(abc.ABC):
         return self._answer(requests.CheckProfileRequest(text, file_name)).value
 
     def list_profiles(self, *, min_revision: int = 0) -> list[results.ProfileVersion]:
-        """All profiles, by name."""
+        """Return all profiles, sorted by name."""
         return self._answer(requests.ListProfilesRequest(min_revision=min_revision)).value
 
     def rollback_profile(self, name: str) -> results.ProfileVersion:
-        """Go back to the version before the latest."""
+        """Restore the version of a profile before its latest."""
         return self._answer(requests.RollbackProfileRequest(name)).value
 
     def remove_profile(self, name: str) -> results.Removal:
@@ -243,20 +267,28 @@ class Methods(abc.ABC):
         max_detour: float | None = None,
         snap_radius: float = SNAP_RADIUS,
     ) -> results.OfferReceipt:
-        """Add or replace a driver's offer. It departs between two times, and then expires."""
+        """Add a driver's offer, or replace the one of that name.
+
+        The driver departs between `earliest` and `latest`. The offer expires at `latest`.
+        """
         request = requests.AddOfferRequest(
-            offer, single(origin, "origin", snap_radius),
-            single(destination, "destination", snap_radius), profile,
-            unix_time(earliest, "earliest"), unix_time(latest, "latest"), seats, max_detour,
-        )  # fmt: skip
+            offer,
+            single(origin, "origin", snap_radius),
+            single(destination, "destination", snap_radius),
+            profile,
+            unix_time(earliest, "earliest"),
+            unix_time(latest, "latest"),
+            seats,
+            max_detour,
+        )
         return self._answer(request).value
 
     def remove_offer(self, offer: str) -> results.Removal:
-        """Remove an offer, if it is held."""
+        """Remove an offer, if it exists."""
         return self._answer(requests.RemoveOfferRequest(offer)).value
 
     def list_offers(self, *, limit: int = 1000, min_revision: int = 0) -> list[results.Offer]:
-        """The offers that are held, the oldest first."""
+        """Return up to `limit` offers, the oldest first."""
         return self._answer(requests.ListOffersRequest(limit, min_revision=min_revision)).value
 
     def match_ride(
@@ -271,10 +303,17 @@ class Methods(abc.ABC):
         snap_radius: float = SNAP_RADIUS,
         min_revision: int = 0,
     ) -> list[results.Match]:
-        """The offers that can pick up between two times, those with the least detour first."""
+        """Return up to `limit` offers that can take a passenger, the least detour first.
+
+        The pickup must be possible between `earliest` and `latest`.
+        """
         request = requests.MatchRideRequest(
-            single(pickup, "pickup", snap_radius), single(dropoff, "dropoff", snap_radius), limit,
-            unix_time(earliest, "earliest"), unix_time(latest, "latest"), seats,
+            single(pickup, "pickup", snap_radius),
+            single(dropoff, "dropoff", snap_radius),
+            limit,
+            unix_time(earliest, "earliest"),
+            unix_time(latest, "latest"),
+            seats,
             min_revision=min_revision,
-        )  # fmt: skip
+        )
         return self._answer(request).value

@@ -1,6 +1,7 @@
-"""A request for each call. Its name and fields are those of its message in proto/.
+"""A request class for each call. It has the name and the fields of its message in proto/.
 
-A request holds values of the right types. The engine checks their ranges, wherever they come from.
+A request holds values of the right types. The engine checks their ranges, whichever transport they
+came by. To add an option, add its proto field and a field made by `option`, and run `make stubs`.
 """
 
 import functools
@@ -10,15 +11,17 @@ from typing import Generic, NamedTuple, TypeVar
 
 from ridgeway_api import results
 from ridgeway_api.feeds import Feed
+from ridgeway_api.option_fields import UnixTime, option
 from ridgeway_api.options import Options
-from ridgeway_api.values import KINDS, coerce
+from ridgeway_api.values import SCALAR_TYPES, coerce
 from ridgeway_api.waypoints import Waypoint, Waypoints
 
 _Value = TypeVar("_Value")
+_CONTINUE_STRAIGHT = "Keep the direction at via points, or allow turning round."
 
 
 class Answer(NamedTuple, Generic[_Value]):
-    """A result, and the state that gave it."""
+    """A result, with the revision and the map that it was computed on."""
 
     value: _Value
     revision: int
@@ -27,12 +30,16 @@ class Answer(NamedTuple, Generic[_Value]):
 
 @dataclass
 class Request(Generic[_Value]):
-    """Asks for a `_Value`. `min_revision` travels as a header."""
+    """The base class of requests. `_Value` is the type of the result.
+
+    Creating a request converts its bool, int, float and str fields, or raises `InputError`. Over
+    gRPC, `min_revision` is sent as metadata.
+    """
 
     min_revision: int = field(default=0, kw_only=True)
 
     def __post_init__(self) -> None:
-        for name, kind, optional in _plain_fields(type(self)):  # type: ignore[arg-type]
+        for name, kind, optional in _scalar_fields(type(self)):  # type: ignore[arg-type]
             value = getattr(self, name)
             if (type(value) is not kind or kind is int) and not (optional and value is None):
                 setattr(self, name, coerce(value, kind, name))
@@ -40,7 +47,11 @@ class Request(Generic[_Value]):
 
 @dataclass
 class Write(Request[_Value]):
-    """Changes the state; only once, if it is sent again with the same id in a header."""
+    """A request that changes the state.
+
+    A write that is sent again with the same `request_id` is applied only once. Over gRPC, the id is
+    sent as metadata.
+    """
 
     request_id: str = field(default="", kw_only=True)
 
@@ -50,10 +61,10 @@ class RouteRequest(Request[results.Route | None]):
     waypoints: Waypoints
     profile: str
     options: Options
-    continue_straight: bool = True
-    alternatives: int = 0
-    steps: bool = False
-    annotations: bool = False
+    continue_straight: bool = option(True, _CONTINUE_STRAIGHT)
+    alternatives: int = option(0, "Up to 3 other routes.")
+    steps: bool = option(False, "List the turns.")
+    annotations: bool = option(False, "Add speeds, and the time without traffic.")
 
 
 @dataclass
@@ -66,7 +77,7 @@ class BatchRouteRequest(Request[list[results.Route | None]]):
     trips: list[Trip]
     profile: str
     options: Options
-    continue_straight: bool = True
+    continue_straight: bool = option(True, _CONTINUE_STRAIGHT)
 
 
 @dataclass
@@ -84,7 +95,7 @@ class IsochroneRequest(Request[list[results.Isochrone]]):
     options: Options
     durations: list[float]
     distances: list[float]
-    inbound: bool
+    inbound: bool = option(False, "From where the point can be reached.")
 
 
 @dataclass
@@ -101,7 +112,8 @@ class NearestRequest(Request[list[results.Place]]):
     profile: str
     options: Options
     limit: int = 1
-    by_segment: bool = False  # several places may be on one road, as in OSRM; not in the message
+    # List segments as OSRM does, so several places may be on one road. It has no proto field.
+    by_segment: bool = False
 
 
 @dataclass
@@ -124,21 +136,21 @@ class WatchRevisionsRequest(Request[results.Status]):
 class PushTrafficRequest(Write[results.TrafficReport]):
     feed: Feed | None
     source: str
-    replace: bool
-    dry_run: bool
-    skip_bad_rows: bool
+    replace: bool = option(False, "Drop the source's other rows.")
+    dry_run: bool = option(False, "Report, and change nothing.")
+    skip_bad_rows: bool = option(False, "Apply the good rows of a faulty file.")
 
 
 @dataclass
 class ClearTrafficRequest(Write[results.Removal]):
     feed: Feed | None
-    source: str | None
+    source: str | None = option(None, "Only this source.", "NAME")
 
 
 @dataclass
 class ListTrafficRequest(Request[results.TrafficListing]):
-    source: str | None
-    limit: int = 1000
+    source: str | None = option(None, "Only this source.", "NAME")
+    limit: int = option(1000, "The most rows to print.")
 
 
 @dataclass
@@ -174,10 +186,10 @@ class AddOfferRequest(Write[results.OfferReceipt]):
     origin: Waypoint
     destination: Waypoint
     profile: str
-    earliest: float | None
-    latest: float | None
-    seats: int | None
-    max_detour: float | None
+    earliest: UnixTime = option(None, "Departure.")
+    latest: UnixTime = option(None, "Departure; the offer then expires.")
+    seats: int | None = option(None, "Free seats.")
+    max_detour: float | None = option(None, "The longest detour.", "SECONDS")
 
 
 @dataclass
@@ -187,25 +199,26 @@ class RemoveOfferRequest(Write[results.Removal]):
 
 @dataclass
 class ListOffersRequest(Request[list[results.Offer]]):
-    limit: int = 1000
+    limit: int = option(1000, "The most offers to list.")
 
 
 @dataclass
 class MatchRideRequest(Request[list[results.Match]]):
     pickup: Waypoint
     dropoff: Waypoint
-    limit: int = 10
-    earliest: float | None = None
-    latest: float | None = None
-    seats: int = 1
+    limit: int = option(10, "The most offers to list.")
+    earliest: UnixTime = option(None, "Pickup.")
+    latest: UnixTime = option(None, "Pickup.")
+    seats: int = option(1, "Seats needed.")
 
 
 @functools.cache
-def _plain_fields(request: type) -> list[tuple[str, type, bool]]:
+def _scalar_fields(request: type) -> list[tuple[str, type, bool]]:
+    """Return the name and type of each scalar field, and whether it may be None."""
     hints = typing.get_type_hints(request)
     return [
         (name, kind, hint is not kind)
         for name, hint in hints.items()
-        for kind in KINDS
+        for kind in SCALAR_TYPES
         if hint in (kind, kind | None)
     ]

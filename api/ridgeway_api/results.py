@@ -1,4 +1,4 @@
-"""What `Router` and `Client` return. Units are seconds, metres, km/h and degrees."""
+"""The results that `Router` and `Client` return. Units are seconds, metres, km/h and degrees."""
 
 from dataclasses import dataclass, field
 from typing import Any, Generic, NewType, TypeVar
@@ -12,8 +12,12 @@ GeoJson = NewType("GeoJson", dict[str, Any])
 NO_ROUTE = 2**32 - 1
 
 
-class Listed(Generic[_Item]):
-    """A list that stays an array until it is read: the server only passes most of them on."""
+class LazyList(Generic[_Item]):
+    """A dataclass field that may be set to an array, and converts it to a list on first read.
+
+    The server encodes most results straight from their arrays, and so never pays for the lists. The
+    rows of a two-dimensional array become tuples.
+    """
 
     def __set_name__(self, owner: type, name: str) -> None:
         self._name = name
@@ -28,13 +32,13 @@ class Listed(Generic[_Item]):
         if isinstance(items, np.ndarray):
             items = items.tolist() if items.ndim == 1 else list(zip(*items.T.tolist(), strict=True))
             result.__dict__[self._name] = items
-        listed: list[_Item] = items
-        return listed
+        as_list: list[_Item] = items
+        return as_list
 
 
 @dataclass
 class Place:
-    """Where a waypoint met the road."""
+    """The point on a road to which a waypoint was snapped."""
 
     location: Location
     snap_distance: float
@@ -54,7 +58,7 @@ class Step:
     """straight, uturn, or left or right with or without `slight` or `sharp`."""
     name: str
     exit: int
-    """Of a roundabout, from 1; otherwise 0."""
+    """The exit to take at a roundabout, counted from 1; otherwise 0."""
     instruction: str
     location: Location
     bearing_before: int
@@ -69,15 +73,19 @@ class Step:
 
 @dataclass
 class Annotations:
-    """The lists have an entry from each point of the geometry to the next. They hold no turns."""
+    """Details of a route by segment.
+
+    Each list has an entry for each pair of consecutive points of the geometry. Durations and
+    weights leave out turns.
+    """
 
     duration_without_traffic: float
-    speeds: Listed[float] = Listed()
-    durations: Listed[float] = Listed()
-    distances: Listed[float] = Listed()
-    weights: Listed[float] = Listed()
-    from_nodes: Listed[int] = Listed()
-    to_nodes: Listed[int] = Listed()
+    speeds: LazyList[float] = LazyList()
+    durations: LazyList[float] = LazyList()
+    distances: LazyList[float] = LazyList()
+    weights: LazyList[float] = LazyList()
+    from_nodes: LazyList[int] = LazyList()
+    to_nodes: LazyList[int] = LazyList()
 
 
 @dataclass
@@ -99,10 +107,10 @@ class Route:
     weight: float
     duration: float
     distance: float
-    geometry: Listed[Location] = Listed()
-    node_ids: Listed[int] = Listed()
+    geometry: LazyList[Location] = LazyList()
+    node_ids: LazyList[int] = LazyList()
     """The OSM nodes passed, in order."""
-    way_ids: Listed[int] = Listed()
+    way_ids: LazyList[int] = LazyList()
     legs: list[Leg] = field(default_factory=list)
     places: list[Place] = field(default_factory=list)
     alternatives: list["Route"] = field(default_factory=list)
@@ -114,7 +122,7 @@ class Route:
 
 @dataclass(eq=False)
 class Matrix:
-    """A row for each source and a column for each target; infinite where there is no route."""
+    """Durations and distances, with a row per source and a column per target; inf if no route."""
 
     durations: NDArray[np.float64]
     distances: NDArray[np.float64]
@@ -126,7 +134,7 @@ class Matrix:
 
 @dataclass
 class MatrixBlock:
-    """Some rows, in milliseconds and centimetres, or `NO_ROUTE`."""
+    """Consecutive rows of a matrix, in milliseconds and centimetres, or `NO_ROUTE`."""
 
     first_row: int
     durations: np.ndarray[Any, Any]
@@ -137,7 +145,7 @@ class MatrixBlock:
 
 @dataclass
 class Isochrone:
-    """`geometry` is a GeoJSON Polygon or MultiPolygon."""
+    """The area within one duration or distance. `geometry` is a Polygon or a MultiPolygon."""
 
     limit: float
     geometry: GeoJson
@@ -155,7 +163,10 @@ class Tradeoff:
 
 @dataclass
 class Offer:
-    """A driver's trip, as it was added. Stored as it is: a new field needs a default."""
+    """A driver's trip, as it was added.
+
+    Offers are stored by these field names, so a new field needs a default.
+    """
 
     offer: str
     origin: Location
@@ -170,7 +181,7 @@ class Offer:
 
 @dataclass
 class OfferReceipt:
-    """An offer that is now held."""
+    """The acknowledgement that an offer was added."""
 
     offer: str
     revision: int
@@ -198,7 +209,7 @@ class RowNote:
 
 @dataclass
 class TrafficReport:
-    """The outcome of a push. The counts are complete; the notes stop at 1,000."""
+    """The outcome of a push. The counts are complete, but each list of rows stops at 1,000."""
 
     matched: int
     unmatched: int
@@ -221,7 +232,7 @@ class Removal:
 
 @dataclass
 class TrafficSource:
-    """A named feed."""
+    """A named source of traffic, and how many rows it holds."""
 
     name: str
     row_count: int
@@ -254,16 +265,16 @@ class ProfileVersion:
 
 @dataclass
 class RuleCount:
-    """How much of the map a rule touches."""
+    """The number of edges that a rule of a profile applies to."""
 
     rule: str
-    """Its `file:line`."""
+    """The `file:line` of the rule."""
     edges: int
 
 
 @dataclass
 class ProfileCheck:
-    """A valid profile, tried on a map."""
+    """The outcome of evaluating a valid profile on a map."""
 
     name: str
     open_edges: int
@@ -277,7 +288,7 @@ class ProfileCheck:
 
 @dataclass
 class Passage:
-    """What a profile makes of a way in one direction. `speed` is without traffic."""
+    """A way's access, speed and penalty in one direction. `speed` is without traffic."""
 
     direction: str
     access: str

@@ -1,4 +1,4 @@
-"""Files and text as people save them."""
+"""Read files that may be compressed, in any common text encoding."""
 
 import codecs
 import gzip
@@ -13,11 +13,14 @@ from ridgeway_api import limits
 from ridgeway_api.errors import InputError, LimitError, NotFoundError
 
 _PART_BYTES = 2**20
-_PACKED = b"\x1f\x8b", b"\xfd7zXZ"  # how gzip and xz files begin
+_COMPRESSED_MAGIC = b"\x1f\x8b", b"\xfd7zXZ"  # how gzip and xz files begin
 
 
 def read_file(path: Path, field: str, most: int = -1) -> bytes:
-    """The bytes of a file that the caller named, or its first ones."""
+    """Return a file's bytes, or only the first `most` of them.
+
+    A failure raises `NotFoundError` or `InputError` for the argument `field`.
+    """
     try:
         with path.open("rb") as file:
             return file.read(most)
@@ -29,17 +32,17 @@ def read_file(path: Path, field: str, most: int = -1) -> bytes:
 
 
 def read_profile(path: Path) -> str:
-    """The text of a profile's file, cut off just past the size limit."""
+    """Return a profile file's text. Of a file that is too large, only enough to tell is read."""
     return decode(read_file(path, "profile", 2 * limits.PROFILE_BYTES + 4))
 
 
 def unpack(data: bytes, field: str) -> bytes:
-    """The content of a gzip or xz file, or else the bytes as they are."""
+    """Decompress gzip or xz data. Return any other data as it is."""
     check_file_size(len(data), field)
-    if not data.startswith(_PACKED):
+    if not data.startswith(_COMPRESSED_MAGIC):
         return data
     unpacked = io.BytesIO()
-    unpacked.writelines(_unpacked_parts(data, field))
+    unpacked.writelines(_decompress_in_parts(data, field))
     return unpacked.getvalue()
 
 
@@ -50,17 +53,18 @@ def check_file_size(size: int, field: str) -> None:
 
 
 def decode(data: bytes) -> str:
-    """UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252."""
+    """Decode UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252."""
     encoding = _utf16_encoding(data)
     return data.decode(encoding, errors="replace") if encoding else _decode_8_bit(data)
 
 
 def line_blocks(data: bytes, field: str) -> Iterator[bytes]:
-    """Unpack and decode a file about a megabyte at a time, so that it is never copied whole.
+    """Yield a file's text about a megabyte at a time, so that it is never copied whole.
 
-    Each block is UTF-8, and holds whole lines that end in a line feed.
+    The file is decompressed and decoded. Each block is UTF-8, and holds whole lines that end in a
+    line feed.
     """
-    parts = _unpacked_parts(data, field)
+    parts = _decompress_in_parts(data, field)
     first = next(parts, b"")
     parts = itertools.chain([first], parts)
     if encoding := _utf16_encoding(first):
@@ -73,14 +77,14 @@ def line_blocks(data: bytes, field: str) -> Iterator[bytes]:
         if len(rest) > limits.LINE_BYTES:
             raise LimitError(f"a line may have at most {limits.LINE_BYTES:,} bytes", field)
         if block:
-            yield _normalized(block)
+            yield _normalize_lines(block)
     if rest:
-        yield _normalized(rest + b"\n")
+        yield _normalize_lines(rest + b"\n")
 
 
-def _unpacked_parts(data: bytes, field: str) -> Iterator[bytes]:
+def _decompress_in_parts(data: bytes, field: str) -> Iterator[bytes]:
     check_file_size(len(data), field)
-    if not data.startswith(_PACKED):
+    if not data.startswith(_COMPRESSED_MAGIC):
         yield from (data[at : at + _PART_BYTES] for at in range(0, len(data), _PART_BYTES))
         return
     packed = io.BytesIO(data)
@@ -108,7 +112,8 @@ def _decode_8_bit(data: bytes) -> str:
         return data.decode("cp1252", errors="replace")
 
 
-def _normalized(lines: bytes) -> bytes:
+def _normalize_lines(lines: bytes) -> bytes:
+    """Return lines as UTF-8, with line feeds as their endings."""
     if b"\r" in lines:
         lines = lines.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return lines if lines.isascii() else _decode_8_bit(lines).encode()

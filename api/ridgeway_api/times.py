@@ -1,4 +1,4 @@
-"""Times as callers give them, and the numbers that cannot have been meant as Unix times."""
+"""Parse times, and explain numbers that cannot have been meant as Unix times."""
 
 import datetime
 import re
@@ -18,7 +18,10 @@ _SPREADSHEET_DAYS = 36_526, 109_575  # of the years 2000 and 2200
 
 
 def parse_time(given: str | datetime.datetime) -> float:
-    """The Unix time of a datetime, or of a number or ISO 8601 in text. Raises `ValueError`."""
+    """Return the Unix time of a datetime, or of a number or ISO 8601 in text.
+
+    Other text, and a time without a zone, raise `ValueError`.
+    """
     if isinstance(given, str):
         try:
             if re.fullmatch(r"[\d.,]+", given):
@@ -32,17 +35,17 @@ def parse_time(given: str | datetime.datetime) -> float:
 
 
 def is_out_of_range(times: float | NDArray[Any]) -> Any:
-    """Whether a Unix time, or each of an array, is before the year 2000 or after about 2200."""
+    """Return whether a Unix time, or each in an array, is before 2000 or after about 2200."""
     return np.logical_or(times < limits.EARLIEST_TIME, times > limits.LATEST_TIME)
 
 
 def is_compact_date(number: float) -> bool:
-    """Whether the digits spell a date such as 20301224, perhaps with a time of day."""
+    """Return whether the digits spell a date such as 20301224, perhaps with a time of day."""
     return bool(_COMPACT_DATE.fullmatch(f"{number:.17g}"))
 
 
 def explain_out_of_range(name: str, number: float) -> str:
-    """The message for a number that is no Unix time, with what it probably is."""
+    """Return the error message for an implausible Unix time, with a guess at what it is."""
     if is_compact_date(number):
         guess = "looks like a date without a time zone"
     elif 1900 <= number <= 2200:

@@ -1,4 +1,4 @@
-"""Coordinates as callers give them, and as a table with a row for each."""
+"""Convert a caller's coordinates to `Waypoints`, an array with a row for each point."""
 
 from collections.abc import Sequence
 from typing import Any, NewType
@@ -16,13 +16,13 @@ ANY_HEADING = 0.0, 180.0
 Waypoints = NewType("Waypoints", NDArray[np.float64])
 """The columns are lon, lat, snap radius, heading, and its tolerance to either side."""
 Waypoint = NewType("Waypoint", Waypoints)
-"""A table of one row."""
+"""`Waypoints` with exactly one row."""
 Headings = Sequence[float | tuple[float, float] | None]
 """For each point: none, degrees clockwise from north, or those and a tolerance to either side."""
 Radius = float | Sequence[float]
 
-_LEAST = np.array([-180.0, -90, 0, 0, 0])
-_MOST = np.array([180, 90, np.inf, 360, 180])
+_COLUMN_MIN = np.array([-180.0, -90, 0, 0, 0])
+_COLUMN_MAX = np.array([180, 90, np.inf, 360, 180])
 _BAD_RADIUS = "snap_radius must be metres, 0 or more, for all points or for each"
 _HEADING = "None, degrees from 0 to 360, or such degrees and a tolerance from 0 to 180"
 _BAD_HEADING = {
@@ -35,7 +35,11 @@ SWAPPED = "longitude and latitude look swapped, give (lon, lat)"
 def tabulate(
     points: ArrayLike, field: str, radius: Radius, headings: Headings | None = None
 ) -> Waypoints:
-    """The table of a list of `(lon, lat)`. Its values are not checked yet."""
+    """Return a list of `(lon, lat)`, with their snap radii and headings, as `Waypoints`.
+
+    A wrong type or shape raises `InputError`; `field` names the points in it. Ranges are not
+    checked here: see `find_invalid`.
+    """
     try:
         locations = np.asarray(points, np.float64)
         if locations.shape != (0,) and locations.shape[1:] != (2,):
@@ -53,14 +57,14 @@ def tabulate(
     except (TypeError, ValueError, OverflowError):
         raise InputError(_BAD_RADIUS, "snap_radius") from None
     try:
-        table[:, 3:] = ANY_HEADING if headings is None else _headings(headings, len(table))
+        table[:, 3:] = ANY_HEADING if headings is None else _read_headings(headings, len(table))
     except (TypeError, ValueError, OverflowError):
         raise InputError(_BAD_HEADING["headings"], "headings") from None
     return Waypoints(table)
 
 
 def single(point: ArrayLike, field: str, radius: float, heading: Any = None) -> Waypoint:
-    """The table of one `(lon, lat)`."""
+    """Return one `(lon, lat)` as an array of one row. See `tabulate`."""
     try:
         return Waypoint(tabulate([point], field, radius, [heading]))  # type: ignore[arg-type]
     except InputError as error:
@@ -72,13 +76,16 @@ def single(point: ArrayLike, field: str, radius: float, heading: Any = None) -> 
 
 
 def find_invalid(points: Waypoints) -> int | None:
-    """The first row with a value out of range, or NaN."""
-    valid = (points >= _LEAST) & (points <= _MOST)
+    """Return the index of the first row with NaN or a value out of range, or None."""
+    valid = (points >= _COLUMN_MIN) & (points <= _COLUMN_MAX)
     return None if valid.all() else int(valid.all(axis=1).argmin())
 
 
 def refuse(point: NDArray[np.float64], name: str, heading_field: str) -> InputError:
-    """The error for an invalid row."""
+    """Return the error that says what is wrong with a row that `find_invalid` found.
+
+    `name` is what the caller calls the point. `heading_field` is "heading" or "headings".
+    """
     lon, lat, radius = point[:3]
     if abs(lon) <= 180 and abs(lat) <= 90:
         if radius >= 0:
@@ -89,7 +96,9 @@ def refuse(point: NDArray[np.float64], name: str, heading_field: str) -> InputEr
     return InputError(f"{name} ({lon:.7g}, {lat:.7g}) is not on the earth: {problem}", name)
 
 
-def _headings(headings: Any, count: int) -> NDArray[np.float64]:
+def _read_headings(headings: Any, count: int) -> NDArray[np.float64]:
+    """Return a row of heading and tolerance for each of `count` points."""
+
     def pair(heading: Any) -> Any:
         if heading is None:
             return ANY_HEADING

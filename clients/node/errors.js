@@ -1,4 +1,4 @@
-// The error of a failed call, and of an argument that is refused before any call.
+// RidgewayError, which is thrown for a failed call and for an argument that is refused before any call.
 import { inspect } from "node:util";
 import grpc from "@grpc/grpc-js";
 
@@ -10,10 +10,10 @@ export class RidgewayError extends Error {
   }
 }
 
-/** The error for an argument, with the code that a server would give. */
+/** Returns the error for an argument, with the code that a server would give. */
 export const invalid = (field, details) => new RidgewayError({ code: grpc.status.INVALID_ARGUMENT, field, details });
 
-/** The error for a value that is not what `field` takes. */
+/** Returns the error for a value that is not what `field` takes. */
 export function mustBe(field, wanted, value) {
   return invalid(field, `${field} must be ${wanted}, not ${inspect(value, { depth: 0, breakLength: Infinity }).slice(0, 60)}`);
 }

@@ -1,29 +1,29 @@
 // Fields have the names of proto/ridgeway/v1, in camel case; their meanings stand there.
+// The options of each request come from messages.d.ts, which is generated from those files.
 // An unknown key or a value of the wrong type is refused with a RidgewayError before anything is sent.
+import type * as messages from "./messages.js";
 
 /** Keys that are often given by mistake. Naming them makes the compiler refuse them in a variable too. */
 type Without<Keys extends string> = { [Key in Keys]?: never };
 
 export interface Location { lon: number; lat: number }
 export type Waypoint = [lon: number, lat: number]
-  | (Location & { snapRadiusMetres?: number; headingDegrees?: number; headingToleranceDegrees?: number }
-    & Without<"heading" | "bearing" | "radius" | "snapRadius" | "snap_radius">);
+  | (Location & messages.Waypoint & Without<"heading" | "bearing" | "radius" | "snapRadius" | "snap_radius">);
+/** The revision and the map that answered. */
 export interface Stamp { revision: number; mapId: string }
 
+/** The keys that all queries share. */
 export interface Query extends Without<"vehicle" | "cost" | "avoid" | "avoidWays" | "snapToAny" | "snap_to_any"> {
   profile?: string;
-  options?: {
-    snapToAny?: boolean;
-    vehicle?: {
-      heightMetres?: number; widthMetres?: number; lengthMetres?: number; weightTonnes?: number;
-      axleLoadTonnes?: number; hazmat?: boolean; maxSpeedKmh?: number;
-    } & Without<"height" | "width" | "length" | "weight" | "axleLoad" | "axle_load" | "maxSpeed" | "max_speed">;
-    cost?: { perSecond?: number; perKm?: number; perTollKm?: number } & Without<"per_second" | "per_km" | "per_toll_km">;
+  options?: Omit<messages.Options, "vehicle" | "cost" | "avoid"> & {
+    vehicle?: messages.Vehicle
+      & Without<"height" | "width" | "length" | "weight" | "axleLoad" | "axle_load" | "maxSpeed" | "max_speed">;
+    cost?: messages.Cost & Without<"per_second" | "per_km" | "per_toll_km">;
     avoid?: ("tolls" | "ferries" | "motorways")[];
-    avoidWays?: number[];
-    avoidAreasGeojson?: string[];
   };
 }
+/** A query's request message, without the fields that its method takes as arguments of their own. */
+type QueryOf<Message, Positional extends keyof Message> = Query & Omit<Message, Positional | keyof Query>;
 
 export interface Figures { weight: number; durationSeconds: number; distanceMetres: number }
 export interface Place {
@@ -42,12 +42,9 @@ export interface Route extends Figures {
 }
 
 export interface TrafficRow
-  extends Without<"from_node" | "via_node" | "to_node" | "heading" | "speed" | "penalty" | "ttl" | "start" | "end"> {
-  fromNode?: number; viaNode?: number; toNode?: number;
-  way?: number; direction?: "forward" | "backward" | "both";
-  lon?: number; lat?: number; headingDegrees?: number;
-  speedKmh?: number; factor?: number; closed?: boolean; penaltySeconds?: number;
-  ttlSeconds?: number; startUnixSeconds?: number; endUnixSeconds?: number;
+  extends messages.TrafficRow,
+    Without<"from_node" | "via_node" | "to_node" | "heading" | "speed" | "penalty" | "ttl" | "start" | "end"> {
+  direction?: "forward" | "backward" | "both";
 }
 export interface RowNote { row: number; reason: string }
 export interface TrafficReport {
@@ -72,33 +69,34 @@ export class Client {
     address?: string | string[],
     settings?: { token?: string; tls?: boolean | Uint8Array; timeoutSeconds?: number } & Without<"timeout">,
   );
-  /** Null where there is no route. */
+  /** The best route through the waypoints, or null if there is none. */
   route(
     waypoints: Waypoint[],
-    request?: Query & { continueStraight?: boolean; alternatives?: number; steps?: boolean },
+    request?: QueryOf<messages.RouteRequest, "waypoints">,
   ): Promise<(Route & Stamp) | null>;
-  /** A row for each source; Infinity where there is no route. */
+  /** Durations and distances, with a row for each source; Infinity where there is no route. */
   matrix(
-    sources: Waypoint[], targets?: Waypoint[], request?: Query,
+    sources: Waypoint[], targets?: Waypoint[], request?: QueryOf<messages.MatrixRequest, "sources" | "targets">,
   ): Promise<{ durationsSeconds: Float64Array[]; distancesMetres: Float64Array[] } & Stamp>;
   isochrone(
     centre: Waypoint,
-    request: Query & { durationsSeconds?: number[]; distancesMetres?: number[]; inbound?: boolean },
+    request: QueryOf<messages.IsochroneRequest, "point">,
   ): Promise<({ limit: number; geometry: { type: "Polygon" | "MultiPolygon"; coordinates: unknown[] } } & Stamp)[]>;
-  nearest(centre: Waypoint, request?: Query & { limit?: number }): Promise<Place[]>;
+  nearest(centre: Waypoint, request?: QueryOf<messages.NearestRequest, "point">): Promise<Place[]>;
   status(): Promise<{ mapName: string; roads: number; profiles: string[]; trafficRows: number } & Stamp>;
   pushTraffic(
     rows: TrafficRow[],
-    request?: { source?: string; replace?: boolean; dryRun?: boolean; skipBadRows?: boolean }
+    request?: Omit<messages.PushTrafficRequest, "feed" | "more">
       & Without<"dry_run" | "skip_bad_rows" | "ttl" | "ttlSeconds">,
   ): Promise<TrafficReport & Stamp>;
   /** Without an argument it clears all sources. To clear one, give `{ source: "works" }`. */
   clearTraffic(
-    which?: { rows?: TrafficRow[]; source?: string } & Without<"dryRun" | "dry_run" | "way" | "length">,
+    which?: { rows?: TrafficRow[] } & Omit<messages.ClearTrafficRequest, "feed" | "more">
+      & Without<"dryRun" | "dry_run" | "way" | "length">,
   ): Promise<{ removed: number } & Stamp>;
   /** `warnings` has the profile's probable mistakes, such as a rule that touches nothing. */
   deploy(text: string): Promise<{ name: string; version: number; warnings: string[] } & Stamp>;
   close(): void;
 }
 
-export {}; // so that only what is marked as exported is
+export {}; // keeps the types without `export` private

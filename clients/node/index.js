@@ -4,27 +4,31 @@ import grpc from "@grpc/grpc-js";
 import { invalid, mustBe } from "./errors.js";
 import { fieldsOf, methods } from "./protos.js";
 import { Replicas, readAddresses } from "./replicas.js";
-import { RequestReader, readSettings, refuseSurplus } from "./requests.js";
+import { RequestReader, readSettings, refuseExtraArguments } from "./requests.js";
 import { readNumber, readText } from "./scalars.js";
 
 export { RidgewayError } from "./errors.js";
 
 const NO_ROUTE = 2 ** 32 - 1;
-const ROWS_A_MESSAGE = 20_000;
-const PUSH_SETTINGS = ["source", "replace", "dryRun", "skipBadRows"];
+const ROWS_PER_MESSAGE = 20_000;
+/** The fields of a streamed request that the caller sets. The client fills in `feed` and `more`. */
+const settingsOf = (message) => [...fieldsOf(message).keys()].filter((key) => key !== "feed" && key !== "more");
+const PUSH_SETTINGS = settingsOf("PushTrafficRequest");
+const CLEAR_SETTINGS = ["rows", ...settingsOf("ClearTrafficRequest")];
 const ROW_KEYS = [...fieldsOf("TrafficRow").keys()].map((key) => `rows[i].${key}`);
 
-const stamped = (value, { revision, mapId }) => value && { ...value, revision, mapId };
+/** Returns a result with the revision and the map id of its reply. Null stays null. */
+const withHeader = (value, { revision, mapId }) => value && { ...value, revision, mapId };
 
 export class Client {
   #replicas;
   #token;
   #timeout;
-  #written = 0; // the revision of its last write
+  #writtenRevision = 0; // the revision of its last write
   #warned = new Set();
 
-  constructor(address = "127.0.0.1:50051", settings = {}, ...surplus) {
-    refuseSurplus("new Client", surplus);
+  constructor(address = "127.0.0.1:50051", settings = {}, ...extra) {
+    refuseExtraArguments("new Client", extra);
     const { token, tls, timeoutSeconds = Infinity } = readSettings(settings, "settings", ["token", "tls", "timeoutSeconds"]);
     this.#token = token ? readText(token, "token").trim() : "";
     if (/[^ -~]/.test(this.#token)) throw invalid("token", "a token must be printable ASCII");
@@ -33,78 +37,80 @@ export class Client {
     this.#replicas = new Replicas(readAddresses(address), credentialsFor(tls));
   }
 
-  async route(waypoints, request, ...surplus) {
-    refuseSurplus("route", surplus);
-    const reply = await this.#call("Route", this.#read("RouteRequest", request, { waypoints }));
-    return stamped(reply.route, reply);
+  async route(waypoints, request, ...extra) {
+    refuseExtraArguments("route", extra);
+    const reply = await this.#call("Route", this.#readRequest("RouteRequest", request, { waypoints }));
+    return withHeader(reply.route, reply);
   }
 
-  async matrix(sources, targets, request, ...surplus) {
-    refuseSurplus("matrix", surplus);
-    const message = this.#read("MatrixRequest", request, { sources, targets: targets ?? sources });
+  async matrix(sources, targets, request, ...extra) {
+    refuseExtraArguments("matrix", extra);
+    const message = this.#readRequest("MatrixRequest", request, { sources, targets: targets ?? sources });
     return this.#run((stub, ...settings) => {
       const { path, requestSerialize, responseDeserialize } = methods.Matrix;
       return readMatrix(stub.makeServerStreamRequest(path, requestSerialize, responseDeserialize, message, ...settings), message.targets.length);
     });
   }
 
-  async isochrone(centre, request, ...surplus) {
-    refuseSurplus("isochrone", surplus);
-    const reply = await this.#call("Isochrone", this.#read("IsochroneRequest", request, { point: centre }));
-    return reply.isochrones.map(({ limit, geometryGeojson }) => stamped({ limit, geometry: JSON.parse(geometryGeojson) }, reply));
+  async isochrone(centre, request, ...extra) {
+    refuseExtraArguments("isochrone", extra);
+    const reply = await this.#call("Isochrone", this.#readRequest("IsochroneRequest", request, { point: centre }));
+    return reply.isochrones.map(({ limit, geometryGeojson }) => withHeader({ limit, geometry: JSON.parse(geometryGeojson) }, reply));
   }
 
-  async nearest(centre, request, ...surplus) {
-    refuseSurplus("nearest", surplus);
-    return (await this.#call("Nearest", this.#read("NearestRequest", request, { point: centre }))).places;
+  async nearest(centre, request, ...extra) {
+    refuseExtraArguments("nearest", extra);
+    return (await this.#call("Nearest", this.#readRequest("NearestRequest", request, { point: centre }))).places;
   }
 
-  async status(...surplus) {
-    refuseSurplus("status", surplus);
+  async status(...extra) {
+    refuseExtraArguments("status", extra);
     const reply = await this.#call("GetStatus", {});
-    return stamped(reply.status, reply);
+    return withHeader(reply.status, reply);
   }
 
-  async pushTraffic(rows, request, ...surplus) {
-    refuseSurplus("pushTraffic", surplus);
+  async pushTraffic(rows, request, ...extra) {
+    refuseExtraArguments("pushTraffic", extra);
     const reader = new RequestReader();
     const settings = reader.request("PushTrafficRequest", readSettings(request, "request", PUSH_SETTINGS, ROW_KEYS));
     const feed = reader.rows(rows, settings.skipBadRows);
-    const reply = await this.#write("PushTraffic", inParts(settings, feed.rows));
+    const reply = await this.#write("PushTraffic", splitIntoMessages(settings, feed.rows));
     for (const note of reply.report.skippedRows) note.reason = feed.problems.get(note.row) ?? note.reason;
     reply.report.warnings.push(...reader.warnings);
-    return stamped(reply.report, reply);
+    return withHeader(reply.report, reply);
   }
 
-  async clearTraffic(which, ...surplus) {
-    refuseSurplus("clearTraffic", surplus);
+  async clearTraffic(which, ...extra) {
+    refuseExtraArguments("clearTraffic", extra);
     // Only leaving the argument out means all traffic: null or false may be a source that was not found.
-    if (which === null || which === false) throw mustBe("which", "an object with any of the keys rows, source", which);
-    const { rows, source } = readSettings(which, "which", ["rows", "source"], ROW_KEYS);
+    if (which === null || which === false) throw mustBe("which", `an object with any of the keys ${CLEAR_SETTINGS.join(", ")}`, which);
+    const { rows, ...settings } = readSettings(which, "which", CLEAR_SETTINGS, ROW_KEYS);
     const reader = new RequestReader();
-    const parts = inParts(reader.request("ClearTrafficRequest", { source }), rows === undefined ? undefined : reader.rows(rows).rows);
+    const parts = splitIntoMessages(reader.request("ClearTrafficRequest", settings), rows === undefined ? undefined : reader.rows(rows).rows);
     this.#warn(reader.warnings);
     const reply = await this.#write("ClearTraffic", parts);
-    return stamped(reply.removal, reply);
+    return withHeader(reply.removal, reply);
   }
 
-  async deploy(text, ...surplus) {
-    refuseSurplus("deploy", surplus);
-    const reply = await this.#write("DeployProfile", this.#read("DeployProfileRequest", {}, { text }));
-    return stamped(reply.profile, reply);
+  async deploy(text, ...extra) {
+    refuseExtraArguments("deploy", extra);
+    const reply = await this.#write("DeployProfile", this.#readRequest("DeployProfileRequest", {}, { text }));
+    return withHeader(reply.profile, reply);
   }
 
   close() {
     this.#replicas.close();
   }
 
-  #read(message, request, positional) {
+  /** Returns a checked request message, and warns of the keys that it leaves out. */
+  #readRequest(message, request, positional) {
     const reader = new RequestReader();
     const read = reader.request(message, request, positional);
     this.#warn(reader.warnings);
     return read;
   }
 
+  /** Emits each warning once in the client's life. */
   #warn(warnings) {
     for (const warning of warnings) {
       if (!this.#warned.has(warning)) process.emitWarning(warning, "RidgewayWarning");
@@ -112,14 +118,14 @@ export class Client {
     }
   }
 
-  /** A call that changes the state. Its id lets the cluster apply it once, however often it is sent. */
+  /** Makes a call that changes the state. Its id lets the cluster apply it once, however often it is sent. */
   async #write(method, request) {
     const reply = await this.#call(method, request, this.#replicas.mayRetry ? randomUUID() : "");
-    this.#written = Math.max(this.#written, reply.revision);
+    this.#writtenRevision = Math.max(this.#writtenRevision, reply.revision);
     return reply;
   }
 
-  /** The one reply to a request, or to a list of messages where the method takes a stream. */
+  /** Makes a call and returns its one reply. If the method takes a stream, `request` is a list of messages. */
   #call(method, request, requestId) {
     const { path, requestStream, requestSerialize, responseDeserialize } = methods[method];
     const attempt = (stub, ...settings) => new Promise((resolve, reject) => {
@@ -139,7 +145,7 @@ export class Client {
   #run(attempt, requestId) {
     const metadata = new grpc.Metadata();
     if (this.#token) metadata.set("authorization", `Bearer ${this.#token}`);
-    if (this.#written) metadata.set("ridgeway-written-revision", String(this.#written));
+    if (this.#writtenRevision) metadata.set("ridgeway-written-revision", String(this.#writtenRevision));
     if (requestId) metadata.set("ridgeway-request-id", requestId);
     const deadline = Date.now() + this.#timeout;
     return this.#replicas.run((stub) => attempt(stub, metadata, { deadline }), deadline);
@@ -152,13 +158,13 @@ function credentialsFor(tls) {
   return grpc.credentials.createSsl(tls === true ? null : Buffer.from(tls));
 }
 
-/** The messages that carry some rows: at least one, which has no feed if there is no list of rows. */
-function inParts(settings, rows) {
-  const count = Math.max(1, Math.ceil((rows?.length ?? 0) / ROWS_A_MESSAGE));
+/** Splits rows into the messages of a stream. There is at least one; without `rows`, it has no feed. */
+function splitIntoMessages(settings, rows) {
+  const count = Math.max(1, Math.ceil((rows?.length ?? 0) / ROWS_PER_MESSAGE));
   return Array.from({ length: count }, (_, part) => ({
     ...settings,
     more: part + 1 < count,
-    feed: rows && { rows: rows.slice(part * ROWS_A_MESSAGE, (part + 1) * ROWS_A_MESSAGE) },
+    feed: rows && { rows: rows.slice(part * ROWS_PER_MESSAGE, (part + 1) * ROWS_PER_MESSAGE) },
   }));
 }
 
@@ -167,10 +173,10 @@ async function readMatrix(replies, width) {
   const matrix = { durationsSeconds: [], distancesMetres: [] };
   const rows = (cells, count, unit) => Array.from({ length: count }, (_, row) =>
     Float64Array.from(cells.slice(row * width, (row + 1) * width), (cell) => (cell === NO_ROUTE ? Infinity : cell / unit)));
-  for await (const { block, ...stamp } of replies) {
+  for await (const { block, ...header } of replies) {
     matrix.durationsSeconds.push(...rows(block.durationsMilliseconds, block.sources.length, 1000));
     matrix.distancesMetres.push(...rows(block.distancesCentimetres, block.sources.length, 100));
-    Object.assign(matrix, stamp);
+    Object.assign(matrix, header);
   }
   return matrix;
 }

@@ -13,7 +13,7 @@ const fieldMaps = new Map();
 /** The definition of each method, by its name. */
 export const methods = Object.assign({}, ...["Routing", "Traffic", "Profile"].map((name) => definitions[`ridgeway.v1.${name}Service`]));
 
-/** The descriptors of a message's fields, by their names in camel case. */
+/** Returns the descriptors of a message's fields, by their names in camel case. */
 export function fieldsOf(message) {
   if (!fieldMaps.has(message)) {
     fieldMaps.set(message, new Map(definitions[`ridgeway.v1.${message}`].type.field.map((field) => [field.name, field])));

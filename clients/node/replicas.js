@@ -7,8 +7,8 @@ import grpc from "@grpc/grpc-js";
 import { RidgewayError, invalid, mustBe } from "./errors.js";
 
 const { IDLE, CONNECTING, READY } = grpc.connectivityState;
-const ROUNDS = 2; // of all replicas, before a call fails
-const AVOIDED_MS = 1000; // for which a replica that was unavailable is the last choice
+const ROUNDS = 2; // how often each replica is tried before a call fails
+const AVOIDED_MS = 1000; // how long a replica that was unavailable stays the last choice
 const POLL_MS = 10;
 const OPTIONS = {
   "grpc.max_receive_message_length": -1,
@@ -18,7 +18,7 @@ const OPTIONS = {
 // A replica that is frozen, or whose machine is gone, is dropped within eight seconds.
 const FOR_REPLICAS = { "grpc.keepalive_time_ms": 4000, "grpc.keepalive_timeout_ms": 4000, "grpc.keepalive_permit_without_calls": 1 };
 
-/** The gRPC target of each server in a list, or in a text with commas. */
+/** Returns the gRPC target of each server in a list, or in a text with commas. */
 export function readAddresses(given) {
   const texts = Array.isArray(given) ? given : [given];
   if (!texts.length || texts.some((text) => typeof text !== "string")) throw mustBe("address", "HOST:PORT, or a list of them", given);
@@ -49,7 +49,7 @@ export class Replicas {
     return this.#replicas.length > 1;
   }
 
-  /** The result of `attempt(stub)` on the first replica that is available. Failures are RidgewayErrors. */
+  /** Returns the result of `attempt(stub)` on the first replica that is available. Failures are RidgewayErrors. */
   async run(attempt, deadline) {
     let untried = [];
     for (let left = this.mayRetry ? ROUNDS * this.#replicas.length : 1; ; left--) {
@@ -70,7 +70,7 @@ export class Replicas {
     for (const { stub } of this.#replicas) stub.close();
   }
 
-  /** The next connected one of some replicas. While none is, it waits for those that are connecting. */
+  /** Returns the next connected replica, by round robin. While none is connected, waits for those that are connecting. */
   async #choose(replicas, deadline) {
     for (;;) {
       const states = replicas.map(({ stub }) => stub.getChannel().getConnectivityState(true));

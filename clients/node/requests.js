@@ -7,15 +7,15 @@ import { scalarReaders } from "./scalars.js";
 const isObject = (value) => Object.prototype.toString.call(value) === "[object Object]";
 
 /** Throws if a method got more arguments than it takes. */
-export function refuseSurplus(method, surplus) {
-  if (surplus.some((value) => value != null)) throw invalid("arguments", `${method} was given more arguments than it takes`);
+export function refuseExtraArguments(method, extra) {
+  if (extra.some((value) => value != null)) throw invalid("arguments", `${method} was given more arguments than it takes`);
 }
 
-/** The value of each of the `known` keys that has one. Any other key is refused. */
-export function readSettings(given, name, known, elsewhere) {
+/** Returns the `known` keys of an object, with null as undefined. Throws for any other key that has a value. */
+export function readSettings(given, name, known, nested) {
   const settings = objectOrNothing(given, name, known);
   for (const key in settings) {
-    if (!known.includes(key) && settings[key] != null) throw unknownKey("", key, known, elsewhere);
+    if (!known.includes(key) && settings[key] != null) throw unknownKey("", key, known, nested);
   }
   return Object.fromEntries(known.map((key) => [key, settings[key] ?? undefined]));
 }
@@ -35,7 +35,7 @@ export class RequestReader {
     return [...this.#ignored].map((key) => `the key ${JSON.stringify(key)} is not used`);
   }
 
-  /** A request message. `positional` has the fields that the method takes as arguments of their own. */
+  /** Returns a checked request message. `positional` has the fields that the method takes as arguments of their own. */
   request(message, given, positional = {}) {
     const all = fieldsOf(message);
     const fields = new Map([...all].filter(([name]) => !(name in positional)));
@@ -45,7 +45,7 @@ export class RequestReader {
   }
 
   /**
-   * The rows of a feed, and what is wrong with each bad one, by its index. A bad row throws, unless
+   * Returns the rows of a feed, and by index what is wrong with each bad one. A bad row throws, unless
    * it may be skipped. It is then sent empty, so that the server counts it and keeps the numbering.
    */
   rows(given, maySkip) {
@@ -73,7 +73,7 @@ export class RequestReader {
     const read = {};
     for (const field of fields.values()) {
       const value = given[field.name];
-      // In a row, empty text is an empty cell. `isWanted && [...]` leaves a list out.
+      // In a row, empty text is an empty cell. False leaves a list out, so that callers can write `wanted && [...]`.
       const isAbsent = value == null || (value === "" && message === "TrafficRow") || (value === false && field.label === "LABEL_REPEATED");
       if (!isAbsent) read[field.name] = this.#field(field, value, path + field.name);
     }

@@ -2,32 +2,32 @@
 // true, "" for 0, 2.5 for 2, and an object for the text "[object Object]".
 import { mustBe } from "./errors.js";
 
-const TRUTHS = new Map([
+const BOOLEAN_WORDS = new Map([
   ...["true", "yes", "y", "1", "x", "closed"].map((word) => [word, true]),
   ...["false", "no", "n", "0", "open"].map((word) => [word, false]),
 ]);
 
 const isNumeric = (value) => typeof value === "number" || typeof value === "bigint" || (typeof value === "string" && value.trim() !== "");
 
-/** A number other than NaN, or the text of one. */
+/** Reads a number other than NaN, or the text of one. */
 export function readNumber(value, path) {
   if (!isNumeric(value) || Number.isNaN(Number(value))) throw mustBe(path, "a number", value);
   return Number(value);
 }
 
-/** Text. A number stands for its digits, and a Buffer for its UTF-8. */
+/** Reads text. A number stands for its digits, and a Buffer for its UTF-8. */
 export function readText(value, path) {
   if (typeof value !== "string" && !Number.isFinite(value) && !Buffer.isBuffer(value)) throw mustBe(path, "text", value);
   return String(value);
 }
 
 function readBoolean(value, path) {
-  const truth = typeof value === "object" ? undefined : TRUTHS.get(String(value).trim().toLowerCase());
+  const truth = typeof value === "object" ? undefined : BOOLEAN_WORDS.get(String(value).trim().toLowerCase());
   if (truth === undefined) throw mustBe(path, "true or false", value);
   return truth;
 }
 
-/** A whole number below 2 ** bits in size, given as a number, a bigint, a Long or text. */
+/** Reads a whole number below 2 ** bits in size, given as a number, a bigint, a Long or text. */
 function readInteger(value, path, bits) {
   if (Number.isSafeInteger(value) && Math.abs(value) < 2 ** bits) return value;
   const isExact = typeof value === "string" || typeof value === "bigint" || value?.__isLong__;

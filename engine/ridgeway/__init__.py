@@ -1,4 +1,8 @@
-"""Ridgeway: exact routes for many vehicle profiles and live traffic, from one node order."""
+"""Ridgeway: exact routes for many vehicle profiles and live traffic, from one node order.
+
+`Router` answers queries on a map in this process. `Graph` and `Metric` find shortest paths in a
+plain graph. docs/architecture.md describes the subpackages, which are private.
+"""
 
 import importlib
 from typing import TYPE_CHECKING, Any
@@ -30,8 +34,8 @@ __all__ = [
     "UnavailableError",
 ]
 
-# Loaded on first use, so that a client can import the errors without waiting for numba.
-_HOMES = {
+# The module of each name that is imported on first use, so that `import ridgeway` loads no numba.
+_LAZY_MODULES = {
     "UNREACHABLE": "ridgeway.runtime.arrays",
     "Graph": "ridgeway.graph",
     "Metric": "ridgeway.graph",
@@ -40,9 +44,9 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _LAZY_MODULES:
         raise AttributeError(f"module 'ridgeway' has no attribute {name!r}")
-    globals()[name] = getattr(importlib.import_module(_HOMES[name]), name)
+    globals()[name] = getattr(importlib.import_module(_LAZY_MODULES[name]), name)
     return globals()[name]
 
 

@@ -69,7 +69,7 @@ def test_a_boolean_is_no_corner_of_an_area_and_no_timeout(router):
         Client("127.0.0.1:1", timeout=True)
 
 
-def test_switches_still_take_numbers_and_alternatives_a_boolean(server):
+def test_flags_still_take_numbers_and_alternatives_a_boolean(server):
     route = server.client.route
     assert route(TRIP, steps=1, vehicle={"hazmat": 1}).legs[0].steps
     assert route(TRIP, alternatives=True) == route(TRIP, alternatives=1)

@@ -5,7 +5,7 @@
 # Protobuf Python Version: 7.35.1
 """Generated protocol buffer code."""
 from google.protobuf import descriptor as _descriptor
-from google.protobuf import descriptor_pool as _descriptor_pool
+from ridgeway_api.v1 import POOL as _POOL
 from google.protobuf import runtime_version as _runtime_version
 from google.protobuf import symbol_database as _symbol_database
 from google.protobuf.internal import builder as _builder
@@ -28,7 +28,7 @@ from ridgeway_api.v1 import routing_pb2 as ridgeway_dot_v1_dot_routing__pb2
 from ridgeway_api.v1 import traffic_pb2 as ridgeway_dot_v1_dot_traffic__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17ridgeway/v1/chunk.proto\x12\x0bridgeway.v1\x1a\x19ridgeway/v1/profile.proto\x1a\x16ridgeway/v1/ride.proto\x1a\x19ridgeway/v1/routing.proto\x1a\x19ridgeway/v1/traffic.proto\"\x15\n\x05\x43hunk\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\x32\xa4\x04\n\x0c\x43hunkService\x12\x38\n\x05Route\x12\x19.ridgeway.v1.RouteRequest\x1a\x12.ridgeway.v1.Chunk0\x01\x12\x42\n\nBatchRoute\x12\x1e.ridgeway.v1.BatchRouteRequest\x1a\x12.ridgeway.v1.Chunk0\x01\x12@\n\tTradeoffs\x12\x1d.ridgeway.v1.TradeoffsRequest\x1a\x12.ridgeway.v1.Chunk0\x01\x12@\n\tIsochrone\x12\x1d.ridgeway.v1.IsochroneRequest\x1a\x12.ridgeway.v1.Chunk0\x01\x12\x44\n\x0bListTraffic\x12\x1f.ridgeway.v1.ListTrafficRequest\x1a\x12.ridgeway.v1.Chunk0\x01\x12\x46\n\x0cListProfiles\x12 .ridgeway.v1.ListProfilesRequest\x1a\x12.ridgeway.v1.Chunk0\x01\x12\x42\n\nListOffers\x12\x1e.ridgeway.v1.ListOffersRequest\x1a\x12.ridgeway.v1.Chunk0\x01\x12@\n\tMatchRide\x12\x1d.ridgeway.v1.MatchRideRequest\x1a\x12.ridgeway.v1.Chunk0\x01\x62\x06proto3')
+DESCRIPTOR = _POOL.AddSerializedFile(b'\n\x17ridgeway/v1/chunk.proto\x12\x0bridgeway.v1\x1a\x19ridgeway/v1/profile.proto\x1a\x16ridgeway/v1/ride.proto\x1a\x19ridgeway/v1/routing.proto\x1a\x19ridgeway/v1/traffic.proto\"\x15\n\x05\x43hunk\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\x32\xa4\x04\n\x0c\x43hunkService\x12\x38\n\x05Route\x12\x19.ridgeway.v1.RouteRequest\x1a\x12.ridgeway.v1.Chunk0\x01\x12\x42\n\nBatchRoute\x12\x1e.ridgeway.v1.BatchRouteRequest\x1a\x12.ridgeway.v1.Chunk0\x01\x12@\n\tTradeoffs\x12\x1d.ridgeway.v1.TradeoffsRequest\x1a\x12.ridgeway.v1.Chunk0\x01\x12@\n\tIsochrone\x12\x1d.ridgeway.v1.IsochroneRequest\x1a\x12.ridgeway.v1.Chunk0\x01\x12\x44\n\x0bListTraffic\x12\x1f.ridgeway.v1.ListTrafficRequest\x1a\x12.ridgeway.v1.Chunk0\x01\x12\x46\n\x0cListProfiles\x12 .ridgeway.v1.ListProfilesRequest\x1a\x12.ridgeway.v1.Chunk0\x01\x12\x42\n\nListOffers\x12\x1e.ridgeway.v1.ListOffersRequest\x1a\x12.ridgeway.v1.Chunk0\x01\x12@\n\tMatchRide\x12\x1d.ridgeway.v1.MatchRideRequest\x1a\x12.ridgeway.v1.Chunk0\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)

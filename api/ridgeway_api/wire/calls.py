@@ -1,4 +1,7 @@
-"""Every gRPC method, found by its request's name."""
+"""A `Call` for each gRPC method, which encodes and decodes its request and its answer.
+
+`CALLS` finds it by the request's class.
+"""
 
 import copy
 import functools
@@ -24,17 +27,21 @@ SERVICES = [
     for module in (routing_pb2, traffic_pb2, profile_pb2, ride_pb2, chunk_pb2)
     for service in module.DESCRIPTOR.services_by_name.values()
 ]
-_MOST_ITEMS = {
+_MAX_ITEMS = {
     "waypoints": limits.WAYPOINTS,
     "sources": limits.MATRIX_SIDE,
     "targets": limits.MATRIX_SIDE,
     "trips": limits.BATCH_WAYPOINTS,
 }
-_ITEMS_AT_ONCE = 100
+_ITEMS_PER_PART = 100
 
 
 class Call:
-    """One method. Every reply holds its value in field 1, then the revision and the map's id."""
+    """The codec of one gRPC method.
+
+    Its request class has the name of its request message. Every reply message holds the result in
+    field 1, and also `revision` and `map_id`.
+    """
 
     def __init__(self, method: Any) -> None:
         self.name: str = method.name
@@ -48,78 +55,82 @@ class Call:
         self._request_message: Any = GetMessageClass(method.input_type)
         self._reply_message: Any = GetMessageClass(method.output_type)
         fields = method.input_type.fields_by_name
-        self._most_items = [item for item in _MOST_ITEMS.items() if item[0] in fields]
+        self._max_items = [item for item in _MAX_ITEMS.items() if item[0] in fields]
 
     @functools.cached_property
-    def _request(self) -> Any:
+    def _request_codec(self) -> Any:
         return message_codec(self.request_type, self._request_message.DESCRIPTOR)
 
     @functools.cached_property
-    def _value(self) -> Any:
+    def _result_codec(self) -> Any:
         (kind,) = typing.get_args(self.request_type.__orig_bases__[0])
         return field_codec(kind, self._reply_message.DESCRIPTOR.fields_by_number[1])
 
     def write_request(self, request: Any) -> bytes | Iterator[bytes]:
-        """One message, or a stream of them."""
+        """Serialize a request: as one message, or as several if the method takes a stream."""
         message = self._request_message()
         try:
-            self._request.write(message, request)
+            self._request_codec.write(message, request)
         except ValueError as error:  # text that is no Unicode, or a number that no field holds
             raise InputError(f"the request cannot be sent: {error}") from None
         head: bytes = message.SerializeToString()
         if not self.takes_stream:
             return head
-        return self._stream(head, iter(() if request.feed is None else feeds.split(request.feed)))
+        return self._write_stream(
+            head, iter(() if request.feed is None else feeds.split(request.feed))
+        )
 
-    def _stream(self, head: bytes, parts: Iterator[Any]) -> Iterator[bytes]:
+    def _write_stream(self, head: bytes, parts: Iterator[Any]) -> Iterator[bytes]:
+        """Yield a message for each part of a feed. `head`, the settings, goes in the first."""
         part = next(parts, None)
         for following in itertools.chain(parts, [None]):
             message = self._request_message(feed=part, more=following is not None)
-            yield head + message.SerializeToString()  # joined messages merge
+            yield head + message.SerializeToString()  # concatenated messages parse as one
             head, part = b"", following
 
     def read_request(self, data: Iterator[bytes]) -> Request[Any]:
-        """The reverse of `write_request`, from the bytes of each message."""
+        """Parse a request from the bytes of its messages."""
         request: Any
         if self.takes_stream:
-            messages = _to_the_end(map(self._request_message.FromString, data))
-            request = self._request.read(first := next(messages), (0, ""))
+            messages = _require_complete(map(self._request_message.FromString, data))
+            request = self._request_codec.read(first := next(messages), (0, ""))
             whole = itertools.chain([first], messages)
             request.feed = feeds.join(one.feed for one in whole if one.HasField("feed"))
         elif (only := next(data, None)) is None:
             raise InputError(f"the call has no {self.name}Request")
         else:
             message = self._request_message.FromString(only)
-            for name, most in self._most_items:  # before millions of them are turned into objects
+            for name, most in self._max_items:  # before millions of them are turned into objects
                 limits.check(len(getattr(message, name)), most, name, name)
-            request = self._request.read(message, (0, ""))
+            request = self._request_codec.read(message, (0, ""))
         return typing.cast(Request[Any], request)
 
     def write_answer(self, answer: Answer[Any]) -> bytes:
-        """The bytes of a reply.
+        """Serialize an answer.
 
-        Serializing holds the GIL, so a long value is serialized in parts: joined messages merge.
+        Serializing holds the GIL, so a long result is serialized in parts. Protobuf parses
+        concatenated messages as one, with their lists joined.
         """
         chunks = []
-        for part in _parts(answer.value):
+        for part in _split_result(answer.value):
             message = self._reply_message(revision=answer.revision, map_id=answer.map_id)
-            self._value.write(message, part)
+            self._result_codec.write(message, part)
             chunks.append(message.SerializeToString())
         return b"".join(chunks)
 
     def read_answer(self, data: bytes) -> Answer[Any]:
-        """The reverse of `write_answer`."""
+        """Parse an answer from the bytes of a reply."""
         message = self._reply_message.FromString(data)
         header = message.revision, message.map_id
-        return Answer(self._value.read(message, header), *header)
+        return Answer(self._result_codec.read(message, header), *header)
 
 
-def _parts(value: Any) -> list[Any]:
-    """A long list, or a route of many legs, as smaller values that merge to it on the wire."""
-    if isinstance(value, list) and len(value) > _ITEMS_AT_ONCE:
-        return _split(value, math.ceil(len(value) / _ITEMS_AT_ONCE))
-    if isinstance(value, Route) and len(value.legs) > _ITEMS_AT_ONCE:
-        count = math.ceil(len(value.legs) / _ITEMS_AT_ONCE)
+def _split_result(value: Any) -> list[Any]:
+    """Split a long list, or a route of many legs, into values whose messages merge to it."""
+    if isinstance(value, list) and len(value) > _ITEMS_PER_PART:
+        return _split(value, math.ceil(len(value) / _ITEMS_PER_PART))
+    if isinstance(value, Route) and len(value.legs) > _ITEMS_PER_PART:
+        count = math.ceil(len(value.legs) / _ITEMS_PER_PART)
         names = "geometry", "node_ids", "way_ids", "legs"
         lists = zip(*(_split(vars(value)[name], count) for name in names), strict=True)
         rest = copy.copy(value)
@@ -134,8 +145,12 @@ def _split(items: Any, count: int) -> list[Any]:
     return [items[start:end] for start, end in itertools.pairwise(bounds)]
 
 
-def _to_the_end(messages: Iterable[Any]) -> Iterator[Any]:
-    """gRPC can present a stream that was cut off as one that has ended, so messages must say."""
+def _require_complete(messages: Iterable[Any]) -> Iterator[Any]:
+    """Yield a stream's messages, and raise `InputError` unless exactly the last lacks `more`.
+
+    gRPC can present a stream that was cut off as one that has ended, so only `more` tells them
+    apart.
+    """
     more = True
     for message in messages:
         if not more:

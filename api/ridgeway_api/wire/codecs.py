@@ -1,6 +1,7 @@
-"""Dataclasses to messages and back, field by field.
+"""Convert dataclasses to protobuf messages and back, field by field.
 
-A message's field has the name of the dataclass's, perhaps followed by a unit.
+Fields are paired by name, so a new field needs no code here. The message's field may have a unit
+after the name: `duration_seconds` pairs with `duration`.
 """
 
 import dataclasses
@@ -15,11 +16,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from google.protobuf.descriptor import FieldDescriptor
 
-from ridgeway_api.results import GeoJson, Listed, Location
+from ridgeway_api.results import GeoJson, LazyList, Location
 from ridgeway_api.waypoints import ANY_HEADING, HEADING_TOLERANCE, SNAP_RADIUS, Waypoint, Waypoints
 
 Header = tuple[int, str]
-"""The revision and map of a reply, which stand once on the wire and in every result."""
+"""The revision and map id. A reply holds them once, and each result that it carries gets them."""
 
 _UNIT = re.compile(
     r"(_lon_lat|_unix)?_(seconds|metres|kmh|tonnes|degrees|milliseconds|centimetres|geojson)$"
@@ -32,19 +33,19 @@ _PACKED = {
 
 
 class Codec(NamedTuple):
-    """Writes a value into a message, and reads it from one."""
+    """A pair of functions: `write(message, value)` and `read(message, header)`."""
 
     write: Callable[[Any, Any], object]
     read: Callable[[Any, Header], Any]
 
 
-def _plain_name(field: Any) -> str:
-    """A field's name in Python."""
+def python_name(field: Any) -> str:
+    """Return the name of a proto field without its unit, which is its name in Python."""
     return _UNIT.sub("", field.name)
 
 
-def extend(message: Any, field: Any, values: Any) -> None:
-    """Add an array to a packed field. Parsing its bytes is ten times as fast as `extend`."""
+def extend_packed(message: Any, field: Any, values: Any) -> None:
+    """Append an array to a packed field by parsing its bytes, ten times as fast as `extend`."""
     data = np.asarray(values, _PACKED[field.type]).tobytes()
     message.MergeFromString(_varint(field.number << 3 | 2) + _varint(len(data)) + data)
 
@@ -60,19 +61,19 @@ def _varint(number: int) -> bytes:
 
 @functools.cache
 def message_codec(kind: Any, descriptor: Any) -> Codec:
-    """Between a value and a whole message."""
+    """Return the codec between a value of the type `kind` and a whole message."""
     if dataclasses.is_dataclass(kind):
         return _dataclass_codec(kind, descriptor)
     if kind == Location:
         return Codec(_write_location, lambda message, _: (message.lon, message.lat))
     if typing.get_origin(kind) is dict:
         return _mapping_codec(descriptor)
-    return field_codec(kind, descriptor.fields[0])  # a wrapper, as for None in a list
+    return field_codec(kind, descriptor.fields[0])  # a message of one field, as TripResult
 
 
 @functools.cache
 def field_codec(kind: Any, field: Any) -> Codec:
-    """Between a value and one field of a message."""
+    """Return the codec between a value of the type `kind` and one field of a message."""
     name, arguments = field.name, typing.get_args(kind)
     if types.NoneType in arguments:
         write, read = field_codec(arguments[0], field)
@@ -116,11 +117,11 @@ def _repeated_codec(kind: Any, field: Any) -> Codec:
             lambda message, mapping: getattr(message, name).update(mapping),
             lambda message, _: dict(sorted(getattr(message, name).items())),
         )
-    if origin in (Listed, np.ndarray):
+    if origin in (LazyList, np.ndarray):
         shape = (-1, 2) if "lon_lat" in name else -1
         dtype = _PACKED[field.type]
         return Codec(
-            lambda message, values: extend(message, field, values),
+            lambda message, values: extend_packed(message, field, values),
             lambda message, _: np.array(getattr(message, name), dtype).reshape(shape),
         )
     if field.message_type is None:
@@ -138,37 +139,41 @@ def _repeated_codec(kind: Any, field: Any) -> Codec:
 
 
 def _dataclass_codec(kind: Any, descriptor: Any) -> Codec:
-    """An absent field leaves the default. A feed travels by itself."""
+    """Return the codec of a dataclass.
+
+    An optional field that is absent from the message keeps the dataclass's default. `feed` and
+    `more` are left to `Call`, which streams them.
+    """
     hints = typing.get_type_hints(kind)
     fields = dataclasses.fields(kind)
     defaults = {f.name for f in fields if f.default is not f.default_factory}
     scalars, others = [], []
     for field in descriptor.fields:
-        if (name := _plain_name(field)) in ("feed", "more"):
+        if (name := python_name(field)) in ("feed", "more"):
             continue
         if field.message_type or field.is_repeated or field.has_presence or hints[name] is GeoJson:
-            may_lack = field.has_presence and name in defaults
-            others.append((name, field.name if may_lack else "", hints[name], field))
+            may_be_absent = field.has_presence and name in defaults
+            others.append((name, field.name if may_be_absent else "", hints[name], field))
         else:
             scalars.append((name, field.name))
     has_header = "map_id" in hints
     blank = {"feed": None} if "feed" in hints else {}
 
-    @functools.cache
-    def parts() -> list[tuple[str, str, Codec]]:  # made on first use: a message may hold its like
+    @functools.cache  # built on first use, since a message such as Route may contain itself
+    def field_codecs() -> list[tuple[str, str, Codec]]:
         return [(name, optional, field_codec(hint, f)) for name, optional, hint, f in others]
 
     def write(message: Any, value: Any) -> None:
         values = value.__dict__
         for name, wire_name in scalars:
             setattr(message, wire_name, values[name])
-        for name, _, codec in parts():
+        for name, _, codec in field_codecs():
             if values[name] is not None:
                 codec.write(message, values[name])
 
     def read(message: Any, header: Header) -> Any:
         values = {name: getattr(message, wire_name) for name, wire_name in scalars}
-        for name, optional, codec in parts():
+        for name, optional, codec in field_codecs():
             if not optional or message.HasField(optional):
                 values[name] = codec.read(message, header)
         if has_header:
@@ -179,8 +184,8 @@ def _dataclass_codec(kind: Any, descriptor: Any) -> Codec:
 
 
 def _mapping_codec(descriptor: Any) -> Codec:
-    """A mapping holds the fields that are set."""
-    plain = {field.name: _plain_name(field) for field in descriptor.fields}
+    """Return the codec of a dict that has a key for each field which is set."""
+    plain = {field.name: python_name(field) for field in descriptor.fields}
     wire = {name: wire_name for wire_name, name in plain.items()}
 
     def write(message: Any, mapping: dict[str, Any]) -> None:

@@ -1,4 +1,4 @@
-"""Errors as status codes, and back."""
+"""Convert Ridgeway's errors to gRPC status codes and back."""
 
 from typing import Any
 
@@ -8,9 +8,9 @@ from grpc import StatusCode
 from ridgeway_api import errors
 
 FIELD_TRAILER = "ridgeway-field"
-_MOST_BYTES = 2400  # of a message; gRPC may triple them, and drops trailers above 8 KiB
+_MAX_BYTES = 2400  # of a message; gRPC may triple them, and drops trailers above 8 KiB
 
-_KINDS: dict[StatusCode, type[errors.RidgewayError]] = {
+_ERROR_TYPES: dict[StatusCode, type[errors.RidgewayError]] = {
     StatusCode.INVALID_ARGUMENT: errors.InputError,
     StatusCode.NOT_FOUND: errors.NotFoundError,
     StatusCode.RESOURCE_EXHAUSTED: errors.LimitError,
@@ -20,35 +20,38 @@ _KINDS: dict[StatusCode, type[errors.RidgewayError]] = {
     StatusCode.PERMISSION_DENIED: errors.AccessError,
     StatusCode.UNKNOWN: errors.RidgewayError,
 }
-_REMOTE_KINDS: dict[StatusCode, Any] = {
+_RPC_ERROR_TYPES: dict[StatusCode, Any] = {
     code: type(kind.__name__, (kind, grpc.RpcError), {"__module__": kind.__module__})
-    for code, kind in _KINDS.items()
+    for code, kind in _ERROR_TYPES.items()
 }
 
 
 def code_of(error: errors.RidgewayError) -> StatusCode:
-    """The status code that fits an error."""
+    """Return the status code for an error."""
     if isinstance(error, errors.AccessError) and error.field == "role":
         return StatusCode.PERMISSION_DENIED
-    return next(code for code, kind in _KINDS.items() if isinstance(error, kind))
+    return next(code for code, kind in _ERROR_TYPES.items() if isinstance(error, kind))
 
 
 def details_of(error: errors.RidgewayError) -> str:
-    """The error's message, cut to what gRPC will deliver."""
+    """Return an error's message, cut to a length that gRPC will deliver."""
     data = str(error).encode(errors="replace")
-    if len(data) <= _MOST_BYTES:
+    if len(data) <= _MAX_BYTES:
         return data.decode()
-    return data[:_MOST_BYTES].decode(errors="ignore") + " … (cut short)"
+    return data[:_MAX_BYTES].decode(errors="ignore") + " … (cut short)"
 
 
 def from_status(failure: Any, address: str) -> errors.RidgewayError:
-    """The error that `Router` would have raised. It is a `grpc.RpcError` too, with its `code()`."""
+    """Return the error that `Router` would have raised for a failed call.
+
+    It is also a `grpc.RpcError`, with the call's `code()` and `details()`.
+    """
     code, message = failure.code(), failure.details()
     field = dict(failure.trailing_metadata() or ()).get(FIELD_TRAILER)
     if field is None and code == StatusCode.UNAVAILABLE:
         message = f"no server answers at {address} ({message.rpartition(': ')[2]})"
     elif field is None:
         message = f"the call to {address} failed with {code.name}: {message}"
-    error = _REMOTE_KINDS.get(code, _REMOTE_KINDS[StatusCode.UNKNOWN])(message, field or "")
+    error = _RPC_ERROR_TYPES.get(code, _RPC_ERROR_TYPES[StatusCode.UNKNOWN])(message, field or "")
     error.code, error.details = failure.code, failure.details
     return error  # type: ignore[no-any-return]

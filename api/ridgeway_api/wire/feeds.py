@@ -1,4 +1,4 @@
-"""A feed as a stream of parts."""
+"""Split a traffic feed into `FeedPart` messages, and join them again."""
 
 import io
 from collections.abc import Iterable, Iterator
@@ -9,9 +9,9 @@ import numpy as np
 from ridgeway_api import limits
 from ridgeway_api.errors import InputError
 from ridgeway_api.feed_columns import Columns
-from ridgeway_api.feeds import CsvFile, Feed, FeedLike, gather
+from ridgeway_api.feeds import CsvFile, Feed, FeedLike, read_feed
 from ridgeway_api.v1.traffic_pb2 import FeedPart, SegmentSpeeds, TrafficRow
-from ridgeway_api.wire.codecs import extend, message_codec
+from ridgeway_api.wire.codecs import extend_packed, message_codec
 
 _PART_BYTES = 2**20
 _PART_ROWS = 20_000
@@ -21,26 +21,29 @@ _PACKED: dict[str, Any] = dict(
 _ROW = message_codec(dict[str, Any], TrafficRow.DESCRIPTOR)
 
 
-def split(sent: Feed) -> Iterator[FeedPart]:
-    """At least one part. A row that could not be read travels empty, which keeps the numbering."""
-    if isinstance(sent, CsvFile):
-        for start in range(0, len(sent.data) or 1, _PART_BYTES):
-            yield FeedPart(csv=sent.data[start : start + _PART_BYTES], file_name=sent.name)
+def split(feed: Feed) -> Iterator[FeedPart]:
+    """Yield a feed as one part or more.
+
+    A row that could not be read is sent empty, so that the other rows keep their numbers.
+    """
+    if isinstance(feed, CsvFile):
+        for start in range(0, len(feed.data) or 1, _PART_BYTES):
+            yield FeedPart(csv=feed.data[start : start + _PART_BYTES], file_name=feed.name)
         return
-    is_packed = set(sent) == set(_PACKED) and not sent.problems
-    is_packed = is_packed and all(sent.has(name).all() for name in _PACKED)
-    for start in range(0, sent.count or 1, _PART_ROWS):
+    is_packed = set(feed) == set(_PACKED) and not feed.problems
+    is_packed = is_packed and all(feed.has(name).all() for name in _PACKED)
+    for start in range(0, feed.count or 1, _PART_ROWS):
         part = FeedPart()
-        end = min(start + _PART_ROWS, sent.count)
+        end = min(start + _PART_ROWS, feed.count)
         for name, field in _PACKED.items() if is_packed else ():
-            extend(part.segment_speeds, field, sent[name][start:end])
+            extend_packed(part.segment_speeds, field, feed[name][start:end])
         for index in () if is_packed else range(start, end):
-            _ROW.write(part.rows.add(), {} if index in sent.problems else sent.row(index))
+            _ROW.write(part.rows.add(), {} if index in feed.problems else feed.row(index))
         yield part
 
 
 def join(parts: Iterable[FeedPart]) -> Feed | None:
-    """The reverse of `split`; None without any part."""
+    """Return the feed that the parts make up, or None if there are no parts."""
     file, columns = io.BytesIO(), Columns(0)
     name = ""
     has_parts = has_file = has_rows = False
@@ -53,7 +56,7 @@ def join(parts: Iterable[FeedPart]) -> Feed | None:
         count = columns.count + len(part.rows) + len(part.segment_speeds.from_nodes)
         limits.check(count, limits.FEED_ROWS, "rows", "feed")
         for rows in _rows_of(part):
-            columns.extend(cast(Columns, gather(rows)))
+            columns.extend(cast(Columns, read_feed(rows)))
             has_rows = True
         if has_file and has_rows:
             raise InputError("a feed is a file or rows, not both", "feed")
@@ -63,7 +66,7 @@ def join(parts: Iterable[FeedPart]) -> Feed | None:
 
 
 def _rows_of(part: FeedPart) -> Iterator[FeedLike]:
-    """A part's rows in batches, and then its packed ones."""
+    """Yield a part's `rows` in batches, and then its `segment_speeds` as arrays."""
     for start in range(0, len(part.rows), _PART_ROWS):
         yield [_ROW.read(row, (0, "")) for row in part.rows[start : start + _PART_ROWS]]
     if part.HasField("segment_speeds"):

@@ -1,4 +1,4 @@
-"""gRPC channels to one server, or to those of several replicas that are healthy, in turn."""
+"""The gRPC channels to one server, or to several replicas that take calls in turn."""
 
 import itertools
 import json
@@ -15,8 +15,9 @@ from ridgeway_api.text_files import read_file
 from ridgeway_api.wire.calls import CALLS, Call
 from ridgeway_api.wire.errors import FIELD_TRAILER
 
-# The health of this service says whether a replica has all changes; that of "" whether it answers.
-_IN_STEP, _READY = "ridgeway.v1.TrafficService", ""
+# Health-check names. The first is SERVING while a replica has all changes, the second once it is
+# ready to answer.
+_UP_TO_DATE, _READY = "ridgeway.v1.TrafficService", ""
 _OPTIONS = [
     ("grpc.max_receive_message_length", -1),
     ("grpc.initial_reconnect_backoff_ms", 100),
@@ -34,21 +35,21 @@ _FOR_REPLICAS = [
 
 
 class Channels:
-    """Calls go to the replicas that have all changes, or without any such, to those that are ready.
+    """Sends calls to the replicas that have all changes, or if none has, to those that are ready.
 
-    gRPC watches one service's health for each channel, so several replicas take two channels. The
-    second connects only when it is needed. Under TLS, every replica's certificate must be valid
-    for the first address.
+    gRPC watches the health of one service per channel, so several replicas take two channels. The
+    second connects only when it is needed. Under TLS, every replica's certificate must be valid for
+    the first address.
     """
 
     def __init__(self, addresses: list[str], tls: bool | str | os.PathLike[str]) -> None:
-        _check(addresses)
+        _check_addresses(addresses)
         target, options = addresses[0], [list[tuple[str, object]](_OPTIONS)]
         if len(addresses) > 1:
             target = "ipv6:" + ",".join(_resolve(addresses))
             common = [*_OPTIONS, *_FOR_REPLICAS, ("grpc.default_authority", addresses[0])]
-            options = [[*common, _round_robin(service)] for service in (_IN_STEP, _READY)]
-        self.all = [_open(target, one, tls) for one in options]
+            options = [[*common, _round_robin(service)] for service in (_UP_TO_DATE, _READY)]
+        self.all = [_open_channel(target, one, tls) for one in options]
         self._stubs = {
             kind: [getattr(one, call.shape)(f"/{call.service}/{call.name}") for one in self.all]
             for kind, call in CALLS.items()
@@ -60,7 +61,7 @@ class Channels:
         for stub in preferred:
             try:
                 reply = stub(write(), **options)
-                return _BegunStream(reply) if call.gives_stream else reply
+                return _StartedStream(reply) if call.gives_stream else reply
             except grpc.RpcError as failure:
                 if not _is_unanswered(failure):
                     raise
@@ -72,7 +73,7 @@ class Channels:
             channel.close()
 
 
-class _BegunStream:
+class _StartedStream:
     """A stream of replies. Creating it waits for the first, and so raises if the call fails."""
 
     def __init__(self, replies: Any) -> None:
@@ -86,12 +87,12 @@ class _BegunStream:
 
 
 def _is_unanswered(failure: Any) -> bool:
-    """Whether a call has reached no server. A server's own refusals name a field."""
+    """Return whether a call reached no server. A server's own errors carry the field trailer."""
     is_refusal = FIELD_TRAILER in dict(failure.trailing_metadata() or ())
     return failure.code() == grpc.StatusCode.UNAVAILABLE and not is_refusal
 
 
-def _check(addresses: list[str]) -> None:
+def _check_addresses(addresses: list[str]) -> None:
     if not addresses:
         raise InputError("give the address of at least one server", "address")
     for address in addresses:
@@ -101,7 +102,7 @@ def _check(addresses: list[str]) -> None:
 
 
 def _round_robin(service: str) -> tuple[str, str]:
-    """The channel option that gives calls in turn to the replicas where a service is SERVING."""
+    """Return the channel option for round robin over the replicas where `service` is SERVING."""
     config = {
         "loadBalancingConfig": [{"round_robin": {}}],
         "healthCheckConfig": {"serviceName": service},
@@ -109,7 +110,7 @@ def _round_robin(service: str) -> tuple[str, str]:
     return "grpc.service_config", json.dumps(config)
 
 
-def _open(
+def _open_channel(
     target: str, options: list[tuple[str, object]], tls: bool | str | os.PathLike[str]
 ) -> grpc.Channel:
     if not tls:
@@ -119,7 +120,10 @@ def _open(
 
 
 def _resolve(addresses: list[str]) -> list[str]:
-    """gRPC takes a list only of numbers, and of one family: IPv4 is written as IPv6."""
+    """Return the addresses as `[IPv6]:PORT`, leaving out the names that do not resolve.
+
+    A gRPC target can list only numeric addresses of one family, so IPv4 is mapped into IPv6.
+    """
     found = []
     for host, _, port in (address.rpartition(":") for address in addresses):
         try:

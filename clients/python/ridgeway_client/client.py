@@ -26,15 +26,16 @@ from ridgeway_api.wire.errors import from_status
 from ridgeway_client.channels import Channels
 
 _Value = TypeVar("_Value")
-_LEAST_SHARE = 100_000  # cells of a matrix for one replica
+_MIN_CELLS_PER_REPLICA = 100_000
 
 
 class Client(Methods):
-    """Any number of threads may use a client. It always sees its own writes.
+    """A client of a Ridgeway server, with the same methods as `ridgeway.Router`.
 
-    Several addresses, in a list or with commas, are replicas of one cluster. `tls` is true, or the
-    PEM file of the authority to trust. `timeout` is each call's deadline. Coordinates are
-    `(lon, lat)`. Units are seconds, metres, km/h and tonnes.
+    Any number of threads may use it, and it always sees its own writes. Several addresses, in a
+    list or with commas, are replicas of one cluster. `tls` is true, or the PEM file of the
+    authority to trust. `timeout` is each call's deadline. Coordinates are `(lon, lat)`. Units are
+    seconds, metres, km/h and tonnes.
     """
 
     def __init__(
@@ -50,25 +51,25 @@ class Client(Methods):
         given = address.split(",") if isinstance(address, str) else address
         self._addresses = [one.strip() for one in given]
         self._timeout = None if timeout is None else coerce(timeout, float, "timeout")
-        self._written, self._lock = 0, threading.Lock()  # the revision of its last write
+        self._written_revision, self._lock = 0, threading.Lock()  # the revision of its last write
         self._token = token.strip() if token else ""
         self._channels = Channels(self._addresses, tls)
-        self._channel = self._channels.all[-1]  # to every server that is ready
+        self._channel = self._channels.all[-1]  # reaches every server that is ready
 
     def close(self) -> None:
         """Close the connection."""
         self._channels.close()
 
     def _answer(self, request: Request[_Value]) -> Answer[_Value]:
-        unread = _unreadable_rows(request)
+        row_problems = _unreadable_rows(request)
         if isinstance(request, Write) and len(self._addresses) > 1:
             request.request_id = uuid.uuid4().hex
-        answer = CALLS[type(request)].read_answer(self._failing_over(lambda: self._send(request)))
+        answer = CALLS[type(request)].read_answer(self._with_failover(lambda: self._send(request)))
         if isinstance(request, Write):
             with self._lock:
-                self._written = max(self._written, answer.revision)
-        for note in answer.value.skipped_rows if unread else ():
-            note.reason = unread.get(note.row, note.reason)
+                self._written_revision = max(self._written_revision, answer.revision)
+        for note in answer.value.skipped_rows if row_problems else ():
+            note.reason = row_problems.get(note.row, note.reason)
         return answer
 
     def _stream(self, request: Request[_Value]) -> Iterator[Answer[_Value]]:
@@ -81,14 +82,18 @@ class Client(Methods):
             replies.cancel()
 
     def _matrix(self, request: MatrixRequest) -> Matrix:
-        """Replicas share the rows. If their revisions differ twice, one of them does it all."""
+        """Return a matrix, with its rows divided among the replicas if it is large.
+
+        All parts must come from one revision. If they differ on two tries, one replica computes the
+        whole matrix.
+        """
 
         def fetch(part: MatrixRequest) -> Matrix:
-            return self._failing_over(lambda: Methods._matrix(self, part))
+            return self._with_failover(lambda: Methods._matrix(self, part))
 
         cells = len(request.sources) * len(request.targets)
         is_allowed = len(request.sources) <= limits.MATRIX_SIDE
-        count = min(len(self._addresses), cells // _LEAST_SHARE, len(request.sources))
+        count = min(len(self._addresses), cells // _MIN_CELLS_PER_REPLICA, len(request.sources))
         for _ in range(2 if count > 1 and is_allowed else 0):
             shares = np.array_split(request.sources, count)
             parts = [dataclasses.replace(request, sources=Waypoints(rows)) for rows in shares]
@@ -96,25 +101,29 @@ class Client(Methods):
                 with ThreadPoolExecutor(count) as threads:
                     blocks = list(threads.map(fetch, parts))
             except InputError:
-                break  # the whole call names the row at fault by the caller's numbers
+                break  # repeat it undivided, so that the error has the caller's row number
             request.min_revision = max(block.revision for block in blocks)
             if all(block.revision == request.min_revision for block in blocks):
-                return _stacked(blocks)
+                return _concatenate_rows(blocks)
         return fetch(request)
 
     def _send(self, request: Request[Any]) -> Any:
+        """Make one gRPC call, and return the bytes of its reply or a stream of them."""
         timeout = None if isinstance(request, WatchRevisionsRequest) else self._timeout
         call = CALLS[type(request)]
         try:
-            sent = metadata.write(request, self._token, self._written)
+            sent = metadata.write(request, self._token, self._written_revision)
             return self._channels.send(
                 call, lambda: call.write_request(request), timeout=timeout, metadata=sent
             )
         except grpc.RpcError as failure:
             raise from_status(failure, ", ".join(self._addresses)) from None
 
-    def _failing_over(self, attempt: Callable[[], _Value]) -> _Value:
-        """Round-robin gives each try to the next replica."""
+    def _with_failover(self, attempt: Callable[[], _Value]) -> _Value:
+        """Return `attempt()`, trying again while the call fails with UNAVAILABLE.
+
+        Round robin sends each try to the next replica. With one address there is only one try.
+        """
         for number in range(2 * len(self._addresses) - 2):
             try:
                 return attempt()
@@ -125,7 +134,8 @@ class Client(Methods):
         return attempt()
 
 
-def _stacked(blocks: list[Matrix]) -> Matrix:
+def _concatenate_rows(blocks: list[Matrix]) -> Matrix:
+    """Return the matrix that has the rows of all the blocks, in order."""
     return dataclasses.replace(
         blocks[0],
         durations=np.concatenate([block.durations for block in blocks]),
@@ -135,7 +145,11 @@ def _stacked(blocks: list[Matrix]) -> Matrix:
 
 
 def _unreadable_rows(request: Request[Any]) -> dict[int, str]:
-    """What is wrong with the rows that no message can hold, if they may be skipped."""
+    """Return, by row, why rows of a request's feed could not be parsed.
+
+    Such rows are sent empty, so only the client knows the reason. If there are any and the request
+    does not skip bad rows, this raises `InputError`.
+    """
     feed = getattr(request, "feed", None)
     problems = feed.problems if isinstance(feed, Columns) else {}
     if problems and not getattr(request, "skip_bad_rows", False):

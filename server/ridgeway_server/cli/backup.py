@@ -1,4 +1,4 @@
-"""`backup`."""
+"""The `backup` command."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""`compare`."""
+"""The `compare` command."""
 
 from __future__ import annotations
 
@@ -37,27 +37,29 @@ def compare(
     The second metric is that of --second, or a map's distances, or else the count of edges.
     """
     from ridgeway.research.comparison import ranks, table
-    from ridgeway_server.cli.compare_graphs import load
+    from ridgeway_server.cli.compare_graphs import load_graph
     from ridgeway_server.cli.progress import showing_progress
 
     with showing_progress():
-        first, other = load(graph, second)
+        first, other = load_graph(graph, second)
         comparison = table.Comparison(first, queries, not no_bounds)
         rows = list(comparison.rows(only or _NAMES))
         reuse = list(comparison.reuse(other)) if "ch" in (only or _NAMES) else []
     if as_json:
         print_json({"hierarchies": rows, "second_metric": reuse})
     else:
-        _print(rows, reuse)
+        _print_comparison(rows, reuse)
     if plot:
         ranks.plot({row.name: row.seconds_by_rank for row in rows}, graph.name, plot)
 
 
-def _print(rows: list[Row], reuse: list[Row]) -> None:
-    print_table(map(_cells, rows), ("Hierarchy", *_HEADER))
+def _print_comparison(rows: list[Row], reuse: list[Row]) -> None:
+    print_table(map(_format_row, rows), ("Hierarchy", *_HEADER))
     if reuse:
         click.echo()
-        print_table((_cells(row)[:-1] for row in reuse), ("Second metric, ch in", *_HEADER[:-1]))
+        print_table(
+            (_format_row(row)[:-1] for row in reuse), ("Second metric, ch in", *_HEADER[:-1])
+        )
     click.echo()
     shown = sorted(rows[0].seconds_by_rank)[::-2][::-1]
     header = ("µs by Dijkstra rank", *(f"2^{rank.bit_length() - 1}" for rank in shown))
@@ -65,7 +67,7 @@ def _print(rows: list[Row], reuse: list[Row]) -> None:
     print_table(times, header)
 
 
-def _cells(row: Row) -> list[str]:
+def _format_row(row: Row) -> list[str]:
     return [
         row.name, f"{row.build_seconds:.2f}", f"{row.arcs:,}", f"{row.bytes_per_node:,.0f}",
         f"{1e6 * row.query_seconds:,.1f}", f"{row.settled:,.0f}", f"{row.relaxed:,.0f}",

@@ -1,4 +1,4 @@
-"""The graphs to compare on: from the literature's files, or from a map."""
+"""Load the graph that `compare` measures, from a DIMACS or .ddsg file or from a map."""
 
 from pathlib import Path
 
@@ -15,8 +15,11 @@ from ridgeway.weighting.profile_metric import ProfileMetric
 from ridgeway_api.errors import InputError
 
 
-def load(path: Path, second: Path | None = None) -> tuple[WeightedGraph, Int64s]:
-    """A graph and a second metric: that of `second`, or a map's distances, or 1 for each edge."""
+def load_graph(path: Path, second: Path | None = None) -> tuple[WeightedGraph, Int64s]:
+    """Return the graph at `path`, and a second weight for each of its edges.
+
+    The second weights are those of the graph `second`, or a map's distances, or else all 1.
+    """
     if path.is_dir() or {".osm", ".pbf", ".xml"} & set(path.suffixes):
         graph, weights = _from_map(open_network(path))
     else:
@@ -24,14 +27,14 @@ def load(path: Path, second: Path | None = None) -> tuple[WeightedGraph, Int64s]
         weights = np.ones(len(graph.tail), np.int64)
     if second is None:
         return graph, weights
-    twin, _ = load(second)
-    if not (np.array_equal(graph.tail, twin.tail) and np.array_equal(graph.head, twin.head)):
+    other, _ = load_graph(second)
+    if not (np.array_equal(graph.tail, other.tail) and np.array_equal(graph.head, other.head)):
         raise InputError(f"{second} must list the same arcs as {path}, in the same order", "second")
-    return graph, twin.weights
+    return graph, other.weights
 
 
 def _from_map(network: Network) -> tuple[WeightedGraph, Int64s]:
-    """The junctions, and the edges that a car may drive."""
+    """Return a map's junction graph weighted for a car, and the length of each of its edges."""
     times, lengths = _edge_weights(network, "car"), _edge_weights(network, "distance")
     arrays = network.roads.tail, network.head, times, lengths
     tail, head, first, second = (array[times < UNREACHABLE].astype(np.int64) for array in arrays)
@@ -39,6 +42,7 @@ def _from_map(network: Network) -> tuple[WeightedGraph, Int64s]:
 
 
 def _edge_weights(network: Network, name: str) -> UInt32s:
+    """Return each edge's weight under a bundled profile, without turn costs."""
     profile = resolve(bundled()[name], bundled()).profile.model_copy(update={"turns": None})
     metric = ProfileMetric.blank(network, evaluate(network, profile), NO_TRAFFIC, np.zeros)
     metric.rebuild()

@@ -1,4 +1,4 @@
-"""Maps from the web."""
+"""Download a map that is given by its URL."""
 
 import contextlib
 import http.client
@@ -15,7 +15,7 @@ from ridgeway_api.errors import InputError
 
 @contextlib.contextmanager
 def local_copy(source: str) -> Iterator[Path]:
-    """A path as it is, or a download that lasts for the block."""
+    """Yield the path of a map. A URL is downloaded to a file that is deleted after the block."""
     if not source.lower().startswith(("http://", "https://")):
         yield Path(source)
         return

@@ -1,4 +1,4 @@
-"""The entry point, and how errors end it."""
+"""The entry point: it registers the commands, and turns errors into exit codes."""
 
 import io
 import os
@@ -9,14 +9,15 @@ import click
 from ridgeway_api.errors import RidgewayError
 from ridgeway_server.cli import (
     backup,
+    build,
     compare,
-    inquiries,
-    maps,
+    explain,
     places,
     profiles,
     rides,
     routes,
     serve,
+    status,
     traffic,
 )
 
@@ -28,15 +29,15 @@ def ridgeway() -> None:
 
 
 for _command in (
-    serve.demo, serve.serve, maps.build, routes.route, routes.tradeoffs, places.matrix,
-    places.isochrone, places.nearest, inquiries.explain, inquiries.status, traffic.traffic,
+    serve.demo, serve.serve, build.build, routes.route, routes.tradeoffs, places.matrix,
+    places.isochrone, places.nearest, explain.explain, status.status, traffic.traffic,
     profiles.profile, rides.ride, backup.backup, compare.compare,
 ):  # fmt: skip
     ridgeway.add_command(_command)
 
 
 def main() -> None:
-    """Exit with 0, with 1 after an error, or with 2 after a mistake in the command itself."""
+    """Run the command. Exit with 0, with 1 after an error, or with 2 after a usage mistake."""
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a street's name may not fit the locale

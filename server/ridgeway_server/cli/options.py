@@ -1,4 +1,4 @@
-"""Arguments and options that several commands have."""
+"""The arguments and options that several commands share."""
 
 from __future__ import annotations
 
@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ridgeway_api.option_fields import OptionField, option_fields
+from ridgeway_api.options import COST_KEYS, VEHICLE_KEYS, Options
 from ridgeway_server.cli.point_files import read_json
 
 if TYPE_CHECKING:
@@ -17,6 +19,8 @@ if TYPE_CHECKING:
 
 Command = Callable[..., None]
 PATH = click.Path(path_type=Path)
+_VEHICLE_NUMBERS = [key for key, kind in VEHICLE_KEYS.items() if kind is not bool]
+_VEHICLE_FLAGS = [key for key, kind in VEHICLE_KEYS.items() if kind is bool]
 
 # Lets "-8.61,41.15" through as an argument.
 TAKES_COORDINATES = {"ignore_unknown_options": True}
@@ -32,7 +36,7 @@ min_revision = click.option(
 
 
 class Coordinate(click.ParamType):  # type: ignore[type-arg]
-    """`LON,LAT`."""
+    """The type of an argument that is written as `LON,LAT`."""
 
     name = "LON,LAT"
 
@@ -48,7 +52,7 @@ class Coordinate(click.ParamType):  # type: ignore[type-arg]
 
 
 def setting(name: str, help: str, **details: Any) -> Callable[[Command], Command]:
-    """An option that can also come from the environment."""
+    """Return an option that can also be set in the environment: `--a-b` by `RIDGEWAY_A_B`."""
     variable = "RIDGEWAY_" + name.removeprefix("--").replace("-", "_").upper()
     return click.option(
         name, envvar=variable, show_envvar=True, show_default=True, help=help, **details
@@ -65,7 +69,7 @@ class Connection:
     tls: bool | Path
 
     def open(self) -> Client:
-        """A client of the server."""
+        """Return a new client of the server."""
         from ridgeway_client import Client
 
         return Client(self.server, token=self.token, tls=self.tls, timeout=self.timeout)
@@ -113,18 +117,43 @@ def connected(command: Command) -> Command:
     return run
 
 
+def declared_by(request: type) -> Callable[[Command], Command]:
+    """Give a command a flag for each `option` of a request class. It arrives under that name."""
+
+    def decorate(command: Command) -> Command:
+        for field in reversed(option_fields(request).values()):
+            command = _flag_for(field)(command)
+        return command
+
+    return decorate
+
+
+def _flag_for(field: OptionField) -> Callable[[Command], Command]:
+    name = field.name.replace("_", "-")
+    if field.kind is bool:
+        flags = f"--{name}" if field.default is False else f"--{name}/--no-{name}"
+        return click.option(flags, is_flag=True, default=field.default, help=field.help)
+    kind, metavar = (str, "TIME") if field.is_time else (field.kind, field.metavar)
+    return click.option(
+        f"--{name}", type=kind, default=field.default, show_default=bool(field.default),
+        metavar=metavar, help=field.help,
+    )  # fmt: skip
+
+
 def _read_pairs(context: Any, option: Any, texts: tuple[str, ...]) -> dict[str, float | bool]:
+    """Parse the `KEY=N,...` of `--vehicle` or `--cost`."""
     pairs: dict[str, float | bool] = {}
     for pair in ",".join(texts).split(",") if texts else ():
         key, _, value = map(str.strip, pair.partition("="))
         try:
-            pairs[key] = click.BOOL(value or "yes") if key == "hazmat" else float(value)
+            pairs[key] = click.BOOL(value or "yes") if key in _VEHICLE_FLAGS else float(value)
         except ValueError:
             raise click.BadParameter(f"write KEY=NUMBER, not {pair!r}") from None
     return pairs
 
 
 def _read_avoid(context: Any, option: Any, texts: tuple[str, ...]) -> list[Any]:
+    """Parse `--avoid`. Text with a dot names a GeoJSON file; other text lists kinds and ways."""
     avoided: list[Any] = []
     for text in texts:
         if "." in text:
@@ -136,12 +165,12 @@ def _read_avoid(context: Any, option: Any, texts: tuple[str, ...]) -> list[Any]:
 
 cost = click.option(
     "--cost", multiple=True, metavar="KEY=N,...", callback=_read_pairs,
-    help="per_second, per_km, per_toll_km.",
+    help=f"{', '.join(COST_KEYS)}.",
 )  # fmt: skip
 
 
 def query_options(command: Command) -> Command:
-    """The options of every query. They reach the command under the names that `Client` takes."""
+    """Give a command the options of every query, under the names that `Client` takes."""
     for option in (
         click.option(
             "--avoid", multiple=True, metavar="WHAT", callback=_read_avoid,
@@ -149,10 +178,10 @@ def query_options(command: Command) -> Command:
         ),
         click.option(
             "--vehicle", multiple=True, metavar="KEY=N,...", callback=_read_pairs,
-            help="height, width, length, weight, axle_load, max_speed; hazmat=yes.",
+            help=f"{', '.join(_VEHICLE_NUMBERS)}; {'=yes, '.join(_VEHICLE_FLAGS)}=yes.",
         ),
         min_revision,
-        click.option("--snap-to-any", is_flag=True, help="Snap to tunnels, ferries, islands too."),
+        declared_by(Options),
         click.option(
             "--snap-radius", default=1000.0, show_default=True, metavar="METRES",
             help="How far a point may be from its road.",

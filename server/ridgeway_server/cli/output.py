@@ -1,16 +1,16 @@
-"""Results on standard output, as tables or as JSON, and warnings on standard error."""
+"""Print results on standard output, as tables or JSON, and warnings on standard error."""
 
 from __future__ import annotations
 
+import dataclasses
 import datetime
 import json
+import math
 import re
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
-
-from ridgeway_server.cli.json_form import plain
 
 if TYPE_CHECKING:
     from ridgeway_api.results import Place
@@ -19,39 +19,53 @@ FAR_FROM_ROAD = 100  # metres
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
-def minutes(seconds: float) -> str:
-    """A duration, to the two units that matter."""
+def format_duration(seconds: float) -> str:
+    """Format a duration in its two largest units, such as `1 h 05 min`."""
     whole_minutes, rest = divmod(round(seconds), 60)
     if whole_minutes >= 60:
         return f"{whole_minutes // 60} h {whole_minutes % 60:02} min"
     return f"{whole_minutes} min {rest:02} s" if whole_minutes else f"{rest} s"
 
 
-def kilometres(metres: float) -> str:
-    """A distance."""
+def format_distance(metres: float) -> str:
+    """Format a distance, in kilometres or below 1 km in metres."""
     return f"{metres / 1000:,.2f} km" if metres >= 1000 else f"{metres:.0f} m"
 
 
-def moment(unix_time: float | None) -> str:
-    """A time in UTC, or nothing."""
+def format_time(unix_time: float | None) -> str:
+    """Format a Unix time as ISO 8601 in UTC. None gives empty text."""
     return f"{datetime.datetime.fromtimestamp(unix_time, datetime.UTC):%FT%TZ}" if unix_time else ""
 
 
 def feature_collection(features: Iterable[tuple[Any, dict[str, Any]]]) -> dict[str, Any]:
-    """GeoJSON from geometries and their properties."""
+    """Return a GeoJSON FeatureCollection of `(geometry, properties)` pairs."""
     members = [
-        {"type": "Feature", "geometry": shape, "properties": about} for shape, about in features
+        {"type": "Feature", "geometry": shape, "properties": properties}
+        for shape, properties in features
     ]
     return {"type": "FeatureCollection", "features": members}
 
 
 def print_json(value: Any) -> None:
-    """A result's fields, on one line."""
-    click.echo(json.dumps(plain(value)))
+    """Print a result as one line of JSON."""
+    click.echo(json.dumps(_to_json_value(value)))
+
+
+def _to_json_value(value: Any) -> Any:
+    """Convert a result to dicts, lists and scalars. Infinity and NaN become None."""
+    if dataclasses.is_dataclass(value):
+        return {f.name: _to_json_value(getattr(value, f.name)) for f in dataclasses.fields(value)}
+    if isinstance(value, dict):
+        return {key: _to_json_value(item) for key, item in value.items()}
+    if hasattr(value, "tolist"):
+        return _to_json_value(value.tolist())
+    if isinstance(value, list | tuple):
+        return [_to_json_value(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def print_warnings(warnings: Iterable[str]) -> None:
-    """A line on standard error for each warning. Its text cannot steer the terminal."""
+    """Print each warning as a line on standard error, with control characters blanked."""
     for warning in warnings:
         click.echo(f"Warning: {_CONTROL.sub(' ', warning)}", err=True)
 
@@ -59,7 +73,7 @@ def print_warnings(warnings: Iterable[str]) -> None:
 def warn_of_far_points(labels: Iterable[str], places: Iterable[Place]) -> None:
     """Warn of each point that is far from the road to which it was snapped."""
     warnings = (
-        f"{label} is {kilometres(place.snap_distance)} from its road, "
+        f"{label} is {format_distance(place.snap_distance)} from its road, "
         f"{place.name or f'way {place.way_id}'}; the stretch between them is not counted"
         for label, place in zip(labels, places, strict=True)
         if place.snap_distance > FAR_FROM_ROAD
@@ -68,7 +82,7 @@ def warn_of_far_points(labels: Iterable[str], places: Iterable[Place]) -> None:
 
 
 def print_table(rows: Iterable[Sequence[Any]], header: Sequence[str] = ()) -> None:
-    """Aligned columns. Text from a map cannot steer the terminal."""
+    """Print aligned columns. Control characters, which a map's text may hold, are blanked."""
     lines = [[_CONTROL.sub(" ", str(cell)) for cell in row] for row in (header, *rows) if row]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for index, cells in enumerate(lines):

@@ -1,4 +1,4 @@
-"""The commands about many places: `matrix`, `isochrone` and `nearest`."""
+"""The `matrix`, `isochrone` and `nearest` commands."""
 
 from __future__ import annotations
 
@@ -10,15 +10,17 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ridgeway_api.option_fields import option_fields
+from ridgeway_api.requests import IsochroneRequest, MatrixRequest, NearestRequest
 from ridgeway_server.cli import options
 from ridgeway_server.cli.output import (
     feature_collection,
-    kilometres,
+    format_distance,
     print_json,
     print_table,
     warn_of_far_points,
 )
-from ridgeway_server.cli.point_files import as_text, read_points
+from ridgeway_server.cli.point_files import escape_formula, read_points
 
 if TYPE_CHECKING:
     from ridgeway_client import Client
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
 @click.argument("sources", type=options.PATH)
 @click.argument("targets", type=options.PATH, required=False)
 @click.option("--distances", is_flag=True, help="Print metres, not seconds.")
+@options.declared_by(MatrixRequest)
 @options.query_options
 @options.cost
 @options.as_json
@@ -55,10 +58,10 @@ def matrix(
         print_json(table)
         return
     output = csv.writer(sys.stdout, lineterminator="\n")
-    output.writerow(["from", *(as_text(point.name) for point in columns)])
+    output.writerow(["from", *(escape_formula(point.name) for point in columns)])
     for point, cells in zip(rows, table.distances if distances else table.durations, strict=True):
         output.writerow(
-            [as_text(point.name), *("" if c == math.inf else c for c in cells.tolist())]
+            [escape_formula(point.name), *("" if c == math.inf else c for c in cells.tolist())]
         )
 
 
@@ -75,7 +78,7 @@ def matrix(
 @click.option(
     "--distance", "distances", type=float, multiple=True, metavar="METRES", help="Or such limits."
 )
-@click.option("--inbound", is_flag=True, help="From where the point can be reached.")
+@options.declared_by(IsochroneRequest)
 @options.query_options
 @options.cost
 @options.as_json
@@ -83,8 +86,8 @@ def matrix(
 def isochrone(client: Client, as_json: bool, **query: Any) -> None:
     """The areas within reach of a point, as GeoJSON."""
     areas = client.isochrone(**query)
-    limits = ("durations", "distances", "inbound")
-    places = client.nearest(**{name: value for name, value in query.items() if name not in limits})
+    own = {"durations", "distances", *option_fields(IsochroneRequest)}
+    places = client.nearest(**{name: value for name, value in query.items() if name not in own})
     warn_of_far_points(["the point"] * len(places), places)
     measure = "duration" if query["durations"] else "distance"
     features = ((area.geometry, {measure: area.limit}) for area in areas)
@@ -94,6 +97,7 @@ def isochrone(client: Client, as_json: bool, **query: Any) -> None:
 @click.command(context_settings=options.TAKES_COORDINATES)
 @click.argument("point", type=options.Coordinate(), metavar="LON,LAT")
 @click.option("--limit", default=5, show_default=True, help="The most roads to list.")
+@options.declared_by(NearestRequest)
 @options.query_options
 @options.as_json
 @options.connected
@@ -104,7 +108,12 @@ def nearest(client: Client, as_json: bool, **query: Any) -> None:
         print_json(places)
         return
     rows = (
-        (at.way_id, at.name, kilometres(at.snap_distance), "{:.6f},{:.6f}".format(*at.location))
+        (
+            at.way_id,
+            at.name,
+            format_distance(at.snap_distance),
+            "{:.6f},{:.6f}".format(*at.location),
+        )
         for at in places
     )
     print_table(rows, ("Way", "Name", "Away", "At"))

@@ -1,4 +1,4 @@
-"""Named points from CSV or GeoJSON files."""
+"""Read named points from CSV or GeoJSON files."""
 
 import json
 import re
@@ -20,14 +20,17 @@ _SPELLINGS = {
 
 
 class NamedPoint(NamedTuple):
-    """Without a name of its own, a point has its number, from 1."""
+    """A point of a file. One that has no name there is named by its position, from 1."""
 
     name: str
     location: tuple[float, float]
 
 
 def read_points(path: Path) -> list[NamedPoint]:
-    """Without a header, a line's first two numbers are longitude and latitude."""
+    """Return the points of a file, or of standard input for `-`.
+
+    In CSV without a header, longitude comes before latitude.
+    """
     data = sys.stdin.buffer.read() if str(path) == "-" else read_file(path, "points")
     data = unpack(data, "points")
     is_json = decode(data[:200]).lstrip().startswith("{")
@@ -38,15 +41,15 @@ def read_points(path: Path) -> list[NamedPoint]:
 
 
 def read_json(path: Path, text: str | None = None) -> Any:
-    """A JSON file in any common encoding."""
+    """Parse a JSON file in any common encoding, or its `text` if that has been read already."""
     try:
         return json.loads(text or decode(unpack(read_file(path, "file"), "file")))
     except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not valid JSON: {error}") from None
 
 
-def as_text(name: str) -> str:
-    """A cell that no spreadsheet takes for a formula."""
+def escape_formula(name: str) -> str:
+    """Return a name as a CSV cell that no spreadsheet takes for a formula."""
     return f"'{name}" if name.lstrip(" ").startswith(tuple("=+-@\t\r")) else name
 
 
@@ -55,10 +58,10 @@ def _from_geojson(path: Path, text: str) -> list[NamedPoint]:
     try:
         for feature in whole.get("features", [whole]):
             geometry = feature.get("geometry", feature)
-            about = feature.get("properties") or {}
-            name = about.get("name", about.get("id", feature.get("id")))
-            many = {"Point": [geometry["coordinates"]], "MultiPoint": geometry["coordinates"]}
-            for lon, lat, *_ in many[geometry["type"]]:
+            properties = feature.get("properties") or {}
+            name = properties.get("name", properties.get("id", feature.get("id")))
+            positions = {"Point": [geometry["coordinates"]], "MultiPoint": geometry["coordinates"]}
+            for lon, lat, *_ in positions[geometry["type"]]:
                 if has_boolean([lon, lat]):
                     raise TypeError
                 points.append(
@@ -70,12 +73,12 @@ def _from_geojson(path: Path, text: str) -> list[NamedPoint]:
 
 
 def _from_csv(path: Path, data: bytes) -> list[NamedPoint]:
-    sheet, points = read_csv_table(data, _column_name, "points"), []
-    names = [_column_name(heading) for heading in sheet.header or ()]
-    for number, cells in sheet.rows():
+    table, points = read_csv_table(data, _column_name, "points"), []
+    names = [_column_name(heading) for heading in table.header or ()]
+    for number, cells in table.rows():
         named = dict(zip(names or _guess_header(cells), cells, strict=False))
         try:
-            if sheet.header and any(cells[len(sheet.header) :]):
+            if table.header and any(cells[len(table.header) :]):
                 raise ValueError
             location = parse_number(named["lon"]), parse_number(named["lat"])
         except (KeyError, ValueError):
@@ -90,11 +93,15 @@ def _column_name(heading: str) -> str:
 
 
 def _guess_header(cells: list[str]) -> list[str]:
-    """Numbers with decimals are the coordinates; where there are no two, the last two numbers."""
+    """Return the column name of each cell in a row of a file without a header.
+
+    The coordinates are the first two numbers with decimals, or else the last two numbers. The first
+    other cell is the name.
+    """
     numeric = [at for at, cell in enumerate(cells) if re.fullmatch(r"[-+]?\d+([.,]\d+)?", cell)]
     decimal = [at for at in numeric if not cells[at].lstrip("+-").isdecimal()]
     roles = dict(
         zip(decimal[:2] if len(decimal) > 1 else numeric[-2:], ("lon", "lat"), strict=False)
     )
-    spare = iter(["name"])
-    return [roles.get(at) or next(spare, "") for at in range(len(cells))]
+    other_names = iter(["name"])
+    return [roles.get(at) or next(other_names, "") for at in range(len(cells))]

@@ -1,4 +1,4 @@
-"""`profile check`: a profile's errors and warnings, alone, on a map, or on a server's map."""
+"""The `profile check` command, which works alone, on a map, or against a server."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from ridgeway.profile.language.parents import ResolvedFile
     from ridgeway_api.results import ProfileCheck
 
-_FIRST_ANSWER = 5.0  # seconds to wait for a server that only the environment names
+_OPTIONAL_SERVER_TIMEOUT = 5.0  # seconds to wait for a server that only the environment names
 
 
 @click.command()
@@ -80,10 +80,12 @@ def _check_on_map(map_path: Path, found: ResolvedFile) -> ProfileCheck:
 
 
 def _deployed_texts(connection: options.Connection, notes: list[str]) -> dict[str, str] | None:
-    """The text of each of the server's profiles, by name; None if the server does not tell."""
+    """Return the text of each deployed profile by name, or None if an optional server fails."""
     if not _is_server_required():
-        connection = dataclasses.replace(connection, timeout=connection.timeout or _FIRST_ANSWER)
-    with _unless_server_fails(notes), connection.open() as client:
+        connection = dataclasses.replace(
+            connection, timeout=connection.timeout or _OPTIONAL_SERVER_TIMEOUT
+        )
+    with _tolerate_optional_server(notes), connection.open() as client:
         return {one.name: one.text for one in client.list_profiles()}
     return None
 
@@ -91,9 +93,12 @@ def _deployed_texts(connection: options.Connection, notes: list[str]) -> dict[st
 def _check_on_server(
     connection: options.Connection, found: ResolvedFile, deployed: dict[str, str], notes: list[str]
 ) -> ProfileCheck | None:
-    """The server's check, which takes the parents from its own profiles as a deployment would."""
+    """Return the server's check of a profile, or None with the reason added to `notes`.
+
+    The server takes the parents from its deployed profiles, as a deployment would.
+    """
     document = found.chain[0]
-    with _unless_server_fails(notes), connection.open() as client:
+    with _tolerate_optional_server(notes), connection.open() as client:
         try:
             result = client.check_profile(document.text, file_name=document.file_name)
         except InputError as error:
@@ -111,14 +116,17 @@ def _check_on_server(
 
 
 def _is_server_required() -> bool:
-    """Whether the command line names the server. RIDGEWAY_SERVER may be set for other commands."""
+    """Return whether `--server` was given.
+
+    A server that only RIDGEWAY_SERVER names is optional: that may be set for other commands.
+    """
     source = click.get_current_context().get_parameter_source("server")
     return source == ParameterSource.COMMANDLINE
 
 
 @contextlib.contextmanager
-def _unless_server_fails(notes: list[str]) -> Iterator[None]:
-    """Add a failed call to `notes`, unless the command line names the server."""
+def _tolerate_optional_server(notes: list[str]) -> Iterator[None]:
+    """Turn a failed call in the block into an entry of `notes`, if the server is optional."""
     try:
         yield
     except RidgewayError as error:

@@ -1,14 +1,15 @@
-"""`profile` and its commands."""
+"""The `profile` commands. `check` is in `profile_check`."""
 
 from __future__ import annotations
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ridgeway_api.errors import no_profile
+from ridgeway_api.requests import DeployProfileRequest
 from ridgeway_api.text_files import read_profile
 from ridgeway_server.cli import options
 from ridgeway_server.cli.output import print_json, print_table, print_warnings
@@ -38,11 +39,12 @@ def schema() -> None:
 
 @profile.command()
 @click.argument("file", type=options.PATH)
+@options.declared_by(DeployProfileRequest)
 @options.as_json
 @options.connected
-def deploy(client: Client, file: Path, as_json: bool) -> None:
+def deploy(client: Client, file: Path, as_json: bool, **arguments: Any) -> None:
     """Add or change a profile on a running server."""
-    _print_version(client.deploy(read_profile(file), file_name=file.name), as_json)
+    _print_version(client.deploy(read_profile(file), file_name=file.name, **arguments), as_json)
 
 
 @profile.command("list")

@@ -1,4 +1,4 @@
-"""Long work on standard error: a spinner in a terminal, and plain lines elsewhere."""
+"""Show the progress of long work on standard error: a spinner in a terminal, or else lines."""
 
 import contextlib
 import logging
@@ -9,7 +9,9 @@ from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 
-class _Steps(logging.Handler):
+class _ProgressHandler(logging.Handler):
+    """Prints log records, and shows a spinner from the start of a step until it finishes."""
+
     def __init__(self, progress: Progress) -> None:
         super().__init__()
         self._progress = progress
@@ -36,7 +38,7 @@ def showing_progress() -> Iterator[None]:
         redirect_stdout=False,
     )  # fmt: skip
     log = logging.getLogger("ridgeway")
-    handler = _Steps(progress)
+    handler = _ProgressHandler(progress)
     log.setLevel(logging.INFO)
     log.addHandler(handler)
     try:

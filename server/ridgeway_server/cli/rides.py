@@ -1,4 +1,4 @@
-"""`ride` and its commands."""
+"""The `ride` commands: add, remove, list and match."""
 
 from __future__ import annotations
 
@@ -8,8 +8,15 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ridgeway_api.errors import RidgewayError
+from ridgeway_api.requests import AddOfferRequest, ListOffersRequest, MatchRideRequest
 from ridgeway_server.cli import options
-from ridgeway_server.cli.output import minutes, moment, print_json, print_table, warn_of_far_points
+from ridgeway_server.cli.output import (
+    format_duration,
+    format_time,
+    print_json,
+    print_table,
+    warn_of_far_points,
+)
 
 if TYPE_CHECKING:
     from ridgeway_client import Client
@@ -27,16 +34,13 @@ def ride() -> None:
 @click.argument("origin", **_POINT)
 @click.argument("destination", **_POINT)
 @options.profile
-@click.option("--earliest", help="Departure.", metavar="TIME")
-@click.option("--latest", help="Departure; the offer then expires.", metavar="TIME")
-@click.option("--seats", type=int)
-@click.option("--max-detour", type=float, metavar="SECONDS")
+@options.declared_by(AddOfferRequest)
 @options.as_json
 @options.connected
 def add(client: Client, as_json: bool, **offer: Any) -> None:
     """Add or replace an offer."""
     receipt = client.add_offer(**offer)
-    _warn_of_far_ends(
+    _warn_if_far_from_road(
         client, offer["profile"], {end: offer[end] for end in ("origin", "destination")}
     )
     if as_json:
@@ -59,14 +63,15 @@ def remove(client: Client, offer: str, as_json: bool) -> None:
 
 
 @ride.command("list")
-@click.option("--limit", default=1000, show_default=True)
+@options.declared_by(ListOffersRequest)
 @options.as_json
 @options.connected
-def list_offers(client: Client, limit: int, as_json: bool) -> None:
+def list_offers(client: Client, as_json: bool, **query: Any) -> None:
     """The offers that are held."""
-    offers = client.list_offers(limit=limit)
+    offers = client.list_offers(**query)
     rows = (
-        (o.offer, o.profile, moment(o.earliest), moment(o.latest), o.seats or "") for o in offers
+        (o.offer, o.profile, format_time(o.earliest), format_time(o.latest), o.seats or "")
+        for o in offers
     )
     if as_json:
         print_json(offers)
@@ -77,27 +82,28 @@ def list_offers(client: Client, limit: int, as_json: bool) -> None:
 @ride.command(context_settings=options.TAKES_COORDINATES)
 @click.argument("pickup", **_POINT)
 @click.argument("dropoff", **_POINT)
-@click.option("--limit", default=10, show_default=True)
-@click.option("--earliest", help="Pickup.", metavar="TIME")
-@click.option("--latest", help="Pickup.", metavar="TIME")
-@click.option("--seats", default=1, show_default=True)
+@options.declared_by(MatchRideRequest)
 @options.min_revision
 @options.as_json
 @options.connected
-def match(client: Client, as_json: bool, **wish: Any) -> None:
+def match(client: Client, as_json: bool, **query: Any) -> None:
     """The offers with the least detour."""
-    matches = client.match_ride(**wish)
-    _warn_of_far_ends(client, "car", {end: wish[end] for end in ("pickup", "dropoff")})
-    rows = ((m.offer, minutes(max(m.detour, 0)), moment(m.pickup_time)) for m in matches)
+    matches = client.match_ride(**query)
+    _warn_if_far_from_road(client, "car", {end: query[end] for end in ("pickup", "dropoff")})
+    rows = (
+        (m.offer, format_duration(max(m.detour, 0)), format_time(m.pickup_time)) for m in matches
+    )
     if as_json:
         print_json(matches)
     else:
         print_table(rows, ("Offer", "Detour", "Pickup"))
 
 
-def _warn_of_far_ends(client: Client, profile: str, ends: dict[str, tuple[float, float]]) -> None:
-    """Warn of each end that is far from its road. A failed look-up does not fail the command."""
+def _warn_if_far_from_road(
+    client: Client, profile: str, points: dict[str, tuple[float, float]]
+) -> None:
+    """Warn of each named point that is far from its road. A failed look-up is ignored."""
     with contextlib.suppress(RidgewayError):
-        for name, point in ends.items():
+        for name, point in points.items():
             places = client.nearest(point, profile)
             warn_of_far_points([f"the {name}"] * len(places), places)

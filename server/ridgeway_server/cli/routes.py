@@ -1,4 +1,4 @@
-"""`route` and `tradeoffs`."""
+"""The `route` and `tradeoffs` commands."""
 
 from __future__ import annotations
 
@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ridgeway_api.requests import RouteRequest, TradeoffsRequest
 from ridgeway_server.cli import options
 from ridgeway_server.cli.output import (
     feature_collection,
-    kilometres,
-    minutes,
+    format_distance,
+    format_duration,
     print_json,
     print_table,
     warn_of_far_points,
@@ -27,14 +28,7 @@ if TYPE_CHECKING:
 )
 @options.query_options
 @options.cost
-@click.option(
-    "--continue-straight/--no-continue-straight",
-    default=True,
-    help="Keep the direction at via points, or allow turning round.",
-)
-@click.option("--alternatives", default=0, help="Up to 3 other routes.")
-@click.option("--steps", is_flag=True, help="List the turns.")
-@click.option("--annotations", is_flag=True, help="Add speeds, and the time without traffic.")
+@options.declared_by(RouteRequest)
 @click.option("--geojson", is_flag=True, help="Print the routes as GeoJSON.")
 @options.as_json
 @options.connected
@@ -59,26 +53,36 @@ def _warn_of_far_waypoints(found: Route) -> None:
 
 
 def _feature(found: Route) -> tuple[Any, dict[str, Any]]:
-    about = {name: getattr(found, name) for name in ("weight", "duration", "distance", "revision")}
-    return {"type": "LineString", "coordinates": found.geometry}, about
+    properties = {
+        name: getattr(found, name) for name in ("weight", "duration", "distance", "revision")
+    }
+    return {"type": "LineString", "coordinates": found.geometry}, properties
 
 
 def _print_route(found: Route, profile: str) -> None:
     labels = ["From", *["Via"] * (len(found.places) - 2), "To"]
     rows = [("Profile", profile)] + [
-        (label, f"{at.name or f'way {at.way_id}'}, {kilometres(at.snap_distance)} away")
+        (label, f"{at.name or f'way {at.way_id}'}, {format_distance(at.snap_distance)} away")
         for label, at in zip(labels, found.places, strict=True)
     ]
-    rows += [("Duration", minutes(found.duration)), ("Distance", kilometres(found.distance))]
+    rows += [
+        ("Duration", format_duration(found.duration)),
+        ("Distance", format_distance(found.distance)),
+    ]
     if found.annotations:
-        rows.append(("Without traffic", minutes(found.annotations.duration_without_traffic)))
+        rows.append(
+            ("Without traffic", format_duration(found.annotations.duration_without_traffic))
+        )
     for other in found.alternatives:
-        rows.append(("Alternative", f"{minutes(other.duration)}, {kilometres(other.distance)}"))
+        rows.append(
+            ("Alternative", f"{format_duration(other.duration)}, {format_distance(other.distance)}")
+        )
     print_table([*rows, ("Revision", found.revision)])
     if steps := [step for leg in found.legs for step in leg.steps]:
         click.echo()
         cells = (
-            (one.instruction, kilometres(one.distance), minutes(one.duration)) for one in steps
+            (one.instruction, format_distance(one.distance), format_duration(one.duration))
+            for one in steps
         )
         print_table(cells, ("Step", "Distance", "Time"))
 
@@ -86,6 +90,7 @@ def _print_route(found: Route, profile: str) -> None:
 @click.command(context_settings=options.TAKES_COORDINATES)
 @click.argument("waypoints", nargs=2, type=options.Coordinate(), metavar="LON,LAT LON,LAT")
 @click.option("--against", type=click.Choice(["distance", "toll"]), default="distance")
+@options.declared_by(TradeoffsRequest)
 @options.query_options
 @options.as_json
 @options.connected
@@ -95,7 +100,11 @@ def tradeoffs(client: Client, as_json: bool, **query: Any) -> None:
     if found:
         _warn_of_far_waypoints(found[0].route)
     rows = (
-        (minutes(t.route.duration), kilometres(t.route.distance), kilometres(t.toll_distance))
+        (
+            format_duration(t.route.duration),
+            format_distance(t.route.distance),
+            format_distance(t.toll_distance),
+        )
         for t in found
     )
     if as_json:

@@ -1,4 +1,4 @@
-"""`serve` and `demo`."""
+"""The `serve` and `demo` commands."""
 
 import contextlib
 import os
@@ -51,7 +51,7 @@ def serve(log_format: str | None, **given: Any) -> None:
     """Serve an OpenStreetMap file or a built directory."""
     log_format = log_format or ("text" if sys.stderr.isatty() else "json")
     logs.configure(log_format)
-    signal.signal(signal.SIGTERM, lambda *_: os._exit(0))  # until there are calls to drain
+    signal.signal(signal.SIGTERM, lambda *_: os._exit(0))  # the server replaces this handler
     from ridgeway_server.app.server import Server
 
     with Server(Settings(log_format=log_format, **given)) as server:
@@ -73,7 +73,7 @@ def demo() -> None:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="ridgeway-")))
         with showing_progress():
             settings = Settings(
-                path=town.write(folder), grpc=_usual_port(50051), http=_usual_port(8080)
+                path=town.write(folder), grpc=_demo_address(50051), http=_demo_address(8080)
             )
             server = stack.enter_context(Server(settings))
         client = stack.enter_context(Client(str(server.settings.grpc)))
@@ -86,8 +86,12 @@ def demo() -> None:
             click.echo("In a terminal, the demo goes on serving it.")
 
 
-def _usual_port(port: int) -> Address:
-    """That port on loopback if the demo is to stay and the port is free; otherwise any."""
+def _demo_address(port: int) -> Address:
+    """Return a loopback address for the demo.
+
+    It has `port` if that is free and the demo goes on serving, as it does in a terminal. Otherwise
+    it has port 0, for any free one.
+    """
     if sys.stdout.isatty():
         with contextlib.suppress(InputError), Address("127.0.0.1", port).listen():
             return Address("127.0.0.1", port)

@@ -1,11 +1,11 @@
-"""What the demo shows, through the real client."""
+"""The steps that `ridgeway demo` shows, run through a real client."""
 
 import itertools
 
 from rich.console import Console
 
 from ridgeway_api.methods import Methods
-from ridgeway_server.cli.output import kilometres, minutes
+from ridgeway_server.cli.output import format_distance, format_duration
 from ridgeway_server.demo import town
 
 VAN = """\
@@ -16,7 +16,7 @@ vehicle: {class: goods, height: 3.4, weight: 3.5, max_speed: 110}
 
 
 def tour(client: Methods, console: Console) -> None:
-    """Part a car and a truck, jam a bridge, and deploy a profile."""
+    """Print the routes of a car and a truck, then jam a bridge, and then deploy a profile."""
     names = [way.tags["name"] for way in town.ways()]
     bridge = town.way_id("Old Bridge")
 
@@ -24,7 +24,7 @@ def tour(client: Methods, console: Console) -> None:
         route = client.route(town.TRIP, profile)
         assert route
         streets = [name for name, _ in itertools.groupby(names[way - 1] for way in route.way_ids)]
-        figures = f"{minutes(route.duration):>11} {kilometres(route.distance):>8}"
+        figures = f"{format_duration(route.duration):>11} {format_distance(route.distance):>8}"
         console.print(f"   [bold]{profile:<6}[/]{figures}  {' → '.join(streets)}")
 
     console.print("\n[bold cyan]1. A car and a truck cross the river.")

@@ -1,4 +1,4 @@
-"""`traffic` and its commands."""
+"""The `traffic` commands: push, list and clear."""
 
 from __future__ import annotations
 
@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ridgeway_api.requests import ClearTrafficRequest, ListTrafficRequest, PushTrafficRequest
 from ridgeway_server.cli import options
-from ridgeway_server.cli.output import moment, print_json, print_table
+from ridgeway_server.cli.output import format_time, print_json, print_table
 
 if TYPE_CHECKING:
     from ridgeway_api.results import TrafficSource
     from ridgeway_client import Client
 
-_NOTES = 10
+_ITEMS_SHOWN = 10
 
 
 @click.group()
@@ -28,56 +29,54 @@ def traffic() -> None:
 @click.option(
     "--source", help="Whose rows they are.", default="default", show_default=True, metavar="NAME"
 )
-@click.option("--replace", is_flag=True, help="Drop the source's other rows.")
-@click.option("--dry-run", is_flag=True, help="Report, and change nothing.")
-@click.option("--skip-bad-rows", is_flag=True, help="Apply the good rows of a faulty file.")
+@options.declared_by(PushTrafficRequest)
 @options.as_json
 @options.connected
-def push(client: Client, file: Path, as_json: bool, **how: Any) -> None:
+def push(client: Client, file: Path, as_json: bool, **arguments: Any) -> None:
     """Apply a CSV file, all or nothing. A FILE of - is standard input."""
-    report = client.push_traffic(_feed(file), **how)
+    report = client.push_traffic(_file_or_stdin(file), **arguments)
     if as_json:
         print_json(report)
         return
     counts = f"{report.matched:,} rows matched, {report.unmatched:,} unmatched"
     counts += f", {report.skipped:,} skipped" if report.skipped else ""
-    click.echo(f"{'Dry run' if how['dry_run'] else f'Revision {report.revision}'}: {counts}")
+    heading = "Dry run" if arguments["dry_run"] else f"Revision {report.revision}"
+    click.echo(f"{heading}: {counts}")
     for notes, count in (
         (report.unmatched_rows, report.unmatched),
         (report.skipped_rows, report.skipped),
     ):
-        print_table((f"  line {note.row}:", note.reason) for note in notes[:_NOTES])
-        if count > _NOTES:
-            click.echo(f"  and {count - _NOTES:,} more; --json lists up to 1,000")
+        print_table((f"  line {note.row}:", note.reason) for note in notes[:_ITEMS_SHOWN])
+        if count > _ITEMS_SHOWN:
+            click.echo(f"  and {count - _ITEMS_SHOWN:,} more; --json lists up to 1,000")
     for warning in report.warnings:
         click.echo(f"Warning: {warning}", err=True)
 
 
 @traffic.command("list")
-@click.option("--source", metavar="NAME", help="Only this source.")
-@click.option("--limit", default=1000, show_default=True, help="The most rows to print.")
+@options.declared_by(ListTrafficRequest)
 @options.as_json
 @options.connected
-def list_rows(client: Client, as_json: bool, **which: Any) -> None:
+def list_rows(client: Client, as_json: bool, **arguments: Any) -> None:
     """The rows that are in force or scheduled."""
-    listing = client.list_traffic(**which)
+    listing = client.list_traffic(**arguments)
     if as_json:
         print_json(listing)
         return
     if listing.rows:
-        print_table(map(_cells, listing.rows), ("Source", "Road", "Effect", "Start", "End"))
-    counts = _row_counts(listing.sources)
+        print_table(map(_format_row, listing.rows), ("Source", "Road", "Effect", "Start", "End"))
+    counts = _format_row_counts(listing.sources)
     click.echo(f"Revision {listing.revision}: {f'rows held: {counts}' if counts else 'no traffic'}")
 
 
 @traffic.command()
 @click.argument("file", type=options.PATH, required=False)
-@click.option("--source", metavar="NAME", help="Only this source.")
+@options.declared_by(ClearTrafficRequest)
 @click.option("--way", "ways", type=int, multiple=True, metavar="ID", help="Only this OSM way.")
 @options.as_json
 @options.connected
 def clear(
-    client: Client, file: Path | None, source: str | None, ways: tuple[int, ...], as_json: bool
+    client: Client, file: Path | None, ways: tuple[int, ...], as_json: bool, **arguments: Any
 ) -> None:
     """Remove all traffic, or that on the roads which a CSV file names.
 
@@ -85,10 +84,10 @@ def clear(
     """
     if file and ways:
         raise click.UsageError("give a FILE or --way, not both")
-    rows = _feed(file) if file else [{"way": way} for way in ways] or None
-    if rows is None and source is None and _is_interactive():
+    rows = _file_or_stdin(file) if file else [{"way": way} for way in ways] or None
+    if rows is None and arguments["source"] is None and _is_interactive():
         _confirm_clearing_all(client)
-    removal = client.clear_traffic(rows, source=source)
+    removal = client.clear_traffic(rows, **arguments)
     if as_json:
         print_json(removal)
     else:
@@ -96,7 +95,7 @@ def clear(
 
 
 def _is_interactive() -> bool:
-    """Whether someone can see a question and answer it."""
+    """Return whether standard input and standard error are both terminals."""
     return all(stream is not None and stream.isatty() for stream in (sys.stdin, sys.stderr))
 
 
@@ -104,22 +103,29 @@ def _confirm_clearing_all(client: Client) -> None:
     """Say how many rows are held, and end the command unless the answer is yes."""
     if sources := client.list_traffic(limit=0).sources:
         total = sum(source.row_count for source in sources)
-        others = f", and {len(sources) - _NOTES:,} more sources" if len(sources) > _NOTES else ""
-        question = f"Remove all {total:,} rows ({_row_counts(sources[:_NOTES])}{others})?"
+        others = (
+            f", and {len(sources) - _ITEMS_SHOWN:,} more sources"
+            if len(sources) > _ITEMS_SHOWN
+            else ""
+        )
+        question = (
+            f"Remove all {total:,} rows ({_format_row_counts(sources[:_ITEMS_SHOWN])}{others})?"
+        )
         click.confirm(question, abort=True, err=True)
 
 
-def _row_counts(sources: list[TrafficSource]) -> str:
+def _format_row_counts(sources: list[TrafficSource]) -> str:
     return ", ".join(f"{source.row_count:,} from {source.name}" for source in sources)
 
 
-def _feed(file: Path) -> Path | bytes:
+def _file_or_stdin(file: Path) -> Path | bytes:
+    """Return the bytes of standard input for `-`, and any other path as it is."""
     return sys.stdin.buffer.read() if str(file) == "-" else file
 
 
-def _cells(row: dict[str, Any]) -> list[str]:
+def _format_row(row: dict[str, Any]) -> list[str]:
     nodes = " → ".join(str(row[n]) for n in ("from_node", "via_node", "to_node") if n in row)
     effects = {"speed": "{:g} km/h", "factor": "factor {:g}", "penalty": "turn takes {:g} s"}
     effect = next((text.format(row[n]) for n, text in effects.items() if n in row), "closed")
-    times = moment(row.get("start")), moment(row.get("end"))
+    times = format_time(row.get("start")), format_time(row.get("end"))
     return [row["source"], nodes or f"way {row['way']}, {row['direction']}", effect, *times]

@@ -1,4 +1,7 @@
+import functools
+import http.server
 import json
+import threading
 
 import pytest
 
@@ -9,7 +12,7 @@ from support.servers import Server, eventually, free_port, ridgeway
 POINTS = [f"{lon},{lat}" for lon, lat in TRIP]
 
 
-def test_the_demo_parts_car_and_truck():
+def test_the_demo_routes_car_and_truck_differently():
     result = ridgeway("demo")
     routes = [line for line in result.stdout.splitlines() if "→" in line]
     assert ["Old Bridge" in line for line in routes] == [True, False, False, True, False]
@@ -97,3 +100,13 @@ def test_steps_isochrones_and_nearest(server):
     for command in (["route", *POINTS, "--geojson"], ["isochrone", POINTS[0], "--duration", 60]):
         assert len(json.loads(server.run(*command).stdout)["features"]) == 1
     assert "Market Street" in server.run("nearest", POINTS[0]).stdout
+
+
+def test_build_takes_a_url(demo_map, tmp_path):
+    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=demo_map.parent)
+    with http.server.HTTPServer(("127.0.0.1", 0), handler) as web:
+        threading.Thread(target=web.serve_forever, daemon=True).start()
+        url = f"http://127.0.0.1:{web.server_port}/"
+        assert "1 kept" in ridgeway("build", url + demo_map.name, "-o", tmp_path / "built").stdout
+        assert "Error 404" in ridgeway("build", url + "absent.pbf", "-o", tmp_path / "built").stderr
+        web.shutdown()

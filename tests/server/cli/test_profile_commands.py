@@ -12,7 +12,9 @@ from ridgeway_server.app.profile_watcher import ProfileWatcher
 from support.browser import opened
 from support.servers import Server, eventually, free_port, ridgeway
 
-SLIP = "name: van\nextends: car\nrules:\n  - {when: {highway: Residential}, penalty: 2}\n"
+MISSPELLED_PROFILE = (
+    "name: van\nextends: car\nrules:\n  - {when: {highway: Residential}, penalty: 2}\n"
+)
 NEAREST = "the nearest value on the map is 'residential'"
 
 
@@ -26,8 +28,8 @@ def write(tmp_path):
 
 
 def test_check_and_deploy_print_warnings_and_succeed(server, demo_map, write):
-    file = write("van.yaml", SLIP)
-    (warning,) = server.client.check_profile(SLIP, file_name="van.yaml").warnings
+    file = write("van.yaml", MISSPELLED_PROFILE)
+    (warning,) = server.client.check_profile(MISSPELLED_PROFILE, file_name="van.yaml").warnings
     assert NEAREST in warning
     for result in (
         ridgeway("profile", "check", file, "--map", demo_map, "--json"),
@@ -39,7 +41,9 @@ def test_check_and_deploy_print_warnings_and_succeed(server, demo_map, write):
 
 
 def test_check_without_a_map_warns_of_what_needs_none(write):
-    result = ridgeway("profile", "check", write("van.yaml", SLIP + "vehicle: {height: 400}"))
+    result = ridgeway(
+        "profile", "check", write("van.yaml", MISSPELLED_PROFILE + "vehicle: {height: 400}")
+    )
     assert (result.returncode, result.stdout) == (0, "van is valid.\n")
     height, rule = result.stderr.splitlines()
     assert height.startswith("Warning: van.yaml:5: vehicle.height: 400 metres")
@@ -109,7 +113,7 @@ def test_check_needs_a_server_only_if_the_command_names_it(write):
 
 
 def test_the_warnings_of_a_watched_file_are_logged(demo_map, tmp_path, write):
-    write("van.yaml", SLIP)
+    write("van.yaml", MISSPELLED_PROFILE)
     with Server(demo_map, "--profiles", tmp_path) as server:
         assert server.log.count(NEAREST) == 1
         write("van.yaml", "name: van\nextends: car\nvehicle: {height: 400}")
@@ -138,7 +142,7 @@ def test_the_page_shows_warnings_as_text_and_marks_their_lines(server):
     with opened(server) as page:
         page.wait_for("#steps", "Old Bridge")
         page.click("[data-tab=profiles]")
-        page.set("#yaml", SLIP + planted)
+        page.set("#yaml", MISSPELLED_PROFILE + planted)
         page.click("#deploy")
         page.wait_for("#outcome", "Warning: Line 4: this rule touches nothing")
         page.wait_for("#cards", "van")

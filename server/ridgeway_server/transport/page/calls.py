@@ -1,4 +1,4 @@
-"""What the map page calls. These routes are the page's own, and may change with it."""
+"""The JSON calls of the map page. They are not public, and may change with the page."""
 
 import inspect
 import ipaddress
@@ -9,9 +9,10 @@ from urllib.parse import urlsplit
 
 from ridgeway_api import requests
 from ridgeway_api.errors import AccessError, InputError, RidgewayError
+from ridgeway_api.options import Choices
 from ridgeway_server.transport.http.caller import Admitted, Caller, status_of
 
-_KINDS: dict[str, type] = {
+_REQUEST_TYPES: dict[str, type] = {
     "status": requests.GetStatusRequest,
     "list_profiles": requests.ListProfilesRequest,
     "route": requests.RouteRequest,
@@ -23,21 +24,26 @@ _KINDS: dict[str, type] = {
     "clear_traffic": requests.ClearTrafficRequest,
     "deploy": requests.DeployProfileRequest,
 }
+_ALLOWED_CHOICES = Choices.__annotations__.keys() - {"cost", "min_revision"}
 
 
 def answer(caller: Caller, name: str, body: bytes, headers: Mapping[str, str]) -> tuple[int, Any]:
-    """Call a method with the keyword arguments in a JSON body."""
+    """Call the method `name` with the keyword arguments in a JSON body.
+
+    Return the HTTP status, and the result or a description of the error.
+    """
     try:
-        is_write = issubclass(_KINDS.get(name, object), requests.Write)
+        is_write = issubclass(_REQUEST_TYPES.get(name, object), requests.Write)
         _check_origin(headers, needs_plain_host=is_write and not caller.access.has_tokens)
-        if name not in _KINDS:
+        if name not in _REQUEST_TYPES:
             raise InputError(f"{name} is no call of the page's")
-        return 200, caller.call(_KINDS[name], lambda methods: _call(methods, name, body))
+        return 200, caller.call(_REQUEST_TYPES[name], lambda methods: _call(methods, name, body))
     except RidgewayError as error:
         return status_of(error), {"message": str(error), "field": error.field}
 
 
 def _call(methods: Admitted, name: str, body: bytes) -> Any:
+    """Check a body's arguments against the method's signature, and call it."""
     method = getattr(methods, name)
     try:
         arguments = json.loads(body)
@@ -46,17 +52,18 @@ def _call(methods: Admitted, name: str, body: bytes) -> Any:
         raise InputError(f"{name} has no such arguments") from None
     if not isinstance(known.get("feed", []), list):
         raise InputError("traffic must be a list of rows")  # text would name a server's file
-    if known.get("choices", {}).keys() - {"vehicle", "avoid", "snap_to_any"}:
+    if known.get("choices", {}).keys() - _ALLOWED_CHOICES:
         raise InputError(f"{name} has no such arguments")
     return method(**arguments)
 
 
 def _check_origin(headers: Mapping[str, str], needs_plain_host: bool) -> None:
-    """Refuse other sites.
+    """Raise `AccessError` for a call that another web site may have made.
 
-    No form can send JSON, and no foreign script may, since these routes allow no other origin. A
-    site that points its own name at this server counts as the same origin, but it cannot know a
-    token; so without tokens a write must come by `localhost` or by an IP address.
+    An HTML form cannot send JSON, and another site's script may not, since these routes allow no
+    other origin. A site that points its own DNS name at this server does count as the same origin,
+    but cannot know a token. So without tokens, a write must be addressed to `localhost` or to an IP
+    address: that is `needs_plain_host`.
     """
     host = headers.get("host", "")
     is_foreign = headers.get("sec-fetch-site", "same-origin") != "same-origin"

@@ -1,4 +1,4 @@
-"""`build`."""
+"""The `build` command."""
 
 from pathlib import Path
 from typing import Any
@@ -8,7 +8,7 @@ import click
 from ridgeway_server.cli import options
 from ridgeway_server.cli.output import print_json, print_table
 
-_EXAMPLES = 8
+_TAGS_SHOWN = 8
 
 
 @click.command()
@@ -44,7 +44,7 @@ def _summary_rows(summary: dict[str, Any]) -> list[tuple[str, str]]:
     for title, key in (("Unread values", "unreadable_values"), ("Conditional", "conditional_tags")):
         counts = sorted(summary[key].items(), key=lambda item: -item[1])
         rows.append((title, f"{sum(summary[key].values()):,} tags"))
-        rows += [("", f"{count:,} of {tag}") for tag, count in counts[:_EXAMPLES]]
-        if len(counts) > _EXAMPLES:
-            rows.append(("", f"and {len(counts) - _EXAMPLES:,} more kinds; --json lists all"))
+        rows += [("", f"{count:,} of {tag}") for tag, count in counts[:_TAGS_SHOWN]]
+        if len(counts) > _TAGS_SHOWN:
+            rows.append(("", f"and {len(counts) - _TAGS_SHOWN:,} more kinds; --json lists all"))
     return rows

@@ -1,4 +1,4 @@
-"""`explain` and `status`."""
+"""The `explain` command."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ridgeway_api.requests import ExplainRequest
 from ridgeway_server.cli import options
 from ridgeway_server.cli.output import print_json, print_table
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 @click.command(context_settings=options.TAKES_COORDINATES)
 @click.argument("way_id", type=int)
 @options.profile
+@options.declared_by(ExplainRequest)
 @options.as_json
 @options.connected
 def explain(client: Client, as_json: bool, **query: Any) -> None:
@@ -35,22 +37,3 @@ def explain(client: Client, as_json: bool, **query: Any) -> None:
         rows += [("", f"the rule at {place} applies") for place in passage.rules]
         rows += [("", note) for note in passage.notes]
     print_table(rows)
-
-
-@click.command()
-@options.as_json
-@options.connected
-def status(client: Client, as_json: bool) -> None:
-    """What a server is serving. Fails until it is ready."""
-    served = client.status()
-    if as_json:
-        print_json(served)
-        return
-    print_table([
-        ("Map", f"{served.map_name} ({served.map_id}), {served.roads:,} roads"),
-        ("Bounds", "{},{} to {},{}".format(*served.bounds)),
-        ("Profiles", ", ".join(served.profiles)),
-        ("Traffic", f"{served.traffic_rows:,} rows"),
-        ("Offers", f"{served.offers:,}"),
-        ("Revision", f"{served.revision}" + (f", {served.lag:.0f} s behind" if served.lag else "")),
-    ])  # fmt: skip
