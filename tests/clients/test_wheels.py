@@ -15,6 +15,7 @@ from ridgeway_server.demo.town import TRIP
 
 ROOT = Path(__file__).parents[2]
 PROJECTS = {"client": ROOT / "clients" / "python", "full": ROOT}
+INSTALLATIONS = [("client",), ("full",), ("full", "client")]
 ENV = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
 
 
@@ -31,8 +32,9 @@ def build(project, target, folder):
 
 
 def contents(wheel):
+    """Return each file's bytes by name, but for RECORD, which lists the others in any order."""
     with zipfile.ZipFile(wheel) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}
+        return {name: archive.read(name) for name in archive.namelist() if "/RECORD" not in name}
 
 
 def packages(wheel):
@@ -51,19 +53,31 @@ def wheels(tmp_path_factory):
     return built
 
 
-@pytest.fixture(scope="module", params=["client", "full", "full+client"])
-def installed(request, wheels, tmp_path_factory):
-    """The Python of an environment with these wheels, and whether the full one is among them."""
-    folder, names = tmp_path_factory.mktemp("env"), request.param.split("+")
+def install(wheels, folder):
+    """Return the Python of a new environment with these wheels, installed one after the other."""
     run(sys.executable, "-m", "venv", folder, cwd=folder)
     python = folder / "bin" / "python"
-    for name in names:
+    for wheel in wheels:
         flags = "--no-index", "--no-deps", "--no-compile"
-        run(python, "-m", "pip", "install", *flags, wheels[name], cwd=folder)
+        run(python, "-m", "pip", "install", *flags, wheel, cwd=folder)
     # Borrow the dependencies. An editable Ridgeway stays unseen: .pth files do not nest.
     libraries = f"{sysconfig.get_path('purelib')}\n{sysconfig.get_path('platlib')}\n"
     (next(folder.glob("lib/*/site-packages")) / "libraries.pth").write_text(libraries)
-    return python, "full" in names
+    return python
+
+
+@pytest.fixture(scope="module")
+def pythons(wheels, tmp_path_factory):
+    return {
+        names: install([wheels[name] for name in names], tmp_path_factory.mktemp("env"))
+        for names in INSTALLATIONS
+    }
+
+
+@pytest.fixture(params=INSTALLATIONS, ids="+".join)
+def installed(request, pythons):
+    """The Python of each environment, and whether it has the full wheel."""
+    return pythons[request.param], "full" in request.param
 
 
 @pytest.fixture(scope="module", params=["current", "older"])
