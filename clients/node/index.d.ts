@@ -31,6 +31,11 @@ export interface Place {
 }
 export interface Step extends Figures {
   maneuver: string; direction: string; name: string; exit: number; instruction: string; location: Location;
+  bearingBeforeDegrees: number; bearingAfterDegrees: number; geometryStart: number; mode: string; drivingSide: string;
+}
+export interface Annotations {
+  durationWithoutTrafficSeconds: number; speedsKmh: number[]; durationsSeconds: number[]; distancesMetres: number[];
+  weights: number[]; fromNodes: number[]; toNodes: number[];
 }
 export interface Route extends Figures {
   geometryLonLatDegrees: number[];
@@ -38,7 +43,9 @@ export interface Route extends Figures {
   wayIds: number[];
   legs: (Figures & { geometryStart: number; steps: Step[] })[];
   places: Place[];
+  hierarchy: string;
   alternatives: Route[];
+  annotations?: Annotations | null;
 }
 
 export interface TrafficRow

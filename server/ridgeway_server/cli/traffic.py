@@ -10,7 +10,7 @@ import click
 
 from ridgeway_api.requests import ClearTrafficRequest, ListTrafficRequest, PushTrafficRequest
 from ridgeway_server.cli import options
-from ridgeway_server.cli.output import format_time, print_json, print_table
+from ridgeway_server.cli.output import format_time, print_json, print_table, print_warnings
 
 if TYPE_CHECKING:
     from ridgeway_api.results import TrafficSource
@@ -49,8 +49,7 @@ def push(client: Client, file: Path, as_json: bool, **arguments: Any) -> None:
         print_table((f"  line {note.row}:", note.reason) for note in notes[:_ITEMS_SHOWN])
         if count > _ITEMS_SHOWN:
             click.echo(f"  and {count - _ITEMS_SHOWN:,} more; --json lists up to 1,000")
-    for warning in report.warnings:
-        click.echo(f"Warning: {warning}", err=True)
+    print_warnings(report.warnings)
 
 
 @traffic.command("list")

@@ -8,9 +8,10 @@ from typing import Any
 
 import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
-from grpc_reflection.v1alpha import reflection, reflection_pb2_grpc
+from grpc_reflection.v1alpha import reflection, reflection_pb2, reflection_pb2_grpc
 
 from ridgeway_api import limits
+from ridgeway_api.v1 import POOL
 from ridgeway_api.wire.calls import CALLS, CHUNK_SERVICE, SERVICES, Call
 from ridgeway_server.transport.admission import Admission
 from ridgeway_server.transport.grpc.handlers import Handlers
@@ -88,7 +89,9 @@ class GrpcServer:
 
     def _add_reflection(self) -> None:
         names = [*self._names, health.SERVICE_NAME, reflection.SERVICE_NAME]
-        servicer = reflection.ReflectionServicer(names)
+        for module in (health_pb2, reflection_pb2):  # they register only in the default pool
+            POOL.AddSerializedFile(module.DESCRIPTOR.serialized_pb)
+        servicer = reflection.ReflectionServicer(names, POOL)
         threads = ThreadPoolExecutor(_SPARE_THREADS)
         servicer.ServerReflectionInfo = _bind_to_pool(threads, servicer.ServerReflectionInfo)
         reflection_pb2_grpc.add_ServerReflectionServicer_to_server(servicer, self._server)
