@@ -26,7 +26,7 @@ def roads(town):
 
 
 def van(*rules, settings=""):
-    """A profile whose first rule is on line 4."""
+    """Return the text of a profile that closes what these rules match. The first is on line 4."""
     listed = "".join(f"\n  - {{{rule}, closed: true}}" for rule in rules) or " []"
     return f"name: van\nextends: car\nrules:{listed}\n{settings}"
 
@@ -81,7 +81,7 @@ def test_a_rule_that_touches_nothing_is_named_with_its_likely_cause(roads, rule,
         ("when: {maxheight: {below: 400}}", "if it is in centimetres, write 4"),
     ],
 )
-def test_a_slip_in_a_rule_that_touches_something_is_named(roads, rule, words):
+def test_a_mistake_in_a_rule_that_touches_something_is_named(roads, rule, words):
     (warning,) = roads.router.check_profile(van(rule)).warnings
     assert words in warning
     assert NOTHING not in warning
@@ -128,7 +128,7 @@ def test_a_size_that_is_refused_names_its_likely_unit(roads):
         roads.router.check_profile(van(settings="vehicle: {weight: 3500}"))
 
 
-def test_sound_profiles_get_no_warning(roads):
+def test_correct_profiles_get_no_warning(roads):
     texts = [document.text for document in library.bundled().values()]
     texts += [
         van("when: {toll: [yes, true]}", "when: {surface: [sett, mud]}", "when: {hgv: {not: no}}"),
@@ -139,26 +139,26 @@ def test_sound_profiles_get_no_warning(roads):
     assert [roads.router.check_profile(text).warnings for text in texts] == [[]] * len(texts)
 
 
-def test_an_inherited_slip_is_named_by_its_own_file(roads):
+def test_an_inherited_mistake_is_named_by_its_own_file(roads):
     text = van("when: {toll: true}", settings="vehicle: {height: 400}")
     warnings = roads.router.deploy(text, file_name="van.yaml").warnings
     assert [warning[:11] for warning in warnings] == ["van.yaml:5:", "van.yaml:4:"]
     assert roads.router.deploy(text, file_name="van.yaml").warnings == warnings
-    heir = "name: low\nextends: van\nvehicle: {height: 2}"
-    assert roads.router.deploy(heir).warnings == warnings[1:]
+    child = "name: low\nextends: van\nvehicle: {height: 2}"
+    assert roads.router.deploy(child).warnings == warnings[1:]
 
 
 def test_on_a_real_map_the_rules_warned_of_are_those_without_edges():
-    router, chance = Router.open(real("osm/andorra-2026.osm.pbf")), random.Random(0)
+    router, draw = Router.open(real("osm/andorra-2026.osm.pbf")), random.Random(0)
     keys = ["highway", "surface", "barrier", "oneway", "maxspeed", "tunnel", "lanes", "ice_road"]
     tests = ["primary", "asphalt", "gate", "yes", "'*'", "{not: yes}", "{above: 1}", "[2, 50]"]
 
     def rule():
-        conditions = (f"{key}: {chance.choice(tests)}" for key in chance.sample(keys, 2))
-        tested = ", ".join(list(conditions)[: chance.randint(1, 2)])
-        return f"{chance.choice(['when', 'when', 'when_node'])}: {{{tested}}}"
+        conditions = (f"{key}: {draw.choice(tests)}" for key in draw.sample(keys, 2))
+        tested = ", ".join(list(conditions)[: draw.randint(1, 2)])
+        return f"{draw.choice(['when', 'when', 'when_node'])}: {{{tested}}}"
 
     check = router.check_profile(van(*(rule() for _ in range(300))))
-    idle = {count.rule for count in check.rules[-300:] if count.edges == 0}
-    assert {text.partition(": ")[0] for text in check.warnings if NOTHING in text} == idle
-    assert 30 < len(idle) < 270
+    unmatched = {count.rule for count in check.rules[-300:] if count.edges == 0}
+    assert {text.partition(": ")[0] for text in check.warnings if NOTHING in text} == unmatched
+    assert 30 < len(unmatched) < 270

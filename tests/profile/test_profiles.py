@@ -95,7 +95,9 @@ def test_every_error_has_its_file_line_and_remedy(router):
     ]
 
 
-BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(60))
+ALIAS_BOMB = "a0: &a0 [x, x]\n" + "".join(
+    f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(60)
+)
 
 
 @pytest.mark.parametrize(
@@ -103,7 +105,7 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for 
     [
         ("name: car\nextends: truck", "cycle, car → truck → car"),
         ("name: van\nextends: truk", "did you mean 'truck'"),
-        (HEAD + BOMB, "with its aliases expanded"),
+        (HEAD + ALIAS_BOMB, "with its aliases expanded"),
         (HEAD + "#" * 2**21, "at most 1,048,576 bytes"),
         (HEAD + "rules: " + "[" * 50 + "]" * 50, "levels deep"),
         (HEAD + "rules: !!python/object/apply:os.getcwd []", "plain data"),

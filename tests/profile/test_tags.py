@@ -1,4 +1,4 @@
-"""Tags in, access and speed out."""
+"""The access and speed that OpenStreetMap's tags give each vehicle."""
 
 import pytest
 
@@ -11,13 +11,13 @@ DETOUR = """
 SIZES = {"height": 4, "width": 2.55, "length": 16.5, "weight": 40, "axle_load": 11.5}
 
 
-def tagged(text):
+def parse_tags(text):
     return dict(tag.split("=", 1) for tag in text.split(" + ") if tag)
 
 
 def short_cut(town, way="", node=""):
-    ways = {"ab": {}, "bcd": tagged(way), "de": {}, "bfgd": {}}
-    return town(DETOUR, ways=ways, nodes={"c": tagged(node)})
+    ways = {"ab": {}, "bcd": parse_tags(way), "de": {}, "bfgd": {}}
+    return town(DETOUR, ways=ways, nodes={"c": parse_tags(node)})
 
 
 def deploy(roads, lines):
@@ -94,7 +94,7 @@ def test_who_may_pass(town, way, node, allowed):
     assert [name for name in ("car", "truck") if passes(roads, name)] == allowed.split()
 
 
-def test_hazmat_and_timed_closures_bind_a_profile_that_says_so(town):
+def test_hazmat_and_timed_closures_apply_to_a_profile_that_asks_for_them(town):
     roads = short_cut(town, "hazmat=no")
     assert not passes(roads, deploy(roads, "vehicle: {hazmat: true}"))
     roads = short_cut(town, "hgv:conditional=no @ (22:00-06:00)")
@@ -136,7 +136,7 @@ def test_speed_limits(town, value, speed):
     "tags",
     ["hgv=destination", "access=private", "maxweight=7 + maxweight:conditional=none @ delivery"],
 )
-def test_a_road_for_the_ends_of_a_trip(town, tags):
+def test_a_destination_only_road_is_used_only_to_start_or_end_a_trip(town, tags):
     roads, plain = short_cut(town, tags), short_cut(town)
     assert roads.route("ae", profile="truck") == "abfgde"
     for trip in ("ac", "ce"):

@@ -1,6 +1,7 @@
-"""Reads an OpenStreetMap file itself, and says which rules of the road a route breaks.
+"""Checks routes against the access tags, one-ways, limits and restrictions of an OSM file.
 
-It shares no code with the engine, and knows the tags of the bundled vehicles only.
+It reads the file itself and shares no code with the engine. It knows only the tags that concern the
+bundled vehicles.
 """
 
 import collections
@@ -14,14 +15,24 @@ CAR = {"keys": ["motorcar"], "maxheight": 1.5, "maxwidth": 1.85, "maxlength": 4.
 TRUCK = {"keys": ["hgv"], "maxheight": 4, "maxwidth": 2.55, "maxlength": 16.5, "maxweight": 40}
 TRUCK["maxaxleload"] = 11.5
 LOCAL = {"destination", "delivery", "customers", "private", "permit", "residents"}
-FREE = {"yes", "designated", "permissive", "discouraged", "unknown"}
-SOLID = {"bollard", "block", "chain", "cycle_barrier", "jersey_barrier", "fence", "wall", "stile"}
-NO_ROADS = {"footway", "path", "cycleway", "pedestrian", "steps", "construction", "proposed"}
+PUBLIC = {"yes", "designated", "permissive", "discouraged", "unknown"}
+BLOCKING_BARRIERS = {
+    "bollard",
+    "block",
+    "chain",
+    "cycle_barrier",
+    "jersey_barrier",
+    "fence",
+    "wall",
+    "stile",
+}
+NOT_ROADS = {"footway", "path", "cycleway", "pedestrian", "steps", "construction", "proposed"}
 UNITS = {"": 1, "m": 1, "t": 1, "st": 0.907, "lbs": 0.000454, "kg": 0.001, "ft": 0.3048}
 
 
 @functools.cache
-def amount(text):
+def parse_limit(text):
+    """Return a size limit in metres or tonnes, or a false value if it cannot be read."""
     if feet := re.fullmatch(r"(\d+)' ?(?:(\d+)\")?", text):
         return 0.3048 * int(feet[1]) + 0.0254 * int(feet[2] or 0)
     plain = re.fullmatch(r"(\d+(?:[.,]\d+)?) ?([a-z]*)", text)
@@ -29,6 +40,8 @@ def amount(text):
 
 
 class Law:
+    """The tags and turn restrictions of one OpenStreetMap file."""
+
     def __init__(self, path):
         self.nodes = {}
         self.ways = {}
@@ -57,6 +70,7 @@ class Law:
             self.ways_at[node].update(ways)
 
     def offences(self, routes, vehicle, obeys_restrictions=True):
+        """Yield a description of each rule that the routes break. `vehicle` is `CAR` or `TRUCK`."""
         driven, passed = set(), set()
         for route in routes:
             used = frozenset(route.way_ids)
@@ -66,44 +80,48 @@ class Law:
             passed.update(route.node_ids[1:-1])
             for index, (ways, _, _) in enumerate(steps[:-1] if obeys_restrictions else ()):
                 if not ways.isdisjoint(self.from_ways):
-                    yield from self._restricted(steps, index, vehicle)
+                    yield from self._restriction_violations(steps, index, vehicle)
         for ways, *pair in driven:
             sides = self.segments[*pair]
-            verdicts = {way: self._on_way(self.ways[way], sides[way], vehicle) for way in ways}
-            if all(verdicts.values()):
-                yield f"{pair}: {verdicts or 'no such segment'}"
+            violations = {
+                way: self._way_violation(self.ways[way], sides[way], vehicle) for way in ways
+            }
+            if all(violations.values()):
+                yield f"{pair}: {violations or 'no such segment'}"
         for node in passed & self.nodes.keys():
             tags = self.nodes[node]
-            blocks = tags.get("barrier") in SOLID and not self.access(tags, vehicle)
-            if problem := self._on_any(tags, "", vehicle) or blocks:
+            blocks = tags.get("barrier") in BLOCKING_BARRIERS and not self.access(tags, vehicle)
+            if problem := self._access_or_size_violation(tags, "", vehicle) or blocks:
                 yield f"node {node}: {problem}"
 
     def access(self, tags, vehicle):
+        """Return the values of the most specific access tag that applies to the vehicle."""
         keys = [*vehicle["keys"], "motor_vehicle", "vehicle", "access"]
         return next((set(tags[key].split(";")) for key in keys if key in tags), set())
 
-    def _on_way(self, tags, side, vehicle):
+    def _way_violation(self, tags, side, vehicle):
         is_implied = tags.get("highway") == "motorway" or tags.get("junction") == "roundabout"
         oneway = tags.get("oneway", "yes" if is_implied else "no")
         for key in ("motor_vehicle", *vehicle["keys"]):
             oneway = tags.get(f"oneway:{key}", oneway)
         if oneway in (("yes", "1", "true") if side == "backward" else ("-1",)):
             return "one-way"
-        if tags.get("highway") in NO_ROADS and not self.access(tags, vehicle):
+        if tags.get("highway") in NOT_ROADS and not self.access(tags, vehicle):
             return "no road"
-        return self._on_any(tags, side, vehicle)
+        return self._access_or_size_violation(tags, side, vehicle)
 
-    def _on_any(self, tags, side, vehicle):
-        if (values := self.access(tags, vehicle)) and values.isdisjoint(FREE | LOCAL):
+    def _access_or_size_violation(self, tags, side, vehicle):
+        if (values := self.access(tags, vehicle)) and values.isdisjoint(PUBLIC | LOCAL):
             return f"access {values}"
         for stem in vehicle.keys() & {key.partition(":")[0] for key in tags}:
             has_exception = re.search("destination|delivery", tags.get(f"{stem}:conditional", ""))
             for key in (stem, f"{stem}:physical", f"{stem}:{side}", f"{stem}:{vehicle['keys'][0]}"):
-                if (amount(tags.get(key, "")) or 999) < vehicle[stem] and not has_exception:
+                if (parse_limit(tags.get(key, "")) or 999) < vehicle[stem] and not has_exception:
                     return f"{key}={tags[key]}"
         return None
 
-    def _restricted(self, steps, index, vehicle):
+    def _restriction_violations(self, steps, index, vehicle):
+        """Yield the restrictions that a route breaks when it leaves `steps[index]`."""
         ways, _, node = steps[index]
         for id_, tags, roles in (one for way in ways for one in self.restrictions.get(way, ())):
             kind = tags.get(f"restriction:{vehicle['keys'][0]}", tags.get("restriction", ""))

@@ -1,6 +1,7 @@
-"""Route weights by SciPy's Dijkstra, from a profile's price tables and a plain dict of speeds.
+"""Computes reference route weights with SciPy's Dijkstra, from a profile's cost tables.
 
-It shares no search, update, traffic or snapping code with the engine.
+It shares no search, update, traffic or snapping code with the engine. It does take the engine's
+cost tables, so it cannot catch a wrong cost; tests/weighting/test_expected_costs.py checks those.
 """
 
 import math
@@ -14,12 +15,13 @@ from ridgeway.weighting.turns import BANNED, graph_for
 
 
 def metric_of(router, profile):
+    """Return a profile's current `ProfileMetric`."""
     with router._engine.reader.pin() as (snapshot, _):
         return snapshot.metric(profile)
 
 
 def random_points(router, count, seed, profile="car"):
-    """Points inside segments of the profile's main network."""
+    """Return random (lon, lat) points inside segments of the profile's main network."""
     metric = metric_of(router, profile)
     random = np.random.default_rng(seed)
     points = metric.network.roads.points
@@ -32,7 +34,7 @@ def random_points(router, count, seed, profile="car"):
 
 
 class Oracle:
-    """`speeds` maps a pair of OSM nodes to km/h, 0 for closed."""
+    """Reference weights for one profile. `speeds` maps a pair of OSM nodes to km/h; 0 closes."""
 
     def __init__(self, router, profile, speeds=None):
         metric = metric_of(router, profile)
@@ -48,7 +50,7 @@ class Oracle:
         passed = self.node.copy()
         passed[0, first[:-1]] = passed[1, first[1:] - 1] = 0
         whole = np.add.reduceat(self.segment + passed, first[:-1], axis=1).T.ravel()
-        whole += self.tables.enters * self.tables.entry_weight
+        whole += self.tables.enters_ends_only * self.tables.ends_only_weight
         milliseconds = self.tables.turn_durations[self.tables.turn_kind]
         self.turn = np.floor(milliseconds * self.tables.weight_per_millisecond + 0.5)
         self.turn[self.tables.turn_kind == BANNED] = math.inf
@@ -64,8 +66,8 @@ class Oracle:
         self.matrix = csr_array((weights[best], tuple(ends)), (count, count))
 
     def weights(self, source, targets):
-        """From one snapped waypoint to others. All lie strictly inside segments."""
-        starts = self._stops(source)
+        """Return the least weights from one snapped waypoint to others. None may lie on a node."""
+        starts = self._edge_positions(source)
         reach = np.min(
             [
                 self._edge_weight(edge, at, None)
@@ -77,7 +79,7 @@ class Oracle:
         weights = []
         for target in targets:
             options = []
-            for edge, at in self._stops(target):
+            for edge, at in self._edge_positions(target):
                 turns = np.flatnonzero(self.turn_edge == edge)
                 entered = (reach[self.graph.origin[turns]] + self.turn[turns]).min(initial=math.inf)
                 options.append(entered + self._edge_weight(edge, 0, at))
@@ -86,11 +88,12 @@ class Oracle:
         return weights
 
     def check(self, route):
-        """A route of two waypoints weighs what Dijkstra finds."""
+        """Assert that a route between two waypoints has the weight that Dijkstra finds."""
         (expected,) = self.weights(route.places[0], route.places[1:])
         assert abs(route.weight - expected) <= self.tolerance, (route.weight, expected)
 
     def _segment_weights(self, side, speeds):
+        """Return the weight of each segment in one direction; infinity where it is closed."""
         points = self.roads.points
         ways = self.tables.ways[self.tables.kind, side]
         speed = ways["speed"].copy()
@@ -102,8 +105,8 @@ class Oracle:
         weight = time * ways["per_millisecond"] + points["centimetres"] * ways["per_centimetre"]
         return np.where(speed > 0, np.floor(weight + 0.5), math.inf)
 
-    def _stops(self, waypoint):
-        """The two edges that a waypoint is on, and how many segments along each."""
+    def _edge_positions(self, waypoint):
+        """Return the two edges that a waypoint lies on, each with its position in segments."""
         points, first = self.roads.points, self.roads.first_point
         at = next(
             at
@@ -118,11 +121,13 @@ class Oracle:
         return [(2 * road, along), (2 * road + 1, int(first[road + 1] - first[road]) - 1 - along)]
 
     def _edge_weight(self, edge, start, end):
-        """An `end` of None goes on through the junction."""
+        """Return the weight between two positions. An `end` of None includes the junction."""
         side = edge & 1
         (first, last) = self.roads.first_point[edge // 2 : edge // 2 + 2].tolist()
         points = list(range(first, last))[:: -1 if side else 1]
-        weight = self.tables.entry_weight if start == 0 and self.tables.enters[edge] else 0
+        weight = (
+            self.tables.ends_only_weight if start == 0 and self.tables.enters_ends_only[edge] else 0
+        )
         end = math.inf if end is None else end
         for step, point in enumerate(points):
             weight += self.node[side, point] if start < step < end else 0

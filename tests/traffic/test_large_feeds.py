@@ -1,4 +1,4 @@
-"""Feeds at and beyond the limits, and a book that runs out of memory half-way."""
+"""Feeds at and beyond the limits, and a traffic store that runs out of memory half-way."""
 
 import gzip
 import itertools
@@ -26,7 +26,7 @@ LATER = 4_000_000_000
 
 
 def schedule(count, way=2):
-    """Rows on one way, none of which replaces another."""
+    """Return rows on one way with different starts, so that none replaces another."""
     return {"way": [way] * count, "speed": [5] * count, "start": LATER + np.arange(count)}
 
 
@@ -168,7 +168,10 @@ def contents(state):
 
 
 def apply_with_failure(state, one, failing_call):
-    """Apply a change, again if its n-th call of a C function was made to fail. Says if it was."""
+    """Apply a change, with a `MemoryError` at its n-th call of a C function, and then retry it.
+
+    Returns whether the change made enough calls for the failure to happen.
+    """
     calls = itertools.count()
 
     def fail(_, event, function):

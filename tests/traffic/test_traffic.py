@@ -11,7 +11,7 @@ LINE = "a-1-b-2-c-3-d"
 
 @pytest.fixture
 def road(town):
-    """100 m from node to node, in 10 s."""
+    """A straight road whose segments are each 100 m long and take 10 s."""
     return town(LINE, ways={"abcd": {"maxspeed": "36"}})
 
 
@@ -150,7 +150,7 @@ def test_profiles_follow_what_they_extend_and_get_the_current_traffic(road):
         router.remove_profile("van")
 
 
-def test_rows_outlast_the_compaction_of_the_book(road):
+def test_rows_survive_the_compaction_of_the_store(road):
     road.router.push_traffic([road.pair("ab", speed=9)], source="gone")
     road.router.push_traffic([{"way": road.ways["abcd"], "speed": 18}], source="kept")
     road.router.push_traffic([road.pair("cd", speed=36)], source="kept")

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from ridgeway.importer.maps import build
+from ridgeway.profile.tags.summary import summarize
 from support.town import Town
 
 CROSS = """
@@ -21,7 +22,7 @@ CROSS = """
 ARMS = {"sx": {}, "xn": {}, "xw": {}, "xe": {}, "npe": {}}
 
 
-def direct(roads, trip, profile="car"):
+def is_direct(roads, trip, profile="car"):
     return len(roads.route(trip, profile=profile) or "") == 3
 
 
@@ -33,7 +34,7 @@ def test_only_straight_on_bans_every_other_exit(town):
 
 
 @pytest.mark.parametrize(
-    ("tags", "bound"),
+    ("tags", "restricted"),
     [
         ({"restriction": "no_left_turn"}, "car truck distance"),
         ({"restriction:hgv": "no_left_turn"}, "truck"),
@@ -45,12 +46,14 @@ def test_only_straight_on_bans_every_other_exit(town):
         ({"restriction": "no_right_turn_on_red"}, ""),
     ],
 )
-def test_whom_a_restriction_binds(town, tags, bound):
+def test_which_profiles_a_restriction_applies_to(town, tags, restricted):
     roads = town(CROSS, ways=ARMS, relations=[("sx", "x", "xw", tags)])
-    assert [p for p in ("car", "truck", "distance") if not direct(roads, "sw", p)] == bound.split()
+    assert [
+        p for p in ("car", "truck", "distance") if not is_direct(roads, "sw", p)
+    ] == restricted.split()
 
 
-def test_a_compulsory_turn_holds_where_its_exit_is_clipped(town):
+def test_an_only_restriction_holds_when_its_to_way_is_clipped_from_the_map(town):
     roads = town(
         CROSS, ways={"sx": {}, "xn": {}, "x?": {}}, relations=[("sx", "x", "x?", "only_right_turn")]
     )
@@ -59,10 +62,10 @@ def test_a_compulsory_turn_holds_where_its_exit_is_clipped(town):
 
 def test_no_entry_bans_every_from_way(town):
     roads = town(CROSS, ways=ARMS, relations=[("sx xn", "x", "xw", "no_entry")])
-    assert [direct(roads, trip) for trip in ("sw", "nw", "ew")] == [False, False, True]
+    assert [is_direct(roads, trip) for trip in ("sw", "nw", "ew")] == [False, False, True]
 
 
-def test_a_ban_via_a_way_binds_only_the_whole_sequence(town):
+def test_a_via_way_restriction_bans_only_the_whole_sequence(town):
     drawing = """
         a---b---g
             1
@@ -88,7 +91,7 @@ def test_overlapping_bans_are_all_tracked(town):
     assert [roads.route(trip) for trip in ("pt", "pu", "pv", "qt")] == [None, None, "pqrsv", "qrst"]
 
 
-def test_no_u_turn_holds_at_any_price_and_none_slips_round_it(town):
+def test_a_banned_u_turn_is_never_taken_and_no_mid_road_u_turn_evades_a_ban(town):
     ways = {"sx": {}, "xw": {"oneway": "yes"}, "xe": {"oneway": "yes"}}
     assert town(CROSS, ways=ways).route("ss", headings=[0, 180]) == "sxs"
     roads = town(CROSS, ways=ways, relations=[("sx", "x", "sx", "no_u_turn")])
@@ -106,7 +109,7 @@ def test_unusable_relations_are_skipped_and_counted(town, tmp_path):
         ("sx", "", "xe", "no_right_turn"),
     ]
     ways = ARMS | {"xn": {"maxheight": "low", "access:conditional": "no @ (Su)"}}
-    summary = build(town(CROSS, ways=ways, relations=relations).path, tmp_path / "built")
+    summary = summarize(build(town(CROSS, ways=ways, relations=relations).path, tmp_path / "built"))
     assert summary["restrictions"] == 1
     assert summary["skipped_restrictions"] == {
         "a member that is missing or no road": [2],
@@ -145,27 +148,29 @@ def walks(draw):
 
 
 def legal_hops(bans, only):
-    """The fewest streets between all nodes, by Dijkstra on states that hold the last five."""
+    """Return the fewest streets between all nodes, by Dijkstra over the last five nodes passed."""
 
     def is_legal(walk):
-        strays = any(
+        leaves_mandatory_path = any(
             walk[:-1].endswith(path[:done]) and walk[-1] != path[done]
             for path in only
             for done in range(2, len(path))
         )
         turns_round = len(walk) > 2 and walk[-3] == walk[-1]
-        return not (strays or turns_round or walk.endswith(tuple(bans)))
+        return not (leaves_mandatory_path or turns_round or walk.endswith(tuple(bans)))
 
-    states, arcs = list("abcdefghi"), []
-    for index, past in enumerate(states):
+    histories, arcs = list("abcdefghi"), []
+    for index, past in enumerate(histories):
         for walk in (past + s.replace(past[-1], "") for s in STREETS if past[-1] in s):
             if is_legal(walk):
-                states += [] if walk[-5:] in states else [walk[-5:]]
-                arcs.append((index, states.index(walk[-5:])))
-    graph = csr_array(([1] * len(arcs), tuple(np.int32(arcs).T)), (len(states),) * 2)
+                histories += [] if walk[-5:] in histories else [walk[-5:]]
+                arcs.append((index, histories.index(walk[-5:])))
+    graph = csr_array(([1] * len(arcs), tuple(np.int32(arcs).T)), (len(histories),) * 2)
     table = dijkstra(graph, indices=range(9))
     return {
-        start + end: min(table[row, at] for at, state in enumerate(states) if state[-1] == end)
+        start + end: min(
+            table[row, at] for at, history in enumerate(histories) if history[-1] == end
+        )
         for row, start in enumerate("abcdefghi")
         for end in "abcdefghi"
     }

@@ -1,1 +1,7 @@
-"""Live traffic: feeds, the rows in force, and their effect on each segment and turn."""
+"""Live traffic: reads feeds, stores their rows, and computes their effect on segments and turns.
+
+A push passes through these modules in order. `feed` validates the rows, and reads files with
+`csv_file` and `csv_header`. `matched_feed` matches them to the map with `matching`. `store` keeps
+them by source, in the arrays of `row_lists`, and writes their combined effect into `live_speeds`,
+which `ridgeway.weighting` reads.
+"""

@@ -1,18 +1,20 @@
-"""Traffic files: CSV with a header, or OSRM's two forms without one.
+"""Reads traffic files: CSV with a header, or OSRM's two forms without one.
 
-A kernel reads the lines that hold only plain numbers. Python reads the rest, and names mistakes.
+A kernel reads the lines that hold only unsigned numbers. Python reads the others, and describes
+their mistakes.
 """
 
 import math
 import re
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ridgeway.network.network import Network
 from ridgeway.runtime.arrays import Bools, Bytes, Floats, Int64s
 from ridgeway.runtime.jit import inlined, int64, kernel
-from ridgeway.traffic.header import OSRM_SPEEDS, OSRM_TURNS, Layout, is_known, read_header
+from ridgeway.traffic.csv_header import OSRM_SPEEDS, OSRM_TURNS, CsvLayout, is_known, read_header
 from ridgeway.traffic.matching import are_adjacent
 from ridgeway_api import limits
 from ridgeway_api.column_names import Column
@@ -20,43 +22,68 @@ from ridgeway_api.csv_files import CsvTable, read_csv_table
 from ridgeway_api.errors import InputError, LimitError
 from ridgeway_api.feed_columns import IDS, NUMBERS, Columns
 
-_IGNORED, _ID, _NUMBER, _WORD = range(4)
+_IGNORED, _ID, _NUMBER, _TEXT = range(4)
 _NEWLINE, _QUOTE, _SPACE, _DOT, _COMMA, _ZERO, _NINE = b'\n" .,09'
-_COMMENT = re.compile(r"\s*#(?!N/A|#+[,;\t]|[A-Z/]+0?[!?])")  # but no spreadsheet's error value
-_PART_CELLS = 2**18
+# A line that starts with `#` is a comment, unless that is a spreadsheet's error such as `#N/A`.
+_COMMENT = re.compile(r"\s*#(?!N/A|#+[,;\t]|[A-Z/]+0?[!?])")
+_FIELDS_PER_PART = 2**18
 _SAMPLE_BYTES = 8192
+
+
+class _LineFormat(NamedTuple):
+    """How the kernel splits a line and reads its fields."""
+
+    delimiter: int
+    kinds: Int64s  # for each column: `_IGNORED`, `_ID`, `_NUMBER` or `_TEXT`
+    width: int  # the number of fields that a line must have; 0 allows three or more
+
+
+class _ParsedLines(NamedTuple):
+    """The kernel's output. `ids` and `numbers` are two views of the same memory."""
+
+    ids: Int64s  # by [column, line]
+    numbers: Floats  # by [column, line]
+    starts: Int64s  # the offset of each line in the text, and then the end of the last
+    plain: Bools  # whether the kernel could read the line; if not, its values are meaningless
 
 
 def read_csv(
     data: bytes, network: Network, warnings: list[str], targets_only: bool
 ) -> Iterator[tuple[Columns, Int64s]]:
-    """A file's rows, some thousands at a time, with the line of each. Adds to `warnings`."""
-    sheet = read_csv_table(data, is_known, "feed", partial_header=True)
+    """Yield a file's rows in parts of some thousands, with the line number of each row.
+
+    Warnings about the header are appended to `warnings`. With `targets_only`, a file with a header
+    has only the columns read that name a road.
+    """
+    table = read_csv_table(data, is_known, "feed", partial_header=True)
     sample = [
-        sheet.cells(line)
-        for line in sheet.head[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")[:-1]
+        table.cells(line)
+        for line in table.head[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")[:-1]
     ]
-    osrm_form = _osrm_form(sample, network)
-    if sheet.header:
-        layout = read_header(sheet.header, sample, osrm_form, targets_only)
+    osrm_form = _guess_osrm_form(sample, network)
+    if table.header:
+        layout = read_header(table.header, sample, osrm_form, targets_only)
     else:
-        layout = Layout([Column(name) for name in osrm_form])
+        layout = CsvLayout([Column(name) for name in osrm_form])
     warnings += layout.warnings
-    line_counts = _count_lines(sheet)
-    first_line, most_lines = sheet.first_line, _PART_CELLS // len(layout.columns)
-    for block, remaining in zip(sheet.blocks(), line_counts, strict=True):
+    line_counts = _count_lines(table)
+    first_line, max_lines = table.first_line, _FIELDS_PER_PART // len(layout.columns)
+    for block, remaining in zip(table.blocks(), line_counts, strict=True):
         while remaining:
-            line_count = min(remaining, most_lines)
-            columns, lines, end = _read_lines(sheet, layout, block, line_count)
+            line_count = min(remaining, max_lines)
+            columns, lines, end = _read_lines(table, layout, block, line_count)
             yield columns, lines + first_line
             block, remaining = block[end:], remaining - line_count
             first_line += line_count
 
 
-def _count_lines(sheet: CsvTable) -> list[int]:
-    """The lines of each block. A file that is too long or damaged is refused before it is read."""
+def _count_lines(table: CsvTable) -> list[int]:
+    """Return the number of lines in each block of the file.
+
+    This pass refuses a file that is too long or damaged before any row is parsed.
+    """
     counts, total = [], 0
-    for block in sheet.blocks():
+    for block in table.blocks():
         counts.append(int(np.count_nonzero(np.frombuffer(block, np.uint8) == _NEWLINE)))
         total += counts[-1]
         if total > limits.FEED_ROWS:
@@ -66,30 +93,35 @@ def _count_lines(sheet: CsvTable) -> list[int]:
 
 
 def _read_lines(
-    sheet: CsvTable, layout: Layout, text: bytes, line_count: int
+    table: CsvTable, layout: CsvLayout, text: bytes, line_count: int
 ) -> tuple[Columns, Int64s, int]:
-    """The rows in the first lines of a text, the index of each one's line, and where they end."""
-    kinds = [_kind(layout, at) for at in range(len(layout.columns))]
-    cells = np.empty((len(kinds), line_count), np.int64)
+    """Parse the first `line_count` lines of `text`, skipping blank lines and comments.
+
+    Returns the rows, the index of each row's line, and the offset in `text` at which those lines
+    end.
+    """
+    kinds = [_column_kind(layout, at) for at in range(len(layout.columns))]
+    values = np.empty((len(kinds), line_count), np.int64)
     starts = np.empty(line_count + 1, np.int64)
     plain = np.empty(line_count, np.bool_)
     _read_plain_lines(
-        np.frombuffer(text, np.uint8), ord(sheet.delimiter), np.array(kinds), layout.width,
-        cells, cells.view(np.float64), starts, plain,
-    )  # fmt: skip
+        np.frombuffer(text, np.uint8),
+        _LineFormat(ord(table.delimiter), np.array(kinds), layout.width),
+        _ParsedLines(values, values.view(np.float64), starts, plain),
+    )
     columns = Columns(line_count)
     names = {at: column.name for at, column in enumerate(layout.columns) if column}
     for at, name in names.items():
-        columns[name] = cells[at] if name in IDS else cells[at].view(np.float64)
+        columns[name] = values[at] if name in IDS else values[at].view(np.float64)
         columns[name][~plain] = 0 if name in IDS else math.nan
 
-    filled = np.ones(line_count, np.bool_)
+    has_row = np.ones(line_count, np.bool_)
     for index in np.flatnonzero(~plain).tolist():
         line = text[starts[index] : starts[index + 1] - 1].decode()
-        row = sheet.cells(line)
+        row = table.cells(line)
         if not any(row) or _COMMENT.match(line):
-            filled[index] = False
-        elif problem := _misfit(layout.width, line, row):
+            has_row[index] = False
+        elif problem := _shape_problem(layout.width, line, row):
             columns.problems[index] = problem
         else:
             for at, refusal in layout.refusals.items():
@@ -100,7 +132,7 @@ def _read_lines(
         if scale != 1:
             columns[name] *= scale
 
-    kept = np.flatnonzero(filled)
+    kept = np.flatnonzero(has_row)
     if len(kept) < line_count:
         columns.count = len(kept)
         columns.update({name: column[kept] for name, column in columns.items()})
@@ -108,14 +140,15 @@ def _read_lines(
     return columns, kept, int(starts[-1])
 
 
-def _kind(layout: Layout, at: int) -> int:
-    """How the kernel reads a column. It leaves a line to Python if a `_WORD` is not empty."""
+def _column_kind(layout: CsvLayout, at: int) -> int:
+    """Return how the kernel reads a column. A value in a `_TEXT` column leaves a line to Python."""
     if (column := layout.columns[at]) is None:
-        return _WORD if at in layout.refusals else _IGNORED
-    return _ID if column.name in IDS else _NUMBER if column.name in NUMBERS else _WORD
+        return _TEXT if at in layout.refusals else _IGNORED
+    return _ID if column.name in IDS else _NUMBER if column.name in NUMBERS else _TEXT
 
 
-def _misfit(width: int, line: str, row: list[str]) -> str | None:
+def _shape_problem(width: int, line: str, row: list[str]) -> str | None:
+    """Return what is wrong with the quotes or the number of fields of a line, or None."""
     if line.count('"') % 2 and len(row) < (width or len(OSRM_SPEEDS)):
         return "a quote is not closed"
     if width and any(row[width:]):
@@ -125,12 +158,16 @@ def _misfit(width: int, line: str, row: list[str]) -> str | None:
     return None
 
 
-def _osrm_form(sample: list[list[str]], network: Network) -> Sequence[str]:
-    """Both forms can have four numbers in a line. In a turn's, the third is a node."""
+def _guess_osrm_form(sample: list[list[str]], network: Network) -> Sequence[str]:
+    """Return the column names of the OSRM form that the sample lines have: speeds or turns.
+
+    Both forms can have four numbers in a line. They differ in the third, which is a node in a turn
+    file. It is taken for a node if it is above 1000, or is the id of a neighbour of the second.
+    """
     rows = [row for row in sample if len(row) >= 3]
     turns = [row[1:3] for row in rows if len(row) > 3 and row[3]]
     ids = np.array(
-        [pair for pair in turns if all(re.fullmatch(r"-?\d{1,18}", cell) for cell in pair)],
+        [pair for pair in turns if all(re.fullmatch(r"-?\d{1,18}", field) for field in pair)],
         np.int64,
     ).reshape(-1, 2)
     are_nodes = (np.abs(ids[:, 1]) > 1000) | are_adjacent(network, ids[:, 0], ids[:, 1])
@@ -138,22 +175,15 @@ def _osrm_form(sample: list[list[str]], network: Network) -> Sequence[str]:
 
 
 @kernel
-def _read_plain_lines(
-    text: Bytes,
-    delimiter: int,
-    kinds: Int64s,
-    width: int,
-    ids: Int64s,
-    numbers: Floats,
-    starts: Int64s,
-    plain: Bools,
-) -> None:
-    """`ids` and `numbers` are one memory, by column and line. A `width` of 0 allows 3 or more."""
+def _read_plain_lines(text: Bytes, line_format: _LineFormat, parsed: _ParsedLines) -> None:
+    """Parse `len(parsed.plain)` lines into `parsed`. Each must end in a newline."""
+    delimiter, kinds, width = line_format
+    ids, numbers, starts, plain = parsed
     at = int64(0)
     for line in range(len(plain)):
         starts[line], column, is_plain = at, 0, True
         while column == 0 or text[at - 1] != _NEWLINE:
-            digits, decimals, is_number, at = _read_cell(text, at, delimiter)
+            digits, decimals, is_number, at = _read_field(text, at, delimiter)
             kind = kinds[column] if column < len(kinds) else _IGNORED
             if kind == _ID:
                 ids[column, line] = max(digits, 0)
@@ -174,8 +204,13 @@ def _read_plain_lines(
 
 
 @inlined
-def _read_cell(text: Bytes, at: int, delimiter: int) -> tuple[int, int, bool, int]:
-    """Its digits and how many follow the point, each -1 for none; whether that is all; its end."""
+def _read_field(text: Bytes, at: int, delimiter: int) -> tuple[int, int, bool, int]:
+    """Parse the field that starts at offset `at` as an unsigned decimal number.
+
+    Returns its digits as one integer (-1 if it has none), the number of digits after the decimal
+    mark (-1 without a mark), whether the field holds nothing but that number, spaces and quotes,
+    and the offset of the next field.
+    """
     digits, decimals, count = int64(0), int64(-1), 0
     is_number, quoted, ended = True, False, False
     while text[at] != _NEWLINE and (quoted or text[at] != delimiter):

@@ -1,4 +1,4 @@
-"""From what an operator sends, a file or rows, to checked rows."""
+"""Validates a traffic feed, given as a file or as rows, and encodes it as `ROW` records."""
 
 import functools
 import math
@@ -10,7 +10,7 @@ import numpy as np
 from ridgeway.network.network import Network
 from ridgeway.runtime import cancellation
 from ridgeway.runtime.arrays import Bools, Int64s, Records
-from ridgeway.traffic import rows as layout
+from ridgeway.traffic import rows as row_format
 from ridgeway.traffic.csv_file import read_csv
 from ridgeway.traffic.rows import CheckedFeed
 from ridgeway_api import limits
@@ -35,43 +35,52 @@ _TIMES = ("start", "end")
 
 
 class FeedReader:
-    """Checks every row of a feed. A bad one refuses the whole feed, unless it may be skipped.
+    """Validates every row of a feed. One bad row refuses the feed, unless `skip_bad_rows` is set.
 
-    With `targets_only`, a row need only name a road, and its other cells are ignored.
+    With `targets_only`, a row need only name a road, and its other columns are ignored. After
+    `parts` has been exhausted, `skipped` counts the bad rows, `skipped_rows` describes the first of
+    them, and `warnings` lists what may not have been meant.
     """
 
-    def __init__(self, sent: Feed, skip_bad_rows: bool = False, targets_only: bool = False) -> None:
-        self._sent, self._skips, self._targets_only = sent, skip_bad_rows, targets_only
+    def __init__(self, feed: Feed, skip_bad_rows: bool = False, targets_only: bool = False) -> None:
+        self._feed, self._skip_bad_rows, self._targets_only = feed, skip_bad_rows, targets_only
         self.skipped = 0
         self.skipped_rows: list[RowNote] = []
         self.warnings: list[str] = []
 
     def parts(self, network: Network, now: float) -> Iterator[CheckedFeed]:
-        """The good rows, some thousands at a time. Nothing may be applied before the last part."""
-        for columns, numbers in self._columns(network):
+        """Yield the valid rows in parts of some thousands. A `ttl` counts from `start` or `now`.
+
+        A bad row may raise `InputError` as late as after the last part, so apply nothing until the
+        iterator ends.
+        """
+        for columns, numbers in self._column_parts(network):
             cancellation.check()
-            if self.skipped >= limits.NOTES and not self._skips:
-                raise self._refusal(f"at least {self.skipped:,} rows are bad")
+            if self.skipped >= limits.NOTES and not self._skip_bad_rows:
+                raise self._bad_rows_error(f"at least {self.skipped:,} rows are bad")
             for name in set(columns) - set(TARGET_NAMES) if self._targets_only else ():
                 del columns[name]
-            good = self._check(columns, numbers)
-            self.warnings += [text for text in _doubts(columns) if text not in self.warnings]
-            if self._skips or not self.skipped:
-                yield _assemble(columns, numbers, now, good)
-        if self.skipped and not self._skips:
-            raise self._refusal(f"{self.skipped:,} rows are bad in all")
+            good = self._check_rows(columns, numbers)
+            self.warnings += [
+                text for text in _value_warnings(columns) if text not in self.warnings
+            ]
+            if self._skip_bad_rows or not self.skipped:
+                yield _encode_rows(columns, numbers, now, good)
+        if self.skipped and not self._skip_bad_rows:
+            raise self._bad_rows_error(f"{self.skipped:,} rows are bad in all")
 
-    def _columns(self, network: Network) -> Iterator[tuple[Columns, Int64s]]:
-        sent = self._sent
-        if isinstance(sent, CsvFile):
-            yield from read_csv(sent.data, network, self.warnings, self._targets_only)
+    def _column_parts(self, network: Network) -> Iterator[tuple[Columns, Int64s]]:
+        """Yield the feed's columns in parts, with each row's line number, or else its index."""
+        feed = self._feed
+        if isinstance(feed, CsvFile):
+            yield from read_csv(feed.data, network, self.warnings, self._targets_only)
             return
-        for start in range(0, sent.count, _PART_ROWS):
-            part = sent.part(start, start + _PART_ROWS)
+        for start in range(0, feed.count, _PART_ROWS):
+            part = feed.part(start, start + _PART_ROWS)
             yield part, np.arange(start, start + part.count)
 
-    def _check(self, columns: Columns, numbers: Int64s) -> Bools:
-        """Count and note the bad rows, and return which are good."""
+    def _check_rows(self, columns: Columns, numbers: Int64s) -> Bools:
+        """Count and describe the bad rows, and return for each row whether it is valid."""
         problems, room = dict(columns.problems), limits.NOTES - len(self.skipped_rows)
         bad = np.zeros(columns.count, np.bool_)
         bad[list(problems)] = True
@@ -79,7 +88,7 @@ class FeedReader:
             for index in np.flatnonzero(failing & ~bad)[:room].tolist():
                 problems[index] = explain(columns[name][index])
             bad |= failing
-        for failing, problem in _form_checks(columns, self._targets_only):
+        for failing, problem in _combination_checks(columns, self._targets_only):
             problems |= dict.fromkeys(np.flatnonzero(failing & ~bad)[:room].tolist(), problem)
             bad |= failing
         self.skipped += int(bad.sum())
@@ -88,17 +97,17 @@ class FeedReader:
         ]
         return ~bad
 
-    def _refusal(self, count: str) -> InputError:
+    def _bad_rows_error(self, count: str) -> InputError:
         first = self.skipped_rows[0]
-        where = f"{self._sent.name}, line" if isinstance(self._sent, CsvFile) else "row"
+        where = f"{self._feed.name}, line" if isinstance(self._feed, CsvFile) else "row"
         others = f" ({count})" if self.skipped > 1 else ""
         return InputError(
             f"{where} {first.row}: {first.reason}{others}. Nothing was applied", "feed"
         )
 
 
-def _doubts(columns: Columns) -> Iterator[str]:
-    """Warnings about cells that are valid, but may not do what was meant."""
+def _value_warnings(columns: Columns) -> Iterator[str]:
+    """Yield warnings about values that are valid, but may not do what was meant."""
     if "rate" in columns and (columns["rate"] > 0).any():
         yield "rate is ignored unless it is 0: each profile keeps its own preferences"
     for name in _TIMES:
@@ -109,11 +118,15 @@ def _doubts(columns: Columns) -> Iterator[str]:
 
 
 def _range_checks(columns: Columns) -> Iterator[tuple[str, Bools, Callable[[float], str]]]:
-    """For each column of numbers: which cells are out of range, and the message for such a cell."""
-    for name, (least, most) in _RANGES.items():
+    """Yield each numeric column's name, its out-of-range rows, and a function for the message."""
+    for name, (minimum, maximum) in _RANGES.items():
         if name in columns:
-            failing = (columns[name] < least) | (columns[name] > most)
-            yield name, failing, f"{name} is {{:g}}, but must be from {least} to {most:g}".format
+            failing = (columns[name] < minimum) | (columns[name] > maximum)
+            yield (
+                name,
+                failing,
+                f"{name} is {{:g}}, but must be from {minimum} to {maximum:g}".format,
+            )
     for name in _TIMES:
         if name in columns:
             yield (
@@ -123,17 +136,17 @@ def _range_checks(columns: Columns) -> Iterator[tuple[str, Bools, Callable[[floa
             )
 
 
-def _form_checks(columns: Columns, targets_only: bool) -> Iterator[tuple[Bools, str]]:
-    """Which rows lack a cell or have cells that do not go together, and the message for them."""
+def _combination_checks(columns: Columns, targets_only: bool) -> Iterator[tuple[Bools, str]]:
+    """Yield, for each check of missing or conflicting values, the failing rows and the message."""
     has = {name: columns.has(name) for name in NAMES}
     pair = has["from_node"] | has["via_node"] | has["to_node"]
-    spot = has["lon"] | has["lat"] | has["heading"]
+    coordinate = has["lon"] | has["lat"] | has["heading"]
     yield (
-        pair.astype(np.int8) + has["way"] + spot != 1,
+        pair.astype(np.int8) + has["way"] + coordinate != 1,
         "name one road: by from_node and to_node, by way, or by lon and lat",
     )
     yield pair & ~(has["from_node"] & has["to_node"]), "give both from_node and to_node"
-    yield spot & ~(has["lon"] & has["lat"]), "give both lon and lat"
+    yield coordinate & ~(has["lon"] & has["lat"]), "give both lon and lat"
     yield has["direction"] & ~has["way"], "direction goes with way only"
     if targets_only:
         return
@@ -147,44 +160,47 @@ def _form_checks(columns: Columns, targets_only: bool) -> Iterator[tuple[Bools, 
         yield columns["end"] <= columns["start"], "end is not after start"
 
 
-def _assemble(columns: Columns, numbers: Int64s, now: float, good: Bools) -> CheckedFeed:
-    rows: Records = np.zeros(columns.count, layout.ROW)
+def _encode_rows(columns: Columns, numbers: Int64s, now: float, good: Bools) -> CheckedFeed:
+    """Return the `good` rows as `ROW` records, with their numbers and coordinates."""
+    rows: Records = np.zeros(columns.count, row_format.ROW)
     rows["value"] = 1
-    rows["effect"] = layout.FACTOR
+    rows["effect"] = row_format.FACTOR
     rows["end"] = math.inf
 
     def given(name: str) -> Iterator[tuple[Bools | slice, Any]]:
-        """The rows that have a cell in this column, and those cells; nothing if none has."""
+        """Yield once the rows that have a value in this column, and the values, if any row has."""
         if name in columns and (has := columns.has(name)).any():
             where = slice(None) if has.all() else has
             yield where, columns[name][where]
 
     for name, part in (("from_node", "first"), ("to_node", "second"), ("way", "first")):
-        for where, cells in given(name):
-            rows[part][where] = cells
-    for where, cells in given("via_node"):
+        for where, values in given(name):
+            rows[part][where] = values
+    for where, values in given("via_node"):
         rows["third"][where] = rows["second"][where]
-        rows["second"][where] = cells
-        rows["target"][where] = layout.TURN
+        rows["second"][where] = values
+        rows["target"][where] = row_format.TURN
     for where, _ in given("way"):
-        rows["target"][where] = layout.WAY
+        rows["target"][where] = row_format.WAY
         rows["second"][where] = np.nan_to_num(columns["direction"][where], nan=3)
     for where, _ in given("lon"):
-        rows["target"][where] = layout.SPOT
-    for effect, name in layout.EFFECT_NAMES.items():
-        for where, cells in given(name):
-            rows["effect"][where], rows["value"][where] = effect, cells
+        rows["target"][where] = row_format.COORDINATE
+    for effect, name in row_format.EFFECT_NAMES.items():
+        for where, values in given(name):
+            rows["effect"][where], rows["value"][where] = effect, values
     for name, closing in (("closed", 1), ("rate", 0)):
         if name in columns:
-            rows["value"][(columns[name] == closing) & (rows["target"] != layout.TURN)] = 0
+            rows["value"][(columns[name] == closing) & (rows["target"] != row_format.TURN)] = 0
     for name in _TIMES:
-        for where, cells in given(name):
-            rows[name][where] = cells
-    for where, cells in given("ttl"):
-        rows["end"][where] = np.where(rows["start"][where] > 0, rows["start"][where], now) + cells
+        for where, values in given(name):
+            rows[name][where] = values
+    for where, values in given("ttl"):
+        rows["end"][where] = np.where(rows["start"][where] > 0, rows["start"][where], now) + values
 
-    at = np.flatnonzero(good & (rows["target"] == layout.SPOT))
-    spots = np.column_stack([columns[n][at] if len(at) else [] for n in ("lon", "lat", "heading")])
+    at = np.flatnonzero(good & (rows["target"] == row_format.COORDINATE))
+    coordinates = np.column_stack(
+        [columns[n][at] if len(at) else [] for n in ("lon", "lat", "heading")]
+    )
     if not good.all():
         rows, numbers = rows[good], numbers[good]
-    return CheckedFeed(rows, numbers, spots)
+    return CheckedFeed(rows, numbers, coordinates)

@@ -1,4 +1,4 @@
-"""The live layer: what the rows in force add up to. All zeros is no traffic."""
+"""The combined effect of the traffic rows in force, in the form that edge costs read."""
 
 from typing import NamedTuple
 
@@ -7,26 +7,31 @@ import numpy as np
 from ridgeway.network.network import Network
 from ridgeway.runtime.arrays import Int64s, Records, UInt32s, distinct
 
-# 0 where no source sets one. A negative speed closes the segment.
+# The live speed in km/h and the live factor, each 0 if unset. A negative speed closes the segment.
 FLOW = np.dtype([("speed", np.float32), ("factor", np.float32)], align=True)
 
 
 class LiveSpeeds(NamedTuple):
-    """By slot. An empty array stands for zeros."""
+    """The live value of each segment and turn. Zeros, or an empty array, mean no traffic."""
 
-    segments: Records
-    turns: UInt32s  # one more than the penalty in milliseconds
+    segments: Records  # at `2 * segment + side`, where `side` is 0 along the way and 1 against it
+    turns: UInt32s  # by turn, the penalty in milliseconds plus 1, or 0 if it has none
 
 
 NO_TRAFFIC = LiveSpeeds(np.zeros(0, FLOW), np.zeros(0, np.uint32))
 
 
 def edges_of(network: Network, slots: Int64s) -> Int64s:
-    """The edges whose moves pay for these slots."""
+    """Return the distinct edges whose weights depend on these slots.
+
+    A turn counts for the edge that it leads onto.
+    """
     points, graph = network.roads.points, network.turn_graph
     segments = slots[slots < 2 * len(points)]
     turns = slots[slots >= 2 * len(points)]
-    driven = 2 * points["road"][segments >> 1] + (segments & 1)
+    segment_edges = 2 * points["road"][segments >> 1] + (segments & 1)
     return distinct(
-        np.append(driven, graph.edge_nodes["edge"][graph.destination[turns - 2 * len(points)]])
+        np.append(
+            segment_edges, graph.edge_nodes["edge"][graph.destination[turns - 2 * len(points)]]
+        )
     )

@@ -1,4 +1,4 @@
-"""A feed matched to a map part by part, so that only the rows that have an effect are kept."""
+"""Matches a feed to a map part by part, and keeps only the rows that have an effect."""
 
 import functools
 from collections.abc import Iterable
@@ -6,24 +6,26 @@ from collections.abc import Iterable
 import numpy as np
 
 from ridgeway.network.network import Network
-from ridgeway.profile.tags.reader import directions
+from ridgeway.profile.tags.reader import allowed_directions
 from ridgeway.runtime.arrays import Bytes, Int64s, Records, UInt32s, frozen
 from ridgeway.runtime.jit import kernel
-from ridgeway.traffic.matching import MATCH, explain_unmatched, match, place_spots
+from ridgeway.traffic.matching import MATCH, explain_unmatched, match, resolve_coordinates
 from ridgeway.traffic.row_index import bucket_of, new_buckets
 from ridgeway.traffic.rows import ROW, CheckedFeed, as_bytes
-from ridgeway.traffic.store import most_entries
+from ridgeway.traffic.store import max_entries
 from ridgeway_api import limits
 from ridgeway_api.results import RowNote
 
-_SMALL_FEED = 2**20  # rows or matches, up to which repeated rows are left to the book
+_SMALL_FEED = 2**20  # up to this many rows or matches, replaced rows are left for the store to drop
 _DROPPED = 2**32 - 1
 
 
 class MatchedFeed:
-    """`rows` and their `matches` are what the book takes. The counts are of the sender's rows.
+    """A feed's effective `rows` and their `matches`, ready for `TrafficStore.add`.
 
-    With `targets_only` the rows name roads to clear: all are kept, and none is matched.
+    Rows that match no road or have already ended are dropped. `matched` and `unmatched` count the
+    rows as they were sent, before a coordinate became several node pairs. With `targets_only` the
+    rows name roads to clear: all are kept, and `matches` stays empty.
     """
 
     def __init__(
@@ -38,14 +40,15 @@ class MatchedFeed:
         self._next_drop = _SMALL_FEED
         for part in parts:
             if targets_only:
-                self._append(_placed(network, part)[0], np.empty(0, MATCH))
+                self._append(_without_coordinates(network, part)[0], np.empty(0, MATCH))
             else:
                 self._add(part, now)
         if self._next_drop > _SMALL_FEED:
             self._drop_replaced()
 
     def _add(self, part: CheckedFeed, now: float) -> None:
-        rows, origin = _placed(self.network, part)
+        """Match one part of the feed, count its rows, and append those that have an effect."""
+        rows, origin = _without_coordinates(self.network, part)
         matches = match(self.network, rows)
         self.is_on_map |= len(matches) > 0
         useful = (np.bincount(matches["row"], minlength=len(rows)) > 0) & (rows["end"] > now)
@@ -73,27 +76,28 @@ class MatchedFeed:
         return max(len(self.rows), len(self.matches))
 
     def _drop_replaced(self) -> None:
-        """Forget the rows that later ones replace, and refuse a feed that is still too large."""
+        """Drop the rows that later ones replace, and refuse a feed that is still too large."""
         new_index = np.empty(len(self.rows), np.uint32)
         counts = _keep_latest(self.rows, self.matches, new_buckets(len(self.rows)), new_index)
         for array, count in zip((self.rows, self.matches), counts, strict=True):
             array.resize(count, refcheck=False)
-        most = most_entries(self.network)
-        limits.check(self._size(), most, "segments and turns under the rows of one feed", "feed")
-        self._next_drop = self._size() + min(self._size() + _SMALL_FEED, most // 4)
+        limit = max_entries(self.network)
+        limits.check(self._size(), limit, "segments and turns under the rows of one feed", "feed")
+        self._next_drop = self._size() + min(self._size() + _SMALL_FEED, limit // 4)
 
 
 @functools.lru_cache(maxsize=1)
-def _plain_snap_flags(network: Network) -> Bytes:
-    """Snapping grades by one-ways alone, so that a heading picks the right carriageway."""
-    bits = directions(network.tags, ["vehicle", "motor_vehicle"]).value.astype(np.uint8)
+def _oneway_snap_flags(network: Network) -> Bytes:
+    """Return snap flags from one-way tags alone, so that a heading picks the right carriageway."""
+    bits = allowed_directions(network.tags, ["vehicle", "motor_vehicle"]).value.astype(np.uint8)
     bits[bits == 0], bits[0] = 3, 0
     return frozen(bits[network.lookup.segment_tags])
 
 
-def _placed(network: Network, part: CheckedFeed) -> tuple[Records, Int64s]:
-    if len(part.spots):
-        return place_spots(network, _plain_snap_flags(network), part)
+def _without_coordinates(network: Network, part: CheckedFeed) -> tuple[Records, Int64s]:
+    """Return a part's rows with coordinates resolved, and each one's index in the part."""
+    if len(part.coordinates):
+        return resolve_coordinates(network, _oneway_snap_flags(network), part)
     return part.rows, np.arange(len(part.rows))
 
 
@@ -101,7 +105,11 @@ def _placed(network: Network, part: CheckedFeed) -> tuple[Records, Int64s]:
 def _keep_latest(
     rows: Records, matches: Records, buckets: UInt32s, new_index: UInt32s
 ) -> tuple[int, int]:
-    """Move the last row of each target and start, and its matches, to the front. Counts both."""
+    """Move the last row of each target and start, and its matches, to the front of the arrays.
+
+    Returns the numbers of rows and matches that are kept. `buckets` is an empty hash table for the
+    rows, and `new_index` is scratch with an element for each row.
+    """
     for index in range(len(rows)):
         bucket = bucket_of(buckets, rows, rows[index])
         if buckets[bucket]:

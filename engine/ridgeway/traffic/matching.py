@@ -1,9 +1,12 @@
-"""From the targets of rows to *slots*: a segment in one direction, or a move of the turn graph.
+"""Matches the targets of traffic rows, which are named by OSM ids or coordinates, to slots.
 
-Slot `2 * segment + direction` is a segment's. The slots of the moves follow those of the segments.
+A *slot* is an index of something that traffic can affect: a segment in one direction, or a turn of
+the turn graph. A segment's slot is `2 * segment + side`, where `side` is 0 along the way and 1
+against it. The slots of the turns follow those of the segments.
 """
 
 import functools
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,59 +20,75 @@ from ridgeway.runtime.arrays import (
     Int64s,
     Record,
     Records,
-    UInt32s,
     filled,
     first_at_least,
     ranges,
 )
-from ridgeway.runtime.jit import inlined, int64, kernel, subroutine
-from ridgeway.traffic.rows import PAIR, ROW, SPOT, TURN, WAY, CheckedFeed
+from ridgeway.runtime.jit import inlined, int64, kernel
+from ridgeway.traffic.rows import COORDINATE, NODE_PAIR, ROW, TURN, WAY, CheckedFeed
 from ridgeway_api.results import RowNote
 
 MATCH = np.dtype([("row", np.uint32), ("slot", np.uint32)])
 
-SPOT_RADIUS = 50.0
-SPOT_TOLERANCE = 60.0
+COORDINATE_RADIUS = 50.0  # metres within which a row's coordinate must have a road
+HEADING_TOLERANCE = 60.0  # degrees by which the road may differ from the row's heading
+
+
+class _MapTables(NamedTuple):
+    """The parts of a network that lead from OSM ids to slots."""
+
+    roads: Roads
+    lookup: Lookup
+    graph: SearchGraph  # the turn graph
 
 
 def match(network: Network, rows: Records) -> Records:
-    """All slots of each row, row after row."""
-    fill = functools.partial(_match, network.roads, network.lookup, network.turn_graph, rows)
+    """Return a `MATCH` for each slot that each row covers, in the order of the rows.
+
+    Rows that name a coordinate match nothing; `resolve_coordinates` turns them into node pairs
+    first.
+    """
+    tables = _MapTables(network.roads, network.lookup, network.turn_graph)
+    fill = functools.partial(_match_rows, tables, rows)
     return filled(fill, MATCH, len(rows) + len(rows) // 8 + 256)
 
 
 def are_adjacent(network: Network, from_nodes: Int64s, to_nodes: Int64s) -> Bools:
-    """Whether each pair of nodes is a segment."""
+    """Return for each pair of OSM nodes whether a segment joins them."""
     rows = np.zeros(len(from_nodes), ROW)
     rows["first"], rows["second"] = from_nodes, to_nodes
     return np.bincount(match(network, rows)["row"], minlength=len(rows)) > 0
 
 
-def place_spots(network: Network, snap_flags: Bytes, feed: CheckedFeed) -> tuple[Records, Int64s]:
-    """The feed's rows with each coordinate's road as node pairs, and the row that each came from.
+def resolve_coordinates(
+    network: Network, snap_flags: Bytes, feed: CheckedFeed
+) -> tuple[Records, Int64s]:
+    """Return the feed's rows, with node-pair rows added after each row that names a coordinate.
 
-    A coordinate means the road from junction to junction; without a heading, both ways.
+    The second result has the index in `feed.rows` that each row came from. A coordinate stands for
+    the nearest road from junction to junction, in the direction of its heading, or in both without
+    one.
     """
-    spots = np.flatnonzero(feed.rows["target"] == SPOT)
-    waypoints = np.empty(len(spots), snapping.WAYPOINT)
-    waypoints["lon"], waypoints["lat"], heading = feed.spots.T
+    coordinates = np.flatnonzero(feed.rows["target"] == COORDINATE)
+    waypoints = np.empty(len(coordinates), snapping.WAYPOINT)
+    waypoints["lon"], waypoints["lat"], heading = feed.coordinates.T
     waypoints["heading"] = np.nan_to_num(heading)
-    waypoints["radius"] = SPOT_RADIUS
-    waypoints["tolerance"] = np.where(np.isnan(heading), 180, SPOT_TOLERANCE)
+    waypoints["radius"] = COORDINATE_RADIUS
+    waypoints["tolerance"] = np.where(np.isnan(heading), 180, HEADING_TOLERANCE)
     points, first_point = network.roads.points, network.roads.first_point
     segments = snapping.snap(network.index, points, snap_flags, waypoints)["segment"][:, 0].copy()
-    runs = np.zeros((len(spots), 2), np.bool_)
-    _runs_along(points, waypoints, segments, runs)
+    is_matching = np.zeros((len(coordinates), 2), np.bool_)
+    _mark_matching_directions(points, waypoints, segments, is_matching)
 
-    spot, side = np.nonzero(runs)
-    road = points["road"][segments[spot]]
+    coordinate, side = np.nonzero(is_matching)
+    road = points["road"][segments[coordinate]]
     counts = first_point[road + 1] - first_point[road] - 1
     segments = ranges(first_point[road], first_point[road] + counts)
     side = np.repeat(side, counts)
-    origin = np.repeat(spots[spot], counts)
+    origin = np.repeat(coordinates[coordinate], counts)
     pairs = feed.rows[origin]
     pairs["first"], pairs["second"] = (points["node"][segments + end] for end in (side, 1 - side))
-    pairs["target"] = PAIR
+    pairs["target"] = NODE_PAIR
     origin = np.append(np.arange(len(feed.rows)), origin)
     order = np.argsort(origin, kind="stable")
     return np.concatenate([feed.rows, pairs], dtype=ROW)[order], origin[order]
@@ -78,19 +97,22 @@ def place_spots(network: Network, snap_flags: Bytes, feed: CheckedFeed) -> tuple
 def explain_unmatched(
     network: Network, feed: CheckedFeed, unmatched: Int64s, now: float
 ) -> list[RowNote]:
-    """Why these rows of a feed have no effect."""
+    """Return a note on why each of the rows at the indices `unmatched` has no effect."""
     numbers = feed.numbers[unmatched].tolist()
     rows = feed.rows[unmatched]
-    return [RowNote(n, _why(network, row, now)) for n, row in zip(numbers, rows, strict=True)]
+    return [
+        RowNote(n, _unmatched_reason(network, row, now))
+        for n, row in zip(numbers, rows, strict=True)
+    ]
 
 
-def _why(network: Network, row: Record, now: float) -> str:
+def _unmatched_reason(network: Network, row: Record, now: float) -> str:
     if row["end"] <= now:
         return "its end has passed"
     if row["target"] == WAY:
         return f"way {row['first']} is no road on this map"
-    if row["target"] == SPOT:
-        return f"no road within {SPOT_RADIUS:g} m runs that way"
+    if row["target"] == COORDINATE:
+        return f"no road within {COORDINATE_RADIUS:g} m runs that way"
     nodes = row.item()[: 3 if row["target"] == TURN else 2]
     ids = network.lookup.node_ids
     for node in nodes:
@@ -102,59 +124,58 @@ def _why(network: Network, row: Record, now: float) -> str:
 
 
 @kernel
-def _runs_along(points: Records, waypoints: Records, segments: Int64s, runs: Bools) -> None:
+def _mark_matching_directions(
+    points: Records, waypoints: Records, segments: Int64s, is_matching: Bools
+) -> None:
+    """Write into `is_matching[waypoint, side]` whether that direction suits the heading."""
     for index, segment in enumerate(segments):
         for side in range(2 if segment >= 0 else 0):
             start = points[segment + side]
             end = points[segment + 1 - side]
-            runs[index, side] = snapping.heads_along(waypoints[index], start, end)
+            is_matching[index, side] = snapping.heads_along(waypoints[index], start, end)
 
 
 @inlined
-def _add(matches: Records, count: int, row: int, slot: int) -> int:
+def _add_match(matches: Records, count: int, row: int, slot: int) -> int:
+    """Write a match at index `count` if there is room, and return `count + 1` in any case."""
     if count < len(matches):
         matches[count].row, matches[count].slot = row, slot
     return count + 1
 
 
 @kernel
-def _match(
-    roads: Roads, lookup: Lookup, graph: SearchGraph, rows: Records, matches: Records
-) -> int:
+def _match_rows(tables: _MapTables, rows: Records, matches: Records) -> int:
+    """Write the rows' matches into `matches` and return their number, even if not all fit."""
     count = int64(0)
     for index, row in enumerate(rows):
         if row.target == WAY:
-            count = _add_way(roads, lookup, row, index, matches, count)
-        elif row.target != SPOT:
-            count = _add_nodes(roads, lookup, graph, row, index, matches, count)
+            count = _add_way(tables, row, index, matches, count)
+        elif row.target != COORDINATE:
+            count = _add_nodes(tables, row, index, matches, count)
     return count
 
 
 @inlined
-def _add_way(
-    roads: Roads, lookup: Lookup, row: Record, index: int, matches: Records, count: int
-) -> int:
+def _add_way(tables: _MapTables, row: Record, index: int, matches: Records, count: int) -> int:
+    """Add the segments of a row's way in the row's directions, and return the new count."""
+    roads, lookup, _ = tables
     points, way = roads.points, first_at_least(roads.way_ids, row.first)
     if way == len(roads.way_ids) or roads.way_ids[way] != row.first:
         return count
     for point in range(int64(lookup.first_point[way]), lookup.first_point[way + 1] - 1):
         for side in range(2):
             if row.second >> side & 1 and points[point].road == points[point + 1].road:
-                count = _add(matches, count, index, 2 * point + side)
+                count = _add_match(matches, count, index, 2 * point + side)
     return count
 
 
 @inlined
-def _add_nodes(
-    roads: Roads,
-    lookup: Lookup,
-    graph: SearchGraph,
-    row: Record,
-    index: int,
-    matches: Records,
-    count: int,
-) -> int:
-    """Add the segments between a row's last two nodes, or the turns onto them."""
+def _add_nodes(tables: _MapTables, row: Record, index: int, matches: Records, count: int) -> int:
+    """Add the segments between a row's last two nodes, or for a turn the turns onto them.
+
+    Returns the new count of matches.
+    """
+    roads, lookup, _ = tables
     points, is_turn = roads.points, row.target == TURN
     start, end = (row.second, row.third) if is_turn else (row.first, row.second)
     for at in range(first_at_least(lookup.node_ids, start), len(lookup.node_ids)):
@@ -168,34 +189,26 @@ def _add_nodes(
                 continue
             edge = 2 * int64(points[point].road) + side
             if not is_turn:
-                count = _add(matches, count, index, 2 * (point - side) + side)
+                count = _add_match(matches, count, index, 2 * (point - side) + side)
             elif point == point_at(roads.first_point, edge, int64(0)):
-                count = _add_turns(
-                    points, roads.first_point, graph, edge, row.first, index, matches, count
-                )
+                count = _add_turns(tables, edge, row.first, index, matches, count)
     return count
 
 
-@subroutine
+@inlined
 def _add_turns(
-    points: Records,
-    first_point: UInt32s,
-    graph: SearchGraph,
-    edge: int,
-    from_node: int,
-    row: int,
-    matches: Records,
-    count: int,
+    tables: _MapTables, edge: int, from_node: int, row: int, matches: Records, count: int
 ) -> int:
-    """Add the moves onto `edge` that come from a node."""
-    edge_nodes, state = graph.edge_nodes, edge
+    """Add the turns onto `edge` that come from the OSM node `from_node`; return the new count."""
+    points, first_point, graph = tables.roads.points, tables.roads.first_point, tables.graph
+    edge_nodes, edge_node = graph.edge_nodes, edge
     while True:
         for turn in range(
-            int64(edge_nodes[state].first_turn), int64(edge_nodes[state + 1].first_turn)
+            int64(edge_nodes[edge_node].first_turn), int64(edge_nodes[edge_node + 1].first_turn)
         ):
             back = int64(edge_nodes[graph.origin[turn]].edge) ^ 1
             if points[point_at(first_point, back, int64(1))].node == from_node:
-                count = _add(matches, count, row, 2 * len(points) + turn)
-        state = int64(edge_nodes[state].next_copy)
-        if state == 0:
+                count = _add_match(matches, count, row, 2 * len(points) + turn)
+        edge_node = int64(edge_nodes[edge_node].next_copy)
+        if edge_node == 0:
             return count

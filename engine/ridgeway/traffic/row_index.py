@@ -1,6 +1,7 @@
-"""A hash table that finds a row by its target and start. Of two such rows, the later one counts.
+"""A hash table with linear probing that finds a traffic row by its target and start time.
 
-A bucket holds one more than the index of a row, or 0 while it is empty.
+It is used to find replaced rows: of a source's rows with the same target and start, only the last
+is kept. A bucket holds the index of a row plus 1, or 0 while it is empty.
 """
 
 import numpy as np
@@ -9,17 +10,17 @@ from ridgeway.runtime.arrays import Record, Records, UInt32s
 from ridgeway.runtime.jit import inlined, int64, uint64
 
 _MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
-_STEPS_PER_SECOND = 2.0**22  # as fine as a float64 holds today's Unix times
+_STEPS_PER_SECOND = 2.0**22  # the resolution of a float64 at today's Unix times
 
 
 def new_buckets(row_count: int) -> UInt32s:
-    """An empty table for so many rows."""
+    """Return an empty table with room for `row_count` rows."""
     return np.zeros(1 << (row_count + row_count // 2).bit_length(), np.uint32)
 
 
 @inlined
 def same_target(one: Record, other: Record) -> bool:
-    """Whether two rows name the same road or turn in the same way."""
+    """Return whether two rows name the same road or turn, in the same form."""
     return bool(
         one.target == other.target
         and one.first == other.first
@@ -30,13 +31,16 @@ def same_target(one: Record, other: Record) -> bool:
 
 @inlined
 def same_target_and_start(one: Record, other: Record) -> bool:
-    """Whether the later of two rows of one source replaces the earlier."""
+    """Return whether the later of two rows would replace the earlier, if they share a source."""
     return same_target(one, other) and bool(one.start == other.start)
 
 
 @inlined
 def bucket_of(buckets: UInt32s, rows: Records, row: Record) -> int:
-    """The bucket of the one of `rows` with this row's target and start, or else an empty one."""
+    """Return the bucket for a row's target and start, which is empty if the table has no such row.
+
+    `rows` is the array whose indices the buckets hold.
+    """
     code = uint64(0)
     for part in (row.first, row.second, row.third, int64(row.start * _STEPS_PER_SECOND)):
         code = uint64((code ^ uint64(part)) * _MULTIPLIER)

@@ -1,4 +1,4 @@
-"""A traffic row: a target named by OSM ids, an effect on it, and when it holds."""
+"""The record for a traffic row: a target named by OSM ids, an effect, and a time span."""
 
 import math
 from dataclasses import dataclass
@@ -9,18 +9,18 @@ import numpy as np
 from ridgeway.runtime.arrays import Int64s, Record, Records
 from ridgeway_api.feed_columns import DIRECTIONS
 
-# Targets. A row that names a coordinate is a `SPOT` only until it has been matched.
-PAIR, WAY, TURN, SPOT = range(4)
-# Effects. A speed or factor of 0 closes the target.
+# What a row can name. Matching replaces a `COORDINATE` by the node pairs of its road.
+NODE_PAIR, WAY, TURN, COORDINATE = range(4)
+# What a row can set. A speed or factor of 0 closes the target.
 SPEED, FACTOR, PENALTY = range(3)
 
-# Stored in change logs as it is: a change to it needs a new version of their format.
+# Change logs store these bytes, so changing this dtype needs a new version of their format.
 ROW = np.dtype(
     [
         ("first", "<i8"),  # from node, or way
         ("second", "<i8"),  # to node, via node, or the way's `DIRECTIONS` bits
         ("third", "<i8"),  # a turn's to node
-        ("value", "<f8"),
+        ("value", "<f8"),  # km/h, a factor or seconds, depending on `effect`
         ("start", "<f8"),  # Unix time; 0 for at once
         ("end", "<f8"),  # infinite for never
         ("target", "u1"),
@@ -33,20 +33,20 @@ EFFECT_NAMES = {SPEED: "speed", FACTOR: "factor", PENALTY: "penalty"}
 
 @dataclass
 class CheckedFeed:
-    """Some valid rows of a feed, with the number by which the sender knows each."""
+    """One part of a feed, holding only rows that are valid."""
 
     rows: Records
-    numbers: Int64s
-    spots: Records  # (lon, lat, heading) of the `SPOT` rows, in order
+    numbers: Int64s  # each row's line number in a file, or its index among the rows sent
+    coordinates: Records  # (lon, lat, heading) of the `COORDINATE` rows, in order
 
 
 def as_bytes(records: Records) -> Records:
-    """A view of records without fields, which numpy copies ten times as fast."""
+    """Return a view of the records as opaque bytes, which numpy copies ten times as fast."""
     return records.view(f"V{records.itemsize}")
 
 
 def describe(row: Record) -> dict[str, Any]:
-    """A row in the form that a push takes."""
+    """Return a row as a mapping, in the form that a push accepts."""
     first, second, third, value, start, end, target, effect = row.item()
     fields: dict[str, Any] = {"from_node": first, "to_node": second}
     if target == WAY:

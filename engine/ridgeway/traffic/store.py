@@ -1,11 +1,12 @@
-"""The book of traffic rows, by source.
+"""The `TrafficStore`, which holds the traffic rows of all sources.
 
-Within a source the newest row in force on a slot counts. Between sources the most cautious does: a
-closure, else the lowest speed and the lowest factor, and the highest turn penalty.
+Within a source, the newest row in force on a slot counts. Between sources the most cautious counts:
+a closure, else the lowest speed and the lowest factor, and the highest turn penalty.
 
-A push costs by its own size and the rows on its slots, not by the book's size. Methods that change
-the book return the slots whose live values may have changed. They allocate all that they need
-before they change anything, so after an exception the book is as it was.
+The time that a push takes depends on its own size and on the rows on its slots, not on the size of
+the store. Methods that change the store return the slots whose live values may have changed. They
+allocate all that they need before they change anything, so after an exception the store is as it
+was.
 """
 
 import contextlib
@@ -16,81 +17,92 @@ import numpy as np
 
 from ridgeway.network.network import Network
 from ridgeway.runtime.arrays import Bools, Int64s, Records, UInt32s, distinct
-from ridgeway.traffic import chains
-from ridgeway.traffic.chains import ENTRIES, ENTRY, HELD, REMOVED, ROWS, UNMATCHED
+from ridgeway.traffic import row_lists
 from ridgeway.traffic.live_speeds import LiveSpeeds
 from ridgeway.traffic.matching import MATCH, match
 from ridgeway.traffic.row_index import new_buckets
+from ridgeway.traffic.row_lists import ACTIVE_ROWS, ENTRIES, ENTRY, REMOVED, ROWS, UNMATCHED_SLOTS
 from ridgeway.traffic.rows import ROW, as_bytes
 from ridgeway_api import limits
 from ridgeway_api.errors import LimitError
 
-_FEW_ROWS = 4096  # that were removed are not worth a compaction
-_MOST_SPARE = 2**21  # records by which an array is longer than it must be
-_SCRATCH_BYTES = 20  # for each match, while its row is added
+_COMPACTION_SLACK = 4096  # this many removed rows are not worth a compaction
+_MAX_SPARE = 2**21  # the most spare records that are allocated when an array grows
+_SCRATCH_BYTES = 20  # temporary memory for each match while rows are added
 
 
-def most_entries(network: Network) -> int:
-    """How many segments and turns the held rows may cover, each counted once for each row."""
+def max_entries(network: Network) -> int:
+    """Return how many segments and turns the stored rows may cover, counted once for each row."""
     return max(limits.TRAFFIC_SEGMENTS, limits.TRAFFIC_LAYERS * _slot_count(network))
 
 
 class TrafficStore:
-    """Holds rows by OSM ids. Time passes only when `advance` says so."""
+    """The traffic rows of all sources, kept by OSM ids and indexed by the slots that they cover.
+
+    The store reads no clock: its time changes only through `advance`.
+    """
 
     def __init__(self, network: Network) -> None:
         self.network = network
         self.slot_count = _slot_count(network)
         self.now = 0.0
         self.next_due = math.inf  # no row starts or ends before this
-        self._sources: dict[str, int] = {}
-        self._chains = chains.no_chains(self.slot_count)
+        self._sources: dict[str, int] = {}  # the id of each source, from 1
+        self._lists = row_lists.empty_row_lists(self.slot_count)
 
     @property
     def size(self) -> int:
-        """The number of rows held."""
-        return int(self._chains.counts[HELD])
+        """The number of rows, without those that were removed."""
+        return int(self._lists.counts[ACTIVE_ROWS])
 
     def counts(self) -> dict[str, int]:
-        """The number of rows of each source that has any."""
+        """Return the number of rows of each source that has any."""
         counts = np.bincount(self._source_ids(), minlength=len(self._sources) + 1)
         return {
-            name: int(counts[id_]) for name, id_ in sorted(self._sources.items()) if counts[id_]
+            name: int(counts[source_id])
+            for name, source_id in sorted(self._sources.items())
+            if counts[source_id]
         }
 
     def rows(self, source: str, limit: int | None = None) -> Records:
-        """A source's rows, oldest first."""
-        return as_bytes(self._chains.rows).take(np.flatnonzero(self._of(source))[:limit]).view(ROW)
+        """Return a copy of a source's rows, oldest first, and at most `limit` of them."""
+        return (
+            as_bytes(self._lists.rows).take(np.flatnonzero(self._rows_of(source))[:limit]).view(ROW)
+        )
 
-    def row_parts(self, source: str, most: int) -> Iterator[Records]:
-        """The same in parts. Adjacent rows are not copied, since the book never rewrites one."""
-        rows, indices = self._chains.rows, np.flatnonzero(self._of(source))
-        for start in range(0, len(indices), most):
-            some = indices[start : start + most]
-            together = rows[some[0] : some[-1] + 1]
-            yield together if len(together) == len(some) else as_bytes(rows).take(some).view(ROW)
+    def row_parts(self, source: str, part_size: int) -> Iterator[Records]:
+        """Yield a source's rows, oldest first, in parts of at most `part_size`.
+
+        A part whose rows are adjacent is a view. That is safe because the store never overwrites a
+        row.
+        """
+        rows, indices = self._lists.rows, np.flatnonzero(self._rows_of(source))
+        for start in range(0, len(indices), part_size):
+            batch = indices[start : start + part_size]
+            together = rows[batch[0] : batch[-1] + 1]
+            yield together if len(together) == len(batch) else as_bytes(rows).take(batch).view(ROW)
 
     def check_room(self, source: str, replaces: bool, rows: Records, matches: Records) -> None:
-        """Refuse a push that would pass a limit, or that memory is too short to apply.
+        """Raise `LimitError` if a push would exceed a limit, or there is too little memory for it.
 
-        Call it before the push is stored, since a stored change must be applied.
+        Call it before the push is written to the change log, since a logged change must be applied.
         """
-        if len(self._sources) >= limits.TRAFFIC_SOURCES and source not in (held := self.counts()):
-            limits.check(len(held) + 1, limits.TRAFFIC_SOURCES, "sources", "source")
-        most = most_entries(self.network)
-        if len(matches) and self._chains.counts[ENTRIES] + len(matches) > most:
-            kept = self._of(None) & ~self._of(source) if replaces else self._of(None)
+        if len(self._sources) >= limits.TRAFFIC_SOURCES and source not in (active := self.counts()):
+            limits.check(len(active) + 1, limits.TRAFFIC_SOURCES, "sources", "source")
+        limit = max_entries(self.network)
+        if len(matches) and self._lists.counts[ENTRIES] + len(matches) > limit:
+            kept = self._rows_of(None) & ~self._rows_of(source) if replaces else self._rows_of(None)
             count = int(kept[self._entries()["row"]].sum()) + len(matches)
-            if count > most:
+            if count > limit:
                 raise LimitError(
                     f"with this feed the held rows would cover {count:,} segments and turns; the "
-                    f"limit is {most:,}. Push with replace, or clear some rows",
+                    f"limit is {limit:,}. Push with replace, or clear some rows",
                     "feed",
                 )
         growth = sum(
             _with_spare(length) * array.itemsize
             for name, length in self._lengths_with(rows, matches).items()
-            if length > len(array := getattr(self._chains, name))
+            if length > len(array := getattr(self._lists, name))
         )
         try:
             np.empty(growth + _SCRATCH_BYTES * len(matches), np.uint8)
@@ -99,51 +111,66 @@ class TrafficStore:
             raise LimitError(f"{problem}. Nothing was applied", "feed") from None
 
     def add(self, source: str, rows: Records, matches: Records | None = None) -> Int64s:
-        """Add rows. Each replaces the source's row with the same target and start."""
+        """Add rows, and return the changed slots.
+
+        Each row replaces the source's row with the same target and start. `matches` may be given if
+        the rows have already been matched to this store's network.
+        """
         self._compact()
-        matches = self._with_limbo(rows, match(self.network, rows) if matches is None else matches)
+        matches = self._with_unmatched(
+            rows, match(self.network, rows) if matches is None else matches
+        )
         for name, length in self._lengths_with(rows, matches).items():
-            grown = _grown(getattr(self._chains, name), length)
-            self._chains = self._chains._replace(**{name: grown})
+            grown = _grow(getattr(self._lists, name), length)
+            self._lists = self._lists._replace(**{name: grown})
         slots = distinct(matches["slot"])
         changed = self._on_map(slots)
-        unused = slice(self._chains.counts[ROWS], self._chains.counts[ROWS] + len(rows))
-        as_bytes(self._chains.rows)[unused] = as_bytes(rows)
-        self._chains.source[unused] = self._sources.setdefault(source, len(self._sources) + 1)
-        self.next_due = min(self.next_due, _first_due(rows, np.True_, self.now))
-        chains.link(self._chains, len(rows), matches, slots, new_buckets(len(rows)))
+        unused = slice(self._lists.counts[ROWS], self._lists.counts[ROWS] + len(rows))
+        as_bytes(self._lists.rows)[unused] = as_bytes(rows)
+        self._lists.source[unused] = self._sources.setdefault(source, len(self._sources) + 1)
+        self.next_due = min(self.next_due, _next_start_or_end(rows, np.True_, self.now))
+        row_lists.link_rows(self._lists, len(rows), matches, slots, new_buckets(len(rows)))
         return changed
 
     def clear(self, source: str | None = None, targets: Records | None = None) -> Int64s:
-        """Remove the rows of a source, or of all; with `targets`, only the rows about those."""
+        """Remove the rows of a source, or of all sources, and return the changed slots.
+
+        With `targets`, only the rows about those roads and turns are removed.
+        """
         if targets is None:
-            chosen = self._of(source)
-            changed = self._slots(chosen)
-            chains.remove(self._chains, chosen)
+            chosen = self._rows_of(source)
+            changed = self._slots_of(chosen)
+            row_lists.remove_rows(self._lists, chosen)
         else:
-            matches = self._with_limbo(targets, match(self.network, targets))
+            matches = self._with_unmatched(targets, match(self.network, targets))
             changed = self._on_map(distinct(matches["slot"]))
-            id_ = -1 if source is None else self._sources.get(source, len(self._sources) + 1)
-            chains.strike(self._chains, targets, matches, id_)
+            source_id = -1 if source is None else self._sources.get(source, len(self._sources) + 1)
+            row_lists.remove_targets(self._lists, targets, matches, source_id)
         self._compact()
         return changed
 
     def advance(self, now: float) -> Int64s:
-        """Let time pass: rows start, and those that end are removed."""
+        """Move the time forward to `now`, and return the slots of the rows that start or end.
+
+        Rows that have ended are removed. The time never moves back.
+        """
         now, changed = max(self.now, now), np.empty(0, np.int64)
         if now >= self.next_due:
-            held = self._of(None)
-            rows = self._chains.rows[: len(held)]
-            started = held & (rows["start"] > self.now) & (rows["start"] <= now)
-            ended = held & (rows["end"] <= now)
-            changed, next_due = self._slots(started | ended), _first_due(rows, held & ~ended, now)
-            chains.remove(self._chains, ended)
+            active = self._rows_of(None)
+            rows = self._lists.rows[: len(active)]
+            started = active & (rows["start"] > self.now) & (rows["start"] <= now)
+            ended = active & (rows["end"] <= now)
+            changed, next_due = (
+                self._slots_of(started | ended),
+                _next_start_or_end(rows, active & ~ended, now),
+            )
+            row_lists.remove_rows(self._lists, ended)
             self.next_due = next_due
         self.now = now
         return changed
 
     def move_to(self, network: Network) -> None:
-        """Match all rows afresh, to another map. A shallow copy of the book stays as it was."""
+        """Match all rows to another map. A shallow copy of the store made earlier is unaffected."""
         moved = TrafficStore(network)
         moved.now = self.now
         for source in self.counts():
@@ -151,82 +178,87 @@ class TrafficStore:
         vars(self).update(vars(moved))
 
     def all_slots(self) -> Int64s:
-        """The slots that have rows."""
-        return np.flatnonzero(self._chains.newest[: self.slot_count])
+        """Return the slots that have rows, and perhaps some whose rows have been removed."""
+        return np.flatnonzero(self._lists.newest[: self.slot_count])
 
     def resolve(self, slots: Int64s, live: LiveSpeeds) -> None:
-        """Write what holds now on these slots."""
-        chains.resolve(self._chains, self.now, slots, np.full(len(self._sources) + 1, -1), live)
+        """Write the present live values of these slots into `live`."""
+        row_lists.resolve(self._lists, self.now, slots, np.full(len(self._sources) + 1, -1), live)
 
     def _compact(self) -> None:
         """Free the removed rows once they outnumber the others, if there is the memory to do so."""
-        old = self._chains
-        if old.counts[ROWS] <= 2 * self.size + _FEW_ROWS:
+        old = self._lists
+        if old.counts[ROWS] <= 2 * self.size + _COMPACTION_SLACK:
             return
         with contextlib.suppress(MemoryError):
-            sources = {name: id_ for id_, name in enumerate(self.counts(), 1)}
+            sources = {name: source_id for source_id, name in enumerate(self.counts(), 1)}
             new_source = np.zeros(len(self._sources) + 1, np.uint32)
             new_source[[self._sources[name] for name in sources]] = list(sources.values())
-            entry_count = 1 + int(self._of(None)[self._entries()["row"]].sum())
-            new = chains.no_chains(self.slot_count)._replace(
+            entry_count = 1 + int(self._rows_of(None)[self._entries()["row"]].sum())
+            new = row_lists.empty_row_lists(self.slot_count)._replace(
                 rows=np.empty(_with_spare(self.size), ROW),
                 source=np.empty(_with_spare(self.size), np.uint32),
                 entries=np.zeros(_with_spare(entry_count), ENTRY),
             )
-            chains.copy_held(old, new, new_source, np.empty(old.counts[ROWS], np.uint32))
-            self._chains, self._sources = new, sources
+            row_lists.copy_active(old, new, new_source, np.empty(old.counts[ROWS], np.uint32))
+            self._lists, self._sources = new, sources
 
     def _lengths_with(self, rows: Records, matches: Records) -> dict[str, int]:
-        """How long the arrays of the chains must be to take these too."""
-        row_count = int(self._chains.counts[ROWS]) + len(rows)
-        entry_count = int(self._chains.counts[ENTRIES]) + len(matches)
+        """Return the length that each array of `RowLists` needs to take these rows too."""
+        row_count = int(self._lists.counts[ROWS]) + len(rows)
+        entry_count = int(self._lists.counts[ENTRIES]) + len(matches)
         return {"rows": row_count, "source": row_count, "entries": entry_count}
 
     def _source_ids(self) -> UInt32s:
-        return self._chains.source[: self._chains.counts[ROWS]]
+        return self._lists.source[: self._lists.counts[ROWS]]
 
     def _entries(self) -> Records:
-        return self._chains.entries[1 : self._chains.counts[ENTRIES]]
+        return self._lists.entries[1 : self._lists.counts[ENTRIES]]
 
-    def _of(self, source: str | None) -> Bools:
+    def _rows_of(self, source: str | None) -> Bools:
+        """Return a mask of a source's rows, or for None of all rows that are not removed."""
         if source is None:
             return np.not_equal(self._source_ids(), REMOVED)
         return np.equal(self._source_ids(), self._sources.get(source, len(self._sources) + 1))
 
-    def _slots(self, rows: Bools) -> Int64s:
+    def _slots_of(self, rows: Bools) -> Int64s:
+        """Return the distinct slots of the map that the rows selected by a mask cover."""
         entries = self._entries()
         return self._on_map(distinct(entries["slot"][rows[entries["row"]]]))
 
     def _on_map(self, slots: UInt32s) -> Int64s:
+        """Return the slots without those that hold unmatched rows."""
         return slots[slots < self.slot_count].astype(np.int64)
 
-    def _with_limbo(self, rows: Records, matches: Records) -> Records:
-        is_lost = np.ones(len(rows), np.bool_)
-        is_lost[matches["row"]] = False
-        lost = np.flatnonzero(is_lost)
-        if len(lost) == 0:
+    def _with_unmatched(self, rows: Records, matches: Records) -> Records:
+        """Return `matches` with one more for each unmatched row, in one of the extra slots."""
+        is_unmatched = np.ones(len(rows), np.bool_)
+        is_unmatched[matches["row"]] = False
+        unmatched = np.flatnonzero(is_unmatched)
+        if len(unmatched) == 0:
             return matches
-        limbo = np.empty(len(lost), MATCH)
-        limbo["row"] = lost
-        limbo["slot"] = self.slot_count + rows["first"][lost] % UNMATCHED
-        return np.concatenate([matches, limbo])
+        unmatched_matches = np.empty(len(unmatched), MATCH)
+        unmatched_matches["row"] = unmatched
+        unmatched_matches["slot"] = self.slot_count + rows["first"][unmatched] % UNMATCHED_SLOTS
+        return np.concatenate([matches, unmatched_matches])
 
 
 def _slot_count(network: Network) -> int:
     return 2 * len(network.roads.points) + len(network.turn_graph.origin)
 
 
-def _first_due(rows: Records, held: Bools | np.bool_, now: float) -> float:
-    """When the next of the held rows starts or ends."""
-    next_start = rows["start"].min(where=held & (rows["start"] > now), initial=math.inf)
-    return float(min(next_start, rows["end"].min(where=held, initial=math.inf)))
+def _next_start_or_end(rows: Records, active: Bools | np.bool_, now: float) -> float:
+    """Return the earliest time at which one of the `active` rows ends, or starts after `now`."""
+    next_start = rows["start"].min(where=active & (rows["start"] > now), initial=math.inf)
+    return float(min(next_start, rows["end"].min(where=active, initial=math.inf)))
 
 
 def _with_spare(length: int) -> int:
-    return length + min(length // 2, _MOST_SPARE)
+    return length + min(length // 2, _MAX_SPARE)
 
 
-def _grown(array: Records, length: int) -> Records:
+def _grow(array: Records, length: int) -> Records:
+    """Return the array if it has `length` records, or else a larger copy with some to spare."""
     if length <= len(array):
         return array
     larger = np.empty(_with_spare(length), array.dtype)

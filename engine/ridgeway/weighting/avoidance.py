@@ -1,4 +1,4 @@
-"""The roads that one request avoids."""
+"""Closes the roads that one request avoids."""
 
 from dataclasses import dataclass, field
 
@@ -16,26 +16,31 @@ _TAGS = {"ferries": ("route", "ferry"), "motorways": ("highway", "motorway", "mo
 
 @dataclass(frozen=True)
 class Avoidance:
-    """They are closed, whatever the profile says."""
+    """The classes of road, ways and areas that a request avoids, whatever its profile allows."""
 
-    classes: frozenset[str] = frozenset()
-    ways: frozenset[int] = frozenset()
+    classes: frozenset[str] = frozenset()  # "tolls", "ferries" or "motorways"
+    ways: frozenset[int] = frozenset()  # OSM ids
     areas: frozenset[str] = frozenset()  # GeoJSON
-    _in_areas: dict[str, Int64s] = field(default_factory=dict, compare=False)  # by the map's id
+    _in_areas: dict[str, Int64s] = field(default_factory=dict, compare=False)  # cached by map id
 
     def segments_in_areas(self, network: Network) -> Int64s:
-        """The segments that touch any of the areas. They are found once."""
+        """Return the segments that touch any of the areas. The result is cached."""
         if network.id not in self._in_areas:
             polygons = (one for area in self.areas for one in read_area(area)["coordinates"])
             self._in_areas[network.id] = touching_segments(network, polygons)
         return self._in_areas[network.id]
 
-    def close(self, network: Network, kinds: Kinds, ways: tuple[WayAttributes, ...]) -> UInt32s:
-        """Close whole kinds in the verdicts. Returns each segment's kind: 0 if it is avoided."""
+    def close_roads(
+        self, network: Network, kinds: Kinds, ways: tuple[WayAttributes, ...]
+    ) -> UInt32s:
+        """Close the avoided classes in `ways`, in place, and return the kind of each segment.
+
+        Segments of avoided ways and areas get kind 0, which is always closed.
+        """
         for name in self.classes:
             for way in ways:
                 hit = way.toll if name == "tolls" else network.tags.has(*_TAGS[name])[kinds.tag_set]
-                way.status.put(hit, CLOSED, None)
+                way.status.assign(hit, CLOSED, None)
         if not (self.ways or self.areas):
             return kinds.of_segment
         kind = kinds.of_segment.copy()

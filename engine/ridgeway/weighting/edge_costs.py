@@ -1,7 +1,8 @@
-"""What a drive costs, under a profile and live traffic. Every weight and time comes from here.
+"""Kernels for the cost of an edge or a turn, under a profile and live traffic.
 
-A *position* on an edge counts segments from its start, and may have a fraction. Each segment's
-cost is rounded to whole numbers by itself, so the parts of a drive add up to the whole exactly.
+Every weight and duration of a route comes from here. A *position* on an edge counts segments from
+its start, and may have a fraction. Each segment's cost is rounded to integers by itself, so the
+costs of the parts of an edge add up exactly to the cost of the whole.
 """
 
 from typing import NamedTuple
@@ -16,33 +17,42 @@ _MAX_MILLISECONDS = 2.0**32
 
 
 class Weighting(NamedTuple):
-    """All that decides an edge's cost: the roads, a profile's cost tables and the live speeds."""
+    """Everything that decides an edge's cost: the roads, a profile's costs and the live speeds.
+
+    The first two fields are those of `Roads`, and the next eight are those of `CostTables`, in
+    order.
+    """
 
     points: Records
     first_point: UInt32s
     kind: UInt32s
     ways: Records
     nodes: Records
-    enters: Bools
+    enters_ends_only: Bools
     turn_kind: Bytes
     turn_durations: UInt32s
-    entry_weight: int
+    ends_only_weight: int
     weight_per_millisecond: float
-    live_segments: Records
-    live_turns: UInt32s
+    live_segments: Records  # `LiveSpeeds.segments`; empty without traffic
+    live_turns: UInt32s  # `LiveSpeeds.turns`; empty without traffic
 
 
 @inlined
 def segment_cost(weighting: Weighting, segment: int, side: int) -> tuple[int, int]:
-    """Ticks and milliseconds; `UNREACHABLE` ticks if it is closed."""
+    """Return a segment's weight and milliseconds along its way (`side` 0) or against it.
+
+    The weight is `UNREACHABLE` if the profile or traffic closes the segment. A live factor
+    multiplies the profile's speed, and a live speed replaces it. With both, the lower result
+    counts. Neither may exceed the cap.
+    """
     way = weighting.ways[weighting.kind[segment], side]
     speed = way.speed
     if speed > 0 and len(weighting.live_segments):
-        flow = weighting.live_segments[2 * segment + side]
-        if flow.factor:
-            speed = min(speed * flow.factor, way.cap)
-        if flow.speed:
-            speed = min(flow.speed, speed if flow.factor else way.cap)
+        live = weighting.live_segments[2 * segment + side]
+        if live.factor:
+            speed = min(speed * live.factor, way.cap)
+        if live.speed:
+            speed = min(live.speed, speed if live.factor else way.cap)
     if speed <= 0:
         return int64(UNREACHABLE), int64(0)
     centimetres = weighting.points[segment].centimetres
@@ -52,52 +62,65 @@ def segment_cost(weighting: Weighting, segment: int, side: int) -> tuple[int, in
 
 
 @inlined
-def share(amount: int, start: float, end: float) -> int:
-    """The part of a segment's amount between two fractions of it."""
-    return int64(amount * end + 0.5) - int64(amount * start + 0.5)
+def share(total: int, start: float, end: float) -> int:
+    """Return the part of a segment's `total` that lies between the fractions `start` and `end`.
+
+    The results for adjoining parts add up exactly.
+    """
+    return int64(total * end + 0.5) - int64(total * start + 0.5)
 
 
 @inlined
 def edge_cost(
     weighting: Weighting, edge: int, start: float, end: float, passes_start: bool, passes_end: bool
 ) -> tuple[int, int, int]:
-    """Ticks, milliseconds and centimetres between two positions; `UNREACHABLE` ticks if blocked.
+    """Return the weight, milliseconds and centimetres between two positions on an edge.
 
-    A node costs only when it is passed, so a trip may start or end at a bollard. A junction
-    belongs to the edge that reaches it.
+    The weight is `UNREACHABLE` if that stretch is blocked. A node costs or blocks only when it is
+    passed, so a trip may start or end at a bollard. `passes_start` and `passes_end` say whether a
+    node that lies exactly at `start` or `end` is passed. A junction counts for the edge that
+    arrives at it, not the one that leaves.
     """
     side = edge & 1
-    ticks = weighting.entry_weight if start == 0 and end > 0 and weighting.enters[edge] else 0
+    weight = (
+        weighting.ends_only_weight
+        if start == 0 and end > 0 and weighting.enters_ends_only[edge]
+        else 0
+    )
     milliseconds = centimetres = 0
     for step in range(int64(start), int64(end) + 1):
         point = point_at(weighting.first_point, edge, step)
         passed = (step > start or (passes_start and step == start)) and (step < end or passes_end)
         if passed and step > 0 and weighting.points[point].tags:
             node = weighting.nodes[weighting.points[point].tags, side]
-            if node.weight == UNREACHABLE:
+            if node.segment_weight == UNREACHABLE:
                 return UNREACHABLE, 0, 0
-            ticks, milliseconds = ticks + node.weight, milliseconds + node.milliseconds
+            weight, milliseconds = weight + node.segment_weight, milliseconds + node.milliseconds
         low, high = max(start - step, 0.0), min(end - step, 1.0)
         if low < high:
-            weight, time = segment_cost(weighting, point - side, side)
-            if weight == UNREACHABLE:
+            segment_weight, segment_milliseconds = segment_cost(weighting, point - side, side)
+            if segment_weight == UNREACHABLE:
                 return UNREACHABLE, 0, 0
-            ticks += share(weight, low, high)
-            milliseconds += share(time, low, high)
+            weight += share(segment_weight, low, high)
+            milliseconds += share(segment_milliseconds, low, high)
             centimetres += share(weighting.points[point - side].centimetres, low, high)
-    return min(ticks, MAX_WEIGHT), milliseconds, centimetres
+    return min(weight, MAX_WEIGHT), milliseconds, centimetres
 
 
 @inlined
 def whole_edge_cost(weighting: Weighting, edge: int) -> tuple[int, int, int]:
-    """`edge_cost` from junction to junction, and on."""
+    """Return the `edge_cost` of a whole edge, including the junction at its end."""
     length = float(segment_count(weighting.first_point, edge))
     return edge_cost(weighting, edge, 0.0, length, boolean(False), boolean(True))
 
 
 @inlined
 def turn_cost(weighting: Weighting, turn: int) -> tuple[int, int]:
-    """Ticks and milliseconds of the turn with which a move begins."""
+    """Return the weight and milliseconds of a turn alone, without the edge that it leads onto.
+
+    The weight is `UNREACHABLE` if the turn is banned. A live penalty replaces the profile's
+    duration.
+    """
     kind = weighting.turn_kind[turn]
     if kind == BANNED:
         return int64(UNREACHABLE), int64(0)

@@ -1,4 +1,4 @@
-"""Where a vehicle can go, whatever that costs."""
+"""Finds where a vehicle can go, regardless of cost: open edges, allowed turns and islands."""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -17,36 +17,40 @@ from ridgeway.weighting.turns import binding_marks, turn_kinds
 
 
 class AccessTable(NamedTuple):
-    """The part of a profile's verdicts that decides it. Second indices are sides."""
+    """The attributes of a profile that decide where its vehicle can go.
 
-    kind: UInt32s  # by segment
-    ways: Bytes  # by kind, the status
-    blocked: Bools  # by tag set of a node
-    snap: Bools  # by kind
-    bans: Bools  # by mark of a restriction
+    Profiles with equal tables have the same `Passability`. `side` is 0 along the way and 1 against
+    it.
+    """
+
+    kind: UInt32s  # the kind of each segment
+    ways: Bytes  # `OPEN`, `ENDS_ONLY` or `CLOSED`, by [kind, side]
+    blocked: Bools  # whether a node cannot be passed, by [tag set, side]
+    snap: Bools  # by kind; False where a waypoint should prefer another road
+    bans: Bools  # for each restricted turn of the network, whether it is banned for this vehicle
 
     def equals(self, other: "AccessTable") -> bool:
-        """Whether two vehicles may do the same."""
+        """Return whether the two tables allow exactly the same."""
         pairs: Iterable[tuple[Any, Any]] = zip(self, other, strict=True)
         return all(a is b or np.array_equal(a, b) for a, b in pairs)
 
 
-class Survey(NamedTuple):
-    """Rights, laid on the roads."""
+class RoadAccess(NamedTuple):
+    """An `AccessTable` applied to each edge, segment and point of the network."""
 
-    status: Bytes  # by edge, the worst of its segments'
-    is_local: Bools  # by edge, whether any of its segments is for the ends of a trip only
-    passable: Bools  # by edge, from end to end
+    status: Bytes  # by edge, the strictest status of its segments
+    is_ends_only: Bools  # by edge, whether any of its segments is `ENDS_ONLY`
+    passable: Bools  # by edge, whether it can be driven from end to end
     directions: Bytes  # by segment, a bit for each side that is open
-    blocked: Bools  # by point, for either side
+    blocked: Bools  # by point, whether it is blocked in either direction
 
 
 class Passability(NamedTuple):
-    """What kernels need of it."""
+    """What edge costs and snapping need to know about where a vehicle can go."""
 
-    enters: Bools  # by edge, whether it leads from public roads onto one for the ends of a trip
-    turn_kind: Bytes
-    snap_flags: Bytes  # by segment, for snapping
+    enters_ends_only: Bools  # by edge, whether it leads from a public road onto an `ENDS_ONLY` one
+    turn_kind: Bytes  # the kind of each turn; see `turns`
+    snap_flags: Bytes  # by segment, its open directions and its snapping tier
 
 
 def access_table_of(
@@ -56,7 +60,7 @@ def access_table_of(
     ways: tuple[WayAttributes, ...],
     nodes: tuple[NodeAttributes, ...],
 ) -> AccessTable:
-    """From the verdicts of both sides."""
+    """Return the access table for the way and node attributes of the two directions."""
     status = np.column_stack([way.status.value for way in ways]).astype(np.uint8)
     blocked = np.column_stack([node.status.value == CLOSED for node in nodes])
     return AccessTable(
@@ -64,49 +68,58 @@ def access_table_of(
     )
 
 
-def survey(network: Network, access_table: AccessTable) -> Survey:
-    """One pass along all roads."""
+def survey(network: Network, access_table: AccessTable) -> RoadAccess:
+    """Return the access of every edge, segment and point, in one pass along all roads."""
     roads, edges, points = network.roads, len(network.head), len(network.roads.points)
-    found = Survey(
+    road_access = RoadAccess(
         np.empty(edges, np.uint8), np.empty(edges, np.bool_), np.empty(edges, np.bool_),
         np.zeros(points, np.uint8), np.zeros(points, np.bool_),
     )  # fmt: skip
-    _survey(roads.points, roads.first_point, access_table, found)
-    return found
+    _fill_road_access(roads.points, roads.first_point, access_table, road_access)
+    return road_access
 
 
 def find_passability(network: Network, profile: Profile, access_table: AccessTable) -> Passability:
-    """Survey the roads, then find the turns that are left, then the islands."""
-    roads, found = network.roads, survey(network, access_table)
-    is_open = found.status == OPEN
+    """Find the passable edges, then the allowed turns, and then the islands."""
+    roads, road_access = network.roads, survey(network, access_table)
+    is_open = road_access.status == OPEN
     is_public = np.zeros(len(roads.first_out), np.bool_)
     is_public[roads.tail[np.repeat(is_open[::2] | is_open[1::2], 2)]] = True
-    enters = found.is_local & is_public.take(roads.tail)
-    turn_kind = turn_kinds(network, profile, found.passable, access_table.bans)
+    enters_ends_only = road_access.is_ends_only & is_public.take(roads.tail)
+    turn_kind = turn_kinds(network, profile, road_access.passable, access_table.bans)
     is_main = main_segments(
-        network, profile, turn_kind, found.passable, found.directions, found.blocked
+        network,
+        profile,
+        turn_kind,
+        road_access.passable,
+        road_access.directions,
+        road_access.blocked,
     )
     tier = np.where(access_table.snap, STREET, HIDDEN).astype(np.uint8).take(access_table.kind)
     tier[~is_main] = ISLAND
-    return Passability(*all_frozen(enters, turn_kind, found.directions | tier << TIER_SHIFT))
+    return Passability(
+        *all_frozen(enters_ends_only, turn_kind, road_access.directions | tier << TIER_SHIFT)
+    )
 
 
 @kernel
-def _survey(
-    points: Records, first_point: UInt32s, access_table: AccessTable, found: Survey
+def _fill_road_access(
+    points: Records, first_point: UInt32s, access_table: AccessTable, road_access: RoadAccess
 ) -> None:
-    for edge in range(len(found.status)):
+    """Write into `road_access`, whose `directions` and `blocked` must start as zeros."""
+    for edge in range(len(road_access.status)):
         side = edge & 1
         first, last = int64(first_point[edge >> 1]), int64(first_point[(edge >> 1) + 1]) - 1
-        worst, is_local, is_blocked = OPEN, False, False
+        worst, is_ends_only, is_blocked = OPEN, False, False
         for segment in range(first, last):
             status = access_table.ways[access_table.kind[segment], side]
             worst = max(worst, status)
-            is_local |= status == ENDS_ONLY
-            found.directions[segment] |= (status != CLOSED) << side
+            is_ends_only |= status == ENDS_ONLY
+            road_access.directions[segment] |= (status != CLOSED) << side
         for point in range(first, last + 1):
             if access_table.blocked[points[point].tags, side]:
-                found.blocked[point] = True
-                is_blocked |= point != (last if side else first)  # where it starts is not its own
-        found.status[edge], found.is_local[edge] = worst, is_local
-        found.passable[edge] = worst != CLOSED and not is_blocked
+                road_access.blocked[point] = True
+                # The junction at which an edge starts counts for the edges that arrive there.
+                is_blocked |= point != (last if side else first)
+        road_access.status[edge], road_access.is_ends_only[edge] = worst, is_ends_only
+        road_access.passable[edge] = worst != CLOSED and not is_blocked

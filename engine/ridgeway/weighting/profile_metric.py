@@ -1,4 +1,4 @@
-"""One profile's hierarchy under one live layer, and how it follows that layer."""
+"""A profile's metric: the customized weights of the hierarchy, kept up to date with traffic."""
 
 from __future__ import annotations
 
@@ -22,14 +22,18 @@ from ridgeway.weighting.edge_costs import Weighting, turn_cost, whole_edge_cost
 from ridgeway.weighting.turns import graph_for, hierarchy_for
 
 Allocate = Callable[[int, DTypeLike], Records]
-"""Gives zeros, in memory that other processes may be able to map."""
+"""Returns a zeroed array of a length and dtype, perhaps in memory shared with other processes."""
 
 _CHANGE = np.dtype([("turn", np.uint32), ("weight", np.uint32)])
 
 
 @dataclass(frozen=True, eq=False)
 class ProfileMetric:
-    """The weights of the `turns` of `graph`, and of the `arcs` of its hierarchy."""
+    """The weights that searches use for one profile under one set of live speeds.
+
+    `turns` has a weight for each turn of `graph`, which includes the edge that the turn leads onto.
+    `arcs` has the customized weights of that graph's hierarchy.
+    """
 
     network: Network
     costs: Costs
@@ -41,7 +45,7 @@ class ProfileMetric:
     def blank(
         cls, network: Network, costs: Costs, live: LiveSpeeds, allocate: Allocate
     ) -> ProfileMetric:
-        """A metric to be filled by `rebuild` or `copy_from`."""
+        """Return a metric whose weights are yet to be filled in by `rebuild` or `copy_from`."""
         turns, arcs = (
             allocate(n, np.uint32) for n in hierarchy_for(network, costs.profile).weight_lengths
         )
@@ -49,35 +53,39 @@ class ProfileMetric:
 
     @functools.cached_property
     def weights(self) -> Weights:
-        """What is searched."""
+        """The hierarchy with this metric's weights, as searches take it."""
         return Weights(hierarchy_for(self.network, self.costs.profile), self.turns, self.arcs)
 
     @property
     def nbytes(self) -> int:
-        """The memory that is its own."""
+        """The bytes that its weights, snap flags and cost tables take."""
         arrays = self.turns, self.arcs, self.costs.snap_flags, *self.costs.tables
         return sum(getattr(array, "nbytes", 0) for array in arrays)
 
     @functools.cached_property
     def graph(self) -> SearchGraph:
-        """The graph that is searched."""
+        """The graph that the profile searches: the turn graph or the junction graph."""
         return graph_for(self.network, self.costs.profile)
 
     @functools.cached_property
     def weighting(self) -> Weighting:
-        """What kernels need to price a drive."""
+        """The argument for the `edge_costs` kernels. It has no traffic that the profile ignores."""
         profile, roads = self.costs.profile, self.network.roads
         segments, turns = self.live if profile.traffic else NO_TRAFFIC
         turns = turns if profile.turns else NO_TRAFFIC.turns
         return Weighting(roads.points, roads.first_point, *self.costs.tables, segments, turns)
 
     def rebuild(self) -> None:
-        """Weigh every move and every arc."""
+        """Compute the weight of every turn, and customize the whole hierarchy."""
         self._weigh_turns()
         self.weights.customize()
 
     def derived(self, costs: Costs, live: LiveSpeeds) -> ProfileMetric:
-        """A metric on the same graph for other costs or traffic, made by updating a copy."""
+        """Return a new metric on the same graph for other costs or live speeds.
+
+        If few turns differ, it updates a copy of this metric's arcs. Otherwise it customizes them
+        all.
+        """
         metric = ProfileMetric.blank(self.network, costs, live, np.empty)
         metric._weigh_turns()
         changed = np.flatnonzero(metric.turns != self.turns).astype(np.uint32)
@@ -89,30 +97,32 @@ class ProfileMetric:
     def _weigh_turns(self) -> None:
         edge_nodes, turns = self.graph.edge_nodes, self.turns
 
-        def weigh(some: slice) -> None:
-            _weigh_edge_nodes(self.weighting, edge_nodes, some.start, some.stop, turns)
+        def weigh(batch: slice) -> None:
+            _weigh_edge_nodes(self.weighting, edge_nodes, batch.start, batch.stop, turns)
 
         run_all(weigh, shares(len(edge_nodes) - 1, least=20_000))
 
     def refresh(self, edges: Int64s) -> None:
-        """Follow a change of the live layer on these edges."""
+        """Update the weights in place after the live speeds on these edges have changed."""
         if not self.costs.profile.traffic or len(edges) == 0:
             return
         if len(edges) > max(len(self.graph.edge_nodes) // 16, 100):
             self.rebuild()
             return
-        find = functools.partial(_changes, self.weighting, self.graph.edge_nodes, edges, self.turns)
+        find = functools.partial(
+            _list_changed_turns, self.weighting, self.graph.edge_nodes, edges, self.turns
+        )
         changes = filled(find, _CHANGE, 8 * len(edges))
         self.weights.update(changes["turn"].copy(), changes["weight"].copy())
 
     def copy_from(self, other: ProfileMetric) -> None:
-        """Take the weights of a metric on the same graph."""
+        """Overwrite the weights with those of another metric on the same graph."""
         np.copyto(self.turns, other.turns)
         np.copyto(self.arcs, other.arcs)
         self.forget()
 
     def forget(self) -> None:
-        """Drop what was remembered about the arrays, which something else has changed."""
+        """Invalidate the unpack cache. Call it after anything else has written to the arrays."""
         self.weights.epoch = new_epoch()
 
 
@@ -125,25 +135,33 @@ def _turn_weight(weighting: Weighting, turn: int, edge_weight: int) -> int:
 def _weigh_edge_nodes(
     weighting: Weighting, edge_nodes: Records, start: int, end: int, turns: UInt32s
 ) -> None:
-    for state in range(start, end):
-        weight = whole_edge_cost(weighting, int64(edge_nodes[state].edge))[0]
-        for turn in range(edge_nodes[state].first_turn, edge_nodes[state + 1].first_turn):
+    """Write into `turns` the weights of the turns into the edge-based nodes `start` to `end`."""
+    for edge_node in range(start, end):
+        weight = whole_edge_cost(weighting, int64(edge_nodes[edge_node].edge))[0]
+        for turn in range(edge_nodes[edge_node].first_turn, edge_nodes[edge_node + 1].first_turn):
             turns[turn] = _turn_weight(weighting, int64(turn), weight)
 
 
 @kernel
-def _changes(
+def _list_changed_turns(
     weighting: Weighting, edge_nodes: Records, edges: Int64s, turns: UInt32s, changes: Records
 ) -> int:
+    """Write into `changes` the turns onto `edges` whose weights now differ from `turns`.
+
+    Returns their number. If that exceeds the length of `changes`, the caller must retry with a
+    larger array.
+    """
     count = 0
     for edge in edges:
-        state, ticks = edge, whole_edge_cost(weighting, edge)[0]
-        while state >= 0:
-            for turn in range(edge_nodes[state].first_turn, edge_nodes[state + 1].first_turn):
-                weight = _turn_weight(weighting, int64(turn), ticks)
+        edge_node, edge_weight = edge, whole_edge_cost(weighting, edge)[0]
+        while edge_node >= 0:
+            for turn in range(
+                edge_nodes[edge_node].first_turn, edge_nodes[edge_node + 1].first_turn
+            ):
+                weight = _turn_weight(weighting, int64(turn), edge_weight)
                 if weight != turns[turn]:
                     change = changes[min(count, len(changes) - 1)]
                     change.turn, change.weight = turn, weight
                     count += 1
-            state = int64(edge_nodes[state].next_copy) or -1
+            edge_node = int64(edge_nodes[edge_node].next_copy) or -1
     return count

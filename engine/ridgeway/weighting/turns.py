@@ -1,4 +1,6 @@
-"""Which turns a profile allows, and how long they take."""
+"""Decides which turns a profile allows, and how long each takes."""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,43 +11,57 @@ from ridgeway.network.tags import Tags
 from ridgeway.network.vocabulary import classes_of, kind_of
 from ridgeway.profile.language.schema import Profile, Turns
 from ridgeway.profile.tags import values
-from ridgeway.profile.tags.conditional import Holds, clauses
+from ridgeway.profile.tags.conditional import Applies, clauses
 from ridgeway.runtime.arrays import Bools, Bytes, Records, UInt32s
 from ridgeway.runtime.jit import kernel, uint32
 
-# A move's kind is one of these, or `STRAIGHT` plus its bend toward the kerb.
+# A turn's *kind* is `U_TURN`, `BANNED`, or `STRAIGHT` plus its angle in steps of
+# `DEGREES_PER_BEND`. The angle is positive towards the driving side.
 STRAIGHT = 180 // DEGREES_PER_BEND
 U_TURN = 254
 BANNED = 255
 
-_FREE, _FORBIDS, _COMPELS = 0, 1, 2
+# What a restriction relation means for a vehicle: nothing, a `no_*` or an `only_*` restriction.
+_UNRESTRICTED, _PROHIBITORY, _MANDATORY = 0, 1, 2
 _OLD_TIME_KEYS = ("day_on", "hour_on", "date_on", "time")
-_ANGLES, _SHARES = (20, 70, 120, 180), (0, 1, 1, 1.5)  # of the cost of a right-angled turn
+# A turn's duration at these angles, relative to a right-angled turn. It is linear in between.
+_ANGLES, _DURATION_FACTORS = (20, 70, 120, 180), (0, 1, 1, 1.5)
+
+
+class _TurnContext(NamedTuple):
+    """What the kind of a turn depends on, besides its angle and the restrictions."""
+
+    passable: Bools  # by edge
+    is_fork: Bools  # by edge, whether more than two usable roads meet where it starts
+    keeps_left: Bools  # by road, whether traffic keeps to the left
 
 
 def graph_for(network: Network, profile: Profile) -> SearchGraph:
-    """The graph that a profile searches."""
+    """Return the turn graph, or the junction graph for a profile with `turns: false`."""
     return network.turn_graph if profile.turns else network.junction_graph
 
 
 def hierarchy_for(network: Network, profile: Profile) -> Hierarchy:
-    """That graph's hierarchy."""
+    """Return the hierarchy of the graph that `graph_for` returns."""
     return network.turn_hierarchy if profile.turns else network.junction_hierarchy
 
 
 def turn_milliseconds(turns: Turns | None) -> UInt32s:
-    """By kind of move."""
+    """Return the duration of each kind of turn. All are 0 for a profile without turn costs."""
     if turns is None:
         return np.zeros(BANNED + 1, np.uint32)
     angle = (np.arange(BANNED + 1) - STRAIGHT) * DEGREES_PER_BEND
     seconds = np.where(angle > 0, turns.with_traffic, turns.across_traffic)
-    seconds = seconds * np.interp(np.abs(angle), _ANGLES, _SHARES)
+    seconds = seconds * np.interp(np.abs(angle), _ANGLES, _DURATION_FACTORS)
     seconds[U_TURN] = turns.u_turn
     return np.array(np.rint(1000 * seconds), np.uint32)
 
 
 def turn_kinds(network: Network, profile: Profile, passable: Bools, bans: Bools) -> Bytes:
-    """The kind of each move. `passable` is by edge, and `bans` is `binding_marks`."""
+    """Return the kind of each turn of the profile's graph.
+
+    `passable` has an element for each edge, and `bans` is the result of `binding_marks`.
+    """
     if profile.turns is None:
         return np.full(len(passable), STRAIGHT, np.uint8)
     roads = network.roads
@@ -57,68 +73,76 @@ def turn_kinds(network: Network, profile: Profile, passable: Bools, bans: Bools)
     usable = np.repeat(passable[::2] | passable[1::2], 2)
     is_fork = np.bincount(roads.tail[usable], minlength=len(roads.first_out))[roads.tail] > 2
     sides = {"left": True, "right": False}
-    left = network.tags.read("driving_side", sides.get, profile.turns.driving_side == "left")
-    left = left[network.lookup.segment_tags[roads.first_point[:-1]]]
+    keeps_left = network.tags.read("driving_side", sides.get, profile.turns.driving_side == "left")
+    keeps_left = keeps_left[network.lookup.segment_tags[roads.first_point[:-1]]]
     has_exit = np.zeros(len(graph.edge_nodes), np.bool_)
-    _classify(graph, network.turns.bend, passable, is_fork, left, has_exit, kinds)
+    _classify_turns(
+        graph, network.turns.bend, _TurnContext(passable, is_fork, keeps_left), has_exit, kinds
+    )
     return kinds
 
 
 def binding_marks(network: Network, profile: Profile) -> Bools:
-    """By mark, whether its restriction bans the move for this vehicle."""
+    """Return for each restricted turn in `network.turns.marks` whether this vehicle is banned."""
     marks = network.turns.marks
     effect = _restriction_effects(network.tags, profile)[marks["tags"]]
-    return np.asarray(effect == np.where(marks["strays"], _COMPELS, _FORBIDS))
+    return np.asarray(effect == np.where(marks["strays"], _MANDATORY, _PROHIBITORY))
 
 
 def _restriction_effects(tags: Tags, profile: Profile) -> Records:
+    """Return for each tag set what a restriction with those tags means for the vehicle."""
     classes = classes_of(profile.vehicle.vehicle_class)[::-1]
     obeys = profile.turns is not None and profile.turns.timed == "obey"
 
-    def plain(value: str) -> int | None:
+    def parse_plain(value: str) -> int | None:
         if kind := kind_of(value):
-            return _COMPELS if kind.startswith("only") else _FORBIDS
-        return _FREE if value == "none" else None
+            return _MANDATORY if kind.startswith("only") else _PROHIBITORY
+        return _UNRESTRICTED if value == "none" else None
 
-    def conditional(text: str) -> int | None:
-        for value, holds in reversed(clauses(text, profile.vehicle)):
-            if holds == Holds.ALWAYS or (holds == Holds.AT_TIMES and obeys and plain(value)):
-                return plain(value)
+    def parse_conditional(text: str) -> int | None:
+        for value, applies in reversed(clauses(text, profile.vehicle)):
+            if applies == Applies.ALWAYS or (
+                applies == Applies.AT_TIMES and obeys and parse_plain(value)
+            ):
+                return parse_plain(value)
         return None
 
-    effect = np.full(tags.set_count, _FREE)
+    effect = np.full(tags.set_count, _UNRESTRICTED)
     for key in ("restriction", *(f"restriction:{name}" for name in classes)):
-        for said in (tags.read(key, plain, -1), tags.read(f"{key}:conditional", conditional, -1)):
-            effect = np.where(said < 0, effect, said)
+        for parsed in (
+            tags.read(key, parse_plain, -1),
+            tags.read(f"{key}:conditional", parse_conditional, -1),
+        ):
+            effect = np.where(parsed < 0, effect, parsed)
     exempt = tags.read("except", lambda value: bool({*classes} & {*values.parts(value)}), False)
     exempt |= tags.read("type", lambda value: value.partition(":")[2] not in ("", *classes), False)
     for key in () if obeys else _OLD_TIME_KEYS:
         exempt |= tags.has(key)
-    return np.where(exempt, _FREE, effect)
+    return np.where(exempt, _UNRESTRICTED, effect)
 
 
 @kernel
-def _classify(
-    graph: SearchGraph,
-    bend: Records,
-    passable: Bools,
-    is_fork: Bools,
-    left: Bools,
-    has_exit: Bools,
-    kinds: Bytes,
+def _classify_turns(
+    graph: SearchGraph, bend: Records, context: _TurnContext, has_exit: Bools, kinds: Bytes
 ) -> None:
-    """A bend costs only where there is a choice. A U-turn needs a fork or a dead end."""
-    edge_nodes, origin, state = graph
+    """Write the kind of each turn into `kinds`, where those already `BANNED` stay so.
+
+    The angle counts only at a fork, since elsewhere the road merely bends. A U-turn is banned
+    except at a fork or a dead end. `has_exit` is scratch for each edge-based node, and must start
+    as all False.
+    """
+    edge_nodes, origin, destination = graph
+    passable, is_fork, keeps_left = context
     for turn in range(uint32(len(kinds))):
-        edge = edge_nodes[state[turn]].edge
+        edge = edge_nodes[destination[turn]].edge
         if kinds[turn] == BANNED:
             continue
         if edge == edge_nodes[origin[turn]].edge ^ 1:
             kinds[turn] = U_TURN
             continue
         has_exit[origin[turn]] |= passable[edge]
-        towards_kerb = -bend[turn] if left[edge >> 1] else bend[turn]
+        towards_kerb = -bend[turn] if keeps_left[edge >> 1] else bend[turn]
         kinds[turn] = STRAIGHT + towards_kerb * is_fork[edge]
     for turn in range(uint32(len(kinds))):
         if kinds[turn] == U_TURN and has_exit[origin[turn]]:
-            kinds[turn] = U_TURN if is_fork[edge_nodes[state[turn]].edge] else BANNED
+            kinds[turn] = U_TURN if is_fork[edge_nodes[destination[turn]].edge] else BANNED

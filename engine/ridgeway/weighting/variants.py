@@ -1,7 +1,8 @@
-"""Metrics for requests that bring their own vehicle, avoidances or costs.
+"""Builds and caches the metrics of requests that bring their own vehicle, avoidances or costs.
 
-A *variant* is the profile with those changes, evaluated as a deployed one would be. Its metric
-starts as a copy of the nearest one at hand, and follows traffic when it is next asked for.
+A *variant* is the profile with those changes, evaluated as a deployed profile would be. Its metric
+is first derived from the profile's. After a change of traffic it is derived from its own earlier
+metric, when a request next needs it.
 """
 
 import collections
@@ -28,15 +29,17 @@ _Section = TypeVar("_Section", Vehicle, Cost)
 
 @dataclass
 class _Entry:
+    """One variant's cached metric, and the weights revision that it was built for."""
+
     lock: threading.Lock = field(default_factory=threading.Lock)
     metric: ProfileMetric | None = None
     weights_revision: int = -1
-    size: int = 0  # bytes, with the next
-    area_size: int = 0  # of the segments in its avoided areas
+    size: int = 0  # bytes in all, including `area_size`
+    area_size: int = 0  # bytes of the list of segments in its avoided areas
 
 
 class Variants:
-    """Keeps the most recently used ones, within `RIDGEWAY_CACHE_MB` mebibytes."""
+    """A cache of the most recently used variants, limited to `RIDGEWAY_CACHE_MB` mebibytes."""
 
     def __init__(self) -> None:
         budget = os.environ.get("RIDGEWAY_CACHE_MB") or "512"
@@ -45,18 +48,22 @@ class Variants:
         self._budget = int(budget) * 2**20
         self._entries: collections.OrderedDict[Any, _Entry] = collections.OrderedDict()
         self._lock = threading.Lock()
-        self._building = threading.Semaphore(2)
+        self._build_slots = threading.Semaphore(2)
 
     def metric(self, base: ProfileMetric, options: Options, weights_revision: int) -> ProfileMetric:
-        """The metric that a request sees, given its profile's at this edition of the roads."""
+        """Return the metric for a request with these options, building it if it is not cached.
+
+        `base` is the metric of the request's profile at `weights_revision`. It is returned itself
+        if the options make no difference on this map. At most two variants are built at a time.
+        """
         avoids = options.avoid or options.avoid_ways or options.avoid_areas
         if not (options.vehicle or options.cost or avoids):
             return base
-        tags, plain = base.network.tags, base.costs.profile
-        profile = _changed(plain, options)
+        tags, deployed = base.network.tags, base.costs.profile
+        profile = _apply_options(deployed, options)
         avoidance = avoidance_of(options)
         key = size_class(tags, profile.vehicle), profile.cost, avoidance
-        if key == (size_class(tags, plain.vehicle), plain.cost, Avoidance()):
+        if key == (size_class(tags, deployed.vehicle), deployed.cost, Avoidance()):
             return base
         with self._lock:
             entry = self._entries.setdefault((base.costs, key), _Entry())
@@ -65,9 +72,10 @@ class Variants:
             if entry.metric and entry.weights_revision == weights_revision:
                 return entry.metric
             try:
-                if avoidance.areas and not entry.metric:  # it may take long, so nobody waits for it
+                # This can be slow, so do it before taking one of the places for building.
+                if avoidance.areas and not entry.metric:
                     entry.area_size = avoidance.segments_in_areas(base.network).nbytes
-                with cancellation.holding(self._building):
+                with cancellation.holding(self._build_slots):
                     if entry.metric:
                         metric = entry.metric.derived(entry.metric.costs, base.live)
                     else:
@@ -77,10 +85,14 @@ class Variants:
                     entry.metric, entry.weights_revision = metric, weights_revision
                     entry.size = metric.nbytes + entry.area_size + sum(map(len, avoidance.areas))
             finally:
-                self._trim(base, entry)
+                self._evict(base, entry)
         return metric
 
-    def _trim(self, base: ProfileMetric, latest: _Entry) -> None:
+    def _evict(self, base: ProfileMetric, latest: _Entry) -> None:
+        """Drop the least recently used entries beyond the budget, and those of another map.
+
+        `latest` is dropped too if its first build has failed.
+        """
         with self._lock:
             total = 0
             for key, entry in reversed(list(self._entries.items())):
@@ -92,15 +104,16 @@ class Variants:
                     total -= self._entries.pop(key).size
 
 
-def _changed(profile: Profile, options: Options) -> Profile:
-    vehicle = _merged(profile.vehicle, options.vehicle, "vehicle")
-    cost = _merged(profile.cost, options.cost, "cost")
+def _apply_options(profile: Profile, options: Options) -> Profile:
+    """Return the profile with the request's `vehicle` and `cost` values, validated."""
+    vehicle = _override_section(profile.vehicle, options.vehicle, "vehicle")
+    cost = _override_section(profile.cost, options.cost, "cost")
     if cost.is_free:
         raise InputError("cost: every route would be free; raise per_second or per_km", "cost")
     return profile.model_copy(update={"vehicle": vehicle, "cost": cost})
 
 
-def _merged(section: _Section, changes: dict[str, Any], name: str) -> _Section:
+def _override_section(section: _Section, changes: dict[str, Any], name: str) -> _Section:
     try:
         return section.model_validate(section.model_dump(by_alias=True) | changes)
     except ValidationError as error:
@@ -110,7 +123,7 @@ def _merged(section: _Section, changes: dict[str, Any], name: str) -> _Section:
 
 
 def avoidance_of(options: Options) -> Avoidance:
-    """What a request avoids, checked."""
+    """Return what a request avoids. Raises for an unknown class, or beyond a limit."""
     for name in set(options.avoid) - set(AVOIDABLE):
         raise InputError(f"cannot avoid {name[:60]!r}; {suggest(name, AVOIDABLE)}", "avoid")
     limits.check(len(options.avoid_ways), limits.AVOIDED_WAYS, "ways to avoid", "avoid")

@@ -15,25 +15,33 @@ from ridgeway_api.errors import InputError, no_profile
 KEPT_VERSIONS = 10
 
 History = list[dict[str, Any]]
-"""Oldest first: `version`, `text` and `file_name`. Version 0 is as shipped, and has neither."""
+"""The versions of one profile, oldest first, each with `version`, `text` and `file_name`.
+
+Version 0 stands for the bundled profile, and has no `text` or `file_name`.
+"""
 
 _BUNDLED: History = [{"version": 0}]
-_read = functools.lru_cache(maxsize=2 * limits.PROFILES)(read_document)
+_read_document_cached = functools.lru_cache(maxsize=2 * limits.PROFILES)(read_document)
 
 
 @dataclass(frozen=True)
 class Catalog:
-    """`histories` has the profiles that differ from what was shipped; a removed one's is empty."""
+    """An immutable set of deployed profiles, each with its latest versions.
+
+    The methods for deploying, rolling back and removing change nothing. They validate the request
+    and return the profile's new history, from which `changed` makes the next catalog.
+    """
 
     histories: Mapping[str, History] = field(default_factory=dict)
+    """The versions of each profile that differs from the bundled ones; empty if it was removed."""
     files: Mapping[str, list[str]] = field(default_factory=dict)
-    """Of a watched folder: each file's profile and its digest, when it was last followed."""
+    """For each file of the watched folder, its profile's name and its digest when last deployed."""
     serial: int = 0
-    """Counts the changes."""
+    """The number of changes made to the catalog so far."""
 
     @functools.cached_property
     def documents(self) -> dict[str, Document]:
-        """The current version of each profile."""
+        """The current version of each profile, by name."""
         documents = {}
         for name in sorted({*library.bundled(), *self.histories}):
             for latest in self._history(name)[-1:]:
@@ -41,17 +49,17 @@ class Catalog:
                 documents[name] = (
                     library.bundled()[name]
                     if is_bundled
-                    else _read(latest["text"], latest["file_name"])
+                    else _read_document_cached(latest["text"], latest["file_name"])
                 )
         return documents
 
     @functools.cached_property
     def resolved(self) -> dict[str, library.Resolved]:
-        """Each profile with all that it inherits."""
+        """Each profile merged with those that it extends, by name."""
         return {name: library.resolve(one, self.documents) for name, one in self.documents.items()}
 
     def history(self, name: str) -> History:
-        """The versions of a profile that the caller named."""
+        """Return a profile's versions, or raise `NotFoundError` if there is no such profile."""
         if name not in self.documents:
             raise no_profile(name, self.documents)
         return self._history(name)
@@ -59,12 +67,16 @@ class Catalog:
     def changed(
         self, name: str, history: History, files: Mapping[str, list[str]] | None = None
     ) -> Catalog:
-        """A catalog in which one profile has these versions."""
+        """Return a new catalog in which a profile has this history, and with `files` if given."""
         files = self.files if files is None else files
         return Catalog({**self.histories, name: history}, files, self.serial + 1)
 
     def deployed(self, document: Document) -> History:
-        """A profile's versions after deploying a document; the same, if its text is."""
+        """Return a profile's history after deploying `document`.
+
+        The history is unchanged if the text equals that of the current version. Raises if the
+        document does not resolve, or if there would be too many profiles.
+        """
         if document.name in self.documents and self.documents[document.name].text == document.text:
             return self._history(document.name)
         library.resolve(document, self.documents)
@@ -75,23 +87,27 @@ class Catalog:
         return [*history, entry][-KEPT_VERSIONS:]
 
     def rolled_back(self, name: str) -> History:
-        """A profile's versions without the latest."""
+        """Return a profile's history without its latest version. Raises if it has only one."""
         if len(self.history(name)) == 1:
             raise InputError(f"{name} has no earlier version to roll back to", "profile")
         return self.history(name)[:-1]
 
     def removed(self, name: str) -> History:
-        """No versions, if nothing needs the profile."""
+        """Return the empty history of a removed profile. Raises if another profile extends it."""
         self.history(name)
-        heirs = [key for key, one in self.documents.items() if one.fields.get("extends") == name]
-        if heirs:
+        children = [key for key, one in self.documents.items() if one.fields.get("extends") == name]
+        if children:
             raise InputError(
-                f"{name} is extended by {', '.join(heirs)}; remove those first", "profile"
+                f"{name} is extended by {', '.join(children)}; remove those first", "profile"
             )
         return []
 
     def withdrawn(self, name: str, file: str) -> History:
-        """A profile's versions once its file is gone: as shipped, unless it has changed since."""
+        """Return a profile's history after `file` was deleted from the watched folder.
+
+        The history is unchanged if the current version did not come from that file. Otherwise a
+        bundled profile goes back to its bundled version, and any other is removed.
+        """
         if (self._history(name) or [{}])[-1].get("file_name") != file:
             return self._history(name)
         return _BUNDLED if name in library.bundled() else self.removed(name)

@@ -1,4 +1,4 @@
-"""Profiles that extend each other, and those that come with Ridgeway."""
+"""Loads the bundled profiles, and merges a profile with those that it extends."""
 
 import functools
 import os
@@ -15,21 +15,21 @@ from ridgeway_api.text_files import read_profile
 
 @dataclass(frozen=True)
 class Resolved:
-    """A profile with all that it inherits, and the `file:line` of each of its rules."""
+    """A profile merged with all that it inherits, and the `file:line` of each of its rules."""
 
     profile: Profile
     rule_lines: tuple[str, ...]
 
 
 def bundled_folder() -> Path:
-    """The profiles inside the wheel, or those of the checkout in an editable install."""
+    """Return the folder of the bundled profiles: in the wheel, or else in the source checkout."""
     inside = Path(__file__).with_name("bundled")
     return inside if inside.is_dir() else Path(__file__).parents[4] / "profiles"
 
 
 @functools.cache
 def bundled() -> Mapping[str, Document]:
-    """The profiles that every router starts with."""
+    """Return the profiles that every router starts with, by name."""
     paths = sorted(profile_files(bundled_folder()), key=lambda path: path.stem)
     return {path.stem: read_document(read_profile(path), path.name) for path in paths}
 
@@ -42,18 +42,21 @@ def _defaults() -> Document:
 
 
 def profile_files(folder: Path) -> list[Path]:
-    """The YAML files of a folder, without an editor's hidden copies."""
+    """Return the YAML files of a folder, sorted, without hidden files and editors' autosaves."""
     files = (path for path in folder.iterdir() if path.suffix.lower() in (".yaml", ".yml"))
-    shown = (path for path in files if not path.name.startswith((".", "#")))
+    not_hidden = (path for path in files if not path.name.startswith((".", "#")))
     # Path.is_file would raise for a link into a folder that may not be entered.
-    return sorted(filter(os.path.isfile, shown))
+    return sorted(filter(os.path.isfile, not_hidden))
 
 
 def ancestry(document: Document, others: Mapping[str, Document]) -> list[Document]:
-    """A document, the one among `others` that it extends, the one that this extends, and so on."""
+    """Return the document, its parent among `others`, that one's parent, and so on.
+
+    Raises an `InputError` if a parent is missing or `extends` forms a cycle.
+    """
     chain = [document]
     while parent := chain[-1].fields.get("extends"):
-        names = [link.name for link in chain]
+        names = [ancestor.name for ancestor in chain]
         where = chain[-1].where("extends")
         if parent in names:
             raise InputError(
@@ -71,17 +74,21 @@ def ancestry(document: Document, others: Mapping[str, Document]) -> list[Documen
 
 
 def resolve(document: Document, others: Mapping[str, Document]) -> Resolved:
-    """Follow `extends` among `others`, down to the defaults."""
+    """Merge a document with its ancestors among `others` and with the defaults.
+
+    Mappings are merged, a profile's rules follow its parent's, and other values replace the
+    parent's. Raises an `InputError` if the result has no cost to minimize or no road with a speed.
+    """
     chain = [_defaults(), *reversed(ancestry(document, others))]
     rules: list[Rule] = []
     lines: list[str] = []
-    for link in chain:
-        own = Profile.model_validate(link.fields)
+    for ancestor in chain:
+        own = Profile.model_validate(ancestor.fields)
         if not own.cost.inherit_penalties:
             rules = [rule.model_copy(update={"penalty": None}) for rule in rules]
         rules += own.rules
-        lines += [link.where("rules", index) for index in range(len(own.rules))]
-    fields = functools.reduce(_merge, (link.fields for link in chain))
+        lines += [ancestor.where("rules", index) for index in range(len(own.rules))]
+    fields = functools.reduce(_merge, (ancestor.fields for ancestor in chain))
     profile = Profile.model_validate(fields | {"rules": []}).model_copy(update={"rules": rules})
     if profile.cost.is_free:
         problem = "every route would be free; set per_second or per_km above 0"
@@ -93,6 +100,7 @@ def resolve(document: Document, others: Mapping[str, Document]) -> Resolved:
 
 
 def _merge(base: Any, change: Any) -> Any:
+    """Return `base` with `change` merged into it, recursing into mappings."""
     if isinstance(base, dict) and isinstance(change, dict):
         return base | {key: _merge(base.get(key), value) for key, value in change.items()}
     return change

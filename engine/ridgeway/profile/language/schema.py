@@ -1,4 +1,8 @@
-"""The profile language. The defaults that express a policy are in profiles/common/defaults.yaml."""
+"""The pydantic models that define the profile language.
+
+Their docstrings become the descriptions in profiles/common/schema.json, which `make stubs` writes.
+The defaults that express a policy are in profiles/common/defaults.yaml.
+"""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -22,6 +26,8 @@ ROAD_CLASSES = (*HIGHWAYS, *PATHS, *CARRIERS)
 
 
 def _one_of(names: tuple[str, ...], what: str) -> AfterValidator:
+    """Return a validator that accepts only `names`, and suggests the nearest for any other."""
+
     def check(name: str) -> str:
         if name not in names:
             raise ValueError(f"{name!r} is no {what}; {suggest(name, names)}")
@@ -37,7 +43,7 @@ def _check_name(name: str) -> str:
     return name
 
 
-_Scalar = str | bool | float  # what an editor's YAML 1.1 makes of a tag's text
+_Scalar = str | bool | float  # the types that an editor's YAML 1.1 parser gives a tag's value
 Texts = Annotated[
     list[str],
     BeforeValidator(
@@ -70,39 +76,41 @@ class Section(BaseModel):
 
 
 class Vehicle(Section):
-    """What is being driven. A size that is not given meets every limit."""
+    """The vehicle that is routed. A size that is not given meets every limit."""
 
     vehicle_class: VehicleClass = Field("motorcar", alias="class")
-    """Its OpenStreetMap access key."""
+    """The OpenStreetMap access key for this type of vehicle, such as `hgv`."""
     height: Size | None = None
-    """Metres."""
+    """The height in metres."""
     width: Size | None = None
-    """Metres."""
+    """The width in metres."""
     length: Size | None = None
-    """Metres."""
+    """The length in metres."""
     weight: Size | None = None
-    """Tonnes."""
+    """The total weight in tonnes."""
     axle_load: Size | None = None
-    """Tonnes."""
+    """The load on one axle in tonnes."""
     hazmat: bool = False
     """Whether it carries dangerous goods."""
     max_speed: Speed | None = None
-    """km/h; caps posted and live speeds."""
+    """The top speed in km/h. It caps posted and live speeds."""
 
 
 class Cost(Section):
     """The weight of a route, which the search minimizes."""
 
     per_second: Price = 1
+    """The weight of one second of travel."""
     per_km: Price = 0
+    """The weight of one kilometre."""
     per_toll_km: Price = 0
-    """On top of `per_km`."""
+    """The weight of one kilometre of toll road, in addition to `per_km`."""
     inherit_penalties: bool = True
     """false drops the `penalty` of the rules of the profiles that this one extends."""
 
     @property
     def is_free(self) -> bool:
-        """Whether there is next to nothing to minimize."""
+        """Whether time and distance both cost practically nothing, so that all routes would tie."""
         return self.per_second + self.per_km < 1e-9
 
 
@@ -112,44 +120,48 @@ class Access(Section):
     open: Texts = []
     """Values that let the vehicle through."""
     ends_only: Texts = []
-    """Values that let it in only to start or end a trip."""
+    """Values that let the vehicle in only to start or end a trip."""
     ends_only_penalty: Seconds = 0
-    """What entering such a road weighs, in seconds of driving."""
+    """The weight added for entering an `ends_only` road, in seconds of driving."""
     by_permission: list[RoadClass] = []
     """Classes of road that are closed unless a tag for this kind of vehicle opens them."""
     passable_barriers: Texts = []
-    """Barriers that let it through without an access tag."""
+    """Values of `barrier` that let the vehicle through when the node has no access tag."""
     timed: Timed = "ignore"
-    """Whether closures and limits that hold only at times are taken to hold always."""
+    """Whether closures and limits that apply only at certain times are ignored or always obeyed."""
 
 
 class Turns(Section):
-    """Seconds that turns take. A gentle turn takes a share, a sharp one half as much again."""
+    """Turn durations. A gentle turn takes a part of its value, and a sharp one up to 1.5 times."""
 
     u_turn: Seconds = 0
+    """Seconds for a U-turn."""
     across_traffic: Seconds = 0
+    """Seconds for a right-angled turn across oncoming traffic."""
     with_traffic: Seconds = 0
+    """Seconds for a right-angled turn towards the driving side."""
     signal: Seconds = 0
+    """Seconds for passing a traffic signal."""
     driving_side: Literal["right", "left"] = "right"
-    """Where a road has no `driving_side` tag."""
+    """The side that traffic keeps to where a road has no `driving_side` tag."""
     timed: Timed = "obey"
-    """Whether turn restrictions that hold only at times are taken to hold always."""
+    """Whether turn restrictions that apply only at certain times are ignored or always obeyed."""
 
 
 class Condition(Section):
-    """What one tag must be. Numbers are in metres, tonnes, km/h or seconds, by the key."""
+    """A test of one tag. Numbers are in metres, tonnes, km/h or seconds, depending on the key."""
 
     one_of: Texts | None = Field(None, alias="is")
-    """One of these values; "*" is any."""
+    """The tag must have one of these values; "*" matches any."""
     none_of: Texts | None = Field(None, alias="not")
-    """None of these values, or no such tag."""
+    """The tag must have none of these values, or be absent."""
     below: float | None = None
     above: float | None = None
     at_most: float | None = None
     at_least: float | None = None
 
     @model_validator(mode="after")
-    def _says_something(self) -> Self:
+    def _check_has_test(self) -> Self:
         if all(value is None for _, value in self):
             raise ValueError('give a value, a list, "*", or a test such as {not: x} or {below: 3}')
         return self
@@ -171,28 +183,28 @@ class Rule(Section):
     """Changes the ways, or the nodes, that meet all its conditions. Rules apply in order."""
 
     when: Conditions | None = None
-    """Tags of a way."""
+    """Conditions on the tags of a way."""
     when_node: Conditions | None = None
-    """Tags of a node."""
+    """Conditions on the tags of a node."""
     area: Annotated[dict[str, Any], AfterValidator(check_area)] | None = None
-    """GeoJSON polygons that a segment touches."""
+    """GeoJSON polygons. The rule applies only to the segments that touch them."""
     speed: Speed | None = None
     """Sets the speed, in km/h."""
     speed_factor: Factor | None = None
     """Multiplies the speed."""
     max_speed: Speed | None = None
-    """Caps the speed, the live one too."""
+    """Caps the speed, including live speeds, in km/h."""
     penalty: Factor | None = None
-    """Multiplies the weight of a way, and not its time."""
+    """Multiplies the weight of a way, but not its duration."""
     delay: Seconds | None = None
-    """Seconds that passing a node takes."""
+    """Seconds added for passing a node."""
     closed: bool | None = None
-    """true closes; false lifts access tags and earlier rules, but no one-way and no size limit."""
+    """true closes. false overrides access tags and earlier rules, but no one-way or size limit."""
     snap: bool | None = None
-    """false keeps waypoints off a way while another is in reach."""
+    """false keeps waypoints from snapping to a way while another is within their radius."""
 
     @model_validator(mode="after")
-    def _fits_together(self) -> Self:
+    def _check_effects(self) -> Self:
         given = {name for name, value in self if value is not None}
         allowed = ["speed", "speed_factor", "max_speed", "penalty", "closed", "snap"]
         if "when_node" in given:
@@ -211,10 +223,10 @@ class Profile(Section):
     """A Ridgeway vehicle profile."""
 
     version: int = Field(VERSION, ge=1)
-    """Of the profile language."""
+    """The version of the profile language."""
     name: Name
     extends: Name | None = None
-    """Mappings merge with that profile's, and rules follow its rules."""
+    """The parent profile. Mappings are merged with the parent's, and rules follow its rules."""
     vehicle: Vehicle = Vehicle.model_validate({})
     cost: Cost = Cost()
     speeds: dict[RoadClass, Annotated[float, Field(ge=0, le=1000)]] = Field(
@@ -225,23 +237,24 @@ class Profile(Section):
     rules: list[Rule] = Field([], max_length=1000)
     turns: Annotated[
         Turns | None,
-        BeforeValidator(lambda value: _unless_false(value), Turns | Literal[False]),
+        BeforeValidator(lambda value: _none_if_false(value), Turns | Literal[False]),
     ] = Turns()
     """false routes on the junction graph, without turn costs or turn restrictions."""
     traffic: bool = True
     """false ignores all live traffic, closures too."""
     hierarchy: HierarchyName = "cch"
-    """What routes are searched in. cch answers while another is being built."""
+    """The hierarchy that routes are searched in. While another is being built, cch is used."""
 
     @field_validator("version")
     @classmethod
-    def _is_known(cls, version: int) -> int:
+    def _check_version(cls, version: int) -> int:
         if version > VERSION:
             raise ValueError(f"this Ridgeway reads profiles up to version {VERSION}; upgrade it")
         return version
 
 
-def _unless_false(value: Any) -> Any:
+def _none_if_false(value: Any) -> Any:
+    """Return None for `turns: false` and a mapping unchanged. Raises for anything else."""
     if isinstance(value, str | bool) and str(value).lower() in ("false", "no", "off"):
         return None
     if not isinstance(value, dict | Turns):

@@ -1,4 +1,4 @@
-"""Numbers in a profile that were probably written in the wrong unit."""
+"""Finds the numbers in a profile that were probably written in the wrong unit."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,11 +7,11 @@ from ridgeway.profile.language.schema import Profile, Rule
 
 
 class Quantity(NamedTuple):
-    """A quantity's unit, its plausible range, and other units with their size in that one."""
+    """A quantity's unit, its plausible range, and the factors that convert other units to it."""
 
     unit: str
-    least: float
-    most: float
+    minimum: float
+    maximum: float
     other_units: dict[str, float]
 
 
@@ -30,12 +30,12 @@ _SIZES = {
 
 
 def size_hint(name: str, number: float) -> str | None:
-    """What is odd about one of a vehicle's sizes, or None if nothing is or `name` is no size."""
+    """Return a warning if a vehicle size is implausible; None if not, or if `name` is no size."""
     return _hint(number, _SIZES[name]) if name in _SIZES else None
 
 
 def implausible_settings(profile: Profile) -> Iterator[tuple[tuple[str, str], str]]:
-    """The section and key of each implausible number outside the rules, and what is odd in it."""
+    """Yield `(section, key)` and a warning for each implausible number outside the rules."""
     vehicle = profile.vehicle
     settings = [("vehicle", name, getattr(vehicle, name), size) for name, size in _SIZES.items()]
     settings.append(("vehicle", "max_speed", vehicle.max_speed, _SPEED))
@@ -48,7 +48,7 @@ def implausible_settings(profile: Profile) -> Iterator[tuple[tuple[str, str], st
 
 
 def implausible_in_rule(rule: Rule) -> Iterator[str]:
-    """What is odd about each implausible number in a rule's effects and conditions."""
+    """Yield a warning for each implausible number in a rule's effects and conditions."""
     for name, quantity in (("speed", _SPEED), ("max_speed", _SPEED), ("speed_factor", _FACTOR)):
         if (number := getattr(rule, name)) and (hint := _hint(number, quantity)):
             yield f"{name}: {hint}"
@@ -57,18 +57,19 @@ def implausible_in_rule(rule: Rule) -> Iterator[str]:
         key = "max" + name.replace("_", "")
         for _, bound in conditions.get(key, ()):
             # A generous bound is a fair way to say "any limit", so only a far larger one counts.
-            if isinstance(bound, float) and bound > 5 * size.most:
+            if isinstance(bound, float) and bound > 5 * size.maximum:
                 yield f"{key}: {_hint(bound, size)}"
 
 
 def _hint(number: float, quantity: Quantity) -> str | None:
-    unit, least, most, other_units = quantity
-    if least <= number <= most:
+    """Return a warning that names the likely units of an implausible number, or else None."""
+    unit, minimum, maximum, other_units = quantity
+    if minimum <= number <= maximum:
         return None
-    readings = [
+    conversions = [
         f"if it is in {other}, write {number * size:.3g}"
         for other, size in other_units.items()
-        if least <= number * size <= most
+        if minimum <= number * size <= maximum
     ]
-    attributes = f"{number:g} {unit} is implausibly {'large' if number > most else 'small'}"
-    return "; ".join([attributes, *readings[:2]])
+    problem = f"{number:g} {unit} is implausibly {'large' if number > maximum else 'small'}"
+    return "; ".join([problem, *conversions[:2]])

@@ -1,15 +1,15 @@
-"""Whether a rule touches anything on a map, and if not, why."""
+"""Checks whether a rule applies to anything on a map, and explains why if it does not."""
 
 import itertools
 from collections.abc import Iterator
 from typing import Any
 
 from ridgeway.network.network import Network
+from ridgeway.profile.language.quoting import quote
 from ridgeway.profile.language.schema import Condition, Rule
-from ridgeway.profile.language.spelling import quoted
 from ridgeway.profile.review.map_tags import MapTags
-from ridgeway.profile.review.tag_slips import never_holds
-from ridgeway.profile.review.warnings import RuleReviewer, joined
+from ridgeway.profile.review.misspellings import why_never_holds
+from ridgeway.profile.review.warnings import RuleReviewer, join_phrases
 from ridgeway.profile.tags.areas import touching_segments
 from ridgeway.profile.tags.rules import matching
 from ridgeway.runtime import cancellation
@@ -20,21 +20,25 @@ _SWAPPED = "its longitude and latitude look swapped; GeoJSON has [lon, lat], not
 
 
 class MapReviewer(RuleReviewer):
-    """Looks for mistakes in rules with the help of a map."""
+    """Finds the probable mistakes in rules, using a map's tags and extent."""
 
     def __init__(self, network: Network) -> None:
         self._network, self._bounds = network, network.bounds
-        of_segments = network.lookup.segment_tags
-        self._ways = MapTags(network.tags, "way", of_segments[of_segments > 0])
+        segment_tags = network.lookup.segment_tags
+        self._ways = MapTags(network.tags, "way", segment_tags[segment_tags > 0])
         self._nodes = MapTags(network.tags, "node", network.roads.points["tags"])
 
     def problems(self, rule: Rule) -> Iterator[str]:
-        """Why the rule touches nothing, or else which of its parts are probably mistaken."""
+        """Yield why the rule matches nothing on the map, or else its probably mistaken parts."""
         cancellation.check()
         on_nodes = rule.when_node is not None
         own, other = (self._nodes, self._ways) if on_nodes else (self._ways, self._nodes)
         conditions = rule.when or rule.when_node or {}
-        reasons = [] if own.any_meets(conditions) else [joined(_unmet(conditions, own, other))]
+        reasons = (
+            []
+            if own.any_meets(conditions)
+            else [join_phrases(_unmet_reasons(conditions, own, other))]
+        )
         if rule.area and (
             reason := self._why_area_misses(rule.area, {} if reasons else conditions)
         ):
@@ -44,12 +48,13 @@ class MapReviewer(RuleReviewer):
             return
         yield from self.misspellings(rule, own)
         for number, polygon in enumerate(rule.area["coordinates"] if rule.area else (), 1):
-            if not self._overlaps_map(polygon) and self._overlaps_map(_swapped(polygon)):
+            if not self._overlaps_map(polygon) and self._overlaps_map(_swap_lon_lat(polygon)):
                 yield f"polygon {number} of the area is off the map, and {_SWAPPED}"
 
     def _why_area_misses(
         self, area: dict[str, Any], conditions: dict[str, Condition]
     ) -> str | None:
+        """Return why no segment in the area meets the conditions, or None if one does."""
         network, polygons = self._network, area["coordinates"]
         on_map = [polygon for polygon in polygons if self._overlaps_map(polygon)]
         if on_map:
@@ -59,35 +64,36 @@ class MapReviewer(RuleReviewer):
             if len(segments):
                 return "ways meet its conditions, but none of them touches its area"
         problem = "its area touches no road" if on_map else "its area is off the map"
-        if any(self._overlaps_map(_swapped(polygon)) for polygon in polygons):
+        if any(self._overlaps_map(_swap_lon_lat(polygon)) for polygon in polygons):
             return f"{problem}, and {_SWAPPED}"
         west, south, east, north = self._bounds
         extent = f", which spans longitude {west} to {east} and latitude {south} to {north}"
         return problem if on_map else problem + extent
 
     def _overlaps_map(self, polygon: _Polygon) -> bool:
-        """Whether the boxes round a polygon and round the map overlap."""
+        """Return whether the bounding boxes of a polygon and of the map overlap."""
         lons, lats = zip(*polygon[0], strict=True)
         west, south, east, north = self._bounds
         apart = west - max(lons), min(lons) - east, south - max(lats), min(lats) - north
         return bool(max(apart) <= _BOUNDS_ROUNDING)
 
 
-def _unmet(conditions: dict[str, Condition], own: MapTags, other: MapTags) -> Iterator[str]:
-    """Why each condition that nothing meets is unmet, or else that they are never met together."""
+def _unmet_reasons(conditions: dict[str, Condition], own: MapTags, other: MapTags) -> Iterator[str]:
+    """Yield a reason for each condition that no element meets, or else that none meets them all."""
     each_is_met = True
     for key, condition in conditions.items():
         if not own.any_meets({key: condition}):
             each_is_met = False
-            always = never_holds(key, condition, own.element == "node")
-            yield always or own.why_unmet(key, condition, other)
+            impossible = why_never_holds(key, condition, own.element == "node")
+            yield impossible or own.why_unmet(key, condition, other)
     if each_is_met:
-        keys = ", ".join(map(quoted, itertools.islice(conditions, 10)))
+        keys = ", ".join(map(quote, itertools.islice(conditions, 10)))
         yield (
             f"each of its conditions ({keys}) is met by some {own.element}, but never all "
             "together; for either one or another, write a rule for each"
         )
 
 
-def _swapped(polygon: _Polygon) -> _Polygon:
+def _swap_lon_lat(polygon: _Polygon) -> _Polygon:
+    """Return the polygon's outer ring with longitude and latitude exchanged."""
     return [[corner[::-1] for corner in polygon[0]]]

@@ -1,4 +1,4 @@
-"""The segments that touch an area."""
+"""Finds the road segments that intersect GeoJSON polygons."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -11,13 +11,14 @@ from ridgeway.network.spatial import segments_near
 from ridgeway.runtime import cancellation
 from ridgeway.runtime.arrays import Int64s, UInt32s
 
-_SEGMENTS_AT_ONCE = 2048
-_SIDES_AT_ONCE = 16
-_MOST_CROSSINGS = 20_000  # repairing a polygon takes time by its crossings, and cannot be stopped
+_SEGMENTS_PER_BATCH = 2048
+_SIDES_PER_BATCH = 16
+# The time to repair a polygon grows with its self-intersections, and a repair cannot be cancelled.
+_MAX_CROSSINGS = 20_000
 
 
 def touching_segments(network: Network, polygons: Iterable[list[Any]]) -> Int64s:
-    """The segments that touch any of some checked polygons, each a GeoJSON list of rings."""
+    """Return the sorted segments that touch any polygon. Each is a validated list of rings."""
     import shapely  # slow to load, and most profiles have no area
 
     is_found = np.zeros(len(network.roads.points), np.bool_)
@@ -26,14 +27,17 @@ def touching_segments(network: Network, polygons: Iterable[list[Any]]) -> Int64s
         polygon = shapely.Polygon(shell, holes)
         near = segments_near(network.index, *polygon.bounds)
         if len(near := near[~is_found[near]]):
-            polygon = _repaired(polygon)
+            polygon = _repair_polygon(polygon)
             shapely.prepare(polygon)
-            for some in cancellation.slices(len(near), _SEGMENTS_AT_ONCE):
-                is_found[near[some]] = shapely.intersects(polygon, _lines(network, near[some]))
+            for batch in cancellation.slices(len(near), _SEGMENTS_PER_BATCH):
+                is_found[near[batch]] = shapely.intersects(
+                    polygon, _segment_lines(network, near[batch])
+                )
     return np.flatnonzero(is_found)
 
 
-def _lines(network: Network, segments: UInt32s) -> Any:
+def _segment_lines(network: Network, segments: UInt32s) -> Any:
+    """Return the segments as an array of Shapely line strings, in degrees."""
     import shapely
 
     ends = network.roads.points[np.column_stack([segments, segments + 1])]
@@ -43,10 +47,10 @@ def _lines(network: Network, segments: UInt32s) -> Any:
     return shapely.linestrings(lines)
 
 
-def _repaired(polygon: Any) -> Any:
-    """A valid form of a polygon, unless it may cross itself too often for that.
+def _repair_polygon(polygon: Any) -> Any:
+    """Return a valid form of a polygon, or the polygon itself if a repair may take too long.
 
-    Left as it is, a polygon holds the points that lie inside an odd number of its loops.
+    An unrepaired polygon contains the points that lie inside an odd number of its loops.
     """
     import shapely
 
@@ -56,8 +60,8 @@ def _repaired(polygon: Any) -> Any:
     sides = shapely.linestrings(np.stack([corners[:-1], corners[1:]], axis=1))
     tree = shapely.STRtree(sides)
     overlaps = -3 * len(sides)  # the box of each side overlaps itself and its two neighbours
-    for some in cancellation.slices(len(sides), _SIDES_AT_ONCE):
-        overlaps += tree.query(sides[some]).shape[1]
-        if overlaps > 2 * _MOST_CROSSINGS:
+    for batch in cancellation.slices(len(sides), _SIDES_PER_BATCH):
+        overlaps += tree.query(sides[batch]).shape[1]
+        if overlaps > 2 * _MAX_CROSSINGS:
             return polygon
     return shapely.make_valid(polygon)

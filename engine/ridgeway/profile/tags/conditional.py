@@ -1,4 +1,4 @@
-"""Conditional tags, such as `hgv:conditional=no @ (weight > 7.5 AND 22:00-06:00)`."""
+"""Parses conditional tags, such as `hgv:conditional=no @ (weight > 7.5 AND 22:00-06:00)`."""
 
 import enum
 import functools
@@ -16,46 +16,47 @@ _OPERATORS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": opera
 _PURPOSES = ("destination", "delivery", "customers")
 
 
-class Holds(enum.IntEnum):
-    """When a condition is met. Of several joined by AND, the least counts."""
+class Applies(enum.IntEnum):
+    """When a condition applies to a vehicle. Of terms joined by AND, the lowest counts."""
 
-    INFINITE_WEIGHT = 0
-    AT_TIMES = 1  # a time, the weather, or anything else that a profile cannot know
-    AT_ENDS = 2  # for a trip that starts or ends here
+    NEVER = 0
+    AT_TIMES = 1  # depends on the time, the weather or anything else that a profile cannot know
+    AT_ENDS = 2  # only for a trip that starts or ends on this road
     ALWAYS = 3
 
 
 @functools.lru_cache(maxsize=4096)
-def clauses(text: str, vehicle: Vehicle) -> list[tuple[str, Holds]]:
-    """Each value of a conditional tag, and when it holds for this vehicle."""
+def clauses(text: str, vehicle: Vehicle) -> list[tuple[str, Applies]]:
+    """Return each value of a conditional tag, and when it applies to this vehicle."""
     return [
-        (value.strip(), min(_holds(term, vehicle) for term in _terms(condition)))
+        (value.strip(), min(_evaluate_term(term, vehicle) for term in _split_terms(condition)))
         for value, condition in _CLAUSE.findall(text)
     ]
 
 
 def comparisons(text: str) -> list[tuple[str, float]]:
-    """Each size of a vehicle that a conditional tag asks about, and the limit."""
-    terms = (term for _, condition in _CLAUSE.findall(text) for term in _terms(condition))
-    return [(found[0], found[2]) for found in map(_comparison, terms) if found]
+    """Return the dimension and the limit of each size comparison in a conditional tag."""
+    terms = (term for _, condition in _CLAUSE.findall(text) for term in _split_terms(condition))
+    return [(found[0], found[2]) for found in map(_parse_comparison, terms) if found]
 
 
-def _terms(condition: str) -> list[str]:
+def _split_terms(condition: str) -> list[str]:
     return [term.strip("() ") for term in re.split(r"\s+and\s+", condition.lower())]
 
 
-def _comparison(term: str) -> tuple[str, str, float] | None:
+def _parse_comparison(term: str) -> tuple[str, str, float] | None:
+    """Return the dimension, operator and limit of a term such as `weight > 7.5`, or None."""
     match = _COMPARISON.fullmatch(term)
     if match and (limit := values.parser_for(match[1])(match[3])) is not None:
         return match[1].replace("axleload", "axle_load"), match[2], limit
     return None
 
 
-def _holds(term: str, vehicle: Vehicle) -> Holds:
-    if comparison := _comparison(term):
+def _evaluate_term(term: str, vehicle: Vehicle) -> Applies:
+    if comparison := _parse_comparison(term):
         dimension, sign, limit = comparison
         is_met = _OPERATORS[sign](getattr(vehicle, dimension) or 0, limit)
-        return Holds.ALWAYS if is_met else Holds.INFINITE_WEIGHT
+        return Applies.ALWAYS if is_met else Applies.NEVER
     if term == "hazmat":
-        return Holds.ALWAYS if vehicle.hazmat else Holds.INFINITE_WEIGHT
-    return Holds.AT_ENDS if set(values.parts(term)) & set(_PURPOSES) else Holds.AT_TIMES
+        return Applies.ALWAYS if vehicle.hazmat else Applies.NEVER
+    return Applies.AT_ENDS if set(values.parts(term)) & set(_PURPOSES) else Applies.AT_TIMES

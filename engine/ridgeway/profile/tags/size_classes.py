@@ -1,4 +1,4 @@
-"""Vehicles whose sizes fall between the same limits of a map fare alike on it."""
+"""Groups vehicles whose sizes lie between the same limits of a map, so they can share a metric."""
 
 import bisect
 import weakref
@@ -10,23 +10,27 @@ from ridgeway.profile.tags.conditional import comparisons
 from ridgeway.profile.tags.reader import LIMIT_KEYS, SIZE_SLACK
 
 _Limits = dict[str, tuple[list[float], list[float]]]
-_known: weakref.WeakKeyDictionary[Tags, _Limits] = weakref.WeakKeyDictionary()
+_limits_cache: weakref.WeakKeyDictionary[Tags, _Limits] = weakref.WeakKeyDictionary()
 
 
 def size_class(tags: Tags, vehicle: Vehicle) -> tuple[object, ...]:
-    """Equal for two vehicles of one class that no tag of the map tells apart."""
-    if tags not in _known:
-        _known[tags] = _find_limits(tags)
-    places = []
-    for dimension, (posted, compared) in _known[tags].items():
+    """Return a key that two vehicles share only if no size limit on the map tells them apart.
+
+    The key also holds `hazmat` and `max_speed`. It does not hold the vehicle's OSM class, so
+    compare only vehicles of the same class.
+    """
+    if tags not in _limits_cache:
+        _limits_cache[tags] = _find_limits(tags)
+    ranks = []
+    for dimension, (posted, compared) in _limits_cache[tags].items():
         size = getattr(vehicle, dimension) or 0
-        places += [bisect.bisect_left(posted, size), bisect.bisect_left(compared, size)]
-        places.append(size in compared)
-    return *places, vehicle.hazmat, vehicle.max_speed
+        ranks += [bisect.bisect_left(posted, size), bisect.bisect_left(compared, size)]
+        ranks.append(size in compared)
+    return *ranks, vehicle.hazmat, vehicle.max_speed
 
 
 def _find_limits(tags: Tags) -> _Limits:
-    """By dimension, the posted limits and those in the conditions of conditional tags."""
+    """Return for each dimension the sorted posted limits, and those that conditional tags test."""
     posted: dict[str, set[float]] = {dimension: set() for dimension in LIMIT_KEYS}
     compared: dict[str, set[float]] = {dimension: set() for dimension in LIMIT_KEYS}
     for key in tags.keys:

@@ -1,4 +1,4 @@
-"""What an operator should know about an imported map."""
+"""Summarizes an imported map for its operator."""
 
 import collections
 from collections.abc import Callable, Iterator
@@ -14,7 +14,7 @@ _NOT_LIMITS = {"conditional", "type", "lanes", "signed", "source", "note", "vari
 
 
 def summarize(network: Network) -> dict[str, Any]:
-    """Sizes, and all that the import could not use."""
+    """Return the map's sizes, what the import skipped, and its unreadable and conditional tags."""
     roads, tags = network.roads, network.tags
     uses = tags.table.way_count.astype(np.int64)
     tagged = roads.points[roads.points["tags"] > 0]
@@ -44,6 +44,7 @@ def summarize(network: Network) -> dict[str, Any]:
 
 
 def _parsed_keys(network: Network) -> Iterator[tuple[str, Callable[[str], object]]]:
+    """Yield each of the map's keys whose values profiles must parse, with its parser."""
     stems = {stem.partition(":")[0] for keys in LIMIT_KEYS.values() for stem in keys}
     for key in network.tags.keys:
         stem, *qualifiers = key.split(":")

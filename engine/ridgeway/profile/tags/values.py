@@ -1,6 +1,6 @@
-"""The values of tags, in the forms that the OpenStreetMap wiki documents.
+"""Parsers for tag values, in the forms that the OpenStreetMap wiki documents.
 
-Each parser gives None for a value that it cannot read, and infinity for "no limit".
+Each parser returns None for a value that it cannot read, and infinity for "no limit".
 """
 
 import functools
@@ -33,10 +33,10 @@ _TONNES = {"": 1, "t": 1, "tonnes": 1, "kg": 0.001, "st": 0.90718474, "lt": 1.01
 _TONNES |= {"lb": 0.00045359237, "lbs": 0.00045359237}
 _KMH = {"": 1, "km/h": 1, "kmh": 1, "kph": 1, "mph": _MILE, "knots": 1.852}
 _NO_LIMIT = ("none", "default", "no", "unsigned", "no_sign", "no_indications", "unlimited")
-_BELOW_DEFAULT = 3.99  # unsigned, but lower than the 4 m that most countries allow a vehicle
+_BELOW_DEFAULT = 3.99  # metres; no sign is posted, but it is below the usual legal height of 4 m
 _WALK = 5.0
 
-# Implicit limits such as `DE:rural`: the usual one, then the countries that differ.
+# Implicit speed limits such as `DE:rural`, in km/h: the usual one, then the countries that differ.
 _IMPLICIT: dict[str, tuple[float, dict[str, float]]] = {
     "urban": (50, {"ru": 60, "by": 60, "uz": 60, "za": 60, "be-bru": 30, "gb": 30 * _MILE}),
     "rural": (
@@ -64,12 +64,12 @@ Parser = Callable[[str], float | None]
 
 
 def parts(value: str) -> list[str]:
-    """The values in a list such as `agricultural; forestry`."""
+    """Split a list such as `agricultural; forestry` into its values."""
     return [part.strip() for part in value.split(";")]
 
 
-def _least(parse: Parser) -> Parser:
-    """Ignore case, and take the least of a list."""
+def _minimum_of_list(parse: Parser) -> Parser:
+    """Make a parser cached and case-insensitive, and return the least non-zero value of a list."""
 
     @functools.lru_cache(maxsize=4096)
     @functools.wraps(parse)
@@ -80,38 +80,38 @@ def _least(parse: Parser) -> Parser:
     return parse_list
 
 
-def _float(digits: str | None) -> float:
+def _parse_decimal(digits: str | None) -> float:
     return float(digits.replace(",", ".")) if digits else 0.0
 
 
-def _quantity(value: str, units: dict[str, float]) -> float | None:
+def _parse_quantity(value: str, units: dict[str, float]) -> float | None:
     if value in _NO_LIMIT:
         return math.inf
     match = _QUANTITY.fullmatch(value)
-    return _float(match[1]) * units[match[2]] if match and match[2] in units else None
+    return _parse_decimal(match[1]) * units[match[2]] if match and match[2] in units else None
 
 
-@_least
+@_minimum_of_list
 def metres(value: str) -> float | None:
-    """A height, width or length."""
+    """Parse a height, width or length into metres."""
     if match := _FEET.fullmatch(value):
-        return (12 * _float(match[1]) + _float(match[2])) * _METRES["in"]
-    return _BELOW_DEFAULT if value == "below_default" else _quantity(value, _METRES)
+        return (12 * _parse_decimal(match[1]) + _parse_decimal(match[2])) * _METRES["in"]
+    return _BELOW_DEFAULT if value == "below_default" else _parse_quantity(value, _METRES)
 
 
-@_least
+@_minimum_of_list
 def tonnes(value: str) -> float | None:
-    """A weight. In `10,000 lbs` the comma parts thousands."""
-    return _quantity(re.sub(r",(?=\d{3}\s*(?:lb|kg))", "", value), _TONNES)
+    """Parse a weight into tonnes. In `10,000 lbs` the comma is a thousands separator."""
+    return _parse_quantity(re.sub(r",(?=\d{3}\s*(?:lb|kg))", "", value), _TONNES)
 
 
-@_least
+@_minimum_of_list
 def kmh(value: str) -> float | None:
-    """A speed limit, posted or implicit."""
+    """Parse a posted or implicit speed limit into km/h."""
     if value in ("walk", "signals", "variable"):
         return _WALK if value == "walk" else math.inf
     if not (match := _ZONE.fullmatch(value)):
-        return _quantity(value, _KMH)
+        return _parse_quantity(value, _KMH)
     region, zone = match.groups()
     if zone.isdecimal():
         return int(zone) * (_MILE if region[:2] in ("gb", "uk", "us") else 1)
@@ -119,23 +119,27 @@ def kmh(value: str) -> float | None:
     return by_region.get(region, by_region.get(region[:2], usual))
 
 
-@_least
+@_minimum_of_list
 def seconds(value: str) -> float | None:
-    """A duration: `mm`, `hh:mm`, `hh:mm:ss` or ISO 8601."""
+    """Parse a duration into seconds. It may be `mm`, `hh:mm`, `hh:mm:ss` or ISO 8601."""
     if match := _CLOCK.fullmatch(value) or _PERIOD.fullmatch(value):
-        amounts = reversed(match.groups())
-        return sum(_float(a) * unit for a, unit in zip(amounts, (1, 60, 3600, 86400), strict=False))
-    return _quantity(value, {"": 60, "min": 60, "h": 3600}) if value not in _NO_LIMIT else None
+        counts = reversed(match.groups())
+        return sum(
+            _parse_decimal(a) * unit for a, unit in zip(counts, (1, 60, 3600, 86400), strict=False)
+        )
+    return (
+        _parse_quantity(value, {"": 60, "min": 60, "h": 3600}) if value not in _NO_LIMIT else None
+    )
 
 
 def number(value: str) -> float | None:
-    """A plain number, perhaps negative or a percentage."""
+    """Parse a plain number, which may have a sign or end in `%`."""
     match = re.fullmatch(rf"([-+]?){_NUMBER}\s*%?", value.strip())
-    return _float(match[2]) * (-1 if match[1] == "-" else 1) if match else None
+    return _parse_decimal(match[2]) * (-1 if match[1] == "-" else 1) if match else None
 
 
 def parser_for(key: str) -> Parser:
-    """The parser that turns a key's values into metres, tonnes, km/h, seconds or plain numbers."""
+    """Return the parser that turns a key's values into metres, tonnes, km/h, seconds or numbers."""
     stem = key.partition(":")[0]
     if stem.endswith(("height", "width", "length")):
         return metres

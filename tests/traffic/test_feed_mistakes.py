@@ -1,4 +1,4 @@
-"""Operators' slips with traffic feeds, through a `Router`, over gRPC and on the command line."""
+"""Operators' mistakes in traffic feeds, through a `Router`, over gRPC and on the command line."""
 
 import dataclasses
 import json
@@ -13,11 +13,11 @@ from ridgeway_server.demo.town import TRIP
 from support.servers import COMMAND
 
 CHRISTMAS_EVE = 1_924_300_800  # 2030-12-24T00:00Z
-HELD = {"way": 2, "direction": "both", "closed": True, "source": "default"}
+CLOSURE = {"way": 2, "direction": "both", "closed": True, "source": "default"}
 
 
 class Feeds:
-    """Pushes the text of a file in one of the three ways, and returns the report as a mapping."""
+    """Pushes a file's text through an API or the command line, and returns the report as a dict."""
 
     def __init__(self, api, command=None):
         self.api, self._command = api, command
@@ -60,7 +60,7 @@ def test_a_feed_for_another_map_replaces_nothing(feeds, text):
         feeds.push(text, replace=True)
     assert "would be refused" in feeds.push(text, replace=True, dry_run=True)["warnings"][0]
     assert feeds.push(text)["matched"] == 0
-    assert feeds.rows() == [HELD]
+    assert feeds.rows() == [CLOSURE]
 
 
 def test_replace_is_refused_only_where_it_would_do_harm(api):
@@ -76,9 +76,9 @@ def test_replace_is_refused_only_where_it_would_do_harm(api):
 
 
 def test_a_long_blank_file_replaces_nothing(api):
-    api.push_traffic([HELD])
+    api.push_traffic([CLOSURE])
     assert "replaces nothing" in api.push_traffic(b"\r\n" * 500, replace=True).warnings[0]
-    assert api.list_traffic().rows == [HELD]
+    assert api.list_traffic().rows == [CLOSURE]
 
 
 @pytest.mark.parametrize(
@@ -87,7 +87,7 @@ def test_a_long_blank_file_replaces_nothing(api):
 def test_usual_names_of_times_are_read(feeds, names):
     report = feeds.push(f"way,closed,{names}\n2,yes,2030-12-24T00:00Z,2030-12-24T01:00Z\n")
     assert report["warnings"] == []
-    assert feeds.rows() == [HELD | {"start": CHRISTMAS_EVE, "end": CHRISTMAS_EVE + 3600}]
+    assert feeds.rows() == [CLOSURE | {"start": CHRISTMAS_EVE, "end": CHRISTMAS_EVE + 3600}]
 
 
 def test_a_misspelt_column_refuses_the_file_and_a_comment_does_not(feeds):
@@ -95,11 +95,11 @@ def test_a_misspelt_column_refuses_the_file_and_a_comment_does_not(feeds):
         feeds.push("way,closed,strat\n2,yes,1924300800\n", skip_bad_rows=True)
     assert feeds.rows() == []
     report = feeds.push("way,closed,comment\n2,yes,road works\n")
-    assert (report["warnings"], feeds.rows()) == (["the column 'comment' is ignored"], [HELD])
+    assert (report["warnings"], feeds.rows()) == (["the column 'comment' is ignored"], [CLOSURE])
 
 
 @pytest.mark.parametrize(
-    ("heading", "cell", "meant"),
+    ("heading", "value", "meant"),
     [
         ("duration", "600", "ttl"),
         ("closed_until", "1924300800", "end"),
@@ -112,14 +112,14 @@ def test_a_misspelt_column_refuses_the_file_and_a_comment_does_not(feeds):
         ("directon", "forward", "direction"),
     ],
 )
-def test_a_column_that_may_be_a_time_or_an_effect_refuses_the_file(router, heading, cell, meant):
+def test_a_column_that_may_be_a_time_or_an_effect_refuses_the_file(router, heading, value, meant):
     with pytest.raises(InputError, match=f"is unknown; did you mean '{meant}'"):
-        router.push_traffic(f"way,closed,{heading}\n2,yes,{cell}\n".encode())
+        router.push_traffic(f"way,closed,{heading}\n2,yes,{value}\n".encode())
     assert router.push_traffic(f"way,closed,{heading}\n2,yes,\n".encode()).matched == 1
 
 
 @pytest.mark.parametrize(
-    ("heading", "cell"),
+    ("heading", "value"),
     [
         ("street", "Market Street"),
         ("closure_reason", "works"),
@@ -132,9 +132,9 @@ def test_a_column_that_may_be_a_time_or_an_effect_refuses_the_file(router, headi
         ("dir", "NE"),
     ],
 )
-def test_a_column_that_describes_a_row_is_ignored_with_a_warning(router, heading, cell):
+def test_a_column_that_describes_a_row_is_ignored_with_a_warning(router, heading, value):
     a, b = router.route(TRIP).node_ids[:2]
-    report = router.push_traffic(f"from,to,speed,{heading}\n{a},{b},30,{cell}\n".encode())
+    report = router.push_traffic(f"from,to,speed,{heading}\n{a},{b},30,{value}\n".encode())
     assert report.warnings == [f"the column {heading!r} is ignored"]
     assert router.list_traffic().rows[0]["speed"] == 30
 
@@ -176,7 +176,7 @@ def test_a_label_above_osrms_form_is_read_by_position(router, header, speed):
 
 def test_a_file_of_roads_to_clear_may_have_any_other_columns(api):
     for text in (b"way\n2\n", b"way,closed,duration,start\n2,yes,long,20301224\n"):
-        api.push_traffic([HELD])
+        api.push_traffic([CLOSURE])
         assert api.clear_traffic(text).removed == 1
 
 
@@ -220,7 +220,7 @@ def test_a_date_in_digits_is_no_unix_time(feeds):
 def test_no_time_before_2000_is_meant(api, time, guess):
     for name in ("start", "end"):
         with pytest.raises(InputError, match=f"{name} is .*{guess}"):
-            api.push_traffic([HELD | {name: time}])
+            api.push_traffic([CLOSURE | {name: time}])
     for name in ("earliest", "latest"):
         with pytest.raises(InputError, match=f"{name} is .*{guess}"):
             api.add_offer("one", *TRIP, **{name: time})
@@ -230,11 +230,11 @@ def test_no_time_before_2000_is_meant(api, time, guess):
 
 
 def test_a_unix_time_that_also_spells_a_date_gets_a_warning(router):
-    assert "also spell a date" in router.push_traffic([HELD | {"start": 2030122408}]).warnings[0]
+    assert "also spell a date" in router.push_traffic([CLOSURE | {"start": 2030122408}]).warnings[0]
 
 
 def clear_in_a_terminal(server, typed, *arguments):
-    """The exit code of `traffic clear`, and what the terminal shows."""
+    """Run `traffic clear` in a terminal, and return its exit code and what the terminal shows."""
     screen, terminal = pty.openpty()
     with os.fdopen(screen, "r+b", 0) as user, os.fdopen(terminal, "r+b", 0) as tty:
         user.write(typed)
@@ -250,7 +250,7 @@ def clear_in_a_terminal(server, typed, *arguments):
 @pytest.mark.parametrize(("typed", "left"), [(b"y\n", 0), (b"n\n", 3), (b"\n", 3), (b"\x04", 3)])
 def test_clearing_all_traffic_in_a_terminal_asks_first(server, typed, left):
     server.client.push_traffic(b"way,speed\n2,5\n3,5\n", source="probes")
-    server.client.push_traffic([HELD], source="works")
+    server.client.push_traffic([CLOSURE], source="works")
     code, shown = clear_in_a_terminal(server, typed)
     assert "Remove all 3 rows (2 from probes, 1 from works)?" in shown
     assert (code, server.client.status().traffic_rows) == (int(left > 0), left)
@@ -258,8 +258,8 @@ def test_clearing_all_traffic_in_a_terminal_asks_first(server, typed, left):
 
 def test_other_clearing_asks_nothing(server):
     for arguments in (["--source", "default"], ["--way", "2"]):
-        server.client.push_traffic([HELD])
+        server.client.push_traffic([CLOSURE])
         assert "1 rows removed" in clear_in_a_terminal(server, b"", *arguments)[1]
     assert "0 rows removed" in clear_in_a_terminal(server, b"")[1]
-    server.client.push_traffic([HELD])
+    server.client.push_traffic([CLOSURE])
     assert "1 rows removed" in server.run("traffic", "clear", stdin=subprocess.DEVNULL).stdout

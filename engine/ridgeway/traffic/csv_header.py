@@ -1,7 +1,8 @@
-"""What the columns of a traffic file stand for, and which of the unknown ones may be ignored.
+"""Reads the header of a traffic file, and decides which unknown columns may be ignored.
 
 An unknown column is harmless if it only describes a row, as a comment does. If it may have been
-meant to say when a row holds or what it does, the rest of the row would be applied wrongly.
+meant to say when a row holds or what it does, ignoring it would apply the row wrongly, so a value
+in it refuses the file.
 """
 
 import difflib
@@ -33,45 +34,47 @@ _HINTS = {
         geschwindigkeit unit units""",
     "direction": "direction dir forward backward",
 }
-# A heading that ends in one of these describes a row, as `closure_reason` does.
+# A heading that ends in one of these words only describes a row, as `closure_reason` does.
 _DESCRIPTIVE = """comment comments note notes remark remarks description reason cause name street id
     ref url source count confidence lon lat"""
-# One with one of these tells where the row came from, as `updated_time` does.
+# A heading with one of these words tells where the row came from, as `updated_time` does.
 _PROVENANCE = """by updated update created modified published observed observation measured
     measurement recorded reported"""
-# Beside a live speed, a speed with one of these is for comparison, as `free_flow_speed` is.
+# Beside a live speed, a heading with one of these words is for comparison, as `free_flow_speed` is.
 _COMPARATIVE = """free freeflow reference typical historic historical normal usual limit posted max
     maxspeed min average avg mean median std stddev congestion ratio jam"""
-_MEASUREMENTS = "timestamp", "traveltime"  # how such headings begin, beside a live speed
+# Beside a live speed, a heading that begins with one of these describes the measurement.
+_MEASUREMENTS = "timestamp", "traveltime"
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d00")
 _DATE_OR_TIME = re.compile(r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?:\d\d)")
 
 
 @dataclass
-class Layout:
-    """How to read the cells of a line, by their positions."""
+class CsvLayout:
+    """The meaning of each field of a line."""
 
-    columns: list[Column | None]  # None for one that is ignored
-    width: int = 0  # the cells that every line must have; 0 allows any number from three
-    refusals: dict[int, str] = field(default_factory=dict)  # of ignored columns that must be empty
+    columns: list[Column | None]  # by position; None for a column that is ignored
+    width: int = 0  # the number of fields that a line must have; 0 allows three or more
+    # For each ignored column that must be empty, the error message if it is not.
+    refusals: dict[int, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
 
 def is_known(heading: str) -> bool:
-    """Whether a heading is one that traffic files have, be it read or not."""
+    """Return whether a heading is usual in traffic files, even if its column is not read."""
     return bool(column_of(heading)) or words_of(heading) in (["comment"], ["source"], ["weight"])
 
 
 def read_header(
     header: list[str], sample: Sequence[list[str]], osrm_form: Sequence[str], targets_only: bool
-) -> Layout:
-    """The layout that a header gives to rows such as those of `sample`.
+) -> CsvLayout:
+    """Return the layout that a header describes. `sample` has the first lines below it.
 
-    A header that names no road may be a label above `osrm_form`, as `u,v,speed` is. With
-    `targets_only`, only the columns that name a road are read.
+    A header that names no road, such as `u,v,speed`, is taken as a label above the columns of
+    `osrm_form`. With `targets_only`, only the columns that name a road are read.
     """
     limits.check(len(header), limits.COLUMNS, "columns", "feed")
-    layout = Layout(_known_columns(header), len(header))
+    layout = CsvLayout(_known_columns(header), len(header))
     if not _names_a_road(layout.columns):
         _read_by_position(header, osrm_form, layout)
     if targets_only:
@@ -79,25 +82,33 @@ def read_header(
     _drop_repeated(header, layout)
     names = {column.name for column in layout.columns if column}
     for at, heading in enumerate(header):
-        cells = [row[at] for row in sample if at < len(row) and row[at]]
-        if layout.columns[at] == Column("ttl") and (odd := [*filter(_THOUSANDS.fullmatch, cells)]):
-            layout.warnings.append(f"ttl {odd[0]} is read as {parse_number(odd[0]):g} seconds")
+        values = [row[at] for row in sample if at < len(row) and row[at]]
+        if layout.columns[at] == Column("ttl") and (
+            ambiguous := [*filter(_THOUSANDS.fullmatch, values)]
+        ):
+            layout.warnings.append(
+                f"ttl {ambiguous[0]} is read as {parse_number(ambiguous[0]):g} seconds"
+            )
         if layout.columns[at]:
             continue
         label = f"the column {heading[:60]!r}" if heading else f"column {at + 1}, without a name,"
-        meant = None if column_of(heading) else _meant_for(heading, cells, names)
-        if meant and (meant in TARGET_NAMES or not targets_only):
+        intended = None if column_of(heading) else _intended_column(heading, values, names)
+        if intended and (intended in TARGET_NAMES or not targets_only):
             layout.refusals[at] = (
-                f"{label} is unknown; did you mean {meant!r}? Rename or remove it. "
+                f"{label} is unknown; did you mean {intended!r}? Rename or remove it. "
                 "Nothing was applied"
             )
-        if (heading or cells) and len(layout.warnings) < limits.NOTES:
+        if (heading or values) and len(layout.warnings) < limits.NOTES:
             layout.warnings.append(f"{label} is ignored")
     return layout
 
 
 def _known_columns(header: list[str]) -> list[Column | None]:
-    """The column of each heading. `osm_id` and `dir` count only where they are about a way."""
+    """Return the column of each heading, or None if it is unknown.
+
+    `osm_id` means `way` only if no other columns name a road, and `dir` means `direction` only
+    beside a way.
+    """
     columns = [column_of(heading) for heading in header]
     for word, name in (("osmid", "way"), ("dir", "direction")):
         for at in [at for at, heading in enumerate(header) if "".join(words_of(heading)) == word]:
@@ -114,8 +125,11 @@ def _names_a_road(columns: list[Column | None]) -> bool:
     return "way" in names or {"from_node", "to_node"} <= names or {"lon", "lat"} <= names
 
 
-def _read_by_position(header: list[str], osrm_form: Sequence[str], layout: Layout) -> None:
-    """Give the first columns the meanings of OSRM's form, unless a heading says otherwise."""
+def _read_by_position(header: list[str], osrm_form: Sequence[str], layout: CsvLayout) -> None:
+    """Give the first columns of `layout` the meanings that they have in OSRM's form.
+
+    Raises if there are too few, or if a known heading contradicts the position of a node.
+    """
     *nodes, effect = (name for name in osrm_form if name != "rate")
     known = layout.columns
     if len(header) <= len(nodes) or any(
@@ -128,15 +142,20 @@ def _read_by_position(header: list[str], osrm_form: Sequence[str], layout: Layou
         )
     known[: len(nodes)] = map(Column, nodes)
     words = words_of(header[len(nodes)])
-    if not known[len(nodes)] and (effect == "penalty" or _hinted(words) in (None, "speed")):
+    if not known[len(nodes)] and (
+        effect == "penalty" or _column_from_hints(words) in (None, "speed")
+    ):
         known[len(nodes)] = Column(effect, (effect == "speed" and speed_unit_in(words)) or 1.0)
     read = ", ".join(column.name for column in known[: len(nodes) + 1] if column)
     layout.width = 0
     layout.warnings.append(f"the header names no road, so its first columns are read as {read}")
 
 
-def _drop_repeated(header: list[str], layout: Layout) -> None:
-    """Refuse two columns of one meaning, unless one is the other in another unit."""
+def _drop_repeated(header: list[str], layout: CsvLayout) -> None:
+    """Refuse two columns with one meaning, unless exactly one of them is in the standard unit.
+
+    In that case the others are dropped from `layout`.
+    """
     for name in NAMES:
         given = {at: c.scale for at, c in enumerate(layout.columns) if c and c.name == name}
         if len(given) < 2:
@@ -151,22 +170,26 @@ def _drop_repeated(header: list[str], layout: Layout) -> None:
                 layout.refusals[at] = f"the header names {name} twice; keep one of the columns"
 
 
-def _meant_for(heading: str, cells: list[str], names: set[str]) -> str | None:
-    """The column that an unknown heading may have been meant for, beside the known `names`."""
+def _intended_column(heading: str, values: list[str], names: set[str]) -> str | None:
+    """Return the column that an unknown heading may have been meant for, or None if it is harmless.
+
+    `values` is a sample of the column, and `names` are the known columns of the file.
+    """
     words = words_of(heading)
     if _only_describes(words, has_speed=not names.isdisjoint({"speed", "factor"})):
         return None
     absent = [name for name in NAMES if name not in names and name != "rate"]
     near = difflib.get_close_matches("_".join(words), absent, n=1, cutoff=0.8)
-    is_time = words == ["timestamp"] or (cells and all(map(_DATE_OR_TIME.match, cells)))
-    meant = near[0] if near else _hinted(words) or ("start" if is_time else None)
-    if meant in TARGET_NAMES and not _narrows_target(meant, names):
+    is_time = words == ["timestamp"] or (values and all(map(_DATE_OR_TIME.match, values)))
+    intended = near[0] if near else _column_from_hints(words) or ("start" if is_time else None)
+    if intended in TARGET_NAMES and not _narrows_target(intended, names):
         return None
-    return "end" if meant == "start" and meant in names and "end" not in names else meant
+    return "end" if intended == "start" and intended in names and "end" not in names else intended
 
 
 def _only_describes(words: list[str], has_speed: bool) -> bool:
-    hinted = _hinted(words)
+    """Return whether a heading's words suggest a column that has no effect on a row."""
+    hinted = _column_from_hints(words)
     if _has_any(words[-1:], _DESCRIPTIVE):
         return True
     if _has_any(words, _PROVENANCE):
@@ -176,11 +199,12 @@ def _only_describes(words: list[str], has_speed: bool) -> bool:
 
 
 def _narrows_target(name: str, names: set[str]) -> bool:
-    """Whether a row that lacks this column of a target is still valid, and means more roads."""
+    """Return whether ignoring this column would leave a row valid, but applied to more roads."""
     return name not in names and {"direction": "way", "heading": "lon"}.get(name) in names
 
 
-def _hinted(words: list[str]) -> str | None:
+def _column_from_hints(words: list[str]) -> str | None:
+    """Return the first column for which `_HINTS` lists one of these words, or None."""
     return next((name for name, hints in _HINTS.items() if _has_any(words, hints)), None)
 
 
