@@ -93,9 +93,9 @@ def edge_cost(
         passed = (step > start or (passes_start and step == start)) and (step < end or passes_end)
         if passed and step > 0 and weighting.points[point].tags:
             node = weighting.nodes[weighting.points[point].tags, side]
-            if node.segment_weight == UNREACHABLE:
+            if node.weight == UNREACHABLE:
                 return UNREACHABLE, 0, 0
-            weight, milliseconds = weight + node.segment_weight, milliseconds + node.milliseconds
+            weight, milliseconds = weight + node.weight, milliseconds + node.milliseconds
         low, high = max(start - step, 0.0), min(end - step, 1.0)
         if low < high:
             segment_weight, segment_milliseconds = segment_cost(weighting, point - side, side)

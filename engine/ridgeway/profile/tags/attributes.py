@@ -124,8 +124,8 @@ def _way_attributes(
     mandatory.assign(against, CLOSED, oneway.key[against])
 
     status, speed, mandatory = (
-        AttributeColumn(reading.value[kinds.tag_set], reading.key[kinds.tag_set])
-        for reading in (status, speed, mandatory)
+        AttributeColumn(column.value[kinds.tag_set], column.key[kinds.tag_set])
+        for column in (status, speed, mandatory)
     )
     is_carrier = tags.has("route", *CARRIERS)[kinds.tag_set]
     cap = np.where(is_carrier, math.inf, profile.vehicle.max_speed or math.inf)
