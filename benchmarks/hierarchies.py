@@ -35,7 +35,7 @@ def main(folder: Path) -> None:
     ny = table(
         "NY, time", [*comparison.rows(["dijkstra", "cch", "ch", "transit", "edge", "highway"])]
     )
-    table("NY, distance", [*comparison.reuse(dimacs.load(folder, "NY", "d").weights)])
+    table("NY, distance", [*comparison.order_reuse_rows(dimacs.load(folder, "NY", "d").weights)])
     comparison = Comparison(dimacs.load(folder, "BAY", "d"), 5000, with_bounds=False)
     bay = table("BAY, distance", [*comparison.rows(["ch", "edge"])])
 

@@ -76,7 +76,7 @@ class Columns(dict[str, NDArray[Any]]):
         """Append rows. The arrays grow in place, so no view of them may be in use.
 
         Rows that could not be read are appended empty, which no check accepts. Only the first
-        `limits.NOTES` of them keep their reason.
+        `limits.ROW_NOTES` of them keep their reason.
         """
         start, bad_rows = self.count, sorted(part.problems)
         for name in dict.fromkeys([*self, *part]):
@@ -86,7 +86,7 @@ class Columns(dict[str, NDArray[Any]]):
             if bad_rows:
                 column[start:][bad_rows] = 0 if name in IDS else math.nan
         self.count += part.count
-        for index in bad_rows[: limits.NOTES - len(self.problems)]:
+        for index in bad_rows[: limits.ROW_NOTES - len(self.problems)]:
             self.problems[start + index] = part.problems[index]
 
 

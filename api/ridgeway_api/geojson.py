@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 
-def check_area(geojson: dict[str, Any]) -> dict[str, Any]:
+def to_multipolygon(geojson: dict[str, Any]) -> dict[str, Any]:
     """Return the polygons of any GeoJSON object as one MultiPolygon, or raise `ValueError`."""
     try:
         polygons = [[_read_ring(ring) for ring in rings] for rings in _find_polygons(geojson)]

@@ -28,7 +28,7 @@ PROFILE_BYTES = 2**20
 LISTED_ROWS = 1_000_000
 EARLIEST_TIME = 946_684_800  # the year 2000; an earlier Unix time is a date or a duration
 LATEST_TIME = 7.26e9  # about the year 2200; a later Unix time is in milliseconds by mistake
-NOTES = 1_000  # reasons for unused rows that the report of one push lists
+ROW_NOTES = 1_000  # reasons for unused rows that the report of one push lists
 
 
 def check(count: int, limit: int, things: str, field: str) -> None:

@@ -17,7 +17,14 @@ from ridgeway_api.matrix_blocks import assemble_matrix
 from ridgeway_api.options import Choices, read_choices
 from ridgeway_api.requests import Answer, Request
 from ridgeway_api.values import Time, coerce, float_list, unix_time
-from ridgeway_api.waypoints import SNAP_RADIUS, Headings, Radius, Waypoints, single, tabulate
+from ridgeway_api.waypoints import (
+    SNAP_RADIUS,
+    Headings,
+    Radius,
+    Waypoints,
+    read_waypoint,
+    read_waypoints,
+)
 
 _Value = TypeVar("_Value")
 
@@ -65,7 +72,7 @@ class Methods(abc.ABC):
         must turn. Every query also takes `vehicle`, `avoid`, `cost`, `snap_to_any` and
         `min_revision`: see docs/api.md.
         """
-        points = tabulate(waypoints, "waypoints", snap_radius, headings)
+        points = read_waypoints(waypoints, "waypoints", snap_radius, headings)
         options = read_choices(choices)
         request = requests.RouteRequest(
             points, profile, options, continue_straight, alternatives, steps, annotations
@@ -88,7 +95,7 @@ class Methods(abc.ABC):
         if not isinstance(trips, Iterable):
             raise InputError("trips must be a list of lists of waypoints", "trips")
         tables = [
-            requests.Trip(tabulate(trip, f"trips[{index}]", snap_radius))
+            requests.Trip(read_waypoints(trip, f"trips[{index}]", snap_radius))
             for index, trip in enumerate(trips)
         ]
         request = requests.BatchRouteRequest(
@@ -109,8 +116,8 @@ class Methods(abc.ABC):
 
         Without `targets`, the sources are the targets too.
         """
-        rows = tabulate(sources, "sources", snap_radius)
-        columns = rows if targets is None else tabulate(targets, "targets", snap_radius)
+        rows = read_waypoints(sources, "sources", snap_radius)
+        columns = rows if targets is None else read_waypoints(targets, "targets", snap_radius)
         options = read_choices(choices)
         min_revision = choices.get("min_revision", 0)
         request = requests.MatrixRequest(rows, columns, profile, options, min_revision=min_revision)
@@ -141,7 +148,7 @@ class Methods(abc.ABC):
         With `inbound`, it is the area from which the point is reachable.
         """
         times, lengths = float_list(durations, "durations"), float_list(distances, "distances")
-        centre = single(point, "point", snap_radius)
+        centre = read_waypoint(point, "point", snap_radius)
         options = read_choices(choices)
         request = requests.IsochroneRequest(centre, profile, options, times, lengths, inbound)
         return self._query(request, choices)
@@ -157,7 +164,7 @@ class Methods(abc.ABC):
         **choices: Unpack[Choices],
     ) -> list[results.Place]:
         """Return the nearest place on up to `limit` roads within `snap_radius`, nearest first."""
-        centre = single(point, "point", snap_radius, heading)
+        centre = read_waypoint(point, "point", snap_radius, heading)
         options = read_choices(choices)
         return self._query(requests.NearestRequest(centre, profile, options, limit), choices)
 
@@ -174,7 +181,7 @@ class Methods(abc.ABC):
 
         `against` names that measure: "distance" or "toll".
         """
-        points = tabulate(waypoints, "waypoints", snap_radius)
+        points = read_waypoints(waypoints, "waypoints", snap_radius)
         options = read_choices(choices)
         return self._query(requests.TradeoffsRequest(points, profile, options, against), choices)
 
@@ -273,8 +280,8 @@ class Methods(abc.ABC):
         """
         request = requests.AddOfferRequest(
             offer,
-            single(origin, "origin", snap_radius),
-            single(destination, "destination", snap_radius),
+            read_waypoint(origin, "origin", snap_radius),
+            read_waypoint(destination, "destination", snap_radius),
             profile,
             unix_time(earliest, "earliest"),
             unix_time(latest, "latest"),
@@ -308,8 +315,8 @@ class Methods(abc.ABC):
         The pickup must be possible between `earliest` and `latest`.
         """
         request = requests.MatchRideRequest(
-            single(pickup, "pickup", snap_radius),
-            single(dropoff, "dropoff", snap_radius),
+            read_waypoint(pickup, "pickup", snap_radius),
+            read_waypoint(dropoff, "dropoff", snap_radius),
             limit,
             unix_time(earliest, "earliest"),
             unix_time(latest, "latest"),

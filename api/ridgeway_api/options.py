@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypedDict
 
 from ridgeway_api.errors import InputError, suggest
-from ridgeway_api.geojson import check_area
+from ridgeway_api.geojson import to_multipolygon
 from ridgeway_api.option_fields import option, option_fields
 from ridgeway_api.values import coerce, unix_time
 
@@ -76,7 +76,7 @@ def read_area(geojson: Any) -> dict[str, Any]:
     """Return an area to avoid, given as GeoJSON text or an object, as one MultiPolygon."""
     try:
         geojson = json.loads(geojson) if isinstance(geojson, str) else geojson
-        return check_area(getattr(geojson, "__geo_interface__", geojson))
+        return to_multipolygon(getattr(geojson, "__geo_interface__", geojson))
     except (ValueError, RecursionError, OverflowError) as error:
         raise InputError(f"avoid: {error}", "avoid") from None
 

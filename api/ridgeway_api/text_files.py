@@ -36,7 +36,7 @@ def read_profile(path: Path) -> str:
     return decode(read_file(path, "profile", 2 * limits.PROFILE_BYTES + 4))
 
 
-def unpack(data: bytes, field: str) -> bytes:
+def decompress(data: bytes, field: str) -> bytes:
     """Decompress gzip or xz data. Return any other data as it is."""
     check_file_size(len(data), field)
     if not data.startswith(_COMPRESSED_MAGIC):

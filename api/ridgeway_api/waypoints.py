@@ -32,7 +32,7 @@ _BAD_HEADING = {
 SWAPPED = "longitude and latitude look swapped, give (lon, lat)"
 
 
-def tabulate(
+def read_waypoints(
     points: ArrayLike, field: str, radius: Radius, headings: Headings | None = None
 ) -> Waypoints:
     """Return a list of `(lon, lat)`, with their snap radii and headings, as `Waypoints`.
@@ -63,10 +63,10 @@ def tabulate(
     return Waypoints(table)
 
 
-def single(point: ArrayLike, field: str, radius: float, heading: Any = None) -> Waypoint:
-    """Return one `(lon, lat)` as an array of one row. See `tabulate`."""
+def read_waypoint(point: ArrayLike, field: str, radius: float, heading: Any = None) -> Waypoint:
+    """Return one `(lon, lat)` as an array of one row. See `read_waypoints`."""
     try:
-        return Waypoint(tabulate([point], field, radius, [heading]))  # type: ignore[arg-type]
+        return Waypoint(read_waypoints([point], field, radius, [heading]))  # type: ignore[arg-type]
     except InputError as error:
         if error.field == "headings":
             raise InputError(_BAD_HEADING["heading"], "heading") from None
@@ -81,7 +81,7 @@ def find_invalid(points: Waypoints) -> int | None:
     return None if valid.all() else int(valid.all(axis=1).argmin())
 
 
-def refuse(point: NDArray[np.float64], name: str, heading_field: str) -> InputError:
+def invalid_waypoint_error(point: NDArray[np.float64], name: str, heading_field: str) -> InputError:
     """Return the error that says what is wrong with a row that `find_invalid` found.
 
     `name` is what the caller calls the point. `heading_field` is "heading" or "headings".

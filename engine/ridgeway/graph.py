@@ -18,7 +18,7 @@ from ridgeway.runtime.checks import whole_number, whole_numbers
 from ridgeway_api.errors import InputError, suggest
 
 if TYPE_CHECKING:
-    from ridgeway.research.static.rebuilding import Rebuilding
+    from ridgeway.research.static.rebuilding import RebuildingHierarchy
 
 MAX_NODES = 2**28
 _CONTRACTED = ("ch", "transit", "edge")
@@ -100,10 +100,12 @@ class Graph:
         if hierarchy == "cch":
             return Metric(Weights.customized(self._hierarchy, checked))
         from ridgeway.research.build_options import BuildOptions
-        from ridgeway.research.static.rebuilding import Rebuilding
+        from ridgeway.research.static.rebuilding import RebuildingHierarchy
 
         nodes = None if given.pop("order", None) is None else self._nodes_in(order)
-        return Metric(Rebuilding(BuildOptions(hierarchy, **given), self._hierarchy, checked, nodes))
+        return Metric(
+            RebuildingHierarchy(BuildOptions(hierarchy, **given), self._hierarchy, checked, nodes)
+        )
 
     def _nodes_in(self, order: object) -> Int64s:
         """Return the ranks of the dissection in the order in which `order` contracts them."""
@@ -153,7 +155,7 @@ class Metric:
     is `UNREACHABLE` where there is no path, or none that weighs less than that.
     """
 
-    def __init__(self, weights: Weights | Rebuilding) -> None:
+    def __init__(self, weights: Weights | RebuildingHierarchy) -> None:
         """Not public: use `Graph.customize`."""
         self._weights = weights
         self._node_count = len(weights.hierarchy.tree.rank)

@@ -129,12 +129,12 @@ def test_a_size_that_is_refused_names_its_likely_unit(roads):
 
 
 def test_correct_profiles_get_no_warning(roads):
-    texts = [document.text for document in library.bundled().values()]
+    texts = [document.text for document in library.bundled_profiles().values()]
     texts += [
         van("when: {toll: [yes, true]}", "when: {surface: [sett, mud]}", "when: {hgv: {not: no}}"),
         van("when_node: {barrier: gate}", settings="vehicle: {height: 4.5, max_speed: 25}"),
         "name: lorry\nextends: truck",
-        library.bundled()["car"].text.replace("name: car", "name: taxi"),
+        library.bundled_profiles()["car"].text.replace("name: car", "name: taxi"),
     ]
     assert [roads.router.check_profile(text).warnings for text in texts] == [[]] * len(texts)
 

@@ -5,7 +5,7 @@ import pytest
 import yaml
 
 from ridgeway import InputError, NotFoundError
-from ridgeway.profile.language.library import bundled, bundled_folder
+from ridgeway.profile.language.library import bundled_folder, bundled_profiles
 from ridgeway.profile.language.schema import Profile
 from ridgeway_server.demo.town import TRIP
 from support.servers import ridgeway
@@ -125,7 +125,7 @@ def test_a_bad_profile_changes_nothing(router, text, words):
 
 def test_the_schema_for_editors_matches_the_language():
     schema = json.loads((bundled_folder() / "common" / "schema.json").read_text())
-    for text in (EXAMPLE, *(document.text for document in bundled().values())):
+    for text in (EXAMPLE, *(document.text for document in bundled_profiles().values())):
         jsonschema.validate(yaml.safe_load(text), schema)
     for mistake in ("vehicle: {hieght: 3}", "turns: 7", "speeds: {residental: 9}"):
         with pytest.raises(jsonschema.ValidationError):

@@ -61,7 +61,7 @@ def test_kernels(setting, files):
     command = [sys.executable, "-m", "pytest", "-qx", "-pno:cacheprovider", *files]
     command += [
         "--ignore=profile/test_profiles.py",
-        "--ignore=traffic/test_feed_slips.py",
+        "--ignore=traffic/test_feed_mistakes.py",
         "-k",
         "not client and not names_its_field",
     ]

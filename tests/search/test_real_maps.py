@@ -4,8 +4,8 @@ import pytest
 
 from ridgeway import Router
 from support.data import real
-from support.law import CAR, LOCAL, TRUCK, Law
 from support.oracle import random_points
+from support.road_rules import CAR, LOCAL, TRUCK, RoadRules
 
 MAPS = ["porto", "milan", "andorra-2026", "prague", "baltimore-reisterstown", "new-york-dimacs"]
 VEHICLES = {"car": CAR, "truck": TRUCK, "distance": CAR, "car-basic": CAR}
@@ -14,16 +14,16 @@ VEHICLES = {"car": CAR, "truck": TRUCK, "distance": CAR, "car-basic": CAR}
 @pytest.mark.parametrize("name", [*(f"{name}.osm.pbf" for name in MAPS), "moscow.osm.gz"])
 def test_random_routes_break_no_rule(name):
     router = Router.open(real(f"osm/{name}"))
-    law = Law(real(f"osm/{name}"))
+    rules = RoadRules(real(f"osm/{name}"))
     for profile, vehicle in VEHICLES.items():
         trips = random_points(router, 2000, seed=4, profile=profile).reshape(-1, 2, 2)
         routes = [route for route in router.batch_route(trips, profile) if route]
         assert len(routes) > 900
-        assert not set(law.offences(routes, vehicle, profile != "car-basic")), profile
+        assert not set(rules.violations(routes, vehicle, profile != "car-basic")), profile
 
         # A road for local traffic is passed through only where no public one will do.
         router.deploy(f"name: public\nextends: {profile}\naccess: {{ends_only: []}}")
-        local = {way for way, tags in law.ways.items() if law.access(tags, vehicle) & LOCAL}
+        local = {way for way, tags in rules.ways.items() if rules.access(tags, vehicle) & LOCAL}
         for route in routes:
             runs = [
                 is_local for is_local, _ in itertools.groupby(route.way_ids, local.__contains__)
@@ -37,7 +37,7 @@ def test_the_checker_notices_offences(town):
     ways = {"sx": {"oneway": "yes"}, "xw": {"maxheight": "3"}, "xe": {}}
     drawing = "w-x-e\n  s"
     ban = [("sx", "x", "xw", "no_left_turn")]
-    law = Law(town(drawing, ways=ways, relations=ban).path)
+    rules = RoadRules(town(drawing, ways=ways, relations=ban).path)
     lawless = town(drawing, ways={name: {} for name in ways})
-    assert len(list(law.offences([lawless.trip("sw")], TRUCK))) == 2
-    assert len(list(law.offences([lawless.trip("es")], CAR))) == 1
+    assert len(list(rules.violations([lawless.trip("sw")], TRUCK))) == 2
+    assert len(list(rules.violations([lawless.trip("es")], CAR))) == 1

@@ -47,7 +47,7 @@ class Page:
 
 
 @contextlib.contextmanager
-def opened(server):
+def open_page(server):
     """Open a server's map page and yield it. The browser can reach nothing but loopback."""
     if not (driver_path := shutil.which("chromedriver")):
         pytest.skip("Chromium and chromedriver are not installed")

@@ -15,7 +15,7 @@ from ridgeway.state import state as state_module
 from ridgeway.state.changes import Change, pack_changes, unpack_changes
 from ridgeway.state.state import State
 from ridgeway.traffic import matched_feed
-from ridgeway.traffic.live_speeds import FLOW, LiveSpeeds
+from ridgeway.traffic.live_speeds import LIVE_SEGMENT, LiveSpeeds
 from ridgeway.traffic.rows import ROW, WAY
 from ridgeway_api import limits
 from ridgeway_client import Client
@@ -63,7 +63,7 @@ def test_a_file_of_nothing_but_bad_lines_is_not_read_to_its_end(router):
 def test_all_unreadable_rows_are_counted(server):
     rows = [{"way": 2, "speed": "x"}] * 2500 + [{"way": 2, "speed": 5}]
     report = server.client.push_traffic(rows, skip_bad_rows=True)
-    assert (report.matched, report.skipped, len(report.skipped_rows)) == (1, 2500, limits.NOTES)
+    assert (report.matched, report.skipped, len(report.skipped_rows)) == (1, 2500, limits.ROW_NOTES)
 
 
 def test_a_file_beyond_a_limit_is_refused_by_name(router, tmp_path):
@@ -161,7 +161,9 @@ CHANGES = [
 def contents(state):
     traffic = state.traffic
     segments = 2 * len(traffic.network.roads.points)
-    live = LiveSpeeds(np.zeros(segments, FLOW), np.zeros(traffic.slot_count - segments, np.uint32))
+    live = LiveSpeeds(
+        np.zeros(segments, LIVE_SEGMENT), np.zeros(traffic.slot_count - segments, np.uint32)
+    )
     traffic.resolve(traffic.all_slots(), live)
     rows = {source: traffic.rows(source).tolist() for source in traffic.counts()}
     return rows, traffic.size, live.segments.tolist()

@@ -47,7 +47,7 @@ def add(request: requests.AddOfferRequest, writer: Writer) -> Answer[OfferReceip
         return OfferReceipt(offer.offer, *writer.header())
 
     def work() -> OfferReceipt:
-        offers = writer.state.offers.held
+        offers = writer.state.offers.by_name
         limits.check(len(offers) + (offer.offer not in offers), limits.OFFERS, "offers", "offer")
         writer.commit(Change("offer", time.time(), {"offers": [vars(offer)]}))
         return receipt()
@@ -60,7 +60,7 @@ def remove(request: requests.RemoveOfferRequest, writer: Writer) -> Answer[Remov
 
     def work() -> Removal:
         change = Change("withdraw", time.time(), {"offer": request.offer})
-        exists = request.offer in writer.state.offers.held
+        exists = request.offer in writer.state.offers.by_name
         return writer.removal(writer.commit(change) if exists else 0)
 
     return writer.write(request, work, writer.removal)
@@ -69,8 +69,8 @@ def remove(request: requests.RemoveOfferRequest, writer: Writer) -> Answer[Remov
 def list_all(request: requests.ListOffersRequest, writer: Writer) -> Answer[list[Offer]]:
     """Return copies of up to `request.limit` offers, which the caller may change."""
     limit = whole_number(request.limit, "limit", limits.OFFERS + 1)
-    with cancellation.holding(writer.lock):
-        offers = list(itertools.islice(writer.state.offers.held.values(), limit))
+    with cancellation.hold_lock(writer.lock):
+        offers = list(itertools.islice(writer.state.offers.by_name.values(), limit))
         header = writer.header()
     memory_budget.reserve(len(offers) * _LISTED_OFFER_BYTES)
     return Answer([Offer(**vars(offer)) for offer in offers], *header)

@@ -4,17 +4,19 @@ import numpy as np
 
 from ridgeway.network.network import Network
 from ridgeway.profile.language.document import Document
-from ridgeway.profile.language.library import Resolved
-from ridgeway.profile.review.rule_reach import MapReviewer
+from ridgeway.profile.language.library import ResolvedProfile
+from ridgeway.profile.review.map_reviewer import MapReviewer
 from ridgeway.profile.review.warnings import find_warnings
 from ridgeway.profile.tags.attributes import evaluate_attributes, find_kinds
 from ridgeway.profile.tags.reader import CLOSED
 from ridgeway.runtime.arrays import Bools
-from ridgeway.weighting.passability import access_table_of, survey
+from ridgeway.weighting.passability import access_table_of, find_road_access
 from ridgeway_api.results import ProfileCheck, RuleCount
 
 
-def warnings_on_map(network: Network, chain: list[Document], resolved: Resolved) -> list[str]:
+def warnings_on_map(
+    network: Network, chain: list[Document], resolved: ResolvedProfile
+) -> list[str]:
     """Return the warnings about a profile on a map.
 
     `chain` holds the profile's document and the documents that it extends.
@@ -23,7 +25,7 @@ def warnings_on_map(network: Network, chain: list[Document], resolved: Resolved)
 
 
 def check_on_map(
-    network: Network, chain: list[Document], resolved: Resolved, revision: int
+    network: Network, chain: list[Document], resolved: ResolvedProfile, revision: int
 ) -> ProfileCheck:
     """Return the number of open edges, the number that each rule matches, and the warnings.
 
@@ -35,17 +37,17 @@ def check_on_map(
         *(evaluate_attributes(network, profile, kinds, side) for side in (0, 1)), strict=True
     )
     access_table = access_table_of(network, profile, kinds.of_segment, ways, nodes)
-    open_edges = int((survey(network, access_table).status != CLOSED).sum())
+    open_edges = int((find_road_access(network, access_table).status != CLOSED).sum())
 
-    def count_edges(touched: Bools, on_nodes: bool) -> int:
-        by_point = touched[roads.points["tags"] if on_nodes else kinds.of_segment]
+    def count_edges(matched: Bools, on_nodes: bool) -> int:
+        by_point = matched[roads.points["tags"] if on_nodes else kinds.of_segment]
         by_point &= on_nodes or kinds.of_segment > 0
         return 2 * int(np.logical_or.reduceat(by_point, roads.first_point[:-1]).sum())
 
     counts = [
-        RuleCount(line, count_edges(touched, rule.when_node is not None))
-        for line, rule, touched in zip(
-            resolved.rule_lines, profile.rules, kinds.touched, strict=True
+        RuleCount(line, count_edges(matched, rule.when_node is not None))
+        for line, rule, matched in zip(
+            resolved.rule_lines, profile.rules, kinds.matched, strict=True
         )
     ]
     warnings = warnings_on_map(network, chain, resolved)

@@ -28,7 +28,7 @@ def deploy(request: requests.DeployProfileRequest, writer: Writer) -> Answer[Pro
 
     def work() -> tuple[ProfileVersion, Catalog, Network]:
         catalog = writer.state.catalog
-        history = catalog.deployed(document)
+        history = catalog.history_after_deploy(document)
         if document.name not in catalog.documents or history != catalog.history(document.name):
             _commit_history(writer, document.name, history)
         return current()
@@ -42,7 +42,9 @@ def roll_back(request: requests.RollbackProfileRequest, writer: Writer) -> Answe
     """Remove the latest version of a profile, and return the version that is then current."""
 
     def work() -> ProfileVersion:
-        _commit_history(writer, request.name, writer.state.catalog.rolled_back(request.name))
+        _commit_history(
+            writer, request.name, writer.state.catalog.history_after_rollback(request.name)
+        )
         return _current_version(writer, request.name)
 
     return writer.write(request, work, lambda _: _current_version(writer, request.name))
@@ -52,7 +54,9 @@ def remove(request: requests.RemoveProfileRequest, writer: Writer) -> Answer[Rem
     """Remove a profile with all its versions."""
 
     def work() -> Removal:
-        _commit_history(writer, request.name, writer.state.catalog.removed(request.name))
+        _commit_history(
+            writer, request.name, writer.state.catalog.history_after_removal(request.name)
+        )
         return writer.removal(1)
 
     return writer.write(request, work, writer.removal)
@@ -92,11 +96,11 @@ def sync_file(writer: Writer, file: str, text: str | None) -> list[str]:
         files = {name: known for name, known in catalog.files.items() if name != file}
         if document and entry:
             _commit_history(
-                writer, document.name, catalog.deployed(document), files | {file: entry}
+                writer, document.name, catalog.history_after_deploy(document), files | {file: entry}
             )
         elif before:
             is_moved = any(name == before[0] for name, _ in files.values())
-            history = catalog.withdrawn(before[0], "" if is_moved else file)
+            history = catalog.history_after_file_removal(before[0], "" if is_moved else file)
             _commit_history(writer, before[0], history, files)
 
     with writer.lock:

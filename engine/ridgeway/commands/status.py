@@ -15,7 +15,7 @@ def get_status(request: requests.GetStatusRequest, writer: Writer) -> Answer[Sta
     header = writer.header()
     status = Status(
         network.facts["map_name"], len(network.roads.first_point) - 1, network.bounds,
-        list(state.catalog.documents), state.traffic.size, len(state.offers.held),
+        list(state.catalog.documents), state.traffic.size, len(state.offers.by_name),
         writer.lag, *header,
     )  # fmt: skip
     return Answer(status, *header)

@@ -88,7 +88,7 @@ def list_rows(request: requests.ListTrafficRequest, writer: Writer) -> Answer[Tr
     The rows are copied under the writer's lock, and turned into dicts after it is released.
     """
     remaining = whole_number(request.limit, "limit", limits.LISTED_ROWS + 1)
-    with cancellation.holding(writer.lock):
+    with cancellation.hold_lock(writer.lock):
         traffic, header, rows_by_source = writer.state.traffic, writer.header(), {}
         counts = {name: n for name, n in traffic.counts().items() if request.source in (None, name)}
         memory_budget.reserve(min(remaining, sum(counts.values())) * _LISTED_ROW_BYTES)

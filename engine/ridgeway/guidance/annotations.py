@@ -11,7 +11,7 @@ from ridgeway.runtime.jit import boolean, int64, kernel
 from ridgeway.search.path_edges import NO_TURN
 from ridgeway.search.paths import Paths
 from ridgeway.traffic.live_speeds import NO_TRAFFIC
-from ridgeway.weighting.edge_costs import Weighting, edge_cost, segment_cost, share, turn_cost
+from ridgeway.weighting.edge_costs import Weighting, edge_cost, prorate, segment_cost, turn_cost
 from ridgeway_api.results import Annotations
 
 _SEGMENT_BYTES = 150  # of its figures in arrays, and in a reply
@@ -68,9 +68,9 @@ def _annotate_segments(
                 weight, time = segment_cost(weighting, point - side, side)
                 length = weighting.points[point - side].centimetres
                 figures[0, at] = round(360 * length / max(time, 1)) / 10
-                figures[1, at] = share(time, low, high) / 1000
-                figures[2, at] = share(length, low, high) / 100
-                figures[3, at] = share(weight, low, high)
+                figures[1, at] = prorate(time, low, high) / 1000
+                figures[2, at] = prorate(length, low, high) / 100
+                figures[3, at] = prorate(weight, low, high)
                 nodes[0, at] = weighting.points[point].node
                 nodes[1, at] = weighting.points[point + 1 - 2 * side].node
                 at += 1

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from ridgeway.network.geometry import wrapped
+from ridgeway.network.geometry import wrap_degrees
 from ridgeway.network.roads import turn_angles
 from ridgeway.runtime import cancellation, memory_budget
 from ridgeway.runtime.arrays import Records, offsets, ranges
@@ -162,5 +162,5 @@ class _LegSteps:
 
 def _bearing(start: Records, end: Records) -> int:
     """Return the compass bearing from one location to another, in whole degrees."""
-    east = wrapped(end[0] - start[0]) * np.cos(np.radians(start[1]))
+    east = wrap_degrees(end[0] - start[0]) * np.cos(np.radians(start[1]))
     return round(float(np.degrees(np.arctan2(east, end[1] - start[1])))) % 360

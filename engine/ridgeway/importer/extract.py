@@ -12,7 +12,7 @@ from ridgeway.importer import opl
 from ridgeway.importer.osm_file import read_as_opl
 from ridgeway.network.tags import TagSets
 from ridgeway.network.vocabulary import is_road
-from ridgeway.runtime.arrays import Int64s, Records, UInt32s, distinct, filled
+from ridgeway.runtime.arrays import Int64s, Records, UInt32s, collect_output, distinct
 
 
 class Relation(NamedTuple):
@@ -82,7 +82,7 @@ def _find_object_lines(text: mmap.mmap, kind: str, deleted: set[tuple[str, int]]
     Of several lines about one object, the last counts. Deleted objects are left out.
     """
     find = functools.partial(opl.find_lines, np.frombuffer(text, np.uint8), ord(kind))
-    lines = filled(find, opl.LINE, len(text) // 40)
+    lines = collect_output(find, opl.LINE, len(text) // 40)
     lines = lines[np.argsort(lines["id"], kind="stable")]
     keep = lines["deleted"] == 0
     keep[:-1] &= lines["id"][:-1] != lines["id"][1:]

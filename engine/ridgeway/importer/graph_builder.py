@@ -6,11 +6,11 @@ from ridgeway.hierarchy.turns import all_turns
 from ridgeway.importer.restrictions import Restriction
 from ridgeway.network.roads import Roads, heads, turn_angles
 from ridgeway.network.search_graph import (
-    DEGREES_PER_BEND,
+    DEGREES_PER_ANGLE_UNIT,
     EDGE_NODE,
     RESTRICTED_TURN,
     SearchGraph,
-    Turns,
+    TurnTable,
 )
 from ridgeway.runtime.arrays import Floats, frozen, group_by, ranges
 
@@ -25,7 +25,7 @@ def junction_graph(roads: Roads) -> SearchGraph:
 
 def turn_graph(
     roads: Roads, bearings: Floats, restrictions: list[Restriction], tags: list[int]
-) -> tuple[SearchGraph, Turns]:
+) -> tuple[SearchGraph, TurnTable]:
     """Return the turn graph, and the angles and restrictions of its turns.
 
     It has all turns, restricted ones too, since only a profile decides which are banned. `tags` has
@@ -46,8 +46,8 @@ def turn_graph(
             walk = (*prefix, int(destination[turn]))
             destination[turn] = automaton.edge_node_after(walk)
             restricted += [
-                (turn, tags[index], restrictions[index].relation.id, strays)
-                for index, strays in automaton.match_restrictions(walk)
+                (turn, tags[index], restrictions[index].relation.id, leaves_sequence)
+                for index, leaves_sequence in automaton.match_restrictions(walk)
             ]
 
     # Sort the turns by destination.
@@ -66,8 +66,8 @@ def turn_graph(
     for copy in range(edge_count, len(edge)):
         edge_nodes["next_copy"][[copy, edge[copy]]] = edge_nodes["next_copy"][edge[copy]], copy
     graph = SearchGraph(frozen(edge_nodes), frozen(origin), frozen(destination))
-    return graph, Turns(
-        frozen(np.rint(angle / DEGREES_PER_BEND).astype(np.int8)), frozen(restricted_turns)
+    return graph, TurnTable(
+        frozen(np.rint(angle / DEGREES_PER_ANGLE_UNIT).astype(np.int8)), frozen(restricted_turns)
     )
 
 

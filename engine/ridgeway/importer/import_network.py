@@ -57,7 +57,7 @@ def import_network(path: Path) -> Network:
         roads.way_ids,
         *tag_table,
         graph.destination,
-        turns.marks["turn"].copy(),
+        turns.restricted["turn"].copy(),
     ):
         digest.update(array.data)
     facts = {

@@ -11,7 +11,7 @@ import numpy as np
 
 from ridgeway.importer.extract import Extract, Relation
 from ridgeway.network.roads import Roads, turn_angles
-from ridgeway.network.vocabulary import RESTRICTION_ANGLES, kind_of
+from ridgeway.network.vocabulary import RESTRICTION_ANGLES, restriction_kind
 from ridgeway.runtime.arrays import Floats, offsets
 
 _MAX_EDGES = 200  # the longest walk along via ways that is followed
@@ -63,7 +63,7 @@ class _Resolver:
         With several `from` or `to` members, it is enough that one pair of them is usable.
         """
         values = [value for key, value in relation.tags.items() if key.startswith("restriction")]
-        kinds = sorted({kind for value in values if (kind := kind_of(value))})
+        kinds = sorted({kind for value in values if (kind := restriction_kind(value))})
         if not kinds:
             raise _UnusableError("no known kind of restriction")
         members = {

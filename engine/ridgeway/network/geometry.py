@@ -14,12 +14,12 @@ METRES_PER_DEGREE = EARTH_RADIUS * math.pi / 180
 UNITS_PER_DEGREE = 10_000_000  # OpenStreetMap's own precision
 
 
-def wrapped(degrees: Any) -> Any:
+def wrap_degrees(degrees: Any) -> Any:
     """Return an angle, or an array of angles, normalized to the range from -180 to 180."""
     return degrees - 360.0 * np.floor((degrees + 180.0) / 360.0)
 
 
-wrap: Callable[[float], float] = inlined(wrapped)  # `wrapped`, compiled for kernels
+wrap: Callable[[float], float] = inlined(wrap_degrees)  # `wrap_degrees`, compiled for kernels
 
 
 @inlined
@@ -29,7 +29,7 @@ def location(point: Record) -> tuple[float, float]:
 
 
 @inlined
-def between(start: Record, end: Record, fraction: float) -> tuple[float, float]:
+def interpolate(start: Record, end: Record, fraction: float) -> tuple[float, float]:
     """Return the longitude and latitude that lie `fraction` of the way from `start` to `end`."""
     if fraction == 0.0 or fraction == 1.0:
         return location(start) if fraction == 0.0 else location(end)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ridgeway.hierarchy.cch.hierarchy import Hierarchy
 from ridgeway.network.roads import Roads, departure_bearings
-from ridgeway.network.search_graph import SearchGraph, Turns
+from ridgeway.network.search_graph import SearchGraph, TurnTable
 from ridgeway.network.spatial import SpatialIndex
 from ridgeway.network.tags import Tags, TagTable
 from ridgeway.runtime.arrays import Floats, Int64s, Records, UInt32s
@@ -40,7 +40,7 @@ class Network:
     index: SpatialIndex
     junction_graph: SearchGraph
     turn_graph: SearchGraph
-    turns: Turns
+    turns: TurnTable
     junction_hierarchy: Hierarchy
     turn_hierarchy: Hierarchy
 

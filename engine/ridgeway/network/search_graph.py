@@ -22,14 +22,19 @@ EDGE_NODE = np.dtype(
 )
 
 # A turn that a restriction may ban. It completes the restriction's edge sequence, which a `no_*`
-# restriction bans; or, if `strays`, it leaves the sequence, which an `only_*` restriction bans.
-# `tags` is the tag set of the restriction's relation, and `relation` its OSM id.
+# restriction bans; or it `leaves_sequence`, which an `only_*` restriction bans. `tags` is the tag
+# set of the restriction's relation, and `relation` its OSM id.
 RESTRICTED_TURN = np.dtype(
-    [("turn", np.uint32), ("tags", np.uint32), ("relation", np.int64), ("strays", np.bool_)],
+    [
+        ("turn", np.uint32),
+        ("tags", np.uint32),
+        ("relation", np.int64),
+        ("leaves_sequence", np.bool_),
+    ],
     align=True,
 )
 
-DEGREES_PER_BEND = 2  # the unit of `Turns.bend`, chosen so that an angle fits an int8
+DEGREES_PER_ANGLE_UNIT = 2  # the unit of `TurnTable.angle`, chosen so that an angle fits an int8
 
 
 class SearchGraph(NamedTuple):
@@ -44,8 +49,8 @@ class SearchGraph(NamedTuple):
     destination: UInt32s  # by turn, the edge-based node that it leads to
 
 
-class Turns(NamedTuple):
+class TurnTable(NamedTuple):
     """The angles and restrictions from which a profile works out the costs of turns."""
 
-    bend: Records  # by turn, its angle to the right of straight on, in `DEGREES_PER_BEND`
-    marks: Records  # of `RESTRICTED_TURN`
+    angle: Records  # by turn, its angle to the right of straight on, in `DEGREES_PER_ANGLE_UNIT`
+    restricted: Records  # of `RESTRICTED_TURN`

@@ -10,14 +10,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.network.geometry import METRES_PER_DEGREE, bearing, between, location, metres, wrap
+from ridgeway.network.geometry import (
+    METRES_PER_DEGREE,
+    bearing,
+    interpolate,
+    location,
+    metres,
+    wrap,
+)
 from ridgeway.network.spatial import FAN_OUT, SpatialIndex
 from ridgeway.runtime.arrays import Bytes, Float32s, Record, Records
 from ridgeway.runtime.jit import inlined, int64, monomorphic, subroutine
 
 # The tiers: ordinary roads; roads that the profile does not snap to, such as tunnels and ferries;
 # and roads that are cut off from the profile's main network.
-STREET, HIDDEN, ISLAND = 0, 1, 2
+STREET, NO_SNAP, ISLAND = 0, 1, 2
 TIER_SHIFT = 2  # the tier's position in the snap flags
 
 WAYPOINT = np.dtype(
@@ -74,7 +81,7 @@ def snap(
 
 
 @inlined
-def heads_along(waypoint: Record, start: Record, end: Record) -> bool:
+def fits_heading(waypoint: Record, start: Record, end: Record) -> bool:
     """Return whether the direction from `start` to `end` is within the waypoint's tolerance."""
     if waypoint.tolerance >= 180:
         return True
@@ -177,9 +184,9 @@ def _project(
 def _matches_heading(points: Records, snap_flags: Bytes, segment: int, waypoint: Record) -> bool:
     """Return whether a segment may be driven in a direction that fits the waypoint's heading."""
     start, end = points[segment], points[segment + 1]
-    if snap_flags[segment] & 1 and heads_along(waypoint, start, end):
+    if snap_flags[segment] & 1 and fits_heading(waypoint, start, end):
         return True
-    return bool(snap_flags[segment] & 2) and heads_along(waypoint, end, start)
+    return bool(snap_flags[segment] & 2) and fits_heading(waypoint, end, start)
 
 
 @inlined
@@ -209,5 +216,5 @@ def _finish_place(start: Record, end: Record, waypoint: Record, place: Record) -
     """
     if min(place.fraction, 1 - place.fraction) * start.centimetres <= 100 * _NODE_TOLERANCE:
         place.fraction = round(place.fraction)
-    place.lon, place.lat = between(start, end, place.fraction)
+    place.lon, place.lat = interpolate(start, end, place.fraction)
     place.distance = metres((waypoint.lon, waypoint.lat), (place.lon, place.lat))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.network.geometry import UNITS_PER_DEGREE, wrapped
+from ridgeway.network.geometry import UNITS_PER_DEGREE, wrap_degrees
 from ridgeway.network.roads import Roads, is_segment
 from ridgeway.runtime.arrays import Float32s, Int64s, UInt32s, all_frozen, offsets
 
@@ -29,7 +29,7 @@ def index_segments(roads: Roads) -> SpatialIndex:
     lon, lat = (roads.points[axis] / UNITS_PER_DEGREE for axis in ("lon", "lat"))
     segments = segments[np.argsort(_hilbert_positions(lon[segments], lat[segments]), kind="stable")]
     start = np.column_stack([lon[segments], lat[segments]])
-    end = start + wrapped(np.column_stack([lon[segments + 1], lat[segments + 1]]) - start)
+    end = start + wrap_degrees(np.column_stack([lon[segments + 1], lat[segments + 1]]) - start)
     low = np.minimum(start, end) - _MARGIN
     high = np.maximum(start, end) + _MARGIN
     levels: list[Float32s] = []

@@ -11,7 +11,7 @@ HIGHWAYS = (
     "service", "road", "track", "pedestrian", "busway", "bus_guideway", "escape", "raceway",
 )  # fmt: skip
 PATHS = ("path", "footway", "cycleway", "bridleway")  # roads only if open to motor vehicles
-CARRIERS = ("ferry", "shuttle_train")  # values of `route`
+FERRY_ROUTES = ("ferry", "shuttle_train")  # values of `route`
 
 # Each class of vehicle, and the wider class that it belongs to.
 WIDER_CLASS = {
@@ -48,7 +48,7 @@ def is_road(tags: Mapping[str, str]) -> bool:
         return False
     if tags.get("highway") in PATHS:
         return any(tags.get(key, "no") != "no" for key in WIDER_CLASS)
-    return tags.get("highway") in HIGHWAYS or tags.get("route") in CARRIERS
+    return tags.get("highway") in HIGHWAYS or tags.get("route") in FERRY_ROUTES
 
 
 # The range of angles, in degrees to the right of straight on, that each kind of turn can have.
@@ -60,7 +60,7 @@ _RESTRICTION_KINDS = {"no_entry", "no_exit"} | {
 }
 
 
-def kind_of(value: str) -> str | None:
+def restriction_kind(value: str) -> str | None:
     """Return the kind of restriction in a value like `no_left_turn @ (Mo-Fr)`; None if unknown."""
     kind = value.partition("@")[0].strip()
     return kind if kind in _RESTRICTION_KINDS else None

@@ -3,13 +3,13 @@
 import numpy as np
 
 from ridgeway.network.network import Network
-from ridgeway.profile.language.library import Resolved
+from ridgeway.profile.language.library import ResolvedProfile
 from ridgeway.profile.tags.attributes import evaluate_attributes, find_kinds
 from ridgeway.profile.tags.reader import CLOSED, OPEN, SIDES
 from ridgeway.query.view import View
 from ridgeway.runtime.arrays import Int64s, distinct
 from ridgeway.traffic.live_speeds import LiveSpeeds
-from ridgeway.weighting.turns import binding_marks
+from ridgeway.weighting.turns import banned_restricted_turns
 from ridgeway_api.errors import NotFoundError
 from ridgeway_api.requests import ExplainRequest
 from ridgeway_api.results import Explanation, Passage
@@ -40,7 +40,7 @@ class _WayReport:
     """Describes one way, given as its `points`, under a profile and live traffic."""
 
     def __init__(
-        self, network: Network, resolved: Resolved, live: LiveSpeeds, points: Int64s
+        self, network: Network, resolved: ResolvedProfile, live: LiveSpeeds, points: Int64s
     ) -> None:
         self._network, self._live, self._points = network, live, points
         self._profile, self._lines = resolved.profile, resolved.rule_lines
@@ -73,7 +73,7 @@ class _WayReport:
             elif node.delay[tag_set]:
                 notes.append(f"node {node_id} takes {node.delay[tag_set]:g} s")
 
-        rules = zip(self._lines, self._profile.rules, self._kinds.touched, strict=True)
+        rules = zip(self._lines, self._profile.rules, self._kinds.matched, strict=True)
         speed = 0.0 if way.status.value[worst] == CLOSED else float(way.speed.value[slowest])
         speed_reason = self._cause(way.speed.key[slowest], self.tags)
         if speed == self._profile.vehicle.max_speed:
@@ -96,12 +96,12 @@ class _WayReport:
         if self._profile.turns is None:
             return []
         network, graph = self._network, self._network.turn_graph
-        marks = network.turns.marks[binding_marks(network, self._profile)]
+        restricted = network.turns.restricted[banned_restricted_turns(network, self._profile)]
         edges = 2 * network.roads.points["road"][self._segments] + side
         notes = []
         for how, edge_nodes in (("onto", graph.destination), ("off", graph.origin)):
-            here = np.isin(graph.edge_nodes["edge"][edge_nodes[marks["turn"]]], edges)
-            relations = distinct(marks["relation"][here])
+            here = np.isin(graph.edge_nodes["edge"][edge_nodes[restricted["turn"]]], edges)
+            relations = distinct(restricted["relation"][here])
             notes += [f"relation {relation} bans a turn {how} it" for relation in relations]
         return notes
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ridgeway.network.geometry import METRES_PER_DEGREE, wrapped
+from ridgeway.network.geometry import METRES_PER_DEGREE, wrap_degrees
 from ridgeway.query.view import View
 from ridgeway.runtime import cancellation
 from ridgeway.runtime.arrays import Floats, Records, ranges
@@ -43,7 +43,7 @@ def isochrones(request: IsochroneRequest, view: View) -> list[Isochrone]:
     area, shapes = shapely.Polygon(), {}
     for limit in sorted(set(given)):
         cancellation.check()
-        lines = wrapped(_cut(spans, limit * unit) - centre) * scale
+        lines = wrap_degrees(_cut(spans, limit * unit) - centre) * scale
         outline = shapely.transform(_outline(lines), lambda corners: corners / scale + centre)
         area = shapely.union(area, shapely.make_valid(outline, method="structure"), grid_size=1e-6)
         shapes[limit] = _to_geojson(area)
@@ -54,7 +54,7 @@ def _cut(spans: Records, limit: float) -> Floats:
     """Return the two ends of each span's part that is within the limit."""
     table = spans.view(np.float64).reshape(-1, 2, 3)[spans["low"] <= limit]
     start, step = table[:, 0], table[:, 1] - table[:, 0]
-    step[:, 0] = wrapped(step[:, 0])
+    step[:, 0] = wrap_degrees(step[:, 0])
     share = np.minimum((limit - start[:, 2]) / np.maximum(step[:, 2], 1e-9), 1)
     return np.stack([start, start + share[:, None] * step], axis=1)[:, :, :2]
 

@@ -18,7 +18,7 @@ from ridgeway.query.view import View
 from ridgeway.runtime import cancellation, memory_budget
 from ridgeway.runtime.arrays import Int64s, Records, UInt32s, UInt64s
 from ridgeway.runtime.jit import inlined, int64, kernel, uint64
-from ridgeway.runtime.threads import run_all, shares
+from ridgeway.runtime.threads import run_all, split_for_threads
 from ridgeway.search.best_pair import best_pair, share_a_road
 from ridgeway.search.duration_distance import (
     MetricArrays,
@@ -116,7 +116,7 @@ class _Columns:
             self._search(departures, *cells[:, some])
 
         if cells.size:
-            run_all(compute, shares(len(places), least=16))
+            run_all(compute, split_for_threads(len(places), least=16))
             self._route_on_shared_roads(waypoints, places, cells)
         return cells
 

@@ -42,7 +42,7 @@ class Matcher:
             with self._writer.lock:
                 snapshot, revision = stack.enter_context(self._writer.snapshots.pin())
                 work = self._take_indexes(snapshot)
-            with cancellation.regardless():  # or matches with short deadlines would never catch up
+            with cancellation.shielded():  # or matches with short deadlines would never catch up
                 for name, (index, changed) in work.items():
                     index.update(snapshot.metrics[name], snapshot.weights_revision, changed)
             self._indexes = {name: index for name, (index, _) in work.items()}
@@ -58,14 +58,14 @@ class Matcher:
         """
         offers = self._writer.state.offers
         known = self._indexes if offers.journal is self._journal else {}
-        recent = {name: offers.held.get(name) for name in offers.journal[self._read :]}
+        recent = {name: offers.by_name.get(name) for name in offers.journal[self._read :]}
         self._journal = offers.journal
         self._read = len(offers.journal)
         self._indexes = {}
         return {
             name: (known[name], recent)
             if name in known and known[name].costs is metric.costs
-            else (Index(metric), dict(offers.held))
+            else (Index(metric), dict(offers.by_name))
             for name, metric in snapshot.metrics.items()
         }
 

@@ -46,7 +46,7 @@ def tradeoffs(request: TradeoffsRequest, view: View) -> list[Tradeoff]:
     def best(cost: Cost, avoided: Avoidance = avoidance) -> Tradeoff | None:
         cancellation.check()
         blend = profile.model_copy(update={"rules": rules, "cost": cost})
-        metric = base.derived(evaluate(network, blend, avoided, like=base.costs), base.live)
+        metric = base.derive(evaluate(network, blend, avoided, like=base.costs), base.live)
         paths = find_paths(metric, *located, [0, len(request.waypoints)], False)
         (route,) = describe_paths(paths, view.revision)
         tables = metric.costs.tables

@@ -15,7 +15,7 @@ from ridgeway.hierarchy.cch.topology import DOWN, UP, upward_graph
 from ridgeway.rides.sweeps import SAME_ROAD
 from ridgeway.runtime.arrays import Floats, Int64s, Records, UInt32s, UInt64s
 from ridgeway.runtime.jit import inlined, int64, kernel
-from ridgeway.runtime.threads import run_all, shares
+from ridgeway.runtime.threads import run_all, split_for_threads
 from ridgeway.search.best_pair import best_pair, share_a_road
 from ridgeway.search.duration_distance import (
     MetricArrays,
@@ -54,7 +54,7 @@ def direct_times(metric: ProfileMetric, origins: Endpoints, destinations: Endpoi
         memory = _Memory(labels, distances, np.empty(height, np.uint64), new_stack(height))
         _time_trips(arrays, origins, destinations, order[some], memory, seconds)
 
-    run_all(compute, shares(len(order), least=500))
+    run_all(compute, split_for_threads(len(order), least=500))
     return seconds
 
 

@@ -77,7 +77,7 @@ def ranges(starts: Integers, ends: Integers) -> Int64s:
     return np.arange(first[-1]) + np.repeat(starts - first[:-1], counts)
 
 
-def filled(fill: Callable[[Records], int], dtype: DTypeLike, guess: int) -> Records:
+def collect_output(fill: Callable[[Records], int], dtype: DTypeLike, guess: int) -> Records:
     """Return the output of a kernel whose output size is not known in advance.
 
     `fill(buffer)` must write as many entries as fit, and return how many there are in all. The

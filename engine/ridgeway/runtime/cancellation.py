@@ -28,7 +28,7 @@ def slices(count: int, size: int) -> Iterator[slice]:
 
 
 @contextlib.contextmanager
-def regardless() -> Iterator[None]:
+def shielded() -> Iterator[None]:
     """Ignore cancellation within a block, for work whose result later calls need too."""
     token = is_wanted.set(lambda: True)
     try:
@@ -38,7 +38,7 @@ def regardless() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def holding(lock: "threading.Lock | threading.RLock | threading.Semaphore") -> Iterator[None]:
+def hold_lock(lock: "threading.Lock | threading.RLock | threading.Semaphore") -> Iterator[None]:
     """Hold a lock for a block. Raise if the call is cancelled while it waits for the lock."""
     while not lock.acquire(timeout=0.1):
         check()

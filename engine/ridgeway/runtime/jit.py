@@ -53,7 +53,7 @@ def kernel(function: _Function) -> _Function:
     return cast(_Function, compiled)
 
 
-def bound(
+def bind_kernel(
     function: Callable[..., _Result], fixed: tuple[Any, ...], *examples: Any
 ) -> Callable[..., _Result]:
     """Return a kernel with its first arguments set to `fixed`, compiled for one signature.
@@ -77,7 +77,7 @@ def monomorphic(function: _Function) -> _Function:
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
         if not entry_points:
-            entry_points.append(bound(compiled, (), *arguments))
+            entry_points.append(bind_kernel(compiled, (), *arguments))
         elif config.BOUNDSCHECK:  # set by the tests: check that the types really never vary
             compiled.compile(tuple(map(numba.typeof, arguments)))  # type: ignore[attr-defined]
             assert len(cast(Any, compiled).signatures) == 1, function
@@ -142,11 +142,11 @@ def _source(module: str) -> str:
 class _CompileNotice(event.Listener):  # type: ignore[misc]
     """Logs a notice when the first kernel is compiled, to explain the slow first start."""
 
-    said = False
+    was_logged = False
 
     def on_start(self, started: event.Event) -> None:
-        if not self.said and started.data["dispatcher"].__module__.startswith("ridgeway."):
-            self.said = True
+        if not self.was_logged and started.data["dispatcher"].__module__.startswith("ridgeway."):
+            self.was_logged = True
             log.info(
                 "Compiling kernels for this CPU. It takes under a minute, the first time only."
             )

@@ -32,7 +32,7 @@ class MemoryBudget:
             others = self._used - held
             if wanted > held and others + wanted > self._size:
                 if others and (wanted <= self._size or self._allows_one_larger):
-                    raise overloaded("other calls and unread replies have taken its memory")
+                    raise overload_error("other calls and unread replies have taken its memory")
                 if not self._allows_one_larger and wanted > self._size:
                     raise LimitError(
                         f"the call needs more than the {self._size // MEBIBYTE:,} MiB of memory "
@@ -63,14 +63,14 @@ reservation = contextvars.ContextVar("reservation", default=None)
 def reserve(size: int) -> None:
     """Add `size` bytes to the running call's reservation, or raise `LimitError`.
 
-    They stay reserved until the call ends, or an enclosing `temporarily` block does.
+    They stay reserved until the call ends, or an enclosing `scoped_reservation` block does.
     """
     if current := reservation.get():
         current.resize(current.size + size)
 
 
 @contextlib.contextmanager
-def temporarily() -> Iterator[None]:
+def scoped_reservation() -> Iterator[None]:
     """Release, at the end of a block, the memory that was reserved within it."""
     current = reservation.get()
     before = current.size if current else 0
@@ -81,6 +81,6 @@ def temporarily() -> Iterator[None]:
             current.resize(before)
 
 
-def overloaded(cause: str) -> LimitError:
+def overload_error(cause: str) -> LimitError:
     """Return the error for a call that may succeed once others have ended. It names no field."""
     return LimitError(f"the server is overloaded: {cause}. Try again shortly")

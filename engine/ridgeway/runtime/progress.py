@@ -11,7 +11,7 @@ _level = contextvars.ContextVar("level", default=logging.INFO)
 
 
 @contextlib.contextmanager
-def unannounced() -> Iterator[None]:
+def quiet() -> Iterator[None]:
     """Log the steps and events within a block at DEBUG level instead of INFO."""
     token = _level.set(logging.DEBUG)
     try:

@@ -50,7 +50,7 @@ def run_all(work: Callable[[_Task], object], tasks: Sequence[_Task]) -> None:
                 helper.result()
 
 
-def shares(count: int, least: int) -> list[slice]:
+def split_for_threads(count: int, least: int) -> list[slice]:
     """Split `range(count)` into equal slices, at most one for each thread.
 
     Each has at least `least` items, unless there is only one.

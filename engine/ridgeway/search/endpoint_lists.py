@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.runtime.arrays import Int64s, Records, UInt64s, filled
+from ridgeway.runtime.arrays import Int64s, Records, UInt64s, collect_output
 from ridgeway.runtime.jit import int64, kernel
 from ridgeway.search.duration_distance import measure_endpoint
 from ridgeway.search.endpoints import (
@@ -39,7 +39,7 @@ def find_endpoints(
     fill = functools.partial(
         _list_endpoints, weighted_roads(metric), waypoints, places, arrives, first
     )
-    endpoints = filled(fill, ENDPOINT, 3 * len(places) + 8)
+    endpoints = collect_output(fill, ENDPOINT, 3 * len(places) + 8)
     weights, roads = endpoints["weight"].copy(), endpoints["edge"] >> 1
     return Endpoints(first, endpoints, weights, roads, endpoints["total"].astype(np.uint64))
 

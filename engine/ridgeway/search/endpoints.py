@@ -14,7 +14,7 @@ import numpy as np
 
 from ridgeway.network.roads import Roads, segment_count
 from ridgeway.network.search_graph import SearchGraph
-from ridgeway.network.snapping import heads_along
+from ridgeway.network.snapping import fits_heading
 from ridgeway.runtime.arrays import UNREACHABLE, Record, Records
 from ridgeway.runtime.jit import boolean, inlined, int64, subroutine
 from ridgeway.weighting.edge_costs import Weighting, edge_cost, turn_cost, whole_edge_cost
@@ -85,7 +85,7 @@ def _edge_at_place(
     if index >= 2:
         return _NO_MORE, 0.0
     points, segment = roads.points, place.segment
-    if not heads_along(waypoint, points[segment + index], points[segment + 1 - index]):
+    if not fits_heading(waypoint, points[segment + index], points[segment + 1 - index]):
         return _WRONG_HEADING, 0.0
     edge = 2 * int64(points[segment].road) + index
     position = segment - int64(roads.first_point[edge >> 1]) + place.fraction

@@ -8,7 +8,7 @@ import numpy as np
 
 from ridgeway.hierarchy.cch.weights import Weights
 from ridgeway.runtime import cancellation, memory_budget
-from ridgeway.runtime.arrays import Int64s, Records, UInt32s, filled, offsets
+from ridgeway.runtime.arrays import Int64s, Records, UInt32s, collect_output, offsets
 from ridgeway.search.endpoints import ENDPOINT, weighted_roads
 from ridgeway.search.legs import LEG, PAIR, Trips, choose_endpoints, list_endpoints, list_pairs
 from ridgeway.search.path_edges import PATH_EDGE, Geometry, list_path_edges, write_geometry
@@ -66,12 +66,12 @@ def find_paths(
     legs = all_legs[:-1]
 
     fill = functools.partial(list_endpoints, weighted_roads(metric), trips, legs)
-    endpoints = filled(fill, ENDPOINT, 16 * len(places))
-    pairs = filled(functools.partial(list_pairs, legs, endpoints), PAIR, 4 * len(endpoints))
+    endpoints = collect_output(fill, ENDPOINT, 16 * len(places))
+    pairs = collect_output(functools.partial(list_pairs, legs, endpoints), PAIR, 4 * len(endpoints))
     distances, scratch = _distances(searcher, pairs), np.empty(len(endpoints), np.int64)
     choose_endpoints(metric.weighting, trips, distances, legs, endpoints, scratch)
     chosen_legs = ChosenLegs(metric, trips, first_place, all_legs, endpoints, searcher.name)
-    with memory_budget.temporarily():
+    with memory_budget.scoped_reservation():
         first_turn, turns = _paths(searcher, legs)
     return build_paths(chosen_legs, all_legs, first_turn, turns)
 
@@ -108,7 +108,7 @@ def durations_and_distances(metric: ProfileMetric, starts: Stops, ends: Stops) -
             np.column_stack([a[some], b[some]]).ravel() for a, b in zip(starts, ends, strict=True)
         )
         first_place = list(range(0, len(places) + 1, 2))
-        with memory_budget.temporarily():
+        with memory_budget.scoped_reservation():
             legs = find_paths(metric, waypoints, places, first_place, may_turn=False).legs[1::2]
         found[:, some] = legs["milliseconds"], legs["centimetres"], legs["arrival"] >= 0
     return found

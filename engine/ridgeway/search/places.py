@@ -13,7 +13,7 @@ from ridgeway.weighting.profile_metric import ProfileMetric
 from ridgeway_api.errors import InputError, NoRoadError
 from ridgeway_api.options import Options
 from ridgeway_api.results import Place
-from ridgeway_api.waypoints import SWAPPED, Waypoints, find_invalid, refuse
+from ridgeway_api.waypoints import SWAPPED, Waypoints, find_invalid, invalid_waypoint_error
 
 _POINTS_AT_ONCE = 500  # a point with no road in reach may cost a look at the whole map
 
@@ -29,7 +29,7 @@ def check_waypoints(
     `name` returns what an error calls the waypoint at an index.
     """
     if (index := find_invalid(points)) is not None:
-        raise refuse(points[index], name(index), heading_field)
+        raise invalid_waypoint_error(points[index], name(index), heading_field)
     return points.view(snapping.WAYPOINT)[:, 0]
 
 

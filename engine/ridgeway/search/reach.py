@@ -10,9 +10,9 @@ import numpy as np
 
 from ridgeway.hierarchy import heap
 from ridgeway.hierarchy.adjacency import Adjacency
-from ridgeway.network.geometry import between
+from ridgeway.network.geometry import interpolate
 from ridgeway.network.roads import point_at, segment_count
-from ridgeway.runtime.arrays import UNREACHABLE, Record, Records, UInt32s, filled
+from ridgeway.runtime.arrays import UNREACHABLE, Record, Records, UInt32s, collect_output
 from ridgeway.runtime.jit import boolean, inlined, int64, kernel, subroutine, uint32, uint64
 from ridgeway.search.duration_distance import measure_turn, pack
 from ridgeway.search.endpoint_lists import Endpoints, find_endpoints
@@ -53,7 +53,7 @@ def find_spans(metric: ProfileMetric, waypoint: Records, place: Records, reach: 
     labels = _Labels(nodes, edges, queue)
     _dijkstra(weighted_roads(metric), adjacency, metric.turns, start, reach, labels)
     fill = functools.partial(_list_spans, metric.weighting, start.endpoints, edges, reach)
-    return filled(fill, SPAN, 65536)
+    return collect_output(fill, SPAN, 65536)
 
 
 @inlined
@@ -151,8 +151,8 @@ def _add_spans(
         one = weighting.points[point_at(weighting.first_point, edge, step)]
         other = weighting.points[point_at(weighting.first_point, edge, step + 1)]
         span = spans[min(count, len(spans) - 1)]
-        span.lon, span.lat = between(one, other, position - step)
-        span.to_lon, span.to_lat = between(one, other, onward - step)
+        span.lon, span.lat = interpolate(one, other, position - step)
+        span.to_lon, span.to_lat = interpolate(one, other, onward - step)
         span.low = measure
         measure = measure + _measure_of(pack(cost), reach)
         span.high, position, count = measure, onward, count + 1

@@ -14,12 +14,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ridgeway.network.network import Network
-from ridgeway.profile.language.library import Resolved
+from ridgeway.profile.language.library import ResolvedProfile
 from ridgeway.runtime.arrays import Int64s
 from ridgeway.runtime.threads import run_all
 from ridgeway.state.snapshot import Snapshot
 from ridgeway.state.snapshot_store import SnapshotStore
-from ridgeway.traffic.live_speeds import FLOW, LiveSpeeds, edges_of
+from ridgeway.traffic.live_speeds import LIVE_SEGMENT, LiveSpeeds, edges_of
 from ridgeway.traffic.store import TrafficStore
 from ridgeway.weighting.costs import Costs
 from ridgeway.weighting.profile_metric import ProfileMetric
@@ -50,7 +50,7 @@ class Buffers:
         revision: int,
         slots: Int64s | None,
         costs: Mapping[str, Costs],
-        profiles: Mapping[str, Resolved],
+        profiles: Mapping[str, ResolvedProfile],
     ) -> None:
         """Publish a revision that differs from the last one in `slots`, and in any new `costs`.
 
@@ -117,7 +117,7 @@ class Buffers:
         allocate = self._snapshots.allocate
         used = {buffer.snapshot.buffer_id for buffer in (*self._spares, self._current) if buffer}
         live = LiveSpeeds(
-            allocate(2 * len(network.roads.points), FLOW),
+            allocate(2 * len(network.roads.points), LIVE_SEGMENT),
             allocate(len(network.turn_graph.origin), np.uint32),
         )
         buffer_id = next(
@@ -132,7 +132,7 @@ class Buffers:
         traffic: TrafficStore,
         slots: Int64s,
         costs: Mapping[str, Costs],
-        profiles: Mapping[str, Resolved],
+        profiles: Mapping[str, ResolvedProfile],
     ) -> None:
         """Bring a buffer up to date with `current`, and apply the changed `slots` and `costs`.
 
@@ -151,7 +151,7 @@ class Buffers:
         metrics = {
             name: old.metrics[name]
             if name in old.metrics and old.metrics[name].costs is wanted
-            else ProfileMetric.blank(old.network, wanted, old.live, self._snapshots.allocate)
+            else ProfileMetric.empty(old.network, wanted, old.live, self._snapshots.allocate)
             for name, wanted in costs.items()
         }
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ridgeway.network.network import Network
-from ridgeway.profile.language.library import Resolved
+from ridgeway.profile.language.library import ResolvedProfile
 from ridgeway.runtime.arrays import Int64s
 from ridgeway.traffic.live_speeds import LiveSpeeds
 from ridgeway.weighting.profile_metric import ProfileMetric
@@ -18,7 +18,7 @@ class Snapshot:
     network: Network
     live: LiveSpeeds
     metrics: Mapping[str, ProfileMetric]
-    profiles: Mapping[str, Resolved]
+    profiles: Mapping[str, ResolvedProfile]
     buffer_id: int  # identifies the set of arrays, which later revisions reuse
     changed_at: Int64s  # holds `weights_revision`; an array, so that it is updated in place
 

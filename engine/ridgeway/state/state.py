@@ -76,7 +76,7 @@ class State:
     def catalog_after(self, change: Change) -> Catalog:
         """Return the catalog that a `profile` change would give, without applying the change."""
         details = change.details
-        return self.catalog.changed(details["name"], details["history"], details["files"])
+        return self.catalog.with_history(details["name"], details["history"], details["files"])
 
     def as_changes(self) -> list[Change]:
         """Return a checkpoint: a few changes that turn any state into this one."""

@@ -17,12 +17,12 @@ from ridgeway.network.network import Network
 from ridgeway.runtime import cancellation
 from ridgeway.runtime.arrays import Records
 from ridgeway.runtime.progress import announce, step
+from ridgeway.runtime.timer import Timer
 from ridgeway.state.change_log import ChangeLog, WriteConflict
 from ridgeway.state.changes import Change
 from ridgeway.state.publisher import Publisher
 from ridgeway.state.snapshot_store import SnapshotStore
 from ridgeway.state.state import State
-from ridgeway.state.timer import Timer
 from ridgeway_api.errors import RidgewayError, UnavailableError
 from ridgeway_api.requests import Answer, Write
 from ridgeway_api.results import Removal
@@ -90,7 +90,7 @@ class Writer:
         `work` may end in a `commit`. If that conflicts with another writer of a shared log, this
         writer catches up and runs `work` again.
         """
-        with cancellation.holding(self.lock):
+        with cancellation.hold_lock(self.lock):
             while True:
                 cancellation.check()
                 self._apply_stored()
@@ -252,7 +252,7 @@ class Writer:
         The block works on a change that is stored already, so the caller cannot cancel it.
         """
         try:
-            with cancellation.regardless():
+            with cancellation.shielded():
                 yield
         except BaseException as error:
             self._publisher.note_failure()

@@ -98,7 +98,7 @@ def read_header(
                 f"{label} is unknown; did you mean {intended!r}? Rename or remove it. "
                 "Nothing was applied"
             )
-        if (heading or values) and len(layout.warnings) < limits.NOTES:
+        if (heading or values) and len(layout.warnings) < limits.ROW_NOTES:
             layout.warnings.append(f"{label} is ignored")
     return layout
 

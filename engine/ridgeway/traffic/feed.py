@@ -56,7 +56,7 @@ class FeedReader:
         """
         for columns, numbers in self._column_parts(network):
             cancellation.check()
-            if self.skipped >= limits.NOTES and not self._skip_bad_rows:
+            if self.skipped >= limits.ROW_NOTES and not self._skip_bad_rows:
                 raise self._bad_rows_error(f"at least {self.skipped:,} rows are bad")
             for name in set(columns) - set(TARGET_NAMES) if self._targets_only else ():
                 del columns[name]
@@ -81,7 +81,7 @@ class FeedReader:
 
     def _check_rows(self, columns: Columns, numbers: Int64s) -> Bools:
         """Count and describe the bad rows, and return for each row whether it is valid."""
-        problems, room = dict(columns.problems), limits.NOTES - len(self.skipped_rows)
+        problems, room = dict(columns.problems), limits.ROW_NOTES - len(self.skipped_rows)
         bad = np.zeros(columns.count, np.bool_)
         bad[list(problems)] = True
         for name, failing, explain in _range_checks(columns):
@@ -112,7 +112,7 @@ def _value_warnings(columns: Columns) -> Iterator[str]:
         yield "rate is ignored unless it is 0: each profile keeps its own preferences"
     for name in _TIMES:
         times = columns[name][columns.has(name)] if name in columns else np.empty(0)
-        times = times[~is_out_of_range(times)][: limits.NOTES]
+        times = times[~is_out_of_range(times)][: limits.ROW_NOTES]
         if len(times) and all(map(is_compact_date, times)):
             yield f"{name} is read as a Unix time, though its digits also spell a date and an hour"
 

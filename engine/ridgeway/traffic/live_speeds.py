@@ -8,7 +8,7 @@ from ridgeway.network.network import Network
 from ridgeway.runtime.arrays import Int64s, Records, UInt32s, distinct
 
 # The live speed in km/h and the live factor, each 0 if unset. A negative speed closes the segment.
-FLOW = np.dtype([("speed", np.float32), ("factor", np.float32)], align=True)
+LIVE_SEGMENT = np.dtype([("speed", np.float32), ("factor", np.float32)], align=True)
 
 
 class LiveSpeeds(NamedTuple):
@@ -18,7 +18,7 @@ class LiveSpeeds(NamedTuple):
     turns: UInt32s  # by turn, the penalty in milliseconds plus 1, or 0 if it has none
 
 
-NO_TRAFFIC = LiveSpeeds(np.zeros(0, FLOW), np.zeros(0, np.uint32))
+NO_TRAFFIC = LiveSpeeds(np.zeros(0, LIVE_SEGMENT), np.zeros(0, np.uint32))
 
 
 def edges_of(network: Network, slots: Int64s) -> Int64s:

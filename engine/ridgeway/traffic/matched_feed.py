@@ -59,7 +59,7 @@ class MatchedFeed:
         unmatched = np.flatnonzero(np.bincount(origin, minlength=len(part.rows)) == 0)
         self.matched += len(part.rows) - len(unmatched)
         self.unmatched += len(unmatched)
-        noted = unmatched[: limits.NOTES - len(self.unmatched_rows)]
+        noted = unmatched[: limits.ROW_NOTES - len(self.unmatched_rows)]
         self.unmatched_rows += explain_unmatched(self.network, part, noted, now)
         self._append(rows, matches)
 

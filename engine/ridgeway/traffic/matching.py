@@ -20,7 +20,7 @@ from ridgeway.runtime.arrays import (
     Int64s,
     Record,
     Records,
-    filled,
+    collect_output,
     first_at_least,
     ranges,
 )
@@ -50,7 +50,7 @@ def match(network: Network, rows: Records) -> Records:
     """
     tables = _MapTables(network.roads, network.lookup, network.turn_graph)
     fill = functools.partial(_match_rows, tables, rows)
-    return filled(fill, MATCH, len(rows) + len(rows) // 8 + 256)
+    return collect_output(fill, MATCH, len(rows) + len(rows) // 8 + 256)
 
 
 def are_adjacent(network: Network, from_nodes: Int64s, to_nodes: Int64s) -> Bools:
@@ -132,7 +132,7 @@ def _mark_matching_directions(
         for side in range(2 if segment >= 0 else 0):
             start = points[segment + side]
             end = points[segment + 1 - side]
-            is_matching[index, side] = snapping.heads_along(waypoints[index], start, end)
+            is_matching[index, side] = snapping.fits_heading(waypoints[index], start, end)
 
 
 @inlined

@@ -62,7 +62,7 @@ def segment_cost(weighting: Weighting, segment: int, side: int) -> tuple[int, in
 
 
 @inlined
-def share(total: int, start: float, end: float) -> int:
+def prorate(total: int, start: float, end: float) -> int:
     """Return the part of a segment's `total` that lies between the fractions `start` and `end`.
 
     The results for adjoining parts add up exactly.
@@ -101,9 +101,9 @@ def edge_cost(
             segment_weight, segment_milliseconds = segment_cost(weighting, point - side, side)
             if segment_weight == UNREACHABLE:
                 return UNREACHABLE, 0, 0
-            weight += share(segment_weight, low, high)
-            milliseconds += share(segment_milliseconds, low, high)
-            centimetres += share(weighting.points[point - side].centimetres, low, high)
+            weight += prorate(segment_weight, low, high)
+            milliseconds += prorate(segment_milliseconds, low, high)
+            centimetres += prorate(weighting.points[point - side].centimetres, low, high)
     return min(weight, MAX_WEIGHT), milliseconds, centimetres
 
 

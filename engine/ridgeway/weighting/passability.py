@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ridgeway.network.network import Network
-from ridgeway.network.snapping import HIDDEN, ISLAND, STREET, TIER_SHIFT
+from ridgeway.network.snapping import ISLAND, NO_SNAP, STREET, TIER_SHIFT
 from ridgeway.profile.language.schema import Profile
 from ridgeway.profile.tags.attributes import NodeAttributes, WayAttributes
 from ridgeway.profile.tags.reader import CLOSED, ENDS_ONLY, OPEN
 from ridgeway.runtime.arrays import Bools, Bytes, Records, UInt32s, all_frozen
 from ridgeway.runtime.jit import int64, kernel
 from ridgeway.weighting.islands import main_segments
-from ridgeway.weighting.turns import binding_marks, turn_kinds
+from ridgeway.weighting.turns import banned_restricted_turns, turn_kinds
 
 
 class AccessTable(NamedTuple):
@@ -64,11 +64,11 @@ def access_table_of(
     status = np.column_stack([way.status.value for way in ways]).astype(np.uint8)
     blocked = np.column_stack([node.status.value == CLOSED for node in nodes])
     return AccessTable(
-        *all_frozen(kind, status, blocked, ways[0].snap, binding_marks(network, profile))
+        *all_frozen(kind, status, blocked, ways[0].snap, banned_restricted_turns(network, profile))
     )
 
 
-def survey(network: Network, access_table: AccessTable) -> RoadAccess:
+def find_road_access(network: Network, access_table: AccessTable) -> RoadAccess:
     """Return the access of every edge, segment and point, in one pass along all roads."""
     roads, edges, points = network.roads, len(network.head), len(network.roads.points)
     road_access = RoadAccess(
@@ -81,7 +81,7 @@ def survey(network: Network, access_table: AccessTable) -> RoadAccess:
 
 def find_passability(network: Network, profile: Profile, access_table: AccessTable) -> Passability:
     """Find the passable edges, then the allowed turns, and then the islands."""
-    roads, road_access = network.roads, survey(network, access_table)
+    roads, road_access = network.roads, find_road_access(network, access_table)
     is_open = road_access.status == OPEN
     is_public = np.zeros(len(roads.first_out), np.bool_)
     is_public[roads.tail[np.repeat(is_open[::2] | is_open[1::2], 2)]] = True
@@ -95,7 +95,7 @@ def find_passability(network: Network, profile: Profile, access_table: AccessTab
         road_access.directions,
         road_access.blocked,
     )
-    tier = np.where(access_table.snap, STREET, HIDDEN).astype(np.uint8).take(access_table.kind)
+    tier = np.where(access_table.snap, STREET, NO_SNAP).astype(np.uint8).take(access_table.kind)
     tier[~is_main] = ISLAND
     return Passability(
         *all_frozen(enters_ends_only, turn_kind, road_access.directions | tier << TIER_SHIFT)

@@ -13,9 +13,9 @@ from ridgeway.hierarchy.cch.unpack_cache import new_epoch
 from ridgeway.hierarchy.cch.weights import Weights
 from ridgeway.network.network import Network
 from ridgeway.network.search_graph import SearchGraph
-from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Records, UInt32s, filled
+from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Records, UInt32s, collect_output
 from ridgeway.runtime.jit import inlined, int64, kernel
-from ridgeway.runtime.threads import run_all, shares
+from ridgeway.runtime.threads import run_all, split_for_threads
 from ridgeway.traffic.live_speeds import NO_TRAFFIC, LiveSpeeds
 from ridgeway.weighting.costs import Costs
 from ridgeway.weighting.edge_costs import Weighting, turn_cost, whole_edge_cost
@@ -42,7 +42,7 @@ class ProfileMetric:
     arcs: UInt32s
 
     @classmethod
-    def blank(
+    def empty(
         cls, network: Network, costs: Costs, live: LiveSpeeds, allocate: Allocate
     ) -> ProfileMetric:
         """Return a metric whose weights are yet to be filled in by `rebuild` or `copy_from`."""
@@ -80,13 +80,13 @@ class ProfileMetric:
         self._weigh_turns()
         self.weights.customize()
 
-    def derived(self, costs: Costs, live: LiveSpeeds) -> ProfileMetric:
+    def derive(self, costs: Costs, live: LiveSpeeds) -> ProfileMetric:
         """Return a new metric on the same graph for other costs or live speeds.
 
         If few turns differ, it updates a copy of this metric's arcs. Otherwise it customizes them
         all.
         """
-        metric = ProfileMetric.blank(self.network, costs, live, np.empty)
+        metric = ProfileMetric.empty(self.network, costs, live, np.empty)
         metric._weigh_turns()
         changed = np.flatnonzero(metric.turns != self.turns).astype(np.uint32)
         if len(changed) <= self.weights.hierarchy.few_edges:
@@ -100,7 +100,7 @@ class ProfileMetric:
         def weigh(batch: slice) -> None:
             _weigh_edge_nodes(self.weighting, edge_nodes, batch.start, batch.stop, turns)
 
-        run_all(weigh, shares(len(edge_nodes) - 1, least=20_000))
+        run_all(weigh, split_for_threads(len(edge_nodes) - 1, least=20_000))
 
     def refresh(self, edges: Int64s) -> None:
         """Update the weights in place after the live speeds on these edges have changed."""
@@ -112,16 +112,16 @@ class ProfileMetric:
         find = functools.partial(
             _list_changed_turns, self.weighting, self.graph.edge_nodes, edges, self.turns
         )
-        changes = filled(find, _CHANGE, 8 * len(edges))
+        changes = collect_output(find, _CHANGE, 8 * len(edges))
         self.weights.update(changes["turn"].copy(), changes["weight"].copy())
 
     def copy_from(self, other: ProfileMetric) -> None:
         """Overwrite the weights with those of another metric on the same graph."""
         np.copyto(self.turns, other.turns)
         np.copyto(self.arcs, other.arcs)
-        self.forget()
+        self.invalidate_unpack_cache()
 
-    def forget(self) -> None:
+    def invalidate_unpack_cache(self) -> None:
         """Invalidate the unpack cache. Call it after anything else has written to the arrays."""
         self.weights.epoch = new_epoch()
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from ridgeway.hierarchy.cch.hierarchy import Hierarchy
 from ridgeway.network.network import Network
-from ridgeway.network.search_graph import DEGREES_PER_BEND, SearchGraph
+from ridgeway.network.search_graph import DEGREES_PER_ANGLE_UNIT, SearchGraph
 from ridgeway.network.tags import Tags
-from ridgeway.network.vocabulary import classes_of, kind_of
+from ridgeway.network.vocabulary import classes_of, restriction_kind
 from ridgeway.profile.language.schema import Profile, Turns
 from ridgeway.profile.tags import values
 from ridgeway.profile.tags.conditional import Applies, clauses
@@ -16,8 +16,8 @@ from ridgeway.runtime.arrays import Bools, Bytes, Records, UInt32s
 from ridgeway.runtime.jit import kernel, uint32
 
 # A turn's *kind* is `U_TURN`, `BANNED`, or `STRAIGHT` plus its angle in steps of
-# `DEGREES_PER_BEND`. The angle is positive towards the driving side.
-STRAIGHT = 180 // DEGREES_PER_BEND
+# `DEGREES_PER_ANGLE_UNIT`. The angle is positive towards the driving side.
+STRAIGHT = 180 // DEGREES_PER_ANGLE_UNIT
 U_TURN = 254
 BANNED = 255
 
@@ -50,7 +50,7 @@ def turn_milliseconds(turns: Turns | None) -> UInt32s:
     """Return the duration of each kind of turn. All are 0 for a profile without turn costs."""
     if turns is None:
         return np.zeros(BANNED + 1, np.uint32)
-    angle = (np.arange(BANNED + 1) - STRAIGHT) * DEGREES_PER_BEND
+    angle = (np.arange(BANNED + 1) - STRAIGHT) * DEGREES_PER_ANGLE_UNIT
     seconds = np.where(angle > 0, turns.with_traffic, turns.across_traffic)
     seconds = seconds * np.interp(np.abs(angle), _ANGLES, _DURATION_FACTORS)
     seconds[U_TURN] = turns.u_turn
@@ -60,15 +60,15 @@ def turn_milliseconds(turns: Turns | None) -> UInt32s:
 def turn_kinds(network: Network, profile: Profile, passable: Bools, bans: Bools) -> Bytes:
     """Return the kind of each turn of the profile's graph.
 
-    `passable` has an element for each edge, and `bans` is the result of `binding_marks`.
+    `passable` has an element for each edge, and `bans` is the result of `banned_restricted_turns`.
     """
     if profile.turns is None:
         return np.full(len(passable), STRAIGHT, np.uint8)
     roads = network.roads
     graph = network.turn_graph
-    marks = network.turns.marks
+    restricted = network.turns.restricted
     kinds = np.zeros(len(graph.origin), np.uint8)
-    kinds[marks["turn"][bans]] = BANNED
+    kinds[restricted["turn"][bans]] = BANNED
 
     usable = np.repeat(passable[::2] | passable[1::2], 2)
     is_fork = np.bincount(roads.tail[usable], minlength=len(roads.first_out))[roads.tail] > 2
@@ -77,16 +77,16 @@ def turn_kinds(network: Network, profile: Profile, passable: Bools, bans: Bools)
     keeps_left = keeps_left[network.lookup.segment_tags[roads.first_point[:-1]]]
     has_exit = np.zeros(len(graph.edge_nodes), np.bool_)
     _classify_turns(
-        graph, network.turns.bend, _TurnContext(passable, is_fork, keeps_left), has_exit, kinds
+        graph, network.turns.angle, _TurnContext(passable, is_fork, keeps_left), has_exit, kinds
     )
     return kinds
 
 
-def binding_marks(network: Network, profile: Profile) -> Bools:
-    """Return for each restricted turn in `network.turns.marks` whether this vehicle is banned."""
-    marks = network.turns.marks
-    effect = _restriction_effects(network.tags, profile)[marks["tags"]]
-    return np.asarray(effect == np.where(marks["strays"], _MANDATORY, _PROHIBITORY))
+def banned_restricted_turns(network: Network, profile: Profile) -> Bools:
+    """Return for each turn in `network.turns.restricted` whether it is banned to this vehicle."""
+    restricted = network.turns.restricted
+    effect = _restriction_effects(network.tags, profile)[restricted["tags"]]
+    return np.asarray(effect == np.where(restricted["leaves_sequence"], _MANDATORY, _PROHIBITORY))
 
 
 def _restriction_effects(tags: Tags, profile: Profile) -> Records:
@@ -95,7 +95,7 @@ def _restriction_effects(tags: Tags, profile: Profile) -> Records:
     obeys = profile.turns is not None and profile.turns.timed == "obey"
 
     def parse_plain(value: str) -> int | None:
-        if kind := kind_of(value):
+        if kind := restriction_kind(value):
             return _MANDATORY if kind.startswith("only") else _PROHIBITORY
         return _UNRESTRICTED if value == "none" else None
 
@@ -123,7 +123,7 @@ def _restriction_effects(tags: Tags, profile: Profile) -> Records:
 
 @kernel
 def _classify_turns(
-    graph: SearchGraph, bend: Records, context: _TurnContext, has_exit: Bools, kinds: Bytes
+    graph: SearchGraph, angles: Records, context: _TurnContext, has_exit: Bools, kinds: Bytes
 ) -> None:
     """Write the kind of each turn into `kinds`, where those already `BANNED` stay so.
 
@@ -141,7 +141,7 @@ def _classify_turns(
             kinds[turn] = U_TURN
             continue
         has_exit[origin[turn]] |= passable[edge]
-        towards_kerb = -bend[turn] if keeps_left[edge >> 1] else bend[turn]
+        towards_kerb = -angles[turn] if keeps_left[edge >> 1] else angles[turn]
         kinds[turn] = STRAIGHT + towards_kerb * is_fork[edge]
     for turn in range(uint32(len(kinds))):
         if kinds[turn] == U_TURN and has_exit[origin[turn]]:

@@ -68,19 +68,19 @@ class Variants:
         with self._lock:
             entry = self._entries.setdefault((base.costs, key), _Entry())
             self._entries.move_to_end((base.costs, key))
-        with cancellation.holding(entry.lock):
+        with cancellation.hold_lock(entry.lock):
             if entry.metric and entry.weights_revision == weights_revision:
                 return entry.metric
             try:
                 # This can be slow, so do it before taking one of the places for building.
                 if avoidance.areas and not entry.metric:
                     entry.area_size = avoidance.segments_in_areas(base.network).nbytes
-                with cancellation.holding(self._build_slots):
+                with cancellation.hold_lock(self._build_slots):
                     if entry.metric:
-                        metric = entry.metric.derived(entry.metric.costs, base.live)
+                        metric = entry.metric.derive(entry.metric.costs, base.live)
                     else:
                         costs = evaluate(base.network, profile, avoidance, like=base.costs)
-                        metric = base.derived(costs, base.live)
+                        metric = base.derive(costs, base.live)
                 if weights_revision > entry.weights_revision:
                     entry.metric, entry.weights_revision = metric, weights_revision
                     entry.size = metric.nbytes + entry.area_size + sum(map(len, avoidance.areas))

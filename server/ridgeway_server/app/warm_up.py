@@ -7,7 +7,7 @@ import numpy as np
 from ridgeway.network.polyline import encode_polyline
 from ridgeway.router import Router
 from ridgeway.runtime.jit import compile_notice
-from ridgeway.runtime.progress import unannounced
+from ridgeway.runtime.progress import quiet
 from ridgeway.runtime.temporary import temporary_folder
 
 _SIDE = 6  # streets in each direction
@@ -17,7 +17,7 @@ _TRIP = [(0.001, 0.0), (0.009, 0.01)]
 
 def warm_up() -> None:
     """Load or compile the kernels, by making one call of each kind on a small grid of streets."""
-    with temporary_folder() as folder, unannounced():
+    with temporary_folder() as folder, quiet():
         _make_calls(Router.open(_write_grid(folder / "grid.osm")))
 
 
@@ -40,7 +40,7 @@ def _make_calls(router: Router) -> None:
     router.matrix(_TRIP)
     encode_polyline(np.array(route.geometry), 5)
     # If kernels had to be compiled, compile the rarer ones too. Cached ones load on first use.
-    if compile_notice.said:
+    if compile_notice.was_logged:
         router.isochrone(_TRIP[0], durations=60)
         router.add_offer("one", _TRIP[0], _TRIP[1])
         router.match_ride(_TRIP[0], _TRIP[1])

@@ -44,7 +44,7 @@ def compare(
         first, other = load_graph(graph, second)
         comparison = table.Comparison(first, queries, not no_bounds)
         rows = list(comparison.rows(only or _NAMES))
-        reuse = list(comparison.reuse(other)) if "ch" in (only or _NAMES) else []
+        reuse = list(comparison.order_reuse_rows(other)) if "ch" in (only or _NAMES) else []
     if as_json:
         print_json({"hierarchies": rows, "second_metric": reuse})
     else:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ridgeway.importer.maps import open_network
 from ridgeway.network.network import Network
-from ridgeway.profile.language.library import bundled, resolve
+from ridgeway.profile.language.library import bundled_profiles, resolve
 from ridgeway.research.comparison.graph_files import WeightedGraph, read_graph
 from ridgeway.runtime.arrays import UNREACHABLE, Int64s, UInt32s
 from ridgeway.traffic.live_speeds import NO_TRAFFIC
@@ -43,7 +43,9 @@ def _from_map(network: Network) -> tuple[WeightedGraph, Int64s]:
 
 def _edge_weights(network: Network, name: str) -> UInt32s:
     """Return each edge's weight under a bundled profile, without turn costs."""
-    profile = resolve(bundled()[name], bundled()).profile.model_copy(update={"turns": None})
-    metric = ProfileMetric.blank(network, evaluate(network, profile), NO_TRAFFIC, np.zeros)
+    profile = resolve(bundled_profiles()[name], bundled_profiles()).profile.model_copy(
+        update={"turns": None}
+    )
+    metric = ProfileMetric.empty(network, evaluate(network, profile), NO_TRAFFIC, np.zeros)
     metric.rebuild()
     return metric.turns

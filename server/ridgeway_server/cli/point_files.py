@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ridgeway_api.csv_files import parse_number, plain_heading, read_csv_table
 from ridgeway_api.errors import InputError
-from ridgeway_api.text_files import decode, read_file, unpack
+from ridgeway_api.text_files import decode, decompress, read_file
 from ridgeway_api.values import has_boolean
 
 _SPELLINGS = {
@@ -32,7 +32,7 @@ def read_points(path: Path) -> list[NamedPoint]:
     In CSV without a header, longitude comes before latitude.
     """
     data = sys.stdin.buffer.read() if str(path) == "-" else read_file(path, "points")
-    data = unpack(data, "points")
+    data = decompress(data, "points")
     is_json = decode(data[:200]).lstrip().startswith("{")
     points = _from_geojson(path, decode(data)) if is_json else _from_csv(path, data)
     if not points:
@@ -43,7 +43,7 @@ def read_points(path: Path) -> list[NamedPoint]:
 def read_json(path: Path, text: str | None = None) -> Any:
     """Parse a JSON file in any common encoding, or its `text` if that has been read already."""
     try:
-        return json.loads(text or decode(unpack(read_file(path, "file"), "file")))
+        return json.loads(text or decode(decompress(read_file(path, "file"), "file")))
     except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not valid JSON: {error}") from None
 

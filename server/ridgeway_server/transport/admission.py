@@ -14,7 +14,7 @@ from ridgeway.runtime.memory_budget import (
     MEBIBYTE,
     MemoryBudget,
     Reservation,
-    overloaded,
+    overload_error,
 )
 from ridgeway_api import errors
 from ridgeway_api.requests import WatchRevisionsRequest, Write
@@ -136,7 +136,7 @@ class Admission:
         with self._lock:
             for group in groups:
                 if self._running[group] >= self._limits[group]:
-                    raise overloaded(f"all {self._limits[group]} places for {group} are taken")
+                    raise overload_error(f"all {self._limits[group]} places for {group} are taken")
             for group in groups:
                 self._running[group] += 1
         return groups

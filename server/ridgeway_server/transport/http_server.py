@@ -27,7 +27,7 @@ from ridgeway_api.errors import LimitError, RidgewayError, UnavailableError
 from ridgeway_api.requests import GetStatusRequest
 from ridgeway_server.transport.access import Access
 from ridgeway_server.transport.admission import Admission
-from ridgeway_server.transport.http.caller import Admitted, Caller, status_of
+from ridgeway_server.transport.http.caller import Caller, EngineMethods, status_of
 from ridgeway_server.transport.http.connection import Connection
 from ridgeway_server.transport.osrm import services
 from ridgeway_server.transport.page import calls, tiles
@@ -120,7 +120,7 @@ class HttpServer:
         if not match or zoom > 22 or max(x, y) >= 2**zoom:
             return _Reply(404, {"message": "there is no such tile"})
 
-        def draw(admitted: Admitted) -> bytes:
+        def draw(admitted: EngineMethods) -> bytes:
             with admitted.engine.reader.pin() as (snapshot, _):
                 return tiles.encode_tile(snapshot, match[1], zoom, x, y)
 

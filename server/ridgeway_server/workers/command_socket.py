@@ -39,7 +39,7 @@ def serve_commands(
         with connection, contextlib.suppress(EOFError, OSError):
             while True:
                 request = connection.recv()
-                with memory_budget.temporarily():
+                with memory_budget.scoped_reservation():
                     connection.send(reply_to(request))
                 del request  # a feed may be large, and the next request may be long in coming
 

@@ -105,7 +105,7 @@ class SharedReader:
         with self._lock:
             snapshot: Snapshot = self._loader.load(handle)
             for metric in snapshot.metrics.values():
-                metric.forget()
+                metric.invalidate_unpack_cache()
             kept = [one for one in self._recent.items() if one[1][0].network is snapshot.network]
             self._recent = dict([*kept[-2:], (handle, (snapshot, snapshot.weights_revision))])
         return snapshot

@@ -9,7 +9,7 @@ from ridgeway.state.change_log import ChangeLog
 from ridgeway.state.snapshot_store import SnapshotStore
 from ridgeway.state.writer import Writer
 from ridgeway_server.app.profile_watcher import ProfileWatcher
-from support.browser import opened
+from support.browser import open_page
 from support.servers import Server, eventually, free_port, ridgeway
 
 MISSPELLED_PROFILE = (
@@ -139,7 +139,7 @@ def test_a_watched_file_is_tried_again_after_memory_ran_out(
 
 def test_the_page_shows_warnings_as_text_and_marks_their_lines(server):
     planted = "  - {when: {name: <img src=x id=planted>}, penalty: 2}"
-    with opened(server) as page:
+    with open_page(server) as page:
         page.wait_for("#steps", "Old Bridge")
         page.click("[data-tab=profiles]")
         page.set("#yaml", MISSPELLED_PROFILE + planted)

@@ -175,7 +175,7 @@ def test_a_request_that_is_stored_twice_applies_once(demo_map):
     adding = Change("offer", 1, {"offers": [offer]}, request_id="first")
     for change in (adding, Change("withdraw", 2, {"offer": "one"}, request_id="second"), adding):
         history.apply(change)
-    assert (history.offers.held, history.completed_requests) == ({}, {"first": 0, "second": 1})
+    assert (history.offers.by_name, history.completed_requests) == ({}, {"first": 0, "second": 1})
 
 
 def test_a_client_skips_a_frozen_replica(demo_map, tmp_path):

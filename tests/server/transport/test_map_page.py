@@ -1,9 +1,9 @@
-from support.browser import opened
+from support.browser import open_page
 from support.servers import Server, eventually
 
 
 def test_routes_follow_the_user_and_the_traffic(server):
-    with opened(server) as page:
+    with open_page(server) as page:
         page.wait_for("#steps", "Old Bridge")
         assert "OpenStreetMap" in page.text(".leaflet-control-attribution")
         page.click(".card[name=truck]")
@@ -32,7 +32,7 @@ def test_the_editor_needs_its_token_and_marks_errors_and_names_stay_text(town):
     roads = town("a---------b", ways={"ab": {"name": name}})
     with (
         Server(roads.path, "--http", "0", "--admin-token", "key") as server,
-        opened(server) as page,
+        open_page(server) as page,
     ):
         page.wait_for("#steps", name)
         assert page.driver.find_elements("id", "planted") == []

@@ -15,9 +15,9 @@ from ridgeway.hierarchy.cch.matrix import Tables, TargetLabels
 from ridgeway.hierarchy.cch.topology import UpwardGraph, WeightedTopology
 from ridgeway.hierarchy.cch.unpacking import TOO_LONG, PathMemory, Unpacker
 from ridgeway.hierarchy.simd import SIMD_WIDTH
-from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Integers, UInt32s, filled
-from ridgeway.runtime.jit import bound
-from ridgeway.runtime.threads import run_all, shares
+from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Integers, UInt32s, collect_output
+from ridgeway.runtime.jit import bind_kernel
+from ridgeway.runtime.threads import run_all, split_for_threads
 
 _TARGETS_AT_ONCE = 2048  # bounds the memory of their labels
 
@@ -84,7 +84,7 @@ class Weights:
                 sources, targets, order[pairs], results,
             )  # fmt: skip
 
-        run_all(compute, shares(len(sources), least=200))
+        run_all(compute, split_for_threads(len(sources), least=200))
         return results
 
     def path(self, source: int, target: int) -> UInt32s | None:
@@ -111,7 +111,7 @@ class Weights:
             thread.lengthen_queue()
             return fill(room)
 
-        return first, filled(fill, np.uint32, 4096 + 1024 * len(sources))
+        return first, collect_output(fill, np.uint32, 4096 + 1024 * len(sources))
 
     def matrix(self, sources: Integers, targets: Integers) -> UInt32s:
         """Return the distance from every source to every target."""
@@ -128,7 +128,7 @@ class Weights:
         def fill(rows: slice) -> None:
             self.fill_rows(target_labels, sources[rows], Tables(table[rows], table[:0]))
 
-        run_all(fill, shares(len(sources), least=64))
+        run_all(fill, split_for_threads(len(sources), least=64))
 
     def label_targets(self, targets: Integers) -> TargetLabels:
         """Run the upward search from each target, for `fill_rows`."""
@@ -150,7 +150,7 @@ class Weights:
                 ranks[first:], labels[some], shared[first:],
             )  # fmt: skip
 
-        run_all(label, shares(blocks, least=8))
+        run_all(label, split_for_threads(blocks, least=8))
         return TargetLabels(ranks, labels, shared, positions)
 
     def fill_rows(self, target_labels: TargetLabels, sources: Integers, tables: Tables) -> None:
@@ -189,17 +189,19 @@ class Weights:
     @functools.cached_property
     def _distance(self) -> Callable[..., int]:
         fixed = self.hierarchy.tree.rank, self._graph
-        return bound(search.distance, fixed, self._thread.scratch, 0, 0)
+        return bind_kernel(search.distance, fixed, self._thread.scratch, 0, 0)
 
     @functools.cached_property
     def _path(self) -> Callable[..., int]:
-        return bound(unpacking.path, (self.unpacker,), self.epoch, self._thread.for_paths, 0, 0)
+        return bind_kernel(
+            unpacking.path, (self.unpacker,), self.epoch, self._thread.for_paths, 0, 0
+        )
 
     @functools.cached_property
     def _update(self) -> Callable[..., None]:
         hierarchy, ids = self.hierarchy, np.empty(0, np.uint32)
         fixed = self._weighted, hierarchy.edge_rows, updates.new_scratch(hierarchy.height)
-        return bound(updates.update_rows, fixed, ids, ids)
+        return bind_kernel(updates.update_rows, fixed, ids, ids)
 
 
 class _ThreadMemory(threading.local):

@@ -43,18 +43,18 @@ class Catalog:
     def documents(self) -> dict[str, Document]:
         """The current version of each profile, by name."""
         documents = {}
-        for name in sorted({*library.bundled(), *self.histories}):
+        for name in sorted({*library.bundled_profiles(), *self.histories}):
             for latest in self._history(name)[-1:]:
                 is_bundled = latest["version"] == 0
                 documents[name] = (
-                    library.bundled()[name]
+                    library.bundled_profiles()[name]
                     if is_bundled
                     else _read_document_cached(latest["text"], latest["file_name"])
                 )
         return documents
 
     @functools.cached_property
-    def resolved(self) -> dict[str, library.Resolved]:
+    def resolved(self) -> dict[str, library.ResolvedProfile]:
         """Each profile merged with those that it extends, by name."""
         return {name: library.resolve(one, self.documents) for name, one in self.documents.items()}
 
@@ -64,14 +64,14 @@ class Catalog:
             raise no_profile(name, self.documents)
         return self._history(name)
 
-    def changed(
+    def with_history(
         self, name: str, history: History, files: Mapping[str, list[str]] | None = None
     ) -> Catalog:
         """Return a new catalog in which a profile has this history, and with `files` if given."""
         files = self.files if files is None else files
         return Catalog({**self.histories, name: history}, files, self.serial + 1)
 
-    def deployed(self, document: Document) -> History:
+    def history_after_deploy(self, document: Document) -> History:
         """Return a profile's history after deploying `document`.
 
         The history is unchanged if the text equals that of the current version. Raises if the
@@ -86,13 +86,13 @@ class Catalog:
         entry = {"version": version, "text": document.text, "file_name": document.file_name}
         return [*history, entry][-KEPT_VERSIONS:]
 
-    def rolled_back(self, name: str) -> History:
+    def history_after_rollback(self, name: str) -> History:
         """Return a profile's history without its latest version. Raises if it has only one."""
         if len(self.history(name)) == 1:
             raise InputError(f"{name} has no earlier version to roll back to", "profile")
         return self.history(name)[:-1]
 
-    def removed(self, name: str) -> History:
+    def history_after_removal(self, name: str) -> History:
         """Return the empty history of a removed profile. Raises if another profile extends it."""
         self.history(name)
         children = [key for key, one in self.documents.items() if one.fields.get("extends") == name]
@@ -102,7 +102,7 @@ class Catalog:
             )
         return []
 
-    def withdrawn(self, name: str, file: str) -> History:
+    def history_after_file_removal(self, name: str, file: str) -> History:
         """Return a profile's history after `file` was deleted from the watched folder.
 
         The history is unchanged if the current version did not come from that file. Otherwise a
@@ -110,7 +110,7 @@ class Catalog:
         """
         if (self._history(name) or [{}])[-1].get("file_name") != file:
             return self._history(name)
-        return _BUNDLED if name in library.bundled() else self.removed(name)
+        return _BUNDLED if name in library.bundled_profiles() else self.history_after_removal(name)
 
     def _history(self, name: str) -> History:
-        return self.histories.get(name, _BUNDLED if name in library.bundled() else [])
+        return self.histories.get(name, _BUNDLED if name in library.bundled_profiles() else [])

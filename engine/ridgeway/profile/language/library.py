@@ -14,7 +14,7 @@ from ridgeway_api.text_files import read_profile
 
 
 @dataclass(frozen=True)
-class Resolved:
+class ResolvedProfile:
     """A profile merged with all that it inherits, and the `file:line` of each of its rules."""
 
     profile: Profile
@@ -28,7 +28,7 @@ def bundled_folder() -> Path:
 
 
 @functools.cache
-def bundled() -> Mapping[str, Document]:
+def bundled_profiles() -> Mapping[str, Document]:
     """Return the profiles that every router starts with, by name."""
     paths = sorted(profile_files(bundled_folder()), key=lambda path: path.stem)
     return {path.stem: read_document(read_profile(path), path.name) for path in paths}
@@ -73,7 +73,7 @@ def ancestry(document: Document, others: Mapping[str, Document]) -> list[Documen
     return chain
 
 
-def resolve(document: Document, others: Mapping[str, Document]) -> Resolved:
+def resolve(document: Document, others: Mapping[str, Document]) -> ResolvedProfile:
     """Merge a document with its ancestors among `others` and with the defaults.
 
     Mappings are merged, a profile's rules follow its parent's, and other values replace the
@@ -96,7 +96,7 @@ def resolve(document: Document, others: Mapping[str, Document]) -> Resolved:
     if not any(profile.speeds.values()):
         problem = "no class of road has a speed; add speeds, or `extends: car`"
         raise InputError(f"{document.where('speeds')}: speeds: {problem}", "profile")
-    return Resolved(profile, tuple(lines))
+    return ResolvedProfile(profile, tuple(lines))
 
 
 def _merge(base: Any, change: Any) -> Any:

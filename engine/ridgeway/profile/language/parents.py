@@ -24,7 +24,7 @@ class MissingParentError(InputError):
 class ResolvedFile(NamedTuple):
     """A file's resolved profile. `chain` has its own document, then those of its ancestors."""
 
-    resolved: library.Resolved
+    resolved: library.ResolvedProfile
     chain: list[Document]
     from_folder: list[Document]
     """The ancestors that were read from files in the same folder."""
@@ -43,7 +43,7 @@ def resolve_file(path: Path, document: Document, deployed: Mapping[str, str]) ->
     failures: list[_Failure] = []
     for chain in itertools.islice(search.chains([document]), _MAX_CHAINS):
         try:
-            others = {**library.bundled(), **{one.name: one for one in chain}}
+            others = {**library.bundled_profiles(), **{one.name: one for one in chain}}
             resolved = library.resolve(document, others)
         except InputError as error:
             failures.append((chain, error))
@@ -122,7 +122,11 @@ class _ParentSearch:
     def known_names(self) -> set[str]:
         """Return the names of all profiles that could be extended. This parses every file."""
         siblings = (self._read_if_named(file, file.stem) for file in self._siblings)
-        return {*library.bundled(), *self._deployed, *(one.name for one in siblings if one)}
+        return {
+            *library.bundled_profiles(),
+            *self._deployed,
+            *(one.name for one in siblings if one),
+        }
 
     def _candidates(self, name: str) -> Iterator[Document]:
         """Yield the valid documents with this profile name, in order of preference."""
@@ -133,8 +137,8 @@ class _ParentSearch:
                 yield document
         if name in self._deployed:
             yield read_document(self._deployed[name], f"{name} (deployed)")
-        elif name in library.bundled():
-            yield library.bundled()[name]
+        elif name in library.bundled_profiles():
+            yield library.bundled_profiles()[name]
 
     @functools.cached_property
     def _siblings(self) -> list[Path]:

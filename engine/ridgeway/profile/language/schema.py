@@ -17,12 +17,12 @@ from pydantic import (
 )
 
 from ridgeway.hierarchy.names import HierarchyName
-from ridgeway.network.vocabulary import CARRIERS, HIGHWAYS, PATHS, WIDER_CLASS
+from ridgeway.network.vocabulary import FERRY_ROUTES, HIGHWAYS, PATHS, WIDER_CLASS
 from ridgeway_api.errors import suggest
-from ridgeway_api.geojson import check_area
+from ridgeway_api.geojson import to_multipolygon
 
 VERSION = 1
-ROAD_CLASSES = (*HIGHWAYS, *PATHS, *CARRIERS)
+ROAD_CLASSES = (*HIGHWAYS, *PATHS, *FERRY_ROUTES)
 
 
 def _one_of(names: tuple[str, ...], what: str) -> AfterValidator:
@@ -186,7 +186,7 @@ class Rule(Section):
     """Conditions on the tags of a way."""
     when_node: Conditions | None = None
     """Conditions on the tags of a node."""
-    area: Annotated[dict[str, Any], AfterValidator(check_area)] | None = None
+    area: Annotated[dict[str, Any], AfterValidator(to_multipolygon)] | None = None
     """GeoJSON polygons. The rule applies only to the segments that touch them."""
     speed: Speed | None = None
     """Sets the speed, in km/h."""

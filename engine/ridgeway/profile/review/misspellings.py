@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ridgeway.network.vocabulary import CARRIERS, HIGHWAYS, PATHS, WIDER_CLASS
+from ridgeway.network.vocabulary import FERRY_ROUTES, HIGHWAYS, PATHS, WIDER_CLASS
 from ridgeway.profile.language.quoting import quote, quote_naming_invisible, strip_invisible
 from ridgeway.profile.language.schema import Access, Condition
 from ridgeway.profile.language.spelling import NameIndex
@@ -84,7 +84,7 @@ def why_never_holds(key: str, condition: Condition, on_nodes: bool) -> str | Non
         return f"no value of {quote(key)} is both listed and not denied"
     if key == "highway":
         tag = f"highway={quote(min(wanted))}"
-        if wanted <= {*CARRIERS}:
+        if wanted <= {*FERRY_ROUTES}:
             return f"{quote(min(wanted))} is a value of 'route', not of 'highway'"
         if wanted <= {*(_WAY_HIGHWAYS if on_nodes else _NODE_HIGHWAYS)}:
             return f"{tag} is a tag of {'ways; use when' if on_nodes else 'nodes; use when_node'}"

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ridgeway.network.network import Network
-from ridgeway.network.vocabulary import CARRIERS
+from ridgeway.network.vocabulary import FERRY_ROUTES
 from ridgeway.profile.language.schema import Profile
 from ridgeway.profile.tags import values
 from ridgeway.profile.tags.areas import touching_segments
@@ -37,7 +37,7 @@ class Kinds:
 
     of_segment: UInt32s  # the kind of each segment
     tag_set: Int64s  # the tag set of each kind
-    touched: list[Bools]  # for each rule, the kinds that it matches; for a node rule, the tag sets
+    matched: list[Bools]  # for each rule, the kinds that it matches; for a node rule, the tag sets
 
 
 @dataclass(frozen=True)
@@ -78,13 +78,13 @@ def find_kinds(network: Network, profile: Profile) -> Kinds:
             inside = {other: np.append(kinds, kinds[parents]) for other, kinds in inside.items()}
             inside[index] = np.arange(len(tag_set) + len(parents)) >= len(tag_set)
             tag_set = np.append(tag_set, tag_set[parents])
-    touched = [
+    matched = [
         matching(network.tags, rule.when_node)
         if rule.when_node is not None
         else matching(network.tags, rule.when)[tag_set] & inside.get(index, True)
         for index, rule in enumerate(profile.rules)
     ]
-    return Kinds(of_segment, tag_set, touched)
+    return Kinds(of_segment, tag_set, matched)
 
 
 def evaluate_attributes(
@@ -127,11 +127,11 @@ def _way_attributes(
         AttributeColumn(column.value[kinds.tag_set], column.key[kinds.tag_set])
         for column in (status, speed, mandatory)
     )
-    is_carrier = tags.has("route", *CARRIERS)[kinds.tag_set]
+    is_carrier = tags.has("route", *FERRY_ROUTES)[kinds.tag_set]
     cap = np.where(is_carrier, math.inf, profile.vehicle.max_speed or math.inf)
     penalty = np.ones(len(cap))
     snap = np.ones(len(cap), np.bool_)
-    for index, (rule, matched) in enumerate(zip(profile.rules, kinds.touched, strict=True)):
+    for index, (rule, matched) in enumerate(zip(profile.rules, kinds.matched, strict=True)):
         if rule.when_node is not None:
             continue
         where = np.flatnonzero(matched)
@@ -167,14 +167,14 @@ def _base_speed(network: Network, reader: TagReader) -> AttributeColumn:
     speed = AttributeColumn.constant(tags.set_count, 0)
     speed.apply_tag(tags, "highway", lambda value: speeds.get(value, 0))
     speed.apply_tag(
-        tags, "route", lambda value: speeds.get(value, 0) if value in CARRIERS else None
+        tags, "route", lambda value: speeds.get(value, 0) if value in FERRY_ROUTES else None
     )
     posted = reader.posted_speed()
     known = np.flatnonzero(np.isfinite(posted.value) & (speed.value > 0))
     speed.assign(known, posted.value[known], posted.key[known])
     if "duration" in tags.keys:
         seconds = tags.read("duration", values.seconds, math.nan)
-        timed = tags.has("route", *CARRIERS) & (seconds > 0) & (speed.value > 0)
+        timed = tags.has("route", *FERRY_ROUTES) & (seconds > 0) & (speed.value > 0)
         kmh = 0.036 * network.set_centimetres[timed] / seconds[timed]
         speed.assign(timed, np.maximum(kmh, 1e-3), "duration")
     return speed
@@ -195,7 +195,7 @@ def _node_attributes(
     faces_away |= tags.has("direction", SIDES[1 - side])
     is_signal = tags.has("highway", "traffic_signals") & ~faces_away
     delay = np.where(is_signal, profile.turns.signal if profile.turns else 0.0, 0.0)
-    for index, (rule, matched) in enumerate(zip(profile.rules, kinds.touched, strict=True)):
+    for index, (rule, matched) in enumerate(zip(profile.rules, kinds.matched, strict=True)):
         if rule.when_node is not None:
             delay[matched] += rule.delay or 0
             if rule.closed is not None:

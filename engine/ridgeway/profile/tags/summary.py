@@ -19,8 +19,8 @@ def summarize(network: Network) -> dict[str, Any]:
     uses = tags.table.way_count.astype(np.int64)
     tagged = roads.points[roads.points["tags"] > 0]
     node_sets = tagged["tags"][np.unique(tagged["node"], return_index=True)[1]]
-    marks = network.turns.marks
-    relation_sets = marks["tags"][np.unique(marks["relation"], return_index=True)[1]]
+    restricted = network.turns.restricted
+    relation_sets = restricted["tags"][np.unique(restricted["relation"], return_index=True)[1]]
     uses += np.bincount(np.append(node_sets, relation_sets), minlength=len(uses))
 
     unreadable: collections.Counter[str] = collections.Counter()

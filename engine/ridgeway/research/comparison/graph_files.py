@@ -9,7 +9,7 @@ import numpy as np
 
 from ridgeway.runtime.arrays import UNREACHABLE, Int64s
 from ridgeway_api.errors import InputError
-from ridgeway_api.text_files import decode, read_file, unpack
+from ridgeway_api.text_files import decode, decompress, read_file
 
 _COMMENT = re.compile(r"^[ \t]*[c#].*$", re.MULTILINE)
 _HEADER = re.compile(r"\s*(?:p\s+(sp|tw)|(d))\s+(\d+)\s+(\d+)[ \t]*$", re.MULTILINE)
@@ -30,7 +30,7 @@ def read_graph(path: Path) -> WeightedGraph:
 
     The format is found from the header. A PACE edge goes both ways and has weight 1.
     """
-    text = decode(unpack(read_file(path, "graph"), "graph")).replace("\r\n", "\n")
+    text = decode(decompress(read_file(path, "graph"), "graph")).replace("\r\n", "\n")
     text = _COMMENT.sub("", text.replace("\r", "\n"))
     if not (header := _HEADER.match(text)):
         problem = "is no graph: it starts with neither `p sp NODES ARCS` (DIMACS) nor `d` (.ddsg)"

@@ -80,7 +80,7 @@ class Comparison:
                 case _:
                     yield self._row(name, *self._build(BuildOptions(name)))
 
-    def reuse(self, second_metric: Int64s) -> Iterator[Row]:
+    def order_reuse_rows(self, second_metric: Int64s) -> Iterator[Row]:
         """Yield rows for a CH of a second metric, contracted in three different orders.
 
         They are its own greedy order, that of the first metric, and the nested dissection order.

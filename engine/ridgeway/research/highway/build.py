@@ -14,7 +14,7 @@ from ridgeway.research.static.local_search import new_local_search
 from ridgeway.research.static.overlay import DROPPED, NONE, Overlay, build_overlay
 from ridgeway.research.static.searcher import Searcher
 from ridgeway.runtime.arrays import Bools, Int64s
-from ridgeway.runtime.threads import run_all, shares
+from ridgeway.runtime.threads import run_all, split_for_threads
 
 _NEIGHBOURHOOD_SIZE = 30  # nodes
 _MAX_LEVELS = 10
@@ -61,7 +61,7 @@ def _reduce_edges(overlay: Overlay, in_core: Bools, radii: Int64s, level: int) -
     """
     nodes = np.flatnonzero(in_core)
     is_highway = np.zeros(len(overlay.arcs), np.bool_)
-    parts = [nodes[part] for part in shares(len(nodes), 500)]
+    parts = [nodes[part] for part in split_for_threads(len(nodes), 500)]
     size = min(_NEIGHBOURHOOD_SIZE, len(radii) // 16 + 1)
 
     def find_highways(part: Int64s) -> None:

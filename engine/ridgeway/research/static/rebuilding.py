@@ -8,7 +8,7 @@ from ridgeway.research.static.searcher import Searcher
 from ridgeway.runtime.arrays import Int64s, UInt32s
 
 
-class Rebuilding:
+class RebuildingHierarchy:
     """A hierarchy that is rebuilt, in the same order, at its first use after an update."""
 
     def __init__(

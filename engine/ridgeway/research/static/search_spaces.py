@@ -10,7 +10,7 @@ from ridgeway.research.static.overlay import BACKWARD, FORWARD, NONE
 from ridgeway.research.static.search import SPACE_SIZE, QueryScratch, new_scratch, search
 from ridgeway.runtime.arrays import Int32s, Int64s, group_by, offsets, sort
 from ridgeway.runtime.jit import inlined, int64, kernel, uint64
-from ridgeway.runtime.threads import run_all, shares
+from ridgeway.runtime.threads import run_all, split_for_threads
 
 _BUFFER_ENTRIES = 2**21  # entries that one call of the kernel may write
 
@@ -47,7 +47,7 @@ def compute_search_spaces(graph: LevelGraph, direction: int, starts: Int64s) -> 
             parts[at] = (nodes[:count].copy(), distances[:count].copy())
             at += done
 
-    run_all(explore, shares(len(starts), least=500))
+    run_all(explore, split_for_threads(len(starts), least=500))
     ordered = [(np.empty(0, np.int32), np.empty(0, np.int64)), *map(parts.pop, sorted(parts))]
     return SearchSpaces(offsets(sizes), *map(np.concatenate, zip(*ordered, strict=True)))
 

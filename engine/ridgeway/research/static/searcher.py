@@ -10,7 +10,7 @@ from ridgeway.research.static.input_graph import InputGraph
 from ridgeway.research.static.level_graph import LevelGraph, build_level_graph
 from ridgeway.research.static.overlay import BACKWARD, DROPPED, FORWARD, Overlay, build_overlay
 from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Integers, UInt32s, offsets
-from ridgeway.runtime.threads import run_all, shares
+from ridgeway.runtime.threads import run_all, split_for_threads
 
 
 class Searcher:
@@ -56,7 +56,7 @@ class Searcher:
         results = np.empty(len(sources), np.int64)
         run_all(
             lambda part: self._query_pairs(starts[part], ends[part], results[part]),
-            shares(len(starts), least=500),
+            split_for_threads(len(starts), least=500),
         )
         return self._unscale(results)
 
@@ -108,7 +108,11 @@ class Searcher:
 
         run_all(
             explore,
-            [(direction, part) for direction in (FORWARD, BACKWARD) for part in shares(count, 500)],
+            [
+                (direction, part)
+                for direction in (FORWARD, BACKWARD)
+                for part in split_for_threads(count, 500)
+            ],
         )
         return sum(map(max, largest))
 

@@ -19,7 +19,7 @@ from ridgeway.research.static.level_graph import LevelGraph, index_table_nodes, 
 from ridgeway.research.static.overlay import BACKWARD, FORWARD, NONE
 from ridgeway.research.static.search import SPACE_SIZE, QueryScratch, search
 from ridgeway.research.static.searcher import Searcher
-from ridgeway.runtime.arrays import Int32s, Int64s, Records, UInt64s, filled
+from ridgeway.runtime.arrays import Int32s, Int64s, Records, UInt64s, collect_output
 from ridgeway.runtime.jit import inlined, int64, kernel, uint64
 from ridgeway.runtime.threads import run_all
 
@@ -74,7 +74,7 @@ class Transit(Searcher):
             _find_access_nodes, self.graph, self.scratch, direction, first, regions
         )
         self._access[direction] = _AccessNodes(
-            first, filled(fill, _ACCESS, 24 * count).copy(), regions
+            first, collect_output(fill, _ACCESS, 24 * count).copy(), regions
         )
 
     def _query_pairs(self, sources: Int64s, targets: Int64s, results: Int64s) -> None:

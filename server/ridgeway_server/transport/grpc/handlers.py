@@ -63,7 +63,7 @@ class Handlers:
     def chunks(self, call: Call, messages: _Messages, context: grpc.ServicerContext) -> _Messages:
         """Handle a method of the chunk service, which streams one large reply in chunks."""
         with self._admit(call, messages, context, is_stream=True) as (engine, request):
-            with memory_budget.temporarily():
+            with memory_budget.scoped_reservation():
                 reply = call.write_answer(engine.answer(request))
             memory_budget.reserve(len(reply))
             chunks = (

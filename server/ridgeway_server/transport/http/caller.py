@@ -18,7 +18,7 @@ _Value = TypeVar("_Value")
 
 
 @dataclass
-class Admitted(Methods):
+class EngineMethods(Methods):
     """The methods of `Router` on an engine, for use by a call that has been admitted."""
 
     engine: Engine
@@ -40,13 +40,13 @@ class Caller:
     is_connected: bool = True
     release: Callable[[], None] = lambda: None
 
-    def call(self, kind: type, work: Callable[[Admitted], Any]) -> bytes:
+    def call(self, kind: type, work: Callable[[EngineMethods], Any]) -> bytes:
         """Admit a call whose request has the type `kind`, run `work`, and return the reply's body.
 
         The result of `work` is encoded as JSON, unless it is bytes already.
         """
         with self._admit(kind) as engine:
-            result = work(Admitted(engine))
+            result = work(EngineMethods(engine))
             body = result if isinstance(result, bytes) else json_body.encode(result)
             if len(body) > SMALL_REPLY and not issubclass(kind, Write):
                 self.release = self.admission.hold_reply(len(body))

@@ -10,7 +10,7 @@ import polyline
 
 from ridgeway_api.errors import InputError, suggest
 from ridgeway_api.options import Choices
-from ridgeway_api.waypoints import Waypoints, tabulate
+from ridgeway_api.waypoints import Waypoints, read_waypoints
 
 _Value = TypeVar("_Value")
 _PATH = re.compile(r"/([^/]+)/v(\d+)/([^/]+?)(?:/(.*?))?(?:\.(json|flatbuffers))?", re.DOTALL)
@@ -117,7 +117,7 @@ class Query:
 
     def points(self, name: str) -> Waypoints:
         """Return the waypoints whose indices an option lists; by default, all of them."""
-        table = tabulate(self.locations, "coordinates", self.radiuses, self.bearings)
+        table = read_waypoints(self.locations, "coordinates", self.radiuses, self.bearings)
         if (text := self._given.get(name, "all")) == "all":
             return table
         if not re.fullmatch(r"[0-9]{1,9}(;[0-9]{1,9})*", text):

@@ -7,8 +7,8 @@ from ridgeway.runtime import memory_budget
 from ridgeway_api import errors, limits
 from ridgeway_api.options import read_choices
 from ridgeway_api.requests import MatrixRequest, NearestRequest, RouteRequest
-from ridgeway_api.waypoints import single
-from ridgeway_server.transport.http.caller import Admitted, Caller, status_of
+from ridgeway_api.waypoints import read_waypoint
+from ridgeway_server.transport.http.caller import Caller, EngineMethods, status_of
 from ridgeway_server.transport.osrm import post_body
 from ridgeway_server.transport.osrm.query import OsrmError, Query, Url, read_options, read_url
 from ridgeway_server.transport.osrm.routes import Json, RouteWriter, waypoint
@@ -54,7 +54,7 @@ def error_reply(error: errors.RidgewayError) -> tuple[int, Json]:
 def _answer(caller: Caller, url: Url, read: Callable[[], Query]) -> tuple[int, bytes]:
     kind, service = _SERVICES[url.service]
 
-    def work(methods: Admitted) -> Json:
+    def work(methods: EngineMethods) -> Json:
         body = service(methods, query := read())
         for name in ("waypoints", "sources", "destinations") if query.skips_waypoints else ():
             body.pop(name, None)
@@ -72,7 +72,7 @@ def _osrm_code(error: errors.RidgewayError) -> str:
     return _CODES.get(status_of(error)) or by_kind.get(type(error), "InvalidValue")
 
 
-def _route(methods: Admitted, query: Query) -> Json:
+def _route(methods: EngineMethods, query: Query) -> Json:
     writer = RouteWriter(query)
     alternatives = query.number("alternatives", 0)
     limits.check(alternatives, limits.ALTERNATIVES, "alternatives", "alternatives")
@@ -88,7 +88,7 @@ def _route(methods: Admitted, query: Query) -> Json:
     return {"routes": routes, "waypoints": [*map(waypoint, best.places)]}
 
 
-def _table(methods: Admitted, query: Query) -> Json:
+def _table(methods: EngineMethods, query: Query) -> Json:
     words = query.words("annotations", "duration", "distance", "true", "false") or ["duration"]
     wanted = [name for name in ("duration", "distance") if name in words or "true" in words]
     sources, targets = query.points("sources"), query.points("destinations")
@@ -102,11 +102,11 @@ def _table(methods: Admitted, query: Query) -> Json:
     return body | {name: [*map(waypoint, places)] for name, places in ends.items()}
 
 
-def _nearest(methods: Admitted, query: Query) -> Json:
+def _nearest(methods: EngineMethods, query: Query) -> Json:
     if len(query.locations) != 1:
         raise OsrmError("nearest takes one coordinate", "InvalidOptions")
     limits.check(number := query.number("number", 1), limits.NEAREST, "results", "number")
-    point = single(query.locations[0], "point", query.radiuses[0], query.bearings[0])
+    point = read_waypoint(query.locations[0], "point", query.radiuses[0], query.bearings[0])
     options = read_choices(query.choices)
     request = NearestRequest(point, query.profile, options, number, by_segment=True)
     if not (places := methods.engine.answer(request).value):
@@ -114,7 +114,7 @@ def _nearest(methods: Admitted, query: Query) -> Json:
     return {"waypoints": [waypoint(at) | {"nodes": [at.from_node, at.to_node]} for at in places]}
 
 
-_SERVICES: dict[str, tuple[type, Callable[[Admitted, Query], Json]]] = {
+_SERVICES: dict[str, tuple[type, Callable[[EngineMethods, Query], Json]]] = {
     "route": (RouteRequest, _route),
     "table": (MatrixRequest, _table),
     "nearest": (NearestRequest, _nearest),

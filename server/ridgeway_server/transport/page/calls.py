@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 from ridgeway_api import requests
 from ridgeway_api.errors import AccessError, InputError, RidgewayError
 from ridgeway_api.options import Choices
-from ridgeway_server.transport.http.caller import Admitted, Caller, status_of
+from ridgeway_server.transport.http.caller import Caller, EngineMethods, status_of
 
 _REQUEST_TYPES: dict[str, type] = {
     "status": requests.GetStatusRequest,
@@ -42,7 +42,7 @@ def answer(caller: Caller, name: str, body: bytes, headers: Mapping[str, str]) -
         return status_of(error), {"message": str(error), "field": error.field}
 
 
-def _call(methods: Admitted, name: str, body: bytes) -> Any:
+def _call(methods: EngineMethods, name: str, body: bytes) -> Any:
     """Check a body's arguments against the method's signature, and call it."""
     method = getattr(methods, name)
     try:

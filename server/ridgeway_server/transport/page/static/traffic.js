@@ -4,7 +4,7 @@ import { byId, call, element, report } from "./common.js";
 const SOURCE = "map page";
 const ACCESS = { open: "open", ends_only: "open at the ends of a trip", closed: "closed" };
 
-function verdict(passage) {
+function describeAccess(passage) {
   const speed = passage.speed ? `${+passage.speed.toFixed(1)} km/h` : "";
   const penalty = passage.speed && passage.penalty !== 1 ? `penalty ${passage.penalty}` : "";
   return [ACCESS[passage.access], passage.reason, speed, penalty].filter(Boolean).join(", ");
@@ -31,7 +31,7 @@ export async function showRoad(map, at, routes, refresh) {
     element("p", { className: "tags" }, Object.entries(explained[0].tags).map((tag) => tag.join("=")).join(" · ")),
     ...explained.map(({ profile, forward, backward }) => element("p", {},
       element("b", {}, `${profile}: `),
-      [[...new Set([forward, backward].map(verdict))].join("; against the way "), ...new Set([...forward.notes, ...backward.notes])].join(". "))),
+      [[...new Set([forward, backward].map(describeAccess))].join("; against the way "), ...new Set([...forward.notes, ...backward.notes])].join(". "))),
     button("Slow", push({ speed: 5 })),
     button("Close", push({ closed: true })),
     button("Clear", () => call("clear_traffic", { feed: [{ way }], source: SOURCE })),

@@ -39,7 +39,7 @@ def parse_limit(text):
     return plain and plain[2] in UNITS and float(plain[1].replace(",", ".")) * UNITS[plain[2]]
 
 
-class Law:
+class RoadRules:
     """The tags and turn restrictions of one OpenStreetMap file."""
 
     def __init__(self, path):
@@ -69,7 +69,7 @@ class Law:
         for (node, _), ways in self.segments.items() if self.restrictions else ():
             self.ways_at[node].update(ways)
 
-    def offences(self, routes, vehicle, obeys_restrictions=True):
+    def violations(self, routes, vehicle, obeys_restrictions=True):
         """Yield a description of each rule that the routes break. `vehicle` is `CAR` or `TRUCK`."""
         driven, passed = set(), set()
         for route in routes:
