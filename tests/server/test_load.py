@@ -56,7 +56,13 @@ def test_queries_that_send_nothing_block_no_write_and_are_dropped(demo_map):
     with Server(demo_map, "--max-calls", 2, "--idle-timeout", 3) as server:
         route = stock_channel(server).stream_unary("/ridgeway.v1.RoutingService/Route")
         silent = [route.future(iter(done.wait, True)) for _ in range(2)]
-        eventually(lambda: outcome(server.client.status) is not True)
+
+        def is_full():
+            # A silent call is refused if it arrives while the probe below holds a place.
+            silent[:] = [route.future(iter(done.wait, True)) if c.done() else c for c in silent]
+            return outcome(server.client.status) is not True and not any(c.done() for c in silent)
+
+        eventually(is_full)
         assert server.client.push_traffic(JAM).matched == 1
         assert [call.code() for call in silent] == [grpc.StatusCode.CANCELLED] * 2
         done.set()
