@@ -67,10 +67,10 @@ class Methods(abc.ABC):
     ) -> results.Route | None:
         """Return the best route through the waypoints, or None if there is none.
 
-        A waypoint snaps to the nearest street of the profile's main network within `snap_radius`.
-        At a via point the vehicle keeps its direction, unless `continue_straight` is false or it
-        must turn. Every query also takes `vehicle`, `avoid`, `cost`, `snap_to_any` and
-        `min_revision`: see docs/api.md.
+        A waypoint snaps to the nearest street of the profile's main network within `snap_radius`,
+        or failing that to a tunnel, a ferry or an island. At a via point the vehicle keeps its
+        direction, unless `continue_straight` is false or it must turn. Every query also takes
+        `vehicle`, `avoid`, `cost`, `snap_to_any` and `min_revision`: see docs/api.md.
         """
         points = read_waypoints(waypoints, "waypoints", snap_radius, headings)
         options = read_choices(choices)

@@ -11,7 +11,7 @@ from ridgeway.commands.status import AwaitRevision
 from ridgeway.query import explain, isochrone, matrix, nearest, route, tradeoffs
 from ridgeway.query.view import View
 from ridgeway.runtime import cancellation, memory_budget
-from ridgeway.search.rebuilds import Rebuilds
+from ridgeway.search.background_builds import BackgroundBuilds
 from ridgeway.state.snapshot import Snapshot
 from ridgeway.state.snapshot_store import SnapshotReader
 from ridgeway.state.writer import Writer
@@ -45,7 +45,7 @@ class Engine:
         self, reader: SnapshotReader, commands: Callable[[Request[Any]], Answer[Any]]
     ) -> None:
         self.reader, self._commands = reader, commands
-        self._variants, self._rebuilds = Variants(), Rebuilds()
+        self._variants, self._builds = Variants(), BackgroundBuilds()
         self._stream_buffer_ids: list[int] = []  # the buffer that each running stream has pinned
 
     @classmethod
@@ -59,7 +59,7 @@ class Engine:
         if (query := _QUERIES.get(type(request))) is None:
             return self._commands(request)
         with self.reader.pin() as pinned:
-            view = View(*pinned, self._variants, self._rebuilds)
+            view = View(*pinned, self._variants, self._builds)
             return Answer(query(request, view), *view.header)
 
     def stream(self, request: Request[_Value]) -> Iterator[Answer[_Value]]:
@@ -78,7 +78,7 @@ class Engine:
         result of one part never keeps a snapshot pinned while a slow client reads it.
         """
         with self.reader.pin() as (snapshot, revision), contextlib.ExitStack() as stack:
-            view = View(snapshot, revision, self._variants, self._rebuilds)
+            view = View(snapshot, revision, self._variants, self._builds)
             parts = _QUERIES[type(request)](request, view)
             last = Answer(next(parts), *view.header)
             for count, part in enumerate(parts):

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ridgeway.hierarchy.cch.customized import CustomizedHierarchy
 from ridgeway.hierarchy.cch.hierarchy import Hierarchy
-from ridgeway.hierarchy.cch.weights import Weights
 from ridgeway.hierarchy.names import HIERARCHIES
 from ridgeway.hierarchy.order import dissect, order_edges
 from ridgeway.hierarchy.turns import all_turns
@@ -98,7 +98,7 @@ class Graph:
             if hierarchy not in _TAKEN_BY[name]:
                 raise InputError(f"{name} is for {', '.join(_TAKEN_BY[name])} only", name)
         if hierarchy == "cch":
-            return Metric(Weights.customized(self._hierarchy, checked))
+            return Metric(CustomizedHierarchy.customized(self._hierarchy, checked))
         from ridgeway.research.build_options import BuildOptions
         from ridgeway.research.static.rebuilding import RebuildingHierarchy
 
@@ -112,8 +112,8 @@ class Graph:
         if isinstance(order, str) and order == "dissection":
             return np.arange(self.node_count)
         nodes: Int64s | None = None
-        if isinstance(order, Metric) and order._weights.hierarchy is self._hierarchy:
-            nodes = getattr(order._weights.searcher, "order", None)
+        if isinstance(order, Metric) and order._customized.hierarchy is self._hierarchy:
+            nodes = getattr(order._customized.searcher, "order", None)
         if nodes is None:
             problem = "order must be 'dissection', or a ch, transit or edge metric of this graph"
             raise InputError(problem, "order")
@@ -155,15 +155,15 @@ class Metric:
     is `UNREACHABLE` where there is no path, or none that weighs less than that.
     """
 
-    def __init__(self, weights: Weights | RebuildingHierarchy) -> None:
+    def __init__(self, weights: CustomizedHierarchy | RebuildingHierarchy) -> None:
         """Not public: use `Graph.customize`."""
-        self._weights = weights
+        self._customized = weights
         self._node_count = len(weights.hierarchy.tree.rank)
         self._updating = threading.Lock()
 
     def distance(self, source: int, target: int) -> int:
         """The weight of the best path."""
-        return self._weights.searcher.distance(
+        return self._customized.searcher.distance(
             whole_number(source, "source", self._node_count),
             whole_number(target, "target", self._node_count),
         )
@@ -172,11 +172,11 @@ class Metric:
         """The distance from each source to the target at the same position."""
         starts = whole_numbers(sources, "sources", self._node_count)
         ends = whole_numbers(targets, "targets", self._node_count, len(starts))
-        return self._weights.searcher.distances(starts, ends)
+        return self._customized.searcher.distances(starts, ends)
 
     def path(self, source: int, target: int) -> list[int] | None:
         """The edge ids of a best path, which visits no node twice, or None if there is none."""
-        edges = self._weights.searcher.path(
+        edges = self._customized.searcher.path(
             whole_number(source, "source", self._node_count),
             whole_number(target, "target", self._node_count),
         )
@@ -184,14 +184,14 @@ class Metric:
 
     def matrix(self, sources: ArrayLike, targets: ArrayLike) -> UInt32s:
         """The distances from all sources, a row each, to all targets."""
-        return self._weights.searcher.matrix(
+        return self._customized.searcher.matrix(
             whole_numbers(sources, "sources", self._node_count),
             whole_numbers(targets, "targets", self._node_count),
         )
 
     def update(self, edges: ArrayLike, weights: ArrayLike) -> None:
         """Give edges new weights, in place. `UNREACHABLE` closes one; of repeats, the last wins."""
-        ids = whole_numbers(edges, "edges", len(self._weights.edges))
+        ids = whole_numbers(edges, "edges", len(self._customized.hierarchy.tail))
         checked = whole_numbers(weights, "weights", UNREACHABLE + 1, len(ids))
         with self._updating:
-            self._weights.update(ids, checked)
+            self._customized.update(ids, checked)

@@ -16,8 +16,10 @@ from ridgeway.state.changes import Change, pack_changes, unpack_changes
 from ridgeway.state.state import State
 from ridgeway.traffic import matched_feed
 from ridgeway.traffic.live_speeds import LIVE_SEGMENT, LiveSpeeds
-from ridgeway.traffic.rows import ROW, WAY
+from ridgeway.traffic.rows import TRAFFIC_ROW, WAY
 from ridgeway_api import limits
+from ridgeway_api.feeds import read_feed
+from ridgeway_api.requests import PushTrafficRequest
 from ridgeway_client import Client
 from support import data
 from support.servers import Server
@@ -97,6 +99,15 @@ def test_held_rows_have_a_limit(router, monkeypatch):
     assert router.status().traffic_rows == fitting
 
 
+def test_a_push_that_is_sent_again_near_the_limit_is_not_refused(router, monkeypatch):
+    monkeypatch.setattr(limits, "TRAFFIC_SEGMENTS", 0)
+    fitting = next(2**power for power in range(20, 0, -1) if fits(router, 2**power))
+    feed = read_feed(schedule(fitting))
+    request = PushTrafficRequest(feed, "default", False, False, False, request_id="one")
+    first, again = (router._answer(request).value for _ in range(2))
+    assert (again.revision, again.matched) == (first.revision, fitting)
+
+
 def fits(router, count):
     try:
         return router.push_traffic(schedule(count), dry_run=True).matched == count
@@ -140,8 +151,8 @@ def test_the_last_row_of_each_target_and_start_is_held(router, monkeypatch, star
 
 
 def change(kind, time, source, ways, start=0.0, end=np.inf, **details):
-    rows = np.zeros(len(ways), ROW)
-    rows["target"], rows["first"], rows["second"] = WAY, ways, 3
+    rows = np.zeros(len(ways), TRAFFIC_ROW)
+    rows["target_kind"], rows["first"], rows["second"] = WAY, ways, 3
     rows["value"], rows["start"], rows["end"] = time, start, end
     return Change(kind, time, {"source": source, "replace": False} | details, rows.tobytes())
 

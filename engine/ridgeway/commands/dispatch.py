@@ -7,8 +7,8 @@ from collections.abc import Callable
 from typing import Any
 
 from ridgeway.commands import offers, profiles, traffic
+from ridgeway.commands.ride_matches import Matcher
 from ridgeway.commands.status import AwaitRevision, await_revision, get_status
-from ridgeway.query.ride_matches import Matcher
 from ridgeway.state.writer import Writer
 from ridgeway_api import requests
 from ridgeway_api.requests import Answer, Request

@@ -7,7 +7,7 @@ import time
 from ridgeway.rides.terms import check_terms
 from ridgeway.runtime import cancellation, memory_budget
 from ridgeway.runtime.checks import whole_number
-from ridgeway.search.places import locate
+from ridgeway.search.places import snap_waypoints
 from ridgeway.state.changes import Change
 from ridgeway.state.writer import Writer
 from ridgeway_api import limits, requests
@@ -35,8 +35,10 @@ def add(request: requests.AddOfferRequest, writer: Writer) -> Answer[OfferReceip
         raise InputError("max_detour must be seconds, 0 or more", "max_detour")
     with writer.snapshots.pin() as (snapshot, _):
         metric = snapshot.metric(request.profile)
-        (origin,), _ = locate(metric, request.origin, Options(), "origin".format)
-        (destination,), _ = locate(metric, request.destination, Options(), "destination".format)
+        (origin,), _ = snap_waypoints(metric, request.origin, Options(), "origin".format)
+        (destination,), _ = snap_waypoints(
+            metric, request.destination, Options(), "destination".format
+        )
     radius = min(max(origin["radius"], destination["radius"]), _MAX_SNAP_RADIUS)
     offer = Offer(
         request.offer, origin.item()[:2], destination.item()[:2], metric.costs.profile.name,
@@ -52,7 +54,7 @@ def add(request: requests.AddOfferRequest, writer: Writer) -> Answer[OfferReceip
         writer.commit(Change("offer", time.time(), {"offers": [vars(offer)]}))
         return receipt()
 
-    return writer.write(request, work, lambda _: receipt())
+    return writer.transact_once(request, work, lambda _: receipt())
 
 
 def remove(request: requests.RemoveOfferRequest, writer: Writer) -> Answer[Removal]:
@@ -63,7 +65,7 @@ def remove(request: requests.RemoveOfferRequest, writer: Writer) -> Answer[Remov
         exists = request.offer in writer.state.offers.by_name
         return writer.removal(writer.commit(change) if exists else 0)
 
-    return writer.write(request, work, writer.removal)
+    return writer.transact_once(request, work, writer.removal)
 
 
 def list_all(request: requests.ListOffersRequest, writer: Writer) -> Answer[list[Offer]]:

@@ -33,7 +33,7 @@ def deploy(request: requests.DeployProfileRequest, writer: Writer) -> Answer[Pro
             _commit_history(writer, document.name, history)
         return current()
 
-    (version, catalog, network), *_ = writer.write(request, work, lambda _: current())
+    (version, catalog, network), *_ = writer.transact_once(request, work, lambda _: current())
     version.warnings = _deployed_warnings(document, catalog, network)
     return Answer(version, version.revision, version.map_id)
 
@@ -47,7 +47,7 @@ def roll_back(request: requests.RollbackProfileRequest, writer: Writer) -> Answe
         )
         return _current_version(writer, request.name)
 
-    return writer.write(request, work, lambda _: _current_version(writer, request.name))
+    return writer.transact_once(request, work, lambda _: _current_version(writer, request.name))
 
 
 def remove(request: requests.RemoveProfileRequest, writer: Writer) -> Answer[Removal]:
@@ -59,7 +59,7 @@ def remove(request: requests.RemoveProfileRequest, writer: Writer) -> Answer[Rem
         )
         return writer.removal(1)
 
-    return writer.write(request, work, writer.removal)
+    return writer.transact_once(request, work, writer.removal)
 
 
 def list_all(request: requests.ListProfilesRequest, writer: Writer) -> Answer[list[ProfileVersion]]:

@@ -39,8 +39,9 @@ def push(request: requests.PushTrafficRequest, writer: Writer) -> Answer[Traffic
 
     reader, feed = read(writer.network)
 
-    def work(applies: bool = not request.dry_run) -> TrafficReport:
+    def work(is_duplicate: bool = False) -> TrafficReport:
         nonlocal reader, feed
+        applies = not (request.dry_run or is_duplicate)
         if feed.network is not writer.network:
             reader, feed = read(writer.network)
         traffic, replaces, warnings = writer.state.traffic, request.replace, list(reader.warnings)
@@ -54,7 +55,8 @@ def push(request: requests.PushTrafficRequest, writer: Writer) -> Answer[Traffic
                     f"{_replace_refusal_message(feed, source)}. Nothing was applied", "feed"
                 )
             warnings.append(f"the push would be refused: {_replace_refusal_message(feed, source)}")
-        traffic.check_room(source, replaces, feed.rows, feed.matches)
+        if not is_duplicate:  # whose rows are in the store already
+            traffic.check_room(source, replaces, feed.rows, feed.matches)
         if applies and (len(feed.rows) or replaces):
             details = {"source": source, "replace": replaces}
             rows = feed.rows.view(np.uint8).data
@@ -64,7 +66,7 @@ def push(request: requests.PushTrafficRequest, writer: Writer) -> Answer[Traffic
             warnings, *writer.header(),
         )  # fmt: skip
 
-    return writer.write(request, work, lambda _: work(applies=False))
+    return writer.transact_once(request, work, lambda _: work(is_duplicate=True))
 
 
 def clear(request: requests.ClearTrafficRequest, writer: Writer) -> Answer[Removal]:
@@ -79,7 +81,7 @@ def clear(request: requests.ClearTrafficRequest, writer: Writer) -> Answer[Remov
         rows = MatchedFeed(parts, network, now, targets_only=True).rows.view(np.uint8).data
         return writer.removal(writer.commit(Change("strike", time.time(), details, rows)))
 
-    return writer.write(request, work, writer.removal)
+    return writer.transact_once(request, work, writer.removal)
 
 
 def list_rows(request: requests.ListTrafficRequest, writer: Writer) -> Answer[TrafficListing]:

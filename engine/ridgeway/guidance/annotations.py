@@ -8,7 +8,7 @@ from ridgeway.network.roads import point_at
 from ridgeway.runtime import memory_budget
 from ridgeway.runtime.arrays import Floats, Int64s, Records
 from ridgeway.runtime.jit import boolean, int64, kernel
-from ridgeway.search.path_edges import NO_TURN
+from ridgeway.search.endpoints import NO_TURN
 from ridgeway.search.paths import Paths
 from ridgeway.traffic.live_speeds import NO_TRAFFIC
 from ridgeway.weighting.edge_costs import Weighting, edge_cost, prorate, segment_cost, turn_cost

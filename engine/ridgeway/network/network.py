@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import functools
+import weakref
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,13 +17,15 @@ from ridgeway.network.spatial import SpatialIndex
 from ridgeway.network.tags import Tags, TagTable
 from ridgeway.runtime.arrays import Floats, Int64s, Records, UInt32s
 
+_Result = TypeVar("_Result")
+
 
 class Lookup(NamedTuple):
     """Tables that lead from OSM nodes and ways to points, and from segments to their tags."""
 
     node_ids: Int64s  # the OSM node id of every point, ascending; a junction's id repeats
     node_points: UInt32s  # the point of each entry of `node_ids`
-    first_point: UInt32s  # by way, its first point; a last entry ends the last way
+    way_first_point: UInt32s  # by way, its first point; a last entry ends the last way
     segment_tags: UInt32s  # by segment, the tag set of its way; 0 for the last point of a road
 
 
@@ -107,4 +111,17 @@ class Network:
         way = int(np.searchsorted(self.roads.way_ids, way_id))
         if way == len(self.roads.way_ids) or self.roads.way_ids[way] != way_id:
             return range(0)
-        return range(*self.lookup.first_point[way : way + 2].tolist())
+        return range(*self.lookup.way_first_point[way : way + 2].tolist())
+
+
+def cached_per_network(function: Callable[[Network], _Result]) -> Callable[[Network], _Result]:
+    """Cache a function's result for each network, without keeping that network in memory."""
+    results: weakref.WeakKeyDictionary[Network, _Result] = weakref.WeakKeyDictionary()
+
+    @functools.wraps(function)
+    def cached(network: Network) -> _Result:
+        if network not in results:
+            results[network] = function(network)
+        return results[network]
+
+    return cached

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeway.runtime.arrays import Records, UInt32s
+from ridgeway.runtime.jit import inlined, int64
 
 # An edge-based node. Number e is edge e itself; its copies are chained by `next_copy`, until that
 # is 0. `node` is its node in the searched graph, and `first_turn` the first turn that leads to it.
@@ -47,6 +48,12 @@ class SearchGraph(NamedTuple):
     edge_nodes: Records  # of `EDGE_NODE`, with a sentinel at the end
     origin: UInt32s  # by turn, the node of the searched graph that it leaves
     destination: UInt32s  # by turn, the edge-based node that it leads to
+
+
+@inlined
+def next_edge_node(edge_nodes: Records, edge_node: int) -> int:
+    """Return the next edge-based node of the same edge, or -1 after the last."""
+    return int64(edge_nodes[edge_node].next_copy) or -1
 
 
 class TurnTable(NamedTuple):

@@ -24,7 +24,7 @@ from ridgeway.runtime.jit import inlined, int64, monomorphic, subroutine
 
 # The tiers: ordinary roads; roads that the profile does not snap to, such as tunnels and ferries;
 # and roads that are cut off from the profile's main network.
-STREET, NO_SNAP, ISLAND = 0, 1, 2
+STREET, LAST_RESORT, ISLAND = 0, 1, 2
 TIER_SHIFT = 2  # the tier's position in the snap flags
 
 WAYPOINT = np.dtype(

@@ -5,7 +5,7 @@ The stored names are part of the format and never change. The Python names besid
 
 import numpy as np
 
-from ridgeway.hierarchy.cch.topology import EDGE, LINK, ROW
+from ridgeway.hierarchy.cch.topology import ARC_ROW, EDGE, LINK
 from ridgeway.network.roads import POINT
 from ridgeway.network.search_graph import EDGE_NODE, RESTRICTED_TURN
 
@@ -19,7 +19,7 @@ ATTRIBUTES = {
     "roads.way_ids": "roads.way_ids",
     "lookup.node_ids": "lookup.node_ids",
     "lookup.node_points": "lookup.node_points",
-    "lookup.first_point": "lookup.first_point",
+    "lookup.first_point": "lookup.way_first_point",
     "lookup.segment_tags": "lookup.segment_tags",
     "tag_table.text": "tag_table.text",
     "tag_table.first_byte": "tag_table.first_byte",
@@ -68,7 +68,7 @@ RECORDS: dict[str, tuple[np.dtype, tuple[str, ...]]] = {
     "points": (POINT, ("node", "lon", "lat", "centimetres", "road", "tags", "way")),
     "states": (EDGE_NODE, ("edge", "node", "first_move", "next_copy")),
     "marks": (RESTRICTED_TURN, ("move", "tags", "relation", "strays")),
-    "rows": (ROW, ("first_arc", "first_column", "above", "depth", "pivots")),
+    "rows": (ARC_ROW, ("first_arc", "first_column", "above", "depth", "pivots")),
     "links": (LINK, ("node", "pivots", "position", "length")),
     "edges": (EDGE, ("id", "column")),
 }

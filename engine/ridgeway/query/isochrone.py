@@ -9,7 +9,7 @@ from ridgeway.network.geometry import METRES_PER_DEGREE, wrap_degrees
 from ridgeway.query.view import View
 from ridgeway.runtime import cancellation
 from ridgeway.runtime.arrays import Floats, Records, ranges
-from ridgeway.search.places import locate
+from ridgeway.search.places import snap_waypoints
 from ridgeway.search.reach import Reach, find_spans
 from ridgeway_api import limits
 from ridgeway_api.errors import InputError
@@ -34,7 +34,7 @@ def isochrones(request: IsochroneRequest, view: View) -> list[Isochrone]:
     if not all(0 < limit <= _LARGEST[field] for limit in given):
         raise InputError(f"{field} must be above 0 and at most {_LARGEST[field]:,}", field)
     metric = view.metric(request.profile, request.options)
-    waypoint, place = locate(metric, request.point, request.options, "point".format)
+    waypoint, place = snap_waypoints(metric, request.point, request.options, "point".format)
     most = math.ceil(max(given) * unit)
     spans = find_spans(metric, waypoint, place, Reach(request.inbound, unit == 1000, most))
 

@@ -31,7 +31,7 @@ from ridgeway.search.duration_distance import (
 from ridgeway.search.endpoint_lists import Endpoints, find_endpoints
 from ridgeway.search.endpoints import INFINITE_WEIGHT
 from ridgeway.search.paths import durations_and_distances
-from ridgeway.search.places import describe_places, locate
+from ridgeway.search.places import describe_places, snap_waypoints
 from ridgeway.weighting.profile_metric import ProfileMetric
 from ridgeway_api import limits
 from ridgeway_api.requests import MatrixRequest
@@ -72,9 +72,11 @@ def matrix(request: MatrixRequest, view: View) -> Iterator[MatrixBlock]:
         limits.check(len(getattr(request, name)), limits.MATRIX_SIDE, name, name)
     metric = view.metric(request.profile, request.options)
     network = view.snapshot.network
-    targets = sources = locate(metric, request.sources, request.options, "sources[{}]".format)
+    targets = sources = snap_waypoints(
+        metric, request.sources, request.options, "sources[{}]".format
+    )
     if len(request.targets):
-        targets = locate(metric, request.targets, request.options, "targets[{}]".format)
+        targets = snap_waypoints(metric, request.targets, request.options, "targets[{}]".format)
     width = max(len(targets[1]), 100)
     if len(sources[1]) * width > _CELLS_AT_ONCE:  # a slow reader may keep all this for long
         memory_budget.reserve(_BLOCK_BYTES + (0 if view.is_deployed(metric) else metric.nbytes))
@@ -97,11 +99,11 @@ class _Columns:
 
     def __init__(self, metric: ProfileMetric, waypoints: Records, places: Records) -> None:
         self._metric, self._waypoints, self._places = metric, waypoints, places
-        weights = metric.weights
-        height = weights.hierarchy.height
+        customized = metric.customized
+        height = customized.hierarchy.height
         arrivals = find_endpoints(metric, waypoints, places, arrives=True)
         memory_budget.reserve(_LABEL_BYTES * height * len(arrivals.endpoints))
-        self._labels = weights.label_targets(arrivals.endpoints["node"])
+        self._labels = customized.label_targets(arrivals.endpoints["node"])
         measured = np.zeros((height, len(arrivals.endpoints)), np.uint64)
         slots = np.argsort(self._labels.positions)
         self._targets = _Targets(arrivals, self._labels.labels, slots, measured)
@@ -121,11 +123,11 @@ class _Columns:
         return cells
 
     def _search(self, departures: Endpoints, times: UInt32s, lengths: UInt32s) -> None:
-        weights = self._metric.weights
-        height = weights.hierarchy.height
+        customized = self._metric.customized
+        height = customized.hierarchy.height
         shape = 2, len(departures.endpoints), len(self._targets.slots)
         tables = Tables(*np.empty(shape, np.uint32))
-        weights.fill_rows(self._labels, departures.endpoints["node"], tables)
+        customized.fill_rows(self._labels, departures.endpoints["node"], tables)
         most = int(np.diff(departures.first).max())
         measured = np.empty((height, most + 1), np.uint64)
         sources = _Sources(departures, new_scratch(height, most), measured, new_stack(height))

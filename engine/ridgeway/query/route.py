@@ -12,7 +12,7 @@ from ridgeway.runtime import cancellation
 from ridgeway.runtime.checks import whole_number
 from ridgeway.search.alternatives import find_alternatives
 from ridgeway.search.paths import Paths, find_paths
-from ridgeway.search.places import describe_places, locate
+from ridgeway.search.places import describe_places, snap_waypoints
 from ridgeway_api import limits
 from ridgeway_api.errors import InputError
 from ridgeway_api.requests import BatchRouteRequest, RouteRequest
@@ -29,7 +29,7 @@ def route(request: RouteRequest, view: View) -> Route | None:
     if whole_number(request.alternatives, "alternatives", limits.ALTERNATIVES + 1) and count > 2:
         raise InputError("alternatives are for a route without via points", "alternatives")
     metric = view.metric(request.profile, request.options)
-    located = locate(metric, request.waypoints, request.options, "waypoints[{}]".format)
+    located = snap_waypoints(metric, request.waypoints, request.options, "waypoints[{}]".format)
     paths = find_paths(
         metric, *located, [0, count], not request.continue_straight, view.searcher(metric)
     )
@@ -64,7 +64,7 @@ def batch_route(request: BatchRouteRequest, view: View) -> list[Route | None]:
             trip = bisect.bisect_right(first, index) - 1
             return f"trips[{trips.start + trip}][{index - first[trip]}]"
 
-        located = locate(metric, Waypoints(np.concatenate(some)), request.options, name)
+        located = snap_waypoints(metric, Waypoints(np.concatenate(some)), request.options, name)
         paths = find_paths(
             metric, *located, first, not request.continue_straight, view.searcher(metric)
         )

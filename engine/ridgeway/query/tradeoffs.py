@@ -13,7 +13,7 @@ from ridgeway.query.route import check_trip, describe_paths
 from ridgeway.query.view import View
 from ridgeway.runtime import cancellation, memory_budget
 from ridgeway.search.paths import find_paths
-from ridgeway.search.places import locate
+from ridgeway.search.places import snap_waypoints
 from ridgeway.weighting.avoidance import Avoidance
 from ridgeway.weighting.costs import evaluate
 from ridgeway.weighting.variants import avoidance_of
@@ -39,7 +39,7 @@ def tradeoffs(request: TradeoffsRequest, view: View) -> list[Tradeoff]:
     network = base.network
     profile = base.costs.profile
     avoidance = avoidance_of(request.options)
-    located = locate(base, request.waypoints, request.options, "waypoints[{}]".format)
+    located = snap_waypoints(base, request.waypoints, request.options, "waypoints[{}]".format)
     memory_budget.reserve(base.nbytes)  # for the metric of one blend at a time
     rules = [rule.model_copy(update={"penalty": None}) for rule in profile.rules]
 

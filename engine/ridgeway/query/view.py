@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from ridgeway.hierarchy.cch.weights import Weights
-from ridgeway.search.rebuilds import Rebuilds
+from ridgeway.hierarchy.cch.customized import CustomizedHierarchy
+from ridgeway.search.background_builds import BackgroundBuilds
 from ridgeway.state.snapshot import Snapshot
 from ridgeway.weighting.profile_metric import ProfileMetric
 from ridgeway.weighting.variants import Variants
@@ -16,12 +16,12 @@ if TYPE_CHECKING:
 
 @dataclass
 class View:
-    """A pinned snapshot and its revision, with the process's caches of variants and rebuilds."""
+    """A pinned snapshot and its revision, with the process's caches of variants and hierarchies."""
 
     snapshot: Snapshot
     revision: int
     variants: Variants
-    rebuilds: Rebuilds
+    builds: BackgroundBuilds
 
     @property
     def header(self) -> tuple[int, str]:
@@ -38,8 +38,8 @@ class View:
         """Return whether a metric is a profile's own, and no variant."""
         return metric is self.snapshot.metrics[metric.costs.profile.name]
 
-    def searcher(self, metric: ProfileMetric) -> "Weights | Searcher":
+    def searcher(self, metric: ProfileMetric) -> "CustomizedHierarchy | Searcher":
         """Return the kind of hierarchy that the profile names if it is ready, or else the CCH."""
         if self.is_deployed(metric):
-            return self.rebuilds.searcher(metric, self.snapshot.weights_revision)
-        return metric.weights
+            return self.builds.searcher(metric, self.snapshot.weights_revision)
+        return metric.customized

@@ -41,7 +41,7 @@ class _Memory(NamedTuple):
 
 def direct_times(metric: ProfileMetric, origins: Endpoints, destinations: Endpoints) -> Floats:
     """Return the seconds from each origin to its destination, `SAME_ROAD`, or infinity."""
-    hierarchy, arrays = metric.weights.hierarchy, metric_arrays(metric)
+    hierarchy, arrays = metric.customized.hierarchy, metric_arrays(metric)
     height = hierarchy.height
     seconds = np.empty(len(origins.first) - 1)
     most = max(int(np.diff(side.first).max(initial=0)) for side in (origins, destinations))

@@ -15,7 +15,7 @@ from ridgeway.runtime.threads import run_all
 from ridgeway.search.duration_distance import metric_arrays
 from ridgeway.search.endpoint_lists import find_endpoints
 from ridgeway.search.paths import durations_and_distances
-from ridgeway.search.places import Stops, snap_each
+from ridgeway.search.places import SnappedWaypoints, snap_each
 from ridgeway.weighting.profile_metric import ProfileMetric
 from ridgeway_api.results import Offer
 from ridgeway_api.waypoints import ANY_HEADING
@@ -23,7 +23,9 @@ from ridgeway_api.waypoints import ANY_HEADING
 _TERMS = {"earliest": 0.0, "latest": math.inf, "seats": math.inf, "max_detour": math.inf}
 
 
-def seconds_between(metric: ProfileMetric, starts: Stops, ends: Stops) -> Floats:
+def seconds_between(
+    metric: ProfileMetric, starts: SnappedWaypoints, ends: SnappedWaypoints
+) -> Floats:
     """Return the duration of the route from each start to its end, or infinity."""
     milliseconds, _, is_found = durations_and_distances(metric, starts, ends)
     return np.where(is_found, milliseconds / 1000, math.inf)
@@ -63,7 +65,7 @@ class Block:
         """
         if weights_revision == self._weights_revision:
             return
-        tree = metric.weights.hierarchy.tree
+        tree = metric.customized.hierarchy.tree
         self._endpoints = [
             find_endpoints(metric, *self.stops[side], arrives=side == DOWN) for side in (UP, DOWN)
         ]
@@ -79,7 +81,12 @@ class Block:
         self._weights_revision = weights_revision
 
     def times(
-        self, metric: ProfileMetric, side: int, stop: Stops, roads: Records, labels: Records
+        self,
+        metric: ProfileMetric,
+        side: int,
+        stop: SnappedWaypoints,
+        roads: Records,
+        labels: Records,
     ) -> Floats:
         """Return the seconds from each origin to a stop, or from a stop to each destination.
 
@@ -96,7 +103,7 @@ class Block:
         seconds[same_road] = seconds_between(metric, pair[side], pair[1 - side])
         return seconds
 
-    def _select(self, side: int, which: Records) -> Stops:
+    def _select(self, side: int, which: Records) -> SnappedWaypoints:
         return self.stops[side][0][which], self.stops[side][1][which]
 
 
@@ -108,7 +115,7 @@ class Index:
 
     def __init__(self, metric: ProfileMetric) -> None:
         self.costs, self.blocks = metric.costs, list[Block]()
-        self._marks = np.zeros((2, len(metric.weights.hierarchy.tree.rank)), np.bool_)
+        self._marks = np.zeros((2, len(metric.customized.hierarchy.tree.rank)), np.bool_)
 
     def update(
         self, metric: ProfileMetric, weights_revision: int, changed: dict[str, Offer | None]
@@ -128,12 +135,12 @@ class Index:
         for block in self.blocks:
             block.refresh(metric, weights_revision, self._marks)
 
-    def times(self, metric: ProfileMetric, stops: Sequence[Stops]) -> list[list[Floats]]:
+    def times(self, metric: ProfileMetric, stops: Sequence[SnappedWaypoints]) -> list[list[Floats]]:
         """Return each offer's seconds before the pickup, and after the drop-off.
 
         `stops` are the pickup and the drop-off. The result is by side and then by block.
         """
-        hierarchy = metric.weights.hierarchy
+        hierarchy = metric.customized.hierarchy
         found = [list[Floats](), list[Floats]()]
         tree, arrays = hierarchy.tree, metric_arrays(metric)
 

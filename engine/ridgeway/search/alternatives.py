@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ridgeway.hierarchy.cch.weights import Weights
+from ridgeway.hierarchy.cch.customized import CustomizedHierarchy
 from ridgeway.hierarchy.tree import ancestors
 from ridgeway.runtime.arrays import UInt32s, distinct
 from ridgeway.search.paths import Paths, build_paths
@@ -21,28 +21,28 @@ _TRIES = 80
 
 def find_alternatives(best: Paths, count: int) -> Iterator[Paths]:
     """Yield up to `count` other paths between the best one's endpoints, the lightest first."""
-    chosen_legs, weights = best.chosen_legs, best.chosen_legs.metric.weights
+    chosen_legs, customized = best.chosen_legs, best.chosen_legs.metric.customized
     source, target = chosen_legs.legs[["source", "target"]][1].item()
     total = int(best.legs["weight"][1])
-    head = weights.hierarchy.head
-    main = weights.paths(np.array([source]), np.array([target]))[1]
+    head = customized.hierarchy.head
+    main = customized.paths(np.array([source]), np.array([target]))[1]
     if len(main) == 0:
         return
     samples = np.append(head[main[:: len(main) // 8 + 1]], [source, target])
-    separators = distinct(ancestors(weights.hierarchy.tree, samples))
-    vias = weights.hierarchy.order[separators].astype(np.int64)
-    via_weights = weights.distances(np.full(len(vias), source), vias).astype(np.int64)
-    via_weights += weights.distances(vias, np.full(len(vias), target))
-    extra = via_weights - int(weights.edges[main].sum())
+    separators = distinct(ancestors(customized.hierarchy.tree, samples))
+    vias = customized.hierarchy.order[separators].astype(np.int64)
+    via_weights = customized.distances(np.full(len(vias), source), vias).astype(np.int64)
+    via_weights += customized.distances(vias, np.full(len(vias), target))
+    extra = via_weights - int(customized.edge_weights[main].sum())
     order = np.argsort(extra, kind="stable")[: (extra <= (STRETCH - 1) * total).sum()]
     vias = vias[order][~np.isin(vias[order], head[main])]
     chosen = [best]
     for _ in range(_TRIES):
         if len(vias) == 0 or len(chosen) > count:
             return
-        first, turns = weights.paths(np.array([source, vias[0]]), np.array([vias[0], target]))
+        first, turns = customized.paths(np.array([source, vias[0]]), np.array([vias[0], target]))
         vias = vias[1:][~np.isin(vias[1:], head[turns])]
-        if _is_locally_best(weights, turns, int(first[1]), LOCAL * total):
+        if _is_locally_best(customized, turns, int(first[1]), LOCAL * total):
             paths = build_paths(
                 chosen_legs, chosen_legs.legs.copy(), np.array([0, 0, len(turns)]), turns
             )
@@ -51,16 +51,18 @@ def find_alternatives(best: Paths, count: int) -> Iterator[Paths]:
                 yield paths
 
 
-def _is_locally_best(weights: Weights, turns: UInt32s, via: int, reach: float) -> bool:
+def _is_locally_best(
+    customized: CustomizedHierarchy, turns: UInt32s, via: int, reach: float
+) -> bool:
     """Return whether the part of a path within `reach` of its via node is itself a best path.
 
     The via node comes before `turns[via]`. The parts on either side of it are best paths already.
     """
-    sums = np.append(0, np.cumsum(weights.edges[turns], dtype=np.int64))
+    sums = np.append(0, np.cumsum(customized.edge_weights[turns], dtype=np.int64))
     start = max(int(sums.searchsorted(sums[via] - reach, "right")) - 1, 0)
     end = min(int(sums.searchsorted(sums[via] + reach)), len(turns))
-    ends = weights.hierarchy.tail[turns[start]], weights.hierarchy.head[turns[end - 1]]
-    return bool(weights.distance(*map(int, ends)) == sums[end] - sums[start])
+    ends = customized.hierarchy.tail[turns[start]], customized.hierarchy.head[turns[end - 1]]
+    return bool(customized.distance(*map(int, ends)) == sums[end] - sums[start])
 
 
 def _is_distinct(paths: Paths, chosen: list[Paths]) -> bool:

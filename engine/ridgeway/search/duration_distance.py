@@ -17,7 +17,7 @@ from ridgeway.hierarchy.cch.unpacking import IS_EDGE, Unpacker, find_parts, last
 from ridgeway.network.roads import segment_count
 from ridgeway.runtime.arrays import Record, Records, UInt32s, UInt64s
 from ridgeway.runtime.jit import boolean, inlined, int64, subroutine, uint32, uint64
-from ridgeway.search.endpoints import BY_OFFSET
+from ridgeway.search.endpoints import NO_TURN
 from ridgeway.weighting.edge_costs import Weighting, edge_cost, turn_cost, whole_edge_cost
 from ridgeway.weighting.profile_metric import ProfileMetric
 
@@ -45,10 +45,10 @@ class UpwardSearch(NamedTuple):
 
 def metric_arrays(metric: ProfileMetric) -> MetricArrays:
     """Return a metric's arrays. They are valid until the metric changes."""
-    weights, graph = metric.weights, metric.graph
-    epoch = _epoch_of_measures(weights.epoch)
+    customized, graph = metric.customized, metric.graph
+    epoch = _epoch_of_measures(customized.epoch)
     return MetricArrays(
-        weights.unpacker, epoch, metric.weighting, graph.edge_nodes, graph.destination
+        customized.unpacker, epoch, metric.weighting, graph.edge_nodes, graph.destination
     )
 
 
@@ -94,7 +94,7 @@ def measure_endpoint(weighting: Weighting, endpoint: Record, arrives: bool) -> i
         length = float(segment_count(weighting.first_point, edge))
         return pack(edge_cost(weighting, edge, endpoint.position, length, no, boolean(True)))
     part = pack(edge_cost(weighting, edge, 0.0, endpoint.position, no, no))
-    if endpoint.turn == BY_OFFSET:
+    if endpoint.turn == NO_TURN:
         return part - pack(whole_edge_cost(weighting, edge))
     return part + measure_turn(weighting, endpoint.turn)
 

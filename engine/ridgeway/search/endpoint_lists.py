@@ -41,7 +41,7 @@ def find_endpoints(
     )
     endpoints = collect_output(fill, ENDPOINT, 3 * len(places) + 8)
     weights, roads = endpoints["weight"].copy(), endpoints["edge"] >> 1
-    return Endpoints(first, endpoints, weights, roads, endpoints["total"].astype(np.uint64))
+    return Endpoints(first, endpoints, weights, roads, endpoints["duration_distance"].copy())
 
 
 @kernel
@@ -53,10 +53,7 @@ def _list_endpoints(
     first: Int64s,
     endpoints: Records,
 ) -> int:
-    """Fill `first`, and `endpoints` as far as they fit. Return the number of endpoints.
-
-    Each endpoint's field `total` gets its duration and distance.
-    """
+    """Fill `first`, and `endpoints` as far as they fit. Return the number of endpoints."""
     first[0] = count = int64(0)
     for index, place in enumerate(places):
         waypoint = waypoints[index]
@@ -66,5 +63,5 @@ def _list_endpoints(
             count = add_departures(weighted, waypoint, place, endpoints, count)
         first[index + 1] = count
     for endpoint in endpoints[:count]:
-        endpoint.total = int64(measure_endpoint(weighted.weighting, endpoint, arrives))
+        endpoint.duration_distance = measure_endpoint(weighted.weighting, endpoint, arrives)
     return count

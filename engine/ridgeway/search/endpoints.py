@@ -13,14 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeway.network.roads import Roads, segment_count
-from ridgeway.network.search_graph import SearchGraph
+from ridgeway.network.search_graph import SearchGraph, next_edge_node
 from ridgeway.network.snapping import fits_heading
 from ridgeway.runtime.arrays import UNREACHABLE, Record, Records
 from ridgeway.runtime.jit import boolean, inlined, int64, subroutine
 from ridgeway.weighting.edge_costs import Weighting, edge_cost, turn_cost, whole_edge_cost
 from ridgeway.weighting.profile_metric import ProfileMetric
 
-BY_OFFSET = -1  # in place of a turn
+NO_TURN = -1  # in place of a turn: that of a departure, or of an arrival with an offset
 INFINITE_WEIGHT = 2**60  # more than the weight of any trip
 _NO_MORE, _WRONG_HEADING = -1, -2  # in place of an edge
 
@@ -31,9 +31,10 @@ ENDPOINT = np.dtype(
         ("position", np.float64),  # on the edge, in segments from its start
         ("node", np.int64),  # where a search starts or ends
         ("weight", np.int64),  # between the place and `node`; infinite if no search can use it
-        ("turn", np.int64),  # of an arrival: its turn onto the edge, or `BY_OFFSET`
+        ("turn", np.int64),  # of an arrival: its turn onto the edge, or `NO_TURN`
         ("continues", np.bool_),  # of a departure: it goes on as the leg before arrived
         ("total", np.int64),  # the weight of the best trip up to here
+        ("duration_distance", np.uint64),  # between the place and `node`; only in `Endpoints`
         ("previous", np.int64),  # the endpoint before this one on that trip
     ],
     align=True,
@@ -107,7 +108,7 @@ def _new_endpoint(
     endpoint.position = position
     endpoint.node = 0
     endpoint.weight = INFINITE_WEIGHT
-    endpoint.turn = BY_OFFSET
+    endpoint.turn = NO_TURN
     endpoint.continues = False
     endpoint.total = INFINITE_WEIGHT
     endpoint.previous = -1
@@ -186,7 +187,7 @@ def add_arrivals(
                 endpoint.node, endpoint.weight = edge_nodes[edge_node].node, part - whole
             elif part != UNREACHABLE:
                 count = _add_turns(weighted, endpoint, part, endpoints, count)
-            edge_node = int64(edge_nodes[edge_node].next_copy) or -1
+            edge_node = next_edge_node(edge_nodes, edge_node)
 
 
 @inlined
@@ -221,7 +222,7 @@ def add_standstill(departure: Record, endpoints: Records, count: int) -> int:
 @inlined
 def needs_search(departure: Record, arrival: Record) -> bool:
     """Return whether a path through the graph can join two endpoints."""
-    is_same_edge = arrival.turn == BY_OFFSET and departure.node == arrival.node
+    is_same_edge = arrival.turn == NO_TURN and departure.node == arrival.node
     return bool(
         departure.weight < INFINITE_WEIGHT and arrival.weight < INFINITE_WEIGHT and not is_same_edge
     )

@@ -12,8 +12,8 @@ from ridgeway.runtime.arrays import UNREACHABLE, Bools, Int64s, Record, Records,
 from ridgeway.runtime.jit import boolean, inlined, int64, monomorphic
 from ridgeway.search.best_pair import best_endpoint
 from ridgeway.search.endpoints import (
-    BY_OFFSET,
     INFINITE_WEIGHT,
+    NO_TURN,
     WeightedRoads,
     add_arrivals,
     add_departure,
@@ -74,7 +74,7 @@ def list_endpoints(weighted: WeightedRoads, trips: Trips, legs: Records, endpoin
         start, last_leg = places[index - 1], legs[index - 1]
         for at in range(last_leg.first_arrival, min(last_leg.end, len(endpoints))):
             edge_node, position = endpoints[at].edge_node, endpoints[at].position
-            if endpoints[at].turn == BY_OFFSET:  # true of one arrival at each edge-based node
+            if endpoints[at].turn == NO_TURN:  # true of one arrival at each edge-based node
                 count = add_departure(
                     weighted, edge_node, position, boolean(True), endpoints, count
                 )

@@ -9,11 +9,9 @@ from ridgeway.network.geometry import location
 from ridgeway.network.roads import Roads, point_at, segment_count
 from ridgeway.runtime.arrays import Floats, Int64s, Record, Records, UInt32s
 from ridgeway.runtime.jit import boolean, inlined, int64, monomorphic
-from ridgeway.search.endpoints import BY_OFFSET, WeightedRoads, stays_on_edge
+from ridgeway.search.endpoints import NO_TURN, WeightedRoads, stays_on_edge
 from ridgeway.search.legs import Trips
 from ridgeway.weighting.edge_costs import Weighting, edge_cost, turn_cost
-
-NO_TURN = -1
 
 # The part of a path that lies on one edge, from position `start` to `end`, with the turn onto it.
 PATH_EDGE = np.dtype(
@@ -70,7 +68,7 @@ def list_path_edges(
             path_edges[count].edge = graph.edge_nodes[graph.destination[turn]].edge
             path_edges[count].turn = turn
             count += 1
-        if arrival.turn != BY_OFFSET and not stays_on_edge(departure, arrival):
+        if arrival.turn != NO_TURN and not stays_on_edge(departure, arrival):
             path_edges[count].edge, path_edges[count].turn = arrival.edge, arrival.turn
             count += 1
 

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ridgeway.hierarchy.cch.weights import Weights
+from ridgeway.hierarchy.cch.customized import CustomizedHierarchy
 from ridgeway.runtime import cancellation, memory_budget
 from ridgeway.runtime.arrays import Int64s, Records, UInt32s, collect_output, offsets
 from ridgeway.search.endpoints import ENDPOINT, weighted_roads
 from ridgeway.search.legs import LEG, PAIR, Trips, choose_endpoints, list_endpoints, list_pairs
 from ridgeway.search.path_edges import PATH_EDGE, Geometry, list_path_edges, write_geometry
-from ridgeway.search.places import Stops
+from ridgeway.search.places import SnappedWaypoints
 from ridgeway.weighting.profile_metric import ProfileMetric
 
 if TYPE_CHECKING:
@@ -52,13 +52,13 @@ def find_paths(
     places: Records,
     first_place: list[int],
     may_turn: bool,
-    searcher: "Weights | Searcher | None" = None,
+    searcher: "CustomizedHierarchy | Searcher | None" = None,
 ) -> Paths:
     """Return the best path of each trip. Trip i has the waypoints from `first_place[i]` on.
 
     The metric's own hierarchy is searched, unless `searcher` is another one for the same weights.
     """
-    searcher = searcher or metric.weights
+    searcher = searcher or metric.customized
     starts = np.zeros(len(places), np.bool_)
     starts[first_place[:-1]] = True
     trips = Trips(waypoints, places, starts, may_turn)
@@ -68,7 +68,7 @@ def find_paths(
     fill = functools.partial(list_endpoints, weighted_roads(metric), trips, legs)
     endpoints = collect_output(fill, ENDPOINT, 16 * len(places))
     pairs = collect_output(functools.partial(list_pairs, legs, endpoints), PAIR, 4 * len(endpoints))
-    distances, scratch = _distances(searcher, pairs), np.empty(len(endpoints), np.int64)
+    distances, scratch = _pair_weights(searcher, pairs), np.empty(len(endpoints), np.int64)
     choose_endpoints(metric.weighting, trips, distances, legs, endpoints, scratch)
     chosen_legs = ChosenLegs(metric, trips, first_place, all_legs, endpoints, searcher.name)
     with memory_budget.scoped_reservation():
@@ -76,15 +76,15 @@ def find_paths(
     return build_paths(chosen_legs, all_legs, first_turn, turns)
 
 
-def _distances(searcher: "Weights | Searcher", pairs: Records) -> UInt32s:
-    """Return the distance of each pair of nodes, heeding the call's deadline."""
+def _pair_weights(searcher: "CustomizedHierarchy | Searcher", pairs: Records) -> UInt32s:
+    """Return the least weight between each pair of nodes, heeding the call's deadline."""
     if len(pairs) <= _DISTANCES_AT_ONCE:
         return searcher.distances(pairs["source"], pairs["target"])
     parts = cancellation.slices(len(pairs), _DISTANCES_AT_ONCE)
-    return np.concatenate([_distances(searcher, pairs[some]) for some in parts])
+    return np.concatenate([_pair_weights(searcher, pairs[some]) for some in parts])
 
 
-def _paths(searcher: "Weights | Searcher", pairs: Records) -> tuple[Int64s, UInt32s]:
+def _paths(searcher: "CustomizedHierarchy | Searcher", pairs: Records) -> tuple[Int64s, UInt32s]:
     """Return where each pair's path starts, and the turns of all paths end to end."""
     if len(pairs) <= _PAIRS_AT_ONCE:
         first, turns = searcher.paths(pairs["source"], pairs["target"])
@@ -97,7 +97,9 @@ def _paths(searcher: "Weights | Searcher", pairs: Records) -> tuple[Int64s, UInt
     return offsets(counts), np.concatenate([turns for _, turns in parts])
 
 
-def durations_and_distances(metric: ProfileMetric, starts: Stops, ends: Stops) -> Int64s:
+def durations_and_distances(
+    metric: ProfileMetric, starts: SnappedWaypoints, ends: SnappedWaypoints
+) -> Int64s:
     """Route from each start to the end at the same position.
 
     Returns three rows: the milliseconds, the centimetres, and whether there is a route.

@@ -17,7 +17,7 @@ from ridgeway_api.waypoints import SWAPPED, Waypoints, find_invalid, invalid_way
 
 _POINTS_AT_ONCE = 500  # a point with no road in reach may cost a look at the whole map
 
-Stops = tuple[Records, Records]
+SnappedWaypoints = tuple[Records, Records]
 """Checked waypoints, and the place on a road to which each was snapped."""
 
 
@@ -53,8 +53,8 @@ def snap_each(
 ) -> Records:
     """Return a row with the `count` nearest places for each waypoint, each on another road.
 
-    Their segment is -1 where there are too few. `to_any` admits tunnels, ferries and islands, and
-    `by_segment` admits several places on one road.
+    Their segment is -1 where there are too few. Tunnels, ferries and islands are taken only if no
+    other road is in reach, unless `to_any` is set. `by_segment` admits several places on one road.
     """
     if len(waypoints) > _POINTS_AT_ONCE:
         parts = cancellation.slices(len(waypoints), _POINTS_AT_ONCE)
@@ -105,9 +105,9 @@ def describe_places(network: Network, places: Records) -> list[Place]:
     ]  # fmt: skip
 
 
-def locate(
+def snap_waypoints(
     metric: ProfileMetric, points: Waypoints, options: Options, name: Callable[[int], str]
-) -> Stops:
+) -> SnappedWaypoints:
     """Check and snap a request's waypoints. `name` is as for `check_waypoints`."""
     waypoints = check_waypoints(points, name)
     return waypoints, _snap_or_refuse(metric, waypoints, options.snap_to_any, name)

@@ -16,7 +16,7 @@ from ridgeway.runtime.arrays import UNREACHABLE, Record, Records, UInt32s, colle
 from ridgeway.runtime.jit import boolean, inlined, int64, kernel, subroutine, uint32, uint64
 from ridgeway.search.duration_distance import measure_turn, pack
 from ridgeway.search.endpoint_lists import Endpoints, find_endpoints
-from ridgeway.search.endpoints import BY_OFFSET, INFINITE_WEIGHT, WeightedRoads, weighted_roads
+from ridgeway.search.endpoints import INFINITE_WEIGHT, NO_TURN, WeightedRoads, weighted_roads
 from ridgeway.weighting.edge_costs import Weighting, edge_cost, turn_cost, whole_edge_cost
 from ridgeway.weighting.profile_metric import ProfileMetric
 
@@ -43,15 +43,15 @@ class _Labels(NamedTuple):
 
 def find_spans(metric: ProfileMetric, waypoint: Records, place: Records, reach: Reach) -> Records:
     """Return the `SPAN`s of road that start within reach of a place."""
-    hierarchy = metric.weights.hierarchy
+    hierarchy = metric.customized.hierarchy
     start = find_endpoints(metric, waypoint, place, reach.inbound)
     nodes = np.empty(len(hierarchy.tree.rank), _LABEL)
     edges = np.empty(len(metric.network.head), _LABEL)
     nodes["weight"] = edges["weight"] = INFINITE_WEIGHT
-    queue = np.empty(len(metric.turns) + len(start.endpoints) + 1, heap.ENTRY)
+    queue = np.empty(len(metric.turn_weights) + len(start.endpoints) + 1, heap.ENTRY)
     adjacency = hierarchy.arriving if reach.inbound else hierarchy.leaving
     labels = _Labels(nodes, edges, queue)
-    _dijkstra(weighted_roads(metric), adjacency, metric.turns, start, reach, labels)
+    _dijkstra(weighted_roads(metric), adjacency, metric.turn_weights, start, reach, labels)
     fill = functools.partial(_list_spans, metric.weighting, start.endpoints, edges, reach)
     return collect_output(fill, SPAN, 65536)
 
@@ -120,7 +120,7 @@ def _list_spans(
     """Write the spans of the endpoints' edges and of the labelled edges. Return their number."""
     count = int64(0)
     for endpoint in endpoints:
-        if endpoint.turn == BY_OFFSET:  # true of one endpoint at each edge-based node
+        if endpoint.turn == NO_TURN:  # true of one endpoint at each edge-based node
             start = endpoint.edge, endpoint.position, int64(0)
             count = _add_spans(weighting, start, reach, spans, count)
     for edge, label in enumerate(edges):

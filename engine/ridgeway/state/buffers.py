@@ -2,8 +2,8 @@
 
 A buffer is one full set of live speeds and metrics. Queries read one buffer while the writer
 updates a spare, and publishing swaps them. A spare records the traffic slots that changed while it
-was out of date, so a small change is applied once to each buffer and no array is copied. A third
-buffer exists only while a long query pins an old one.
+was out of date, so a small change is applied once to each buffer and no array is copied. Further
+buffers are allocated while long queries pin old ones, and are freed by a later change.
 """
 
 import itertools
@@ -67,7 +67,7 @@ class Buffers:
             buffer = self._take_spare(traffic.network)
         latest = current.snapshot if current else None
         self._update(buffer, latest, traffic, slots, costs, profiles)
-        buffer.snapshot.changed_at[0] = revision
+        buffer.snapshot.weights_revision_cell[0] = revision
         self._snapshots.publish(buffer.snapshot, revision)
         self._spares += [current] if current else []
         self._current = buffer
@@ -159,7 +159,7 @@ class Buffers:
             metric = metrics[name]
             latest = current.metrics.get(name) if current else None
             if latest is None or latest.costs is not metric.costs:
-                metric.rebuild()
+                metric.customize_all()
                 return
             if buffer.stale_slots is None or metric is not old.metrics.get(name):
                 metric.copy_from(latest)

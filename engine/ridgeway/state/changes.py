@@ -5,8 +5,8 @@ Every later release must be able to read a stored change, so these kinds and det
     push      Adds traffic. Details: source, replace. `rows` holds the traffic rows.
     clear     Removes a source's traffic. Details: source, or None for all sources.
     strike    Like clear, but only on the roads that `rows` names.
-    profile   Sets a profile's versions. Details: name, history and files, as `Catalog.changed`
-              takes them, and serial. It is ignored unless serial is the catalog's serial number.
+    profile   Sets a profile's versions. Details: name, history and files, which are arguments of
+              `Catalog.with_history`, and serial. It is ignored unless that is the catalog's serial.
     offer     Adds offers. Details: offers, each with offer, origin, destination, profile, earliest,
               latest, seats, max_detour and snap_radius. These are the public fields of `Offer` too.
     withdraw  Removes an offer. Details: offer.

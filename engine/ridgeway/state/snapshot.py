@@ -13,24 +13,30 @@ from ridgeway_api.errors import no_profile
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """The network, live speeds and metrics of one revision. They do not change while pinned."""
+    """The network, live speeds and metrics that queries read.
+
+    They do not change while the snapshot is pinned. Afterwards, a later revision may reuse it.
+    """
 
     network: Network
     live: LiveSpeeds
     metrics: Mapping[str, ProfileMetric]
     profiles: Mapping[str, ResolvedProfile]
     buffer_id: int  # identifies the set of arrays, which later revisions reuse
-    changed_at: Int64s  # holds `weights_revision`; an array, so that it is updated in place
+    weights_revision_cell: Int64s  # an array of one, so that it is updated in place
 
     @property
     def weights_revision(self) -> int:
         """The last revision that may have changed weights. A change of offers alone does not."""
-        return int(self.changed_at[0])
+        return int(self.weights_revision_cell[0])
 
     @property
     def nbytes(self) -> int:
         """The size in bytes of the metrics' arrays, which no other snapshot shares."""
-        return sum(metric.turns.nbytes + metric.arcs.nbytes for metric in self.metrics.values())
+        return sum(
+            metric.turn_weights.nbytes + metric.arc_weights.nbytes
+            for metric in self.metrics.values()
+        )
 
     def metric(self, profile: str) -> ProfileMetric:
         """Return the metric of a profile, or of `car` if the name is empty.

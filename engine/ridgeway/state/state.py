@@ -9,7 +9,7 @@ from ridgeway.profile.language.catalog import Catalog
 from ridgeway.runtime.arrays import Int64s, Records
 from ridgeway.state.changes import Change
 from ridgeway.state.offers import Offers
-from ridgeway.traffic.rows import ROW
+from ridgeway.traffic.rows import TRAFFIC_ROW
 from ridgeway.traffic.store import TrafficStore
 
 _MAX_COMPLETED_REQUESTS = 10_000  # that are remembered, so that a retry applies only once
@@ -96,4 +96,6 @@ class State:
 
 def _traffic_rows(change: Change) -> Records:
     """Return a change's traffic rows, copied only if they are unaligned or read-only."""
-    return np.require(np.frombuffer(change.rows, ROW), requirements=["ALIGNED", "WRITEABLE"])
+    return np.require(
+        np.frombuffer(change.rows, TRAFFIC_ROW), requirements=["ALIGNED", "WRITEABLE"]
+    )

@@ -99,13 +99,16 @@ class Writer:
                 except WriteConflict:
                     self.catch_up()
 
-    def write(
-        self, request: Write[Any], work: Callable[[], _Result], repeat: Callable[[int], _Result]
+    def transact_once(
+        self,
+        request: Write[Any],
+        work: Callable[[], _Result],
+        on_duplicate: Callable[[int], _Result],
     ) -> Answer[_Result]:
         """Run `work` as `transact` does, but at most once for each request id.
 
-        If the request was completed before, the result is `repeat(removed)`, where `removed` is the
-        number of items that the request removed then.
+        If the request was completed before, the result is `on_duplicate(removed)`, where `removed`
+        is the number of items that the request removed then.
         """
         request_id = request.request_id
         if self.change_log.is_shared:
@@ -115,7 +118,7 @@ class Writer:
         def once() -> _Result:
             if request_id in self.state.completed_requests:
                 self._publish_applied()
-                return repeat(self.state.completed_requests[request_id])
+                return on_duplicate(self.state.completed_requests[request_id])
             self._request_id = request_id
             try:
                 return work()
@@ -131,8 +134,8 @@ class Writer:
     def commit(self, change: Change, matches: Records | None = None) -> int:
         """Store, apply and publish a change, and return the number of items that it removed.
 
-        Call it inside `transact` or `write`, with a change that has been checked. `matches` are the
-        matches of a push's rows to the map. The log is compacted afterwards if that is due.
+        Call it inside `transact` or `transact_once`, with a change that has been checked. `matches`
+        are the matches of a push's rows to the map. The log is compacted afterwards if that is due.
         """
         if change.kind == "profile":  # evaluated first, so that nothing stored can fail to apply
             self._publisher.costs(self.state.catalog_after(change), self.network)

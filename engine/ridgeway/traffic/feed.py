@@ -1,4 +1,4 @@
-"""Validates a traffic feed, given as a file or as rows, and encodes it as `ROW` records."""
+"""Validates a traffic feed, given as a file or as rows, and encodes it as `TRAFFIC_ROW` records."""
 
 import functools
 import math
@@ -161,8 +161,8 @@ def _combination_checks(columns: Columns, targets_only: bool) -> Iterator[tuple[
 
 
 def _encode_rows(columns: Columns, numbers: Int64s, now: float, good: Bools) -> CheckedFeed:
-    """Return the `good` rows as `ROW` records, with their numbers and coordinates."""
-    rows: Records = np.zeros(columns.count, row_format.ROW)
+    """Return the `good` rows as `TRAFFIC_ROW` records, with their numbers and coordinates."""
+    rows: Records = np.zeros(columns.count, row_format.TRAFFIC_ROW)
     rows["value"] = 1
     rows["effect"] = row_format.FACTOR
     rows["end"] = math.inf
@@ -179,25 +179,25 @@ def _encode_rows(columns: Columns, numbers: Int64s, now: float, good: Bools) -> 
     for where, values in given("via_node"):
         rows["third"][where] = rows["second"][where]
         rows["second"][where] = values
-        rows["target"][where] = row_format.TURN
+        rows["target_kind"][where] = row_format.TURN
     for where, _ in given("way"):
-        rows["target"][where] = row_format.WAY
+        rows["target_kind"][where] = row_format.WAY
         rows["second"][where] = np.nan_to_num(columns["direction"][where], nan=3)
     for where, _ in given("lon"):
-        rows["target"][where] = row_format.COORDINATE
+        rows["target_kind"][where] = row_format.COORDINATE
     for effect, name in row_format.EFFECT_NAMES.items():
         for where, values in given(name):
             rows["effect"][where], rows["value"][where] = effect, values
     for name, closing in (("closed", 1), ("rate", 0)):
         if name in columns:
-            rows["value"][(columns[name] == closing) & (rows["target"] != row_format.TURN)] = 0
+            rows["value"][(columns[name] == closing) & (rows["target_kind"] != row_format.TURN)] = 0
     for name in _TIMES:
         for where, values in given(name):
             rows[name][where] = values
     for where, values in given("ttl"):
         rows["end"][where] = np.where(rows["start"][where] > 0, rows["start"][where], now) + values
 
-    at = np.flatnonzero(good & (rows["target"] == row_format.COORDINATE))
+    at = np.flatnonzero(good & (rows["target_kind"] == row_format.COORDINATE))
     coordinates = np.column_stack(
         [columns[n][at] if len(at) else [] for n in ("lon", "lat", "heading")]
     )

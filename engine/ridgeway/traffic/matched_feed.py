@@ -1,17 +1,16 @@
 """Matches a feed to a map part by part, and keeps only the rows that have an effect."""
 
-import functools
 from collections.abc import Iterable
 
 import numpy as np
 
-from ridgeway.network.network import Network
+from ridgeway.network.network import Network, cached_per_network
 from ridgeway.profile.tags.reader import allowed_directions
 from ridgeway.runtime.arrays import Bytes, Int64s, Records, UInt32s, frozen
 from ridgeway.runtime.jit import kernel
 from ridgeway.traffic.matching import MATCH, explain_unmatched, match, resolve_coordinates
 from ridgeway.traffic.row_index import bucket_of, new_buckets
-from ridgeway.traffic.rows import ROW, CheckedFeed, as_bytes
+from ridgeway.traffic.rows import TRAFFIC_ROW, CheckedFeed, as_bytes
 from ridgeway.traffic.store import max_entries
 from ridgeway_api import limits
 from ridgeway_api.results import RowNote
@@ -32,7 +31,7 @@ class MatchedFeed:
         self, parts: Iterable[CheckedFeed], network: Network, now: float, targets_only: bool = False
     ) -> None:
         self.network = network
-        self.rows: Records = np.empty(0, ROW)
+        self.rows: Records = np.empty(0, TRAFFIC_ROW)
         self.matches: Records = np.empty(0, MATCH)
         self.matched = self.unmatched = 0
         self.unmatched_rows: list[RowNote] = []
@@ -86,7 +85,7 @@ class MatchedFeed:
         self._next_drop = self._size() + min(self._size() + _SMALL_FEED, limit // 4)
 
 
-@functools.lru_cache(maxsize=1)
+@cached_per_network
 def _oneway_snap_flags(network: Network) -> Bytes:
     """Return snap flags from one-way tags alone, so that a heading picks the right carriageway."""
     bits = allowed_directions(network.tags, ["vehicle", "motor_vehicle"]).value.astype(np.uint8)

@@ -13,7 +13,7 @@ import numpy as np
 from ridgeway.network import snapping
 from ridgeway.network.network import Lookup, Network
 from ridgeway.network.roads import Roads, point_at
-from ridgeway.network.search_graph import SearchGraph
+from ridgeway.network.search_graph import SearchGraph, next_edge_node
 from ridgeway.runtime.arrays import (
     Bools,
     Bytes,
@@ -25,7 +25,7 @@ from ridgeway.runtime.arrays import (
     ranges,
 )
 from ridgeway.runtime.jit import inlined, int64, kernel
-from ridgeway.traffic.rows import COORDINATE, NODE_PAIR, ROW, TURN, WAY, CheckedFeed
+from ridgeway.traffic.rows import COORDINATE, NODE_PAIR, TRAFFIC_ROW, TURN, WAY, CheckedFeed
 from ridgeway_api.results import RowNote
 
 MATCH = np.dtype([("row", np.uint32), ("slot", np.uint32)])
@@ -55,7 +55,7 @@ def match(network: Network, rows: Records) -> Records:
 
 def are_adjacent(network: Network, from_nodes: Int64s, to_nodes: Int64s) -> Bools:
     """Return for each pair of OSM nodes whether a segment joins them."""
-    rows = np.zeros(len(from_nodes), ROW)
+    rows = np.zeros(len(from_nodes), TRAFFIC_ROW)
     rows["first"], rows["second"] = from_nodes, to_nodes
     return np.bincount(match(network, rows)["row"], minlength=len(rows)) > 0
 
@@ -69,7 +69,7 @@ def resolve_coordinates(
     the nearest road from junction to junction, in the direction of its heading, or in both without
     one.
     """
-    coordinates = np.flatnonzero(feed.rows["target"] == COORDINATE)
+    coordinates = np.flatnonzero(feed.rows["target_kind"] == COORDINATE)
     waypoints = np.empty(len(coordinates), snapping.WAYPOINT)
     waypoints["lon"], waypoints["lat"], heading = feed.coordinates.T
     waypoints["heading"] = np.nan_to_num(heading)
@@ -88,10 +88,10 @@ def resolve_coordinates(
     origin = np.repeat(coordinates[coordinate], counts)
     pairs = feed.rows[origin]
     pairs["first"], pairs["second"] = (points["node"][segments + end] for end in (side, 1 - side))
-    pairs["target"] = NODE_PAIR
+    pairs["target_kind"] = NODE_PAIR
     origin = np.append(np.arange(len(feed.rows)), origin)
     order = np.argsort(origin, kind="stable")
-    return np.concatenate([feed.rows, pairs], dtype=ROW)[order], origin[order]
+    return np.concatenate([feed.rows, pairs], dtype=TRAFFIC_ROW)[order], origin[order]
 
 
 def explain_unmatched(
@@ -109,16 +109,16 @@ def explain_unmatched(
 def _unmatched_reason(network: Network, row: Record, now: float) -> str:
     if row["end"] <= now:
         return "its end has passed"
-    if row["target"] == WAY:
+    if row["target_kind"] == WAY:
         return f"way {row['first']} is no road on this map"
-    if row["target"] == COORDINATE:
+    if row["target_kind"] == COORDINATE:
         return f"no road within {COORDINATE_RADIUS:g} m runs that way"
-    nodes = row.item()[: 3 if row["target"] == TURN else 2]
+    nodes = row.item()[: 3 if row["target_kind"] == TURN else 2]
     ids = network.lookup.node_ids
     for node in nodes:
         if ids[min(ids.searchsorted(node), len(ids) - 1)] != node:
             return f"node {node} is on no road of this map"
-    if row["target"] == TURN:
+    if row["target_kind"] == TURN:
         return f"no turn leads from node {nodes[0]} by a junction at {nodes[1]} to {nodes[2]}"
     return f"nodes {nodes[0]} and {nodes[1]} are not next to each other on a way"
 
@@ -148,9 +148,9 @@ def _match_rows(tables: _MapTables, rows: Records, matches: Records) -> int:
     """Write the rows' matches into `matches` and return their number, even if not all fit."""
     count = int64(0)
     for index, row in enumerate(rows):
-        if row.target == WAY:
+        if row.target_kind == WAY:
             count = _add_way(tables, row, index, matches, count)
-        elif row.target != COORDINATE:
+        elif row.target_kind != COORDINATE:
             count = _add_nodes(tables, row, index, matches, count)
     return count
 
@@ -162,7 +162,7 @@ def _add_way(tables: _MapTables, row: Record, index: int, matches: Records, coun
     points, way = roads.points, first_at_least(roads.way_ids, row.first)
     if way == len(roads.way_ids) or roads.way_ids[way] != row.first:
         return count
-    for point in range(int64(lookup.first_point[way]), lookup.first_point[way + 1] - 1):
+    for point in range(int64(lookup.way_first_point[way]), lookup.way_first_point[way + 1] - 1):
         for side in range(2):
             if row.second >> side & 1 and points[point].road == points[point + 1].road:
                 count = _add_match(matches, count, index, 2 * point + side)
@@ -176,7 +176,7 @@ def _add_nodes(tables: _MapTables, row: Record, index: int, matches: Records, co
     Returns the new count of matches.
     """
     roads, lookup, _ = tables
-    points, is_turn = roads.points, row.target == TURN
+    points, is_turn = roads.points, row.target_kind == TURN
     start, end = (row.second, row.third) if is_turn else (row.first, row.second)
     for at in range(first_at_least(lookup.node_ids, start), len(lookup.node_ids)):
         if lookup.node_ids[at] != start:
@@ -202,13 +202,12 @@ def _add_turns(
     """Add the turns onto `edge` that come from the OSM node `from_node`; return the new count."""
     points, first_point, graph = tables.roads.points, tables.roads.first_point, tables.graph
     edge_nodes, edge_node = graph.edge_nodes, edge
-    while True:
+    while edge_node >= 0:
         for turn in range(
             int64(edge_nodes[edge_node].first_turn), int64(edge_nodes[edge_node + 1].first_turn)
         ):
             back = int64(edge_nodes[graph.origin[turn]].edge) ^ 1
             if points[point_at(first_point, back, int64(1))].node == from_node:
                 count = _add_match(matches, count, row, 2 * len(points) + turn)
-        edge_node = int64(edge_nodes[edge_node].next_copy)
-        if edge_node == 0:
-            return count
+        edge_node = next_edge_node(edge_nodes, edge_node)
+    return count

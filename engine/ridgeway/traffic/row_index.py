@@ -22,7 +22,7 @@ def new_buckets(row_count: int) -> UInt32s:
 def same_target(one: Record, other: Record) -> bool:
     """Return whether two rows name the same road or turn, in the same form."""
     return bool(
-        one.target == other.target
+        one.target_kind == other.target_kind
         and one.first == other.first
         and one.second == other.second
         and one.third == other.third

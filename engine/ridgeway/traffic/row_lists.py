@@ -15,7 +15,7 @@ from ridgeway.runtime.arrays import Bools, Int64s, Record, Records, UInt32s
 from ridgeway.runtime.jit import inlined, int64, kernel, subroutine, uint32
 from ridgeway.traffic.live_speeds import LiveSpeeds
 from ridgeway.traffic.row_index import bucket_of, same_target, same_target_and_start
-from ridgeway.traffic.rows import NODE_PAIR, PENALTY, ROW, SPEED, WAY
+from ridgeway.traffic.rows import NODE_PAIR, PENALTY, SPEED, TRAFFIC_ROW, WAY
 
 ENTRY = np.dtype([("row", np.uint32), ("slot", np.uint32), ("older", np.uint32)])
 REMOVED = 0  # the source id of a row that has been removed
@@ -41,7 +41,7 @@ class RowLists(NamedTuple):
 def empty_row_lists(slot_count: int) -> RowLists:
     """Return the arrays of a store without rows."""
     return RowLists(
-        np.empty(0, ROW), np.empty(0, np.uint32), np.zeros(1, ENTRY),
+        np.empty(0, TRAFFIC_ROW), np.empty(0, np.uint32), np.zeros(1, ENTRY),
         np.zeros(slot_count + UNMATCHED_SLOTS, np.uint32), np.array([0, 1, 0], np.int64),
     )  # fmt: skip
 
@@ -171,9 +171,9 @@ def remove_targets(lists: RowLists, targets: Records, matches: Records, only_sou
         while at:
             entry = entries[at]
             row, at = rows[entry.row], entry.older
-            covered = target.target == WAY and (
-                (row.target == NODE_PAIR and matched.slot < len(newest) - UNMATCHED_SLOTS)
-                or (row.target == WAY and row.first == target.first and target.second == 3)
+            covered = target.target_kind == WAY and (
+                (row.target_kind == NODE_PAIR and matched.slot < len(newest) - UNMATCHED_SLOTS)
+                or (row.target_kind == WAY and row.first == target.first and target.second == 3)
             )
             wanted = only_source in (-1, int64(source[entry.row]))
             if wanted and (covered or same_target(row, target)):

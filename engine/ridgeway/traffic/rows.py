@@ -15,7 +15,7 @@ NODE_PAIR, WAY, TURN, COORDINATE = range(4)
 SPEED, FACTOR, PENALTY = range(3)
 
 # Change logs store these bytes, so changing this dtype needs a new version of their format.
-ROW = np.dtype(
+TRAFFIC_ROW = np.dtype(
     [
         ("first", "<i8"),  # from node, or way
         ("second", "<i8"),  # to node, via node, or the way's `DIRECTIONS` bits
@@ -23,7 +23,7 @@ ROW = np.dtype(
         ("value", "<f8"),  # km/h, a factor or seconds, depending on `effect`
         ("start", "<f8"),  # Unix time; 0 for at once
         ("end", "<f8"),  # infinite for never
-        ("target", "u1"),
+        ("target_kind", "u1"),
         ("effect", "u1"),
     ],
     align=True,

@@ -3,10 +3,10 @@
 Within a source, the newest row in force on a slot counts. Between sources the most cautious counts:
 a closure, else the lowest speed and the lowest factor, and the highest turn penalty.
 
-The time that a push takes depends on its own size and on the rows on its slots, not on the size of
-the store. Methods that change the store return the slots whose live values may have changed. They
-allocate all that they need before they change anything, so after an exception the store is as it
-was.
+The time that a push takes depends on its own size and on the rows on its slots. Only replacing a
+source, an expiry that is due and compaction scan the whole store. Methods that change the store
+return the slots whose live values may have changed. They allocate all that they need before they
+change anything, so after an exception the store is as it was.
 """
 
 import contextlib
@@ -22,7 +22,7 @@ from ridgeway.traffic.live_speeds import LiveSpeeds
 from ridgeway.traffic.matching import MATCH, match
 from ridgeway.traffic.row_index import new_buckets
 from ridgeway.traffic.row_lists import ACTIVE_ROWS, ENTRIES, ENTRY, REMOVED, ROWS, UNMATCHED_SLOTS
-from ridgeway.traffic.rows import ROW, as_bytes
+from ridgeway.traffic.rows import TRAFFIC_ROW, as_bytes
 from ridgeway_api import limits
 from ridgeway_api.errors import LimitError
 
@@ -67,7 +67,9 @@ class TrafficStore:
     def rows(self, source: str, limit: int | None = None) -> Records:
         """Return a copy of a source's rows, oldest first, and at most `limit` of them."""
         return (
-            as_bytes(self._lists.rows).take(np.flatnonzero(self._rows_of(source))[:limit]).view(ROW)
+            as_bytes(self._lists.rows)
+            .take(np.flatnonzero(self._rows_of(source))[:limit])
+            .view(TRAFFIC_ROW)
         )
 
     def row_parts(self, source: str, part_size: int) -> Iterator[Records]:
@@ -80,7 +82,11 @@ class TrafficStore:
         for start in range(0, len(indices), part_size):
             batch = indices[start : start + part_size]
             together = rows[batch[0] : batch[-1] + 1]
-            yield together if len(together) == len(batch) else as_bytes(rows).take(batch).view(ROW)
+            yield (
+                together
+                if len(together) == len(batch)
+                else as_bytes(rows).take(batch).view(TRAFFIC_ROW)
+            )
 
     def check_room(self, source: str, replaces: bool, rows: Records, matches: Records) -> None:
         """Raise `LimitError` if a push would exceed a limit, or there is too little memory for it.
@@ -196,7 +202,7 @@ class TrafficStore:
             new_source[[self._sources[name] for name in sources]] = list(sources.values())
             entry_count = 1 + int(self._rows_of(None)[self._entries()["row"]].sum())
             new = row_lists.empty_row_lists(self.slot_count)._replace(
-                rows=np.empty(_with_spare(self.size), ROW),
+                rows=np.empty(_with_spare(self.size), TRAFFIC_ROW),
                 source=np.empty(_with_spare(self.size), np.uint32),
                 entries=np.zeros(_with_spare(entry_count), ENTRY),
             )

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ridgeway.network.network import Network
-from ridgeway.network.snapping import ISLAND, NO_SNAP, STREET, TIER_SHIFT
+from ridgeway.network.snapping import ISLAND, LAST_RESORT, STREET, TIER_SHIFT
 from ridgeway.profile.language.schema import Profile
 from ridgeway.profile.tags.attributes import NodeAttributes, WayAttributes
 from ridgeway.profile.tags.reader import CLOSED, ENDS_ONLY, OPEN
@@ -95,7 +95,7 @@ def find_passability(network: Network, profile: Profile, access_table: AccessTab
         road_access.directions,
         road_access.blocked,
     )
-    tier = np.where(access_table.snap, STREET, NO_SNAP).astype(np.uint8).take(access_table.kind)
+    tier = np.where(access_table.snap, STREET, LAST_RESORT).astype(np.uint8).take(access_table.kind)
     tier[~is_main] = ISLAND
     return Passability(
         *all_frozen(enters_ends_only, turn_kind, road_access.directions | tier << TIER_SHIFT)

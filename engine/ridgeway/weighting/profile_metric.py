@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import DTypeLike
 
+from ridgeway.hierarchy.cch.customized import CustomizedHierarchy
 from ridgeway.hierarchy.cch.unpack_cache import new_epoch
-from ridgeway.hierarchy.cch.weights import Weights
 from ridgeway.network.network import Network
-from ridgeway.network.search_graph import SearchGraph
+from ridgeway.network.search_graph import SearchGraph, next_edge_node
 from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Records, UInt32s, collect_output
 from ridgeway.runtime.jit import inlined, int64, kernel
 from ridgeway.runtime.threads import run_all, split_for_threads
@@ -24,6 +24,7 @@ from ridgeway.weighting.turns import graph_for, hierarchy_for
 Allocate = Callable[[int, DTypeLike], Records]
 """Returns a zeroed array of a length and dtype, perhaps in memory shared with other processes."""
 
+_MANY_EDGES_SHARE = 16  # if over one edge in so many has changed, all turns are weighed again
 _CHANGE = np.dtype([("turn", np.uint32), ("weight", np.uint32)])
 
 
@@ -31,35 +32,37 @@ _CHANGE = np.dtype([("turn", np.uint32), ("weight", np.uint32)])
 class ProfileMetric:
     """The weights that searches use for one profile under one set of live speeds.
 
-    `turns` has a weight for each turn of `graph`, which includes the edge that the turn leads onto.
-    `arcs` has the customized weights of that graph's hierarchy.
+    A turn's weight includes that of the edge which it leads onto. The turns of `graph` are the
+    input edges of its hierarchy, and `arc_weights` are customized from them.
     """
 
     network: Network
     costs: Costs
     live: LiveSpeeds
-    turns: UInt32s
-    arcs: UInt32s
+    turn_weights: UInt32s
+    arc_weights: UInt32s
 
     @classmethod
     def empty(
         cls, network: Network, costs: Costs, live: LiveSpeeds, allocate: Allocate
     ) -> ProfileMetric:
-        """Return a metric whose weights are yet to be filled in by `rebuild` or `copy_from`."""
+        """Return a metric whose weights `customize_all` or `copy_from` must yet fill in."""
         turns, arcs = (
             allocate(n, np.uint32) for n in hierarchy_for(network, costs.profile).weight_lengths
         )
         return cls(network, costs, live, turns, arcs)
 
     @functools.cached_property
-    def weights(self) -> Weights:
+    def customized(self) -> CustomizedHierarchy:
         """The hierarchy with this metric's weights, as searches take it."""
-        return Weights(hierarchy_for(self.network, self.costs.profile), self.turns, self.arcs)
+        return CustomizedHierarchy(
+            hierarchy_for(self.network, self.costs.profile), self.turn_weights, self.arc_weights
+        )
 
     @property
     def nbytes(self) -> int:
         """The bytes that its weights, snap flags and cost tables take."""
-        arrays = self.turns, self.arcs, self.costs.snap_flags, *self.costs.tables
+        arrays = self.turn_weights, self.arc_weights, self.costs.snap_flags, *self.costs.tables
         return sum(getattr(array, "nbytes", 0) for array in arrays)
 
     @functools.cached_property
@@ -75,10 +78,10 @@ class ProfileMetric:
         turns = turns if profile.turns else NO_TRAFFIC.turns
         return Weighting(roads.points, roads.first_point, *self.costs.tables, segments, turns)
 
-    def rebuild(self) -> None:
+    def customize_all(self) -> None:
         """Compute the weight of every turn, and customize the whole hierarchy."""
         self._weigh_turns()
-        self.weights.customize()
+        self.customized.customize()
 
     def derive(self, costs: Costs, live: LiveSpeeds) -> ProfileMetric:
         """Return a new metric on the same graph for other costs or live speeds.
@@ -88,14 +91,14 @@ class ProfileMetric:
         """
         metric = ProfileMetric.empty(self.network, costs, live, np.empty)
         metric._weigh_turns()
-        changed = np.flatnonzero(metric.turns != self.turns).astype(np.uint32)
-        if len(changed) <= self.weights.hierarchy.few_edges:
-            np.copyto(metric.arcs, self.arcs)
-        metric.weights.update(changed, metric.turns[changed])
+        changed = np.flatnonzero(metric.turn_weights != self.turn_weights).astype(np.uint32)
+        if self.customized.updates_in_place(len(changed)):
+            np.copyto(metric.arc_weights, self.arc_weights)
+        metric.customized.update(changed, metric.turn_weights[changed])
         return metric
 
     def _weigh_turns(self) -> None:
-        edge_nodes, turns = self.graph.edge_nodes, self.turns
+        edge_nodes, turns = self.graph.edge_nodes, self.turn_weights
 
         def weigh(batch: slice) -> None:
             _weigh_edge_nodes(self.weighting, edge_nodes, batch.start, batch.stop, turns)
@@ -106,24 +109,24 @@ class ProfileMetric:
         """Update the weights in place after the live speeds on these edges have changed."""
         if not self.costs.profile.traffic or len(edges) == 0:
             return
-        if len(edges) > max(len(self.graph.edge_nodes) // 16, 100):
-            self.rebuild()
+        if len(edges) > max(len(self.graph.edge_nodes) // _MANY_EDGES_SHARE, 100):
+            self.customize_all()
             return
         find = functools.partial(
-            _list_changed_turns, self.weighting, self.graph.edge_nodes, edges, self.turns
+            _list_changed_turns, self.weighting, self.graph.edge_nodes, edges, self.turn_weights
         )
         changes = collect_output(find, _CHANGE, 8 * len(edges))
-        self.weights.update(changes["turn"].copy(), changes["weight"].copy())
+        self.customized.update(changes["turn"].copy(), changes["weight"].copy())
 
     def copy_from(self, other: ProfileMetric) -> None:
         """Overwrite the weights with those of another metric on the same graph."""
-        np.copyto(self.turns, other.turns)
-        np.copyto(self.arcs, other.arcs)
+        np.copyto(self.turn_weights, other.turn_weights)
+        np.copyto(self.arc_weights, other.arc_weights)
         self.invalidate_unpack_cache()
 
     def invalidate_unpack_cache(self) -> None:
         """Invalidate the unpack cache. Call it after anything else has written to the arrays."""
-        self.weights.epoch = new_epoch()
+        self.customized.epoch = new_epoch()
 
 
 @inlined
@@ -163,5 +166,5 @@ def _list_changed_turns(
                     change = changes[min(count, len(changes) - 1)]
                     change.turn, change.weight = turn, weight
                     count += 1
-            edge_node = int64(edge_nodes[edge_node].next_copy) or -1
+            edge_node = next_edge_node(edge_nodes, edge_node)
     return count

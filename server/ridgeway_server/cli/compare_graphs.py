@@ -47,5 +47,5 @@ def _edge_weights(network: Network, name: str) -> UInt32s:
         update={"turns": None}
     )
     metric = ProfileMetric.empty(network, evaluate(network, profile), NO_TRAFFIC, np.zeros)
-    metric.rebuild()
-    return metric.turns
+    metric.customize_all()
+    return metric.turn_weights

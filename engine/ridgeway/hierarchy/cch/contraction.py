@@ -3,7 +3,7 @@
 import numpy as np
 
 from ridgeway.hierarchy.cch.supernodes import RowsAndColumns, find_supernodes
-from ridgeway.hierarchy.cch.topology import DOWN, EDGE, LINK, ROW, UP, Topology, row_length
+from ridgeway.hierarchy.cch.topology import ARC_ROW, DOWN, EDGE, LINK, UP, Topology, row_length
 from ridgeway.hierarchy.tree import Tree
 from ridgeway.runtime.arrays import Records, UInt16s, UInt32s, frozen, group_by, offsets
 from ridgeway.runtime.jit import int64, kernel
@@ -58,7 +58,7 @@ def _find_rows(
     tree: Tree, height: int, first_edge: UInt32s, edges: Records
 ) -> tuple[Records, UInt16s]:
     """Return the topology's `rows` and `columns`, or refuse a graph that would have too many."""
-    rows = np.zeros(first_edge.shape, ROW)
+    rows = np.zeros(first_edge.shape, ARC_ROW)
     words = height // 64 + 1
     pending = np.zeros((2, height, words), np.uint64)
     supernode = np.zeros((2, words), np.uint64)

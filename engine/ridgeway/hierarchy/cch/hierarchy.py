@@ -62,11 +62,6 @@ class Hierarchy:
         return adjacency(self.head, self.tail, len(self.tree.rank))
 
     @functools.cached_property
-    def few_edges(self) -> int:
-        """With more changed edges than this, customizing afresh is quicker than updating."""
-        return max(len(self.tree.rank) // 200, 100)
-
-    @functools.cached_property
     def edge_rows(self) -> UInt32s:
         """The row of each edge, as twice the rank of its lower end plus its direction."""
         tail, head = self.tree.rank[self.tail], self.tree.rank[self.head]

@@ -19,7 +19,7 @@ from ridgeway.runtime.jit import inlined, int64, uint64
 
 UP, DOWN = 0, 1
 
-ROW = np.dtype(
+ARC_ROW = np.dtype(
     [
         ("first_arc", np.uint32),  # the row ends where the next one starts
         ("first_column", np.uint32),

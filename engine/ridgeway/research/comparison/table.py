@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ridgeway.hierarchy.cch.customized import CustomizedHierarchy
 from ridgeway.hierarchy.cch.hierarchy import Hierarchy
-from ridgeway.hierarchy.cch.weights import Weights
 from ridgeway.hierarchy.names import HIERARCHIES
 from ridgeway.hierarchy.order import dissect
 from ridgeway.hierarchy.tree import ancestors
@@ -99,14 +99,14 @@ class Comparison:
     def _customizable_row(self) -> Row:
         """Measure the CCH. Its query visits exactly the ancestors of source and target."""
         hierarchy = self._hierarchy
-        seconds, weights = timed(lambda: Weights.customized(hierarchy, self._weights))
+        seconds, weights = timed(lambda: CustomizedHierarchy.customized(hierarchy, self._weights))
         topology, count = hierarchy.topology, len(self._pairs[0])
         settled = relaxed = 0
         for direction, ends in enumerate(self._pairs):
             visited = ancestors(hierarchy.tree, ends)
             settled += len(visited)
             relaxed += int(np.diff(topology.rows["first_arc"][direction])[visited].sum())
-        size = topology.rows.nbytes + topology.columns.nbytes + weights.arcs.nbytes
+        size = topology.rows.nbytes + topology.columns.nbytes + weights.arc_weights.nbytes
         return Row(
             "cch", self._ordering_seconds + seconds, hierarchy.arc_count,
             size / len(hierarchy.tree.rank), _seconds_per_query(weights, self._pairs),
@@ -144,7 +144,7 @@ class Comparison:
         """Check a hierarchy's distances, and return its row for the random queries."""
         part = slice(_DIJKSTRA_QUERIES if built.graph.is_dijkstra else None)
         pairs = self._pairs[0][part], self._pairs[1][part]
-        expected = Weights.customized(self._hierarchy, weights).distances(*pairs)
+        expected = CustomizedHierarchy.customized(self._hierarchy, weights).distances(*pairs)
         if (built.distances(*pairs) != expected).any():
             raise RidgewayError(f"{name} gave a wrong distance; please report this graph")
         before = built.scratch.counters.copy()
@@ -154,11 +154,11 @@ class Comparison:
         settled, relaxed = means[search.SETTLED], means[search.RELAXED]
         return Row(name, seconds, built.arc_count, size, query, settled, relaxed, None, {})
 
-    def _seconds_by_rank(self, searcher: Weights | Searcher) -> dict[int, float]:
+    def _seconds_by_rank(self, searcher: CustomizedHierarchy | Searcher) -> dict[int, float]:
         return {rank: _seconds_per_query(searcher, pairs) for rank, pairs in self._ranks.items()}
 
 
-def _seconds_per_query(searcher: Weights | Searcher, pairs: Pairs) -> float:
+def _seconds_per_query(searcher: CustomizedHierarchy | Searcher, pairs: Pairs) -> float:
     """Return the mean time of a distance query over `pairs`, on one thread."""
     sources, targets = pairs
     parts = [slice(start, start + _BATCH_SIZE) for start in range(0, len(sources), _BATCH_SIZE)]
@@ -174,7 +174,7 @@ def _warm_up() -> None:
     tail, head = np.append(one, other), np.append(other, one)
     hierarchy = _build_cch(WeightedGraph(nodes.size, tail, head, tail))
     weights, pair = hierarchy.tail % 7 + 1, np.array([[0], [1]], np.uint32)
-    Weights.customized(hierarchy, weights).distances(*pair)
+    CustomizedHierarchy.customized(hierarchy, weights).distances(*pair)
     for name in set(HIERARCHIES) - {"cch"}:
         BuildOptions(name).build(hierarchy, weights).distances(*pair)
     BuildOptions("ch", oracle=True).build(hierarchy, weights, np.arange(nodes.size)).distances(

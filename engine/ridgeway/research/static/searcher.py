@@ -1,4 +1,4 @@
-"""`Searcher`: the queries of the CCH's `Weights`, on a hierarchy that was built for one metric."""
+"""`Searcher`: the queries of a `CustomizedHierarchy`, on a hierarchy built for one metric."""
 
 import threading
 from typing import Any

@@ -1,11 +1,9 @@
 """The roads and the live traffic in a Web Mercator tile, as lines for the page to draw."""
 
-import functools
-
 import numpy as np
 
 from ridgeway.network.geometry import UNITS_PER_DEGREE
-from ridgeway.network.network import Network
+from ridgeway.network.network import Network, cached_per_network
 from ridgeway.network.spatial import segments_near
 from ridgeway.runtime.arrays import Bytes, Floats, UInt32s
 from ridgeway.state.snapshot import Snapshot
@@ -55,7 +53,7 @@ def _pixels(network: Network, points: UInt32s, size: int) -> Floats:
     return np.column_stack([128 * size * (lon / 180 + 1), 128 * size * (1 - down)])
 
 
-@functools.lru_cache(maxsize=1)
+@cached_per_network
 def _road_classes(network: Network) -> Bytes:
     """Return the road class of each set of tags in the network."""
     known = {name: index for index, names in enumerate(_CLASSES) for name in names.split()}

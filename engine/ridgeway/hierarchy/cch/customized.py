@@ -1,4 +1,4 @@
-"""`Weights`: a hierarchy under one metric, with its customization, updates and queries."""
+"""`CustomizedHierarchy`: a hierarchy under one metric, with its updates and queries."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ _TARGETS_AT_ONCE = 2048  # bounds the memory of their labels
 
 
 @dataclass
-class Weights:
+class CustomizedHierarchy:
     """The weights of a hierarchy's edges and arcs.
 
     The methods take the graph's own node and edge ids, not ranks, and trust that they are valid.
@@ -31,20 +31,20 @@ class Weights:
 
     name = "cch"
     hierarchy: Hierarchy
-    edges: UInt32s
-    arcs: UInt32s
+    edge_weights: UInt32s
+    arc_weights: UInt32s
     # The key of this metric in the unpack cache. Whoever changes the arrays must renew it.
     epoch: int = field(default_factory=unpack_cache.new_epoch)
 
     @classmethod
-    def customized(cls, hierarchy: Hierarchy, edges: UInt32s) -> Weights:
+    def customized(cls, hierarchy: Hierarchy, edges: UInt32s) -> CustomizedHierarchy:
         """Return the hierarchy customized for these edge weights, which it keeps without a copy."""
         weights = cls(hierarchy, edges, np.empty(hierarchy.weight_lengths[1], np.uint32))
         weights.customize()
         return weights
 
     @property
-    def searcher(self) -> Weights:
+    def searcher(self) -> CustomizedHierarchy:
         """What answers queries: itself. The hierarchies of `research` rebuild theirs first."""
         return self
 
@@ -58,13 +58,17 @@ class Weights:
             run_all(compute, level)
         self.epoch = unpack_cache.new_epoch()
 
+    def updates_in_place(self, count: int) -> bool:
+        """Return whether `update` builds on the arcs' weights for so many edges, or starts anew."""
+        return count <= max(len(self.hierarchy.tree.rank) // 200, 100)
+
     def update(self, edges: UInt32s, weights: UInt32s) -> None:
         """Change some edges in place, and the arcs that depend on them. Overwrites `edges`."""
-        if len(edges) <= self.hierarchy.few_edges:
+        if self.updates_in_place(len(edges)):
             self._update(edges, weights)
             self.epoch = unpack_cache.new_epoch()
         else:
-            self.edges.put(edges, weights)
+            self.edge_weights.put(edges, weights)
             self.customize()
 
     def distance(self, source: int, target: int) -> int:
@@ -171,12 +175,12 @@ class Weights:
 
     @functools.cached_property
     def _weighted(self) -> WeightedTopology:
-        return WeightedTopology(self.hierarchy.topology, self.edges, self.arcs)
+        return WeightedTopology(self.hierarchy.topology, self.edge_weights, self.arc_weights)
 
     @functools.cached_property
     def _graph(self) -> UpwardGraph:
         topology = self.hierarchy.topology
-        return UpwardGraph(topology.rows, topology.columns, self.arcs)
+        return UpwardGraph(topology.rows, topology.columns, self.arc_weights)
 
     @functools.cached_property
     def unpacker(self) -> Unpacker:

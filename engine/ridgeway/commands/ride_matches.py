@@ -11,7 +11,7 @@ from ridgeway.rides.index import Index, seconds_between
 from ridgeway.rides.terms import check_terms
 from ridgeway.runtime import cancellation
 from ridgeway.runtime.checks import whole_number
-from ridgeway.search.places import locate
+from ridgeway.search.places import snap_waypoints
 from ridgeway.state.snapshot import Snapshot
 from ridgeway.state.writer import Writer
 from ridgeway.weighting.profile_metric import ProfileMetric
@@ -90,8 +90,8 @@ class Matcher:
 def _candidates(index: Index, metric: ProfileMetric, request: MatchRideRequest) -> list[_Candidate]:
     """Return the offers that fit the request: at least the best `limit` of each block."""
     stops = [
-        locate(metric, request.pickup, Options(), "pickup".format),
-        locate(metric, request.dropoff, Options(), "dropoff".format),
+        snap_waypoints(metric, request.pickup, Options(), "pickup".format),
+        snap_waypoints(metric, request.dropoff, Options(), "dropoff".format),
     ]
     (ride,) = seconds_between(metric, *stops)
     now = time.time()

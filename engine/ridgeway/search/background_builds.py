@@ -5,14 +5,15 @@ The CCH answers until that build matches the current weights.
 
 import logging
 import threading
+import time
 import weakref
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ridgeway.hierarchy.cch.customized import CustomizedHierarchy
 from ridgeway.hierarchy.cch.hierarchy import Hierarchy
-from ridgeway.hierarchy.cch.weights import Weights
 from ridgeway.runtime.arrays import UInt32s
 from ridgeway.weighting.costs import Costs
 from ridgeway.weighting.profile_metric import ProfileMetric
@@ -20,6 +21,8 @@ from ridgeway_api.errors import RidgewayError
 
 if TYPE_CHECKING:
     from ridgeway.research.static.searcher import Searcher
+
+_RETRY_DELAY = 60  # seconds after a build ran out of memory
 
 log = logging.getLogger("ridgeway")
 
@@ -34,30 +37,32 @@ class _Build:
     is_running: bool = False
 
 
-class Rebuilds:
+class BackgroundBuilds:
     """The builds of one process. A query starts a new one if the latest is out of date."""
 
     def __init__(self) -> None:
         self._builds: weakref.WeakKeyDictionary[Costs, _Build] = weakref.WeakKeyDictionary()
         self._lock = threading.Lock()
 
-    def searcher(self, metric: ProfileMetric, weights_revision: int) -> "Weights | Searcher":
+    def searcher(
+        self, metric: ProfileMetric, weights_revision: int
+    ) -> "CustomizedHierarchy | Searcher":
         """Return the profile's own kind of hierarchy if it is up to date, or else the CCH."""
         if (name := metric.costs.profile.hierarchy) == "cch":
-            return metric.weights
+            return metric.customized
         with self._lock:
             build = self._builds.setdefault(metric.costs, _Build())
             if build.searcher and (
                 build.weights_revision == weights_revision
-                or np.array_equal(build.turns, metric.turns)
+                or np.array_equal(build.turns, metric.turn_weights)
             ):
                 build.weights_revision = weights_revision
                 return build.searcher
             if not build.is_running:
                 build.is_running = True
-                work = build, name, metric.weights.hierarchy, metric.turns.copy()
+                work = build, name, metric.customized.hierarchy, metric.turn_weights.copy()
                 threading.Thread(target=self._run, args=work, daemon=True).start()
-        return metric.weights
+        return metric.customized
 
     def _run(self, build: _Build, name: str, hierarchy: Hierarchy, turns: UInt32s) -> None:
         """Build a hierarchy for these weights, in the order of the last build if there is one."""
@@ -68,6 +73,9 @@ class Rebuilds:
             searcher = BuildOptions(name).build(hierarchy, turns, order)
         except (RidgewayError, MemoryError) as error:
             log.error("The hierarchy %s cannot be built, so cch goes on answering: %r", name, error)
+            if isinstance(error, MemoryError):  # any other failure would only come again
+                time.sleep(_RETRY_DELAY)
+                build.is_running = False
             return
         with self._lock:
             build.searcher = searcher
