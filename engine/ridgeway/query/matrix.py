@@ -41,7 +41,7 @@ _CELLS_AT_ONCE = 250_000  # 2 MB a message
 _PLACE_CELLS = 16  # a place takes about as much of a message as so many cells
 _BLOCK_BYTES = 2**24  # of a block while it is computed and sent
 _LABEL_BYTES = 12  # for each depth and arrival: a label and a `duration_distance`
-_BLOCK = uint64(SIMD_WIDTH)
+_ONE = uint64(1)
 _SAME_ROAD = NO_ROUTE - 1  # marks a cell that must be found as a route
 
 
@@ -167,7 +167,7 @@ def _fill_cells(
         weights, roads = departures.weights[first:end], departures.roads[first:end]
         distances = tables.distances[first:end]
         for column in range(uint64(times.shape[1])):
-            low, high = uint64(arrivals.first[column]), uint64(arrivals.first[column + uint64(1)])
+            low, high = uint64(arrivals.first[column]), uint64(arrivals.first[column + _ONE])
             if share_a_road(roads, arrivals.roads[low:high]):
                 times[row, column] = lengths[row, column] = _SAME_ROAD
                 continue
@@ -176,16 +176,21 @@ def _fill_cells(
                 times[row, column] = lengths[row, column] = NO_ROUTE
                 continue
             departure, arrival = uint64(first + own), low + uint64(to)
-            source = int64(rank[departures.endpoints[departure].node])
-            target = int64(rank[arrivals.endpoints[arrival].node])
-            slot = uint64(targets.slots[arrival])
-            labels = targets.labels[slot // _BLOCK, slot % _BLOCK :: SIMD_WIDTH]
-            up = UpwardSearch(int64(UP), source, sources.labels[own][::1], sources.measured[:, own])
-            down = UpwardSearch(int64(DOWN), target, labels, targets.measured[:, arrival])
-            meeting = int64(tables.meeting_depths[departure, arrival])
+            meeting = uint64(tables.meeting_depths[departure, arrival])
+            up, down = sources.measured[meeting, uint64(own)], targets.measured[meeting, arrival]
+            if up == 0:
+                source = int64(rank[departures.endpoints[departure].node])
+                labels, measured = sources.labels[own][::1], sources.measured[:, own]
+                search = UpwardSearch(int64(UP), source, labels, measured)
+                up = measure_to_ancestor(metric, search, int64(meeting), sources.stack) + _ONE
+            if down == 0:
+                target = int64(rank[arrivals.endpoints[arrival].node])
+                block, offset = divmod(targets.slots[arrival], SIMD_WIDTH)
+                labels = targets.labels[block, offset::SIMD_WIDTH]
+                search = UpwardSearch(int64(DOWN), target, labels, targets.measured[:, arrival])
+                down = measure_to_ancestor(metric, search, int64(meeting), sources.stack) + _ONE
             total = departures.duration_distance[departure] + arrivals.duration_distance[arrival]
-            total += measure_to_ancestor(metric, up, meeting, sources.stack)
-            total += measure_to_ancestor(metric, down, meeting, sources.stack)
+            total += up - _ONE + down - _ONE
             times[row, column], lengths[row, column] = unpack(total)
 
 
