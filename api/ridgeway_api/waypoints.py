@@ -21,8 +21,8 @@ Headings = Sequence[float | tuple[float, float] | None]
 """For each point: none, degrees clockwise from north, or those and a tolerance to either side."""
 Radius = float | Sequence[float]
 
-_COLUMN_MIN = np.array([-180.0, -90, 0, 0, 0])
-_COLUMN_MAX = np.array([180, 90, np.inf, 360, 180])
+COLUMN_MIN = np.array([-180.0, -90, 0, 0, 0])
+COLUMN_MAX = np.array([180, 90, np.inf, 360, 180])
 _BAD_RADIUS = "snap_radius must be metres, 0 or more, for all points or for each"
 _HEADING = "None, degrees from 0 to 360, or such degrees and a tolerance from 0 to 180"
 _BAD_HEADING = {
@@ -77,7 +77,7 @@ def read_waypoint(point: ArrayLike, field: str, radius: float, heading: Any = No
 
 def find_invalid(points: Waypoints) -> int | None:
     """Return the index of the first row with NaN or a value out of range, or None."""
-    valid = (points >= _COLUMN_MIN) & (points <= _COLUMN_MAX)
+    valid = (points >= COLUMN_MIN) & (points <= COLUMN_MAX)
     return None if valid.all() else int(valid.all(axis=1).argmin())
 
 

@@ -21,6 +21,7 @@ from ridgeway_api.errors import UnavailableError
 from ridgeway_api.requests import Answer, Request
 
 _Value = TypeVar("_Value")
+_Request = TypeVar("_Request", bound=Request[Any])
 _MAX_WAIT = 3.0  # seconds to wait for a request's `min_revision`
 
 _QUERIES: dict[type, Callable[[Any, View], Any]] = {
@@ -55,12 +56,20 @@ class Engine:
 
     def answer(self, request: Request[_Value]) -> Answer[_Value]:
         """Return the answer to a request, or raise a `RidgewayError`."""
+        if (query := _QUERIES.get(type(request))) is not None:
+            return self.run(request, query)
         self._await_min_revision(request)
-        if (query := _QUERIES.get(type(request))) is None:
-            return self._commands(request)
-        with self.reader.pin() as pinned:
-            view = View(*pinned, self._variants, self._builds)
-            return Answer(query(request, view), *view.header)
+        return self._commands(request)
+
+    def run(self, request: _Request, query: Callable[[_Request, View], _Value]) -> Answer[_Value]:
+        """Return what `query` makes of a request, while the snapshot that it needs is pinned.
+
+        A server passes queries of its own, which encode a result without first making objects.
+        """
+        self._await_min_revision(request)
+        with self.reader.pin() as (snapshot, revision):
+            view = View(snapshot, revision, self._variants, self._builds)
+            return Answer(query(request, view), revision, snapshot.network.id)
 
     def stream(self, request: Request[_Value]) -> Iterator[Answer[_Value]]:
         """Yield the answers to a streaming request: the parts of a query, or each new status."""

@@ -1,1 +1,5 @@
-"""Describes a path for its driver: turn-by-turn steps, and annotations for each segment."""
+"""Describes a path for its driver.
+
+`steps` finds the maneuvers, `instructions` puts them into words, and `annotations` gives the
+figures of each segment.
+"""

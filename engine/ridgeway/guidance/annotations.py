@@ -7,9 +7,9 @@ import numpy as np
 from ridgeway.network.roads import point_at
 from ridgeway.runtime import memory_budget
 from ridgeway.runtime.arrays import Floats, Int64s, Records
-from ridgeway.runtime.jit import boolean, int64, kernel
+from ridgeway.runtime.jit import boolean, int64, monomorphic
 from ridgeway.search.endpoints import NO_TURN
-from ridgeway.search.paths import Paths
+from ridgeway.search.path_edges import Paths
 from ridgeway.traffic.live_speeds import NO_TRAFFIC
 from ridgeway.weighting.edge_costs import Weighting, edge_cost, prorate, segment_cost, turn_cost
 from ridgeway_api.results import Annotations
@@ -19,22 +19,22 @@ _SEGMENT_BYTES = 150  # of its figures in arrays, and in a reply
 
 def annotate(paths: Paths) -> Annotations:
     """Return the annotations of a single trip's path, with its duration without traffic."""
-    weighting = paths.chosen_legs.metric.weighting
+    weighting = paths.metric.weighting
     count = int(paths.legs["first_point"][-1]) - 1
     memory_budget.reserve(count * _SEGMENT_BYTES)
     figures = np.zeros((4, count))
     nodes = np.zeros((2, count), np.int64)
-    free_flow = weighting._replace(live_segments=NO_TRAFFIC.segments, live_turns=NO_TRAFFIC.turns)
+    free_flow = Weighting(*weighting[:-2], *NO_TRAFFIC)
     delay = _annotate_segments(weighting, free_flow, paths.legs, paths.path_edges, figures, nodes)
     free_flow_duration = (int(paths.legs["milliseconds"][:-1].sum()) - delay) / 1000
     speeds, durations, distances, weight = figures
-    weights = weight / paths.chosen_legs.metric.costs.weight_scale
+    weights = weight / paths.metric.costs.weight_scale
     return Annotations(
         free_flow_duration, speeds, durations, distances, weights, nodes[0], nodes[1]
     )
 
 
-@kernel
+@monomorphic
 def _annotate_segments(
     weighting: Weighting,
     free_flow: Weighting,

@@ -15,9 +15,11 @@ from ridgeway.network.roads import Roads, departure_bearings
 from ridgeway.network.search_graph import SearchGraph, TurnTable
 from ridgeway.network.spatial import SpatialIndex
 from ridgeway.network.tags import Tags, TagTable
-from ridgeway.runtime.arrays import Floats, Int64s, Records, UInt32s
+from ridgeway.runtime.arrays import Bytes, Floats, Int64s, UInt32s
 
 _Result = TypeVar("_Result")
+
+ROUNDABOUT, LINK, MOTORWAY, FERRY = range(1, 5)  # the kinds of road that steps tell apart
 
 
 class Lookup(NamedTuple):
@@ -71,15 +73,7 @@ class Network:
 
     def name_of(self, segment: int) -> str:
         """Return the `name` of a segment's way, or else its `ref`, or else ""."""
-        return str(self._names[self.lookup.segment_tags.item(segment)])
-
-    def names_of(self, segments: UInt32s) -> Records:
-        """Return `name_of` for each segment, as an array of strings."""
-        return self._names[self.lookup.segment_tags[segments]]
-
-    def road_kinds(self, edges: Int64s) -> Records:
-        """Return the kind of each edge: "roundabout", "link", "motorway", "ferry" or ""."""
-        return np.array(self._kinds[self.lookup.segment_tags[self.roads.first_point[edges >> 1]]])
+        return self.names[self.lookup.segment_tags.item(segment)]
 
     @functools.cached_property
     def bearings(self) -> Floats:
@@ -87,24 +81,35 @@ class Network:
         return departure_bearings(self.roads)
 
     @functools.cached_property
-    def _kinds(self) -> Records:
-        """By tag set, the result of `road_kinds`."""
+    def road_kinds(self) -> Bytes:
+        """By tag set, `ROUNDABOUT`, `LINK`, `MOTORWAY`, `FERRY`, or 0 for any other road."""
         tags = self.tags
         kinds = {
-            "roundabout": tags.has("junction", "roundabout", "circular"),
-            "link": tags.has("highway", "motorway_link", "trunk_link"),
-            "motorway": tags.has("highway", "motorway", "trunk"),
-            "ferry": tags.has("route", "ferry"),
+            ROUNDABOUT: tags.has("junction", "roundabout", "circular"),
+            LINK: tags.has("highway", "motorway_link", "trunk_link"),
+            MOTORWAY: tags.has("highway", "motorway", "trunk"),
+            FERRY: tags.has("route", "ferry"),
         }
-        return np.select(list(kinds.values()), list(kinds), "")
+        return np.select(list(kinds.values()), list(kinds), 0).astype(np.uint8)
 
     @functools.cached_property
-    def _names(self) -> Records:
-        """By tag set, the result of `name_of`."""
+    def name_spans(self) -> Int64s:
+        """By tag set, where its `name`, or else its `ref`, starts and ends in `tag_table.text`.
+
+        Equal names have equal spans.
+        """
+        spans = np.zeros((self.tags.set_count, 2), np.int64)
+        for sets, own in map(self.tags.spans, ("ref", "name")):
+            spans[sets] = own
+        return spans
+
+    @functools.cached_property
+    def names(self) -> list[str]:
+        """By tag set, its `name`, or else its `ref`, or else ""."""
         names = np.full(self.tags.set_count, "", object)
         for sets, value_index, values in map(self.tags.column, ("ref", "name")):
             names[sets] = np.array(values, object)[value_index]
-        return names
+        return list(names)
 
     def points_of_way(self, way_id: int) -> range:
         """Return the points of all roads of an OSM way; an empty range if the network lacks it."""

@@ -6,6 +6,7 @@ included, and the *segment* from a point to the next has that point's index. Eac
 reverse, and `2 * segment + (edge & 1)` is a segment in the edge's direction.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -67,6 +68,9 @@ def turn_angles(bearings: Floats, before: Any, after: Any) -> Any:
     ids or arrays, and `bearings` is the result of `departure_bearings`.
     """
     return (bearings[after] - bearings[before ^ 1]) % 360 - 180
+
+
+turn_angle: Callable[[Floats, int, int], float] = inlined(turn_angles)  # for kernels
 
 
 @inlined

@@ -46,10 +46,11 @@ PLACE = np.dtype(
     ]
 )
 _STACK_ENTRY = np.dtype([("level", np.int64), ("box", np.int64), ("distance", np.float64)])
+_MOST_LEVELS = 16  # more than the R-tree of any map has
 _NODE_TOLERANCE = 0.12  # metres; a coordinate with six decimals can miss its node by this much
 
 
-class _SnapSegments(NamedTuple):
+class SnapSegments(NamedTuple):
     """The segments that a waypoint can snap to: their R-tree, geometry and snap flags."""
 
     tree: SpatialIndex
@@ -73,11 +74,15 @@ def snap(
     together; a higher one is searched only if they give nothing.
     """
     places = np.empty((len(waypoints), count), PLACE)
-    stack = np.empty(FAN_OUT * len(index.first_box), _STACK_ENTRY)
     waypoints = np.ascontiguousarray(waypoints)
-    candidates = _SnapSegments(index, points, snap_flags)
-    _snap_all(candidates, waypoints, (tier, by_segment), stack, places)
+    candidates = SnapSegments(index, points, snap_flags)
+    _snap_all(candidates, waypoints, (tier, by_segment), new_stack(), places)
     return places
+
+
+def new_stack() -> Records:
+    """Return the scratch memory of `snap_waypoint`."""
+    return np.empty(FAN_OUT * _MOST_LEVELS, _STACK_ENTRY)
 
 
 @inlined
@@ -90,30 +95,41 @@ def fits_heading(waypoint: Record, start: Record, end: Record) -> bool:
 
 @monomorphic
 def _snap_all(
-    candidates: _SnapSegments,
+    candidates: SnapSegments,
     waypoints: Records,
     options: tuple[int, bool],
     stack: Records,
     places: Records,
 ) -> None:
-    """Write each waypoint's row of `places`. `options` are `snap`'s `tier` and `by_segment`."""
+    """Write each waypoint's row of `places`."""
+    for number, waypoint in enumerate(waypoints):
+        snap_waypoint(candidates, waypoint, options, stack, places[number])
+
+
+@subroutine
+def snap_waypoint(
+    candidates: SnapSegments,
+    waypoint: Record,
+    options: tuple[int, bool],
+    stack: Records,
+    best: Records,
+) -> None:
+    """Write a waypoint's nearest places into `best`. `options` are `tier` and `by_segment`."""
     points = candidates.points
     first_tier, by_segment = options
-    for number, waypoint in enumerate(waypoints):
-        best = places[number]
-        for place in best:
-            place.segment, place.distance = -1, waypoint.radius
-        for tier in range(first_tier, ISLAND + 1):
-            if best[0].segment < 0:
-                _find_nearest(candidates, waypoint, (tier, by_segment), stack, best)
-        for place in best:
-            if place.segment >= 0:
-                _finish_place(points[place.segment], points[place.segment + 1], waypoint, place)
+    for place in best:
+        place.segment, place.distance = -1, waypoint.radius
+    for tier in range(first_tier, ISLAND + 1):
+        if best[0].segment < 0:
+            _find_nearest(candidates, waypoint, (tier, by_segment), stack, best)
+    for place in best:
+        if place.segment >= 0:
+            _finish_place(points[place.segment], points[place.segment + 1], waypoint, place)
 
 
 @subroutine
 def _find_nearest(
-    candidates: _SnapSegments,
+    candidates: SnapSegments,
     waypoint: Record,
     options: tuple[int, bool],
     stack: Records,

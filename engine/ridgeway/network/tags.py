@@ -99,6 +99,12 @@ class Tags:
             self._columns[index] = self._read_column(index)
         return self._columns[index]
 
+    def spans(self, key: str) -> tuple[UInt32s, Int64s]:
+        """Return the sets that have a key, and where each one's value starts and ends in `text`."""
+        entries = self._entries(self.keys.get(key, -1))
+        values = self.table.entry_value[entries]
+        return self.table.entry_set[entries], self.table.first_byte[values[:, None] + (0, 1)]
+
     def read(self, key: str, parse: Callable[[str], Any], absent: Any) -> NDArray[Any]:
         """Return, by tag set, the result of `parse` on the key's value.
 
@@ -129,8 +135,11 @@ class Tags:
         pairs = zip(keys, self.table.entry_value[entries], strict=True)
         return dict(sorted((self._text(key), self._text(value)) for key, value in pairs))
 
+    def _entries(self, key: int) -> slice:
+        return slice(*self.table.first_entry[key : key + 2]) if key >= 0 else slice(0)
+
     def _read_column(self, key: int) -> Column:
-        entries = slice(*self.table.first_entry[key : key + 2]) if key >= 0 else slice(0)
+        entries = self._entries(key)
         values = distinct(self.table.entry_value[entries])
         value_index = np.searchsorted(values, self.table.entry_value[entries])
         return Column(

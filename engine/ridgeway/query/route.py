@@ -1,77 +1,82 @@
-"""The requests for one route and for a batch of routes."""
+"""The requests for one route and for a batch of routes.
 
-import bisect
+The `find_…` functions return arrays, which a server encodes as they are. The others turn those
+arrays into `Route` objects.
+"""
+
 import itertools
-
-import numpy as np
+from collections.abc import Iterator
 
 from ridgeway.guidance.annotations import annotate
-from ridgeway.guidance.steps import add_steps
+from ridgeway.guidance.instructions import add_steps
 from ridgeway.query.view import View
-from ridgeway.runtime import cancellation
 from ridgeway.runtime.checks import whole_number
+from ridgeway.search import stepwise
 from ridgeway.search.alternatives import find_alternatives
-from ridgeway.search.paths import Paths, find_paths
+from ridgeway.search.path_edges import Paths
+from ridgeway.search.paths import find_paths
 from ridgeway.search.places import describe_places, snap_waypoints
 from ridgeway_api import limits
 from ridgeway_api.errors import InputError
 from ridgeway_api.requests import BatchRouteRequest, RouteRequest
 from ridgeway_api.results import Leg, Route
-from ridgeway_api.waypoints import Waypoints
-
-_TRIPS_AT_ONCE = 200
 
 
 def route(request: RouteRequest, view: View) -> Route | None:
     """Return the best route through the waypoints, or None if there is none."""
-    count = len(request.waypoints)
-    check_trip(count, "waypoints")
-    if whole_number(request.alternatives, "alternatives", limits.ALTERNATIVES + 1) and count > 2:
-        raise InputError("alternatives are for a route without via points", "alternatives")
-    metric = view.metric(request.profile, request.options)
-    located = snap_waypoints(metric, request.waypoints, request.options, "waypoints[{}]".format)
-    paths = find_paths(
-        metric, *located, [0, count], not request.continue_straight, view.searcher(metric)
-    )
-
-    def describe(paths: Paths) -> Route | None:
+    routes = []
+    for paths in find_route(request, view):
         (found,) = describe_paths(paths, view.revision)
-        if found and request.steps:
+        assert found
+        if request.steps:
             add_steps(paths, found)
-        if found and request.annotations:
+        if request.annotations:
             found.annotations = annotate(paths)
-        return found
-
-    if (best := describe(paths)) and request.alternatives:
-        others = map(describe, find_alternatives(paths, request.alternatives))
-        best.alternatives = [other for other in others if other]
-    return best
+        routes.append(found)
+    if not routes:
+        return None
+    routes[0].alternatives = routes[1:]
+    return routes[0]
 
 
 def batch_route(request: BatchRouteRequest, view: View) -> list[Route | None]:
     """Return the best route of each trip, or None where there is none."""
-    tables = [trip.waypoints for trip in request.trips]
-    limits.check(sum(map(len, tables)), limits.BATCH_WAYPOINTS, "waypoints in a batch", "trips")
-    for index, table in enumerate(tables):
-        check_trip(len(table), f"trips[{index}]")
-    metric = view.metric(request.profile, request.options)
+    parts = find_batch(request, view)
+    return [one for paths in parts for one in describe_paths(paths, view.revision)]
 
-    def some_routes(trips: slice) -> list[Route | None]:
-        some = tables[trips]
-        first = [0, *itertools.accumulate(map(len, some))]
 
-        def name(index: int) -> str:
-            trip = bisect.bisect_right(first, index) - 1
-            return f"trips[{trips.start + trip}][{index - first[trip]}]"
+def find_route(request: RouteRequest, view: View) -> list[Paths]:
+    """Return the paths of the best route and of its alternatives; nothing if there is no route."""
+    waypoints, options, may_turn = request.waypoints, request.options, not request.continue_straight
+    check_trip(len(waypoints), "waypoints")
+    if request.alternatives:
+        whole_number(request.alternatives, "alternatives", limits.ALTERNATIVES + 1)
+        if len(waypoints) > 2:
+            raise InputError("alternatives are for a route without via points", "alternatives")
+    metric = view.metric(request.profile, options)
+    searcher = view.searcher(metric)
+    if not request.alternatives:
+        (best,) = find_paths(metric, searcher, [waypoints], options, may_turn, _name_in_route)
+        return [best] if _has_route(best) else []
+    stops = snap_waypoints(metric, waypoints, options, "waypoints[{}]".format)
+    chosen = stepwise.choose_legs(metric, searcher, stops, may_turn)
+    best = stepwise.best_paths(chosen)
+    return (
+        [best, *find_alternatives(chosen, best, request.alternatives)] if _has_route(best) else []
+    )
 
-        located = snap_waypoints(metric, Waypoints(np.concatenate(some)), request.options, name)
-        paths = find_paths(
-            metric, *located, first, not request.continue_straight, view.searcher(metric)
-        )
-        return describe_paths(paths, view.revision)
 
-    parts = cancellation.slices(len(tables), _TRIPS_AT_ONCE)
-    return [one for trips in parts for one in some_routes(trips)]
+def find_batch(request: BatchRouteRequest, view: View) -> Iterator[Paths]:
+    """Yield the paths of a batch's trips in order, several trips at a time."""
+    trips, options = [trip.waypoints for trip in request.trips], request.options
+    limits.check(sum(map(len, trips)), limits.BATCH_WAYPOINTS, "waypoints in a batch", "trips")
+    for index, trip in enumerate(trips):
+        if not 2 <= len(trip) <= limits.WAYPOINTS:
+            check_trip(len(trip), f"trips[{index}]")
+    metric, may_turn = view.metric(request.profile, options), not request.continue_straight
+    return find_paths(
+        metric, view.searcher(metric), trips, options, may_turn, "trips[{}][{}]".format
+    )
 
 
 def check_trip(count: int, field: str) -> None:
@@ -81,12 +86,20 @@ def check_trip(count: int, field: str) -> None:
     limits.check(count, limits.WAYPOINTS, "waypoints", field)
 
 
+def _name_in_route(trip: int, index: int) -> str:
+    return f"waypoints[{index}]"
+
+
+def _has_route(paths: Paths) -> bool:
+    """Return whether the paths of a single trip reach its end."""
+    return bool(paths.legs["arrival"].item(-2) >= 0)
+
+
 def describe_paths(paths: Paths, revision: int) -> list[Route | None]:
     """Return each trip's path as a `Route`, or None where there is none."""
-    metric = paths.chosen_legs.metric
-    scale = metric.costs.weight_scale
+    network, scale = paths.metric.network, paths.metric.costs.weight_scale
     points, node_ids, way_ids = paths.geometry
-    waypoints = describe_places(metric.network, paths.chosen_legs.trips.places)
+    places = describe_places(network, paths.places)
     _, _, _, _, arrival, _, _, weight, time, length, _, point, node, way = zip(
         *paths.legs.tolist(), strict=True
     )
@@ -100,9 +113,9 @@ def describe_paths(paths: Paths, revision: int) -> list[Route | None]:
         return Route(
             sum(weight[own]) / scale, sum(time[own]) / 1000, sum(length[own]) / 100,
             points[point[first] : point[end]], node_ids[node[first] : node[end]],
-            way_ids[way[first] : way[end]], legs, waypoints[own], [], None,
-            paths.chosen_legs.hierarchy, revision, metric.network.id,
+            way_ids[way[first] : way[end]], legs, places[own], [], None,
+            paths.hierarchy, revision, network.id,
         )  # fmt: skip
 
-    trips = itertools.pairwise(paths.chosen_legs.first_place)
+    trips = itertools.pairwise(paths.first_place.tolist())
     return [describe(first, end) if arrival[end - 1] >= 0 else None for first, end in trips]

@@ -12,7 +12,7 @@ from ridgeway.profile.language.schema import Cost
 from ridgeway.query.route import check_trip, describe_paths
 from ridgeway.query.view import View
 from ridgeway.runtime import cancellation, memory_budget
-from ridgeway.search.paths import find_paths
+from ridgeway.search import stepwise
 from ridgeway.search.places import snap_waypoints
 from ridgeway.weighting.avoidance import Avoidance
 from ridgeway.weighting.costs import evaluate
@@ -47,10 +47,10 @@ def tradeoffs(request: TradeoffsRequest, view: View) -> list[Tradeoff]:
         cancellation.check()
         blend = profile.model_copy(update={"rules": rules, "cost": cost})
         metric = base.derive(evaluate(network, blend, avoided, like=base.costs), base.live)
-        paths = find_paths(metric, *located, [0, len(request.waypoints)], False)
+        paths = stepwise.best_paths(stepwise.choose_legs(metric, metric.customized, located, False))
         (route,) = describe_paths(paths, view.revision)
         tables = metric.costs.tables
-        path_edges = paths.path_edges[: paths.legs["first_path_edge"][-1]]
+        path_edges = paths.path_edges
         kinds = network.lookup.segment_tags[network.roads.first_point[path_edges["edge"] >> 1]]
         is_toll = tables.ways["toll"][kinds, path_edges["edge"] & 1]
         toll = int(np.sum(path_edges["centimetres"], where=is_toll)) / 100

@@ -9,6 +9,7 @@ import hashlib
 import logging
 import os
 import re
+import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -28,7 +29,7 @@ _OPTIONS = {
     "no_cfunc_wrapper": True,
     "forceinline": False,  # if unset, it is inherited from whichever caller is compiled first
 }
-_IMPORT = re.compile(r"^from (ridgeway(?:\.\w+)*) import (\([^)]*|.*)", re.MULTILINE)
+_IMPORT = re.compile(r"^from (ridgeway(?:_server)?(?:\.\w+)*) import (\([^)]*|.*)", re.MULTILINE)
 
 log = logging.getLogger("ridgeway")
 
@@ -91,6 +92,14 @@ def subroutine(function: _Function) -> _Function:
     return cast(_Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+def entry_point(function: _Function) -> _Function:
+    """Return a `monomorphic` kernel by which Python can call a `subroutine`.
+
+    Kernels that call the subroutine itself then compile no wrapper for Python.
+    """
+    return monomorphic(cast(Any, function).py_func)  # type: ignore[no-any-return]
+
+
 def inlined(function: _Function) -> _Function:
     """Compile a `subroutine` that is always inlined, for code too hot to pay for a call."""
     compiled = numba.njit(no_cpython_wrapper=True, **_OPTIONS | {"forceinline": True})(function)
@@ -122,7 +131,7 @@ def _cache_folder(module: str) -> Path | None:
 
 
 def _imported_modules(source: str) -> set[str]:
-    """Return the names of the modules of `ridgeway` that a source imports, or imports from."""
+    """Return the names of Ridgeway's modules that a source imports, or imports from."""
     found = set()
     for module, names in _IMPORT.findall(source):
         if _source(module):
@@ -134,9 +143,10 @@ def _imported_modules(source: str) -> set[str]:
 
 @functools.cache
 def _source(module: str) -> str:
-    """Return the source of a module of `ridgeway`, or "" if the name is that of a package."""
-    path = Path(__file__).parents[2].joinpath(*module.split(".")).with_suffix(".py")
-    return path.read_text(encoding="utf-8") if path.is_file() else ""
+    """Return the source of one of Ridgeway's modules, or "" if the name is no module's."""
+    package, *parts = module.split(".")
+    path = Path(sys.modules[package].__path__[0], *parts).with_suffix(".py")
+    return path.read_text(encoding="utf-8") if parts and path.is_file() else ""
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]

@@ -1,7 +1,8 @@
 """What all queries share, from a caller's coordinates to the edges of a path.
 
-`places` snaps waypoints to roads, and `endpoints` joins those places to the search graph. For
-routes, `paths.find_paths` has `legs` choose among the endpoints, asks the hierarchy for the paths,
-and has `path_edges` turn them into geometry. Matrices and ride matches list no edges: they use
-`endpoint_lists`, `best_pair` and `duration_distance`.
+`places` snaps waypoints to roads, and `endpoints` joins those places to the search graph. For a
+route, `legs` chooses among the endpoints, the hierarchy finds the paths, and `path_edges` turns
+them into geometry. `paths` drives those steps, by the one kernel in `trip_kernel` or else by
+`stepwise`. Matrices and ride matches list no edges: they use `endpoint_lists`, `best_pair` and
+`duration_distance`.
 """

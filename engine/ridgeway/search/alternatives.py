@@ -11,7 +11,8 @@ import numpy as np
 from ridgeway.hierarchy.cch.customized import CustomizedHierarchy
 from ridgeway.hierarchy.tree import ancestors
 from ridgeway.runtime.arrays import UInt32s, distinct
-from ridgeway.search.paths import Paths, build_paths
+from ridgeway.search.path_edges import Paths
+from ridgeway.search.stepwise import ChosenLegs, build_paths
 
 STRETCH = 1.3  # its weight is at most this many times the best route's
 OVERLAP = 0.7  # at most this share of its length is shared with any route before it
@@ -19,9 +20,9 @@ LOCAL = 0.15  # any part of it up to this share of the best route's weight is a 
 _TRIES = 80
 
 
-def find_alternatives(best: Paths, count: int) -> Iterator[Paths]:
+def find_alternatives(chosen_legs: ChosenLegs, best: Paths, count: int) -> Iterator[Paths]:
     """Yield up to `count` other paths between the best one's endpoints, the lightest first."""
-    chosen_legs, customized = best.chosen_legs, best.chosen_legs.metric.customized
+    customized = best.metric.customized
     source, target = chosen_legs.legs[["source", "target"]][1].item()
     total = int(best.legs["weight"][1])
     head = customized.hierarchy.head
@@ -43,9 +44,7 @@ def find_alternatives(best: Paths, count: int) -> Iterator[Paths]:
         first, turns = customized.paths(np.array([source, vias[0]]), np.array([vias[0], target]))
         vias = vias[1:][~np.isin(vias[1:], head[turns])]
         if _is_locally_best(customized, turns, int(first[1]), LOCAL * total):
-            paths = build_paths(
-                chosen_legs, chosen_legs.legs.copy(), np.array([0, 0, len(turns)]), turns
-            )
+            paths = build_paths(chosen_legs, np.array([0, 0, len(turns)]), turns)
             if _is_distinct(paths, chosen):
                 chosen.append(paths)
                 yield paths
@@ -67,7 +66,7 @@ def _is_locally_best(
 
 def _is_distinct(paths: Paths, chosen: list[Paths]) -> bool:
     """Return whether a path drives no road twice, and overlaps no chosen one too much."""
-    own, *others = (one.path_edges[: one.legs["first_path_edge"][-1]] for one in (paths, *chosen))
+    own, *others = (one.path_edges for one in (paths, *chosen))
     lengths = own["centimetres"]
     roads = own["edge"][own["start"] < own["end"]] >> 1
     return len(distinct(roads)) == len(roads) and all(

@@ -4,12 +4,10 @@ A via point can be passed in several directions, and the best one depends on the
 So every pair of a leg's endpoints is searched, and the best chain is chosen afterwards (Viterbi).
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from ridgeway.runtime.arrays import UNREACHABLE, Bools, Int64s, Record, Records, UInt32s
-from ridgeway.runtime.jit import boolean, inlined, int64, monomorphic
+from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Record, Records, UInt32s
+from ridgeway.runtime.jit import boolean, inlined, int64, subroutine
 from ridgeway.search.best_pair import best_endpoint
 from ridgeway.search.endpoints import (
     INFINITE_WEIGHT,
@@ -49,27 +47,19 @@ PAIR = np.dtype([("source", np.uint32), ("target", np.uint32)])
 _U_TURN_PENALTY = 2**40  # the weight of turning round at a via point, unless the caller allows it
 
 
-class Trips(NamedTuple):
-    """The waypoints of any number of trips, end to end."""
-
-    waypoints: Records
-    places: Records  # where each waypoint was snapped
-    starts: Bools  # by waypoint, whether it is the first of its trip
-    may_turn: bool  # whether a vehicle may freely change its direction at a via point
-
-
-@monomorphic
-def list_endpoints(weighted: WeightedRoads, trips: Trips, legs: Records, endpoints: Records) -> int:
-    """Write each leg's departures and arrivals into `endpoints`, as far as they fit.
+@subroutine
+def list_endpoints(
+    weighted: WeightedRoads, waypoints: Records, places: Records, legs: Records, endpoints: Records
+) -> int:
+    """Write the departures and arrivals of a trip's legs into `endpoints`, as far as they fit.
 
     Returns their number. `legs` gets where each leg's are.
     """
-    waypoints, places, starts, _ = trips
     count = int64(0)
     for index in range(len(places)):
         leg = legs[index]
         leg.first_departure = leg.first_arrival = leg.end = count
-        if starts[index]:
+        if index == 0:
             continue
         start, last_leg = places[index - 1], legs[index - 1]
         for at in range(last_leg.first_arrival, min(last_leg.end, len(endpoints))):
@@ -91,7 +81,7 @@ def list_endpoints(weighted: WeightedRoads, trips: Trips, legs: Records, endpoin
     return count
 
 
-@monomorphic
+@subroutine
 def list_pairs(legs: Records, endpoints: Records, pairs: Records) -> int:
     """Write the pairs of nodes whose distances `choose_endpoints` needs. Return their number."""
     count = 0
@@ -105,10 +95,10 @@ def list_pairs(legs: Records, endpoints: Records, pairs: Records) -> int:
     return count
 
 
-@monomorphic
+@subroutine
 def choose_endpoints(
     weighting: Weighting,
-    trips: Trips,
+    may_turn: bool,
     distances: UInt32s,
     legs: Records,
     endpoints: Records,
@@ -116,18 +106,19 @@ def choose_endpoints(
 ) -> None:
     """Set each leg's `departure`, `arrival`, `source` and `target` to those of the best trip.
 
-    `distances` are those of `list_pairs`, and `scratch` is as long as `endpoints`.
+    `distances` are those of `list_pairs`, and `scratch` is as long as `endpoints`. With
+    `may_turn`, a vehicle may freely change its direction at a via point.
     """
     searched = 0
     for index, leg in enumerate(legs):
         departures, last_leg = endpoints[leg.first_departure : leg.first_arrival], legs[index - 1]
         for departure in departures:
-            if trips.starts[index - 1]:
+            if index == 1:
                 departure.total = 0
                 continue
             arrivals = endpoints[last_leg.first_arrival : last_leg.end]
             for at, arrival in enumerate(arrivals):
-                scratch[at] = _via_weight(arrival, departure, trips.may_turn)
+                scratch[at] = _via_weight(arrival, departure, may_turn)
             departure.total, best = best_endpoint(arrivals["total"], scratch)
             departure.previous = last_leg.first_arrival + best
         for arrival in endpoints[leg.first_arrival : leg.end]:
@@ -139,7 +130,7 @@ def choose_endpoints(
                 scratch[at] = _leg_weight(weighting, departure, distance, arrival)
             arrival.total, best = best_endpoint(departures["total"], scratch)
             arrival.previous = leg.first_departure + best
-    _trace_back(trips.starts, legs, endpoints)
+    _trace_back(legs, endpoints)
 
 
 @inlined
@@ -167,16 +158,14 @@ def _leg_weight(weighting: Weighting, departure: Record, distance: int, arrival:
 
 
 @inlined
-def _trace_back(starts: Bools, legs: Records, endpoints: Records) -> None:
-    """Follow each trip from its best last arrival back to its start, and note it in `legs`."""
-    chosen = -1
+def _trace_back(legs: Records, endpoints: Records) -> None:
+    """Follow the trip from its best last arrival back to its start, and note it in `legs`."""
+    chosen, least = -1, INFINITE_WEIGHT
+    for at in range(legs[-1].first_arrival, legs[-1].end):
+        if endpoints[at].total < least:
+            chosen, least = at, endpoints[at].total
     for index in range(len(legs) - 1, -1, -1):
         leg = legs[index]
-        if index == len(legs) - 1 or starts[index + 1]:
-            chosen, least = -1, INFINITE_WEIGHT
-            for at in range(leg.first_arrival, leg.end):
-                if endpoints[at].total < least:
-                    chosen, least = at, endpoints[at].total
         leg.arrival = chosen
         leg.departure = -1
         leg.source = leg.target = 0

@@ -1,6 +1,7 @@
 """Turns the chosen endpoints and the hierarchy's paths into path edges, and those into geometry."""
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +9,14 @@ import numpy as np
 from ridgeway.network.geometry import location
 from ridgeway.network.roads import Roads, point_at, segment_count
 from ridgeway.runtime.arrays import Floats, Int64s, Record, Records, UInt32s
-from ridgeway.runtime.jit import boolean, inlined, int64, monomorphic
+from ridgeway.runtime.jit import boolean, inlined, subroutine
 from ridgeway.search.endpoints import NO_TURN, WeightedRoads, stays_on_edge
-from ridgeway.search.legs import Trips
 from ridgeway.weighting.edge_costs import Weighting, edge_cost, turn_cost
+from ridgeway.weighting.profile_metric import ProfileMetric
+
+POINT_BYTES = (
+    72  # a point's location and node id: in arrays, in a reply's message, and in its bytes
+)
 
 # The part of a path that lies on one edge, from position `start` to `end`, with the turn onto it.
 PATH_EDGE = np.dtype(
@@ -36,7 +41,20 @@ class Geometry(NamedTuple):
     way_ids: Int64s
 
 
-@monomorphic
+@dataclass
+class Paths:
+    """The best paths of some trips, end to end. It holds no memory that a later search reuses."""
+
+    metric: ProfileMetric
+    hierarchy: str  # the name of the one that was searched
+    first_place: Int64s  # by trip, and one more: where its places start
+    places: Records
+    legs: Records  # by place, the leg that ends there; and one more, which ends the last
+    path_edges: Records
+    geometry: Geometry
+
+
+@subroutine
 def list_path_edges(
     weighted: WeightedRoads,
     endpoints: Records,
@@ -45,13 +63,14 @@ def list_path_edges(
     legs: Records,
     path_edges: Records,
 ) -> int:
-    """Fill `path_edges`, and add up each leg's weight, duration and distance.
+    """Append a trip's edges to `path_edges`, and add up each leg's weight, duration and distance.
 
-    The path of leg i is `turns[first_turn[i]:first_turn[i + 1]]`. Returns an upper bound on the
-    number of points that `write_geometry` will write.
+    `legs` has one more entry than the trip has places, and its first says where to append. The path
+    of leg i is `turns[first_turn[i]:first_turn[i + 1]]`. Returns an upper bound on the number of
+    points, nodes and ways that `write_geometry` will write.
     """
     _, weighting, graph = weighted
-    count = points = 0
+    count, points = legs[0].first_path_edge, 0
     for index in range(len(legs) - 1):
         leg = legs[index]
         leg.first_path_edge = count
@@ -102,21 +121,20 @@ def _set_costs(
         path_edge.milliseconds += milliseconds
 
 
-@monomorphic
+@subroutine
 def write_geometry(
-    roads: Roads, trips: Trips, path_edges: Records, legs: Records, geometry: Geometry
+    roads: Roads, places: Records, path_edges: Records, legs: Records, geometry: Geometry
 ) -> None:
-    """Write each trip's points, nodes and ways, and note in `legs` where each leg's start."""
-    places, starts = trips.places, trips.starts
+    """Append a trip's points, nodes and ways, and note in `legs` where each leg's start."""
     points, node_ids, way_ids = geometry
-    point_count = node_count = way_count = trip_nodes = trip_ways = int64(0)
+    point_count = legs[0].first_point
+    node_count = trip_nodes = legs[0].first_node
+    way_count = trip_ways = legs[0].first_way
     for index in range(len(legs)):
         leg = legs[index]
         leg.first_point, leg.first_node, leg.first_way = point_count, node_count, way_count
         if index == len(places):
             return
-        if starts[index]:
-            trip_nodes, trip_ways = node_count, way_count
         for at in range(leg.first_path_edge, legs[index + 1].first_path_edge):
             path_edge = path_edges[at]
             is_last = at == legs[index + 1].first_path_edge - 1

@@ -1,100 +1,65 @@
-"""Finds the best paths of any number of trips, in a fixed number of kernel calls."""
+"""Finds the best paths of trips: by one kernel call where that can be, and otherwise stepwise."""
 
-import functools
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ridgeway.hierarchy.cch.customized import CustomizedHierarchy
 from ridgeway.runtime import cancellation, memory_budget
-from ridgeway.runtime.arrays import Int64s, Records, UInt32s, collect_output, offsets
-from ridgeway.search.endpoints import ENDPOINT, weighted_roads
-from ridgeway.search.legs import LEG, PAIR, Trips, choose_endpoints, list_endpoints, list_pairs
-from ridgeway.search.path_edges import PATH_EDGE, Geometry, list_path_edges, write_geometry
-from ridgeway.search.places import SnappedWaypoints
+from ridgeway.runtime.arrays import Int64s
+from ridgeway.search import stepwise
+from ridgeway.search.path_edges import Paths
+from ridgeway.search.places import SnappedWaypoints, first_tier, snap_waypoints
+from ridgeway.search.trip_kernel import MOST_WAYPOINTS, SNAPPED, route_trips
 from ridgeway.weighting.profile_metric import ProfileMetric
+from ridgeway_api.options import Options
+from ridgeway_api.waypoints import Waypoints
 
 if TYPE_CHECKING:
     from ridgeway.research.static.searcher import Searcher
 
 
-_PAIRS_AT_ONCE = 2000  # the work between two looks at the call's deadline
-_DISTANCES_AT_ONCE = 8000
-_POINT_BYTES = 24  # a point's location and node id
-_COPIES = 3  # of a route's points: its arrays, a reply's message, and that message's bytes
-
-
-class ChosenLegs(NamedTuple):
-    """The legs of some trips, with the endpoints by which each departs and arrives."""
-
-    metric: ProfileMetric
-    trips: Trips
-    first_place: list[int]  # by trip, and one more: where its places start
-    legs: Records  # by place, the leg that ends there; and one more, which ends the last
-    endpoints: Records
-    hierarchy: str  # the name of the one that was searched
-
-
-@dataclass
-class Paths:
-    """The paths of some trips: their legs with all fields set, their edges and their geometry."""
-
-    chosen_legs: ChosenLegs
-    legs: Records
-    path_edges: Records
-    geometry: Geometry
-
-
 def find_paths(
     metric: ProfileMetric,
-    waypoints: Records,
-    places: Records,
-    first_place: list[int],
+    searcher: "CustomizedHierarchy | Searcher",
+    trips: list[Waypoints],
+    options: Options,
     may_turn: bool,
-    searcher: "CustomizedHierarchy | Searcher | None" = None,
-) -> Paths:
-    """Return the best path of each trip. Trip i has the waypoints from `first_place[i]` on.
+    name: Callable[[int, int], str],
+) -> Iterator[Paths]:
+    """Check, snap and route trips. Yield their paths in order, several trips at a time.
 
-    The metric's own hierarchy is searched, unless `searcher` is another one for the same weights.
+    `searcher` is the metric's own hierarchy, or another one for the same weights. `name` returns
+    what an error calls a waypoint, given the index of its trip and its own.
     """
-    searcher = searcher or metric.customized
-    starts = np.zeros(len(places), np.bool_)
-    starts[first_place[:-1]] = True
-    trips = Trips(waypoints, places, starts, may_turn)
-    all_legs = np.empty(len(places) + 1, LEG)
-    legs = all_legs[:-1]
 
-    fill = functools.partial(list_endpoints, weighted_roads(metric), trips, legs)
-    endpoints = collect_output(fill, ENDPOINT, 16 * len(places))
-    pairs = collect_output(functools.partial(list_pairs, legs, endpoints), PAIR, 4 * len(endpoints))
-    distances, scratch = _pair_weights(searcher, pairs), np.empty(len(endpoints), np.int64)
-    choose_endpoints(metric.weighting, trips, distances, legs, endpoints, scratch)
-    chosen_legs = ChosenLegs(metric, trips, first_place, all_legs, endpoints, searcher.name)
-    with memory_budget.scoped_reservation():
-        first_turn, turns = _paths(searcher, legs)
-    return build_paths(chosen_legs, all_legs, first_turn, turns)
+    def snap(index: int) -> SnappedWaypoints:
+        return snap_waypoints(metric, trips[index], options, lambda at: name(index, at))
 
-
-def _pair_weights(searcher: "CustomizedHierarchy | Searcher", pairs: Records) -> UInt32s:
-    """Return the least weight between each pair of nodes, heeding the call's deadline."""
-    if len(pairs) <= _DISTANCES_AT_ONCE:
-        return searcher.distances(pairs["source"], pairs["target"])
-    parts = cancellation.slices(len(pairs), _DISTANCES_AT_ONCE)
-    return np.concatenate([_pair_weights(searcher, pairs[some]) for some in parts])
-
-
-def _paths(searcher: "CustomizedHierarchy | Searcher", pairs: Records) -> tuple[Int64s, UInt32s]:
-    """Return where each pair's path starts, and the turns of all paths end to end."""
-    if len(pairs) <= _PAIRS_AT_ONCE:
-        first, turns = searcher.paths(pairs["source"], pairs["target"])
-        memory_budget.reserve(len(turns) * PATH_EDGE.itemsize)
-        return first, turns
-    parts = [
-        _paths(searcher, pairs[some]) for some in cancellation.slices(len(pairs), _PAIRS_AT_ONCE)
-    ]
-    counts = np.concatenate([np.diff(first) for first, _ in parts])
-    return offsets(counts), np.concatenate([turns for _, turns in parts])
+    has_kernel, tier = searcher is metric.customized, first_tier(options.snap_to_any)
+    first = 0
+    while first < len(trips):
+        end, first_place = first, [0]
+        while (
+            has_kernel and end < len(trips) and first_place[-1] + len(trips[end]) <= MOST_WAYPOINTS
+        ):
+            first_place.append(first_place[-1] + len(trips[end]))
+            end += 1
+        if end == first:
+            yield stepwise.best_paths(stepwise.choose_legs(metric, searcher, snap(first), may_turn))
+            first += 1
+        else:
+            waypoints = trips[first] if end == first + 1 else np.concatenate(trips[first:end])
+            paths = route_trips(metric, waypoints, np.array(first_place), may_turn, tier)
+            if paths is None:
+                for index in range(first, end):
+                    snap(index)  # raises the error for the bad waypoint
+            assert paths
+            yield paths
+            first = end
+        if first < len(trips):
+            cancellation.check()
 
 
 def durations_and_distances(
@@ -105,29 +70,15 @@ def durations_and_distances(
     Returns three rows: the milliseconds, the centimetres, and whether there is a route.
     """
     found = np.empty((3, len(starts[0])), np.int64)
-    for some in cancellation.slices(len(starts[0]), _PAIRS_AT_ONCE):
+    for some in cancellation.slices(len(starts[0]), MOST_WAYPOINTS // 2):
         waypoints, places = (
             np.column_stack([a[some], b[some]]).ravel() for a, b in zip(starts, ends, strict=True)
         )
-        first_place = list(range(0, len(places) + 1, 2))
+        table = waypoints.view(np.float64).reshape(len(places), -1)
         with memory_budget.scoped_reservation():
-            legs = find_paths(metric, waypoints, places, first_place, may_turn=False).legs[1::2]
+            first_place = np.arange(0, len(places) + 1, 2)
+            paths = route_trips(metric, table, first_place, False, SNAPPED, places)
+        assert paths
+        legs = paths.legs[1::2]
         found[:, some] = legs["milliseconds"], legs["centimetres"], legs["arrival"] >= 0
     return found
-
-
-def build_paths(
-    chosen_legs: ChosenLegs, legs: Records, first_turn: Int64s, turns: UInt32s
-) -> Paths:
-    """Return the `Paths` that join the chosen endpoints by these turns of the search graph.
-
-    `legs` is `chosen_legs.legs` or a copy of it, and gets each leg's costs.
-    """
-    weighted = weighted_roads(chosen_legs.metric)
-    path_edges = np.empty(len(turns) + 2 * len(legs), PATH_EDGE)
-    room = list_path_edges(weighted, chosen_legs.endpoints, first_turn, turns, legs, path_edges)
-    memory_budget.reserve(room * _POINT_BYTES * _COPIES)
-    way_ids = np.empty(len(path_edges) + 1, np.int64)
-    geometry = Geometry(np.empty((room, 2)), np.empty(room, np.int64), way_ids)
-    write_geometry(weighted.roads, chosen_legs.trips, path_edges, legs, geometry)
-    return Paths(chosen_legs, legs, path_edges, geometry)

@@ -62,16 +62,20 @@ def snap_each(
             [snap_each(metric, waypoints[some], to_any, count, by_segment) for some in parts]
         )
     network = metric.network
-    tier = snapping.ISLAND if to_any else snapping.STREET
     return snapping.snap(
         network.index,
         network.roads.points,
         metric.costs.snap_flags,
         waypoints,
-        tier,
+        first_tier(to_any),
         count,
         by_segment,
     )
+
+
+def first_tier(to_any: bool) -> int:
+    """Return the highest tier of roads that snapping considers from the start."""
+    return snapping.ISLAND if to_any else snapping.STREET
 
 
 def _no_road_error(metric: ProfileMetric, waypoint: Records, name: str) -> InputError:

@@ -13,7 +13,7 @@ from ridgeway.hierarchy.cch import customization, matrix, search, unpack_cache, 
 from ridgeway.hierarchy.cch.hierarchy import Hierarchy
 from ridgeway.hierarchy.cch.matrix import Tables, TargetLabels
 from ridgeway.hierarchy.cch.topology import UpwardGraph, WeightedTopology
-from ridgeway.hierarchy.cch.unpacking import TOO_LONG, PathMemory, Unpacker
+from ridgeway.hierarchy.cch.unpacking import TOO_LONG, Unpacker
 from ridgeway.hierarchy.simd import SIMD_WIDTH
 from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Integers, UInt32s, collect_output
 from ridgeway.runtime.jit import bind_kernel
@@ -83,8 +83,7 @@ class CustomizedHierarchy:
 
         def compute(pairs: slice) -> None:
             search.distances(
-                self._graph,
-                search.new_scratch(self.hierarchy.height, 1 + search.KEPT_TARGETS),
+                self._graph, self._thread.for_paths.searches,
                 sources, targets, order[pairs], results,
             )  # fmt: skip
 
@@ -213,12 +212,9 @@ class _ThreadMemory(threading.local):
 
     def __init__(self, height: int) -> None:
         self.scratch = search.new_scratch(height)
-        self._allocate_queue(max(4096, 2 * height))
+        self._height = height
+        self.for_paths = unpacking.new_path_memory(height)
 
     def lengthen_queue(self) -> None:
         """Make room for a path that was `TOO_LONG`."""
-        self._allocate_queue(4 * self.for_paths.queue.shape[1])
-
-    def _allocate_queue(self, length: int) -> None:
-        queue = np.empty((unpacking.QUEUE_ROWS, length), np.uint32)
-        self.for_paths = PathMemory(self.scratch, queue)
+        self.for_paths = unpacking.new_path_memory(self._height, 4 * self.for_paths.queue.shape[1])

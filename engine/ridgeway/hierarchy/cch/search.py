@@ -4,6 +4,8 @@ An upward search visits only the ancestors of its start in the elimination tree.
 the distances that it finds, are an array by depth that fits the L1 cache.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ridgeway.hierarchy.cch.topology import DOWN, UP, UpwardGraph, row_length
@@ -19,13 +21,64 @@ from ridgeway.hierarchy.simd import (
 from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Records, UInt32s
 from ridgeway.runtime.jit import inlined, int64, kernel, subroutine, uint32, uint64
 
-KEPT_TARGETS = 4  # how many targets' labels `distances` keeps for later pairs
+_KEPT = 8  # searches in each direction, in `RecentSearches`
 _INFINITY = uint32(UNREACHABLE)
 
 
 def new_scratch(height: int, searches: int = 2) -> UInt32s:
     """Return a row of labels for each search, and a last row as the searches' `buffer`."""
     return np.empty((searches + 1, height + 2 * SIMD_WIDTH), np.uint32)
+
+
+class RecentSearches(NamedTuple):
+    """The labels of the last few upward searches in each direction, so that none is repeated.
+
+    They are valid for one metric: call `forget_searches` before the first, and after any change.
+    """
+
+    labels: UInt32s  # by direction, slot and depth
+    starts: Int64s  # by direction and slot, the search's rank; then the slot to use next
+    buffer: UInt32s
+
+
+def new_recent_searches(height: int) -> RecentSearches:
+    """Return the memory for the recent searches of one thread."""
+    scratch = new_scratch(height, 2 * _KEPT)
+    labels = scratch[:-1].reshape(2, _KEPT, -1)
+    return RecentSearches(labels, np.empty((2, _KEPT + 1), np.int64), scratch[-1])
+
+
+@inlined
+def forget_searches(searches: RecentSearches) -> None:
+    """Empty the recent searches."""
+    for direction in range(2):
+        for slot in range(_KEPT):
+            searches.starts[direction, slot] = -1
+        searches.starts[direction, _KEPT] = 0
+
+
+@inlined
+def search_from(graph: UpwardGraph, searches: RecentSearches, direction: int, node: int) -> int:
+    """Return the slot of the upward search from a rank, running it unless it is a recent one."""
+    starts = searches.starts[direction]
+    slot = 0
+    while slot < _KEPT and starts[slot] != node:
+        slot += 1
+    if slot == _KEPT:
+        slot = starts[_KEPT]
+        starts[slot], starts[_KEPT] = node, (slot + 1) % _KEPT
+        upward_search(graph, direction, node, searches.labels[direction, slot], searches.buffer)
+    return slot
+
+
+@inlined
+def distance_of_ranks(
+    graph: UpwardGraph, searches: RecentSearches, source: int, target: int
+) -> int:
+    """Return the distance from one rank to another."""
+    forward = searches.labels[UP, search_from(graph, searches, int64(UP), source)]
+    backward = searches.labels[DOWN, search_from(graph, searches, int64(DOWN), target)]
+    return least_sum(forward, backward, common_depths(graph.rows, source, target))
 
 
 @subroutine
@@ -119,14 +172,8 @@ def find_meeting_depth(forward: UInt32s, backward: UInt32s, depths: int, best: i
 
 
 @kernel
-def distance(
-    rank: UInt32s,
-    graph: UpwardGraph,
-    scratch: UInt32s,
-    source: int,
-    target: int,
-) -> int:
-    """Return the distance of two nodes. Their labels stay in `scratch[UP]` and `scratch[DOWN]`."""
+def distance(rank: UInt32s, graph: UpwardGraph, scratch: UInt32s, source: int, target: int) -> int:
+    """Return the distance between two nodes. `scratch` is from `new_scratch`."""
     source, target = int64(rank[source]), int64(rank[target])
     depths = common_depths(graph.rows, source, target)
     upward_search(graph, int64(UP), source, scratch[UP], scratch[-1])
@@ -137,37 +184,18 @@ def distance(
 @kernel
 def distances(
     graph: UpwardGraph,
-    scratch: UInt32s,
+    searches: RecentSearches,
     sources: UInt32s,
     targets: UInt32s,
     order: Int64s,
     results: UInt32s,
 ) -> None:
-    """Write the distance of each pair that `order` lists into `results`. The nodes are ranks.
-
-    A search is not repeated for the last source, nor for the last `KEPT_TARGETS` targets. `scratch`
-    has a row of labels for each of those, with its node in the last column.
-    """
-    rows = graph.rows
-    for kept in scratch:
-        kept[-1] = rows.shape[1]
-    oldest = 0
+    """Write the distance of each pair that `order` lists into `results`. The nodes are ranks."""
+    forget_searches(searches)
     for index, pair in enumerate(order):
         _prefetch_targets(graph, targets, order[index + 1 : index + 3])
-        source = int64(sources[pair])
-        target = int64(targets[pair])
-        forward = scratch[0]
-        if forward[-1] != source:
-            upward_search(graph, int64(UP), source, forward, scratch[-1])
-            forward[-1] = source
-        slot = 1
-        while slot <= KEPT_TARGETS and scratch[slot, -1] != target:
-            slot += 1
-        if slot > KEPT_TARGETS:
-            slot, oldest = oldest + 1, (oldest + 1) % KEPT_TARGETS
-            upward_search(graph, int64(DOWN), target, scratch[slot], scratch[-1])
-            scratch[slot, -1] = target
-        results[pair] = least_sum(forward, scratch[slot], common_depths(rows, source, target))
+        source, target = int64(sources[pair]), int64(targets[pair])
+        results[pair] = distance_of_ranks(graph, searches, source, target)
 
 
 @inlined

@@ -11,7 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.hierarchy.cch.search import common_depths, distance, find_meeting_depth
+from ridgeway.hierarchy.cch.search import (
+    RecentSearches,
+    common_depths,
+    find_meeting_depth,
+    forget_searches,
+    least_sum,
+    new_recent_searches,
+    search_from,
+)
 from ridgeway.hierarchy.cch.topology import (
     DOWN,
     UP,
@@ -28,7 +36,7 @@ from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Records, UInt32s, UInt6
 from ridgeway.runtime.jit import inlined, int64, kernel, monomorphic, subroutine, uint32, uint64
 
 TOO_LONG = -2  # the queue is too short for a path
-QUEUE_ROWS = 4
+_QUEUE_ROWS = 4
 _ARC, _HINT, _SIZE = range(3)
 IS_EDGE = 2**32 - 1
 _STRIDE = 16  # arcs for each entry of the row index
@@ -47,8 +55,14 @@ class Unpacker(NamedTuple):
 class PathMemory(NamedTuple):
     """The memory in which one thread finds paths."""
 
-    scratch: UInt32s  # see `search.new_scratch`
-    queue: UInt32s  # `QUEUE_ROWS` rows: the arcs to unpack, their hints, their sizes, and the path
+    searches: RecentSearches
+    queue: UInt32s  # four rows: the arcs to unpack, their hints, their sizes, and the path
+
+
+def new_path_memory(height: int, queue_length: int = 4096) -> PathMemory:
+    """Return the memory for finding paths. A path that is `TOO_LONG` needs a longer queue."""
+    queue = np.empty((_QUEUE_ROWS, max(queue_length, 2 * height)), np.uint32)
+    return PathMemory(new_recent_searches(height), queue)
 
 
 def index_rows(rows: Records) -> UInt32s:
@@ -60,27 +74,35 @@ def index_rows(rows: Records) -> UInt32s:
 
 @kernel
 def path(unpacker: Unpacker, epoch: int, memory: PathMemory, source: int, target: int) -> int:
+    """Find one path, as `find_path` does, without trusting the recent searches."""
+    forget_searches(memory.searches)
+    return find_path(unpacker, epoch, memory, source, target)
+
+
+@subroutine
+def find_path(unpacker: Unpacker, epoch: int, memory: PathMemory, source: int, target: int) -> int:
     """Write the best path's edges into `memory.queue[-1]`, and return their number.
 
     Returns -1 if there is no path, or `TOO_LONG`. Arcs are unpacked breadth first, so that the
     memory of many can be prefetched at once.
     """
     weighted, rank, row_index, cache = unpacker
-    scratch, queue = memory
+    searches, queue = memory
     graph = upward_graph(weighted)
     rows = graph.rows
-    best = distance(rank, graph, scratch, source, target)
+    source, target = int64(rank[source]), int64(rank[target])
+    forward = searches.labels[UP, search_from(graph, searches, int64(UP), source)]
+    backward = searches.labels[DOWN, search_from(graph, searches, int64(DOWN), target)]
+    depths = common_depths(rows, source, target)
+    best = least_sum(forward, backward, depths)
     if best == UNREACHABLE:
         return -1
-    source, target = int64(rank[source]), int64(rank[target])
-    meeting = find_meeting_depth(
-        scratch[UP], scratch[DOWN], common_depths(rows, source, target), best
-    )
+    meeting = find_meeting_depth(forward, backward, depths, best)
     arcs, hints = queue[_ARC], queue[_HINT]
-    roots = _list_arcs(graph, int64(UP), source, meeting, scratch[UP], arcs)
+    roots = _list_arcs(graph, int64(UP), source, meeting, forward, arcs)
     for index in range(roots // 2):
         arcs[index], arcs[roots - 1 - index] = arcs[roots - 1 - index], arcs[index]
-    roots += _list_arcs(graph, int64(DOWN), target, meeting, scratch[DOWN], arcs[roots:])
+    roots += _list_arcs(graph, int64(DOWN), target, meeting, backward, arcs[roots:])
     for index in range(roots):
         hints[index] = 0
 
@@ -123,9 +145,10 @@ def paths(
 
     `first` gets where each path starts. Returns their total length, or `TOO_LONG`.
     """
+    forget_searches(memory.searches)
     first[0] = 0
     for pair in range(pairs.shape[1]):
-        count = path(unpacker, epoch, memory, int64(pairs[0, pair]), int64(pairs[1, pair]))
+        count = find_path(unpacker, epoch, memory, int64(pairs[0, pair]), int64(pairs[1, pair]))
         if count == TOO_LONG:
             return TOO_LONG
         first[pair + 1] = first[pair] + max(count, 0)
