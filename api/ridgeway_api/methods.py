@@ -11,11 +11,17 @@ from typing import Self, TypeVar, Unpack
 from numpy.typing import ArrayLike
 
 from ridgeway_api import requests, results
-from ridgeway_api.errors import InputError
+from ridgeway_api.errors import InputError, RidgewayError
 from ridgeway_api.feeds import FeedLike, read_feed
 from ridgeway_api.matrix_blocks import assemble_matrix
 from ridgeway_api.options import Choices, read_choices
 from ridgeway_api.requests import Answer, Request
+from ridgeway_api.trip_streams import (
+    Outcome,
+    RequestOrError,
+    route_requests,
+    routes_and_trip_errors,
+)
 from ridgeway_api.values import Time, coerce, float_list, unix_time
 from ridgeway_api.waypoints import (
     SNAP_RADIUS,
@@ -102,6 +108,42 @@ class Methods(abc.ABC):
             tables, profile, read_choices(choices), continue_straight
         )
         return self._query(request, choices)
+
+    def stream_routes(
+        self,
+        trips: Iterable[ArrayLike],
+        profile: str = "car",
+        *,
+        snap_radius: float = SNAP_RADIUS,
+        continue_straight: bool = True,
+        alternatives: int = 0,
+        steps: bool = False,
+        annotations: bool = False,
+        **choices: Unpack[Choices],
+    ) -> Iterator[results.Route | RidgewayError | None]:
+        """Return an iterator of what `route` gives for each list of waypoints in `trips`, in order.
+
+        `trips` is read as the routes are, and may be endless. Each route comes from the revision of
+        its moment. For a bad trip the iterator gives the error that `route` would have raised, and
+        goes on. An error that concerns all trips, such as an unknown profile, is raised.
+        """
+        if not isinstance(trips, Iterable):
+            raise InputError("trips must be an iterable of lists of waypoints", "trips")
+        settings = requests.RouteRequest(
+            read_waypoints([], "waypoints", snap_radius), profile, read_choices(choices),
+            continue_straight, alternatives, steps, annotations,
+            min_revision=choices.get("min_revision", 0),
+        )  # fmt: skip
+        outcomes = self._answer_routes(route_requests(trips, settings, snap_radius))
+        return routes_and_trip_errors(outcomes)
+
+    def _answer_routes(self, stream: Iterator[RequestOrError]) -> Iterator[Outcome]:
+        """Yield the answer or the error for each request in turn. Errors among them pass through."""
+        for request in stream:
+            try:
+                yield request if isinstance(request, RidgewayError) else self._answer(request)
+            except RidgewayError as error:
+                yield error
 
     def matrix(
         self,

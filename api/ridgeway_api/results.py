@@ -333,3 +333,5 @@ class Status:
     """Seconds since a replica that is behind, or cut off, last had all changes; otherwise 0."""
     revision: int
     map_id: str
+    compiling: list[str] = field(default_factory=list, compare=False)
+    """After a server's first start, the kinds of call that may still wait for a compilation."""

@@ -54,6 +54,11 @@ class Engine:
         """Return an engine for use in the writer's own process."""
         return cls(writer.snapshots, Commands(writer).answer)
 
+    @property
+    def uses_only_cch(self) -> bool:
+        """Whether no query has met a profile with another hierarchy, whose searches can be slow."""
+        return not self._builds
+
     def answer(self, request: Request[_Value]) -> Answer[_Value]:
         """Return the answer to a request, or raise a `RidgewayError`."""
         if (query := _QUERIES.get(type(request))) is not None:

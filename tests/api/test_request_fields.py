@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import itertools
 import typing
 
 import pytest
@@ -88,9 +89,10 @@ def test_vehicle_and_cost_have_the_keys_of_their_messages(message, keys):
 @pytest.mark.parametrize("kind", CALLS, ids=lambda kind: kind.__name__)
 def test_a_method_takes_each_option_of_its_request_with_the_same_default(kind):
     methods = (one for one in vars(Methods).values() if inspect.isfunction(one))
-    (method,) = (one for one in methods if kind.__name__ in one.__code__.co_names)
-    parameters = inspect.signature(method).parameters
-    for name, field in option_fields(kind).items():
+    makers = [one for one in methods if kind.__name__ in one.__code__.co_names]
+    assert makers
+    for method, (name, field) in itertools.product(makers, option_fields(kind).items()):
+        parameters = inspect.signature(method).parameters
         assert name in parameters, f"{method.__name__} lacks `{name}`; run `make stubs`"
         assert parameters[name].default == field.default, f"`{name}` has two defaults"
 

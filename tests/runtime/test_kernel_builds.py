@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from ridgeway.runtime import jit
+from ridgeway.runtime import kernel_cache
 from ridgeway.runtime.jit import inlined, subroutine
 
 TESTS = Path(__file__).parents[1]
@@ -35,9 +35,11 @@ def test_inlining_does_not_depend_on_the_first_caller(compile_as, is_forced):
 @pytest.mark.parametrize("callee", ["ridgeway.hierarchy.heap", "ridgeway.weighting.edge_costs"])
 def test_a_cached_kernel_is_not_used_once_a_callee_changes(callee, monkeypatch, tmp_path):
     monkeypatch.setenv("RIDGEWAY_CACHE_DIR", str(tmp_path))
-    folder_of, source_of = jit._cache_folder.__wrapped__, jit._source
+    folder_of, source_of = kernel_cache.folder_of.__wrapped__, kernel_cache._source
     before = folder_of("ridgeway.search.reach")
-    monkeypatch.setattr(jit, "_source", lambda name: source_of(name) + "#" * (name == callee))
+    monkeypatch.setattr(
+        kernel_cache, "_source", lambda name: source_of(name) + "#" * (name == callee)
+    )
     assert folder_of("ridgeway.search.reach") != before
 
 

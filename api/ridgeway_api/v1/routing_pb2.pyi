@@ -36,6 +36,28 @@ class RouteResponse(_message.Message):
     map_id: str
     def __init__(self, route: _Optional[_Union[_route_pb2.Route, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
 
+class StreamRoutesResponse(_message.Message):
+    __slots__ = ("route", "revision", "map_id", "error")
+    ROUTE_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    ERROR_FIELD_NUMBER: _ClassVar[int]
+    route: _route_pb2.Route
+    revision: int
+    map_id: str
+    error: Error
+    def __init__(self, route: _Optional[_Union[_route_pb2.Route, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ..., error: _Optional[_Union[Error, _Mapping]] = ...) -> None: ...
+
+class Error(_message.Message):
+    __slots__ = ("code", "message", "field")
+    CODE_FIELD_NUMBER: _ClassVar[int]
+    MESSAGE_FIELD_NUMBER: _ClassVar[int]
+    FIELD_FIELD_NUMBER: _ClassVar[int]
+    code: int
+    message: str
+    field: str
+    def __init__(self, code: _Optional[int] = ..., message: _Optional[str] = ..., field: _Optional[str] = ...) -> None: ...
+
 class Trip(_message.Message):
     __slots__ = ("waypoints",)
     WAYPOINTS_FIELD_NUMBER: _ClassVar[int]
@@ -256,7 +278,7 @@ class GetStatusRequest(_message.Message):
     def __init__(self) -> None: ...
 
 class Status(_message.Message):
-    __slots__ = ("map_name", "roads", "bounds_degrees", "profiles", "traffic_rows", "offers", "lag_seconds")
+    __slots__ = ("map_name", "roads", "bounds_degrees", "profiles", "traffic_rows", "offers", "lag_seconds", "compiling")
     MAP_NAME_FIELD_NUMBER: _ClassVar[int]
     ROADS_FIELD_NUMBER: _ClassVar[int]
     BOUNDS_DEGREES_FIELD_NUMBER: _ClassVar[int]
@@ -264,6 +286,7 @@ class Status(_message.Message):
     TRAFFIC_ROWS_FIELD_NUMBER: _ClassVar[int]
     OFFERS_FIELD_NUMBER: _ClassVar[int]
     LAG_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    COMPILING_FIELD_NUMBER: _ClassVar[int]
     map_name: str
     roads: int
     bounds_degrees: _containers.RepeatedScalarFieldContainer[float]
@@ -271,7 +294,8 @@ class Status(_message.Message):
     traffic_rows: int
     offers: int
     lag_seconds: float
-    def __init__(self, map_name: _Optional[str] = ..., roads: _Optional[int] = ..., bounds_degrees: _Optional[_Iterable[float]] = ..., profiles: _Optional[_Iterable[str]] = ..., traffic_rows: _Optional[int] = ..., offers: _Optional[int] = ..., lag_seconds: _Optional[float] = ...) -> None: ...
+    compiling: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, map_name: _Optional[str] = ..., roads: _Optional[int] = ..., bounds_degrees: _Optional[_Iterable[float]] = ..., profiles: _Optional[_Iterable[str]] = ..., traffic_rows: _Optional[int] = ..., offers: _Optional[int] = ..., lag_seconds: _Optional[float] = ..., compiling: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class GetStatusResponse(_message.Message):
     __slots__ = ("status", "revision", "map_id")

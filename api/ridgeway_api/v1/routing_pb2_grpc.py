@@ -47,6 +47,11 @@ class RoutingServiceStub:
                 request_serializer=ridgeway_dot_v1_dot_routing__pb2.BatchRouteRequest.SerializeToString,
                 response_deserializer=ridgeway_dot_v1_dot_routing__pb2.BatchRouteResponse.FromString,
                 _registered_method=True)
+        self.StreamRoutes = channel.stream_stream(
+                '/ridgeway.v1.RoutingService/StreamRoutes',
+                request_serializer=ridgeway_dot_v1_dot_routing__pb2.RouteRequest.SerializeToString,
+                response_deserializer=ridgeway_dot_v1_dot_routing__pb2.StreamRoutesResponse.FromString,
+                _registered_method=True)
         self.Matrix = channel.unary_stream(
                 '/ridgeway.v1.RoutingService/Matrix',
                 request_serializer=ridgeway_dot_v1_dot_routing__pb2.MatrixRequest.SerializeToString,
@@ -99,6 +104,14 @@ class RoutingServiceServicer:
 
     def BatchRoute(self, request, context):
         """Many routes at one revision, several times as fast as one call each.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def StreamRoutes(self, request_iterator, context):
+        """One response for each request, in order, each at the revision of its moment. A request that is
+        refused gets a response with an error, and the stream goes on.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -165,6 +178,11 @@ def add_RoutingServiceServicer_to_server(servicer, server):
                     servicer.BatchRoute,
                     request_deserializer=ridgeway_dot_v1_dot_routing__pb2.BatchRouteRequest.FromString,
                     response_serializer=ridgeway_dot_v1_dot_routing__pb2.BatchRouteResponse.SerializeToString,
+            ),
+            'StreamRoutes': grpc.stream_stream_rpc_method_handler(
+                    servicer.StreamRoutes,
+                    request_deserializer=ridgeway_dot_v1_dot_routing__pb2.RouteRequest.FromString,
+                    response_serializer=ridgeway_dot_v1_dot_routing__pb2.StreamRoutesResponse.SerializeToString,
             ),
             'Matrix': grpc.unary_stream_rpc_method_handler(
                     servicer.Matrix,
@@ -259,6 +277,33 @@ class RoutingService:
             '/ridgeway.v1.RoutingService/BatchRoute',
             ridgeway_dot_v1_dot_routing__pb2.BatchRouteRequest.SerializeToString,
             ridgeway_dot_v1_dot_routing__pb2.BatchRouteResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def StreamRoutes(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/ridgeway.v1.RoutingService/StreamRoutes',
+            ridgeway_dot_v1_dot_routing__pb2.RouteRequest.SerializeToString,
+            ridgeway_dot_v1_dot_routing__pb2.StreamRoutesResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -22,6 +22,10 @@ from ridgeway_api.wire import feeds
 from ridgeway_api.wire.codecs import field_codec, message_codec
 
 CHUNK_SERVICE = chunk_pb2.DESCRIPTOR.services_by_name["ChunkService"]  # repeats others' methods
+# Each message of this stream is a call of Route.
+ROUTE_STREAM = routing_pb2.DESCRIPTOR.services_by_name["RoutingService"].methods_by_name[
+    "StreamRoutes"
+]
 SERVICES = [
     service
     for module in (routing_pb2, traffic_pb2, profile_pb2, ride_pb2, chunk_pb2)
@@ -118,9 +122,17 @@ class Call:
             chunks.append(message.SerializeToString())
         return b"".join(chunks)
 
+    def write_header(self, revision: int, map_id: str) -> bytes:
+        """Serialize a reply without its result."""
+        header: bytes = self._reply_message(revision=revision, map_id=map_id).SerializeToString()
+        return header
+
     def read_answer(self, data: bytes) -> Answer[Any]:
         """Parse an answer from the bytes of a reply."""
-        message = self._reply_message.FromString(data)
+        return self.answer_of(self._reply_message.FromString(data))
+
+    def answer_of(self, message: Any) -> Answer[Any]:
+        """Return the answer in a reply message, or in another that has the same fields."""
         header = message.revision, message.map_id
         return Answer(self._result_codec.read(message, header), *header)
 
@@ -165,5 +177,5 @@ CALLS = {
     call.request_type: call
     for service in SERVICES
     if service is not CHUNK_SERVICE
-    for call in map(Call, service.methods)
+    for call in (Call(method) for method in service.methods if method is not ROUTE_STREAM)
 }

@@ -33,6 +33,17 @@ def code_of(error: errors.RidgewayError) -> StatusCode:
     return next(code for code, kind in _ERROR_TYPES.items() if isinstance(error, kind))
 
 
+def type_of(number: int) -> type[errors.RidgewayError]:
+    """Return the type of error for the number of a status code."""
+    kinds = (kind for code, kind in _ERROR_TYPES.items() if code.value[0] == number)
+    return next(kinds, errors.RidgewayError)
+
+
+def field_of(error: errors.RidgewayError) -> str:
+    """Return an error's field, in a form that a trailer can carry."""
+    return error.field.encode("ascii", "replace").decode()[:200]
+
+
 def details_of(error: errors.RidgewayError) -> str:
     """Return an error's message, cut to a length that gRPC will deliver."""
     data = str(error).encode(errors="replace")

@@ -12,7 +12,7 @@ import grpc
 
 from ridgeway_api.errors import InputError, UnavailableError
 from ridgeway_api.text_files import read_file
-from ridgeway_api.wire.calls import CALLS, Call
+from ridgeway_api.wire.calls import CALLS, ROUTE_STREAM, Call
 from ridgeway_api.wire.errors import FIELD_TRAILER
 
 # Health-check names. The first is SERVING while a replica has all changes, the second once it is
@@ -66,6 +66,14 @@ class Channels:
                 if not _is_unanswered(failure):
                     raise
         return last(write(), **options)
+
+    def stream_routes(
+        self, messages: Iterator[bytes], metadata: list[tuple[str, str]], attempt: int
+    ) -> Any:
+        """Start a stream of routes, and return its replies. Later attempts try each channel in turn."""
+        path = f"/{ROUTE_STREAM.containing_service.full_name}/{ROUTE_STREAM.name}"
+        stub: Any = self.all[attempt % len(self.all)].stream_stream(path)
+        return stub(messages, metadata=tuple(metadata))
 
     def close(self) -> None:
         """Close the connections."""

@@ -16,14 +16,23 @@ from ridgeway_api import limits
 from ridgeway_api.errors import InputError, UnavailableError
 from ridgeway_api.feed_columns import Columns
 from ridgeway_api.methods import Methods
-from ridgeway_api.requests import Answer, MatrixRequest, Request, WatchRevisionsRequest, Write
+from ridgeway_api.requests import (
+    Answer,
+    MatrixRequest,
+    Request,
+    RouteRequest,
+    WatchRevisionsRequest,
+    Write,
+)
 from ridgeway_api.results import Matrix
+from ridgeway_api.trip_streams import Outcome, RequestOrError
 from ridgeway_api.values import coerce
 from ridgeway_api.waypoints import Waypoints
 from ridgeway_api.wire import metadata
 from ridgeway_api.wire.calls import CALLS
 from ridgeway_api.wire.errors import from_status
 from ridgeway_client.channels import Channels
+from ridgeway_client.route_stream import RouteStream
 
 _Value = TypeVar("_Value")
 _MIN_CELLS_PER_REPLICA = 100_000
@@ -80,6 +89,22 @@ class Client(Methods):
             raise from_status(failure, ", ".join(self._addresses)) from None
         finally:
             replies.cancel()
+
+    def _answer_routes(self, stream: Iterator[RequestOrError]) -> Iterator[Outcome]:
+        has_replicas = len(self._addresses) > 1
+
+        def open_call(request: RouteRequest, messages: Iterator[bytes], attempt: int) -> Any:
+            sent = metadata.write(request, self._token, self._written_revision)
+            return self._channels.stream_routes(messages, sent, attempt)
+
+        def least_revision() -> int:  # a single server has seen all writes
+            return self._written_revision if has_replicas else 0
+
+        attempts = 2 * len(self._addresses) * len(self._channels.all)
+        try:
+            yield from RouteStream(stream, open_call, least_revision, attempts, self._timeout)
+        except grpc.RpcError as failure:
+            raise from_status(failure, ", ".join(self._addresses)) from None
 
     def _matrix(self, request: MatrixRequest) -> Matrix:
         """Return a matrix, with its rows divided among the replicas if it is large.

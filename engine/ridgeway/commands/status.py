@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ridgeway.runtime.progress import compiling
 from ridgeway.state.writer import Writer
 from ridgeway_api import requests
 from ridgeway_api.requests import Answer, Request
@@ -16,7 +17,7 @@ def get_status(request: requests.GetStatusRequest, writer: Writer) -> Answer[Sta
     status = Status(
         network.facts["map_name"], len(network.roads.first_point) - 1, network.bounds,
         list(state.catalog.documents), state.traffic.size, len(state.offers.by_name),
-        writer.lag, *header,
+        writer.lag, *header, list(compiling),
     )  # fmt: skip
     return Answer(status, *header)
 

@@ -1,24 +1,21 @@
-"""The decorators that compile kernels with numba, and the disk cache of compiled code.
+"""The decorators that compile kernels with numba.
 
 Kernels neither allocate nor return arrays: their callers pass the memory in. That keeps numba's
 atomic reference counts out of the hot loops, and halves the time to compile.
 """
 
 import functools
-import hashlib
 import logging
-import os
-import re
-import sys
-import tempfile
+import math
+import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-import platformdirs
 from numba.core import config, event
+
+from ridgeway.runtime import kernel_cache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Result = TypeVar("_Result")
@@ -29,7 +26,7 @@ _OPTIONS = {
     "no_cfunc_wrapper": True,
     "forceinline": False,  # if unset, it is inherited from whichever caller is compiled first
 }
-_IMPORT = re.compile(r"^from (ridgeway(?:_server)?(?:\.\w+)*) import (\([^)]*|.*)", re.MULTILINE)
+_PROGRESS_SECONDS = 3
 
 log = logging.getLogger("ridgeway")
 
@@ -45,7 +42,7 @@ uint64 = cast(Callable[[Any], int], np.uint64)
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
     compiled = numba.njit(**_OPTIONS)(function)
-    if folder := _cache_folder(function.__module__):
+    if folder := kernel_cache.folder_of(function.__module__):
         default, config.CACHE_DIR = config.CACHE_DIR, str(folder)
         try:
             compiled.enable_caching()
@@ -106,64 +103,28 @@ def inlined(function: _Function) -> _Function:
     return cast(_Function, compiled)
 
 
-@functools.cache
-def _cache_folder(module: str) -> Path | None:
-    """Return the per-user cache folder for a module's kernels, or None if it is not writable.
+class _CompileProgress(event.Listener):  # type: ignore[misc]
+    """Logs that kernels are being compiled, and every few seconds how far that has come."""
 
-    The folder is named after a hash of the module's source and of the modules that it imports from,
-    transitively. numba alone would keep running a cached kernel after a callee in another file has
-    changed.
-    """
-    digest = hashlib.sha256(f"boundscheck={config.BOUNDSCHECK}".encode())
-    modules = [module]
-    for name in modules:
-        source = _source(name)
-        digest.update(source.encode())
-        modules += sorted(_imported_modules(source) - set(modules))
-    root = os.environ.get("RIDGEWAY_CACHE_DIR") or platformdirs.user_cache_dir("ridgeway")
-    folder = Path(root, "kernels", digest.hexdigest()[:16])
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return folder
-
-
-def _imported_modules(source: str) -> set[str]:
-    """Return the names of Ridgeway's modules that a source imports, or imports from."""
-    found = set()
-    for module, names in _IMPORT.findall(source):
-        if _source(module):
-            found.add(module)
-        else:  # a package
-            found |= {f"{module}.{name}" for name in re.findall(r"\w+", names)}
-    return found
-
-
-@functools.cache
-def _source(module: str) -> str:
-    """Return the source of one of Ridgeway's modules, or "" if the name is no module's."""
-    package, *parts = module.split(".")
-    path = Path(sys.modules[package].__path__[0], *parts).with_suffix(".py")
-    return path.read_text(encoding="utf-8") if parts and path.is_file() else ""
-
-
-class _CompileNotice(event.Listener):  # type: ignore[misc]
-    """Logs a notice when the first kernel is compiled, to explain the slow first start."""
-
-    was_logged = False
+    def __init__(self) -> None:
+        self._began = self._logged = self._last_event = -math.inf
+        self._depth = 0  # a kernel's subroutines are compiled while it is
 
     def on_start(self, started: event.Event) -> None:
-        if not self.was_logged and started.data["dispatcher"].__module__.startswith("ridgeway."):
-            self.was_logged = True
-            log.info(
-                "Compiling kernels for this CPU. It takes under a minute, the first time only."
-            )
+        module, now = started.data["dispatcher"].__module__, time.monotonic()
+        is_new_spell = self._depth == 0 and now - self._last_event > _PROGRESS_SECONDS
+        self._depth, self._last_event = self._depth + 1, now
+        if not module.startswith("ridgeway"):
+            return
+        if is_new_spell:
+            self._began = self._logged = now
+            log.info("Compiling %s for this CPU, the first time only", module)
+        elif now - self._logged > _PROGRESS_SECONDS:
+            self._logged = now
+            log.info("Compiling %s, %.0f s so far", module, now - self._began)
 
     def on_end(self, ended: event.Event) -> None:
-        pass
+        self._depth, self._last_event = self._depth - 1, time.monotonic()
 
 
-compile_notice = _CompileNotice()
-event.register("numba:compile", compile_notice)
+event.register("numba:compile", _CompileProgress())

@@ -9,6 +9,9 @@ from collections.abc import Iterator
 log = logging.getLogger("ridgeway")
 _level = contextvars.ContextVar("level", default=logging.INFO)
 
+compiling: list[str] = []
+"""The kinds of call whose kernels a server is still compiling in the background."""
+
 
 @contextlib.contextmanager
 def quiet() -> Iterator[None]:

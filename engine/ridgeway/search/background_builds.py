@@ -44,6 +44,9 @@ class BackgroundBuilds:
         self._builds: weakref.WeakKeyDictionary[Costs, _Build] = weakref.WeakKeyDictionary()
         self._lock = threading.Lock()
 
+    def __len__(self) -> int:
+        return len(self._builds)
+
     def searcher(
         self, metric: ProfileMetric, weights_revision: int
     ) -> "CustomizedHierarchy | Searcher":

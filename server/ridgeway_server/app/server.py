@@ -5,7 +5,6 @@ import dataclasses
 import logging
 import signal
 import ssl
-from collections.abc import Callable
 from typing import Self
 
 import numpy as np
@@ -16,12 +15,12 @@ from ridgeway.state.writer import Writer
 from ridgeway_api.errors import InputError
 from ridgeway_api.requests import GetStatusRequest
 from ridgeway_server.app import metrics, process
+from ridgeway_server.app.kernels import Kernels
 from ridgeway_server.app.map_watcher import MapWatcher
 from ridgeway_server.app.profile_watcher import ProfileWatcher
 from ridgeway_server.app.settings import Settings
 from ridgeway_server.app.signals import Signals
 from ridgeway_server.app.supervisor import Supervisor
-from ridgeway_server.app.warm_up import warm_up
 from ridgeway_server.storage.opening import open_log
 from ridgeway_server.transport.access import Access, Role
 from ridgeway_server.transport.counters import PER_PROCESS, Counters
@@ -58,7 +57,8 @@ class Server:
         listening = [f"{name} on {address}" for name, address in listeners if address]
         log.info("Ready: %s", ", ".join(listening))
         while (number := signals.wait()) in (None, signal.SIGHUP):
-            self._poll_frontend()
+            self._frontend.poll()
+            self._poll_kernels()
             if number == signal.SIGHUP:
                 self._map.request_reload()
             if not settings.cluster:  # all replicas of a cluster must keep the same map
@@ -84,7 +84,7 @@ class Server:
             counts = np.zeros(PER_PROCESS)
             frontend = Frontend(settings, Counters(counts, 0), http)
         stack.callback(frontend.stop)
-        self._poll_frontend: Callable[[], None] = frontend.poll
+        self._frontend = frontend
 
         network = self._map.open()
         self._writer = Writer(network, snapshots, create_log(network))
@@ -92,9 +92,11 @@ class Server:
         if self._profiles:
             self._profiles.poll(self._writer)
         self._writer.prepare_spare()
-        warm_up()
-        process.favour_short_calls()
         engine = Engine.for_writer(self._writer)
+        self._kernels = Kernels(engine)
+        stack.callback(self._kernels.close)
+        self._kernels.compile_in_background()
+        process.favour_short_calls()
         if settings.metrics:
             from prometheus_client import start_http_server
 
@@ -102,7 +104,12 @@ class Server:
             metrics_server, _ = start_http_server(*settings.metrics[::-1], registry=collector)
             stack.callback(metrics_server.server_close)
         self._writer.catch_up()  # with what other replicas wrote meanwhile
+        self._poll_kernels()
         frontend.start_serving(engine)
+
+    def _poll_kernels(self) -> None:
+        if self._kernels.poll() and isinstance(self._frontend, Frontend):
+            self._frontend.mark_warm()
 
 
 def _check_settings(settings: Settings) -> Settings:

@@ -1,24 +1,85 @@
-"""Loads or compiles every kernel before the first request needs it."""
+"""Compiles or loads the kernels, by making one call of each kind on a small grid of streets.
 
+Run as a program, it compiles them all, and prints the name of each group when that is done.
+"""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from ridgeway.network.polyline import encode_polyline
+from ridgeway.engine import Engine
+from ridgeway.network.polyline import encode_polyline, encode_polylines
+from ridgeway.network.simplification import simplify
 from ridgeway.router import Router
-from ridgeway.runtime.jit import compile_notice
+from ridgeway.runtime import kernel_cache
 from ridgeway.runtime.progress import quiet
 from ridgeway.runtime.temporary import temporary_folder
+from ridgeway_api.options import Options
+from ridgeway_api.requests import RouteRequest
+from ridgeway_api.waypoints import read_waypoints
+from ridgeway_server.transport.grpc.route_replies import answer_route
 
 _SIDE = 6  # streets in each direction
 _SPACING = 0.002  # degrees
 _TRIP = [(0.001, 0.0), (0.009, 0.01)]
 
 
-def warm_up() -> None:
-    """Load or compile the kernels, by making one call of each kind on a small grid of streets."""
+def warm_up_routes(engine: Engine) -> None:
+    """Compile or load what a plain route needs over gRPC and HTTP, on the map that is served."""
+    with engine.reader.pin() as (snapshot, _):
+        west, south, _, _ = snapshot.network.bounds
+        profiles = [name for name, one in snapshot.metrics.items() if one.costs.snap_flags.any()]
+    if profiles:
+        waypoints = read_waypoints([(west, south)] * 2, "waypoints", np.inf)
+        waypoints[:, :2] = waypoints[:, :2].clip((-180, -90), (180, 90))
+        answer_route(engine, RouteRequest(waypoints, profiles[0], Options(snap_to_any=True)))
+    encode_polyline(simplify(np.array(_TRIP), 1), 5)
+
+
+def _steps(router: Router) -> None:
+    router.route(_TRIP, steps=True, annotations=True)
+    router.nearest(_TRIP[0])
+    encode_polylines(np.array(_TRIP), np.arange(2), 5)
+
+
+def _traffic(router: Router) -> None:
+    lon, lat = _TRIP[0]
+    router.push_traffic(b"1,2,5\n")
+    router.push_traffic([{"lon": lon, "lat": lat, "factor": 0.5}])
+    router.clear_traffic([{"way": 1}])
+
+
+def _rides(router: Router) -> None:
+    router.add_offer("one", _TRIP[0], _TRIP[1])
+    router.match_ride(_TRIP[0], _TRIP[1])
+
+
+# The groups of calls, in the order in which they are compiled.
+GROUPS: dict[str, Callable[[Router], object]] = {
+    "routes": lambda router: warm_up_routes(router._engine),
+    "steps": _steps,
+    "traffic": _traffic,
+    "matrices": lambda router: router.matrix(_TRIP),
+    "alternatives": lambda router: router.route(_TRIP, alternatives=1),
+    "isochrones": lambda router: router.isochrone(_TRIP[0], durations=60),
+    "rides": _rides,
+}
+COMMON_GROUPS = "routes", "steps", "traffic", "matrices"  # the others load on their first use
+
+
+def warm_up(groups: Sequence[str] = tuple(GROUPS)) -> Iterator[str]:
+    """Compile or load the kernels of each group in turn, and yield its name when that is done."""
     with temporary_folder() as folder, quiet():
-        _make_calls(Router.open(_write_grid(folder / "grid.osm")))
+        router = Router.open(_write_grid(folder / "grid.osm"))
+    with router:
+        for name in groups:
+            with quiet():
+                GROUPS[name](router)
+            yield name
+    if len(groups) == len(GROUPS):
+        kernel_cache.mark_complete()
 
 
 def _write_grid(path: Path) -> Path:
@@ -34,17 +95,8 @@ def _write_grid(path: Path) -> Path:
     return path
 
 
-def _make_calls(router: Router) -> None:
-    route = router.route(_TRIP, steps=True, annotations=True, alternatives=1)
-    assert route
-    router.matrix(_TRIP)
-    encode_polyline(np.array(route.geometry), 5)
-    # If kernels had to be compiled, compile the rarer ones too. Cached ones load on first use.
-    if compile_notice.was_logged:
-        router.isochrone(_TRIP[0], durations=60)
-        router.add_offer("one", _TRIP[0], _TRIP[1])
-        router.match_ride(_TRIP[0], _TRIP[1])
-    lon, lat = _TRIP[0]
-    router.push_traffic(b"%d,%d,5\n" % tuple(route.node_ids[:2]))
-    router.push_traffic([{"lon": lon, "lat": lat, "factor": 0.5}])
-    router.clear_traffic([{"way": route.way_ids[0]}])
+if __name__ == "__main__":
+    os.nice(5)  # the server that has started it comes first
+    with kernel_cache.one_compiler():
+        for done in warm_up():
+            print(done, flush=True)  # which fails, and so ends the program, if that server is gone

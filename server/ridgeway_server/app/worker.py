@@ -15,9 +15,9 @@ import numpy as np
 from ridgeway.engine import Engine
 from ridgeway.runtime.arrays import Int64s
 from ridgeway_server.app import logs, process
+from ridgeway_server.app.kernels import Kernels
 from ridgeway_server.app.settings import Settings
 from ridgeway_server.app.signals import Signals
-from ridgeway_server.app.warm_up import warm_up
 from ridgeway_server.transport.counters import Counters
 from ridgeway_server.transport.frontend import Frontend
 from ridgeway_server.workers.command_socket import RemoteCommands
@@ -59,16 +59,20 @@ def run_worker(
         signal.signal(number, signal.SIG_IGN)
     logs.configure(settings.log_format)
     command_address = pipe.recv()
-    warm_up()
-    process.favour_short_calls()
     engine = Engine(SharedReader(loader, shared.control), RemoteCommands(command_address).answer)
+    kernels = Kernels(engine)
+    process.favour_short_calls()
     counters = Counters(np.frombuffer(loader.map(shared.counts, mmap.ACCESS_WRITE)), index)
     signals = Signals(signal.SIGTERM)
     frontend = Frontend(settings, counters, http, engine)
+    if kernels.poll():
+        frontend.mark_warm()
     log.info("Worker %d is listening", os.getpid())
     pipe.send(None)
     while not signals.wait():
         frontend.poll()
+        if kernels.poll():
+            frontend.mark_warm()
     frontend.stop()
 
 

@@ -19,6 +19,7 @@ from ridgeway_server.cli import (
     serve,
     status,
     traffic,
+    warm_up,
 )
 
 
@@ -31,7 +32,7 @@ def ridgeway() -> None:
 for _command in (
     serve.demo, serve.serve, build.build, routes.route, routes.tradeoffs, places.matrix,
     places.isochrone, places.nearest, explain.explain, status.status, traffic.traffic,
-    profiles.profile, rides.ride, backup.backup, compare.compare,
+    profiles.profile, rides.ride, backup.backup, compare.compare, warm_up.warm_up,
 ):  # fmt: skip
     ridgeway.add_command(_command)
 

@@ -29,4 +29,5 @@ def status(client: Client, as_json: bool) -> None:
         ("Traffic", f"{served.traffic_rows:,} rows"),
         ("Offers", f"{served.offers:,}"),
         ("Revision", f"{served.revision}" + (f", {served.lag:.0f} s behind" if served.lag else "")),
+        *([("Compiling", ", ".join(served.compiling))] if served.compiling else []),
     ])  # fmt: skip

@@ -2,10 +2,13 @@
 
 import collections
 import contextlib
+import functools
 import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import cast
 
 from ridgeway.engine import Engine
 from ridgeway.runtime import cancellation, memory_budget
@@ -17,7 +20,7 @@ from ridgeway.runtime.memory_budget import (
     overload_error,
 )
 from ridgeway_api import errors
-from ridgeway_api.requests import WatchRevisionsRequest, Write
+from ridgeway_api.requests import RouteRequest, WatchRevisionsRequest, Write
 from ridgeway_api.wire.calls import CALLS
 from ridgeway_server.transport.access import Access
 from ridgeway_server.transport.counters import Counters
@@ -40,18 +43,20 @@ log = logging.getLogger("ridgeway")
 class Admission:
     """Limits the concurrent calls of one process, and their memory.
 
-    It refuses all calls until `engine` is set. Writes, queries and watchers of revisions have
-    separate limits, so that no group can crowd out another. Queries that stream their replies can
-    last long, so they may use only half of the limit for queries.
+    It refuses all calls until `engine` is set. Writes, queries, streams of routes and watchers of
+    revisions have separate limits, so that no group can crowd out another. Queries that stream
+    their replies can last long, so they may use only half of the limit for queries.
     """
 
     def __init__(self, settings: TransportSettings, counters: Counters) -> None:
         self.engine: Engine | None = None
         self.is_draining = False
+        self.is_warm = False  # whether no common call has to wait for a kernel
         self._counters, self._idle_timeout = counters, settings.idle_timeout
         limit, half = settings.max_calls, (settings.max_calls + 1) // 2
         self._limits = {"writes": limit, "queries": limit, "streams": half, "watchers": half}
-        self.max_total_calls = 2 * limit + half
+        self._limits["route streams"] = half
+        self.max_total_calls = 2 * limit + 2 * half
         self._running: collections.Counter[str] = collections.Counter()
         self._lock = threading.Lock()
         size = settings.call_memory * MEBIBYTE
@@ -61,15 +66,16 @@ class Admission:
 
     @property
     def is_idle(self) -> bool:
-        """Whether no call but watchers is running, and no large reply is waiting to be read."""
+        """Whether no call is running but watchers and idle streams, and no large reply is unread."""
         with self._lock:
-            return self._running.total() == self._running["watchers"]
+            return (
+                self._running.total() == self._running["watchers"] + self._running["route streams"]
+            )
 
     def client_timeout(self, size: int) -> float:
         """Return the seconds that a client may take to send or to read `size` bytes."""
         return self._idle_timeout + size / _SLOWEST_CLIENT
 
-    @contextlib.contextmanager
     def admit(
         self,
         kind: type,
@@ -77,40 +83,41 @@ class Admission:
         authorization: str,
         is_wanted: Callable[[], bool],
         is_stream: bool = False,
-    ) -> Iterator[Engine]:
-        """Admit and count a call whose request has the type `kind`, and yield the engine.
+    ) -> "_AdmittedCall":
+        """Admit and count a call whose request has the type `kind`, in a block that gets the engine.
 
         The block runs with the call's memory reservation, and is cancelled once `is_wanted` returns
         False. A refusal, and any failure in the block, is raised as a `RidgewayError`.
         """
         start = time.perf_counter()
-        outcome = "unavailable"  # as when a stream is closed early
-        groups: tuple[str, ...] = ()
-        is_write = issubclass(kind, Write)
-        reservation = Reservation(self._write_memory if is_write else self._query_memory)
         try:
-            try:
-                access.check(kind, authorization)
-                if self.engine is None:
-                    raise errors.UnavailableError("the server is starting, and not ready yet")
-                groups = self._enter(_groups_of(kind, is_stream))
-                cancellation.is_wanted.set(is_wanted)
-                memory_budget.reservation.set(reservation)
-                cancellation.check()
-                yield self.engine
-                outcome = "ok"
-            except errors.RidgewayError:
-                raise
-            except Exception as error:
-                raise explain_failure(error, kind) from None
+            access.check(kind, authorization)
+            engine = self._ready_engine()
+            cancellation.is_wanted.set(is_wanted)
+            cancellation.check()
+            groups = self._enter(_groups_of(kind, is_stream))
         except errors.RidgewayError as error:
-            outcome = next(_OUTCOMES[base] for base in type(error).__mro__ if base in _OUTCOMES)
+            self._leave((), kind, _outcome_of(error), start)
             raise
+        reservation = Reservation(self._write_memory if "writes" in groups else self._query_memory)
+        memory_budget.reservation.set(reservation)
+        return _AdmittedCall(self, engine, kind, groups, reservation, start)
+
+    @contextlib.contextmanager
+    def admit_route_stream(self, access: Access, authorization: str) -> Iterator[None]:
+        """Give a stream of routes its place, or refuse it. Each of its routes is admitted as a call."""
+        try:
+            access.check(RouteRequest, authorization)
+            self._ready_engine()
+            self._enter(("route streams",))
+        except errors.RidgewayError as error:
+            self._leave((), RouteRequest, _outcome_of(error), time.perf_counter())
+            raise
+        try:
+            yield
         finally:
-            reservation.resize(0)
             with self._lock:
-                self._running.subtract(groups)
-                self._counters.count(kind, outcome, time.perf_counter() - start)
+                self._running["route streams"] -= 1
 
     def hold_reply(self, size: int) -> Callable[[], None]:
         """Charge a query's finished reply to the memory budget, in place of its working memory.
@@ -131,6 +138,18 @@ class Admission:
 
         return release
 
+    def _ready_engine(self) -> Engine:
+        if self.engine is None:
+            raise errors.UnavailableError("the server is starting, and not ready yet")
+        return self.engine
+
+    def _leave(self, groups: tuple[str, ...], kind: type, outcome: str, start: float) -> None:
+        """Count a call as ended."""
+        with self._lock:
+            for group in groups:
+                self._running[group] -= 1
+            self._counters.count(kind, outcome, time.perf_counter() - start)
+
     def _enter(self, groups: tuple[str, ...]) -> tuple[str, ...]:
         """Count a call as running in each of its groups, or refuse it if any group is full."""
         with self._lock:
@@ -140,6 +159,38 @@ class Admission:
             for group in groups:
                 self._running[group] += 1
         return groups
+
+
+@dataclass(slots=True)
+class _AdmittedCall:
+    """A call that holds its places and its memory until its `with` block ends."""
+
+    admission: Admission
+    engine: Engine
+    kind: type
+    groups: tuple[str, ...]
+    reservation: Reservation
+    start: float
+
+    def __enter__(self) -> Engine:
+        return self.engine
+
+    def __exit__(self, _: object, error: BaseException | None, trace: object) -> None:
+        self.reservation.resize(0)
+        is_unexpected = isinstance(error, Exception) and not isinstance(error, errors.RidgewayError)
+        if is_unexpected:
+            error = explain_failure(cast(Exception, error), self.kind)
+        outcome = "ok" if error is None else _outcome_of(error)
+        self.admission._leave(self.groups, self.kind, outcome, self.start)
+        if error and is_unexpected:
+            raise error from None
+
+
+def _outcome_of(error: BaseException) -> str:
+    """Return how the metrics count a call that an error, or the closing of its stream, has ended."""
+    return next(
+        (_OUTCOMES[base] for base in type(error).__mro__ if base in _OUTCOMES), "unavailable"
+    )
 
 
 def explain_failure(error: Exception, kind: type) -> errors.RidgewayError:
@@ -154,6 +205,7 @@ def explain_failure(error: Exception, kind: type) -> errors.RidgewayError:
     return errors.RidgewayError("the server failed; its log has the cause")
 
 
+@functools.cache
 def _groups_of(kind: type, is_stream: bool) -> tuple[str, ...]:
     if issubclass(kind, Write):
         return ("writes",)

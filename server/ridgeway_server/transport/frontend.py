@@ -39,6 +39,10 @@ class Frontend:
         self._admission.engine = engine
         self._grpc.set_health(True)
 
+    def mark_warm(self) -> None:
+        """Note that no common call has to wait for a kernel any more."""
+        self._admission.is_warm = True
+
     def poll(self) -> None:
         """On a replica, report the services that take writes as NOT_SERVING while it lags."""
         if self._is_replica and self._admission.engine:

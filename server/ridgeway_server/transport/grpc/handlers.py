@@ -5,7 +5,8 @@ lets a call be admitted, and its timeout started, before any of its message is r
 """
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from typing import Any, NoReturn
 
 import grpc
@@ -13,21 +14,29 @@ from google.protobuf.message import DecodeError
 
 from ridgeway.engine import Engine
 from ridgeway.runtime import cancellation, memory_budget
-from ridgeway_api.errors import InputError, RidgewayError
-from ridgeway_api.requests import Request, WatchRevisionsRequest, Write
+from ridgeway_api.errors import InputError, RidgewayError, UnavailableError
+from ridgeway_api.requests import (
+    BatchRouteRequest,
+    Request,
+    RouteRequest,
+    WatchRevisionsRequest,
+    Write,
+)
 from ridgeway_api.v1.chunk_pb2 import Chunk
-from ridgeway_api.wire import errors, metadata
+from ridgeway_api.wire import errors, metadata, route_stream
 from ridgeway_api.wire.calls import Call
 from ridgeway_server.transport.access import Access
 from ridgeway_server.transport.admission import SMALL_REPLY, Admission
+from ridgeway_server.transport.grpc import route_replies
 from ridgeway_server.transport.grpc.stalls import StallWatchdog
 from ridgeway_server.transport.settings import TransportSettings
 
 _CHUNK_BYTES = 2**20
 _COPIES = 4  # of a request's bytes that exist while it is read
-_WRITE_TIMEOUT_FACTOR = 20  # a write's timeout is longer: a feed may be made as it is sent
+_LONG_TIMEOUT_FACTOR = 20  # for a feed or a stream of trips, which may be made as they are sent
 
 _Messages = Iterator[bytes]
+_Headers = dict[str, Any]
 
 
 class Handlers:
@@ -42,15 +51,60 @@ class Handlers:
 
     def answer(self, call: Call, messages: _Messages, context: grpc.ServicerContext) -> bytes:
         """Handle a method that has one reply."""
-        with self._admit(call, messages, context, is_stream=False) as (engine, request):
-            reply = call.write_answer(engine.answer(request))
-            if len(reply) > SMALL_REPLY and not isinstance(request, Write):
-                self._hold_reply(len(reply), context)
-            return reply
+        try:
+            headers = dict(context.invocation_metadata())
+            with self._admit_call(call, headers, context, is_stream=False) as engine:
+                request = self._read(call, self._receive(call, messages, context), headers)
+                reply = _reply(call, engine, request)
+                if len(reply) > SMALL_REPLY and not isinstance(request, Write):
+                    self._hold_reply(len(reply), context)
+                return reply
+        except RidgewayError as error:
+            _abort(context, error)
+
+    def route_stream(
+        self, call: Call, messages: _Messages, context: grpc.ServicerContext
+    ) -> _Messages:
+        """Handle a stream of routes, where `call` is that of one route."""
+        admission, headers = self._admission, dict(context.invocation_metadata())
+        patience = admission.client_timeout(0) * _LONG_TIMEOUT_FACTOR
+        try:
+            with admission.admit_route_stream(self._access, str(headers.get("authorization", ""))):
+                while (message := self._next_message(messages, patience, context)) is not None:
+                    if admission.is_draining:
+                        raise UnavailableError("the server is shutting down")
+                    reply, release = self._answer_in_stream(call, message, headers, context)
+                    self._stalls.set_deadline(context, admission.client_timeout(len(reply)))
+                    try:
+                        yield reply
+                    finally:
+                        self._stalls.clear_deadline(context)
+                        if release:
+                            release()
+        except RidgewayError as error:
+            _abort(context, error)
+
+    def _answer_in_stream(
+        self, call: Call, message: bytes, headers: _Headers, context: grpc.ServicerContext
+    ) -> tuple[bytes, Callable[[], None] | None]:
+        """Return the response to one request of a stream, and what to call once a large one is sent.
+
+        Only an `UnavailableError` ends the stream, so that the client can try another replica.
+        """
+        try:
+            with self._admit_call(call, headers, context, is_stream=False) as engine:
+                memory_budget.reserve(_COPIES * len(message))
+                reply = _reply(call, engine, self._read(call, iter([message]), headers))
+                is_large = len(reply) > SMALL_REPLY
+                return reply, self._admission.hold_reply(len(reply)) if is_large else None
+        except UnavailableError:
+            raise
+        except RidgewayError as error:
+            return route_stream.write_error(error), None
 
     def stream(self, call: Call, messages: _Messages, context: grpc.ServicerContext) -> _Messages:
         """Handle a method that streams its replies."""
-        with self._admit(call, messages, context, is_stream=True) as (engine, request):
+        with self._admit_stream(call, messages, context) as (engine, request):
             replies = map(call.write_answer, engine.stream(request))
             if isinstance(request, WatchRevisionsRequest):  # it would never end by itself
                 cancellation.is_wanted.set(
@@ -62,9 +116,9 @@ class Handlers:
 
     def chunks(self, call: Call, messages: _Messages, context: grpc.ServicerContext) -> _Messages:
         """Handle a method of the chunk service, which streams one large reply in chunks."""
-        with self._admit(call, messages, context, is_stream=True) as (engine, request):
+        with self._admit_stream(call, messages, context) as (engine, request):
             with memory_budget.scoped_reservation():
-                reply = call.write_answer(engine.answer(request))
+                reply = _reply(call, engine, request)
             memory_budget.reserve(len(reply))
             chunks = (
                 Chunk(data=reply[start : start + _CHUNK_BYTES]).SerializeToString()
@@ -73,39 +127,51 @@ class Handlers:
             yield from self._send_with_timeout(chunks, context)
 
     @contextlib.contextmanager
-    def _admit(
-        self, call: Call, messages: _Messages, context: grpc.ServicerContext, is_stream: bool
+    def _admit_stream(
+        self, call: Call, messages: _Messages, context: grpc.ServicerContext
     ) -> Iterator[tuple[Engine, Request[Any]]]:
-        """Admit a call, and yield the engine and the decoded request. Errors abort the call."""
-        sent: dict[str, Any] = dict(context.invocation_metadata())
-        credentials = self._access, sent.get("authorization", "")
+        """Admit a call with many replies, and yield the engine and its request. Errors abort it."""
+        headers = dict(context.invocation_metadata())
         try:
-            with self._admission.admit(
-                call.request_type, *credentials, context.is_active, is_stream
-            ) as engine:
-                try:
-                    request = call.read_request(self._receive(call, messages, context))
-                except DecodeError:
-                    raise InputError(f"the message is no {call.name}Request") from None
-                metadata.read(request, sent, self._is_replica)
-                yield engine, request
+            with self._admit_call(call, headers, context, is_stream=True) as engine:
+                yield engine, self._read(call, self._receive(call, messages, context), headers)
         except RidgewayError as error:
             _abort(context, error)
+
+    def _admit_call(
+        self, call: Call, headers: _Headers, context: grpc.ServicerContext, is_stream: bool
+    ) -> AbstractContextManager[Engine]:
+        token = headers.get("authorization", "")
+        return self._admission.admit(
+            call.request_type, self._access, token, context.is_active, is_stream
+        )
+
+    def _read(self, call: Call, messages: _Messages, headers: _Headers) -> Request[Any]:
+        """Decode a request from its messages and the call's headers."""
+        try:
+            request = call.read_request(messages)
+        except DecodeError:
+            raise InputError(f"the message is no {call.name}Request") from None
+        metadata.read(request, headers, self._is_replica)
+        return request
 
     def _receive(self, call: Call, messages: _Messages, context: grpc.ServicerContext) -> _Messages:
         """Yield the client's messages, with a timeout and a memory reservation for each."""
         seconds = self._admission.client_timeout(0)
-        seconds *= _WRITE_TIMEOUT_FACTOR if issubclass(call.request_type, Write) else 1
-        while True:
-            self._stalls.set_deadline(context, seconds)
-            try:
-                message = next(messages, None)
-            finally:
-                self._stalls.clear_deadline(context)
-            if message is None:
-                return
+        seconds *= _LONG_TIMEOUT_FACTOR if issubclass(call.request_type, Write) else 1
+        while (message := self._next_message(messages, seconds, context)) is not None:
             memory_budget.reserve(_COPIES * len(message))
             yield message
+
+    def _next_message(
+        self, messages: _Messages, seconds: float, context: grpc.ServicerContext
+    ) -> bytes | None:
+        """Return the client's next message, or None at the end. Cancel the call if it is late."""
+        self._stalls.set_deadline(context, seconds)
+        try:
+            return next(messages, None)
+        finally:
+            self._stalls.clear_deadline(context)
 
     def _send_with_timeout(self, replies: _Messages, context: grpc.ServicerContext) -> _Messages:
         """Yield the replies, and cancel the call if the client takes too long to read one.
@@ -132,7 +198,15 @@ class Handlers:
             finish()
 
 
+def _reply(call: Call, engine: Engine, request: Request[Any]) -> bytes:
+    """Return the bytes of the one reply to a request."""
+    if type(request) is RouteRequest:
+        return route_replies.answer_route(engine, request)
+    if type(request) is BatchRouteRequest:
+        return route_replies.answer_batch(engine, request)
+    return call.write_answer(engine.answer(request))
+
+
 def _abort(context: grpc.ServicerContext, error: RidgewayError) -> NoReturn:
-    field = error.field.encode("ascii", "replace").decode()[:200]
-    context.set_trailing_metadata(((errors.FIELD_TRAILER, field),))
+    context.set_trailing_metadata(((errors.FIELD_TRAILER, errors.field_of(error)),))
     context.abort(errors.code_of(error), errors.details_of(error))

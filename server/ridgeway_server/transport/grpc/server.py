@@ -12,7 +12,7 @@ from grpc_reflection.v1alpha import reflection, reflection_pb2, reflection_pb2_g
 
 from ridgeway_api import limits
 from ridgeway_api.v1 import POOL
-from ridgeway_api.wire.calls import CALLS, CHUNK_SERVICE, SERVICES, Call
+from ridgeway_api.wire.calls import CALLS, CHUNK_SERVICE, ROUTE_STREAM, SERVICES
 from ridgeway_server.transport.admission import Admission
 from ridgeway_server.transport.grpc.handlers import Handlers
 from ridgeway_server.transport.grpc.health import Health
@@ -74,7 +74,13 @@ class GrpcServer:
     def _add_services(self, handlers: Handlers) -> None:
         threads = ThreadPoolExecutor(self._admission.max_total_calls + _SPARE_THREADS)
 
-        def handler(call: Call, service: Any) -> Any:
+        calls = {call.name: call for call in CALLS.values()}
+
+        def handler(method: Any, service: Any) -> Any:
+            if method is ROUTE_STREAM:
+                stream = _bind_to_pool(threads, handlers.route_stream, calls["Route"])
+                return grpc.stream_stream_rpc_method_handler(stream)
+            call = calls[method.name]
             if service is not CHUNK_SERVICE and not call.gives_stream:
                 return grpc.stream_unary_rpc_method_handler(
                     _bind_to_pool(threads, handlers.answer, call)
@@ -82,9 +88,8 @@ class GrpcServer:
             handle = handlers.chunks if service is CHUNK_SERVICE else handlers.stream
             return grpc.stream_stream_rpc_method_handler(_bind_to_pool(threads, handle, call))
 
-        calls = {call.name: call for call in CALLS.values()}
         for service in SERVICES:
-            by_name = {name: handler(calls[name], service) for name in service.methods_by_name}
+            by_name = {method.name: handler(method, service) for method in service.methods}
             self._server.add_registered_method_handlers(service.full_name, by_name)
 
     def _add_reflection(self) -> None:

@@ -12,7 +12,7 @@ from ridgeway_api.requests import Answer, Request, Write
 from ridgeway_api.wire.calls import CALLS
 from ridgeway_server.transport.access import Access
 from ridgeway_server.transport.admission import SMALL_REPLY, Admission
-from ridgeway_server.transport.http import json_body
+from ridgeway_server.transport.http import json_body, messages
 
 _Value = TypeVar("_Value")
 
@@ -30,15 +30,14 @@ class EngineMethods(Methods):
         return self.engine.stream(request)
 
 
-@dataclass
+@dataclass(slots=True)
 class Caller:
-    """The client of one HTTP request. Call `release` once the reply has been sent."""
+    """The client of one HTTP request. `release`, if set, must be called once the reply is sent."""
 
     admission: Admission
     access: Access
-    authorization: str
-    is_connected: bool = True
-    release: Callable[[], None] = lambda: None
+    request: messages.Request
+    release: Callable[[], None] | None = None
 
     def call(self, kind: type, work: Callable[[EngineMethods], Any]) -> bytes:
         """Admit a call whose request has the type `kind`, run `work`, and return the reply's body.
@@ -53,9 +52,10 @@ class Caller:
             return body
 
     def _admit(self, kind: type) -> contextlib.AbstractContextManager[Engine]:
-        is_stream = CALLS[kind].gives_stream
+        request, is_stream = self.request, CALLS[kind].gives_stream
+        token = request.headers.get("authorization", "")
         return self.admission.admit(
-            kind, self.access, self.authorization, lambda: self.is_connected, is_stream
+            kind, self.access, token, lambda: request.is_connected, is_stream
         )
 
 

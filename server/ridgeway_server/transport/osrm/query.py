@@ -6,11 +6,12 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 from urllib.parse import unquote
 
+import numpy as np
 import polyline
 
 from ridgeway_api.errors import InputError, suggest
-from ridgeway_api.options import Choices
-from ridgeway_api.waypoints import Waypoints, read_waypoints
+from ridgeway_api.options import Options
+from ridgeway_api.waypoints import ANY_HEADING, Waypoints, read_waypoints
 
 _Value = TypeVar("_Value")
 _PATH = re.compile(r"/([^/]+)/v(\d+)/([^/]+?)(?:/(.*?))?(?:\.(json|flatbuffers))?", re.DOTALL)
@@ -90,7 +91,7 @@ class Query:
         )
         self.bearings = self._per_coordinate("bearings", _parse_bearing, None)
         self.skips_waypoints = self.word("skip_waypoints", "false", "true") == "true"
-        self.choices = Choices(
+        self.options = Options(
             avoid=[_EXCLUDES[word] for word in self.words("exclude", *_EXCLUDES)],
             snap_to_any=self.word("snapping", "default", "any") == "any",
         )
@@ -115,9 +116,19 @@ class Query:
             raise _unsupported_error(name, text)
         return int(text)
 
+    def waypoints(self, field: str) -> Waypoints:
+        """Return all coordinates with their radiuses and bearings. An error calls them `field`."""
+        if any(self.bearings):
+            return read_waypoints(self.locations, field, self.radiuses, self.bearings)
+        rows = [
+            (*at, radius, *ANY_HEADING)
+            for at, radius in zip(self.locations, self.radiuses, strict=True)
+        ]
+        return Waypoints(np.array(rows, np.float64))
+
     def points(self, name: str) -> Waypoints:
         """Return the waypoints whose indices an option lists; by default, all of them."""
-        table = read_waypoints(self.locations, "coordinates", self.radiuses, self.bearings)
+        table = self.waypoints("coordinates")
         if (text := self._given.get(name, "all")) == "all":
             return table
         if not re.fullmatch(r"[0-9]{1,9}(;[0-9]{1,9})*", text):

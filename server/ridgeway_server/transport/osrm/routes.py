@@ -1,132 +1,182 @@
-"""Formats routes and waypoints as OSRM's replies have them."""
+"""Formats routes and waypoints as OSRM's replies have them, straight from the engine's arrays."""
 
-import collections
 import functools
 from typing import Any
 
 import numpy as np
 
-from ridgeway.network.polyline import encode_polyline
-from ridgeway.runtime import cancellation
-from ridgeway.runtime.arrays import Floats
-from ridgeway_api.results import Leg, Location, Place, Route, Step
+from ridgeway.guidance.annotations import annotate
+from ridgeway.guidance.instructions import MODES, driving_side
+from ridgeway.guidance.steps import DIRECTIONS, MANEUVERS, find_steps
+from ridgeway.network.polyline import encode_polyline, encode_polylines
+from ridgeway.network.simplification import simplify
+from ridgeway.runtime.arrays import Floats, Records
+from ridgeway.search.path_edges import Paths
+from ridgeway_api.results import Location
 from ridgeway_server.transport.osrm.query import Query
 
 Json = dict[str, Any]
 
-_POINTS_AT_ONCE = 50_000
 _ANNOTATIONS = ("distance", "duration", "speed", "weight", "nodes")
+_PIXELS = 1000  # a simplified line is exact to a pixel, on a screen this wide that it fills
 
 
-def _round_location(location: Location) -> list[float]:
-    return [round(degrees, 6) for degrees in location]
-
-
-def waypoint(at: Place) -> Json:
+def waypoint(name: str, snap_distance: float, location: Location) -> Json:
     """Return OSRM's waypoint object for a snapped place."""
-    return {
-        "hint": "",
-        "name": at.name,
-        "distance": at.snap_distance,
-        "location": _round_location(at.location),
-    }
+    lon, lat = location
+    rounded = round(lon, 6), round(lat, 6)
+    return {"hint": "", "name": name, "distance": snap_distance, "location": rounded}
 
 
-def _totals(part: Route | Leg | Step) -> Json:
-    return {"weight": part.weight, "duration": part.duration, "distance": part.distance}
+def waypoints(paths: Paths) -> list[Json]:
+    """Return OSRM's waypoint objects for the places of a trip."""
+    name_of = paths.metric.network.name_of
+    return [
+        waypoint(name_of(segment), distance, (lon, lat))
+        for segment, _, lon, lat, distance in paths.places.tolist()
+    ]
 
 
 class RouteWriter:
     """Formats routes with the steps, annotations and geometry that a query asks for."""
 
     def __init__(self, query: Query) -> None:
-        self.has_steps = query.word("steps", "false", "true") == "true"
+        self._has_steps = query.word("steps", "false", "true") == "true"
         words = query.words("annotations", "true", "false", *_ANNOTATIONS)
-        self.annotations = [name for name in _ANNOTATIONS if name in words or "true" in words]
-        self._encoding = query.word("geometries", "polyline", "polyline6", "geojson")
+        self._annotations = words and [
+            one for one in _ANNOTATIONS if one in words or "true" in words
+        ]
+        encoding = query.word("geometries", "polyline", "polyline6", "geojson")
+        self._decimals = {"polyline": 5, "polyline6": 6}.get(encoding)  # None for GeoJSON
         self._overview = query.word("overview", "simplified", "full", "false")
 
-    def route(self, route: Route) -> Json:
-        """Return OSRM's route object. Its legs are functions, which `json_body.encode` calls."""
-        geometry = _raw_array(route, "geometry")
-        ends = [leg.geometry_start for leg in route.legs[1:]] + [len(geometry) - 1]
-        legs = [
-            functools.partial(self._leg, route, *pair)
-            for pair in zip(route.legs, ends, strict=True)
-        ]
-        body = _totals(route) | {"weight_name": "routability", "legs": legs}
-        if self._overview == "false":
-            return body
-        points = geometry if self._overview == "full" else _simplify(geometry)
-        return body | {"geometry": self._encode_line(points)}
-
-    def _leg(self, route: Route, leg: Leg, end: int) -> Json:
-        lengths: collections.Counter[str] = collections.Counter()
-        for step in leg.steps:
-            lengths[step.name] += round(step.distance) if step.name else 0
-        longest = [name for name, length in lengths.most_common(2) if length]
-        ends = [step.geometry_start for step in leg.steps[1:]] + [end]
-        body = _totals(leg) | {
-            "summary": ", ".join(name for name in lengths if name in longest),
-            "steps": [self._step(route, *pair) for pair in zip(leg.steps, ends, strict=False)],
-        }
-        if annotations := route.annotations:
-            segments = slice(leg.geometry_start, end)
-            nodes = (
-                _raw_array(annotations, "from_nodes")[segments][:1],
-                _raw_array(annotations, "to_nodes")[segments],
+    def route(self, paths: Paths) -> Json:
+        """Return OSRM's route object for the paths of a single trip."""
+        scale = paths.metric.costs.weight_scale
+        legs: list[Any] = []
+        weight = milliseconds = centimetres = 0
+        rows = paths.legs.tolist()
+        for _, _, _, _, _, _, _, own_weight, time, length, _, _, _, _ in rows[1:-1]:
+            weight, milliseconds, centimetres = (
+                weight + own_weight,
+                milliseconds + time,
+                centimetres + length,
             )
-            lists = {
-                "distance": _raw_array(annotations, "distances")[segments],
-                "duration": _raw_array(annotations, "durations")[segments],
-                "weight": _raw_array(annotations, "weights")[segments],
-                "speed": np.round(_raw_array(annotations, "speeds")[segments] / 3.6, 1),
-                "nodes": np.concatenate(nodes),
-            }
-            body["annotation"] = {name: lists[name] for name in self.annotations}
+            legs.append({
+                "weight": own_weight / scale, "duration": time / 1000, "distance": length / 100,
+                "summary": "", "steps": (),
+            })  # fmt: skip
+        first_point = paths.legs["first_point"].tolist()
+        if self._annotations:
+            self._add_annotations(paths, first_point, legs)
+        if self._has_steps:
+            # `json_body.encode` calls these one by one, so the steps of a long trip never pile up.
+            first, steps = find_steps(paths)
+            legs = [
+                functools.partial(self._with_steps, paths, leg, steps[start:end])
+                for leg, start, end in zip(legs, first.tolist(), first[1:].tolist(), strict=False)
+            ]
+        body = {
+            "weight": weight / scale, "duration": milliseconds / 1000, "distance": centimetres / 100,
+            "weight_name": "routability", "legs": legs,
+        }  # fmt: skip
+        if self._overview != "false":
+            points = paths.geometry.points[: first_point[-1]]
+            body["geometry"] = self._line(
+                points if self._overview == "full" else simplify(points, _PIXELS)
+            )
         return body
 
-    def _step(self, route: Route, step: Step, end: int) -> Json:
-        arms = {"in": (step.bearing_before + 180) % 360, "out": step.bearing_after}
-        arms.pop({"depart": "in", "arrive": "out"}.get(step.maneuver, ""), None)
-        bearings = sorted(set(arms.values()))
-        location = _round_location(step.location)
-        intersection = {"location": location, "bearings": bearings}
-        intersection |= {"entry": [one == arms.get("out", one) for one in bearings]}
-        maneuver = {
-            "type": step.maneuver, "location": location,
-            "bearing_before": step.bearing_before, "bearing_after": step.bearing_after,
-        } | {k: v for k, v in (("modifier", step.direction), ("exit", step.exit)) if v}  # fmt: skip
-        points = _raw_array(route, "geometry")[step.geometry_start : end + 1]
-        return _totals(step) | {
-            "name": step.name,
-            "mode": step.mode,
-            "driving_side": step.driving_side,
-            "geometry": self._encode_line(points if len(points) > 1 else points[[0, 0]]),
-            "maneuver": maneuver,
-            "intersections": [intersection | {arm: bearings.index(at) for arm, at in arms.items()}],
+    def _add_annotations(self, paths: Paths, first_point: list[int], legs: list[Json]) -> None:
+        arrays = vars(annotate(paths))  # reading its attributes would make lists
+        figures = {
+            "distance": arrays["distances"],
+            "duration": arrays["durations"],
+            "speed": (arrays["speeds"] / 3.6).round(1),
+            "weight": arrays["weights"],
         }
+        for leg, start, end in zip(legs, first_point[1:], first_point[2:], strict=False):
+            own = slice(start - 1, end - 1)
+            leg["annotation"] = {
+                name: figures[name][own]
+                if name in figures
+                else np.concatenate([arrays["from_nodes"][own][:1], arrays["to_nodes"][own]])
+                for name in self._annotations
+            }
 
-    def _encode_line(self, points: Floats) -> Any:
-        if self._encoding == "geojson":
-            return {"type": "LineString", "coordinates": np.round(points, 6)}
-        return encode_polyline(points, 6 if self._encoding == "polyline6" else 5)
+    def _with_steps(self, paths: Paths, leg: Json, steps: Records) -> Json:
+        """Return a leg with its steps, and with its two longest streets as its summary."""
+        names, scale = paths.metric.network.names, paths.metric.costs.weight_scale
+        side, starts = driving_side(paths), steps["first_point"]
+        locations = paths.geometry.points[starts].round(6).tolist()
+        lines = self._step_lines(paths.geometry.points, starts)
+        listed: list[Json] = []
+        lengths: dict[str, int] = {}
+        for row, location, line in zip(steps.tolist(), locations, lines, strict=True):
+            kind, direction, tag_set, exit_number, before, after, weight, time, length, _, mode = (
+                row
+            )
+            name, kind = names[tag_set], MANEUVERS[kind]
+            if name:
+                lengths[name] = lengths.get(name, 0) + round(length / 100)
+            maneuver = {
+                "type": kind, "location": location, "bearing_before": before, "bearing_after": after,
+            }  # fmt: skip
+            if modifier := DIRECTIONS[direction]:
+                maneuver["modifier"] = modifier
+            if exit_number:
+                maneuver["exit"] = exit_number
+            listed.append({
+                "weight": weight / scale, "duration": time / 1000, "distance": length / 100,
+                "name": name, "mode": MODES[mode], "driving_side": side, "geometry": line,
+                "maneuver": maneuver,
+                "intersections": (_intersection(kind, location, (before + 180) % 360, after),),
+            })  # fmt: skip
+        longest = sorted(lengths, key=lengths.__getitem__, reverse=True)[:2]
+        summary = ", ".join(name for name, metres in lengths.items() if metres and name in longest)
+        return leg | {"summary": summary, "steps": listed}
+
+    def _step_lines(self, points: Floats, starts: Records) -> list[Any]:
+        """Return the geometry of each step of a leg. That of the last is its point, twice."""
+        if self._decimals:
+            return encode_polylines(points, starts, self._decimals)
+        first, *others = starts.tolist()
+        rounded = points[first : others[-1] + 1].round(6).tolist()
+        lines = (
+            rounded[a - first : b - first + 1]
+            for a, b in zip([first, *others], [*others, others[-1]], strict=True)
+        )
+        return [
+            {"type": "LineString", "coordinates": line if len(line) > 1 else 2 * line}
+            for line in lines
+        ]
+
+    def _line(self, points: Floats) -> Any:
+        if self._decimals:
+            return encode_polyline(points, self._decimals)
+        return {"type": "LineString", "coordinates": points.round(6)}
 
 
-def _raw_array(result: object, name: str) -> np.ndarray:
-    """Return a result's field as the engine's array; reading the attribute would make a list."""
-    array: np.ndarray = vars(result)[name]
-    return array
-
-
-def _simplify(points: Floats) -> Floats:
-    """Simplify a line to within about a pixel, at the zoom where it fills a screen."""
-    import shapely
-
-    tolerance = max(float(np.ptp(axis)) for axis in points.T) / 1000
-    kept = []
-    for part in cancellation.slices(len(points) - 1, _POINTS_AT_ONCE):
-        line = shapely.linestrings(points[part.start : part.stop + 1])
-        kept.append(shapely.get_coordinates(line.simplify(tolerance, preserve_topology=False))[:-1])
-    corners = np.concatenate([*kept, points[-1:]])
-    return corners if len(corners) > 1 else points[[0, 0]]
+def _intersection(maneuver: str, location: list[float], back: int, onward: int) -> Json:
+    """Return a step's intersection, given the bearings of the roads by which it comes and goes."""
+    if maneuver == "depart":
+        return {"location": location, "bearings": (onward,), "entry": (True,), "out": 0}
+    if maneuver == "arrive":
+        return {"location": location, "bearings": (back,), "entry": (True,), "in": 0}
+    if back == onward:
+        return {"location": location, "bearings": (back,), "entry": (True,), "in": 0, "out": 0}
+    if back < onward:
+        return {
+            "location": location,
+            "bearings": (back, onward),
+            "entry": (False, True),
+            "in": 0,
+            "out": 1,
+        }
+    return {
+        "location": location,
+        "bearings": (onward, back),
+        "entry": (True, False),
+        "in": 1,
+        "out": 0,
+    }

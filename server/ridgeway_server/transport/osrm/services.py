@@ -1,21 +1,38 @@
 """OSRM's route, table and nearest services."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
+from ridgeway.query.route import find_route
+from ridgeway.query.view import View
 from ridgeway.runtime import memory_budget
 from ridgeway_api import errors, limits
-from ridgeway_api.options import read_choices
 from ridgeway_api.requests import MatrixRequest, NearestRequest, RouteRequest
+from ridgeway_api.results import Place
 from ridgeway_api.waypoints import read_waypoint
 from ridgeway_server.transport.http.caller import Caller, EngineMethods, status_of
 from ridgeway_server.transport.osrm import post_body
 from ridgeway_server.transport.osrm.query import OsrmError, Query, Url, read_options, read_url
-from ridgeway_server.transport.osrm.routes import Json, RouteWriter, waypoint
+from ridgeway_server.transport.osrm.routes import Json, RouteWriter, waypoint, waypoints
 
 _CELL_BYTES = 40  # memory for one matrix cell: two numbers, and their JSON
 _CODES = {401: "Unauthorized", 403: "Forbidden", 429: "TooManyRequests", 500: "InternalError"}
 _CODES |= {503: "Unavailable"}
+
+# Up to five coordinates, and none of the options that can make a search long. A heading may rule out
+# every road nearby, and what is excluded needs a metric of its own.
+_QUICK = re.compile(
+    rb"/(?:route|nearest)/v1/[\w-]+/[-.,0-9]+(?:(?:;|%3B)[-.,0-9]+){0,4}(?:\.json)?"
+    rb"(?:[?&](?:alternatives=false|(?:steps|annotations|geometries|overview|continue_straight"
+    rb"|radiuses|hints|generate_hints|skip_waypoints|snapping|number)=[^&?]*|))*"
+)
+_QUICK_BYTES = 2000
+
+
+def is_quick(target: bytes) -> bool:
+    """Return whether a GET of this URL is sure to take no longer than a few routes do."""
+    return len(target) <= _QUICK_BYTES and _QUICK.fullmatch(target) is not None
 
 
 def get(caller: Caller, path: str, options: str) -> tuple[int, Any]:
@@ -76,16 +93,18 @@ def _route(methods: EngineMethods, query: Query) -> Json:
     writer = RouteWriter(query)
     alternatives = query.number("alternatives", 0)
     limits.check(alternatives, limits.ALTERNATIVES, "alternatives", "alternatives")
-    best = methods.route(
-        query.locations, query.profile, snap_radius=query.radiuses, headings=query.bearings,
-        continue_straight=query.word("continue_straight", "default", "true", "false") != "false",
-        alternatives=alternatives if len(query.locations) == 2 else 0,  # none with vias, as in OSRM
-        steps=writer.has_steps, annotations=bool(writer.annotations), **query.choices,
+    request = RouteRequest(
+        query.waypoints("waypoints"), query.profile, query.options,
+        query.word("continue_straight", "default", "true", "false") != "false",
+        alternatives if len(query.locations) == 2 else 0,  # none with via points, as in OSRM
     )  # fmt: skip
-    if best is None:
-        raise OsrmError("there is no route between the points", "NoRoute")
-    routes = [writer.route(one) for one in (best, *best.alternatives)]
-    return {"routes": routes, "waypoints": [*map(waypoint, best.places)]}
+
+    def write(request: RouteRequest, view: View) -> Json:
+        if not (found := find_route(request, view)):
+            raise OsrmError("there is no route between the points", "NoRoute")
+        return {"routes": [*map(writer.route, found)], "waypoints": waypoints(found[0])}
+
+    return methods.engine.run(request, write).value
 
 
 def _table(methods: EngineMethods, query: Query) -> Json:
@@ -94,12 +113,10 @@ def _table(methods: EngineMethods, query: Query) -> Json:
     sources, targets = query.points("sources"), query.points("destinations")
     limits.check(len(sources) * len(targets), limits.JSON_CELLS, "cells", "sources")
     memory_budget.reserve(len(sources) * len(targets) * _CELL_BYTES)
-    table = methods._matrix(
-        MatrixRequest(sources, targets, query.profile, read_choices(query.choices))
-    )
+    table = methods._matrix(MatrixRequest(sources, targets, query.profile, query.options))
     body: Json = {f"{name}s": getattr(table, f"{name}s") for name in wanted}
     ends = {"sources": table.sources, "destinations": table.targets}
-    return body | {name: [*map(waypoint, places)] for name, places in ends.items()}
+    return body | {name: [*map(_waypoint_of, places)] for name, places in ends.items()}
 
 
 def _nearest(methods: EngineMethods, query: Query) -> Json:
@@ -107,11 +124,16 @@ def _nearest(methods: EngineMethods, query: Query) -> Json:
         raise OsrmError("nearest takes one coordinate", "InvalidOptions")
     limits.check(number := query.number("number", 1), limits.NEAREST, "results", "number")
     point = read_waypoint(query.locations[0], "point", query.radiuses[0], query.bearings[0])
-    options = read_choices(query.choices)
-    request = NearestRequest(point, query.profile, options, number, by_segment=True)
+    request = NearestRequest(point, query.profile, query.options, number, by_segment=True)
     if not (places := methods.engine.answer(request).value):
         raise OsrmError("there is no road within the radius", "NoSegment")
-    return {"waypoints": [waypoint(at) | {"nodes": [at.from_node, at.to_node]} for at in places]}
+    return {
+        "waypoints": [_waypoint_of(at) | {"nodes": [at.from_node, at.to_node]} for at in places]
+    }
+
+
+def _waypoint_of(place: Place) -> Json:
+    return waypoint(place.name, place.snap_distance, place.location)
 
 
 _SERVICES: dict[str, tuple[type, Callable[[EngineMethods, Query], Json]]] = {
