@@ -130,7 +130,7 @@ def test_a_watched_file_is_tried_again_after_memory_ran_out(
     writer = Writer(open_network(demo_map), SnapshotStore(), ChangeLog())
     watcher = ProfileWatcher(tmp_path)
     with monkeypatch.context() as patch, caplog.at_level(logging.ERROR, "ridgeway"):
-        patch.setattr(Catalog, "deployed", fail)
+        patch.setattr(Catalog, "history_after_deploy", fail)
         watcher.poll(writer)
     assert "van.yaml is not deployed: there is not enough memory" in caplog.text
     eventually(lambda: watcher.poll(writer) or "van" in writer.state.catalog.documents)

@@ -23,7 +23,8 @@ def pairs_by_rank(graph: WeightedGraph, sources: int) -> dict[int, Pairs]:
     """
     # SciPy would add up parallel edges.
     best = lightest_edges(graph.tail, graph.head, graph.weights, graph.node_count)
-    entries = graph.weights[best].astype(float), (graph.tail[best], graph.head[best])
+    ends = np.array([graph.tail[best], graph.head[best]], np.int32)  # SciPy 1.13 takes no wider
+    entries = graph.weights[best].astype(float), tuple(ends)
     matrix = csr_array(entries, (graph.node_count,) * 2)
     found: dict[int, list[tuple[int, int]]] = {}
     for source in np.random.default_rng(1).integers(0, graph.node_count, sources):
