@@ -1,14 +1,12 @@
 """A running server beside OSRM with MLD: python -m benchmarks.live MAP...
 
-It needs Linux, two cores and h2load (Debian's nghttp2-client).
+It needs Linux and two cores.
 """
 
 import contextlib
 import itertools
 import os
-import re
 import statistics
-import subprocess
 import sys
 import tempfile
 import threading
@@ -25,45 +23,11 @@ from ridgeway import Router
 from ridgeway.importer.maps import build
 from ridgeway.network.roads import is_segment
 from ridgeway.research.comparison.clock import timed
-from ridgeway_api.v1.routing_pb2 import BatchRouteRequest, RouteRequest
 from ridgeway_client import Client
 from tests.support.oracle import metric_of
-from tests.support.servers import Server, free_port
+from tests.support.servers import Server
 
 PROFILES = ("car", "truck", "distance", "car-basic")
-ONE_CORE = ("taskset", "-c", "0")
-TRIPS, REPEATS = 40, 100
-EMPTY_SERVER = """
-import concurrent.futures, sys, grpc
-server = grpc.server(concurrent.futures.ThreadPoolExecutor(16))
-handler = grpc.unary_unary_rpc_method_handler(lambda request, context: bytes(12_000))
-server.add_registered_method_handlers("ridgeway.v1.RoutingService", {"Route": handler})
-server.add_insecure_port(sys.argv[1])
-print(server.start())
-server.wait_for_termination()
-"""
-
-
-def h2load(url: str, count: int, *options: object) -> tuple[float, float]:
-    """The seconds that the requests take over four connections, and the bytes of one reply."""
-    command = ["taskset", "-c", "1", "h2load", "-c4", f"-n{count}", *map(str, options), url]
-    text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    assert f"{count} 2xx" in text, text
-    rate, size = re.search(r"([\d.]+) req/s", text), re.search(r"\((\d+)\) data", text)
-    assert rate and size
-    return count / float(rate[1]), int(size[1]) / count
-
-
-def grpc_seconds(address: str, method: str, body: bytes, count: int) -> float:
-    """`h2load` for a gRPC method. A failed call has no data."""
-    with tempfile.NamedTemporaryFile() as file:
-        file.write(b"\0" + len(body).to_bytes(4) + body)
-        file.flush()
-        url = f"http://{address}/ridgeway.v1.RoutingService/{method}"
-        headers = "-Hcontent-type: application/grpc", "-Hte: trailers"
-        seconds, size = h2load(url, count, *headers, "-d", file.name)
-    assert size > 200
-    return seconds
 
 
 def memory(pid: int) -> int:
@@ -127,40 +91,6 @@ class Bench:
             )
         self.peer.step("customize")
 
-    def rates(self) -> None:
-        trips = [[{"lon": lon, "lat": lat} for lon, lat in trip] for trip in self.trips[:TRIPS]]
-        urls = [f"/route/v1/car/{osrm.coordinates(t)}?overview=full" for t in self.trips[:TRIPS]]
-        algorithms = ["mld", "ch"] if self.name == "porto" else ["mld"]
-        if "ch" in algorithms:
-            self.peer.step("contract")
-        with contextlib.ExitStack() as stack:
-            server = stack.enter_context(Server(self.map, prefix=ONE_CORE))
-            peers = [stack.enter_context(self.peer.serving(a, *ONE_CORE)) for a in algorithms]
-            seconds = np.zeros(1 + len(peers))
-            for trip, url in zip(trips, urls, strict=True):
-                body = RouteRequest(waypoints=trip).SerializeToString()
-                seconds += [
-                    grpc_seconds(server.address, "Route", body, REPEATS),
-                    *(h2load(f"http://127.0.0.1:{p.port}{url}", REPEATS, "--h1")[0] for p in peers),
-                ]
-            body = BatchRouteRequest(trips=[{"waypoints": t} for t in trips]).SerializeToString()
-            batch = TRIPS * REPEATS / grpc_seconds(server.address, "BatchRoute", body, REPEATS)
-            self.peer_memory = memory(peers[0].pid)
-        single, mld, *ch = TRIPS * REPEATS / seconds
-        theirs = f"{mld:,.0f}" + "".join(f" (CH: {rate:,.0f})" for rate in ch)
-        for name, rate, target in (("routes a second", single, 2), ("in batches of 40", batch, 8)):
-            row(name, theirs, f"{rate:,.0f}", f"{rate / mld:.1f}×", verdict(rate / mld, target))
-
-    def ceiling(self) -> None:
-        """What grpcio allows, with a handler that does nothing."""
-        address = f"127.0.0.1:{free_port()}"
-        command = [*ONE_CORE, sys.executable, "-uc", EMPTY_SERVER, address]
-        with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
-            assert process.stdout and process.stdout.readline()
-            rate = 5000 / grpc_seconds(address, "Route", b"", 5000)
-            process.kill()
-        row("an empty grpcio handler, calls a second", "", f"{rate:,.0f}", "", "")
-
     @contextlib.contextmanager
     def pushing(self, client: Client) -> Iterator[None]:
         stop = threading.Event()
@@ -202,8 +132,10 @@ class Bench:
         heading(self.name, "Work", "OSRM", "Ridgeway", "Ratio", "Target")
         with Server(self.map, "--state", self.folder / "state") as server:
             self.updates(server.client)
-        self.rates()
-        self.ceiling()
+        with self.peer.serving() as peer:
+            for trip in self.trips:
+                peer.get(f"/route/v1/car/{osrm.coordinates(trip)}")
+            self.peer_memory = memory(peer.pid)
         with Server(self.map, "--state", self.folder / "calm") as server:
             self.latency("99th percentile under 10 pushes a second", server)
             self.profile_memory(server)

@@ -138,7 +138,7 @@ class Methods(abc.ABC):
         return routes_and_trip_errors(outcomes)
 
     def _answer_routes(self, stream: Iterator[RequestOrError]) -> Iterator[Outcome]:
-        """Yield the answer or the error for each request in turn. Errors among them pass through."""
+        """Yield the answer or the error for each request. Errors in `stream` pass through."""
         for request in stream:
             try:
                 yield request if isinstance(request, RidgewayError) else self._answer(request)

@@ -70,7 +70,7 @@ class Channels:
     def stream_routes(
         self, messages: Iterator[bytes], metadata: list[tuple[str, str]], attempt: int
     ) -> Any:
-        """Start a stream of routes, and return its replies. Later attempts try each channel in turn."""
+        """Start a stream of routes, and return its replies. Attempts take the channels in turn."""
         path = f"/{ROUTE_STREAM.containing_service.full_name}/{ROUTE_STREAM.name}"
         stub: Any = self.all[attempt % len(self.all)].stream_stream(path)
         return stub(messages, metadata=tuple(metadata))

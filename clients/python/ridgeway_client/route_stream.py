@@ -133,7 +133,7 @@ class RouteStream:
             self._outbox.put(None)
 
     def _watch(self, timeout: float) -> None:
-        """Cancel the call if one reply takes longer than `timeout`; the whole stream has no deadline."""
+        """Cancel the call if one reply takes longer than `timeout`. The stream has no deadline."""
         while not self._is_closed:
             since, call = self._waiting_since, self._call
             if since is not None and call and time.monotonic() - since > timeout:

@@ -1,4 +1,4 @@
-"""The folders in which compiled kernels are kept, and the mark that says that they are all there."""
+"""The folders in which compiled kernels are kept, and the mark that says that all are there."""
 
 import contextlib
 import functools

@@ -29,7 +29,7 @@ class Kernels:
         warm_up.warm_up_routes(engine)
 
     def poll(self) -> bool:
-        """Load the common kernels once the cache has them all, and return whether they are loaded."""
+        """Load the common kernels once the cache has them all, and return whether that is done."""
         if not self._are_loaded and kernel_cache.is_complete():
             self._load(warm_up.COMMON_GROUPS)
         return self._are_loaded

@@ -66,7 +66,7 @@ class Admission:
 
     @property
     def is_idle(self) -> bool:
-        """Whether no call is running but watchers and idle streams, and no large reply is unread."""
+        """Whether no call runs but watchers and idle streams, and no large reply is unread."""
         with self._lock:
             return (
                 self._running.total() == self._running["watchers"] + self._running["route streams"]
@@ -84,7 +84,7 @@ class Admission:
         is_wanted: Callable[[], bool],
         is_stream: bool = False,
     ) -> "_AdmittedCall":
-        """Admit and count a call whose request has the type `kind`, in a block that gets the engine.
+        """Admit and count a call with a request of type `kind`, for a block that gets the engine.
 
         The block runs with the call's memory reservation, and is cancelled once `is_wanted` returns
         False. A refusal, and any failure in the block, is raised as a `RidgewayError`.
@@ -105,7 +105,7 @@ class Admission:
 
     @contextlib.contextmanager
     def admit_route_stream(self, access: Access, authorization: str) -> Iterator[None]:
-        """Give a stream of routes its place, or refuse it. Each of its routes is admitted as a call."""
+        """Give a stream of routes its place, or refuse it. Each route is admitted by itself."""
         try:
             access.check(RouteRequest, authorization)
             self._ready_engine()
@@ -187,7 +187,7 @@ class _AdmittedCall:
 
 
 def _outcome_of(error: BaseException) -> str:
-    """Return how the metrics count a call that an error, or the closing of its stream, has ended."""
+    """Return how the metrics count a call that ended by an error, or by its stream's closing."""
     return next(
         (_OUTCOMES[base] for base in type(error).__mro__ if base in _OUTCOMES), "unavailable"
     )

@@ -37,10 +37,10 @@ class HttpRoutes:
 
         A change of threads would cost a short route a third of its time again.
         """
-        admission = self._admission
-        if admission.engine and admission.is_warm and admission.engine.uses_only_cch:
-            if request.method == b"GET" and services.is_quick(request.target):
-                return self._answer(request)
+        engine = self._admission.engine
+        is_prepared = self._admission.is_warm and engine is not None and engine.uses_only_cch
+        if is_prepared and request.method == b"GET" and services.is_quick(request.target):
+            return self._answer(request)
         return asyncio.get_running_loop().run_in_executor(self._threads, self._answer, request)
 
     def _answer(self, request: Request) -> Reply:

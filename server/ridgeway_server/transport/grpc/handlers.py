@@ -87,7 +87,7 @@ class Handlers:
     def _answer_in_stream(
         self, call: Call, message: bytes, headers: _Headers, context: grpc.ServicerContext
     ) -> tuple[bytes, Callable[[], None] | None]:
-        """Return the response to one request of a stream, and what to call once a large one is sent.
+        """Return the response to one request of a stream, and what to call once it is sent.
 
         Only an `UnavailableError` ends the stream, so that the client can try another replica.
         """

@@ -1,8 +1,8 @@
 """Encodes routes as protobuf in a kernel, straight from the engine's arrays.
 
 The general codec of `ridgeway_api.wire` needs `Route` objects, which take longer to make than the
-route takes to find. So it is used only for routes with steps, annotations or alternatives. The field
-numbers here are those of route.proto and common.proto; a test holds the two encoders equal.
+route takes to find. So it is used only for routes with steps, annotations or alternatives. The
+field numbers here are those of route.proto and common.proto; a test holds both encoders equal.
 """
 
 from typing import NamedTuple

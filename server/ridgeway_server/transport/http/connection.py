@@ -163,8 +163,8 @@ class Connection(asyncio.Protocol):
     def _refuse(self, code: str, message: str) -> None:
         """End the connection with an error, after the replies that are due.
 
-        What the client goes on sending is read and dropped. Closing with unread data would reset the
-        connection, and the client could lose the error.
+        What the client goes on sending is read and dropped. Closing with unread data would reset
+        the connection, and the client could lose the error.
         """
         if not self._is_refused:
             self._is_refused = True
@@ -173,7 +173,7 @@ class Connection(asyncio.Protocol):
             )
 
     def _answer_next(self) -> None:
-        """Answer the first waiting request if the last reply is gone, and read no more meanwhile."""
+        """Answer the next request if the last reply is gone. Read no more while any wait."""
         if self.transport.is_closing():
             return
         if self._waiting and self._current is None and not self._is_write_paused:

@@ -77,8 +77,8 @@ class RouteWriter:
                 for leg, start, end in zip(legs, first.tolist(), first[1:].tolist(), strict=False)
             ]
         body = {
-            "weight": weight / scale, "duration": milliseconds / 1000, "distance": centimetres / 100,
-            "weight_name": "routability", "legs": legs,
+            "weight": weight / scale, "duration": milliseconds / 1000,
+            "distance": centimetres / 100, "weight_name": "routability", "legs": legs,
         }  # fmt: skip
         if self._overview != "false":
             points = paths.geometry.points[: first_point[-1]]
@@ -120,7 +120,8 @@ class RouteWriter:
             if name:
                 lengths[name] = lengths.get(name, 0) + round(length / 100)
             maneuver = {
-                "type": kind, "location": location, "bearing_before": before, "bearing_after": after,
+                "type": kind, "location": location,
+                "bearing_before": before, "bearing_after": after,
             }  # fmt: skip
             if modifier := DIRECTIONS[direction]:
                 maneuver["modifier"] = modifier

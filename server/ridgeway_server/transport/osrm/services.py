@@ -20,8 +20,8 @@ _CELL_BYTES = 40  # memory for one matrix cell: two numbers, and their JSON
 _CODES = {401: "Unauthorized", 403: "Forbidden", 429: "TooManyRequests", 500: "InternalError"}
 _CODES |= {503: "Unavailable"}
 
-# Up to five coordinates, and none of the options that can make a search long. A heading may rule out
-# every road nearby, and what is excluded needs a metric of its own.
+# Up to five coordinates, and none of the options that can make a search long. A heading may rule
+# out every road nearby, and what is excluded needs a metric of its own.
 _QUICK = re.compile(
     rb"/(?:route|nearest)/v1/[\w-]+/[-.,0-9]+(?:(?:;|%3B)[-.,0-9]+){0,4}(?:\.json)?"
     rb"(?:[?&](?:alternatives=false|(?:steps|annotations|geometries|overview|continue_straight"

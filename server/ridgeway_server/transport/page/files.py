@@ -14,7 +14,7 @@ _FOLDERS = {"/page/": _OWN, "/page/leaflet/": Path(leaflet.BASE_DIR)}
 
 
 def index(basemap: str) -> Reply:
-    """Return the page itself. It may load images from the basemap's host, and all else from here."""
+    """Return the page itself. It may load images from the basemap's host, and the rest here."""
     url = urlsplit(basemap.replace("{s}", "*"))
     images = f"{url.scheme}://{url.netloc}" if url.netloc else ""
     policy = f"default-src 'self'; img-src 'self' data: {images}; frame-ancestors 'none'"
