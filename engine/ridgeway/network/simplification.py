@@ -22,18 +22,19 @@ def simplify(points: Floats, pixels: int) -> Floats:
 def _simplify(points: Floats, pixels: int, stack: Int64s, kept: Floats) -> int:
     """Write the points that are kept, and return their number. `stack` holds those yet to come."""
     squared_tolerance = (max(_extent(points, 0), _extent(points, 1)) / pixels) ** 2
-    start, count, size = int64(0), 0, 0
-    while True:
-        kept[count, 0], kept[count, 1] = points[start, 0], points[start, 1]
-        count += 1
-        if start == len(points) - 1:
-            return count
+    kept[0, 0], kept[0, 1] = points[0, 0], points[0, 1]
+    start, count, size = int64(0), 1, 0
+    while start < len(points) - 1:
         if size == 0:
             stack[0], size = min(start + _POINTS_AT_ONCE, len(points) - 1), 1
-        while (farthest := _farthest(points, start, stack[size - 1], squared_tolerance)) > 0:
+        farthest = _farthest(points, start, stack[size - 1], squared_tolerance)
+        if farthest > 0:
             stack[size], size = farthest, size + 1
-        size -= 1
-        start = stack[size]
+        else:
+            start, size = stack[size - 1], size - 1
+            kept[count, 0], kept[count, 1] = points[start, 0], points[start, 1]
+            count += 1
+    return count
 
 
 @inlined
