@@ -22,16 +22,19 @@ from typing import Any, NamedTuple
 import grpc
 import numpy as np
 
+import ridgeway_client
 from benchmarks import osrm
 from benchmarks.points import on_streets
 from benchmarks.timing import duration, heading, row, verdict
 from ridgeway import Router
 from ridgeway.importer.maps import build
+from ridgeway_api.results import Route
 from ridgeway_api.v1.routing_pb2 import BatchRouteRequest, RouteRequest
+from ridgeway_api.wire.route_stream import join
 from tests.support.servers import Server, eventually, free_port, waypoints
 
 FIRST_CORE = ("taskset", "-c", "0")
-CONNECTIONS, TRIPS, ROUNDS, BATCH, TABLE = 4, 800, 5, 100, 1000
+CONNECTIONS, TRIPS, ROUNDS, BATCH, TABLE = 4, 400, 11, 100, 1000
 SERVICE = "/ridgeway.v1.RoutingService"
 HTTP_ROUTES = {  # the options, and the target
     "HTTP route, full geometry": ("overview=full", 2.5),
@@ -105,8 +108,14 @@ def in_calls(address: str, trips: Trips) -> None:
 
 
 def in_a_stream(address: str, trips: Trips) -> None:
+    with ridgeway_client.Client(address) as client:
+        assert sum(isinstance(one, Route) for one in client.stream_routes(trips)) > len(trips) / 2
+
+
+def in_single_messages(address: str, trips: Trips) -> None:
     with own_channel(address) as channel:
-        replies = channel.stream_stream(f"{SERVICE}/StreamRoutes")(route_requests(trips))
+        messages = (join([request]) for request in route_requests(trips))
+        replies = channel.stream_stream(f"{SERVICE}/StreamRoutes")(messages)
         assert sum(map(len, replies)) > 1000 * len(trips)
 
 
@@ -147,17 +156,25 @@ class Bench:
         return [statistics.median(column[1:]) for column in zip(*times, strict=True)]
 
     def compare(
-        self, name: str, target: float, theirs: Client, ours: Contestant, *size: int
+        self, name: str, target: float | None, theirs: Client, ours: Contestant, *size: int
     ) -> None:
         peers = [Contestant(peer.pid, f"127.0.0.1:{peer.port}", theirs) for peer in self.peers]
         own, mld, *others = self.race([ours, *peers], *(size or [TRIPS]))
         beside = (f"{duration(time)} ({time / own:.1f}×)" for time in others)
-        figures = duration(mld), duration(own), f"{mld / own:.1f}×", verdict(mld / own, target)
+        figures = (
+            duration(mld),
+            duration(own),
+            f"{mld / own:.1f}×",
+            verdict(mld / own, target) if target else "",
+        )
         row(name, *figures, *beside)
 
     def run(self, only: str) -> None:
         pid, web = self.server.process.pid, self.server.listener("HTTP")
-        full, table = over_http("route", "overview=full"), over_http("table", "")
+        full, table = (
+            over_http("route", "overview=full"),
+            over_http("table", "annotations=duration"),
+        )
         rows: list[tuple[Any, ...]] = [
             (name, target, (ask := over_http("route", options)), Contestant(pid, web, ask))
             for name, (options, target) in HTTP_ROUTES.items()
@@ -168,6 +185,7 @@ class Bench:
             for how, target, ask in (
                 ("one call", 1.5, in_calls),
                 ("in a stream", 3, in_a_stream),
+                ("in a stream, a message for each trip", None, in_single_messages),
                 (f"in a batch of {BATCH}", 6, in_batches),
             )
         ]
@@ -175,7 +193,7 @@ class Bench:
             if only in arguments[0]:
                 self.compare(*arguments)
         with empty_grpc_server() as process:
-            for how, ask in (("one call", in_calls), ("in a stream", in_a_stream)):
+            for how, ask in (("one call", in_calls), ("a message of a stream", in_single_messages)):
                 if only in (name := f"an empty gRPC handler, {how}"):
                     row(name, "", duration(*self.race([Contestant(*process, ask)], TRIPS)))
 

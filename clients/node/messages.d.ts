@@ -221,6 +221,11 @@ export interface SegmentSpeeds {
   speedsKmh?: number[];
 }
 
+export interface StreamRoutesRequest {
+  /** Up to 1,000. */
+  requests?: RouteRequest[];
+}
+
 export interface TradeoffsRequest {
   /** As in RouteRequest. */
   waypoints?: Waypoint[];

@@ -49,7 +49,7 @@ class RoutingServiceStub:
                 _registered_method=True)
         self.StreamRoutes = channel.stream_stream(
                 '/ridgeway.v1.RoutingService/StreamRoutes',
-                request_serializer=ridgeway_dot_v1_dot_routing__pb2.RouteRequest.SerializeToString,
+                request_serializer=ridgeway_dot_v1_dot_routing__pb2.StreamRoutesRequest.SerializeToString,
                 response_deserializer=ridgeway_dot_v1_dot_routing__pb2.StreamRoutesResponse.FromString,
                 _registered_method=True)
         self.Matrix = channel.unary_stream(
@@ -110,8 +110,8 @@ class RoutingServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def StreamRoutes(self, request_iterator, context):
-        """One response for each request, in order, each at the revision of its moment. A request that is
-        refused gets a response with an error, and the stream goes on.
+        """A result for each request, in order, each at the revision of its moment. A request that is refused
+        gets an error as its result, and the stream goes on.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -181,7 +181,7 @@ def add_RoutingServiceServicer_to_server(servicer, server):
             ),
             'StreamRoutes': grpc.stream_stream_rpc_method_handler(
                     servicer.StreamRoutes,
-                    request_deserializer=ridgeway_dot_v1_dot_routing__pb2.RouteRequest.FromString,
+                    request_deserializer=ridgeway_dot_v1_dot_routing__pb2.StreamRoutesRequest.FromString,
                     response_serializer=ridgeway_dot_v1_dot_routing__pb2.StreamRoutesResponse.SerializeToString,
             ),
             'Matrix': grpc.unary_stream_rpc_method_handler(
@@ -302,7 +302,7 @@ class RoutingService:
             request_iterator,
             target,
             '/ridgeway.v1.RoutingService/StreamRoutes',
-            ridgeway_dot_v1_dot_routing__pb2.RouteRequest.SerializeToString,
+            ridgeway_dot_v1_dot_routing__pb2.StreamRoutesRequest.SerializeToString,
             ridgeway_dot_v1_dot_routing__pb2.StreamRoutesResponse.FromString,
             options,
             channel_credentials,

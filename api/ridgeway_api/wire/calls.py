@@ -22,7 +22,7 @@ from ridgeway_api.wire import feeds
 from ridgeway_api.wire.codecs import field_codec, message_codec
 
 CHUNK_SERVICE = chunk_pb2.DESCRIPTOR.services_by_name["ChunkService"]  # repeats others' methods
-# Each message of this stream is a call of Route.
+# Each request in this stream is a call of Route.
 ROUTE_STREAM = routing_pb2.DESCRIPTOR.services_by_name["RoutingService"].methods_by_name[
     "StreamRoutes"
 ]
@@ -94,20 +94,22 @@ class Call:
 
     def read_request(self, data: Iterator[bytes]) -> Request[Any]:
         """Parse a request from the bytes of its messages."""
-        request: Any
         if self.takes_stream:
             messages = _require_complete(map(self._request_message.FromString, data))
             request = self._request_codec.read(first := next(messages), (0, ""))
             whole = itertools.chain([first], messages)
             request.feed = feeds.join(one.feed for one in whole if one.HasField("feed"))
-        elif (only := next(data, None)) is None:
+            return typing.cast(Request[Any], request)
+        if (only := next(data, None)) is None:
             raise InputError(f"the call has no {self.name}Request")
-        else:
-            message = self._request_message.FromString(only)
-            for name, most in self._max_items:  # before millions of them are turned into objects
-                limits.check(len(getattr(message, name)), most, name, name)
-            request = self._request_codec.read(message, (0, ""))
-        return typing.cast(Request[Any], request)
+        return self.request_of(self._request_message.FromString(only))
+
+    def request_of(self, message: Any) -> Request[Any]:
+        """Return the request in a parsed message."""
+        for name, most in self._max_items:  # before millions of them are turned into objects
+            limits.check(len(getattr(message, name)), most, name, name)
+        request: Request[Any] = self._request_codec.read(message, (0, ""))
+        return request
 
     def write_answer(self, answer: Answer[Any]) -> bytes:
         """Serialize an answer.

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from google.protobuf.descriptor import FieldDescriptor
 
+from ridgeway_api.options import Options
 from ridgeway_api.results import GeoJson, LazyList, Location
 from ridgeway_api.waypoints import ANY_HEADING, HEADING_TOLERANCE, SNAP_RADIUS, Waypoint, Waypoints
 
@@ -47,11 +48,12 @@ def python_name(field: Any) -> str:
 def extend_packed(message: Any, field: Any, values: Any) -> None:
     """Append an array to a packed field by parsing its bytes, ten times as fast as `extend`."""
     data = np.asarray(values, _PACKED[field.type]).tobytes()
-    message.MergeFromString(_varint(field.number << 3 | 2) + _varint(len(data)) + data)
+    message.MergeFromString(varint(field.number << 3 | 2) + varint(len(data)) + data)
 
 
 @functools.lru_cache(maxsize=8192)
-def _varint(number: int) -> bytes:
+def varint(number: int) -> bytes:
+    """Return a number in protobuf's encoding of variable length."""
     digits = bytearray()
     while number > 0x7F:
         digits.append(number & 0x7F | 0x80)
@@ -156,7 +158,7 @@ def _dataclass_codec(kind: Any, descriptor: Any) -> Codec:
             others.append((name, field.name if may_be_absent else "", hints[name], field))
         else:
             scalars.append((name, field.name))
-    has_header = "map_id" in hints
+    has_header, is_usually_empty = "map_id" in hints, kind is Options
     blank = {"feed": None} if "feed" in hints else {}
 
     @functools.cache  # built on first use, since a message such as Route may contain itself
@@ -172,6 +174,8 @@ def _dataclass_codec(kind: Any, descriptor: Any) -> Codec:
                 codec.write(message, values[name])
 
     def read(message: Any, header: Header) -> Any:
+        if is_usually_empty and not message.ByteSize():
+            return kind()
         values = {name: getattr(message, wire_name) for name, wire_name in scalars}
         for name, optional, codec in field_codecs():
             if not optional or message.HasField(optional):

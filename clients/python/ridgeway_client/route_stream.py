@@ -17,9 +17,11 @@ from ridgeway_api.errors import RidgewayError, UnavailableError
 from ridgeway_api.requests import Answer, RouteRequest
 from ridgeway_api.trip_streams import Outcome, RequestOrError
 from ridgeway_api.wire.calls import CALLS
-from ridgeway_api.wire.route_stream import read_response
+from ridgeway_api.wire.route_stream import join, read_results
 
 _MOST_AHEAD = 256  # requests that have been read from the caller, and not yet given back
+_AT_ONCE = 64  # requests in one message, at most
+_MESSAGE_BYTES = 2**20  # a message takes no further request once it is this long
 # The server cancels a stream that has been idle for long.
 _WORTH_A_NEW_CALL = grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED
 
@@ -57,6 +59,7 @@ class RouteStream:
         self._unanswered: collections.deque[bytes] = collections.deque()
         self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._call: Any = None
+        self._received: collections.deque[Outcome] = collections.deque()  # from that call
         self._is_closed = self._is_late = False
         self._waiting_since: float | None = None
 
@@ -65,10 +68,11 @@ class RouteStream:
         if self._timeout is not None:
             threading.Thread(target=self._watch, args=[self._timeout], daemon=True).start()
         try:
-            while (item := self._in_order.get()) is not None:
+            for count, item in enumerate(iter(self._in_order.get, None), 1):
                 if isinstance(item, _Failure):
                     raise item.error
-                self._room.release()
+                if count % _AT_ONCE == 0:  # in blocks, so that the next requests travel together
+                    self._room.release(_AT_ONCE)
                 yield item if isinstance(item, RidgewayError) else self._receive(item)
         finally:
             self._is_closed = True
@@ -102,7 +106,9 @@ class RouteStream:
             if self._call is None:
                 self._start_call(sent.request, attempt)
             try:
-                outcome = read_response(next(self._call))
+                while not self._received:
+                    self._received += read_results(next(self._call))
+                outcome = self._received.popleft()
                 if not isinstance(outcome, Answer) or outcome.revision >= sent.revision:
                     self._waiting_since = None
                     with self._lock:
@@ -124,11 +130,12 @@ class RouteStream:
             self._outbox = queue.SimpleQueue()
             for data in self._unanswered:
                 self._outbox.put(data)
-        self._call = self._open_call(request, iter(self._outbox.get, None), attempt)
+        self._call = self._open_call(request, _messages(self._outbox), attempt)
 
     def _end_call(self) -> None:
         if call := self._call:
             self._call = None
+            self._received.clear()
             call.cancel()
             self._outbox.put(None)
 
@@ -140,3 +147,15 @@ class RouteStream:
                 self._is_late = True
                 call.cancel()
             time.sleep(min(timeout / 4, 0.25))
+
+
+def _messages(outbox: "queue.SimpleQueue[bytes | None]") -> Iterator[bytes]:
+    """Yield messages with the requests that are in the outbox, until it holds None."""
+    requests: list[bytes] = []
+    size = 0
+    for request in iter(outbox.get, None):
+        requests.append(request)
+        size += len(request)
+        if outbox.empty() or len(requests) == _AT_ONCE or size >= _MESSAGE_BYTES:
+            yield join(requests)
+            requests, size = [], 0

@@ -39,9 +39,9 @@ uint32 = cast(Callable[[Any], int], np.uint32)
 uint64 = cast(Callable[[Any], int], np.uint64)
 
 
-def kernel(function: _Function) -> _Function:
-    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    compiled = numba.njit(**_OPTIONS)(function)
+def kernel(function: _Function, releases_gil: bool = True) -> _Function:
+    """Compile a function that Python calls. It is cached on disk."""
+    compiled = numba.njit(**_OPTIONS | {"nogil": releases_gil})(function)
     if folder := kernel_cache.folder_of(function.__module__):
         default, config.CACHE_DIR = config.CACHE_DIR, str(folder)
         try:
@@ -63,13 +63,13 @@ def bind_kernel(
     return functools.partial(cast(Any, function).compile(types), *fixed)
 
 
-def monomorphic(function: _Function) -> _Function:
+def monomorphic(function: _Function, releases_gil: bool = True) -> _Function:
     """Compile a `kernel` for the argument types of its first call, and skip dispatch after that.
 
     Every caller must pass the same types and array layouts. That is asserted only when
     `NUMBA_BOUNDSCHECK` is set.
     """
-    compiled = kernel(function)
+    compiled = kernel(function, releases_gil)
     entry_points: list[Callable[..., Any]] = []
 
     @functools.wraps(function)
@@ -82,6 +82,15 @@ def monomorphic(function: _Function) -> _Function:
         return entry_points[0](*arguments)
 
     return cast(_Function, call)
+
+
+def brief(function: _Function) -> _Function:
+    """Compile a `monomorphic` kernel that keeps the GIL.
+
+    In a busy server, handing the GIL to another thread and getting it back costs more than a kernel
+    of a few microseconds does.
+    """
+    return monomorphic(function, releases_gil=False)
 
 
 def subroutine(function: _Function) -> _Function:

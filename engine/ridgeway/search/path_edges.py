@@ -9,11 +9,19 @@ import numpy as np
 from ridgeway.network.geometry import location
 from ridgeway.network.roads import Roads, point_at, segment_count
 from ridgeway.runtime.arrays import Floats, Int64s, Record, Records, UInt32s
-from ridgeway.runtime.jit import boolean, inlined, subroutine
+from ridgeway.runtime.jit import boolean, inlined, int64, subroutine
 from ridgeway.search.endpoints import NO_TURN, WeightedRoads, stays_on_edge
-from ridgeway.weighting.edge_costs import Weighting, edge_cost, turn_cost
+from ridgeway.weighting.edge_costs import (
+    Weighting,
+    edge_cost,
+    prefetch_edge,
+    prefetch_turn,
+    prefetch_way,
+    turn_cost,
+)
 from ridgeway.weighting.profile_metric import ProfileMetric
 
+_AHEAD = 4  # how many edges ahead the costs of their ways are prefetched
 POINT_BYTES = (
     72  # a point's location and node id: in arrays, in a reply's message, and in its bytes
 )
@@ -84,6 +92,7 @@ def list_path_edges(
         path_edges[count].turn = NO_TURN
         count += 1
         for turn in turns[first_turn[index] : first_turn[index + 1]]:
+            prefetch_turn(weighting, int64(turn))
             path_edges[count].edge = graph.edge_nodes[graph.destination[turn]].edge
             path_edges[count].turn = turn
             count += 1
@@ -92,7 +101,11 @@ def list_path_edges(
             count += 1
 
         for at in range(leg.first_path_edge, count):
+            prefetch_edge(weighting, path_edges[at].edge)
+        for at in range(leg.first_path_edge, count):
             path_edge = path_edges[at]
+            if at + _AHEAD < count:
+                prefetch_way(weighting, path_edges[at + _AHEAD].edge)
             is_first = at == leg.first_path_edge
             is_last = at == count - 1
             length = segment_count(weighting.first_point, path_edge.edge)

@@ -130,15 +130,18 @@ def route_trips(
     if outcome == _DONE:
         memory_budget.reserve(edges * PATH_EDGE.itemsize + points * POINT_BYTES)
         path_edges, (locations, node_ids, way_ids) = memory.output
-        geometry = Geometry(
-            locations[:points].copy(), node_ids[:nodes].copy(), way_ids[:ways].copy()
-        )
-        # numpy copies records field by field, but plain numbers at once.
-        path_edges = path_edges[:edges].view(np.int64).copy().view(PATH_EDGE)
+        locations = _copy_start(locations, points).reshape(-1, 2)
+        geometry = Geometry(locations, _copy_start(node_ids, nodes), _copy_start(way_ids, ways))
+        path_edges = _copy_start(path_edges, edges)
         paths = Paths(metric, customized.name, first_place, places, legs, path_edges, geometry)
     if len(_idle_memories) < _KEPT_MEMORIES and memory.points <= _KEPT_POINTS:
         _idle_memories.append(memory)
     return paths
+
+
+def _copy_start(array: Records, count: int) -> Records:
+    """Return a flat copy of an array's first rows. Unlike numpy's own, it keeps the GIL."""
+    return np.frombuffer(bytearray(array[:count].view(np.uint8)), array.dtype)
 
 
 def _take_memory(height: int) -> _Memory:

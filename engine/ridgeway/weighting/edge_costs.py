@@ -7,6 +7,7 @@ costs of the parts of an edge add up exactly to the cost of the whole.
 
 from typing import NamedTuple
 
+from ridgeway.hierarchy.simd import prefetch
 from ridgeway.network.roads import point_at, segment_count
 from ridgeway.runtime.arrays import UNREACHABLE, Bools, Bytes, Records, UInt32s
 from ridgeway.runtime.jit import boolean, inlined, int64
@@ -101,9 +102,13 @@ def edge_cost(
             segment_weight, segment_milliseconds = segment_cost(weighting, point - side, side)
             if segment_weight == UNREACHABLE:
                 return UNREACHABLE, 0, 0
-            weight += prorate(segment_weight, low, high)
-            milliseconds += prorate(segment_milliseconds, low, high)
-            centimetres += prorate(weighting.points[point - side].centimetres, low, high)
+            length = int64(weighting.points[point - side].centimetres)
+            if high - low < 1:
+                segment_weight = prorate(segment_weight, low, high)
+                segment_milliseconds = prorate(segment_milliseconds, low, high)
+                length = prorate(length, low, high)
+            weight, milliseconds = weight + segment_weight, milliseconds + segment_milliseconds
+            centimetres += length
     return min(weight, MAX_WEIGHT), milliseconds, centimetres
 
 
@@ -130,3 +135,30 @@ def turn_cost(weighting: Weighting, turn: int) -> tuple[int, int]:
     return int64(
         min(milliseconds * weighting.weight_per_millisecond + 0.5, MAX_WEIGHT)
     ), milliseconds
+
+
+@inlined
+def prefetch_turn(weighting: Weighting, turn: int) -> None:
+    """Prefetch what `turn_cost` will read."""
+    prefetch(weighting.turn_kind, turn)
+    prefetch(weighting.live_turns, turn)
+
+
+@inlined
+def prefetch_edge(weighting: Weighting, edge: int) -> None:
+    """Prefetch what `edge_cost` will read of an edge's segments."""
+    first, end = int64(weighting.first_point[edge >> 1]), weighting.first_point[(edge >> 1) + 1]
+    prefetch(weighting.enters_ends_only, edge)
+    prefetch(weighting.kind, first)
+    prefetch(weighting.live_segments, 2 * first)
+    prefetch(weighting.live_segments, 2 * int64(end) - 3)
+    for point in range(first, min(end + 1, first + 8), 2):  # two points fill a cache line
+        prefetch(weighting.points, point)
+
+
+@inlined
+def prefetch_way(weighting: Weighting, edge: int) -> None:
+    """Prefetch the costs of an edge's way. It reads what `prefetch_edge` has fetched."""
+    prefetch(
+        weighting.ways, 2 * int64(weighting.kind[weighting.first_point[edge >> 1]]) + (edge & 1)
+    )

@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import os
 import resource
 import sys
 
@@ -14,6 +15,18 @@ def raise_open_file_limit() -> None:
     hard_limit = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     with contextlib.suppress(ValueError, OSError):  # macOS reports a limit that it does not grant
         resource.setrlimit(resource.RLIMIT_NOFILE, (hard_limit, hard_limit))
+
+
+def avoid_futile_preemption() -> None:
+    """On a single core, keep a thread that is woken from displacing the one that holds the GIL.
+
+    It could only go back to sleep, and a gRPC call would change threads three times as often. Call
+    this before any thread is started, since threads inherit the setting.
+    """
+    if sys.platform == "linux" and len(os.sched_getaffinity(0)) == 1:
+        with contextlib.suppress(OSError):
+            if os.sched_getscheduler(0) == os.SCHED_OTHER:
+                os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
 
 
 def favour_short_calls() -> None:

@@ -70,6 +70,7 @@ class Server:
     def _start(self, stack: contextlib.ExitStack) -> None:
         settings = self.settings
         process.raise_open_file_limit()
+        process.avoid_futile_preemption()
         create_log = open_log(settings, stack)
         # Entered before the frontend, so that the writer is closed after the last call has ended.
         writer_stack = stack.enter_context(contextlib.ExitStack())

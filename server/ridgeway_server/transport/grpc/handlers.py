@@ -5,7 +5,8 @@ lets a call be admitted, and its timeout started, before any of its message is r
 """
 
 import contextlib
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from typing import Any, NoReturn
 
@@ -32,6 +33,8 @@ from ridgeway_server.transport.grpc.stalls import StallWatchdog
 from ridgeway_server.transport.settings import TransportSettings
 
 _CHUNK_BYTES = 2**20
+_STREAM_BYTES = 2**18  # of the results that share a response
+_STREAM_DELAY = 0.01  # seconds for which a result may wait for others
 _COPIES = 4  # of a request's bytes that exist while it is read
 _LONG_TIMEOUT_FACTOR = 20  # for a feed or a stream of trips, which may be made as they are sent
 
@@ -71,36 +74,57 @@ class Handlers:
         try:
             with admission.admit_route_stream(self._access, str(headers.get("authorization", ""))):
                 while (message := self._next_message(messages, patience, context)) is not None:
-                    if admission.is_draining:
-                        raise UnavailableError("the server is shutting down")
-                    reply, release = self._answer_in_stream(call, message, headers, context)
-                    self._stalls.set_deadline(context, admission.client_timeout(len(reply)))
-                    try:
-                        yield reply
-                    finally:
-                        self._stalls.clear_deadline(context)
-                        if release:
-                            release()
+                    for response in self._answer_requests(call, message, headers, context):
+                        yield from self._send_held(response, context)
         except RidgewayError as error:
             _abort(context, error)
 
-    def _answer_in_stream(
+    def _answer_requests(
         self, call: Call, message: bytes, headers: _Headers, context: grpc.ServicerContext
-    ) -> tuple[bytes, Callable[[], None] | None]:
-        """Return the response to one request of a stream, and what to call once it is sent.
+    ) -> _Messages:
+        """Yield the responses to one message of a stream of routes. Slow results go one by one."""
+        results: list[bytes] = []
+        size, due = 0, time.monotonic() + _STREAM_DELAY
+        for request in route_stream.read_requests(message):
+            result = self._answer_in_stream(call, request, headers, context)
+            if results and size + len(result) > _STREAM_BYTES:
+                yield route_stream.join(results)
+                results, size = [], 0
+            results.append(result)
+            size += len(result)
+            if time.monotonic() > due:
+                yield route_stream.join(results)
+                results, size, due = [], 0, time.monotonic() + _STREAM_DELAY
+        if results:
+            yield route_stream.join(results)
+
+    def _answer_in_stream(
+        self, call: Call, message: Any, headers: _Headers, context: grpc.ServicerContext
+    ) -> bytes:
+        """Return the result of one request of a stream.
 
         Only an `UnavailableError` ends the stream, so that the client can try another replica.
         """
+        if self._admission.is_draining:
+            raise UnavailableError("the server is shutting down")
         try:
             with self._admit_call(call, headers, context, is_stream=False) as engine:
-                memory_budget.reserve(_COPIES * len(message))
-                reply = _reply(call, engine, self._read(call, iter([message]), headers))
-                is_large = len(reply) > SMALL_REPLY
-                return reply, self._admission.hold_reply(len(reply)) if is_large else None
+                request = call.request_of(message)
+                metadata.read(request, headers, self._is_replica)
+                return _reply(call, engine, request)
         except UnavailableError:
             raise
         except RidgewayError as error:
-            return route_stream.write_error(error), None
+            return route_stream.write_error(error)
+
+    def _send_held(self, reply: bytes, context: grpc.ServicerContext) -> _Messages:
+        """Yield a reply of no running call. A large one is charged to the budget until it is sent."""
+        release = self._admission.hold_reply(len(reply)) if len(reply) > SMALL_REPLY else None
+        try:
+            yield from self._send_with_timeout(iter([reply]), context)
+        finally:
+            if release:
+                release()
 
     def stream(self, call: Call, messages: _Messages, context: grpc.ServicerContext) -> _Messages:
         """Handle a method that streams its replies."""

@@ -13,7 +13,7 @@ from ridgeway.engine import Engine
 from ridgeway.query.route import find_batch, find_route
 from ridgeway.query.view import View
 from ridgeway.runtime.arrays import Bytes, Int64s, Record, Records, UInt32s
-from ridgeway.runtime.jit import inlined, int64, monomorphic, subroutine, uint64
+from ridgeway.runtime.jit import brief, inlined, int64, subroutine, uint64
 from ridgeway.search.path_edges import Paths
 from ridgeway_api.requests import BatchRouteRequest, RouteRequest
 from ridgeway_api.wire.calls import CALLS
@@ -96,7 +96,7 @@ def _encode(paths: Paths, is_batch: bool) -> list[bytes]:
     ]
 
 
-@monomorphic
+@brief
 def _write_routes(known: _Map, routes: _Routes, is_batch: bool, out: Bytes) -> int:
     """Write the routes into `out`, and return their length; or the room needed, if that is more."""
     needed = len(routes.geometry) + len(routes.node_ids) + len(routes.way_ids)
