@@ -41,7 +41,7 @@ class Request(Generic[_Value]):
     def __post_init__(self) -> None:
         for name, kind, optional in _scalar_fields(type(self)):  # type: ignore[arg-type]
             value = getattr(self, name)
-            is_plain = type(value) is kind and (kind is not int or abs(value) < 2**63)
+            is_plain = type(value) is kind and (type(value) is not int or abs(value) < 2**63)
             if not is_plain and not (optional and value is None):
                 setattr(self, name, coerce(value, kind, name))
 

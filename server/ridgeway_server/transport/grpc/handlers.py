@@ -118,7 +118,7 @@ class Handlers:
             return route_stream.write_error(error)
 
     def _send_held(self, reply: bytes, context: grpc.ServicerContext) -> _Messages:
-        """Yield a reply of no running call. A large one is charged to the budget until it is sent."""
+        """Yield a finished call's reply. A large one is charged to the budget until it is sent."""
         release = self._admission.hold_reply(len(reply)) if len(reply) > SMALL_REPLY else None
         try:
             yield from self._send_with_timeout(iter([reply]), context)
