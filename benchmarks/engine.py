@@ -94,10 +94,10 @@ class Pair:
         for pair, distance in zip(self.pairs[:2000], distances(), strict=False):
             assert self.weights[self.ours.path(*pair)].sum() == distance
         compare("one distance", 2, self.their_distances, distances, QUERIES, one_core=True)
-        self.paths("one path", 3, QUERIES)
-        self.paths("one path, among a metric's first 500", None, 500)
+        self.paths("one path", 4, QUERIES)
+        self.paths("one path, among a metric's first 500", 4, 500)
 
-    def paths(self, name: str, target: float | None, count: int) -> None:
+    def paths(self, name: str, target: float, count: int) -> None:
         """A metric remembers the shortcuts that it has unpacked, so each round gets a new one."""
         metrics = [self.graph.customize(self.weights) for _ in range(3)]
 
@@ -166,7 +166,7 @@ def run(folder: Path, name: str, turns: bool) -> None:
     pair.batch("distances in a batch", 4)
     pair.single_queries()
     pair.matrix()
-    for size, batches, target in ((1, 2000, 1), (100, 20, 1), (10_000, 2, 4)):
+    for size, batches, target in ((1, 2000, 1.5), (100, 20, 1.5), (10_000, 2, 4)):
         pair.updates(size, batches, target)
     if turns:
         own, turning = timed(graph.turn_graph)

@@ -31,7 +31,7 @@ def whole_numbers(values: ArrayLike, name: str, limit: int, length: int | None =
         array.dtype.kind == "f" and (array == np.floor(array)).all()
     ):
         raise InputError(f"{name} must hold whole numbers, not {array.dtype} values", name)
-    if has_boolean(values):
+    if array is not values and has_boolean(values):
         raise InputError(f"{name} must hold whole numbers, not bool values", name)
     if len(array) == 1:
         smallest = largest = array.item()

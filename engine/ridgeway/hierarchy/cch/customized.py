@@ -203,7 +203,7 @@ class CustomizedHierarchy:
     @functools.cached_property
     def _update(self) -> Callable[..., None]:
         hierarchy, ids = self.hierarchy, np.empty(0, np.uint32)
-        fixed = self._weighted, hierarchy.edge_rows, updates.new_scratch(hierarchy.height)
+        fixed = self._weighted, hierarchy.edge_rows, updates.new_update_memory(hierarchy.height)
         return bind_kernel(updates.update_rows, fixed, ids, ids)
 
 

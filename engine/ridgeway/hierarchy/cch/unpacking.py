@@ -23,7 +23,6 @@ from ridgeway.hierarchy.cch.search import (
 from ridgeway.hierarchy.cch.topology import (
     DOWN,
     UP,
-    Topology,
     UpwardGraph,
     WeightedTopology,
     find_column,
@@ -36,11 +35,13 @@ from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Records, UInt32s, UInt6
 from ridgeway.runtime.jit import inlined, int64, kernel, monomorphic, subroutine, uint32, uint64
 
 TOO_LONG = -2  # the queue is too short for a path
-_QUEUE_ROWS = 4
-_ARC, _HINT, _SIZE = range(3)
+_ARC, _CHILDREN, _PARENT, _HINT, _OPEN, _PATH = range(6)  # see `_unpack`
+_SIZE = _HINT  # once all is unpacked
+_EDGE_BIT = 2**31  # marks an edge's id where an arc's would stand
 IS_EDGE = 2**32 - 1
 _STRIDE = 16  # arcs for each entry of the row index
-_AHEAD = 6  # how far ahead in the queue memory is prefetched
+_AHEAD = 2  # entries of the queue between the stages of prefetching
+_ONE, _HALF = uint64(1), uint64(32)
 
 
 class Unpacker(NamedTuple):
@@ -56,12 +57,12 @@ class PathMemory(NamedTuple):
     """The memory in which one thread finds paths."""
 
     searches: RecentSearches
-    queue: UInt32s  # four rows: the arcs to unpack, their hints, their sizes, and the path
+    queue: UInt32s  # see `_unpack`; its last row gets the path
 
 
 def new_path_memory(height: int, queue_length: int = 4096) -> PathMemory:
     """Return the memory for finding paths. A path that is `TOO_LONG` needs a longer queue."""
-    queue = np.empty((_QUEUE_ROWS, max(queue_length, 2 * height)), np.uint32)
+    queue = np.empty((_PATH + 1, max(queue_length, 2 * height)), np.uint32)
     return PathMemory(new_recent_searches(height), queue)
 
 
@@ -83,12 +84,10 @@ def path(unpacker: Unpacker, epoch: int, memory: PathMemory, source: int, target
 def find_path(unpacker: Unpacker, epoch: int, memory: PathMemory, source: int, target: int) -> int:
     """Write the best path's edges into `memory.queue[-1]`, and return their number.
 
-    Returns -1 if there is no path, or `TOO_LONG`. Arcs are unpacked breadth first, so that the
-    memory of many can be prefetched at once.
+    Returns -1 if there is no path, or `TOO_LONG`.
     """
-    weighted, rank, row_index, cache = unpacker
     searches, queue = memory
-    graph = upward_graph(weighted)
+    graph, rank = upward_graph(unpacker.weighted), unpacker.rank
     rows = graph.rows
     source, target = int64(rank[source]), int64(rank[target])
     forward = searches.labels[UP, search_from(graph, searches, int64(UP), source)]
@@ -98,38 +97,60 @@ def find_path(unpacker: Unpacker, epoch: int, memory: PathMemory, source: int, t
     if best == UNREACHABLE:
         return -1
     meeting = find_meeting_depth(forward, backward, depths, best)
-    arcs, hints = queue[_ARC], queue[_HINT]
+    arcs = queue[_ARC]
     roots = _list_arcs(graph, int64(UP), source, meeting, forward, arcs)
     for index in range(roots // 2):
         arcs[index], arcs[roots - 1 - index] = arcs[roots - 1 - index], arcs[index]
     roots += _list_arcs(graph, int64(DOWN), target, meeting, backward, arcs[roots:])
-    for index in range(roots):
-        hints[index] = 0
+    end = _unpack(unpacker, epoch, queue, roots)
+    return TOO_LONG if end == TOO_LONG else _flatten(queue, roots, end)
 
-    # Until an entry is unpacked, its hint is its arc's row, or 0 if that is not known. Afterwards
-    # the entry holds an edge and the hint 0, or as its hint the position of its two parts.
-    at, end = uint64(0), uint64(roots)
-    while at < end:
-        if end + uint64(2) > len(arcs):
+
+@inlined
+def _unpack(unpacker: Unpacker, epoch: int, queue: UInt32s, roots: int) -> int:
+    """Unpack the first `roots` arcs of the queue into a forest. Return its size, or `TOO_LONG`.
+
+    An entry holds an arc or an edge, the position of its two children or 0, that of its parent, and
+    as a hint its arc's row or 0. The `_OPEN` row lists the entries that hold arcs. They are taken
+    breadth first, so that the memory of many can be prefetched at once.
+
+    Once a part has turned out to be an edge, its parent's cache entry names that edge in place of
+    the arc. That halves the look-ups of later paths.
+    """
+    weighted, _, row_index, cache = unpacker
+    arcs, children, parents = queue[_ARC], queue[_CHILDREN], queue[_PARENT]
+    hints, open_entries = queue[_HINT], queue[_OPEN]
+    for index in range(uint64(roots)):
+        open_entries[index] = index
+        children[index] = hints[index] = 0
+        prefetch_entry(cache, epoch, arcs[index])
+    done, opened, end = uint64(0), uint64(roots), uint64(roots)
+    while done < opened:
+        if end + uint64(4) > len(arcs):
             return TOO_LONG
+        at = open_entries[done]
+        done += _ONE
         parts = look_up(cache, epoch, arcs[at])
-        hints[end] = hints[end + uint64(1)] = 0
+        hints[end] = hints[end + _ONE] = 0
         if parts == 0:
-            _prefetch_ahead(weighted.topology, hints[at + uint64(1) : end])
+            _prefetch_ahead(weighted, hints, open_entries[done:opened])
             parts, pivot = find_parts(weighted, row_index, int64(hints[at]), arcs[at])
-            hints[end] = rows.shape[1] + pivot
-            hints[end + uint64(1)] = pivot
-            insert(cache, epoch, arcs[at], parts)
-        first, second = uint32(parts >> uint64(32)), uint32(parts)
-        is_shortcut = uint64(first != IS_EDGE)
-        arcs[end] = first
-        arcs[end + uint64(1)] = second
-        arcs[at] = second
-        hints[at] = end * is_shortcut
-        prefetch_entry(cache, epoch, uint32(first * is_shortcut))
-        prefetch_entry(cache, epoch, uint32(second * is_shortcut))
-        at, end = at + uint64(1), end + uint64(2) * is_shortcut
-    return _flatten(queue, roots, int64(end))
+            hints[end], hints[end + _ONE] = weighted.topology.rows.shape[1] + pivot, pivot
+            if at < roots or parts >> _HALF != IS_EDGE:
+                insert(cache, epoch, arcs[at], parts)
+        if parts >> _HALF == IS_EDGE:
+            arcs[at] = uint32(parts) | _EDGE_BIT
+            if at >= roots:
+                first = children[parents[at]]
+                insert(cache, epoch, arcs[parents[at]], _pack(arcs[first], arcs[first + _ONE]))
+            continue
+        children[at] = end
+        for part in (uint32(parts >> _HALF), uint32(parts)):
+            arcs[end], children[end], parents[end], open_entries[opened] = part, 0, at, end
+            is_arc = uint64(part < _EDGE_BIT)
+            prefetch_entry(cache, epoch, uint32(part * is_arc))
+            opened, end = opened + is_arc, end + _ONE
+    return int64(end)
 
 
 @monomorphic
@@ -210,16 +231,24 @@ def _split_row(rows: Records, row: int) -> tuple[int, int]:
 
 
 @inlined
-def _prefetch_ahead(topology: Topology, hints: UInt32s) -> None:
-    """Prefetch, in two stages, what `find_parts` will read for the next entries of the queue."""
-    if len(hints) > _AHEAD:
-        direction, node = _split_row(topology.rows, int64(hints[_AHEAD]))
-        prefetch(topology.first_edge[direction], node)
-        prefetch(topology.first_link[direction], node)
-    if len(hints) > _AHEAD // 3:
-        direction, node = _split_row(topology.rows, int64(hints[_AHEAD // 3]))
-        prefetch(topology.edges, topology.first_edge[direction, node])
-        prefetch(topology.links, topology.first_link[direction, node])
+def _prefetch_ahead(
+    weighted: WeightedTopology, hints: UInt32s, entries: UInt32s
+) -> None:
+    """Prefetch, in three stages, what `find_parts` will read for the next entries of the queue."""
+    rows, columns, first_link, links, first_edge, edges = weighted.topology
+    if len(entries) > 3 * _AHEAD:
+        direction, node = _split_row(rows, int64(hints[entries[3 * _AHEAD]]))
+        prefetch(first_edge[direction], node)
+        prefetch(first_link[direction], node)
+    if len(entries) > 2 * _AHEAD:
+        direction, node = _split_row(rows, int64(hints[entries[2 * _AHEAD]]))
+        prefetch(edges, first_edge[direction, node])
+        prefetch(links, first_link[direction, node])
+        prefetch(columns, rows[direction, node].first_column)
+    if len(entries) > _AHEAD:
+        direction, node = _split_row(rows, int64(hints[entries[_AHEAD]]))
+        for index in range(first_edge[direction, node], first_edge[direction, node + 1]):
+            prefetch(weighted.edge_weights, edges[index].id)
 
 
 @inlined
@@ -266,7 +295,7 @@ def _flatten(queue: UInt32s, roots: int, end: int) -> int:
     counted, and the counts are then turned into positions in the path.
     """
     arcs = queue[_ARC]
-    children = queue[_HINT]
+    children = queue[_CHILDREN]
     sizes = queue[_SIZE]
     edges = queue[-1]
     for at in range(end - 1, -1, -1):
@@ -280,5 +309,5 @@ def _flatten(queue: UInt32s, roots: int, end: int) -> int:
         child = uint64(children[at]) or uint64(end)
         place = sizes[at]
         sizes[child], sizes[child + uint64(1)] = place, place + sizes[child]
-        edges[place] = arcs[at]  # a shortcut's first edge comes later, and takes its place
+        edges[place] = arcs[at] ^ _EDGE_BIT  # a shortcut's first edge later takes its place
     return count
