@@ -12,10 +12,14 @@ COPY --from=build /opt/ridgeway /opt/ridgeway
 ENV PATH=/opt/ridgeway/bin:$PATH
 RUN apt-get update && apt-get install -y --no-install-recommends libexpat1 \
     && rm -rf /var/lib/apt/lists \
-    && useradd --system --create-home --home-dir /var/lib/ridgeway ridgeway
+    && useradd --system --create-home --home-dir /var/lib/ridgeway ridgeway \
+    && install --directory --owner ridgeway /var/cache/ridgeway
 USER ridgeway
-# Kernels are compiled for the CPU that runs them, so their cache is in the volume too.
-ENV RIDGEWAY_GRPC=0.0.0.0:50051 RIDGEWAY_STATE=/var/lib/ridgeway/state
+ENV RIDGEWAY_GRPC=0.0.0.0:50051 RIDGEWAY_STATE=/var/lib/ridgeway/state \
+    RIDGEWAY_CACHE_DIR=/var/cache/ridgeway
+# The kernels suit the CPU that builds the image. On another kind, each new container compiles them
+# again, unless a volume is mounted at /var/cache/ridgeway.
+RUN ridgeway warm-up
 VOLUME /var/lib/ridgeway
 EXPOSE 50051
 HEALTHCHECK --start-period=2m CMD ["python", "-m", "ridgeway_server.app.health_check"]

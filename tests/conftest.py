@@ -1,11 +1,13 @@
 import itertools
+import subprocess
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from ridgeway import Router
+from ridgeway.runtime import kernel_cache
 from ridgeway_server.demo import town as demo_town
-from support.servers import Server
+from support.servers import COMMAND, Server
 from support.town import Town
 
 settings.register_profile(
@@ -16,6 +18,21 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def compiled_kernels():
+    """Fills the kernel cache, so that no server of the tests compiles in the background."""
+    if kernel_cache.is_writable():
+        with kernel_cache.one_compiler():
+            if not kernel_cache.is_complete():
+                subprocess.run([*COMMAND, "warm-up"], check=True, capture_output=True)
+
+
+@pytest.fixture(autouse=True)
+def _compile_before_servers(request):
+    if {"server", "clients"} & {*request.path.parts[-3:], *request.fixturenames}:
+        request.getfixturevalue("compiled_kernels")
 
 
 @pytest.fixture
@@ -37,7 +54,7 @@ def router(demo_map):
 
 
 @pytest.fixture(scope="session")
-def shared_server(demo_map):
+def shared_server(demo_map, compiled_kernels):
     with Server(demo_map, "--http", "127.0.0.1:0") as server:
         yield server
 

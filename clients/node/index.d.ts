@@ -81,6 +81,15 @@ export class Client {
     waypoints: Waypoint[],
     request?: QueryOf<messages.RouteRequest, "waypoints">,
   ): Promise<(Route & Stamp) | null>;
+  /**
+   * What `route` gives for each trip, in order. `trips` is read as the routes are, and may be endless.
+   * A bad trip gets its error in place of a route. An error that concerns all trips is thrown.
+   * The client's timeout holds for each route, not for the stream.
+   */
+  streamRoutes(
+    trips: Iterable<Waypoint[]> | AsyncIterable<Waypoint[]>,
+    request?: QueryOf<messages.RouteRequest, "waypoints">,
+  ): AsyncGenerator<(Route & Stamp) | RidgewayError | null, void, undefined>;
   /** Durations and distances, with a row for each source; Infinity where there is no route. */
   matrix(
     sources: Waypoint[], targets?: Waypoint[], request?: QueryOf<messages.MatrixRequest, "sources" | "targets">,
@@ -90,7 +99,7 @@ export class Client {
     request: QueryOf<messages.IsochroneRequest, "point">,
   ): Promise<({ limit: number; geometry: { type: "Polygon" | "MultiPolygon"; coordinates: unknown[] } } & Stamp)[]>;
   nearest(centre: Waypoint, request?: QueryOf<messages.NearestRequest, "point">): Promise<Place[]>;
-  status(): Promise<{ mapName: string; roads: number; profiles: string[]; trafficRows: number } & Stamp>;
+  status(): Promise<{ mapName: string; roads: number; profiles: string[]; trafficRows: number; compiling: string[] } & Stamp>;
   pushTraffic(
     rows: TrafficRow[],
     request?: Omit<messages.PushTrafficRequest, "feed" | "more">

@@ -1,15 +1,17 @@
 // The client. index.d.ts describes its methods.
 import { randomUUID } from "node:crypto";
 import grpc from "@grpc/grpc-js";
-import { invalid, mustBe } from "./errors.js";
+import { RidgewayError, invalid, mustBe } from "./errors.js";
 import { fieldsOf, methods } from "./protos.js";
 import { Replicas, readAddresses } from "./replicas.js";
 import { RequestReader, readSettings, refuseExtraArguments } from "./requests.js";
+import { RouteStream } from "./route-stream.js";
 import { readNumber, readText } from "./scalars.js";
 
-export { RidgewayError } from "./errors.js";
+export { RidgewayError };
 
 const NO_ROUTE = 2 ** 32 - 1;
+const MOST_WAYPOINTS = 5_000;
 const ROWS_PER_MESSAGE = 20_000;
 /** The fields of a streamed request that the caller sets. The client fills in `feed` and `more`. */
 const settingsOf = (message) => [...fieldsOf(message).keys()].filter((key) => key !== "feed" && key !== "more");
@@ -41,6 +43,18 @@ export class Client {
     refuseExtraArguments("route", extra);
     const reply = await this.#call("Route", this.#readRequest("RouteRequest", request, { waypoints }));
     return withHeader(reply.route, reply);
+  }
+
+  async *streamRoutes(trips, request, ...extra) {
+    refuseExtraArguments("streamRoutes", extra);
+    const isIterable = typeof trips === "object" && (trips?.[Symbol.iterator] || trips?.[Symbol.asyncIterator]);
+    if (!isIterable) throw mustBe("trips", "an iterable of lists of waypoints", trips);
+    const settings = this.#readRequest("RouteRequest", request, { waypoints: [] });
+    const stream = new RouteStream((attempt) => this.#run(attempt), () => this.#writtenRevision, this.#timeout);
+    for await (const result of stream.results(this.#readTrips(trips, settings))) {
+      if (result instanceof RidgewayError) yield result;
+      else yield result.error ? tripError(result.error) : withHeader(result.route, result);
+    }
   }
 
   async matrix(sources, targets, request, ...extra) {
@@ -110,6 +124,21 @@ export class Client {
     return read;
   }
 
+  /** Yields for each trip a request message with these settings, or why the trip cannot be read. */
+  async *#readTrips(trips, settings) {
+    for await (const trip of trips) {
+      let item;
+      try {
+        if (trip?.length > MOST_WAYPOINTS) throw tooManyWaypoints(trip.length);
+        item = { ...settings, waypoints: this.#readRequest("RouteRequest", {}, { waypoints: trip }).waypoints };
+      } catch (error) {
+        if (!(error instanceof RidgewayError)) throw error;
+        item = error;
+      }
+      yield item;
+    }
+  }
+
   /** Emits each warning once in the client's life. */
   #warn(warnings) {
     for (const warning of warnings) {
@@ -150,6 +179,20 @@ export class Client {
     const deadline = Date.now() + this.#timeout;
     return this.#replicas.run((stub) => attempt(stub, metadata, { deadline }), deadline);
   }
+}
+
+/** Returns the error of a stream's result if only that trip is at fault, and throws any other. */
+function tripError({ code, message, field }) {
+  const error = new RidgewayError({ code, details: message, field });
+  const isTooMuch = code === grpc.status.RESOURCE_EXHAUSTED && (field === "" || field === "memory");
+  if (field.startsWith("waypoints") || isTooMuch || (field === "alternatives" && message.includes("via points"))) return error;
+  throw error;
+}
+
+/** Returns the server's error for a long trip. One that is too long for a message would end the stream. */
+function tooManyWaypoints(count) {
+  const details = `${count.toLocaleString("en")} waypoints are too many; the limit is ${MOST_WAYPOINTS.toLocaleString("en")}`;
+  return new RidgewayError({ code: grpc.status.RESOURCE_EXHAUSTED, field: "waypoints", details });
 }
 
 function credentialsFor(tls) {

@@ -16,8 +16,20 @@ async function work() {
   }
 }
 
+function* endless() {
+  for (;;) yield TRIP;
+}
+const streams = Array.from({ length: 4 }, () => client.streamRoutes(endless()));
+
+/** Reads further than the stream can have read ahead. */
+async function follow(stream = streams[0]) {
+  for (let count = 0; count < 300; count++) assert.ok("wayIds" in Object((await stream.next()).value));
+}
+
 for await (const _ of createInterface({ input: process.stdin })) {
   await Promise.all(Array.from({ length: 4 }, work));
+  await Promise.all(streams.map(follow));
   console.log("answered");
 }
+for (const stream of streams) await stream.return();
 client.close();

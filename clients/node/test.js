@@ -1,7 +1,7 @@
 // Needs a server on the demo town at RIDGEWAY_SERVER. `make test` starts one.
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
-import { Client } from "ridgeway-client";
+import { Client, RidgewayError } from "ridgeway-client";
 
 const client = new Client(process.env.RIDGEWAY_SERVER, { timeoutSeconds: 60 });
 /** @type {[number, number][]} */
@@ -32,3 +32,50 @@ test("areas, roads and profiles", async () => {
 
 test("an error names its field", () =>
   assert.rejects(client.route(TRIP, { profile: "bike" }), { code: "NOT_FOUND", field: "profile" }));
+
+test("a stream gives each trip's route or error, in order", async () => {
+  const back = [TRIP[1], TRIP[0]];
+  const trips = [TRIP, [TRIP[0]], back, "no trip", [TRIP[0], [0, 0]], Array(5_001).fill(TRIP[0]), TRIP];
+  const results = [];
+  for await (const result of client.streamRoutes(/** @type {any} */ (trips), { profile: "truck" })) results.push(result);
+  const [there, home] = await Promise.all([TRIP, back].map((trip) => client.route(trip, { profile: "truck" })));
+  const [invalid, tooMany] = ["INVALID_ARGUMENT", "RESOURCE_EXHAUSTED"];
+  assert.deepEqual(results.map((one) => (one instanceof RidgewayError ? one.code : one)), [there, invalid, home, invalid, invalid, tooMany, there]);
+});
+
+test("a stream reads an endless source only a little ahead, and closes it", async () => {
+  let read = 0, given = 0, isClosed = false;
+  function* endless() {
+    try {
+      for (;; read++) yield TRIP;
+    } finally {
+      isClosed = true;
+    }
+  }
+  for await (const _ of client.streamRoutes(endless())) if (++given === 1000) break;
+  await new Promise((resolve) => setTimeout(resolve, 50));
+  assert.ok(read < 1300 && isClosed, `${read}`);
+});
+
+test("a stream's trips may wait for its routes, and see the client's writes", async () => {
+  let goOn = () => {};
+  async function* trips() {
+    const asked = new Promise((resolve) => { goOn = () => resolve(undefined); });
+    yield TRIP;
+    await asked;
+    yield TRIP;
+    throw new RangeError("the source has failed");
+  }
+  const stream = client.streamRoutes(trips());
+  await stream.next();
+  const { revision } = await client.pushTraffic([{ way: OLD_BRIDGE, closed: true }]);
+  goOn();
+  assert.equal(/** @type {any} */ (await stream.next()).value.revision, revision);
+  await assert.rejects(stream.next(), RangeError);
+  await client.clearTraffic();
+});
+
+test("a stream throws what concerns all its trips", async () => {
+  await assert.rejects(client.streamRoutes([TRIP], { profile: "bike" }).next(), { code: "NOT_FOUND", field: "profile" });
+  await assert.rejects(client.streamRoutes(/** @type {any} */ ("trips")).next(), { field: "trips" });
+});

@@ -110,8 +110,8 @@ class RoutingServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def StreamRoutes(self, request_iterator, context):
-        """A result for each request, in order, each at the revision of its moment. A request that is refused
-        gets an error as its result, and the stream goes on.
+        """A result for each request, in order, each at the revision of its moment. A request that is
+        refused gets an error as its result, and the stream goes on.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

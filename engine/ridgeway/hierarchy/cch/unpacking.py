@@ -231,9 +231,7 @@ def _split_row(rows: Records, row: int) -> tuple[int, int]:
 
 
 @inlined
-def _prefetch_ahead(
-    weighted: WeightedTopology, hints: UInt32s, entries: UInt32s
-) -> None:
+def _prefetch_ahead(weighted: WeightedTopology, hints: UInt32s, entries: UInt32s) -> None:
     """Prefetch, in three stages, what `find_parts` will read for the next entries of the queue."""
     rows, columns, first_link, links, first_edge, edges = weighted.topology
     if len(entries) > 3 * _AHEAD:

@@ -28,6 +28,7 @@ Respond = Callable[[Request], Reply | asyncio.Future[Reply]]
 """Returns a request's reply, at once or later. Neither it nor its future may raise."""
 
 _CHUNK_BYTES = 2**18  # of a reply; the client has the idle timeout to read each
+_CLOSING_SECONDS = 2
 _LONG_HEAD = f"the URL and the headers may have {limits.URL_BYTES:,} bytes; use POST"
 _LONG_BODY = f"there are too many bytes in a request; the limit is {limits.POST_BYTES:,}"
 
@@ -52,7 +53,7 @@ class Connections:
         """Close the idle connections now, and each other one after its current reply."""
         self.is_draining = True
         for connection in [one for one in self.open if one.is_idle]:
-            connection.transport.close()
+            connection.close()
 
 
 class Connection(asyncio.Protocol):
@@ -75,6 +76,12 @@ class Connection(asyncio.Protocol):
     def is_idle(self) -> bool:
         """Whether no request is being answered, or waits for that."""
         return self._current is None and not self._waiting
+
+    def close(self) -> None:
+        """Close an idle connection. Under TLS that waits a little for the client's consent."""
+        self.transport.close()
+        if not self._is_write_paused:
+            self.deadline = min(self.deadline, time.monotonic() + _CLOSING_SECONDS)
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self.transport = cast(asyncio.Transport, transport)
