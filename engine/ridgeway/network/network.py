@@ -125,8 +125,8 @@ def cached_per_network(function: Callable[[Network], _Result]) -> Callable[[Netw
 
     @functools.wraps(function)
     def cached(network: Network) -> _Result:
-        if network not in results:
-            results[network] = function(network)
-        return results[network]
+        if (result := results.get(network)) is None:
+            result = results[network] = function(network)
+        return result
 
     return cached

@@ -23,6 +23,7 @@ from ridgeway.network.snapping import PLACE, SnapSegments, snap_waypoint
 from ridgeway.runtime import memory_budget
 from ridgeway.runtime.arrays import Floats, Int64s, Records, UInt32s
 from ridgeway.runtime.jit import boolean, inlined, int64, monomorphic
+from ridgeway.runtime.unboxed import Unboxed, contents, unboxed
 from ridgeway.search.endpoints import ENDPOINT, WeightedRoads, weighted_roads
 from ridgeway.search.legs import LEG, PAIR, choose_endpoints, list_endpoints, list_pairs
 from ridgeway.search.path_edges import (
@@ -79,13 +80,28 @@ class _Memory:
         self, height: int, pairs: int = 256, queue: int = 4096, points: int = 8192
     ) -> None:
         self.height, self._pairs, self._queue, self.points = height, pairs, queue, points
-        self.scratch = _Scratch(
+        scratch = _Scratch(
             snapping.new_stack(), new_path_memory(height, queue), np.empty(pairs, ENDPOINT),
             np.empty(pairs, PAIR), np.empty(pairs, np.uint32), np.empty(pairs, np.int64),
             np.empty(MOST_WAYPOINTS + 1, np.int64), np.empty(points, np.uint32),
         )  # fmt: skip
         ids = np.empty(points, np.int64), np.empty(points, np.int64)
-        self.output = _Output(np.empty(points, PATH_EDGE), Geometry(np.empty((points, 2)), *ids))
+        output = _Output(np.empty(points, PATH_EDGE), Geometry(np.empty((points, 2)), *ids))
+        self.scratch, self.output = unboxed(scratch), unboxed(output)
+        self._bytes = [a.view(np.uint8).ravel().data for a in (output.path_edges, *output.geometry)]
+
+    def copy_output(
+        self, edges: int, points: int, nodes: int, ways: int
+    ) -> tuple[Records, Geometry]:
+        """Return a copy of the output's first entries. Unlike numpy's own, it keeps the GIL."""
+        path_edges, locations, node_ids, way_ids = self._bytes
+        geometry = Geometry(
+            np.ndarray((points, 2), np.float64, bytearray(locations[: 16 * points])),
+            np.frombuffer(bytearray(node_ids[: 8 * nodes]), np.int64),
+            np.frombuffer(bytearray(way_ids[: 8 * ways]), np.int64),
+        )
+        size = PATH_EDGE.itemsize * edges
+        return np.frombuffer(bytearray(path_edges[:size]), PATH_EDGE), geometry
 
     def enlarged(self, shortage: int) -> "_Memory":
         """Return a memory with four times as much of what the kernel ran short of."""
@@ -95,7 +111,7 @@ class _Memory:
 
 
 _idle_memories: list[_Memory] = []
-_maps: weakref.WeakKeyDictionary[ProfileMetric, _Map] = weakref.WeakKeyDictionary()
+_maps: weakref.WeakKeyDictionary[ProfileMetric, Unboxed[_Map]] = weakref.WeakKeyDictionary()
 
 
 def route_trips(
@@ -129,19 +145,11 @@ def route_trips(
     paths = None
     if outcome == _DONE:
         memory_budget.reserve(edges * PATH_EDGE.itemsize + points * POINT_BYTES)
-        path_edges, (locations, node_ids, way_ids) = memory.output
-        locations = _copy_start(locations, points).reshape(-1, 2)
-        geometry = Geometry(locations, _copy_start(node_ids, nodes), _copy_start(way_ids, ways))
-        path_edges = _copy_start(path_edges, edges)
+        path_edges, geometry = memory.copy_output(edges, points, nodes, ways)
         paths = Paths(metric, customized.name, first_place, places, legs, path_edges, geometry)
     if len(_idle_memories) < _KEPT_MEMORIES and memory.points <= _KEPT_POINTS:
         _idle_memories.append(memory)
     return paths
-
-
-def _copy_start(array: Records, count: int) -> Records:
-    """Return a flat copy of an array's first rows. Unlike numpy's own, it keeps the GIL."""
-    return np.frombuffer(bytearray(array[:count].view(np.uint8)), array.dtype)
 
 
 def _take_memory(height: int) -> _Memory:
@@ -152,20 +160,20 @@ def _take_memory(height: int) -> _Memory:
     return memory if memory.height >= height else _Memory(height)
 
 
-def _new_map(metric: ProfileMetric) -> _Map:
+def _new_map(metric: ProfileMetric) -> Unboxed[_Map]:
     network = metric.network
     segments = SnapSegments(network.index, network.roads.points, metric.costs.snap_flags)
-    _maps[metric] = fixed = _Map(weighted_roads(metric), metric.customized.unpacker, segments)
-    return fixed
+    fixed = _Map(weighted_roads(metric), metric.customized.unpacker, segments)
+    return _maps.setdefault(metric, unboxed(fixed))
 
 
 @monomorphic
 def _route_trips(
-    fixed: _Map,
+    unboxed_map: Unboxed[_Map],
     settings: tuple[int, int, bool],
     trips: tuple[Floats, Records, Int64s, Records, Records],
-    scratch: _Scratch,
-    output: _Output,
+    unboxed_scratch: Unboxed[_Scratch],
+    unboxed_output: Unboxed[_Output],
 ) -> tuple[int, int, int, int, int]:
     """Fill the places, the legs and `output`.
 
@@ -173,6 +181,8 @@ def _route_trips(
     records, `first_place`, the places and the legs. Returns the outcome, and the numbers
     of path edges, points, nodes and ways.
     """
+    fixed, scratch = contents(unboxed_map), contents(unboxed_scratch)
+    output = contents(unboxed_output)
     table, waypoints, first_place, places, legs = trips
     epoch, tier, may_turn = settings
     outcome = _DONE

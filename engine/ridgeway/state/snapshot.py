@@ -28,7 +28,7 @@ class Snapshot:
     @property
     def weights_revision(self) -> int:
         """The last revision that may have changed weights. A change of offers alone does not."""
-        return int(self.weights_revision_cell[0])
+        return self.weights_revision_cell.item(0)
 
     @property
     def nbytes(self) -> int:

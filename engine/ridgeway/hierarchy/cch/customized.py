@@ -18,6 +18,7 @@ from ridgeway.hierarchy.simd import SIMD_WIDTH
 from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Integers, UInt32s, collect_output
 from ridgeway.runtime.jit import bind_kernel
 from ridgeway.runtime.threads import run_all, split_for_threads
+from ridgeway.runtime.unboxed import unboxed
 
 _TARGETS_AT_ONCE = 2048  # bounds the memory of their labels
 
@@ -93,7 +94,7 @@ class CustomizedHierarchy:
     def path(self, source: int, target: int) -> UInt32s | None:
         """Return the edges of the best path, or None. The thread's next path overwrites them."""
         thread = self._thread
-        while (count := self._path(self.epoch, thread.for_paths, source, target)) == TOO_LONG:
+        while (count := self._path(self.epoch, thread.unboxed, source, target)) == TOO_LONG:
             thread.lengthen_queue()
         return None if count < 0 else thread.for_paths.queue[-1, :count]
 
@@ -197,14 +198,15 @@ class CustomizedHierarchy:
     @functools.cached_property
     def _path(self) -> Callable[..., int]:
         return bind_kernel(
-            unpacking.path, (self.unpacker,), self.epoch, self._thread.for_paths, 0, 0
+            unpacking.path, (unboxed(self.unpacker),), self.epoch, self._thread.unboxed, 0, 0
         )
 
     @functools.cached_property
     def _update(self) -> Callable[..., None]:
         hierarchy, ids = self.hierarchy, np.empty(0, np.uint32)
-        fixed = self._weighted, hierarchy.edge_rows, updates.new_update_memory(hierarchy.height)
-        return bind_kernel(updates.update_rows, fixed, ids, ids)
+        memory = updates.new_update_memory(hierarchy.height)
+        updater = updates.Updater(self._weighted, hierarchy.edge_rows, memory)
+        return bind_kernel(updates.update_rows, (unboxed(updater),), ids, ids)
 
 
 class _ThreadMemory(threading.local):
@@ -214,7 +216,9 @@ class _ThreadMemory(threading.local):
         self.scratch = search.new_scratch(height)
         self._height = height
         self.for_paths = unpacking.new_path_memory(height)
+        self.unboxed = unboxed(self.for_paths)
 
     def lengthen_queue(self) -> None:
         """Make room for a path that was `TOO_LONG`."""
         self.for_paths = unpacking.new_path_memory(self._height, 4 * self.for_paths.queue.shape[1])
+        self.unboxed = unboxed(self.for_paths)

@@ -33,6 +33,7 @@ from ridgeway.hierarchy.cch.unpack_cache import insert, look_up, prefetch_entry
 from ridgeway.hierarchy.simd import prefetch
 from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Records, UInt32s, UInt64s
 from ridgeway.runtime.jit import inlined, int64, kernel, monomorphic, subroutine, uint32, uint64
+from ridgeway.runtime.unboxed import Unboxed, contents
 
 TOO_LONG = -2  # the queue is too short for a path
 _ARC, _CHILDREN, _PARENT, _HINT, _OPEN, _PATH = range(6)  # see `_unpack`
@@ -74,10 +75,12 @@ def index_rows(rows: Records) -> UInt32s:
 
 
 @kernel
-def path(unpacker: Unpacker, epoch: int, memory: PathMemory, source: int, target: int) -> int:
+def path(
+    unpacker: Unboxed[Unpacker], epoch: int, memory: Unboxed[PathMemory], source: int, target: int
+) -> int:
     """Find one path, as `find_path` does, without trusting the recent searches."""
-    forget_searches(memory.searches)
-    return find_path(unpacker, epoch, memory, source, target)
+    forget_searches(contents(memory).searches)
+    return find_path(contents(unpacker), epoch, contents(memory), source, target)
 
 
 @subroutine

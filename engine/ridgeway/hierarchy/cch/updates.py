@@ -21,6 +21,7 @@ from ridgeway.hierarchy.cch.topology import (
 from ridgeway.hierarchy.simd import SIMD_WIDTH, count_ones, prefetch
 from ridgeway.runtime.arrays import UNREACHABLE, Records, UInt32s, UInt64s, sort
 from ridgeway.runtime.jit import boolean, inlined, int64, kernel, uint32, uint64
+from ridgeway.runtime.unboxed import Unboxed, contents
 
 _INFINITY = uint32(UNREACHABLE)
 _ONE = uint64(1)
@@ -52,19 +53,22 @@ def new_update_memory(height: int) -> UpdateMemory:
     return UpdateMemory(ancestors, labels, *marks)
 
 
+class Updater(NamedTuple):
+    """All that it takes to update one metric."""
+
+    weighted: WeightedTopology
+    edge_rows: UInt32s  # see `Hierarchy.edge_rows`
+    memory: UpdateMemory
+
+
 @kernel
-def update_rows(
-    weighted: WeightedTopology,
-    edge_rows: UInt32s,
-    memory: UpdateMemory,
-    edges: UInt32s,
-    weights: UInt32s,
-) -> None:
+def update_rows(updater: Unboxed[Updater], edges: UInt32s, weights: UInt32s) -> None:
     """Give `edges` their new `weights`, and update all arcs that depend on them.
 
     The changed edges' rows are handled in order of rank. An ancestor that does not rank below the
     next of them is that row's ancestor too, and is left for its pass. `edges` is overwritten.
     """
+    weighted, edge_rows, memory = contents(updater)
     rows, edge_weights = weighted.topology.rows, weighted.edge_weights
     ancestors, _, stale, lowered = memory
     changed_rows = edges

@@ -5,15 +5,18 @@ route takes to find. So it is used only for routes with steps, annotations or al
 field numbers here are those of route.proto and common.proto; a test holds both encoders equal.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
 
 from ridgeway.engine import Engine
+from ridgeway.network.network import Network, cached_per_network
 from ridgeway.query.route import find_batch, find_route
 from ridgeway.query.view import View
 from ridgeway.runtime.arrays import Bytes, Int64s, Record, Records, UInt32s
 from ridgeway.runtime.jit import brief, inlined, int64, subroutine, uint64
+from ridgeway.runtime.unboxed import Unboxed, contents, unboxed
 from ridgeway.search.path_edges import Paths
 from ridgeway_api.requests import BatchRouteRequest, RouteRequest
 from ridgeway_api.wire.calls import CALLS
@@ -23,6 +26,7 @@ _LENGTH_BYTES = 5  # a length is written after its content, into a varint that i
 _PLACE_BYTES = 256  # more than a place takes without its name, with its leg and its trip's fields
 _COPIED_AT_ONCE = 2**20  # bytes; a copy holds the GIL
 _ROUTE = CALLS[RouteRequest]
+_route_header = functools.lru_cache(maxsize=1)(_ROUTE.write_header)
 
 
 class _Map(NamedTuple):
@@ -53,7 +57,7 @@ def answer_route(engine: Engine, request: RouteRequest) -> bytes:
     if request.steps or request.annotations or request.alternatives:
         return _ROUTE.write_answer(engine.answer(request))
     parts, revision, map_id = engine.run(request, _encode_route)
-    return b"".join([*parts, _ROUTE.write_header(revision, map_id)])
+    return b"".join([*parts, _route_header(revision, map_id)])
 
 
 def answer_batch(engine: Engine, request: BatchRouteRequest) -> bytes:
@@ -71,13 +75,17 @@ def _encode_batch(request: BatchRouteRequest, view: View) -> list[bytes]:
     return [part for paths in find_batch(request, view) for part in _encode(paths, True)]
 
 
+@cached_per_network
+def _map_of(network: Network) -> Unboxed[_Map]:
+    roads, text = network.roads, network.tag_table.text
+    return unboxed(
+        _Map(roads.points, roads.way_ids, network.lookup.segment_tags, network.name_spans, text)
+    )
+
+
 def _encode(paths: Paths, is_batch: bool) -> list[bytes]:
     """Return field 1 of a response in parts: a `TripResult` for each trip, or the one `Route`."""
-    network = paths.metric.network
-    known = _Map(
-        network.roads.points, network.roads.way_ids, network.lookup.segment_tags,
-        network.name_spans, network.tag_table.text,
-    )  # fmt: skip
+    known = _map_of(paths.metric.network)
     points, node_ids, way_ids = paths.geometry
     routes = _Routes(
         paths.first_place, paths.places, paths.legs, np.frombuffer(points, np.uint8),
@@ -97,8 +105,9 @@ def _encode(paths: Paths, is_batch: bool) -> list[bytes]:
 
 
 @brief
-def _write_routes(known: _Map, routes: _Routes, is_batch: bool, out: Bytes) -> int:
+def _write_routes(places: Unboxed[_Map], routes: _Routes, is_batch: bool, out: Bytes) -> int:
     """Write the routes into `out`, and return their length; or the room needed, if that is more."""
+    known = contents(places)
     needed = len(routes.geometry) + len(routes.node_ids) + len(routes.way_ids)
     for place in routes.places:
         name = known.name_spans[known.segment_tags[place.segment]]

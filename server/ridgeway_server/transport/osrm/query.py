@@ -14,7 +14,7 @@ from ridgeway_api.options import Options
 from ridgeway_api.waypoints import ANY_HEADING, Waypoints, read_waypoints
 
 _Value = TypeVar("_Value")
-_PATH = re.compile(r"/([^/]+)/v(\d+)/([^/]+?)(?:/(.*?))?(?:\.(json|flatbuffers))?", re.DOTALL)
+_PATH = re.compile(r"/([^/]+)/v(\d+)/([^/]+)(?:/(.*))?", re.DOTALL)
 _OPEN_POLYLINE = re.compile(r"(?:/[^/]+){3}/polyline6?\([^)]*")
 _POLYLINE_END = re.compile(r"\)|%29")
 _POLYLINE = re.compile(r"polyline(6?)\(([?-~]+)\)")
@@ -35,6 +35,7 @@ OPTIONS = {
     "table": ("sources", "destinations", "annotations"),
     "nearest": ("number",),
 }
+_KNOWN_OPTIONS = {service: {*own, *COMMON_OPTIONS} for service, own in OPTIONS.items()}
 
 
 class OsrmError(InputError):
@@ -52,15 +53,17 @@ class Url(NamedTuple):
 
 def read_url(path: str, query: str) -> Url:
     """Parse a URL from the decoded text before its first `?`, and the raw text after it."""
-    if _OPEN_POLYLINE.fullmatch(path) and (end := _POLYLINE_END.search(query)):
+    if "(" in path and _OPEN_POLYLINE.fullmatch(path) and (end := _POLYLINE_END.search(query)):
         # The first `?` was part of the polyline, so the options begin at a later one.
         extension, _, options = query[end.end() :].partition("?")
         path, query = f"{path}?{unquote(query[: end.end()] + extension)}", options
-    if not (match := _PATH.fullmatch(path)):
+    stem, _, form = path.rpartition(".")
+    if not (match := _PATH.fullmatch(stem if form in ("json", "flatbuffers") else path)):
         raise OsrmError("the URL must be /{service}/v1/{profile}/{coordinates}", "InvalidUrl")
-    service, version, profile, coordinates, form = match.groups()
+    service, version, profile, coordinates = match.groups()
     if service in ("match", "trip", "tile") or form == "flatbuffers":
-        raise OsrmError(f"{form or service} is not supported", "NotImplemented")
+        name = form if form == "flatbuffers" else service
+        raise OsrmError(f"{name} is not supported", "NotImplemented")
     if service not in OPTIONS:
         raise OsrmError(f"there is no service {service[:60]!r}", "InvalidService")
     if version != "1":
@@ -79,10 +82,11 @@ class Query:
 
     def __init__(self, url: Url, options: dict[str, str]) -> None:
         self.profile, self._given = url.profile, options
-        known = *OPTIONS[url.service], *COMMON_OPTIONS
-        for name in self._given.keys() - set(known):
+        known = _KNOWN_OPTIONS[url.service]
+        for name in options.keys() - known:
             raise OsrmError(
-                f"the option {name[:60]} is not supported; {suggest(name, known)}", "InvalidQuery"
+                f"the option {name[:60]} is not supported; {suggest(name, sorted(known))}",
+                "InvalidQuery",
             )
         self.locations = _parse_coordinates(url.coordinates)
         self._per_coordinate("approaches", {"unrestricted": None}.__getitem__, None)
@@ -98,20 +102,23 @@ class Query:
 
     def word(self, name: str, default: str, *others: str) -> str:
         """Return an option's value, which must be `default` or one of `others`."""
-        if (value := self._given.get(name, default)) not in (default, *others):
+        if (value := self._given.get(name, default)) != default and value not in others:
             raise _unsupported_error(name, value, f"; use {', '.join([default, *others])}")
         return value
 
     def words(self, name: str, *valid: str) -> list[str]:
         """Return the values of a comma-separated option, which must all be among `valid`."""
-        words = self._given[name].split(",") if name in self._given else []
+        if name not in self._given:
+            return []
+        words = self._given[name].split(",")
         for word in set(words) - set(valid):
             raise _unsupported_error(name, word, f"; use {', '.join(valid)}")
         return words
 
     def number(self, name: str, default: int) -> int:
         """Return an option's value as a whole number, where `true` is 1 and `false` is 0."""
-        text = self._given.get(name, str(default))
+        if (text := self._given.get(name)) is None:
+            return default
         if not re.fullmatch(r"[0-9]{1,9}", text := {"true": "1", "false": "0"}.get(text, text)):
             raise _unsupported_error(name, text)
         return int(text)

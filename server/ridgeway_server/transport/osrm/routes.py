@@ -24,7 +24,7 @@ _PIXELS = 1000  # a simplified line is exact to a pixel, on a screen this wide t
 def waypoint(name: str, snap_distance: float, location: Location) -> Json:
     """Return OSRM's waypoint object for a snapped place."""
     lon, lat = location
-    rounded = round(lon, 6), round(lat, 6)
+    rounded = round(lon * 1e6) / 1e6, round(lat * 1e6) / 1e6  # quicker than rounding to digits
     return {"hint": "", "name": name, "distance": snap_distance, "location": rounded}
 
 
