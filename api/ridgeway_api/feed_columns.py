@@ -48,14 +48,6 @@ class Columns(dict[str, NDArray[Any]]):
             return np.zeros(self.count, np.bool_)
         return np.asarray(self[name] != 0 if name in IDS else ~np.isnan(self[name]))
 
-    def row(self, index: int) -> dict[str, Any]:
-        """Return the values of one row by column name, in the form that `put` takes."""
-        cells = {name: column.item(index) for name, column in self.items()}
-        cells = {n: c for n, c in cells.items() if (c if n in IDS else not math.isnan(c))}
-        if "direction" in cells:
-            cells["direction"] = list(DIRECTIONS)[int(cells["direction"]) - 1]
-        return cells | ({"closed": bool(cells["closed"])} if "closed" in cells else {})
-
     def put(self, index: int, cells: Mapping[str, Any]) -> None:
         """Parse values into row `index`. The first that fails is recorded in `problems`."""
         for name, cell in cells.items():

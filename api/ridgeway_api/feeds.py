@@ -134,12 +134,28 @@ def _mixes_in_booleans(cells: Any) -> bool:
 
 
 def _put_column(columns: Columns, name: str, cells: NDArray[Any]) -> None:
-    """Fill a column: at once if the array has a fitting type, or else value by value."""
+    """Fill a column: at once if the array has a fitting type, or else by its distinct values."""
     kinds = "i" if name in IDS else "iuf" if name in NUMBERS else "b" if name == "closed" else ""
+    if name in IDS and cells.dtype.kind in "uf" and ((cells % 1 == 0) & (abs(cells) < 2**53)).all():
+        cells = cells.astype(np.int64) if cells.all() else cells
     if cells.dtype.kind not in kinds:
-        for index, cell in enumerate(cells):
-            columns.put(index, {name: cell})
+        _put_distinct(columns, name, cells)
         return
     columns[name][:] = cells
     for index in np.flatnonzero(~np.isfinite(cells)).tolist():
         columns.problems[index] = f"{name} is {cells[index]}, but must be a finite number"
+
+
+def _put_distinct(columns: Columns, name: str, cells: NDArray[Any]) -> None:
+    """Fill a column, parsing each distinct value once. Objects may not sort, so all count."""
+    if cells.dtype.kind == "O":
+        values, which = cells, np.arange(len(cells))
+    else:
+        values, which = np.unique(cells, return_inverse=True)
+    parsed = Columns(len(values))
+    for index, cell in enumerate(values):
+        parsed.put(index, {name: cell})
+    if name in parsed:
+        columns[name] = parsed[name][which]
+    for index in np.flatnonzero(np.isin(which, list(parsed.problems))).tolist():
+        columns.problems.setdefault(index, parsed.problems[which[index]])

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, Self, TypeVar
 
 from ridgeway.commands.dispatch import Commands
+from ridgeway.commands.kept_metrics import KeepMetric
 from ridgeway.commands.status import AwaitRevision
 from ridgeway.query import explain, isochrone, matrix, nearest, route, tradeoffs
 from ridgeway.query.view import View
@@ -15,7 +16,7 @@ from ridgeway.search.background_builds import BackgroundBuilds
 from ridgeway.state.snapshot import Snapshot
 from ridgeway.state.snapshot_store import SnapshotReader
 from ridgeway.state.writer import Writer
-from ridgeway.weighting.variants import Variants
+from ridgeway.weighting.variants import MissingMetricError, Variants
 from ridgeway_api import requests
 from ridgeway_api.errors import UnavailableError
 from ridgeway_api.requests import Answer, Request
@@ -72,9 +73,15 @@ class Engine:
         A server passes queries of its own, which encode a result without first making objects.
         """
         self._await_min_revision(request)
-        with self.reader.pin() as (snapshot, revision):
-            view = View(snapshot, revision, self._variants, self._builds)
-            return Answer(query(request, view), revision, snapshot.network.id)
+        may_ask = True
+        while True:
+            try:
+                with self.reader.pin() as (snapshot, revision):
+                    view = View(snapshot, revision, self._variants, self._builds, may_ask)
+                    return Answer(query(request, view), revision, snapshot.network.id)
+            except MissingMetricError as missing:
+                family, may_ask = missing.family, False
+            self._commands(KeepMetric(family))
 
     def stream(self, request: Request[_Value]) -> Iterator[Answer[_Value]]:
         """Yield the answers to a streaming request: the parts of a query, or each new status."""
@@ -83,16 +90,22 @@ class Engine:
             status = self._commands(requests.GetStatusRequest())
             yield status
             self._await_revision(status.revision + 1)
-        yield from self._stream_query(request)
+        try:
+            yield from self._stream_query(request, may_ask=True)
+            return
+        except MissingMetricError as missing:  # which comes before the first part
+            family = missing.family
+        self._commands(KeepMetric(family))
+        yield from self._stream_query(request, may_ask=False)
 
-    def _stream_query(self, request: Request[_Value]) -> Iterator[Answer[_Value]]:
+    def _stream_query(self, request: Request[_Value], may_ask: bool) -> Iterator[Answer[_Value]]:
         """Yield the parts of a query's result, all from one snapshot.
 
         Parts are computed one ahead, and the last is yielded after the snapshot is unpinned. So a
         result of one part never keeps a snapshot pinned while a slow client reads it.
         """
         with self.reader.pin() as (snapshot, revision), contextlib.ExitStack() as stack:
-            view = View(snapshot, revision, self._variants, self._builds)
+            view = View(snapshot, revision, self._variants, self._builds, may_ask)
             parts = _QUERIES[type(request)](request, view)
             last = Answer(next(parts), *view.header)
             for count, part in enumerate(parts):

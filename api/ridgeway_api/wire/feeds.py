@@ -9,16 +9,16 @@ import numpy as np
 from ridgeway_api import limits
 from ridgeway_api.errors import InputError
 from ridgeway_api.feed_columns import Columns
-from ridgeway_api.feeds import CsvFile, Feed, FeedLike, read_feed
-from ridgeway_api.v1.traffic_pb2 import FeedPart, SegmentSpeeds, TrafficRow
-from ridgeway_api.wire.codecs import extend_packed, message_codec
+from ridgeway_api.feeds import CsvFile, Feed, read_feed
+from ridgeway_api.v1.traffic_pb2 import FeedPart, SegmentSpeeds
+from ridgeway_api.wire.codecs import extend_packed
+from ridgeway_api.wire.traffic_rows import read_rows, write_rows
 
 _PART_BYTES = 2**20
 _PART_ROWS = 20_000
 _PACKED: dict[str, Any] = dict(
     zip(("from_node", "to_node", "speed"), SegmentSpeeds.DESCRIPTOR.fields, strict=True)
 )
-_ROW = message_codec(dict[str, Any], TrafficRow.DESCRIPTOR)
 
 
 def split(feed: Feed) -> Iterator[FeedPart]:
@@ -37,9 +37,7 @@ def split(feed: Feed) -> Iterator[FeedPart]:
         end = min(start + _PART_ROWS, feed.count)
         for name, field in _PACKED.items() if is_packed else ():
             extend_packed(part.segment_speeds, field, feed[name][start:end])
-        for index in () if is_packed else range(start, end):
-            _ROW.write(part.rows.add(), {} if index in feed.problems else feed.row(index))
-        yield part
+        yield part if is_packed else write_rows(feed.part(start, end))
 
 
 def join(parts: Iterable[FeedPart]) -> Feed | None:
@@ -56,7 +54,7 @@ def join(parts: Iterable[FeedPart]) -> Feed | None:
         count = columns.count + len(part.rows) + len(part.segment_speeds.from_nodes)
         limits.check(count, limits.FEED_ROWS, "rows", "feed")
         for rows in _rows_of(part):
-            columns.extend(cast(Columns, read_feed(rows)))
+            columns.extend(rows)
             has_rows = True
         if has_file and has_rows:
             raise InputError("a feed is a file or rows, not both", "feed")
@@ -65,9 +63,11 @@ def join(parts: Iterable[FeedPart]) -> Feed | None:
     return columns if has_parts else None
 
 
-def _rows_of(part: FeedPart) -> Iterator[FeedLike]:
-    """Yield a part's `rows` in batches, and then its `segment_speeds` as arrays."""
-    for start in range(0, len(part.rows), _PART_ROWS):
-        yield [_ROW.read(row, (0, "")) for row in part.rows[start : start + _PART_ROWS]]
+def _rows_of(part: FeedPart) -> Iterator[Columns]:
+    """Yield a part's `rows`, and then its `segment_speeds`."""
+    if len(part.rows):
+        yield read_rows(part)
     if part.HasField("segment_speeds"):
-        yield {name: np.array(getattr(part.segment_speeds, f.name)) for name, f in _PACKED.items()}
+        speeds = part.segment_speeds
+        arrays = {name: np.array(getattr(speeds, field.name)) for name, field in _PACKED.items()}
+        yield cast(Columns, read_feed(arrays))

@@ -6,7 +6,7 @@ Requests and answers are plain data, so a worker process can send them over a so
 from collections.abc import Callable
 from typing import Any
 
-from ridgeway.commands import offers, profiles, traffic
+from ridgeway.commands import kept_metrics, offers, profiles, traffic
 from ridgeway.commands.ride_matches import Matcher
 from ridgeway.commands.status import AwaitRevision, await_revision, get_status
 from ridgeway.state.writer import Writer
@@ -15,6 +15,7 @@ from ridgeway_api.requests import Answer, Request
 
 _HANDLERS: dict[type, Callable[[Any, Writer], Answer[Any]]] = {
     AwaitRevision: await_revision,
+    kept_metrics.KeepMetric: kept_metrics.keep,
     requests.GetStatusRequest: get_status,
     requests.PushTrafficRequest: traffic.push,
     requests.ClearTrafficRequest: traffic.clear,

@@ -7,10 +7,11 @@ from ridgeway.profile.language.document import Document
 from ridgeway.profile.language.library import ResolvedProfile
 from ridgeway.profile.review.map_reviewer import MapReviewer
 from ridgeway.profile.review.warnings import find_warnings
-from ridgeway.profile.tags.attributes import evaluate_attributes, find_kinds
+from ridgeway.profile.tags.attributes import evaluate_attributes
+from ridgeway.profile.tags.kinds import find_kinds
 from ridgeway.profile.tags.reader import CLOSED
 from ridgeway.runtime.arrays import Bools
-from ridgeway.weighting.passability import access_table_of, find_road_access
+from ridgeway.weighting.access_table import access_table_of
 from ridgeway_api.results import ProfileCheck, RuleCount
 
 
@@ -32,17 +33,20 @@ def check_on_map(
     Each road counts as two edges, one for each direction.
     """
     profile, roads = resolved.profile, network.roads
-    kinds = find_kinds(network, profile)
-    ways, nodes = zip(
-        *(evaluate_attributes(network, profile, kinds, side) for side in (0, 1)), strict=True
-    )
-    access_table = access_table_of(network, profile, kinds.of_segment, ways, nodes)
-    open_edges = int((find_road_access(network, access_table).status != CLOSED).sum())
+    on_map = find_kinds(network, profile)
+    kinds, of_segment, of_stored_set = on_map
+    attributes = evaluate_attributes(profile, kinds)
+    status = access_table_of(network, profile, on_map, attributes).ways
+    is_closed = (status == CLOSED) & (kinds.tag_set > 0)[:, None]
+    starts = roads.first_point[:-1]
+    open_edges = int((~np.logical_or.reduceat(is_closed[of_segment], starts)).sum())
 
     def count_edges(matched: Bools, on_nodes: bool) -> int:
-        by_point = matched[roads.points["tags"] if on_nodes else kinds.of_segment]
-        by_point &= on_nodes or kinds.of_segment > 0
-        return 2 * int(np.logical_or.reduceat(by_point, roads.first_point[:-1]).sum())
+        if on_nodes:
+            by_point = matched[of_stored_set][roads.points["tags"]]
+        else:
+            by_point = matched[of_segment] & (of_segment > 0)
+        return 2 * int(np.logical_or.reduceat(by_point, starts).sum())
 
     counts = [
         RuleCount(line, count_edges(matched, rule.when_node is not None))

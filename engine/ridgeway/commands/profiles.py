@@ -76,7 +76,10 @@ def check(request: requests.CheckProfileRequest, writer: Writer) -> Answer[Profi
         documents = writer.state.catalog.documents
         header = writer.header()
     document = read_document(request.text, request.file_name or "profile")
-    chain, resolved = library.ancestry(document, documents), library.resolve(document, documents)
+    chain, resolved = (
+        library.ancestry(document, documents),
+        library.resolve_new(document, documents),
+    )
     return Answer(check_on_map(network, chain, resolved, header[0]), *header)
 
 

@@ -14,6 +14,7 @@ from ridgeway.runtime.checks import whole_number
 from ridgeway.search.places import snap_waypoints
 from ridgeway.state.snapshot import Snapshot
 from ridgeway.state.writer import Writer
+from ridgeway.traffic.live_speeds import edges_of
 from ridgeway.weighting.profile_metric import ProfileMetric
 from ridgeway_api import limits
 from ridgeway_api.errors import NoRoadError
@@ -42,9 +43,17 @@ class Matcher:
             with self._writer.lock:
                 snapshot, revision = stack.enter_context(self._writer.snapshots.pin())
                 work = self._take_indexes(snapshot)
+                slots = {
+                    name: self._writer.changed_slots(index.weights_revision)
+                    for name, (index, _) in work.items()
+                    if index.blocks
+                }
             with cancellation.shielded():  # or matches with short deadlines would never catch up
                 for name, (index, changed) in work.items():
-                    index.update(snapshot.metrics[name], snapshot.weights_revision, changed)
+                    own = slots.get(name)
+                    edges = None if own is None else edges_of(snapshot.network, own)
+                    index.update(snapshot.metrics[name], edges, changed)
+                    index.weights_revision = snapshot.weights_revision
             self._indexes = {name: index for name, (index, _) in work.items()}
             best = sorted(self._search(snapshot, request))[: request.limit]
         header = revision, snapshot.network.id

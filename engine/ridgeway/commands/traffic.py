@@ -49,7 +49,7 @@ def push(request: requests.PushTrafficRequest, writer: Writer) -> Answer[Traffic
             replaces = False  # a failed export must not open every closed road
             problem = "a feed of bad rows alone" if reader.skipped else "an empty file"
             warnings.append(f"{problem} replaces nothing; send a header, or clear the source")
-        if replaces and feed.unmatched and not feed.is_on_map and source in traffic.counts():
+        if replaces and feed.unmatched and not feed.is_on_map and traffic.has_rows(source):
             if applies:
                 raise InputError(
                     f"{_replace_refusal_message(feed, source)}. Nothing was applied", "feed"

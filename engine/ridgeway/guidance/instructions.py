@@ -23,7 +23,7 @@ def driving_side(paths: Paths) -> str:
 def add_steps(paths: Paths, route: Route) -> None:
     """Set the steps of each leg of a single trip's route."""
     first, steps = find_steps(paths)
-    names, scale = paths.metric.network.names, paths.metric.costs.weight_scale
+    name_of, scale = paths.metric.network.name_of_set, paths.metric.costs.weight_scale
     side = driving_side(paths)
     for leg, (start, end) in zip(route.legs, itertools.pairwise(first.tolist()), strict=True):
         cancellation.check()
@@ -33,7 +33,7 @@ def add_steps(paths: Paths, route: Route) -> None:
             maneuver, direction, tag_set, exit_number, before, after = row[:6]
             weight, milliseconds, centimetres, point, is_ferry = row[6:]
             step = Step(
-                MANEUVERS[maneuver], DIRECTIONS[direction], names[tag_set], exit_number, "",
+                MANEUVERS[maneuver], DIRECTIONS[direction], name_of(tag_set), exit_number, "",
                 (lon, lat), before, after, weight / scale, milliseconds / 1000, centimetres / 100,
                 point, MODES[is_ferry], side,
             )  # fmt: skip

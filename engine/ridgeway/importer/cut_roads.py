@@ -12,9 +12,10 @@ from ridgeway.runtime.jit import kernel
 
 def cut_roads(extract: Extract) -> Roads:
     """Return the roads of an extract. Ways are cut where they meet, and at missing nodes."""
-    way = np.repeat(np.arange(len(extract.way_ids)), extract.way_lengths)
+    way = np.repeat(np.arange(len(extract.way_ids), dtype=np.uint32), extract.way_lengths)
     node = extract.way_nodes
-    is_not_repeat = (np.diff(node, prepend=-1) != 0) | (np.diff(way, prepend=-1) != 0)
+    is_not_repeat = np.ones(len(node), np.bool_)
+    is_not_repeat[1:] = (node[1:] != node[:-1]) | (way[1:] != way[:-1])
     way, node = way[is_not_repeat], node[is_not_repeat]
     is_known = extract.nodes["lat"][node] != opl.MISSING
     has_next, has_previous = np.zeros((2, len(node)), np.bool_)

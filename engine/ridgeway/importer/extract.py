@@ -1,7 +1,7 @@
 """Reads the roads of an OpenStreetMap file: ways, their nodes, and restriction relations."""
 
 import functools
-import mmap
+import itertools
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -9,10 +9,22 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeway.importer import opl
-from ridgeway.importer.osm_file import read_as_opl
+from ridgeway.importer.osm_file import find_deleted_objects, read_as_opl
 from ridgeway.network.tags import TagSets
 from ridgeway.network.vocabulary import is_road
-from ridgeway.runtime.arrays import Int64s, Records, UInt32s, collect_output, distinct
+from ridgeway.runtime.arrays import (
+    Int64s,
+    Records,
+    UInt32s,
+    collect_output,
+    distinct,
+    offsets,
+    ranges,
+)
+from ridgeway_api.errors import InputError
+
+# `tags` is the number of the way's unparsed tags, and `count` that of its nodes.
+_WAY = np.dtype([(name, np.int64) for name in ("id", "tags", "count", "deleted")])
 
 
 class Relation(NamedTuple):
@@ -33,7 +45,7 @@ class Extract:
     way_ids: Int64s
     way_tags: UInt32s
     way_lengths: Int64s  # in nodes
-    way_nodes: Int64s  # indices of nodes, way after way
+    way_nodes: UInt32s  # indices of nodes, way after way
     node_ids: Int64s
     nodes: Records  # of `opl.NODE`; `lat` is `opl.MISSING` where the file lacks the node
     node_tags: UInt32s
@@ -42,71 +54,117 @@ class Extract:
 
 
 def read_extract(path: Path) -> Extract:
-    """Return the `Extract` of an OpenStreetMap file, whose objects may be in any order."""
-    text, deleted = read_as_opl(path)
-    text_bytes = np.frombuffer(text, np.uint8)
-    tag_sets = TagSets()
+    """Return the `Extract` of an OpenStreetMap file, whose objects may be in any order.
 
-    @functools.cache
-    def road_tags(field: bytes) -> int:
-        tags = opl.parse_tags(field)
-        return tag_sets.add(tags) if is_road(tags) else -1
-
-    ways = _find_object_lines(text, "w", deleted)
-    sets = np.array([road_tags(field) for field in _tag_fields(text, ways)], np.int64)
-    ways = ways[sets >= 0]
-    way_tags = tag_sets.separate_duration_ways(sets[sets >= 0])
-    way_nodes = np.empty(ways["count"].sum(), np.int64)
-    opl.read_way_nodes(text_bytes, ways, way_nodes)
-
-    node_ids = distinct(way_nodes)
-    nodes = np.zeros(len(node_ids), opl.NODE)
-    nodes["lat"] = opl.MISSING
-    opl.read_nodes(text_bytes, node_ids, nodes)
-    nodes["lat"][np.isin(node_ids, [id_ for kind, id_ in deleted if kind == "n"])] = opl.MISSING
-    tagged = np.flatnonzero(nodes["tags_end"] > nodes["tags_start"])
-    node_tags = np.zeros(len(nodes), np.uint32)
-    set_of = functools.cache(lambda field: tag_sets.add(opl.parse_tags(field)))
-    node_tags[tagged] = [set_of(field) for field in _tag_fields(text, nodes[tagged])]
-
-    relations = _read_restrictions(text, _find_object_lines(text, "r", deleted))
-    return Extract(
-        ways["id"], way_tags, ways["count"], np.searchsorted(node_ids, way_nodes),
-        node_ids, nodes, node_tags, relations, tag_sets,
-    )  # fmt: skip
-
-
-def _find_object_lines(text: mmap.mmap, kind: str, deleted: set[tuple[str, int]]) -> Records:
-    """Return an `opl.LINE` for each object of a kind (`w` or `r`), sorted by id.
-
-    Of several lines about one object, the last counts. Deleted objects are left out.
+    Of several versions of one object, the last counts.
     """
+    reader, chunks, first_nodes = _Reader(find_deleted_objects(path)), read_as_opl(path), b""
+    for chunk in chunks:
+        start = 0 if chunk.startswith(b"n") else chunk.find(b"\nn") + 1 or len(chunk)
+        reader.add_ways(chunk[:start])
+        reader.add_relations(chunk[:start])
+        if first_nodes := chunk[start:]:
+            break
+    reader.keep_roads()
+    for chunk in itertools.chain([first_nodes], chunks):
+        reader.add_nodes(chunk)
+    if len(reader.ways) == 0:
+        raise InputError(f"{path} holds no roads", "map")
+    return reader.finish()
+
+
+class _Reader:
+    """Gathers the ways and relations from chunks of OPL, and then the nodes of the roads."""
+
+    def __init__(self, deleted: set[tuple[str, int]]) -> None:
+        self._deleted, self._tag_sets = deleted, TagSets()
+        self._way_parts, self._way_node_parts = [np.empty(0, _WAY)], [np.empty(0, np.int64)]
+        self._way_fields: dict[bytes, int] = {}  # a number for each text of unparsed tags
+        self._node_fields: list[bytes] = []
+        self._relations: dict[int, Relation | None] = {}
+
+    def add_ways(self, text: bytes) -> None:
+        lines, numbers = _find_lines(text, "w"), self._way_fields
+        ways = np.empty(len(lines), _WAY)
+        for name in ("id", "count", "deleted"):
+            ways[name] = lines[name]
+        ways["tags"] = [numbers.setdefault(one, len(numbers)) for one in _tag_fields(text, lines)]
+        nodes = np.empty(lines["count"].sum(), np.int64)
+        opl.read_way_nodes(np.frombuffer(text, np.uint8), lines, nodes)
+        self._way_parts.append(ways)
+        self._way_node_parts.append(nodes)
+
+    def add_relations(self, text: bytes) -> None:
+        lines = _find_lines(text, "r")
+        for line, field in zip(lines.tolist(), _tag_fields(text, lines), strict=True):
+            number, _, tags_end, end, _, is_deleted = line
+            tags = opl.parse_tags(field) if b"type=restriction" in field else {}
+            self._relations[number] = None
+            if tags.get("type", "").startswith("restriction") and not is_deleted:
+                listed = text[tags_end + 2 : end].decode(errors="replace").split(",")
+                parts = [member.partition("@") for member in listed if member]
+                members = [(role, what[0], int(what[1:])) for what, _, role in parts]
+                self._relations[number] = Relation(number, tags, members)
+
+    def keep_roads(self) -> None:
+        """Sort the ways by id, drop those that are no roads, and list the nodes of the others."""
+        ways, fields = np.concatenate(self._way_parts), list(self._way_fields)
+        order = np.argsort(ways["id"], kind="stable")
+        ids = ways["id"][order]
+        keep = (ways["deleted"][order] == 0) & ~np.isin(ids, self._deleted_ids("w"))
+        keep[:-1] &= ids[:-1] != ids[1:]
+        order = order[keep]
+
+        @functools.cache
+        def road_tags(field: int) -> int:
+            tags = opl.parse_tags(fields[field])
+            return self._tag_sets.add(tags) if is_road(tags) else -1
+
+        sets = np.array([*map(road_tags, ways["tags"][order].tolist())], np.int64)
+        order, first = order[sets >= 0], offsets(ways["count"])
+        self.ways = ways[order]
+        self._way_tags = self._tag_sets.separate_duration_ways(sets[sets >= 0])
+        way_nodes = np.concatenate(self._way_node_parts)[ranges(first[order], first[order + 1])]
+        del self._way_parts, self._way_node_parts, self._way_fields
+        self._node_ids = distinct(way_nodes)
+        self._way_nodes = np.searchsorted(self._node_ids, way_nodes).astype(np.uint32)
+        self._nodes = np.zeros(len(self._node_ids), opl.NODE)
+        self._nodes["lat"] = opl.MISSING
+
+    def add_nodes(self, text: bytes) -> None:
+        fill = functools.partial(
+            opl.read_nodes, np.frombuffer(text, np.uint8), self._node_ids, self._nodes,
+            len(self._node_fields),
+        )  # fmt: skip
+        self._node_fields += _tag_fields(text, collect_output(fill, opl.TAG_SPAN, len(text) // 40))
+
+    def finish(self) -> Extract:
+        nodes, fields = self._nodes, self._node_fields
+        nodes["lat"][np.isin(self._node_ids, self._deleted_ids("n"))] = opl.MISSING
+        tagged, node_tags = np.flatnonzero(nodes["tags"]), np.zeros(len(nodes), np.uint32)
+        set_of = functools.cache(lambda field: self._tag_sets.add(opl.parse_tags(field)))
+        node_tags[tagged] = [set_of(fields[at - 1]) for at in nodes["tags"][tagged].tolist()]
+        relations = [
+            relation
+            for number, relation in sorted(self._relations.items())
+            if relation and ("r", number) not in self._deleted
+        ]
+        return Extract(
+            self.ways["id"], self._way_tags, self.ways["count"], self._way_nodes, self._node_ids,
+            nodes, node_tags, relations, self._tag_sets,
+        )  # fmt: skip
+
+    def _deleted_ids(self, kind: str) -> list[int]:
+        return [number for letter, number in self._deleted if letter == kind]
+
+
+def _find_lines(text: bytes, kind: str) -> Records:
+    """Return an `opl.LINE` for each object of a kind, `w` or `r`."""
     find = functools.partial(opl.find_lines, np.frombuffer(text, np.uint8), ord(kind))
-    lines = collect_output(find, opl.LINE, len(text) // 40)
-    lines = lines[np.argsort(lines["id"], kind="stable")]
-    keep = lines["deleted"] == 0
-    keep[:-1] &= lines["id"][:-1] != lines["id"][1:]
-    keep &= ~np.isin(lines["id"], [id_ for letter, id_ in deleted if letter == kind])
-    kept: Records = lines[keep]
-    return kept
+    return collect_output(find, opl.LINE, len(text) // 40)
 
 
-def _tag_fields(text: mmap.mmap, lines: Records) -> list[bytes]:
-    """Return the unparsed tags of each `opl.LINE` or `opl.NODE` record."""
+def _tag_fields(text: bytes, lines: Records) -> list[bytes]:
+    """Return the unparsed tags of each `opl.LINE` or `opl.TAG_SPAN` record."""
     spans = zip(lines["tags_start"].tolist(), lines["tags_end"].tolist(), strict=True)
     return [text[start:end] for start, end in spans]
-
-
-def _read_restrictions(text: mmap.mmap, lines: Records) -> list[Relation]:
-    """Parse the relations on these lines, and return those that are turn restrictions."""
-    relations = []
-    for line, field in zip(lines, _tag_fields(text, lines), strict=True):
-        tags = opl.parse_tags(field) if b"type=restriction" in field else {}
-        if tags.get("type", "").startswith("restriction"):
-            member_fields = (
-                text[line["tags_end"] + 2 : line["end"]].decode(errors="replace").split(",")
-            )
-            parts = [member.partition("@") for member in member_fields if member]
-            members = [(role, what[0], int(what[1:])) for what, _, role in parts]
-            relations.append(Relation(int(line["id"]), tags, members))
-    return relations

@@ -26,7 +26,8 @@ def import_network(path: Path) -> Network:
     """Return the network of an OpenStreetMap file.
 
     The junctions are ordered once, by nested dissection. The turn graph's order is derived from
-    theirs, and both graphs are contracted.
+    theirs, and both graphs are contracted. The steps that need the most scratch memory come first,
+    while the network is still small.
     """
     with step(f"Reading {path.name}"):
         extract = read_extract(path)
@@ -38,8 +39,12 @@ def import_network(path: Path) -> Network:
         bearings = departure_bearings(roads)
         kept, skipped = restrictions.resolve(extract, roads, bearings)
         restriction_tags = [extract.tag_sets.add(restriction.relation.tags) for restriction in kept]
+        way_tags, missing_nodes = extract.way_tags, int((extract.nodes["lat"] == opl.MISSING).sum())
+        tag_table = TagTable(*all_frozen(*extract.tag_sets.table(way_tags)))
+        del extract
+        index = index_segments(roads)
         graph, turns = turn_graph(roads, bearings, kept, restriction_tags)
-        tag_table = TagTable(*all_frozen(*extract.tag_sets.table(extract.way_tags)))
+        del bearings
 
     with step("Ordering junctions"):
         head = frozen(heads(roads))
@@ -50,6 +55,7 @@ def import_network(path: Path) -> Network:
         edge = graph.edge_nodes["edge"][:-1]
         turn_order = order_edges(junctions.tree, roads.tail[edge], head[edge])
         turn_hierarchy = Hierarchy.build(graph.origin, graph.destination, turn_order)
+        del order, turn_order
 
     digest = hashlib.sha256()
     for array in (
@@ -62,13 +68,13 @@ def import_network(path: Path) -> Network:
         digest.update(array.data)
     facts = {
         "map_name": path.name,
-        "missing_nodes": int((extract.nodes["lat"] == opl.MISSING).sum()),
+        "missing_nodes": missing_nodes,
         "restrictions": len(kept),
         "skipped_restrictions": skipped,
     }
     return Network(
-        digest.hexdigest()[:16], facts, roads, _build_lookup(roads, extract.way_tags), tag_table,
-        index_segments(roads), junction_graph(roads), graph, turns, junctions, turn_hierarchy,
+        digest.hexdigest()[:16], facts, roads, _build_lookup(roads, way_tags), tag_table,
+        index, junction_graph(roads), graph, turns, junctions, turn_hierarchy,
     )  # fmt: skip
 
 

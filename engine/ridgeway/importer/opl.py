@@ -14,7 +14,6 @@ import numpy as np
 from ridgeway.runtime.arrays import Bytes, Int64s, Records, first_at_least
 from ridgeway.runtime.jit import inlined, int64, kernel
 
-FORMAT = "opl,add_metadata=version"
 MISSING = np.iinfo(np.int32).max  # the `lat` of a node that has no usable location
 
 # Positions in the text: a line's tags lie from `tags_start` to `tags_end`, and a way's nodes or a
@@ -22,9 +21,9 @@ MISSING = np.iinfo(np.int32).max  # the `lat` of a node that has no usable locat
 LINE = np.dtype(
     [(name, np.int64) for name in ("id", "tags_start", "tags_end", "end", "count", "deleted")]
 )
-NODE = np.dtype(
-    [("tags_start", np.int64), ("tags_end", np.int64), ("lon", np.int32), ("lat", np.int32)]
-)
+# `tags` is 0 for none, or else 1 plus the node's position among those with tags.
+NODE = np.dtype([("lon", np.int32), ("lat", np.int32), ("tags", np.uint32)])
+TAG_SPAN = np.dtype([("tags_start", np.int64), ("tags_end", np.int64)])
 
 _SPACE, _NEWLINE, _MINUS, _DOT, _ZERO, _NINE, _N, _DELETED = b" \n-.09nD"
 _ESCAPE = re.compile(r"%([0-9a-f]+)%")
@@ -106,13 +105,14 @@ def read_way_nodes(text: Bytes, lines: Records, nodes: Int64s) -> None:
 
 
 @kernel
-def read_nodes(text: Bytes, wanted: Int64s, nodes: Records) -> None:
+def read_nodes(text: Bytes, wanted: Int64s, nodes: Records, tagged: int, spans: Records) -> int:
     """Write a `NODE` into `nodes[i]` for each id `wanted[i]` that the text has.
 
     `wanted` must be sorted. Of several lines about one node, the last counts. A node that is
-    deleted or has no valid location gets the latitude `MISSING`.
+    deleted or has no valid location gets the latitude `MISSING`. `tagged` nodes with tags have come
+    before this text. Those in it each get a `TAG_SPAN`, as far as they fit; returns their number.
     """
-    at, index = int64(0), int64(0)
+    at, index, count = int64(0), int64(0), 0
     while at < len(text):
         if text[at] == _N:
             number, deleted, tags_start, tags_end = _parse_line_start(text, at)
@@ -122,9 +122,15 @@ def read_nodes(text: Bytes, wanted: Int64s, nodes: Records) -> None:
                 lon, at = _parse_number(text, tags_end + 2, 7)
                 lat, _ = _parse_number(text, at + 2, 7)
                 known = at > tags_end + 2 and abs(lon) <= 1_800_000_000 and abs(lat) <= 900_000_000
-                node.tags_start, node.tags_end, node.lon = tags_start, tags_end, lon
-                node.lat = lat if known and not deleted else MISSING
+                node.lon, node.lat = lon, lat if known and not deleted else MISSING
+                node.tags = 0
+                if tags_end > tags_start:
+                    span = spans[min(count, len(spans) - 1)]
+                    span.tags_start, span.tags_end = tags_start, tags_end
+                    count += 1
+                    node.tags = tagged + count
         at = _skip_past(text, at, _NEWLINE)
+    return count
 
 
 @inlined

@@ -1,23 +1,20 @@
-"""Converts an OpenStreetMap file, PBF or XML, to OPL text with osmium."""
+"""Streams an OpenStreetMap file, PBF or XML, as OPL text. A child process runs osmium for that."""
 
 import bz2
-import contextlib
-import ctypes
 import gzip
-import mmap
 import os
+import subprocess
+import sys
 import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO, Any
 from xml.parsers import expat
 
-import osmium
+from ridgeway.importer import opl_printer
+from ridgeway_api.errors import InputError, NotFoundError, UnavailableError
 
-from ridgeway.importer import opl
-from ridgeway.runtime.temporary import cannot_write, temporary_folder
-from ridgeway_api.errors import InputError, NotFoundError
-
+_CHUNK_BYTES = 2**22
 _OPENERS: dict[str, Callable[..., IO[bytes] | Any]] = {
     "osm": open,
     "osm.gz": gzip.open,
@@ -25,63 +22,43 @@ _OPENERS: dict[str, Callable[..., IO[bytes] | Any]] = {
 }
 
 
-def read_as_opl(path: Path) -> tuple[mmap.mmap, set[tuple[str, int]]]:
-    """Return a file's objects as memory-mapped OPL text, and the objects that JOSM has deleted.
-
-    The text has all nodes, the ways with a `highway` or `route` tag, and the relations with a
-    `type`. A deleted object is given as its type (`n`, `w` or `r`) and its id.
-    """
-    file_format = _detect_format(path)
-    filters = osmium.filter.KeyFilter("highway", "route"), osmium.filter.KeyFilter("type")
-    filters[0].enable_for(osmium.osm.WAY)
-    filters[1].enable_for(osmium.osm.RELATION)
-    with temporary_folder() as folder:
-        opl_path = folder / "map.opl"
+def read_as_opl(path: Path) -> Iterator[bytes]:
+    """Yield a file's objects as OPL text, in chunks of whole lines. See `opl_printer` for which."""
+    # An absolute path is never taken for a URL or for standard input.
+    command = [sys.executable, "-P", opl_printer.__file__, path.absolute(), _detect_format(path)]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    with subprocess.Popen(
+        command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
+        env=environment,
+    ) as child:  # fmt: skip
+        assert child.stdout and child.stderr
         try:
-            # An absolute path is never taken for a URL or for standard input.
-            source = osmium.io.File(str(path.absolute()), file_format)
-            with (
-                osmium.io.Reader(source, osmium.osm.OBJECT) as reader,
-                _opl_writer(opl_path) as writer,
+            while (chunk := child.stdout.read(_CHUNK_BYTES) + child.stdout.readline()).endswith(
+                b"\n"
             ):
-                osmium.apply(reader, *filters, writer)
-            deleted = (
-                _find_deleted_objects(path, _OPENERS[file_format])
-                if file_format in _OPENERS
-                else set()
-            )
-        except (
-            RuntimeError, ValueError, EOFError, OSError, zlib.error, expat.ExpatError,
-            osmium.InvalidLocationError,
-        ) as error:  # fmt: skip
-            raise InputError(f"{path} is truncated or damaged: {error}", "map") from None
-        if opl_path.stat().st_size == 0:
-            raise InputError(f"{path} holds no roads", "map")
-        with opl_path.open("rb") as file:
-            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), deleted
+                yield chunk
+            cause = child.stderr.read().decode(errors="replace").strip()[-500:]
+            status = child.wait()
+        finally:
+            child.kill()
+    if status == opl_printer.DAMAGED:
+        raise _damage_error(path, cause)
+    if status:
+        problem = f"reading {path} ended with status {status}: {cause or 'was memory short?'}"
+        raise UnavailableError(problem, "map")
 
 
-@contextlib.contextmanager
-def _opl_writer(path: Path) -> Iterator[osmium.SimpleWriter]:
-    """Yield an osmium writer of OPL to `path`, which is in the temporary folder.
-
-    Its failures are reported as failures of that folder, so that the map is not blamed for them.
-    """
+def find_deleted_objects(path: Path) -> set[tuple[str, int]]:
+    """Return the type (`n`, `w` or `r`) and id of each object that JOSM has marked as deleted."""
+    opener = _OPENERS.get(_detect_format(path))
     try:
-        writer = osmium.SimpleWriter(osmium.io.File(str(path), opl.FORMAT))
-    except RuntimeError as error:
-        raise cannot_write(str(error).rpartition(": ")[2]) from None
-    try:
-        yield writer
-    finally:
-        try:
-            writer.close()
-        except RuntimeError as error:
-            # The destructor of a writer that has failed aborts the process, so it must never run.
-            # The writer keeps its file open, which is emptied to give the space back.
-            ctypes.pythonapi.Py_IncRef(ctypes.py_object(writer))
-            os.truncate(path, 0)
-            raise cannot_write(str(error.__context__ or error).rpartition(": ")[2]) from None
+        return _find_delete_actions(path, opener) if opener else set()
+    except (ValueError, EOFError, OSError, zlib.error, expat.ExpatError) as error:
+        raise _damage_error(path, error) from None
+
+
+def _damage_error(path: Path, cause: object) -> InputError:
+    return InputError(f"{path} is truncated or damaged: {cause}", "map")
 
 
 def _detect_format(path: Path) -> str:
@@ -123,10 +100,10 @@ def _check_blocks(path: Path) -> None:
                 length = length << 7 | byte & 0x7F
             file.seek(length, 1)
         if file.tell() < size:
-            raise InputError(f"{path} is truncated or damaged: its last block is cut short", "map")
+            raise _damage_error(path, "its last block is cut short")
 
 
-def _find_deleted_objects(path: Path, opener: Callable[..., IO[bytes]]) -> set[tuple[str, int]]:
+def _find_delete_actions(path: Path, opener: Callable[..., IO[bytes]]) -> set[tuple[str, int]]:
     """Return the type and id of each object that JOSM has marked `action='delete'`.
 
     osmium ignores that mark. The XML is parsed only if a quick scan finds `action=` in it.

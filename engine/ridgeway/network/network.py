@@ -15,7 +15,17 @@ from ridgeway.network.roads import Roads, departure_bearings
 from ridgeway.network.search_graph import SearchGraph, TurnTable
 from ridgeway.network.spatial import SpatialIndex
 from ridgeway.network.tags import Tags, TagTable
-from ridgeway.runtime.arrays import Bytes, Floats, Int64s, UInt32s
+from ridgeway.runtime.arrays import (
+    Bools,
+    Bytes,
+    Floats,
+    Int64s,
+    Integers,
+    UInt32s,
+    distinct,
+    frozen,
+    ranges,
+)
 
 _Result = TypeVar("_Result")
 
@@ -56,10 +66,30 @@ class Network:
         return Tags(self.tag_table)
 
     @functools.cached_property
-    def set_centimetres(self) -> Floats:
-        """By tag set, the total length of the ways that have it."""
-        lengths = self.roads.points["centimetres"]
-        return np.bincount(self.lookup.segment_tags, lengths, self.tags.set_count).astype(float)
+    def timed_centimetres(self) -> Floats:
+        """By tag set, the length of its way if it has a `duration`, and otherwise 0."""
+        lengths, sets = self.roads.points["centimetres"], self.lookup.segment_tags
+        timed = (
+            np.flatnonzero(self.tags.has("duration")[sets]) if "duration" in self.tags.keys else []
+        )
+        return np.bincount(sets[timed], lengths[timed], self.tags.set_count).astype(float)
+
+    @functools.cached_property
+    def node_tag_sets(self) -> UInt32s:
+        """The tag sets that nodes have, ascending, and 0 first."""
+        sets = self.roads.points["tags"]
+        return distinct(np.append(np.uint32(0), sets[sets > 0]))
+
+    @functools.cached_property
+    def has_restrictions(self) -> Bools:
+        """By junction, whether a restriction may ban any turn there."""
+        found = np.zeros(len(self.roads.first_out), np.bool_)
+        found[self.junctions_of(self.turn_graph, self.turns.restricted["turn"])] = True
+        return frozen(found)
+
+    def junctions_of(self, graph: SearchGraph, turns: Integers) -> UInt32s:
+        """Return the junction of each of some turns."""
+        return np.asarray(self.roads.tail[graph.edge_nodes["edge"][graph.destination[turns]]])
 
     @property
     def bounds(self) -> list[float]:
@@ -73,7 +103,16 @@ class Network:
 
     def name_of(self, segment: int) -> str:
         """Return the `name` of a segment's way, or else its `ref`, or else ""."""
-        return self.names[self.lookup.segment_tags.item(segment)]
+        return self.name_of_set(self.lookup.segment_tags.item(segment))
+
+    def name_of_set(self, tag_set: int) -> str:
+        """Return a tag set's `name`, or else its `ref`, or else ""."""
+        spans = self.name_spans
+        return str(self._text[spans.item(tag_set, 0) : spans.item(tag_set, 1)], "utf-8")
+
+    @functools.cached_property
+    def _text(self) -> memoryview:
+        return self.tag_table.text.data
 
     @functools.cached_property
     def bearings(self) -> Floats:
@@ -103,20 +142,12 @@ class Network:
             spans[sets] = own
         return spans
 
-    @functools.cached_property
-    def names(self) -> list[str]:
-        """By tag set, its `name`, or else its `ref`, or else ""."""
-        names = np.full(self.tags.set_count, "", object)
-        for sets, value_index, values in map(self.tags.column, ("ref", "name")):
-            names[sets] = np.array(values, object)[value_index]
-        return list(names)
-
-    def points_of_way(self, way_id: int) -> range:
-        """Return the points of all roads of an OSM way; an empty range if the network lacks it."""
-        way = int(np.searchsorted(self.roads.way_ids, way_id))
-        if way == len(self.roads.way_ids) or self.roads.way_ids[way] != way_id:
-            return range(0)
-        return range(*self.lookup.way_first_point[way : way + 2].tolist())
+    def points_of_ways(self, way_ids: Int64s) -> Int64s:
+        """Return the points of all roads of some OSM ways. The network may lack some."""
+        known, first = self.roads.way_ids, self.lookup.way_first_point
+        ways = known.searchsorted(way_ids)
+        ways = ways[known.take(ways, mode="clip") == way_ids]
+        return ranges(first[ways], first[ways + 1])
 
 
 def cached_per_network(function: Callable[[Network], _Result]) -> Callable[[Network], _Result]:

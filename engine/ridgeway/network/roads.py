@@ -80,6 +80,12 @@ def segment_count(first_point: UInt32s, edge: int) -> int:
 
 
 @inlined
+def edges_leaving(roads: Roads, junction: int) -> UInt32s:
+    """Return the edges that leave a junction. Their reverses are those that reach it."""
+    return roads.leaving[roads.first_out[junction] : roads.first_out[junction + 1]]
+
+
+@inlined
 def point_at(first_point: UInt32s, edge: int, steps: int) -> int:
     """Return the point that is reached after `steps` segments along an edge.
 

@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.runtime.arrays import Records, UInt32s
+from ridgeway.network.roads import Roads
+from ridgeway.runtime.arrays import Int64s, Records, UInt32s, ranges
 from ridgeway.runtime.jit import inlined, int64
 
 # An edge-based node. Number e is edge e itself; its copies are chained by `next_copy`, until that
@@ -61,3 +62,36 @@ class TurnTable(NamedTuple):
 
     angle: Records  # by turn, its angle to the right of straight on, in `DEGREES_PER_ANGLE_UNIT`
     restricted: Records  # of `RESTRICTED_TURN`
+
+
+@inlined
+def has_turns(graph: SearchGraph) -> bool:
+    """Return whether a graph is the turn graph, and not the junction graph."""
+    return bool(graph.edge_nodes[-1].node > 0)
+
+
+@inlined
+def junction_at(roads: Roads, graph: SearchGraph, node: int) -> int:
+    """Return the junction at which a vehicle stands when it has reached a node of the graph."""
+    return int64(roads.tail[graph.edge_nodes[node].edge ^ 1]) if has_turns(graph) else int64(node)
+
+
+@inlined
+def turn_onto(graph: SearchGraph, node: int, edge: int) -> int:
+    """Return the turn from a node of the graph onto one of the edges that leave its junction."""
+    edge_nodes, edge_node = graph.edge_nodes, int64(edge)
+    while True:
+        for turn in range(edge_nodes[edge_node].first_turn, edge_nodes[edge_node + 1].first_turn):
+            if graph.origin[turn] == node:
+                return int64(turn)
+        edge_node = int64(edge_nodes[edge_node].next_copy)
+
+
+def turns_onto(graph: SearchGraph, edges: Int64s) -> Int64s:
+    """Return all turns onto some edges."""
+    first, edge_nodes, found = graph.edge_nodes["first_turn"], edges, [edges[:0]]
+    while len(edge_nodes):
+        found.append(ranges(first[edge_nodes], first[edge_nodes + 1]))
+        copies = graph.edge_nodes["next_copy"][edge_nodes]
+        edge_nodes = copies[copies > 0].astype(np.int64)
+    return np.concatenate(found)

@@ -6,9 +6,11 @@ import numpy as np
 
 from ridgeway.network.geometry import UNITS_PER_DEGREE, wrap_degrees
 from ridgeway.network.roads import Roads, is_segment
+from ridgeway.runtime import cancellation
 from ridgeway.runtime.arrays import Float32s, Int64s, UInt32s, all_frozen, offsets
 
 FAN_OUT = 8
+_SEGMENTS_AT_ONCE = 2**18
 _MARGIN = 2e-5  # degrees added around each box; more than float32's rounding error
 
 
@@ -23,20 +25,29 @@ class SpatialIndex(NamedTuple):
     first_box: Int64s  # by level, from the leaves up, where it starts in `boxes`
 
 
-def index_segments(roads: Roads) -> SpatialIndex:
-    """Build the R-tree: sort the segments along a Hilbert curve, and pack them level by level."""
-    segments = np.flatnonzero(is_segment(roads))
-    lon, lat = (roads.points[axis] / UNITS_PER_DEGREE for axis in ("lon", "lat"))
-    segments = segments[np.argsort(_hilbert_positions(lon[segments], lat[segments]), kind="stable")]
-    start = np.column_stack([lon[segments], lat[segments]])
-    end = start + wrap_degrees(np.column_stack([lon[segments + 1], lat[segments + 1]]) - start)
-    low = np.minimum(start, end) - _MARGIN
-    high = np.maximum(start, end) + _MARGIN
+def index_segments(roads: Roads, segments: Int64s | None = None) -> SpatialIndex:
+    """Build the R-tree: sort the segments along a Hilbert curve, and pack them level by level.
+
+    It holds some segments, at least one, or by default all.
+    """
+    segments = np.flatnonzero(is_segment(roads)) if segments is None else segments
+    lon, lat = roads.points["lon"], roads.points["lat"]
+    curve = _hilbert_positions(lon[segments] / UNITS_PER_DEGREE, lat[segments] / UNITS_PER_DEGREE)
+    segments = segments[np.argsort(curve, kind="stable")]
+    low, high = np.empty((2, len(segments), 2), np.float32)
+    for some in cancellation.slices(len(segments), _SEGMENTS_AT_ONCE):
+        start, end = (
+            np.column_stack([lon[segments[some] + step], lat[segments[some] + step]])
+            / UNITS_PER_DEGREE
+            for step in (0, 1)
+        )
+        end = start + wrap_degrees(end - start)
+        low[some], high[some] = np.minimum(start, end) - _MARGIN, np.maximum(start, end) + _MARGIN
     levels: list[Float32s] = []
     while not levels or len(low) > 1:
         runs = np.arange(0, len(low), FAN_OUT)
         low, high = np.minimum.reduceat(low, runs), np.maximum.reduceat(high, runs)
-        levels.append(np.hstack([low, high]).astype(np.float32))
+        levels.append(np.hstack([low, high]))
     first_box = offsets(np.array([len(level) for level in levels]))
     return SpatialIndex(*all_frozen(segments.astype(np.uint32), np.vstack(levels), first_box))
 

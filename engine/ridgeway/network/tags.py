@@ -4,13 +4,24 @@ Each distinct *tag set* is stored once and has a number, by which ways, nodes an
 to it. Tags are read one key at a time, for all sets at once.
 """
 
-from collections.abc import Callable, Mapping
+import itertools
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ridgeway.runtime.arrays import Bools, Bytes, Int64s, UInt32s, distinct, group_by, offsets
+from ridgeway.runtime.arrays import (
+    Bools,
+    Bytes,
+    Int64s,
+    Integers,
+    UInt32s,
+    UInt64s,
+    distinct,
+    group_by,
+    offsets,
+)
 
 
 class TagTable(NamedTuple):
@@ -32,14 +43,17 @@ class TagSets:
     """Numbers the distinct sets of tags while a map is read."""
 
     def __init__(self) -> None:
-        self.sets: list[Mapping[str, str]] = [{}]
-        self._ids: dict[frozenset[tuple[str, str]], int] = {frozenset(): 0}
+        self._tags: dict[tuple[str, str], int] = {}  # a number for each pair of key and value
+        self._sets: list[tuple[int, ...]] = [()]  # the numbers of each set's tags
+        self._ids: dict[tuple[int, ...], int] = {(): 0}  # by those numbers, sorted
 
     def add(self, tags: Mapping[str, str]) -> int:
         """Return the number of this tag set, adding it if it is new."""
-        number = self._ids.setdefault(frozenset(tags.items()), len(self.sets))
-        if number == len(self.sets):
-            self.sets.append(tags)
+        known = self._tags
+        numbers = tuple([known.setdefault(tag, len(known)) for tag in tags.items()])
+        number = self._ids.setdefault(tuple(sorted(numbers)), len(self._sets))
+        if number == len(self._sets):
+            self._sets.append(numbers)
         return number
 
     def separate_duration_ways(self, way_tags: Int64s) -> UInt32s:
@@ -48,22 +62,24 @@ class TagSets:
         Such a way's speed depends on its length, so it cannot share a set with another way.
         """
         separated = way_tags.astype(np.uint32)
-        has_duration = np.array(["duration" in tags for tags in self.sets])
+        durations = {number for (key, _), number in self._tags.items() if key == "duration"}
+        has_duration = np.array([not durations.isdisjoint(tags) for tags in self._sets])
         for way in np.flatnonzero(has_duration[way_tags]):
-            separated[way] = len(self.sets)
-            self.sets.append(self.sets[way_tags[way]])
+            separated[way] = len(self._sets)
+            self._sets.append(self._sets[way_tags[way]])
         return separated
 
     def table(self, way_tags: UInt32s) -> TagTable:
         """Return the sets as a `TagTable`. `way_tags` has each way's tag set."""
         keys: dict[str, int] = {}
         values: dict[str, int] = {}
-        entries = [
-            (number, keys.setdefault(key, len(keys)), values.setdefault(value, len(values)))
-            for number, tags in enumerate(self.sets)
-            for key, value in tags.items()
+        pairs = [
+            (keys.setdefault(key, len(keys)), values.setdefault(value, len(values)))
+            for key, value in self._tags
         ]
-        sets, key_ids, value_ids = np.array(entries, np.uint32).reshape(-1, 3).T
+        entries = np.fromiter(itertools.chain.from_iterable(self._sets), np.uint32)
+        key_ids, value_ids = np.array(pairs, np.uint32).reshape(-1, 2)[entries].T
+        sets = np.repeat(np.arange(len(self._sets), dtype=np.uint32), [*map(len, self._sets)])
         first_entry, order = group_by(key_ids, len(keys))
         texts = [text.encode(errors="replace") for text in (*keys, *values)]
         return TagTable(
@@ -72,7 +88,7 @@ class TagSets:
             first_entry,
             sets[order],
             value_ids[order] + np.uint32(len(keys)),
-            np.bincount(way_tags, minlength=len(self.sets)).astype(np.uint32),
+            np.bincount(way_tags, minlength=len(self._sets)).astype(np.uint32),
         )
 
 
@@ -90,7 +106,8 @@ class Tags:
     def __init__(self, table: TagTable) -> None:
         self.table = table
         self.set_count = len(table.way_count)
-        self.keys = {self._text(key): key for key in range(len(table.first_entry) - 1)}
+        used = np.flatnonzero(np.diff(table.first_entry)).tolist()
+        self.keys = {self._text(key): key for key in used}
         self._columns: dict[int, Column] = {}
 
     def column(self, key: str) -> Column:
@@ -130,10 +147,43 @@ class Tags:
 
     def of(self, tag_set: int) -> dict[str, str]:
         """Return all tags of one tag set, sorted by key."""
-        entries = np.flatnonzero(self.table.entry_set == tag_set)
-        keys = np.searchsorted(self.table.first_entry, entries, "right") - 1
-        pairs = zip(keys, self.table.entry_value[entries], strict=True)
+        table = self.table
+        low, end = table.first_entry[:-1].astype(np.int64), table.first_entry[1:]
+        for step in reversed(range(self.set_count.bit_length())):  # bisect all keys' sets at once
+            probe = low + (1 << step)
+            is_due = (probe < end) & (table.entry_set.take(probe, mode="clip") <= tag_set)
+            low[is_due] = probe[is_due]
+        keys = np.flatnonzero((low < end) & (table.entry_set.take(low, mode="clip") == tag_set))
+        pairs = zip(keys, table.entry_value[low[keys]], strict=True)
         return dict(sorted((self._text(key), self._text(value)) for key, value in pairs))
+
+    def select(self, sets: Integers, keys: Iterable[str]) -> "Tags":
+        """Return some keys of some sets, which must ascend from 0. They are numbered anew."""
+        table, number = self.table, np.full(self.set_count, -1, np.int32)
+        number[sets] = np.arange(len(sets))
+        has_key = np.zeros(len(table.first_entry) - 1, np.bool_)
+        has_key[[self.keys[key] for key in keys]] = True
+        is_kept = np.repeat(has_key, np.diff(table.first_entry)) & (number[table.entry_set] >= 0)
+        entries = np.flatnonzero(is_kept)
+        return Tags(
+            table._replace(
+                first_entry=entries.searchsorted(table.first_entry).astype(np.uint32),
+                entry_set=number[table.entry_set[entries]].astype(np.uint32),
+                entry_value=table.entry_value[entries],
+                way_count=table.way_count[sets],
+            )
+        )
+
+    def hashes(self, keys: Iterable[str]) -> UInt64s:
+        """Return, by tag set, a 64-bit hash of its tags with these keys; 0 if it has none."""
+        hashes = np.zeros(self.set_count, np.uint64)
+        for key in map(self.keys.__getitem__, keys):
+            entries = self._entries(key)
+            code = self.table.entry_value[entries].astype(np.uint64) | np.uint64(key << 32)
+            for _ in range(3):
+                code = (code ^ code >> np.uint64(29)) * np.uint64(0x9E3779B97F4A7C15)
+            hashes[self.table.entry_set[entries]] += code
+        return hashes
 
     def _entries(self, key: int) -> slice:
         return slice(*self.table.first_entry[key : key + 2]) if key >= 0 else slice(0)

@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from ridgeway.network.network import Network
+from ridgeway.network.tags import Tags, TagSets
 from ridgeway.profile.language.library import ResolvedProfile
-from ridgeway.profile.tags.attributes import evaluate_attributes, find_kinds
+from ridgeway.profile.tags.attributes import evaluate_attributes
+from ridgeway.profile.tags.kinds import kinds_of_points
 from ridgeway.profile.tags.reader import CLOSED, OPEN, SIDES
 from ridgeway.query.view import View
-from ridgeway.runtime.arrays import Int64s, distinct
-from ridgeway.traffic.live_speeds import LiveSpeeds
-from ridgeway.weighting.turns import banned_restricted_turns
+from ridgeway.runtime.arrays import Bools, Int64s, Records, distinct
+from ridgeway.weighting.profile_metric import ProfileMetric
+from ridgeway.weighting.restrictions import is_banned, restrictions_at
 from ridgeway_api.errors import NotFoundError
 from ridgeway_api.requests import ExplainRequest
 from ridgeway_api.results import Explanation, Passage
@@ -18,20 +19,21 @@ _ACCESS = ("open", "ends_only", "closed")
 
 
 def explain(request: ExplainRequest, view: View) -> Explanation:
-    """Evaluate the profile on the whole map, as a deployment does, and report on one way."""
+    """Evaluate the profile on one way and its nodes, as a deployment does, and report on them."""
     snapshot = view.snapshot
-    name = snapshot.metric(request.profile).costs.profile.name
+    metric = snapshot.metric(request.profile)
+    name = metric.costs.profile.name
     way_id = request.way_id
     network = snapshot.network
     resolved = snapshot.profiles[name]
-    points = np.array(network.points_of_way(way_id), np.int64)
+    points = network.points_of_ways(np.array([way_id], np.int64))
     if len(points) == 0:
         raise NotFoundError(
             f"way {way_id} is not on this map, or no motor vehicle may use it: footways, "
             "areas and roads under construction are left out when a map is built",
             "way_id",
         )
-    report = _WayReport(network, resolved, snapshot.live, points)
+    report = _WayReport(metric, resolved, points)
     passages = report.passage(0), report.passage(1)
     return Explanation(way_id, name, report.tags, *passages, *view.header)
 
@@ -39,13 +41,16 @@ def explain(request: ExplainRequest, view: View) -> Explanation:
 class _WayReport:
     """Describes one way, given as its `points`, under a profile and live traffic."""
 
-    def __init__(
-        self, network: Network, resolved: ResolvedProfile, live: LiveSpeeds, points: Int64s
-    ) -> None:
-        self._network, self._live, self._points = network, live, points
+    def __init__(self, metric: ProfileMetric, resolved: ResolvedProfile, points: Int64s) -> None:
+        network = metric.network
+        self._network, self._live, self._points = network, metric.live, points
         self._profile, self._lines = resolved.profile, resolved.rule_lines
         self._segments = points[network.lookup.segment_tags[points] > 0]
-        self._kinds = find_kinds(network, self._profile)
+        (self._kinds, of_point, _), self._node_sets = kinds_of_points(
+            network, self._profile, points
+        )
+        self._own_kinds = distinct(of_point[of_point > 0])
+        self._attributes = evaluate_attributes(self._profile, self._kinds)
         self.tags = network.tags.of(network.lookup.segment_tags[points[0]])
 
     def passage(self, side: int) -> Passage:
@@ -53,8 +58,8 @@ class _WayReport:
 
         Where a rule's area covers only part of the way, the most restricted part is described.
         """
-        way, node = evaluate_attributes(self._network, self._profile, self._kinds, side)
-        kinds = distinct(self._kinds.of_segment[self._segments])
+        way, node = self._attributes.ways[side], self._attributes.nodes[side]
+        kinds = self._own_kinds
         worst = kinds[way.status.value[kinds].argmax()]
         slowest = kinds[way.speed.value[kinds].argmin()]
         status, notes = int(way.status.value[worst]), []
@@ -62,11 +67,11 @@ class _WayReport:
         if way.speed.value[worst] == 0:
             reason += ", for which the profile has no speed"
 
-        points = self._network.roads.points[self._points]
-        tagged = points[points["tags"] > 0][["node", "tags"]].tolist()
+        node_ids, has_tags = self._network.roads.points["node"][self._points], self._node_sets > 0
+        tagged = zip(node_ids[has_tags].tolist(), self._node_sets[has_tags].tolist(), strict=True)
         for node_id, tag_set in dict.fromkeys(tagged):
             if (access := int(node.status.value[tag_set])) != OPEN:
-                cause = self._cause(node.status.key[tag_set], self._network.tags.of(tag_set))
+                cause = self._cause(node.status.key[tag_set], self._kinds.tags.of(tag_set))
                 notes.append(f"node {node_id} is {_ACCESS[access]}: {cause}")
                 if access > status:
                     status, reason = access, f"{cause} on node {node_id}"
@@ -96,14 +101,22 @@ class _WayReport:
         if self._profile.turns is None:
             return []
         network, graph = self._network, self._network.turn_graph
-        restricted = network.turns.restricted[banned_restricted_turns(network, self._profile)]
         edges = 2 * network.roads.points["road"][self._segments] + side
+        restricted = restrictions_at(network, network.roads.tail[np.append(edges, edges ^ 1)])
+        restricted = restricted[self._applies(restricted)]
         notes = []
         for how, edge_nodes in (("onto", graph.destination), ("off", graph.origin)):
             here = np.isin(graph.edge_nodes["edge"][edge_nodes[restricted["turn"]]], edges)
             relations = distinct(restricted["relation"][here])
             notes += [f"relation {relation} bans a turn {how} it" for relation in relations]
         return notes
+
+    def _applies(self, restricted: Records) -> Bools:
+        """Return for each of some `RESTRICTED_TURN`s whether it is banned to the vehicle."""
+        stored, sets = distinct(restricted["tags"]), TagSets()
+        numbers = np.array([sets.add(self._network.tags.of(one)) for one in stored], np.uint32)
+        own_sets = numbers[stored.searchsorted(restricted["tags"])]
+        return is_banned(Tags(sets.table(numbers[:0])), self._profile, own_sets, restricted)
 
     def _traffic(self, side: int) -> list[str]:
         """Return notes on the live closures, speeds and factors on the way."""

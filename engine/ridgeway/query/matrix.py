@@ -26,6 +26,7 @@ from ridgeway.search.duration_distance import (
     measure_to_ancestor,
     metric_arrays,
     new_stack,
+    take_measured_turns,
     unpack,
 )
 from ridgeway.search.endpoint_lists import Endpoints, find_endpoints
@@ -33,6 +34,7 @@ from ridgeway.search.endpoints import INFINITE_WEIGHT
 from ridgeway.search.paths import durations_and_distances
 from ridgeway.search.places import describe_places, snap_waypoints
 from ridgeway.weighting.profile_metric import ProfileMetric
+from ridgeway.weighting.variants import MATRIX_WORK
 from ridgeway_api import limits
 from ridgeway_api.requests import MatrixRequest
 from ridgeway_api.results import NO_ROUTE, MatrixBlock
@@ -70,7 +72,8 @@ def matrix(request: MatrixRequest, view: View) -> Iterator[MatrixBlock]:
     """
     for name in ("sources", "targets"):
         limits.check(len(getattr(request, name)), limits.MATRIX_SIDE, name, name)
-    metric = view.metric(request.profile, request.options)
+    work = MATRIX_WORK * max(len(request.sources), len(request.targets))
+    metric = view.metric(request.profile, request.options, work)
     network = view.snapshot.network
     targets = sources = snap_waypoints(
         metric, request.sources, request.options, "sources[{}]".format
@@ -79,7 +82,7 @@ def matrix(request: MatrixRequest, view: View) -> Iterator[MatrixBlock]:
         targets = snap_waypoints(metric, request.targets, request.options, "targets[{}]".format)
     width = max(len(targets[1]), 100)
     if len(sources[1]) * width > _CELLS_AT_ONCE:  # a slow reader may keep all this for long
-        memory_budget.reserve(_BLOCK_BYTES + (0 if view.is_deployed(metric) else metric.nbytes))
+        memory_budget.reserve(_BLOCK_BYTES + view.private_bytes(metric))
     columns = _Columns(metric, *targets)
     described = describe_places(network, targets[1])
     first = 0
@@ -99,10 +102,14 @@ class _Columns:
 
     def __init__(self, metric: ProfileMetric, waypoints: Records, places: Records) -> None:
         self._metric, self._waypoints, self._places = metric, waypoints, places
-        customized = metric.customized
+        self._arrivals = find_endpoints(metric, waypoints, places, arrives=True)
+        height = metric.customized.hierarchy.height
+        memory_budget.reserve(_LABEL_BYTES * height * len(self._arrivals.endpoints))
+        self._label()
+
+    def _label(self) -> None:
+        metric, customized, arrivals = self._metric, self._metric.customized, self._arrivals
         height = customized.hierarchy.height
-        arrivals = find_endpoints(metric, waypoints, places, arrives=True)
-        memory_budget.reserve(_LABEL_BYTES * height * len(arrivals.endpoints))
         self._labels = customized.label_targets(arrivals.endpoints["node"])
         measured = np.zeros((height, len(arrivals.endpoints)), np.uint64)
         slots = np.argsort(self._labels.positions)
@@ -117,9 +124,14 @@ class _Columns:
             departures = find_endpoints(self._metric, waypoints[some], places[some], arrives=False)
             self._search(departures, *cells[:, some])
 
-        if cells.size:
-            run_all(compute, split_for_threads(len(places), least=16))
-            self._route_on_shared_roads(waypoints, places, cells)
+        while cells.size:
+            if self._arrays.epoch != self._metric.measure_epoch:  # the metric has been corrected
+                self._label()
+            least = 16 if self._metric.is_exact else len(places)
+            run_all(compute, split_for_threads(len(places), least))
+            if not self._metric.correct(take_measured_turns(self._arrays)):
+                self._route_on_shared_roads(waypoints, places, cells)
+                break
         return cells
 
     def _search(self, departures: Endpoints, times: UInt32s, lengths: UInt32s) -> None:

@@ -7,6 +7,8 @@ arrays into `Route` objects.
 import itertools
 from collections.abc import Iterator
 
+import numpy as np
+
 from ridgeway.guidance.annotations import annotate
 from ridgeway.guidance.instructions import add_steps
 from ridgeway.query.view import View
@@ -16,6 +18,7 @@ from ridgeway.search.alternatives import find_alternatives
 from ridgeway.search.path_edges import Paths
 from ridgeway.search.paths import find_paths
 from ridgeway.search.places import describe_places, snap_waypoints
+from ridgeway.weighting.variants import ROUTE_WORK
 from ridgeway_api import limits
 from ridgeway_api.errors import InputError
 from ridgeway_api.requests import BatchRouteRequest, RouteRequest
@@ -53,17 +56,20 @@ def find_route(request: RouteRequest, view: View) -> list[Paths]:
         whole_number(request.alternatives, "alternatives", limits.ALTERNATIVES + 1)
         if len(waypoints) > 2:
             raise InputError("alternatives are for a route without via points", "alternatives")
-    metric = view.metric(request.profile, options)
-    searcher = view.searcher(metric)
+    metric = view.metric(request.profile, options, ROUTE_WORK * len(waypoints))
     if not request.alternatives:
+        searcher = view.searcher(metric)
         (best,) = find_paths(metric, searcher, [waypoints], options, may_turn, _name_in_route)
         return [best] if _has_route(best) else []
     stops = snap_waypoints(metric, waypoints, options, "waypoints[{}]".format)
-    chosen = stepwise.choose_legs(metric, searcher, stops, may_turn)
-    best = stepwise.best_paths(chosen)
-    return (
-        [best, *find_alternatives(chosen, best, request.alternatives)] if _has_route(best) else []
-    )
+    while True:
+        chosen = stepwise.choose_legs(metric, view.searcher(metric), stops, may_turn)
+        if not _has_route(best := stepwise.best_paths(chosen)):
+            return []
+        if not metric.correct(best.path_edges["turn"]):
+            found = [best, *find_alternatives(chosen, best, request.alternatives)]
+            if not metric.correct(np.concatenate([one.path_edges["turn"] for one in found])):
+                return found
 
 
 def find_batch(request: BatchRouteRequest, view: View) -> Iterator[Paths]:
@@ -73,7 +79,8 @@ def find_batch(request: BatchRouteRequest, view: View) -> Iterator[Paths]:
     for index, trip in enumerate(trips):
         if not 2 <= len(trip) <= limits.WAYPOINTS:
             check_trip(len(trip), f"trips[{index}]")
-    metric, may_turn = view.metric(request.profile, options), not request.continue_straight
+    metric = view.metric(request.profile, options, ROUTE_WORK * sum(map(len, trips)))
+    may_turn = not request.continue_straight
     return find_paths(
         metric, view.searcher(metric), trips, options, may_turn, "trips[{}][{}]".format
     )

@@ -8,7 +8,7 @@ import dataclasses
 
 import numpy as np
 
-from ridgeway.profile.language.schema import Cost
+from ridgeway.profile.language.schema import MOST_SECONDS_PER_TOLL_KM, Cost
 from ridgeway.query.route import check_trip, describe_paths
 from ridgeway.query.view import View
 from ridgeway.runtime import cancellation, memory_budget
@@ -22,7 +22,7 @@ from ridgeway_api.requests import TradeoffsRequest
 from ridgeway_api.results import Tradeoff
 
 _NOTICEABLE = 0.05  # seconds by which a corner must beat its neighbours; less may be rounding
-_MOST_PER_KM = 1e4
+_MOST_PER_KM = MOST_SECONDS_PER_TOLL_KM
 
 
 def tradeoffs(request: TradeoffsRequest, view: View) -> list[Tradeoff]:
@@ -35,7 +35,7 @@ def tradeoffs(request: TradeoffsRequest, view: View) -> list[Tradeoff]:
     if request.options.cost:
         raise InputError("trade-offs choose their own costs; leave out cost", "cost")
     check_trip(len(request.waypoints), "waypoints")
-    base = view.metric(request.profile, request.options)
+    base = view.metric(request.profile, request.options, work=None)
     network = base.network
     profile = base.costs.profile
     avoidance = avoidance_of(request.options)
@@ -46,12 +46,12 @@ def tradeoffs(request: TradeoffsRequest, view: View) -> list[Tradeoff]:
     def best(cost: Cost, avoided: Avoidance = avoidance) -> Tradeoff | None:
         cancellation.check()
         blend = profile.model_copy(update={"rules": rules, "cost": cost})
-        metric = base.derive(evaluate(network, blend, avoided, like=base.costs), base.live)
+        metric = base.derive(evaluate(network, blend, avoided, like=[base.costs]), base.live)
         paths = stepwise.best_paths(stepwise.choose_legs(metric, metric.customized, located, False))
         (route,) = describe_paths(paths, view.revision)
         tables = metric.costs.tables
         path_edges = paths.path_edges
-        kinds = network.lookup.segment_tags[network.roads.first_point[path_edges["edge"] >> 1]]
+        kinds = tables.kind[network.roads.first_point[path_edges["edge"] >> 1]]
         is_toll = tables.ways["toll"][kinds, path_edges["edge"] & 1]
         toll = int(np.sum(path_edges["centimetres"], where=is_toll)) / 100
         return Tradeoff(route, toll) if route else None

@@ -13,7 +13,7 @@ from ridgeway.hierarchy.cch.search import (
 )
 from ridgeway.hierarchy.cch.topology import DOWN, UP, upward_graph
 from ridgeway.rides.sweeps import SAME_ROAD
-from ridgeway.runtime.arrays import Floats, Int64s, Records, UInt32s, UInt64s
+from ridgeway.runtime.arrays import Int64s, Records, UInt32s, UInt64s
 from ridgeway.runtime.jit import inlined, int64, kernel
 from ridgeway.runtime.threads import run_all, split_for_threads
 from ridgeway.search.best_pair import best_pair, share_a_road
@@ -29,6 +29,9 @@ from ridgeway.search.endpoint_lists import Endpoints
 from ridgeway.search.endpoints import INFINITE_WEIGHT
 from ridgeway.weighting.profile_metric import ProfileMetric
 
+# The seconds may be `SAME_ROAD` or infinity. The weight is then infinite.
+DIRECT_TRIP = np.dtype([("seconds", np.float64), ("weight", np.int64)])
+
 
 class _Memory(NamedTuple):
     """The memory of one thread."""
@@ -39,11 +42,11 @@ class _Memory(NamedTuple):
     stack: UInt64s
 
 
-def direct_times(metric: ProfileMetric, origins: Endpoints, destinations: Endpoints) -> Floats:
-    """Return the seconds from each origin to its destination, `SAME_ROAD`, or infinity."""
+def direct_trips(metric: ProfileMetric, origins: Endpoints, destinations: Endpoints) -> Records:
+    """Return the `DIRECT_TRIP` from each origin to its destination."""
     hierarchy, arrays = metric.customized.hierarchy, metric_arrays(metric)
     height = hierarchy.height
-    seconds = np.empty(len(origins.first) - 1)
+    found = np.empty(len(origins.first) - 1, DIRECT_TRIP)
     most = max(int(np.diff(side.first).max(initial=0)) for side in (origins, destinations))
     first_nodes = origins.endpoints["node"].take(origins.first[:-1], mode="clip")
     order = hierarchy.tree.rank[first_nodes].argsort()  # nearby searches read the same memory
@@ -52,10 +55,10 @@ def direct_times(metric: ProfileMetric, origins: Endpoints, destinations: Endpoi
         labels = np.stack([new_scratch(height, most) for _ in (UP, DOWN)])
         distances = np.empty((most, most), np.uint32)
         memory = _Memory(labels, distances, np.empty(height, np.uint64), new_stack(height))
-        _time_trips(arrays, origins, destinations, order[some], memory, seconds)
+        _time_trips(arrays, origins, destinations, order[some], memory, found)
 
     run_all(compute, split_for_threads(len(order), least=500))
-    return seconds
+    return found
 
 
 @kernel
@@ -65,16 +68,16 @@ def _time_trips(
     destinations: Endpoints,
     trips: Int64s,
     memory: _Memory,
-    seconds: Floats,
+    found: Records,
 ) -> None:
-    """Write the time of each of the listed trips into `seconds`."""
+    """Write the `DIRECT_TRIP` of each of the listed trips."""
     rows, rank = metric.unpacker.weighted.topology.rows, metric.unpacker.rank
     forward, backward, distances = memory.labels[UP], memory.labels[DOWN], memory.distances
     for trip in trips:
         origin = slice(origins.first[trip], origins.first[trip + 1])
         destination = slice(destinations.first[trip], destinations.first[trip + 1])
         if share_a_road(origins.roads[origin], destinations.roads[destination]):
-            seconds[trip] = SAME_ROAD
+            found[trip].seconds, found[trip].weight = SAME_ROAD, INFINITE_WEIGHT
             continue
         departures, arrivals = origins.endpoints[origin], destinations.endpoints[destination]
         _search_from_all(metric, int64(UP), departures, forward)
@@ -86,8 +89,9 @@ def _time_trips(
         weight, at, to = best_pair(
             origins.weights[origin], distances, destinations.weights[destination]
         )
+        found[trip].weight = weight
         if weight == INFINITE_WEIGHT:
-            seconds[trip] = np.inf
+            found[trip].seconds = np.inf
             continue
         source, target = int64(rank[departures[at].node]), int64(rank[arrivals[to].node])
         depths = common_depths(rows, source, target)
@@ -96,7 +100,7 @@ def _time_trips(
         total += destinations.duration_distance[destination][to]
         total += _measure(metric, int64(UP), source, forward[at], meeting, memory)
         total += _measure(metric, int64(DOWN), target, backward[to], meeting, memory)
-        seconds[trip] = unpack(total)[0] / 1000
+        found[trip].seconds = unpack(total)[0] / 1000
 
 
 @inlined

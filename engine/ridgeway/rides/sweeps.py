@@ -1,7 +1,7 @@
 """Finds the times between one place and the origins or destinations of all offers at once.
 
 In a customizable hierarchy a node's search space is its ancestors, whatever the weights. So the
-union of the offers' search spaces is kept as a set of marks, which no traffic makes wrong. A
+union of the offers' search spaces is kept as a list of ranks, which no traffic makes wrong. A
 request labels that set in one *sweep* from the top down, as RPHAST does.
 """
 
@@ -16,6 +16,7 @@ from ridgeway.hierarchy.cch.search import (
 from ridgeway.hierarchy.cch.topology import row_length, upward_graph
 from ridgeway.hierarchy.cch.unpack_cache import prefetch_entry
 from ridgeway.hierarchy.simd import prefetch
+from ridgeway.hierarchy.tree import Tree
 from ridgeway.runtime.arrays import (
     UNREACHABLE,
     Bools,
@@ -27,6 +28,7 @@ from ridgeway.runtime.arrays import (
     UInt64s,
 )
 from ridgeway.runtime.jit import inlined, int64, kernel, uint32, uint64
+from ridgeway.runtime.mapped_arrays import sparse_zeros
 from ridgeway.search.best_pair import best_endpoint, share_a_road
 from ridgeway.search.duration_distance import (
     MetricArrays,
@@ -41,7 +43,7 @@ from ridgeway.search.endpoint_lists import Endpoints
 SAME_ROAD = -1.0  # in place of a time that must be found as a route
 
 _AHEAD = 24  # how many nodes or endpoints ahead memory is prefetched
-_FAR = 2**44  # more than the weight of any path, with room for an arc's position beside it
+FAR = 2**44  # more than the weight of any path, with room for an arc's position beside it
 _POSITION_BITS = 16
 _LABEL = np.dtype([("weight", np.int64), ("duration_distance", np.uint64)])
 
@@ -58,21 +60,36 @@ class SweepMemory(NamedTuple):
 
 
 def new_memory(height: int, node_count: int) -> SweepMemory:
-    """Return the memory for one sweep of a hierarchy."""
-    labels = np.empty(node_count, _LABEL)
-    labels["weight"] = _FAR
+    """Return the memory for one sweep after another of a hierarchy."""
+    labels, positions = sparse_zeros(node_count, _LABEL), sparse_zeros(node_count, np.int32)
     return SweepMemory(
         new_scratch(height, 1), np.empty(height, np.uint64), new_stack(height),
-        labels, np.empty(node_count, np.int32), np.empty(height, np.int64),
+        labels, positions, np.empty(height, np.int64),
     )  # fmt: skip
 
 
+class SearchSpaces:
+    """The union of some nodes' search spaces: themselves and their ancestors."""
+
+    def __init__(self, tree: Tree) -> None:
+        self._parent, self._marks = tree.parent, sparse_zeros(len(tree.parent), np.bool_, 2**20)
+        self.ranks = np.empty(0, np.uint32)  # ascending
+
+    def add(self, ranks: UInt32s) -> None:
+        """Add the search spaces of some ranks."""
+        new = np.empty(len(self._marks) - len(self.ranks), np.uint32)
+        if count := _mark_spaces(self._parent, ranks, self._marks, new):
+            self.ranks = np.sort(np.append(self.ranks, np.sort(new[:count])), kind="stable")
+
+
 @kernel
-def mark_spaces(parent: UInt32s, ranks: UInt32s, marks: Bools) -> None:
-    """Mark the search spaces of some nodes: themselves and their ancestors."""
+def _mark_spaces(parent: UInt32s, ranks: UInt32s, marks: Bools, new: UInt32s) -> int:
+    count = 0
     for node in ranks:
         while node < len(marks) and not marks[node]:
-            marks[node], node = True, parent[node]
+            marks[node], new[count] = True, node
+            node, count = parent[node], count + 1
+    return count
 
 
 @kernel
@@ -81,14 +98,20 @@ def sweep(
     parent: UInt32s,
     direction: int,
     place: Endpoints,
-    marks: Bools,
+    ranks: UInt32s,
     memory: SweepMemory,
 ) -> None:
-    """Label the marked nodes with their best paths to a place (`UP`) or from it (`DOWN`)."""
+    """Label some search spaces with their best paths to a place (`UP`) or from it (`DOWN`).
+
+    Durations and distances are left out if the place has none.
+    """
+    for rank in ranks:
+        memory.labels[rank].weight = FAR
     for index in range(len(place.endpoints)):
         _label_ancestors(metric, parent, 1 - direction, place, index, memory)
-    _sweep_weights(metric, direction, marks, memory)
-    _sweep_durations(metric, direction, marks, memory)
+    _sweep_weights(metric, direction, ranks, memory)
+    if len(place.duration_distance):
+        _sweep_durations(metric, direction, ranks, memory)
 
 
 @inlined
@@ -112,56 +135,57 @@ def _label_ancestors(
         weight = place.weights[index] + distances[depth]
         if distances[depth] != UNREACHABLE and weight < label.weight:
             label.weight = weight
-            label.duration_distance = place.duration_distance[index]
-            label.duration_distance += measure_to_ancestor(metric, search, depth, memory.stack)
+            if len(place.duration_distance):
+                label.duration_distance = place.duration_distance[index]
+                label.duration_distance += measure_to_ancestor(metric, search, depth, memory.stack)
         node = int64(parent[node])
 
 
 @inlined
-def _sweep_weights(metric: MetricArrays, direction: int, marks: Bools, memory: SweepMemory) -> None:
-    """Give each marked node its best weight by way of its ancestors, from the top down.
+def _sweep_weights(
+    metric: MetricArrays, direction: int, ranks: UInt32s, memory: SweepMemory
+) -> None:
+    """Give each of the ranks its best weight by way of its ancestors, from the top down.
 
     A weight and its arc's position are packed into one number, to find the best without a branch.
     """
     rows, columns, arc_weights = upward_graph(metric.unpacker.weighted)
-    for node in range(len(marks) - 1, -1, -1):
-        if marks[node]:
-            row, own = rows[direction, node], memory.labels[node]
-            least = int64(_FAR << _POSITION_BITS)
-            for position in range(uint32(row_length(rows, direction, node))):
-                arc_weight = int64(arc_weights[row.first_arc + position])
-                weight = memory.above[columns[row.first_column + position]] + arc_weight
-                weight += _FAR * (arc_weight == UNREACHABLE)
-                least = min(least, (weight << _POSITION_BITS) + int64(position))
-            memory.positions[node] = -1
-            if least >> _POSITION_BITS < min(own.weight, _FAR // 2):
-                own.weight = least >> _POSITION_BITS
-                memory.positions[node] = least & (2**_POSITION_BITS - 1)
-            memory.above[row.depth] = own.weight
+    for index in range(len(ranks) - 1, -1, -1):
+        node = int64(ranks[index])
+        row, own = rows[direction, node], memory.labels[node]
+        least = int64(FAR << _POSITION_BITS)
+        for position in range(uint32(row_length(rows, direction, node))):
+            arc_weight = int64(arc_weights[row.first_arc + position])
+            weight = memory.above[columns[row.first_column + position]] + arc_weight
+            weight += FAR * (arc_weight == UNREACHABLE)
+            least = min(least, (weight << _POSITION_BITS) + int64(position))
+        memory.positions[node] = -1
+        if least >> _POSITION_BITS < min(own.weight, FAR // 2):
+            own.weight = least >> _POSITION_BITS
+            memory.positions[node] = least & (2**_POSITION_BITS - 1)
+        memory.above[row.depth] = own.weight
 
 
 @inlined
 def _sweep_durations(
-    metric: MetricArrays, direction: int, marks: Bools, memory: SweepMemory
+    metric: MetricArrays, direction: int, ranks: UInt32s, memory: SweepMemory
 ) -> None:
     """Add up durations and distances along the arcs that `_sweep_weights` chose.
 
     It is a pass of its own so that the arcs' entries in the unpack cache can be prefetched.
     """
     rows, columns, _ = upward_graph(metric.unpacker.weighted)
-    for node in range(len(marks) - 1, -1, -1):
-        ahead = max(node - _AHEAD, 0)
-        if marks[ahead]:
-            arc = rows[direction, ahead].first_arc + memory.positions[ahead]
-            prefetch_entry(metric.unpacker.cache, metric.epoch, uint32(arc))
-        if marks[node]:
-            row, own = rows[direction, node], memory.labels[node]
-            position = memory.positions[node]
-            if position >= 0:
-                above = uint64(memory.above[columns[row.first_column + position]])
-                arc = row.first_arc + position
-                own.duration_distance = above + measure_arc(metric, uint32(arc), memory.stack)
-            memory.above[row.depth] = int64(own.duration_distance)
+    for index in range(len(ranks) - 1, -1, -1):
+        node, ahead = ranks[index], ranks[max(index - _AHEAD, 0)]
+        arc = rows[direction, ahead].first_arc + memory.positions[ahead]
+        prefetch_entry(metric.unpacker.cache, metric.epoch, uint32(arc))
+        row, own = rows[direction, node], memory.labels[node]
+        position = memory.positions[node]
+        if position >= 0:
+            above = uint64(memory.above[columns[row.first_column + position]])
+            arc = row.first_arc + position
+            own.duration_distance = above + measure_arc(metric, uint32(arc), memory.stack)
+        memory.above[row.depth] = int64(own.duration_distance)
 
 
 @kernel
@@ -186,7 +210,7 @@ def read_times(
         weight, best = best_endpoint(offers.weights[first:end], scratch)
         if share_a_road(roads, offers.roads[first:end]):
             seconds[index] = SAME_ROAD
-        elif weight >= _FAR // 2:
+        elif weight >= FAR // 2:
             seconds[index] = np.inf
         else:
             at = first + uint64(best)

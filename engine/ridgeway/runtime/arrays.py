@@ -112,7 +112,7 @@ def sort(values: Integers) -> None:
 
 
 @inlined
-def first_at_least(ids: Int64s, number: int) -> int:
+def first_at_least(ids: Integers, number: int) -> int:
     """Return the first index of the sorted `ids` whose value is at least `number`, or `len(ids)`.
 
     This is `np.searchsorted` for kernels.

@@ -5,17 +5,15 @@ centimetres in its lower, so that one addition adds up both. That of a shortcut 
 parts'. It is kept in the unpack cache, under an epoch of its own, plus one, since 0 means a miss.
 """
 
-import functools
 from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.hierarchy.cch import unpack_cache
 from ridgeway.hierarchy.cch.topology import upward_graph
 from ridgeway.hierarchy.cch.unpack_cache import insert, look_up
 from ridgeway.hierarchy.cch.unpacking import IS_EDGE, Unpacker, find_parts, last_arc
 from ridgeway.network.roads import segment_count
-from ridgeway.runtime.arrays import Record, Records, UInt32s, UInt64s
+from ridgeway.runtime.arrays import Int64s, Record, Records, UInt32s, UInt64s
 from ridgeway.runtime.jit import boolean, inlined, int64, subroutine, uint32, uint64
 from ridgeway.search.endpoints import NO_TURN
 from ridgeway.weighting.edge_costs import Weighting, edge_cost, turn_cost, whole_edge_cost
@@ -32,6 +30,7 @@ class MetricArrays(NamedTuple):
     weighting: Weighting
     edge_nodes: Records  # these two are those of the `SearchGraph`
     destination: UInt32s
+    measured_turns: UInt64s  # a bit for each turn that was priced; empty if that is not wanted
 
 
 class UpwardSearch(NamedTuple):
@@ -44,17 +43,27 @@ class UpwardSearch(NamedTuple):
 
 
 def metric_arrays(metric: ProfileMetric) -> MetricArrays:
-    """Return a metric's arrays. They are valid until the metric changes."""
-    customized, graph = metric.customized, metric.graph
-    epoch = _epoch_of_measures(customized.epoch)
+    """Return a metric's arrays. They are valid until the metric changes.
+
+    Unless the metric is exact, they record which turns are measured, and suit only one thread.
+    """
+    graph = metric.graph
+    turns = np.zeros(0 if metric.is_exact else len(graph.origin) // 64 + 1, np.uint64)
     return MetricArrays(
-        customized.unpacker, epoch, metric.weighting, graph.edge_nodes, graph.destination
+        metric.customized.unpacker, metric.measure_epoch, metric.weighting, graph.edge_nodes,
+        graph.destination, turns,
+    )  # fmt: skip
+
+
+def take_measured_turns(arrays: MetricArrays) -> Int64s:
+    """Return the turns that have been recorded, and forget them."""
+    words = np.flatnonzero(arrays.measured_turns)
+    bits = np.unpackbits(
+        arrays.measured_turns[words].astype("<u8").view(np.uint8), bitorder="little"
     )
-
-
-@functools.lru_cache(maxsize=256)
-def _epoch_of_measures(epoch_of_parts: int) -> int:
-    return unpack_cache.new_epoch()
+    arrays.measured_turns[words] = 0
+    word, bit = np.divmod(np.flatnonzero(bits), 64)
+    return np.asarray(64 * words[word] + bit)
 
 
 def new_stack(height: int) -> UInt64s:
@@ -162,6 +171,8 @@ def _add_up_parts(metric: MetricArrays, arc: int, stack: UInt64s) -> int:
             own = pack(whole_edge_cost(metric.weighting, edge))
             own += measure_turn(metric.weighting, int64(second))
             insert(cache, metric.epoch, arc, own + _ONE)
+            if len(metric.measured_turns):
+                metric.measured_turns[second >> 6] |= _ONE << uint64(second & 63)
             total += own
         while size > 0 and uint32(stack[size - 2]) == IS_EDGE:
             size -= 2

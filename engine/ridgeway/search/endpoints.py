@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeway.network.roads import Roads, segment_count
-from ridgeway.network.search_graph import SearchGraph, next_edge_node
+from ridgeway.network.search_graph import SearchGraph, has_turns, next_edge_node
 from ridgeway.network.snapping import fits_heading
 from ridgeway.runtime.arrays import UNREACHABLE, Record, Records
 from ridgeway.runtime.jit import boolean, inlined, int64, subroutine
@@ -166,7 +166,6 @@ def add_arrivals(
     """
     roads, weighting, graph = weighted
     edge_nodes, index = graph.edge_nodes, int64(0)
-    has_turns = edge_nodes[-1].node > 0
     while True:
         edge, position = _edge_at_place(roads, waypoint, place, index, boolean(True))
         index += 1
@@ -176,7 +175,7 @@ def add_arrivals(
             continue
         part = edge_cost(weighting, edge, 0.0, position, boolean(False), boolean(False))[0]
         whole = whole_edge_cost(weighting, edge)[0]
-        by_offset = has_turns and whole != UNREACHABLE
+        by_offset = has_turns(graph) and whole != UNREACHABLE
         for departure in departures:
             by_offset &= departure.edge != edge or departure.position <= position
         edge_node = edge

@@ -1,28 +1,25 @@
 """Finds the best paths of trips: by one kernel call where that can be, and otherwise stepwise."""
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ridgeway.hierarchy.cch.customized import CustomizedHierarchy
 from ridgeway.runtime import cancellation, memory_budget
 from ridgeway.runtime.arrays import Int64s
 from ridgeway.search import stepwise
+from ridgeway.search.a_star import AStar
 from ridgeway.search.path_edges import Paths
 from ridgeway.search.places import SnappedWaypoints, first_tier, snap_waypoints
 from ridgeway.search.trip_kernel import MOST_WAYPOINTS, SNAPPED, route_trips
+from ridgeway.weighting.local_metric import LocalMetric
 from ridgeway.weighting.profile_metric import ProfileMetric
 from ridgeway_api.options import Options
 from ridgeway_api.waypoints import Waypoints
 
-if TYPE_CHECKING:
-    from ridgeway.research.static.searcher import Searcher
-
 
 def find_paths(
     metric: ProfileMetric,
-    searcher: "CustomizedHierarchy | Searcher",
+    searcher: stepwise.PathSearcher,
     trips: list[Waypoints],
     options: Options,
     may_turn: bool,
@@ -37,7 +34,14 @@ def find_paths(
     def snap(index: int) -> SnappedWaypoints:
         return snap_waypoints(metric, trips[index], options, lambda at: name(index, at))
 
-    has_kernel, tier = searcher is metric.customized, first_tier(options.snap_to_any)
+    tier = first_tier(options.snap_to_any)
+    if isinstance(metric, LocalMetric):
+        for index, trip in enumerate(trips):
+            cancellation.check()
+            paths = _paths_under_bound(metric, trip, may_turn, tier)
+            yield paths or _paths_by_a_star(metric, snap(index), may_turn)
+        return
+    has_kernel = searcher is metric.customized
     first = 0
     while first < len(trips):
         end, first_place = first, [0]
@@ -62,6 +66,28 @@ def find_paths(
             cancellation.check()
 
 
+def _paths_under_bound(
+    metric: LocalMetric, trip: Waypoints, may_turn: bool, tier: int
+) -> Paths | None:
+    """Return a trip's paths under the metric's bound if they are right as they are, as most are."""
+    if not metric.may_be_like_bound or len(trip) > MOST_WAYPOINTS:
+        return None
+    paths = route_trips(metric.bound, trip, np.array([0, len(trip)]), may_turn, tier)
+    if paths is None:
+        return None
+    edges, turns = paths.path_edges["edge"].copy(), paths.path_edges["turn"].copy()
+    return paths if metric.is_like_bound(paths.places["segment"].copy(), edges, turns) else None
+
+
+def _paths_by_a_star(metric: LocalMetric, stops: SnappedWaypoints, may_turn: bool) -> Paths:
+    """Choose a trip's legs by lower bounds, and refine those until the choice stands."""
+    searcher = AStar(metric)
+    while True:
+        chosen = stepwise.choose_legs(metric, searcher, stops, may_turn)
+        if not searcher.refine(chosen.legs["source"], chosen.legs["target"]):
+            return stepwise.best_paths(chosen)
+
+
 def durations_and_distances(
     metric: ProfileMetric, starts: SnappedWaypoints, ends: SnappedWaypoints
 ) -> Int64s:
@@ -77,8 +103,11 @@ def durations_and_distances(
         table = waypoints.view(np.float64).reshape(len(places), -1)
         with memory_budget.scoped_reservation():
             first_place = np.arange(0, len(places) + 1, 2)
-            paths = route_trips(metric, table, first_place, False, SNAPPED, places)
-        assert paths
+            while True:
+                paths = route_trips(metric, table, first_place, False, SNAPPED, places)
+                assert paths
+                if not metric.correct(paths.path_edges["turn"]):
+                    break
         legs = paths.legs[1::2]
         found[:, some] = legs["milliseconds"], legs["centimetres"], legs["arrival"] >= 0
     return found

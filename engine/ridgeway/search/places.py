@@ -61,16 +61,12 @@ def snap_each(
         return np.concatenate(
             [snap_each(metric, waypoints[some], to_any, count, by_segment) for some in parts]
         )
-    network = metric.network
-    return snapping.snap(
-        network.index,
-        network.roads.points,
-        metric.costs.snap_flags,
-        waypoints,
-        first_tier(to_any),
-        count,
-        by_segment,
-    )
+    index, points, tier = metric.network.index, metric.network.roads.points, first_tier(to_any)
+    while True:
+        flags = metric.costs.snap_flags
+        places = snapping.snap(index, points, flags, waypoints, tier, count, by_segment)
+        if not metric.settle_places(places["segment"].ravel()):
+            return places
 
 
 def first_tier(to_any: bool) -> int:

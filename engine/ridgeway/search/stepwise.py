@@ -4,13 +4,12 @@ Between the steps it heeds the call's deadline and memory budget, so a trip may 
 """
 
 import functools
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ridgeway.hierarchy.cch.customized import CustomizedHierarchy
 from ridgeway.runtime import cancellation, memory_budget
-from ridgeway.runtime.arrays import Int64s, Records, UInt32s, collect_output, offsets
+from ridgeway.runtime.arrays import Int64s, Integers, Records, UInt32s, collect_output, offsets
 from ridgeway.runtime.jit import entry_point
 from ridgeway.search.endpoints import ENDPOINT, weighted_roads
 from ridgeway.search.legs import LEG, PAIR, choose_endpoints, list_endpoints, list_pairs
@@ -25,9 +24,6 @@ from ridgeway.search.path_edges import (
 from ridgeway.search.places import SnappedWaypoints
 from ridgeway.weighting.profile_metric import ProfileMetric
 
-if TYPE_CHECKING:
-    from ridgeway.research.static.searcher import Searcher
-
 _PATHS_AT_ONCE = 2000  # the work between two looks at the call's deadline
 _DISTANCES_AT_ONCE = 8000
 
@@ -36,11 +32,25 @@ _choose_endpoints = entry_point(choose_endpoints)
 _list_path_edges, _write_geometry = entry_point(list_path_edges), entry_point(write_geometry)
 
 
+class PathSearcher(Protocol):
+    """What finds the paths of a metric: its hierarchy, another kind of hierarchy, or A*."""
+
+    @property
+    def name(self) -> str:
+        """What a route calls the hierarchy that has found it."""
+
+    def distances(self, sources: Integers, targets: Integers) -> UInt32s:
+        """Return the distance from each source to the target at the same position."""
+
+    def paths(self, sources: Integers, targets: Integers) -> tuple[Int64s, UInt32s]:
+        """Return where the path of each such pair starts, and all their turns end to end."""
+
+
 class ChosenLegs(NamedTuple):
     """The legs of a trip, with the endpoints by which each departs and arrives."""
 
     metric: ProfileMetric
-    searcher: "CustomizedHierarchy | Searcher"
+    searcher: PathSearcher
     places: Records
     legs: Records  # as in `Paths`
     endpoints: Records
@@ -48,7 +58,7 @@ class ChosenLegs(NamedTuple):
 
 def choose_legs(
     metric: ProfileMetric,
-    searcher: "CustomizedHierarchy | Searcher",
+    searcher: PathSearcher,
     stops: SnappedWaypoints,
     may_turn: bool,
 ) -> ChosenLegs:

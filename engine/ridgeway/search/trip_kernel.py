@@ -164,7 +164,7 @@ def _new_map(metric: ProfileMetric) -> Unboxed[_Map]:
     network = metric.network
     segments = SnapSegments(network.index, network.roads.points, metric.costs.snap_flags)
     fixed = _Map(weighted_roads(metric), metric.customized.unpacker, segments)
-    return _maps.setdefault(metric, unboxed(fixed))
+    return _maps.setdefault(metric, unboxed(fixed)) if metric.is_exact else unboxed(fixed)
 
 
 @monomorphic

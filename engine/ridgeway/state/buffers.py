@@ -4,6 +4,8 @@ A buffer is one full set of live speeds and metrics. Queries read one buffer whi
 updates a spare, and publishing swaps them. A spare records the traffic slots that changed while it
 was out of date, so a small change is applied once to each buffer and no array is copied. Further
 buffers are allocated while long queries pin old ones, and are freed by a later change.
+
+On a large map the buffers of one process hold only the live speeds, and share their `BaseWeights`.
 """
 
 import itertools
@@ -17,14 +19,23 @@ from ridgeway.network.network import Network
 from ridgeway.profile.language.library import ResolvedProfile
 from ridgeway.runtime.arrays import Int64s
 from ridgeway.runtime.threads import run_all
-from ridgeway.state.snapshot import Snapshot
+from ridgeway.state.base_weights import BaseWeights
+from ridgeway.state.snapshot import MetricKey, Snapshot
 from ridgeway.state.snapshot_store import SnapshotStore
-from ridgeway.traffic.live_speeds import LIVE_SEGMENT, LiveSpeeds, edges_of
+from ridgeway.traffic.live_speeds import (
+    LIVE_SEGMENT,
+    TRAFFIC_BLOCK,
+    LiveSpeeds,
+    edges_of,
+    mark_traffic,
+)
 from ridgeway.traffic.store import TrafficStore
 from ridgeway.weighting.costs import Costs
 from ridgeway.weighting.profile_metric import ProfileMetric
 
-_MAX_STALE_SLOTS = 500  # beyond this many, copying the arrays is quicker than updating them again
+LEAST_LAYERED_EDGES = 2_000_000  # on a map with so many, a second buffer takes over 300 MB
+# Beyond one stale slot for so many edges, copying the arrays is quicker than updating them again.
+_EDGES_PER_STALE_SLOT, _LEAST_STALE_SLOTS = 400, 500
 _MAX_WAIT = 0.02  # seconds to wait for a spare's last readers before allocating a buffer
 NO_SLOTS = np.empty(0, np.int64)
 
@@ -43,24 +54,30 @@ class Buffers:
         self._snapshots = snapshots
         self._current: _Buffer | None = None
         self._spares: list[_Buffer] = []
+        self._base: BaseWeights | None = None
+        self._revision = 0  # the last one published
+        self._published_ids: set[int] = set()  # of the buffers that readers may have pinned
 
     def publish(
         self,
         traffic: TrafficStore,
         revision: int,
         slots: Int64s | None,
-        costs: Mapping[str, Costs],
+        costs: Mapping[MetricKey, Costs],
         profiles: Mapping[str, ResolvedProfile],
     ) -> None:
         """Publish a revision that differs from the last one in `slots`, and in any new `costs`.
 
         If `slots` is None or the map has changed, the snapshot is built from scratch.
         """
-        current = self._current
-        if current is None or slots is None or current.snapshot.network is not traffic.network:
+        current, network, self._revision = self._current, traffic.network, revision
+        if current is None or slots is None or current.snapshot.network is not network:
             self.drop_spares()
+            is_large = len(network.head) >= LEAST_LAYERED_EDGES
+            is_layered = is_large and not self._snapshots.has_other_processes
+            self._base = BaseWeights(network) if is_layered else None
             buffer, current, slots = self._allocate(traffic.network), None, traffic.all_slots()
-        elif current.snapshot.profiles is profiles and not len(slots):
+        elif not len(slots) and _has(current.snapshot, costs, profiles):
             self._snapshots.publish(current.snapshot, revision)
             return
         else:
@@ -71,11 +88,12 @@ class Buffers:
         self._snapshots.publish(buffer.snapshot, revision)
         self._spares += [current] if current else []
         self._current = buffer
+        self._published_ids.add(buffer.snapshot.buffer_id)
+        most = max(len(network.head) // _EDGES_PER_STALE_SLOT, _LEAST_STALE_SLOTS)
         for spare in self._spares:
-            if (
-                spare.stale_slots is not None
-                and len(spare.stale_slots) + len(slots) <= _MAX_STALE_SLOTS
-            ):
+            if self._base:  # its metrics are never used again, and their layers take memory
+                spare.snapshot = replace(spare.snapshot, all_metrics={})
+            if spare.stale_slots is not None and len(spare.stale_slots) + len(slots) <= most:
                 spare.stale_slots = np.append(spare.stale_slots, slots)
             else:
                 spare.stale_slots = None
@@ -88,14 +106,27 @@ class Buffers:
         """Make sure of a spare buffer that the next change can update without copying arrays."""
         assert self._current
         current = self._current.snapshot
-        if not any(
-            spare.stale_slots is not None and spare.snapshot.profiles is current.profiles
+        costs = {key: metric.costs for key, metric in current.all_metrics.items()}
+        if self._base:
+            self._catch_up_base(self._base, self._current)
+        elif not any(
+            spare.stale_slots is not None and _has(spare.snapshot, costs, current.profiles)
             for spare in self._spares
         ):
             spare = self._take_spare(traffic.network)
-            costs = {name: metric.costs for name, metric in current.metrics.items()}
             self._update(spare, current, traffic, NO_SLOTS, costs, current.profiles)
             self._spares.append(spare)
+
+    def _catch_up_base(self, base: BaseWeights, current: _Buffer) -> None:
+        """Move queries from the layers to the base, unless any stays on an earlier revision."""
+        snapshot, deadline = current.snapshot, time.monotonic() + _MAX_WAIT
+        earlier = self._published_ids - {snapshot.buffer_id}
+        while base.is_stale and time.monotonic() < deadline:
+            if any(map(self._snapshots.is_pinned, earlier)):
+                time.sleep(0.0002)
+            else:
+                current.snapshot = replace(snapshot, all_metrics=base.catch_up(snapshot.live))
+                self._snapshots.publish(current.snapshot, self._revision)
 
     def _take_spare(self, network: Network) -> _Buffer:
         """Return an unpinned spare, or a new buffer if none is unpinned after a short wait.
@@ -114,16 +145,17 @@ class Buffers:
         return self._allocate(network)
 
     def _allocate(self, network: Network) -> _Buffer:
-        allocate = self._snapshots.allocate
+        allocate, points = self._snapshots.allocate_sparse, len(network.roads.points)
         used = {buffer.snapshot.buffer_id for buffer in (*self._spares, self._current) if buffer}
         live = LiveSpeeds(
-            allocate(2 * len(network.roads.points), LIVE_SEGMENT),
+            allocate(2 * points, LIVE_SEGMENT),
             allocate(len(network.turn_graph.origin), np.uint32),
         )
         buffer_id = next(
             n for n in itertools.count() if n not in used and not self._snapshots.is_pinned(n)
         )
-        return _Buffer(Snapshot(network, live, {}, {}, buffer_id, allocate(1, np.int64)), None)
+        cells = allocate(1, np.int64), allocate(points // TRAFFIC_BLOCK + 1, np.bool_)
+        return _Buffer(Snapshot(network, live, {}, {}, buffer_id, *cells), None)
 
     def _update(
         self,
@@ -131,7 +163,7 @@ class Buffers:
         current: Snapshot | None,
         traffic: TrafficStore,
         slots: Int64s,
-        costs: Mapping[str, Costs],
+        costs: Mapping[MetricKey, Costs],
         profiles: Mapping[str, ResolvedProfile],
     ) -> None:
         """Bring a buffer up to date with `current`, and apply the changed `slots` and `costs`.
@@ -139,36 +171,61 @@ class Buffers:
         A metric whose costs are new is customized in full. Any other is updated only for the edges
         of the changed slots.
         """
-        old = buffer.snapshot
-        if buffer.stale_slots is not None:
-            slots = np.append(buffer.stale_slots, slots)
-        elif current:
+        old, is_copied = buffer.snapshot, buffer.stale_slots is None
+        stale = slots if buffer.stale_slots is None else np.append(buffer.stale_slots, slots)
+        if is_copied and current:
+            np.copyto(old.has_traffic, current.has_traffic)
             for array, source in zip(old.live, current.live, strict=True):
                 _copy_changes(array, source)
-        traffic.resolve(slots, old.live)
-        edges = edges_of(old.network, slots)
+        traffic.resolve(stale, old.live)
+        mark_traffic(old.live, stale, old.has_traffic)
+        if self._base:
+            metrics = self._base.metrics(old.live, edges_of(old.network, slots), costs)
+        else:
+            edges = edges_of(old.network, stale)
+            metrics = self._update_metrics(old, current, edges, costs, is_copied)
+        if metrics != old.all_metrics or profiles is not old.profiles:
+            buffer.snapshot = replace(old, all_metrics=metrics, profiles=profiles)
+        buffer.stale_slots = NO_SLOTS
 
-        metrics = {
-            name: old.metrics[name]
-            if name in old.metrics and old.metrics[name].costs is wanted
-            else ProfileMetric.empty(old.network, wanted, old.live, self._snapshots.allocate)
-            for name, wanted in costs.items()
-        }
+    def _update_metrics(
+        self,
+        old: Snapshot,
+        current: Snapshot | None,
+        edges: Int64s,
+        costs: Mapping[MetricKey, Costs],
+        is_copied: bool,
+    ) -> dict[MetricKey, ProfileMetric]:
+        """Return a buffer's own metrics. With `is_copied`, they start from those of `current`."""
+        snapshots, metrics = self._snapshots, {}
+        for key, wanted in costs.items():
+            allocate = snapshots.allocate if isinstance(key, str) else snapshots.allocate_mapped
+            is_known = key in old.all_metrics and old.all_metrics[key].costs is wanted
+            metrics[key] = (
+                old.all_metrics[key]
+                if is_known
+                else ProfileMetric.empty(old.network, wanted, old.live, allocate)
+            )
 
-        def update(name: str) -> None:
-            metric = metrics[name]
-            latest = current.metrics.get(name) if current else None
+        def update(key: MetricKey) -> None:
+            metric, latest = metrics[key], current.all_metrics.get(key) if current else None
             if latest is None or latest.costs is not metric.costs:
                 metric.customize_all()
                 return
-            if buffer.stale_slots is None or metric is not old.metrics.get(name):
+            if is_copied or metric is not old.all_metrics.get(key):
                 metric.copy_from(latest)
             metric.refresh(edges)
 
         run_all(update, list(metrics))
-        if metrics != old.metrics or profiles is not old.profiles:
-            buffer.snapshot = replace(old, metrics=metrics, profiles=profiles)
-        buffer.stale_slots = NO_SLOTS
+        return metrics
+
+
+def _has(
+    snapshot: Snapshot, costs: Mapping[MetricKey, Costs], profiles: Mapping[str, ResolvedProfile]
+) -> bool:
+    """Return whether a snapshot has these profiles, and a metric for each of these costs alone."""
+    own = {key: metric.costs for key, metric in snapshot.all_metrics.items()}
+    return snapshot.profiles is profiles and own == costs
 
 
 def _copy_changes(array: np.ndarray, source: np.ndarray) -> None:

@@ -1,15 +1,20 @@
 """`Publisher`, which turns the state into the snapshots that queries read."""
 
+import collections
+
 import numpy as np
 
 from ridgeway.network.network import Network
 from ridgeway.profile.language.catalog import Catalog
 from ridgeway.runtime.arrays import Int64s
-from ridgeway.runtime.threads import run_all
 from ridgeway.state.buffers import NO_SLOTS, Buffers
+from ridgeway.state.kept import Kept
+from ridgeway.state.snapshot import MetricKey
 from ridgeway.state.snapshot_store import SnapshotStore
 from ridgeway.state.state import State
 from ridgeway.weighting.costs import Costs, evaluate
+
+_JOURNAL_SLOTS = 20_000
 
 
 class Publisher:
@@ -18,6 +23,10 @@ class Publisher:
     def __init__(self, snapshots: SnapshotStore) -> None:
         self._snapshots, self._buffers = snapshots, Buffers(snapshots)
         self._slots: list[Int64s] | None = None  # None where any slot may have changed
+        self.kept = Kept()
+        self._journal: collections.deque[tuple[int, Int64s]] = collections.deque()
+        self._journal_start = 0  # the journal has the slots of every revision after this one
+        self._journal_size = 0
         self._costs: dict[str, Costs] = {}
         self._costs_key: tuple[Catalog, Network] | tuple[None, None] = None, None
 
@@ -29,6 +38,7 @@ class Publisher:
     def note_failure(self) -> None:
         """Have the next snapshot built from scratch, since a change was applied only in part."""
         self._slots = None
+        self.kept.clear()
         self._buffers.drop_spares()
 
     def costs(self, catalog: Catalog, network: Network) -> dict[str, Costs]:
@@ -41,12 +51,10 @@ class Publisher:
             return self._costs
         costs = dict(self._costs) if network is last_network else {}
 
-        def evaluate_if_changed(name: str) -> None:
-            profile = catalog.resolved[name].profile
-            if name not in costs or costs[name].profile != profile:
-                costs[name] = self._snapshots.share(evaluate(network, profile))
-
-        run_all(evaluate_if_changed, list(catalog.resolved))
+        for name, resolved in catalog.resolved.items():
+            if name not in costs or costs[name].profile != resolved.profile:
+                evaluated = evaluate(network, resolved.profile, like=costs.values())
+                costs[name] = self._snapshots.share(evaluated)
         self._costs = {name: costs[name] for name in catalog.resolved}
         self._costs_key = catalog, network
         return self._costs
@@ -55,8 +63,29 @@ class Publisher:
         """Publish a snapshot of the state. If this raises, queries still see the previous one."""
         costs = self.costs(state.catalog, state.traffic.network)
         slots = None if self._slots is None else np.concatenate([NO_SLOTS, *self._slots])
-        self._buffers.publish(state.traffic, revision, slots, costs, state.catalog.resolved)
+        wanted: dict[MetricKey, Costs] = {}
+        wanted |= costs
+        wanted |= self.kept.costs(costs)
+        self._buffers.publish(state.traffic, revision, slots, wanted, state.catalog.resolved)
         self._slots = []
+        self._write_journal(revision, slots)
+
+    def changed_slots(self, since: int) -> Int64s | None:
+        """Return the traffic slots that have changed after a revision, or None if they are many."""
+        if since < self._journal_start:
+            return None
+        return np.concatenate([NO_SLOTS, *(slots for at, slots in self._journal if at > since)])
+
+    def _write_journal(self, revision: int, slots: Int64s | None) -> None:
+        if slots is None:
+            self._journal.clear()
+            self._journal_start, self._journal_size = revision, 0
+        elif len(slots):
+            self._journal.append((revision, slots))
+            self._journal_size += len(slots)
+        while self._journal_size > _JOURNAL_SLOTS:
+            self._journal_start, oldest = self._journal.popleft()
+            self._journal_size -= len(oldest)
 
     def prepare_spare(self, state: State) -> None:
         """Prepare a spare buffer now, if memory allows, so that the next change need not wait."""

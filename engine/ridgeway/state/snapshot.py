@@ -1,14 +1,18 @@
 """`Snapshot`, the read-only data from which a query is answered."""
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ridgeway.network.network import Network
 from ridgeway.profile.language.library import ResolvedProfile
-from ridgeway.runtime.arrays import Int64s
+from ridgeway.runtime.arrays import Bools, Int64s
 from ridgeway.traffic.live_speeds import LiveSpeeds
 from ridgeway.weighting.profile_metric import ProfileMetric
+from ridgeway.weighting.variants import Family
 from ridgeway_api.errors import no_profile
+
+MetricKey = str | Family  # a profile's name, or a kept family
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,10 +24,21 @@ class Snapshot:
 
     network: Network
     live: LiveSpeeds
-    metrics: Mapping[str, ProfileMetric]
+    all_metrics: Mapping[MetricKey, ProfileMetric]
     profiles: Mapping[str, ResolvedProfile]
     buffer_id: int  # identifies the set of arrays, which later revisions reuse
     weights_revision_cell: Int64s  # an array of one, so that it is updated in place
+    has_traffic: Bools  # for each `TRAFFIC_BLOCK` segments, whether any of them has a live value
+
+    @functools.cached_property
+    def metrics(self) -> dict[str, ProfileMetric]:
+        """The metrics of the profiles."""
+        return {key: one for key, one in self.all_metrics.items() if isinstance(key, str)}
+
+    @functools.cached_property
+    def kept(self) -> dict[Family, ProfileMetric]:
+        """The metrics of the kept families of variants."""
+        return {key: one for key, one in self.all_metrics.items() if isinstance(key, Family)}
 
     @property
     def weights_revision(self) -> int:
@@ -35,7 +50,7 @@ class Snapshot:
         """The size in bytes of the metrics' arrays, which no other snapshot shares."""
         return sum(
             metric.turn_weights.nbytes + metric.arc_weights.nbytes
-            for metric in self.metrics.values()
+            for metric in self.all_metrics.values()
         )
 
     def metric(self, profile: str) -> ProfileMetric:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ridgeway.runtime.arrays import Records
+from ridgeway.runtime.mapped_arrays import mapped_zeros, sparse_zeros
 from ridgeway.state.snapshot import Snapshot
 
 _Constant = TypeVar("_Constant")
@@ -33,6 +34,8 @@ class SnapshotStore:
     The server has a subclass that shares snapshots with worker processes.
     """
 
+    has_other_processes = False
+
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._pins: collections.Counter[int] = collections.Counter()
@@ -41,6 +44,14 @@ class SnapshotStore:
     def allocate(self, length: int, dtype: DTypeLike) -> Records:
         """Return an array of zeros for a snapshot, in memory that readers can reach."""
         return np.zeros(length, dtype)
+
+    def allocate_sparse(self, length: int, dtype: DTypeLike) -> Records:
+        """Return such an array, of which little may ever be written."""
+        return sparse_zeros(length, dtype)
+
+    def allocate_mapped(self, length: int, dtype: DTypeLike) -> Records:
+        """Return such an array, which can be copied on write."""
+        return mapped_zeros(length, dtype)
 
     def share(self, constant: _Constant) -> _Constant:
         """Return an immutable object in a form that readers can reach: here, the object itself."""

@@ -23,6 +23,9 @@ from ridgeway.state.changes import Change
 from ridgeway.state.publisher import Publisher
 from ridgeway.state.snapshot_store import SnapshotStore
 from ridgeway.state.state import State
+from ridgeway.weighting.costs import Costs
+from ridgeway.weighting.profile_metric import ProfileMetric
+from ridgeway.weighting.variants import Family
 from ridgeway_api.errors import RidgewayError, UnavailableError
 from ridgeway_api.requests import Answer, Write
 from ridgeway_api.results import Removal
@@ -59,6 +62,7 @@ class Writer:
         self._failed_at: float | None = None  # since when a stored change waits to be published
         self._request_id = ""  # of the request that is being written
         self._publisher = Publisher(snapshots)
+        self.kept, self.changed_slots = self._publisher.kept, self._publisher.changed_slots
         self._timer = Timer(self._tick, self.lock)
         with self.lock:
             for self._revision, change in change_log.read(0):
@@ -184,6 +188,18 @@ class Writer:
             self._publish_applied()
 
         self.transact(work)
+
+    def keep(self, family: Family, base: ProfileMetric, costs: Costs) -> None:
+        """Publish the current revision again, with the metric of a family of the profile `base`."""
+        with self.lock:
+            if self._published[0] == self._revision and not self._unapplied:
+                self.kept.add(family, base, self.snapshots.share(costs))
+                try:
+                    self._publish()
+                except BaseException:
+                    self._publisher.note_failure()
+                    raise
+                self.prepare_spare()
 
     def prepare_spare(self) -> None:
         """Prepare a spare buffer now, so that the next change need not wait for one."""

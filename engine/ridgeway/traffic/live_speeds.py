@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeway.network.network import Network
-from ridgeway.runtime.arrays import Int64s, Records, UInt32s, distinct
+from ridgeway.runtime.arrays import Bools, Int64s, Records, UInt32s, distinct
+from ridgeway.runtime.jit import kernel
 
 # The live speed in km/h and the live factor, each 0 if unset. A negative speed closes the segment.
 LIVE_SEGMENT = np.dtype([("speed", np.float32), ("factor", np.float32)], align=True)
@@ -18,6 +19,7 @@ class LiveSpeeds(NamedTuple):
     turns: UInt32s  # by turn, the penalty in milliseconds plus 1, or 0 if it has none
 
 
+TRAFFIC_BLOCK = 64  # segments
 NO_TRAFFIC = LiveSpeeds(np.zeros(0, LIVE_SEGMENT), np.zeros(0, np.uint32))
 
 
@@ -35,3 +37,18 @@ def edges_of(network: Network, slots: Int64s) -> Int64s:
             segment_edges, graph.edge_nodes["edge"][graph.destination[turns - 2 * len(points)]]
         )
     )
+
+
+def mark_traffic(live: LiveSpeeds, slots: Int64s, has_traffic: Bools) -> None:
+    """Write for each block of segments with any of these slots whether it has any live value."""
+    blocks = distinct(slots[slots < len(live.segments)] // (2 * TRAFFIC_BLOCK))
+    _mark_blocks(live.segments, blocks, has_traffic)
+
+
+@kernel
+def _mark_blocks(segments: Records, blocks: Int64s, has_traffic: Bools) -> None:
+    for block in blocks:
+        found = False
+        for live in segments[2 * TRAFFIC_BLOCK * block :][: 2 * TRAFFIC_BLOCK]:
+            found |= live.speed != 0 or live.factor != 0
+        has_traffic[block] = found

@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.runtime.arrays import Bools, Int64s, Record, Records, UInt32s
+from ridgeway.runtime.arrays import Int64s, Record, Records, UInt32s
 from ridgeway.runtime.jit import inlined, int64, kernel, subroutine, uint32
+from ridgeway.runtime.mapped_arrays import sparse_zeros
 from ridgeway.traffic.live_speeds import LiveSpeeds
 from ridgeway.traffic.row_index import bucket_of, same_target, same_target_and_start
 from ridgeway.traffic.rows import NODE_PAIR, PENALTY, SPEED, TRAFFIC_ROW, WAY
@@ -42,7 +43,7 @@ def empty_row_lists(slot_count: int) -> RowLists:
     """Return the arrays of a store without rows."""
     return RowLists(
         np.empty(0, TRAFFIC_ROW), np.empty(0, np.uint32), np.zeros(1, ENTRY),
-        np.zeros(slot_count + UNMATCHED_SLOTS, np.uint32), np.array([0, 1, 0], np.int64),
+        sparse_zeros(slot_count + UNMATCHED_SLOTS, np.uint32), np.array([0, 1, 0], np.int64),
     )  # fmt: skip
 
 
@@ -150,11 +151,10 @@ def _prepend(lists: RowLists, row: int, slot: int) -> None:
 
 
 @kernel
-def remove_rows(lists: RowLists, chosen: Bools) -> None:
-    """Mark the rows for which `chosen` is True as removed."""
-    for row, is_chosen in enumerate(chosen):
-        if is_chosen:
-            _remove_row(lists, uint32(row))
+def remove_rows(lists: RowLists, chosen: Int64s) -> None:
+    """Mark some rows as removed."""
+    for row in chosen:
+        _remove_row(lists, uint32(row))
 
 
 @kernel

@@ -3,21 +3,22 @@
 Within a source, the newest row in force on a slot counts. Between sources the most cautious counts:
 a closure, else the lowest speed and the lowest factor, and the highest turn penalty.
 
-The time that a push takes depends on its own size and on the rows on its slots. Only replacing a
-source, an expiry that is due and compaction scan the whole store. Methods that change the store
-return the slots whose live values may have changed. They allocate all that they need before they
-change anything, so after an exception the store is as it was.
+The time that a change takes depends on the rows that it adds or removes, and on the rows on their
+slots. Only compaction, once as many rows are removed as remain, scans the whole store. Methods that
+change the store return the slots whose live values may have changed. They allocate all that they
+need before they change anything, so after an exception the store is as it was.
 """
 
 import contextlib
+import itertools
 import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from ridgeway.network.network import Network
-from ridgeway.runtime.arrays import Bools, Int64s, Records, UInt32s, distinct
-from ridgeway.traffic import row_lists
+from ridgeway.runtime.arrays import Int64s, Records, UInt32s, distinct, ranges
+from ridgeway.traffic import row_lists, schedule
 from ridgeway.traffic.live_speeds import LiveSpeeds
 from ridgeway.traffic.matching import MATCH, match
 from ridgeway.traffic.row_index import new_buckets
@@ -28,6 +29,7 @@ from ridgeway_api.errors import LimitError
 
 _COMPACTION_SLACK = 4096  # this many removed rows are not worth a compaction
 _MAX_SPARE = 2**21  # the most spare records that are allocated when an array grows
+_ENTRIES_PER_MATCH = 50  # so many entries are scanned in the time that one row is matched
 _SCRATCH_BYTES = 20  # temporary memory for each match while rows are added
 
 
@@ -47,6 +49,10 @@ class TrafficStore:
         self.slot_count = _slot_count(network)
         self.now = 0.0
         self.next_due = math.inf  # no row starts or ends before this
+        self._schedule = schedule.no_blocks(0)
+        self._spans: dict[
+            int, list[tuple[int, int]]
+        ] = {}  # by source id, ranges that hold its rows
         self._sources: dict[str, int] = {}  # the id of each source, from 1
         self._lists = row_lists.empty_row_lists(self.slot_count)
 
@@ -54,6 +60,10 @@ class TrafficStore:
     def size(self) -> int:
         """The number of rows, without those that were removed."""
         return int(self._lists.counts[ACTIVE_ROWS])
+
+    def has_rows(self, source: str) -> bool:
+        """Return whether a source has any rows."""
+        return len(self._rows_of(source)) > 0
 
     def counts(self) -> dict[str, int]:
         """Return the number of rows of each source that has any."""
@@ -66,11 +76,7 @@ class TrafficStore:
 
     def rows(self, source: str, limit: int | None = None) -> Records:
         """Return a copy of a source's rows, oldest first, and at most `limit` of them."""
-        return (
-            as_bytes(self._lists.rows)
-            .take(np.flatnonzero(self._rows_of(source))[:limit])
-            .view(TRAFFIC_ROW)
-        )
+        return self._copy_of(self._rows_of(source)[:limit])
 
     def row_parts(self, source: str, part_size: int) -> Iterator[Records]:
         """Yield a source's rows, oldest first, in parts of at most `part_size`.
@@ -78,15 +84,11 @@ class TrafficStore:
         A part whose rows are adjacent is a view. That is safe because the store never overwrites a
         row.
         """
-        rows, indices = self._lists.rows, np.flatnonzero(self._rows_of(source))
+        rows, indices = self._lists.rows, self._rows_of(source)
         for start in range(0, len(indices), part_size):
             batch = indices[start : start + part_size]
             together = rows[batch[0] : batch[-1] + 1]
-            yield (
-                together
-                if len(together) == len(batch)
-                else as_bytes(rows).take(batch).view(TRAFFIC_ROW)
-            )
+            yield together if len(together) == len(batch) else self._copy_of(batch)
 
     def check_room(self, source: str, replaces: bool, rows: Records, matches: Records) -> None:
         """Raise `LimitError` if a push would exceed a limit, or there is too little memory for it.
@@ -97,7 +99,8 @@ class TrafficStore:
             limits.check(len(active) + 1, limits.TRAFFIC_SOURCES, "sources", "source")
         limit = max_entries(self.network)
         if len(matches) and self._lists.counts[ENTRIES] + len(matches) > limit:
-            kept = self._rows_of(None) & ~self._rows_of(source) if replaces else self._rows_of(None)
+            kept = self._source_ids() != REMOVED
+            kept[self._rows_of(source) if replaces else []] = False
             count = int(kept[self._entries()["row"]].sum()) + len(matches)
             if count > limit:
                 raise LimitError(
@@ -131,11 +134,18 @@ class TrafficStore:
             self._lists = self._lists._replace(**{name: grown})
         slots = distinct(matches["slot"])
         changed = self._on_map(slots)
-        unused = slice(self._lists.counts[ROWS], self._lists.counts[ROWS] + len(rows))
-        as_bytes(self._lists.rows)[unused] = as_bytes(rows)
-        self._lists.source[unused] = self._sources.setdefault(source, len(self._sources) + 1)
-        self.next_due = min(self.next_due, _next_start_or_end(rows, np.True_, self.now))
-        row_lists.link_rows(self._lists, len(rows), matches, slots, new_buckets(len(rows)))
+        start, end = (self._lists.counts.item(ROWS) + count for count in (0, len(rows)))
+        blocks, buckets = schedule.blocks_of(start, end), new_buckets(len(rows))
+        if blocks[-1] >= len(self._schedule):
+            self._schedule = np.append(self._schedule, schedule.no_blocks(end))
+        source_id = self._sources.setdefault(source, len(self._sources) + 1)
+        as_bytes(self._lists.rows)[start:end], self._lists.source[start:end] = (
+            as_bytes(rows),
+            source_id,
+        )
+        self._spans.setdefault(source_id, []).append((start, end))
+        row_lists.link_rows(self._lists, len(rows), matches, slots, buckets)
+        self._reschedule(blocks)
         return changed
 
     def clear(self, source: str | None = None, targets: Records | None = None) -> Int64s:
@@ -147,6 +157,8 @@ class TrafficStore:
             chosen = self._rows_of(source)
             changed = self._slots_of(chosen)
             row_lists.remove_rows(self._lists, chosen)
+            for source_id in self._ids_of(source):
+                self._spans.pop(source_id, None)
         else:
             matches = self._with_unmatched(targets, match(self.network, targets))
             changed = self._on_map(distinct(matches["slot"]))
@@ -162,16 +174,13 @@ class TrafficStore:
         """
         now, changed = max(self.now, now), np.empty(0, np.int64)
         if now >= self.next_due:
-            active = self._rows_of(None)
-            rows = self._lists.rows[: len(active)]
-            started = active & (rows["start"] > self.now) & (rows["start"] <= now)
-            ended = active & (rows["end"] <= now)
-            changed, next_due = (
-                self._slots_of(started | ended),
-                _next_start_or_end(rows, active & ~ended, now),
-            )
-            row_lists.remove_rows(self._lists, ended)
-            self.next_due = next_due
+            blocks, due = schedule.rows_due(self._schedule, self._lists, now)
+            due = due[self._lists.source[due] != REMOVED]
+            start, has_ended = self._lists.rows["start"][due], self._lists.rows["end"][due] <= now
+            changed = self._slots_of(due[has_ended | ((start > self.now) & (start <= now))])
+            row_lists.remove_rows(self._lists, due[has_ended])
+            self.now = now
+            self._reschedule(blocks)
         self.now = now
         return changed
 
@@ -200,14 +209,17 @@ class TrafficStore:
             sources = {name: source_id for source_id, name in enumerate(self.counts(), 1)}
             new_source = np.zeros(len(self._sources) + 1, np.uint32)
             new_source[[self._sources[name] for name in sources]] = list(sources.values())
-            entry_count = 1 + int(self._rows_of(None)[self._entries()["row"]].sum())
+            entry_count = 1 + int((self._source_ids() != REMOVED)[self._entries()["row"]].sum())
             new = row_lists.empty_row_lists(self.slot_count)._replace(
                 rows=np.empty(_with_spare(self.size), TRAFFIC_ROW),
                 source=np.empty(_with_spare(self.size), np.uint32),
                 entries=np.zeros(_with_spare(entry_count), ENTRY),
             )
             row_lists.copy_active(old, new, new_source, np.empty(old.counts[ROWS], np.uint32))
-            self._lists, self._sources = new, sources
+            spans, due = _spans_of(new.source[: self.size]), schedule.no_blocks(self.size)
+            blocks = schedule.blocks_of(0, self.size)
+            self._lists, self._sources, self._spans, self._schedule = new, sources, spans, due
+            self._reschedule(blocks)
 
     def _lengths_with(self, rows: Records, matches: Records) -> dict[str, int]:
         """Return the length that each array of `RowLists` needs to take these rows too."""
@@ -221,16 +233,31 @@ class TrafficStore:
     def _entries(self) -> Records:
         return self._lists.entries[1 : self._lists.counts[ENTRIES]]
 
-    def _rows_of(self, source: str | None) -> Bools:
-        """Return a mask of a source's rows, or for None of all rows that are not removed."""
-        if source is None:
-            return np.not_equal(self._source_ids(), REMOVED)
-        return np.equal(self._source_ids(), self._sources.get(source, len(self._sources) + 1))
+    def _reschedule(self, blocks: Int64s) -> None:
+        schedule.reschedule(self._schedule, self._lists, blocks, self.now)
+        self.next_due = float(self._schedule.min())
 
-    def _slots_of(self, rows: Bools) -> Int64s:
-        """Return the distinct slots of the map that the rows selected by a mask cover."""
+    def _ids_of(self, source: str | None) -> list[int]:
+        """Return the id of a source if it has one, or for None those of all."""
+        return [number for name, number in self._sources.items() if source in (None, name)]
+
+    def _rows_of(self, source: str | None) -> Int64s:
+        """Return the indices of a source's rows, ascending, or for None those of all rows."""
+        spans = [span for number in self._ids_of(source) for span in self._spans.get(number, ())]
+        rows = ranges(*np.array(spans, np.int64).reshape(-1, 2).T)
+        return rows[self._lists.source[rows] != REMOVED]
+
+    def _copy_of(self, rows: Int64s) -> Records:
+        return as_bytes(self._lists.rows).take(rows).view(TRAFFIC_ROW)
+
+    def _slots_of(self, rows: Int64s) -> Int64s:
+        """Return the distinct slots of the map that some rows cover."""
         entries = self._entries()
-        return self._on_map(distinct(entries["slot"][rows[entries["row"]]]))
+        if len(rows) < len(entries) // _ENTRIES_PER_MATCH:
+            return self._on_map(distinct(match(self.network, self._copy_of(rows))["slot"]))
+        is_chosen = np.zeros(self._lists.counts[ROWS], np.bool_)
+        is_chosen[rows] = True
+        return self._on_map(distinct(entries["slot"][is_chosen[entries["row"]]]))
 
     def _on_map(self, slots: UInt32s) -> Int64s:
         """Return the slots without those that hold unmatched rows."""
@@ -253,10 +280,13 @@ def _slot_count(network: Network) -> int:
     return 2 * len(network.roads.points) + len(network.turn_graph.origin)
 
 
-def _next_start_or_end(rows: Records, active: Bools | np.bool_, now: float) -> float:
-    """Return the earliest time at which one of the `active` rows ends, or starts after `now`."""
-    next_start = rows["start"].min(where=active & (rows["start"] > now), initial=math.inf)
-    return float(min(next_start, rows["end"].min(where=active, initial=math.inf)))
+def _spans_of(source_ids: UInt32s) -> dict[int, list[tuple[int, int]]]:
+    """Return for each source id the ranges in which it stands."""
+    starts = np.flatnonzero(np.diff(source_ids, prepend=REMOVED)).tolist()
+    spans: dict[int, list[tuple[int, int]]] = {}
+    for start, end in itertools.pairwise([*starts, len(source_ids)]):
+        spans.setdefault(source_ids.item(start), []).append((start, end))
+    return spans
 
 
 def _with_spare(length: int) -> int:

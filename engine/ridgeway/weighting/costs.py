@@ -4,28 +4,21 @@ The tables do not include live traffic.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ridgeway.network.network import Network
 from ridgeway.profile.language.schema import Cost, Profile
-from ridgeway.profile.tags.attributes import (
-    NodeAttributes,
-    WayAttributes,
-    evaluate_attributes,
-    find_kinds,
-)
+from ridgeway.profile.tags.attributes import Attributes, evaluate_attributes
+from ridgeway.profile.tags.kinds import find_kinds
 from ridgeway.profile.tags.reader import CLOSED, ENDS_ONLY
 from ridgeway.runtime.arrays import UNREACHABLE, Bools, Bytes, Records, UInt32s, frozen
+from ridgeway.weighting.access_table import AccessTable, access_table_of, by_node_set
 from ridgeway.weighting.avoidance import Avoidance
-from ridgeway.weighting.passability import (
-    AccessTable,
-    Passability,
-    access_table_of,
-    find_passability,
-)
+from ridgeway.weighting.passability import Passability, find_passability
 from ridgeway.weighting.turns import turn_milliseconds
 
 WAY_COST = np.dtype(
@@ -41,7 +34,7 @@ WAY_COST = np.dtype(
 NODE_COST = np.dtype([("weight", np.uint32), ("milliseconds", np.uint32)])
 
 MAX_WEIGHT = 2**28  # of one edge or turn, so that no open road weighs as much as a closed one
-_REFERENCE_SPEED = 50  # km/h at which costs per km are converted to a cost per second
+_MOST_PER_TOLL_KM = 1e6  # in integer weight, so that a route may have 2,000 km of toll road
 
 
 class CostTables(NamedTuple):
@@ -53,7 +46,7 @@ class CostTables(NamedTuple):
 
     kind: UInt32s  # the kind of each segment
     ways: Records  # `WAY_COST` by [kind, side]
-    nodes: Records  # `NODE_COST` by [tag set, side]; the weight is `UNREACHABLE` where blocked
+    nodes: Records  # `NODE_COST` by [the network's tag set, side]; `UNREACHABLE` where blocked
     enters_ends_only: Bools  # by edge, whether it leads from a public road onto an `ENDS_ONLY` one
     turn_kind: Bytes  # the kind of each turn; see `turns`
     turn_durations: UInt32s  # milliseconds, by kind of turn
@@ -81,56 +74,82 @@ def evaluate(
     network: Network,
     profile: Profile,
     avoidance: Avoidance | None = None,
-    like: Costs | None = None,
+    like: Iterable[Costs] = (),
 ) -> Costs:
     """Return the access and the costs of every segment, node and turn under a profile.
 
-    `like` may be the costs of the same profile with another vehicle, avoidance or cost section. If
-    it has the same access, its passability is reused instead of being computed again.
+    If any of `like` has the same access, its passability is reused instead of being computed again.
     """
-    kinds = find_kinds(network, profile)
-    ways, nodes = zip(
-        *(evaluate_attributes(network, profile, kinds, side) for side in (0, 1)), strict=True
-    )
-    kind = avoidance.close_roads(network, kinds, ways) if avoidance else kinds.of_segment
-    per_km = profile.cost.per_km + profile.cost.per_toll_km
-    cost_of_second = profile.cost.per_second + per_km * _REFERENCE_SPEED / 3600
-    # Weights are integers, so scale them until a second of driving weighs 300 to 3,000.
-    scale = 10.0 ** math.ceil(math.log10(300 / cost_of_second))
-    ends_only_weight = round(profile.access.ends_only_penalty * cost_of_second * scale)
-    per_millisecond = profile.cost.per_second * scale / 1000
-    way_costs = np.stack([_way_costs(way, profile.cost, scale) for way in ways], 1, dtype=WAY_COST)
-    node_costs = np.column_stack([_node_costs(n, per_millisecond, ends_only_weight) for n in nodes])
-
-    access_table = access_table_of(network, profile, kind, ways, nodes)
-    if like and like.access_table.equals(access_table):
-        access_table, passability = like.access_table, like.passability
+    costs = evaluate_tables(network, profile, avoidance or Avoidance())
+    for other in like:
+        if bool(other.profile.turns) == bool(profile.turns) and other.access_table.equals(
+            costs.access_table
+        ):
+            table, passability = other.access_table, other.passability
+            break
     else:
-        passability = find_passability(network, profile, access_table)
+        table = costs.access_table
+        passability = find_passability(network, profile, table)
+    tables = costs.tables._replace(
+        kind=table.kind,
+        enters_ends_only=passability.enters_ends_only,
+        turn_kind=passability.turn_kind,
+    )
+    return replace(costs, access_table=table, passability=passability, tables=tables)
+
+
+def evaluate_tables(network: Network, profile: Profile, avoidance: Avoidance) -> Costs:
+    """Return what `evaluate` does, but with empty arrays for the passability."""
+    on_map = find_kinds(network, profile)
+    attributes = evaluate_attributes(profile, on_map.kinds)
+    avoidance.close_classes(on_map.kinds, attributes.ways)
+    on_map = on_map._replace(of_segment=avoidance.close_segments(network, on_map.of_segment))
+    access_table = access_table_of(network, profile, on_map, attributes)
+    empty = Passability(np.empty(0, np.bool_), np.empty(0, np.uint8), np.empty(0, np.uint8))
+    nodes = by_node_set(network, on_map.of_stored_set, node_costs(profile, attributes))
+    scale = weight_scale(profile.cost)
     tables = CostTables(
-        access_table.kind, frozen(way_costs), frozen(node_costs), passability.enters_ends_only,
-        passability.turn_kind, frozen(turn_milliseconds(profile.turns)), ends_only_weight,
-        per_millisecond,
+        access_table.kind, frozen(way_costs(profile, attributes)), frozen(nodes), *empty[:2],
+        frozen(turn_milliseconds(profile.turns)), _ends_only_weight(profile),
+        profile.cost.per_second * scale / 1000,
     )  # fmt: skip
-    return Costs(profile, access_table, passability, tables, scale)
+    return Costs(profile, access_table, empty, tables, scale)
 
 
-def _way_costs(attributes: WayAttributes, cost: Cost, scale: float) -> Records:
-    costs = np.empty(len(attributes.cap), WAY_COST)
-    costs["speed"] = np.where(attributes.status.value == CLOSED, 0, attributes.speed.value)
-    costs["cap"], costs["toll"] = attributes.cap, attributes.toll
-    weight = scale * np.clip(attributes.penalty, 1e-6, 1e6)
-    costs["per_millisecond"] = weight * cost.per_second / 1000
-    costs["per_centimetre"] = weight * (cost.per_km + cost.per_toll_km * attributes.toll) / 100_000
-    return costs
+def weight_scale(cost: Cost) -> float:
+    """Return the factor that makes weights integers.
+
+    A second of driving then weighs 300 to 3,000, or under the highest allowed toll at least 100.
+    """
+    scale = 10.0 ** math.ceil(math.log10(300 / cost.of_a_second()))
+    return min(scale, _MOST_PER_TOLL_KM / cost.per_toll_km) if cost.per_toll_km else scale
 
 
-def _node_costs(
-    attributes: NodeAttributes, per_millisecond: float, ends_only_weight: int
-) -> Records:
-    costs = np.empty(len(attributes.delay), NODE_COST)
-    costs["milliseconds"] = np.rint(np.minimum(1000 * attributes.delay, MAX_WEIGHT))
-    is_ends_only = attributes.status.value == ENDS_ONLY
-    weight = costs["milliseconds"] * per_millisecond + ends_only_weight * is_ends_only
-    costs["weight"] = np.where(attributes.status.value == CLOSED, UNREACHABLE, np.rint(weight))
-    return costs
+def way_costs(profile: Profile, attributes: Attributes) -> Records:
+    """Return the `WAY_COST` by [kind, side]."""
+    cost, both = profile.cost, np.zeros((len(attributes.ways[0].cap), 2), WAY_COST)
+    for costs, way in zip(both.T, attributes.ways, strict=True):
+        costs["speed"] = np.where(way.status.value == CLOSED, 0, way.speed.value)
+        costs["cap"], costs["toll"] = way.cap, way.toll
+        weight = weight_scale(cost) * np.clip(way.penalty, 1e-6, 1e6)
+        costs["per_millisecond"] = weight * cost.per_second / 1000
+        costs["per_centimetre"] = weight * (cost.per_km + cost.per_toll_km * way.toll) / 100_000
+    return both
+
+
+def node_costs(profile: Profile, attributes: Attributes) -> Records:
+    """Return the `NODE_COST` by [evaluated tag set, side]."""
+    both = np.empty((len(attributes.nodes[0].delay), 2), NODE_COST)
+    per_millisecond = profile.cost.per_second * weight_scale(profile.cost) / 1000
+    for costs, node in zip(both.T, attributes.nodes, strict=True):
+        costs["milliseconds"] = np.rint(np.minimum(1000 * node.delay, MAX_WEIGHT))
+        penalty = _ends_only_weight(profile) * (node.status.value == ENDS_ONLY)
+        weight = np.rint(costs["milliseconds"] * per_millisecond + penalty)
+        costs["weight"] = np.where(node.status.value == CLOSED, UNREACHABLE, weight)
+    return both
+
+
+def _ends_only_weight(profile: Profile) -> int:
+    """Return the weight of entering a private road, which must outweigh a toll road too."""
+    cost = profile.cost
+    return round(profile.access.ends_only_penalty * cost.of_a_second(True) * weight_scale(cost))

@@ -138,6 +138,12 @@ def turn_cost(weighting: Weighting, turn: int) -> tuple[int, int]:
 
 
 @inlined
+def turn_weight(weighting: Weighting, turn: int, edge_weight: int) -> int:
+    """Return the weight of a turn in the search graph: its own and that of its whole edge."""
+    return min(turn_cost(weighting, turn)[0] + edge_weight, UNREACHABLE)
+
+
+@inlined
 def prefetch_turn(weighting: Weighting, turn: int) -> None:
     """Prefetch what `turn_cost` will read."""
     prefetch(weighting.turn_kind, turn)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -13,19 +14,19 @@ from ridgeway.hierarchy.cch.customized import CustomizedHierarchy
 from ridgeway.hierarchy.cch.unpack_cache import new_epoch
 from ridgeway.network.network import Network
 from ridgeway.network.search_graph import SearchGraph, next_edge_node
-from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Records, UInt32s, collect_output
+from ridgeway.runtime.arrays import Int64s, Integers, Records, UInt32s, collect_output
 from ridgeway.runtime.jit import inlined, int64, kernel
 from ridgeway.runtime.threads import run_all, split_for_threads
 from ridgeway.traffic.live_speeds import NO_TRAFFIC, LiveSpeeds
 from ridgeway.weighting.costs import Costs
-from ridgeway.weighting.edge_costs import Weighting, turn_cost, whole_edge_cost
-from ridgeway.weighting.turns import graph_for, hierarchy_for
+from ridgeway.weighting.edge_costs import Weighting, turn_weight, whole_edge_cost
+from ridgeway.weighting.turns import LazyTurns, graph_for, hierarchy_for, turn_rules
 
 Allocate = Callable[[int, DTypeLike], Records]
 """Returns a zeroed array of a length and dtype, perhaps in memory shared with other processes."""
 
 _MANY_EDGES_SHARE = 16  # if over one edge in so many has changed, all turns are weighed again
-_CHANGE = np.dtype([("turn", np.uint32), ("weight", np.uint32)])
+TURN_CHANGE = np.dtype([("turn", np.uint32), ("weight", np.uint32)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,30 @@ class ProfileMetric:
     live: LiveSpeeds
     turn_weights: UInt32s
     arc_weights: UInt32s
+
+    is_exact: ClassVar[bool] = True  # false for a `LocalMetric`, which overrides the next four
+
+    @functools.cached_property
+    def lazy_turns(self) -> LazyTurns:
+        """What kernels need to settle the junctions that they reach. Here none is pending."""
+        rules = turn_rules(self.network, self.costs.profile, self.costs.access_table)
+        return LazyTurns(rules, np.empty(0, np.bool_), np.empty(0, np.bool_), np.empty(0, np.uint8))
+
+    @property
+    def measure_epoch(self) -> int:
+        """The key of the arcs' durations and distances in the unpack cache."""
+        return self.customized.epoch + 1
+
+    def settle_places(self, segments: Int64s) -> bool:
+        """Prepare for places on some segments. Return whether snapping must be repeated."""
+        return False
+
+    def correct(self, turns: Integers) -> bool:
+        """Make the weights of some turns exact. Return whether a search must be repeated.
+
+        Negative turns are passed over.
+        """
+        return False
 
     @classmethod
     def empty(
@@ -73,10 +98,7 @@ class ProfileMetric:
     @functools.cached_property
     def weighting(self) -> Weighting:
         """The argument for the `edge_costs` kernels. It has no traffic that the profile ignores."""
-        profile, roads = self.costs.profile, self.network.roads
-        segments, turns = self.live if profile.traffic else NO_TRAFFIC
-        turns = turns if profile.turns else NO_TRAFFIC.turns
-        return Weighting(roads.points, roads.first_point, *self.costs.tables, segments, turns)
+        return weighting_of(self.network, self.costs, self.live)
 
     def customize_all(self) -> None:
         """Compute the weight of every turn, and customize the whole hierarchy."""
@@ -115,7 +137,7 @@ class ProfileMetric:
         find = functools.partial(
             _list_changed_turns, self.weighting, self.graph.edge_nodes, edges, self.turn_weights
         )
-        changes = collect_output(find, _CHANGE, 8 * len(edges))
+        changes = collect_output(find, TURN_CHANGE, 8 * len(edges))
         self.customized.update(changes["turn"].copy(), changes["weight"].copy())
 
     def copy_from(self, other: ProfileMetric) -> None:
@@ -129,9 +151,12 @@ class ProfileMetric:
         self.customized.epoch = new_epoch()
 
 
-@inlined
-def _turn_weight(weighting: Weighting, turn: int, edge_weight: int) -> int:
-    return min(turn_cost(weighting, turn)[0] + edge_weight, UNREACHABLE)
+def weighting_of(network: Network, costs: Costs, live: LiveSpeeds) -> Weighting:
+    """Return the `Weighting` of some costs, without the traffic that their profile ignores."""
+    profile, roads = costs.profile, network.roads
+    segments, turns = live if profile.traffic else NO_TRAFFIC
+    turns = turns if profile.turns else NO_TRAFFIC.turns
+    return Weighting(roads.points, roads.first_point, *costs.tables, segments, turns)
 
 
 @kernel
@@ -142,29 +167,40 @@ def _weigh_edge_nodes(
     for edge_node in range(start, end):
         weight = whole_edge_cost(weighting, int64(edge_nodes[edge_node].edge))[0]
         for turn in range(edge_nodes[edge_node].first_turn, edge_nodes[edge_node + 1].first_turn):
-            turns[turn] = _turn_weight(weighting, int64(turn), weight)
+            turns[turn] = turn_weight(weighting, int64(turn), weight)
 
 
 @kernel
 def _list_changed_turns(
     weighting: Weighting, edge_nodes: Records, edges: Int64s, turns: UInt32s, changes: Records
 ) -> int:
-    """Write into `changes` the turns onto `edges` whose weights now differ from `turns`.
+    count = int64(0)
+    for edge in edges:
+        count = add_changed_turns(weighting, edge_nodes, edge, turns, changes, count)
+    return count
 
-    Returns their number. If that exceeds the length of `changes`, the caller must retry with a
+
+@inlined
+def add_changed_turns(
+    weighting: Weighting,
+    edge_nodes: Records,
+    edge: int,
+    turns: UInt32s,
+    changes: Records,
+    count: int,
+) -> int:
+    """Append to `changes` the turns onto an edge whose weights now differ from `turns`.
+
+    Returns the new count. If that exceeds the length of `changes`, the caller must retry with a
     larger array.
     """
-    count = 0
-    for edge in edges:
-        edge_node, edge_weight = edge, whole_edge_cost(weighting, edge)[0]
-        while edge_node >= 0:
-            for turn in range(
-                edge_nodes[edge_node].first_turn, edge_nodes[edge_node + 1].first_turn
-            ):
-                weight = _turn_weight(weighting, int64(turn), edge_weight)
-                if weight != turns[turn]:
-                    change = changes[min(count, len(changes) - 1)]
-                    change.turn, change.weight = turn, weight
-                    count += 1
-            edge_node = next_edge_node(edge_nodes, edge_node)
+    edge_node, edge_weight = edge, whole_edge_cost(weighting, edge)[0]
+    while edge_node >= 0:
+        for turn in range(edge_nodes[edge_node].first_turn, edge_nodes[edge_node + 1].first_turn):
+            weight = turn_weight(weighting, int64(turn), edge_weight)
+            if weight != turns[turn]:
+                change = changes[min(count, len(changes) - 1)]
+                change.turn, change.weight = turn, weight
+                count += 1
+        edge_node = next_edge_node(edge_nodes, edge_node)
     return count

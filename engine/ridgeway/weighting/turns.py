@@ -1,4 +1,7 @@
-"""Decides which turns a profile allows, and how long each takes."""
+"""Decides which turns a profile allows, and how long each takes.
+
+That is decided junction by junction, so a request with its own vehicle can do it where it goes.
+"""
 
 from typing import NamedTuple
 
@@ -6,14 +9,18 @@ import numpy as np
 
 from ridgeway.hierarchy.cch.hierarchy import Hierarchy
 from ridgeway.network.network import Network
-from ridgeway.network.search_graph import DEGREES_PER_ANGLE_UNIT, SearchGraph
-from ridgeway.network.tags import Tags
-from ridgeway.network.vocabulary import classes_of, restriction_kind
+from ridgeway.network.roads import Roads, edges_leaving
+from ridgeway.network.search_graph import (
+    DEGREES_PER_ANGLE_UNIT,
+    SearchGraph,
+    has_turns,
+    next_edge_node,
+    turn_onto,
+)
 from ridgeway.profile.language.schema import Profile, Turns
-from ridgeway.profile.tags import values
-from ridgeway.profile.tags.conditional import Applies, clauses
-from ridgeway.runtime.arrays import Bools, Bytes, Records, UInt32s
-from ridgeway.runtime.jit import kernel, uint32
+from ridgeway.runtime.arrays import Bools, Bytes, Records, UInt32s, first_at_least
+from ridgeway.runtime.jit import inlined, int64, subroutine
+from ridgeway.weighting.access_table import AccessTable, edge_access
 
 # A turn's *kind* is `U_TURN`, `BANNED`, or `STRAIGHT` plus its angle in steps of
 # `DEGREES_PER_ANGLE_UNIT`. The angle is positive towards the driving side.
@@ -21,19 +28,36 @@ STRAIGHT = 180 // DEGREES_PER_ANGLE_UNIT
 U_TURN = 254
 BANNED = 255
 
-# What a restriction relation means for a vehicle: nothing, a `no_*` or an `only_*` restriction.
-_UNRESTRICTED, _PROHIBITORY, _MANDATORY = 0, 1, 2
-_OLD_TIME_KEYS = ("day_on", "hour_on", "date_on", "time")
 # A turn's duration at these angles, relative to a right-angled turn. It is linear in between.
 _ANGLES, _DURATION_FACTORS = (20, 70, 120, 180), (0, 1, 1, 1.5)
 
 
-class _TurnContext(NamedTuple):
-    """What the kind of a turn depends on, besides its angle and the restrictions."""
+class TurnRules(NamedTuple):
+    """All that the kinds of a vehicle's turns depend on."""
 
-    passable: Bools  # by edge
-    is_fork: Bools  # by edge, whether more than two usable roads meet where it starts
-    keeps_left: Bools  # by road, whether traffic keeps to the left
+    roads: Roads
+    graph: SearchGraph
+    table: AccessTable
+    angles: Records  # these three are those of the `Network`
+    segment_tags: UInt32s
+    has_restrictions: Bools
+
+
+class LazyTurns(NamedTuple):
+    """The turns of a vehicle, of which those at some junctions have yet to be classified."""
+
+    rules: TurnRules
+    is_pending: Bools  # by junction; empty if none is
+    enters_ends_only: Bools  # these two are as in `Passability`
+    turn_kind: Bytes
+
+
+def turn_rules(network: Network, profile: Profile, table: AccessTable) -> TurnRules:
+    """Return the `TurnRules` of a vehicle with this access."""
+    return TurnRules(
+        network.roads, graph_for(network, profile), table, network.turns.angle,
+        network.lookup.segment_tags, network.has_restrictions,
+    )  # fmt: skip
 
 
 def graph_for(network: Network, profile: Profile) -> SearchGraph:
@@ -57,92 +81,80 @@ def turn_milliseconds(turns: Turns | None) -> UInt32s:
     return np.array(np.rint(1000 * seconds), np.uint32)
 
 
-def turn_kinds(network: Network, profile: Profile, passable: Bools, bans: Bools) -> Bytes:
-    """Return the kind of each turn of the profile's graph.
-
-    `passable` has an element for each edge, and `bans` is the result of `banned_restricted_turns`.
-    """
-    if profile.turns is None:
-        return np.full(len(passable), STRAIGHT, np.uint8)
-    roads = network.roads
-    graph = network.turn_graph
-    restricted = network.turns.restricted
-    kinds = np.zeros(len(graph.origin), np.uint8)
-    kinds[restricted["turn"][bans]] = BANNED
-
-    usable = np.repeat(passable[::2] | passable[1::2], 2)
-    is_fork = np.bincount(roads.tail[usable], minlength=len(roads.first_out))[roads.tail] > 2
-    sides = {"left": True, "right": False}
-    keeps_left = network.tags.read("driving_side", sides.get, profile.turns.driving_side == "left")
-    keeps_left = keeps_left[network.lookup.segment_tags[roads.first_point[:-1]]]
-    has_exit = np.zeros(len(graph.edge_nodes), np.bool_)
-    _classify_turns(
-        graph, network.turns.angle, _TurnContext(passable, is_fork, keeps_left), has_exit, kinds
-    )
-    return kinds
+@inlined
+def settle(turns: LazyTurns, junction: int) -> None:
+    """Classify the turns of a junction if it is pending."""
+    if len(turns.is_pending) and turns.is_pending[junction]:
+        classify_junction(turns.rules, junction, turns.enters_ends_only, turns.turn_kind)
+        turns.is_pending[junction] = False
 
 
-def banned_restricted_turns(network: Network, profile: Profile) -> Bools:
-    """Return for each turn in `network.turns.restricted` whether it is banned to this vehicle."""
-    restricted = network.turns.restricted
-    effect = _restriction_effects(network.tags, profile)[restricted["tags"]]
-    return np.asarray(effect == np.where(restricted["leaves_sequence"], _MANDATORY, _PROHIBITORY))
-
-
-def _restriction_effects(tags: Tags, profile: Profile) -> Records:
-    """Return for each tag set what a restriction with those tags means for the vehicle."""
-    classes = classes_of(profile.vehicle.vehicle_class)[::-1]
-    obeys = profile.turns is not None and profile.turns.timed == "obey"
-
-    def parse_plain(value: str) -> int | None:
-        if kind := restriction_kind(value):
-            return _MANDATORY if kind.startswith("only") else _PROHIBITORY
-        return _UNRESTRICTED if value == "none" else None
-
-    def parse_conditional(text: str) -> int | None:
-        for value, applies in reversed(clauses(text, profile.vehicle)):
-            if applies == Applies.ALWAYS or (
-                applies == Applies.AT_TIMES and obeys and parse_plain(value)
-            ):
-                return parse_plain(value)
-        return None
-
-    effect = np.full(tags.set_count, _UNRESTRICTED)
-    for key in ("restriction", *(f"restriction:{name}" for name in classes)):
-        for parsed in (
-            tags.read(key, parse_plain, -1),
-            tags.read(f"{key}:conditional", parse_conditional, -1),
-        ):
-            effect = np.where(parsed < 0, effect, parsed)
-    exempt = tags.read("except", lambda value: bool({*classes} & {*values.parts(value)}), False)
-    exempt |= tags.read("type", lambda value: value.partition(":")[2] not in ("", *classes), False)
-    for key in () if obeys else _OLD_TIME_KEYS:
-        exempt |= tags.has(key)
-    return np.where(exempt, _UNRESTRICTED, effect)
-
-
-@kernel
-def _classify_turns(
-    graph: SearchGraph, angles: Records, context: _TurnContext, has_exit: Bools, kinds: Bytes
+@subroutine
+def classify_junction(
+    rules: TurnRules, junction: int, enters_ends_only: Bools, turn_kind: Bytes
 ) -> None:
-    """Write the kind of each turn into `kinds`, where those already `BANNED` stay so.
+    """Write `enters_ends_only` for the edges that leave a junction, and the kinds of its turns."""
+    edge_nodes = rules.graph.edge_nodes
+    is_fork, is_public = survey_junction(rules, junction)
+    for edge in edges_leaving(rules.roads, junction):
+        enters_ends_only[edge] = is_public and edge_access(rules.roads, rules.table, edge)[1]
+        edge_node = int64(edge)
+        while edge_node >= 0:
+            for turn in range(
+                edge_nodes[edge_node].first_turn, edge_nodes[edge_node + 1].first_turn
+            ):
+                turn_kind[turn] = kind_of_turn(rules, junction, is_fork, int64(turn), int64(edge))
+            edge_node = next_edge_node(edge_nodes, edge_node)
+
+
+@inlined
+def survey_junction(rules: TurnRules, junction: int) -> tuple[bool, bool]:
+    """Return whether more than two usable roads meet at a junction, and whether any is public."""
+    usable, is_public = 0, False
+    for edge in edges_leaving(rules.roads, junction):
+        is_open, _, is_passable = edge_access(rules.roads, rules.table, edge)
+        if not (is_open and is_passable):
+            is_open_back, _, is_passable_back = edge_access(rules.roads, rules.table, edge ^ 1)
+            is_open, is_passable = is_open or is_open_back, is_passable or is_passable_back
+        usable += is_passable
+        is_public |= is_open
+    return usable > 2, is_public
+
+
+@inlined
+def kind_of_turn(rules: TurnRules, junction: int, is_fork: bool, turn: int, edge: int) -> int:
+    """Return the kind of a turn onto an edge.
 
     The angle counts only at a fork, since elsewhere the road merely bends. A U-turn is banned
-    except at a fork or a dead end. `has_exit` is scratch for each edge-based node, and must start
-    as all False.
+    except at a fork or a dead end.
     """
-    edge_nodes, origin, destination = graph
-    passable, is_fork, keeps_left = context
-    for turn in range(uint32(len(kinds))):
-        edge = edge_nodes[destination[turn]].edge
-        if kinds[turn] == BANNED:
-            continue
-        if edge == edge_nodes[origin[turn]].edge ^ 1:
-            kinds[turn] = U_TURN
-            continue
-        has_exit[origin[turn]] |= passable[edge]
-        towards_kerb = -angles[turn] if keeps_left[edge >> 1] else angles[turn]
-        kinds[turn] = STRAIGHT + towards_kerb * is_fork[edge]
-    for turn in range(uint32(len(kinds))):
-        if kinds[turn] == U_TURN and has_exit[origin[turn]]:
-            kinds[turn] = U_TURN if is_fork[edge_nodes[destination[turn]].edge] else BANNED
+    graph = rules.graph
+    if not has_turns(graph):
+        return STRAIGHT
+    if _is_restricted(rules, junction, turn):
+        return BANNED
+    origin = int64(graph.origin[turn])
+    arrival = origin if origin < len(rules.roads.tail) else graph.edge_nodes[origin].edge
+    if edge == arrival ^ 1:
+        return U_TURN if is_fork or not _has_exit(rules, junction, origin, edge) else BANNED
+    keeps_left = rules.table.keeps_left[rules.segment_tags[rules.roads.first_point[edge >> 1]]]
+    return int64(STRAIGHT + rules.angles[turn] * (-1 if keeps_left else 1) * is_fork)
+
+
+@inlined
+def _is_restricted(rules: TurnRules, junction: int, turn: int) -> bool:
+    if not rules.has_restrictions[junction]:
+        return False
+    banned = rules.table.banned_turns
+    at = first_at_least(banned, turn)
+    return bool(at < len(banned) and banned[at] == turn)
+
+
+@inlined
+def _has_exit(rules: TurnRules, junction: int, origin: int, back: int) -> bool:
+    """Return whether a vehicle at a node of the turn graph can go on by any edge but `back`."""
+    for edge in edges_leaving(rules.roads, junction):
+        if edge != back and edge_access(rules.roads, rules.table, edge)[2]:  # noqa: SIM102
+            if not _is_restricted(rules, junction, turn_onto(rules.graph, origin, edge)):
+                return True
+    return False

@@ -16,6 +16,11 @@ from ridgeway.router import Router
 from ridgeway.runtime import kernel_cache
 from ridgeway.runtime.progress import quiet
 from ridgeway.runtime.temporary import temporary_folder
+from ridgeway.search.paths import find_paths
+from ridgeway.search.places import snap_waypoints
+from ridgeway.search.reach import Reach, find_spans
+from ridgeway.weighting.local_metric import LocalMetric
+from ridgeway.weighting.lower_bound import find_lower_bound
 from ridgeway_api.options import Options
 from ridgeway_api.requests import RouteRequest
 from ridgeway_api.waypoints import read_waypoints
@@ -49,6 +54,27 @@ def _traffic(router: Router) -> None:
     router.push_traffic(b"1,2,5\n")
     router.push_traffic([{"lon": lon, "lat": lat, "factor": 0.5}])
     router.clear_traffic([{"way": 1}])
+    router.clear_traffic()
+
+
+def _isochrones(router: Router) -> None:
+    router.isochrone(_TRIP[0], durations=60)
+    with router._engine.reader.pin() as (snapshot, _):
+        metric, trip = snapshot.metric("car"), read_waypoints(_TRIP[:1], "waypoints", np.inf)
+        stop = snap_waypoints(metric, trip, Options(), str)
+        find_spans(metric, *stop, Reach(False, True, 60_000), beyond=-(_SIDE**4))
+
+
+def _vehicles(router: Router) -> None:
+    """Use a local metric, which no request on so small a map would get."""
+    with router._engine.reader.pin() as (snapshot, _):
+        network, profile = snapshot.network, snapshot.metric("truck").costs.profile
+        costs = find_lower_bound(network, profile, frozenset())
+        bound = snapshot.metric("truck").derive(costs, snapshot.live)
+        trips = [read_waypoints(_TRIP, "waypoints", np.inf)]
+        for avoided in (np.arange(0), network.points_of_ways(np.arange(2, _SIDE))):
+            metric = LocalMetric(bound, costs, avoided)
+            list(find_paths(metric, metric.customized, trips, Options(), False, "{}{}".format))
 
 
 def _rides(router: Router) -> None:
@@ -62,8 +88,9 @@ GROUPS: dict[str, Callable[[Router], object]] = {
     "steps": _steps,
     "traffic": _traffic,
     "matrices": lambda router: router.matrix(_TRIP),
+    "vehicles": _vehicles,
     "alternatives": lambda router: router.route(_TRIP, alternatives=1),
-    "isochrones": lambda router: router.isochrone(_TRIP[0], durations=60),
+    "isochrones": _isochrones,
     "rides": _rides,
 }
 COMMON_GROUPS = "routes", "steps", "traffic", "matrices"  # the others load on their first use

@@ -4,7 +4,6 @@ A segment of shared memory is an anonymous file. A worker opens it through the s
 descriptor in /proc, so nothing has a name, and nothing is left behind however the processes end.
 """
 
-import ctypes
 import dataclasses
 import io
 import itertools
@@ -18,10 +17,10 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ridgeway.runtime.arrays import Records
+from ridgeway.runtime.mapped_arrays import MappedFile, anonymous_file, file_of, offset_in
 
 _Constant = TypeVar("_Constant")
 _ALIGNMENT = 64
-_CLOSE_ON_EXEC = 1  # MFD_CLOEXEC
 
 
 class Handle(NamedTuple):
@@ -31,7 +30,7 @@ class Handle(NamedTuple):
     serial: int
 
 
-class Segment(mmap.mmap):
+class Segment(MappedFile):
     """A segment of shared memory. It lives for as long as an array or an object refers to it."""
 
     handle: Handle
@@ -46,11 +45,8 @@ class SegmentOwner:
 
     def segment(self, size: int) -> Segment:
         """Return a new segment of zeros, whose pages take memory only once they are touched."""
-        descriptor = _anonymous_file()
-        os.ftruncate(descriptor, max(size, 1))
-        segment = Segment(descriptor, 0)
-        segment.handle = Handle(descriptor, next(self._serials))
-        weakref.finalize(segment, os.close, descriptor)
+        segment = Segment.of(anonymous_file(size))
+        segment.handle = Handle(segment.descriptor, next(self._serials))
         return segment
 
     def allocate(self, length: int, dtype: DTypeLike) -> Records:
@@ -90,7 +86,7 @@ class SegmentOwner:
             return self._pickles[id(part)].handle, None
         segment = _segment_of(part)
         assert segment
-        offset = part.ctypes.data - np.frombuffer(segment, np.uint8).ctypes.data
+        offset = offset_in(segment, part)
         return segment.handle, (part.shape, part.dtype, offset, part.strides, part.flags.writeable)
 
 
@@ -110,8 +106,7 @@ class SegmentLoader:
 
     def map(self, handle: Handle, access: int = mmap.ACCESS_COPY) -> mmap.mmap:
         """Map a segment. By default it shows the owner's writes, and keeps its own private."""
-        with os.fdopen(self.open(handle), "rb") as file:
-            return mmap.mmap(file.fileno(), 0, access=access)
+        return MappedFile.of(self.open(handle), access)
 
     def load(self, handle: Handle) -> Any:
         """Return the object of a handle. It is loaded only once while something refers to it."""
@@ -131,21 +126,8 @@ class SegmentLoader:
         return array
 
 
-def _anonymous_file() -> int:
-    """Return the descriptor of a new anonymous file.
-
-    This calls the C library, since conda's Python lacks `os.memfd_create`.
-    """
-    descriptor: int = ctypes.CDLL(None, use_errno=True).memfd_create(b"ridgeway", _CLOSE_ON_EXEC)
-    if descriptor < 0:
-        raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
-    return descriptor
-
-
 def _segment_of(array: Any) -> Segment | None:
-    while isinstance(array, np.ndarray):
-        array = array.base
-    return array if isinstance(array, Segment) else None
+    return file if isinstance(file := file_of(array), Segment) else None
 
 
 def _dumps(whole: Any, refer: Any, known: dict[int, Segment]) -> bytes:

@@ -29,6 +29,8 @@ _HEADER = struct.Struct("4q")  # the revision, the buffer's id, and the snapshot
 class SharedSnapshotStore(SnapshotStore):
     """The supervisor's snapshot store, which keeps all arrays in shared memory."""
 
+    has_other_processes = True
+
     def __init__(self) -> None:
         super().__init__()
         self.owner = SegmentOwner()
@@ -37,6 +39,8 @@ class SharedSnapshotStore(SnapshotStore):
 
     def allocate(self, length: int, dtype: DTypeLike) -> Records:
         return self.owner.allocate(length, dtype)
+
+    allocate_sparse = allocate_mapped = allocate
 
     def share(self, constant: _Constant) -> _Constant:
         return self.owner.share(constant)
@@ -104,7 +108,7 @@ class SharedReader:
             return known[0]
         with self._lock:
             snapshot: Snapshot = self._loader.load(handle)
-            for metric in snapshot.metrics.values():
+            for metric in snapshot.all_metrics.values():
                 metric.invalidate_unpack_cache()
             kept = [one for one in self._recent.items() if one[1][0].network is snapshot.network]
             self._recent = dict([*kept[-2:], (handle, (snapshot, snapshot.weights_revision))])

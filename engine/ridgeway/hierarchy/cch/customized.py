@@ -205,7 +205,8 @@ class CustomizedHierarchy:
     def _update(self) -> Callable[..., None]:
         hierarchy, ids = self.hierarchy, np.empty(0, np.uint32)
         memory = updates.new_update_memory(hierarchy.height)
-        updater = updates.Updater(self._weighted, hierarchy.edge_rows, memory)
+        ends = hierarchy.tail, hierarchy.head, hierarchy.tree.rank
+        updater = updates.Updater(self._weighted, *ends, memory)
         return bind_kernel(updates.update_rows, (unboxed(updater),), ids, ids)
 
 

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ridgeway.hierarchy.adjacency import Adjacency, adjacency
 from ridgeway.hierarchy.cch import unpacking
 from ridgeway.hierarchy.cch.contraction import contract
-from ridgeway.hierarchy.cch.topology import DOWN, UP, Topology
+from ridgeway.hierarchy.cch.topology import DOWN, Topology
 from ridgeway.hierarchy.simd import SIMD_WIDTH
 from ridgeway.hierarchy.tree import Tree, elimination_tree, levels
 from ridgeway.runtime.arrays import Int64s, UInt32s
@@ -49,23 +48,9 @@ class Hierarchy:
     @functools.cached_property
     def order(self) -> UInt32s:
         """The node at each rank."""
-        return np.argsort(self.tree.rank).astype(np.uint32)
-
-    @functools.cached_property
-    def leaving(self) -> Adjacency:
-        """The graph's edges by their tails."""
-        return adjacency(self.tail, self.head, len(self.tree.rank))
-
-    @functools.cached_property
-    def arriving(self) -> Adjacency:
-        """The graph's edges by their heads."""
-        return adjacency(self.head, self.tail, len(self.tree.rank))
-
-    @functools.cached_property
-    def edge_rows(self) -> UInt32s:
-        """The row of each edge, as twice the rank of its lower end plus its direction."""
-        tail, head = self.tree.rank[self.tail], self.tree.rank[self.head]
-        return np.where(tail < head, 2 * tail + UP, 2 * head + DOWN)
+        order = np.empty_like(self.tree.rank)
+        order[self.tree.rank] = np.arange(len(order), dtype=np.uint32)
+        return order
 
     @functools.cached_property
     def row_index(self) -> UInt32s:

@@ -16,7 +16,7 @@ from ridgeway.runtime.arrays import UInt64s
 from ridgeway.runtime.jit import inlined, uint64
 
 _ENTRIES = 2**21
-_epochs = itertools.count(1)
+_epochs = itertools.count(2, 2)
 
 
 @functools.cache
@@ -26,7 +26,7 @@ def table() -> UInt64s:
 
 
 def new_epoch() -> int:
-    """Return an epoch under which the cache holds nothing yet."""
+    """Return an epoch under which the cache holds nothing yet. Nor does it under the next one."""
     if (epoch := next(_epochs) % 2**32) == 0:
         table().fill(0)
     return epoch or new_epoch()

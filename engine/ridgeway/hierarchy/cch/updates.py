@@ -11,6 +11,7 @@ import numpy as np
 
 from ridgeway.hierarchy.cch.customization import relax_lower_triangles
 from ridgeway.hierarchy.cch.topology import (
+    DOWN,
     UP,
     UpwardGraph,
     WeightedTopology,
@@ -57,7 +58,9 @@ class Updater(NamedTuple):
     """All that it takes to update one metric."""
 
     weighted: WeightedTopology
-    edge_rows: UInt32s  # see `Hierarchy.edge_rows`
+    tail: UInt32s  # these three are those of the `Hierarchy`
+    head: UInt32s
+    rank: UInt32s
     memory: UpdateMemory
 
 
@@ -68,12 +71,13 @@ def update_rows(updater: Unboxed[Updater], edges: UInt32s, weights: UInt32s) -> 
     The changed edges' rows are handled in order of rank. An ancestor that does not rank below the
     next of them is that row's ancestor too, and is left for its pass. `edges` is overwritten.
     """
-    weighted, edge_rows, memory = contents(updater)
+    weighted, tail, head, rank, memory = contents(updater)
     rows, edge_weights = weighted.topology.rows, weighted.edge_weights
     ancestors, _, stale, lowered = memory
-    changed_rows = edges
+    changed_rows = edges  # each as twice the rank of its node, plus its direction
     for index, edge in enumerate(edges):
-        edge_weights[edge], changed_rows[index] = weights[index], edge_rows[edge]
+        edge_weights[edge] = weights[index]
+        changed_rows[index] = min(2 * rank[tail[edge]] + UP, 2 * rank[head[edge]] + DOWN)
     sort(changed_rows)
     for index in range(len(changed_rows)):
         changed_row = int64(changed_rows[index])

@@ -79,7 +79,7 @@ class Catalog:
         """
         if document.name in self.documents and self.documents[document.name].text == document.text:
             return self._history(document.name)
-        library.resolve(document, self.documents)
+        library.resolve_new(document, self.documents)
         limits.check(len({*self.documents, document.name}), limits.PROFILES, "profiles", "profile")
         history = self._history(document.name)
         version = history[-1]["version"] + 1 if history else 1

@@ -99,6 +99,14 @@ def resolve(document: Document, others: Mapping[str, Document]) -> ResolvedProfi
     return ResolvedProfile(profile, tuple(lines))
 
 
+def resolve_new(document: Document, documents: Mapping[str, Document]) -> ResolvedProfile:
+    """Resolve a profile that is to be deployed. It must meet limits that a stored one need not."""
+    resolved = resolve(document, documents)
+    if problem := resolved.profile.cost.why_too_coarse():
+        raise InputError(f"{document.where('cost')}: cost: per_toll_km {problem}", "profile")
+    return resolved
+
+
 def _merge(base: Any, change: Any) -> Any:
     """Return `base` with `change` merged into it, recursing into mappings."""
     if isinstance(base, dict) and isinstance(change, dict):

@@ -44,7 +44,7 @@ def resolve_file(path: Path, document: Document, deployed: Mapping[str, str]) ->
     for chain in itertools.islice(search.chains([document]), _MAX_CHAINS):
         try:
             others = {**library.bundled_profiles(), **{one.name: one for one in chain}}
-            resolved = library.resolve(document, others)
+            resolved = library.resolve_new(document, others)
         except InputError as error:
             failures.append((chain, error))
             continue

@@ -96,6 +96,10 @@ class Vehicle(Section):
     """The top speed in km/h. It caps posted and live speeds."""
 
 
+MOST_SECONDS_PER_TOLL_KM = 10_000
+_REFERENCE_SPEED = 50  # km/h at which costs per km are converted to a cost per second
+
+
 class Cost(Section):
     """The weight of a route, which the search minimizes."""
 
@@ -112,6 +116,20 @@ class Cost(Section):
     def is_free(self) -> bool:
         """Whether time and distance both cost practically nothing, so that all routes would tie."""
         return self.per_second + self.per_km < 1e-9
+
+    def of_a_second(self, on_toll_road: bool = False) -> float:
+        """Return the weight of a second of driving, at a middling speed."""
+        per_km = self.per_km + self.per_toll_km * on_toll_road
+        return self.per_second + per_km * _REFERENCE_SPEED / 3600
+
+    def why_too_coarse(self) -> str:
+        """Return why weights cannot hold both the tolls and fine times, or "" if they can."""
+        if self.per_toll_km <= (most := MOST_SECONDS_PER_TOLL_KM * self.of_a_second()):
+            return ""
+        return (
+            f"may be at most {most:g}, the weight of {MOST_SECONDS_PER_TOLL_KM:,} seconds of "
+            "driving; to keep off toll roads, avoid or close them"
+        )
 
 
 class Access(Section):

@@ -9,7 +9,8 @@ from ridgeway.network.geometry import UNITS_PER_DEGREE
 from ridgeway.network.network import Network
 from ridgeway.network.spatial import segments_near
 from ridgeway.runtime import cancellation
-from ridgeway.runtime.arrays import Int64s, UInt32s
+from ridgeway.runtime.arrays import Int64s, Integers
+from ridgeway.runtime.mapped_arrays import sparse_zeros
 
 _SEGMENTS_PER_BATCH = 2048
 _SIDES_PER_BATCH = 16
@@ -17,15 +18,18 @@ _SIDES_PER_BATCH = 16
 _MAX_CROSSINGS = 20_000
 
 
-def touching_segments(network: Network, polygons: Iterable[list[Any]]) -> Int64s:
+def touching_segments(
+    network: Network, polygons: Iterable[list[Any]], among: Int64s | None = None
+) -> Int64s:
     """Return the sorted segments that touch any polygon. Each is a validated list of rings."""
     import shapely  # slow to load, and most profiles have no area
 
-    is_found = np.zeros(len(network.roads.points), np.bool_)
+    is_found = sparse_zeros(len(network.roads.points), np.bool_, small=2**20)
+    found = [np.empty(0, np.int64)]
     for shell, *holes in polygons:
         cancellation.check()
         polygon = shapely.Polygon(shell, holes)
-        near = segments_near(network.index, *polygon.bounds)
+        near = segments_near(network.index, *polygon.bounds) if among is None else among
         if len(near := near[~is_found[near]]):
             polygon = _repair_polygon(polygon)
             shapely.prepare(polygon)
@@ -33,10 +37,11 @@ def touching_segments(network: Network, polygons: Iterable[list[Any]]) -> Int64s
                 is_found[near[batch]] = shapely.intersects(
                     polygon, _segment_lines(network, near[batch])
                 )
-    return np.flatnonzero(is_found)
+            found.append(near[is_found[near]].astype(np.int64))
+    return np.sort(np.concatenate(found))
 
 
-def _segment_lines(network: Network, segments: UInt32s) -> Any:
+def _segment_lines(network: Network, segments: Integers) -> Any:
     """Return the segments as an array of Shapely line strings, in degrees."""
     import shapely
 

@@ -1,20 +1,19 @@
 """Evaluates a profile on a map's tags: the access, speed, penalty and delay of ways and nodes.
 
-Segments are of the same *kind* if their ways have the same tags and they touch the same areas of
-the profile's rules. Way attributes are computed once for each kind, and node attributes once for
-each tag set. Access and speed also record the tag or rule that decided them, for `explain`.
+Way attributes are computed once for each kind of segment, and node attributes once for each tag
+set. Access and speed also record the tag or rule that decided them, for `explain`.
 """
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.network.network import Network
 from ridgeway.network.vocabulary import FERRY_ROUTES
 from ridgeway.profile.language.schema import Profile
 from ridgeway.profile.tags import values
-from ridgeway.profile.tags.areas import touching_segments
+from ridgeway.profile.tags.kinds import Kinds
 from ridgeway.profile.tags.reader import (
     CLOSED,
     OPEN,
@@ -23,21 +22,7 @@ from ridgeway.profile.tags.reader import (
     TagReader,
     allowed_directions,
 )
-from ridgeway.profile.tags.rules import matching
-from ridgeway.runtime.arrays import Bools, Floats, Int64s, UInt32s
-
-
-@dataclass(frozen=True)
-class Kinds:
-    """The kinds of segment under one profile, and the rules that match each.
-
-    Kind k below the number of tag sets is tag set k outside all areas. The kinds inside areas
-    follow.
-    """
-
-    of_segment: UInt32s  # the kind of each segment
-    tag_set: Int64s  # the tag set of each kind
-    matched: list[Bools]  # for each rule, the kinds that it matches; for a node rule, the tag sets
+from ridgeway.runtime.arrays import Bools, Floats
 
 
 @dataclass(frozen=True)
@@ -64,43 +49,25 @@ class NodeAttributes:
     delay: Floats  # seconds
 
 
-def find_kinds(network: Network, profile: Profile) -> Kinds:
-    """Group the segments into kinds by tags and areas, and find what each rule matches."""
-    of_segment = network.lookup.segment_tags
-    tag_set = np.arange(network.tags.set_count)
-    inside: dict[int, Bools] = {}
-    for index, rule in enumerate(profile.rules):
-        if rule.area:
-            segments = touching_segments(network, rule.area["coordinates"])
-            parents, child = np.unique(of_segment[segments], return_inverse=True)
-            of_segment = of_segment.copy()
-            of_segment[segments] = len(tag_set) + child
-            inside = {other: np.append(kinds, kinds[parents]) for other, kinds in inside.items()}
-            inside[index] = np.arange(len(tag_set) + len(parents)) >= len(tag_set)
-            tag_set = np.append(tag_set, tag_set[parents])
-    matched = [
-        matching(network.tags, rule.when_node)
-        if rule.when_node is not None
-        else matching(network.tags, rule.when)[tag_set] & inside.get(index, True)
-        for index, rule in enumerate(profile.rules)
-    ]
-    return Kinds(of_segment, tag_set, matched)
+class Attributes(NamedTuple):
+    """The attributes along the ways (`side` 0) and against them (`side` 1)."""
+
+    ways: tuple[WayAttributes, ...]
+    nodes: tuple[NodeAttributes, ...]
 
 
-def evaluate_attributes(
-    network: Network, profile: Profile, kinds: Kinds, side: int
-) -> tuple[WayAttributes, NodeAttributes]:
-    """Return the way and node attributes along the ways (`side` 0) or against them (`side` 1)."""
-    reader = TagReader(network.tags, profile, side)
-    access, limits = reader.access(), reader.limits()
-    return (
-        _way_attributes(network, reader, kinds, side, access, limits),
-        _node_attributes(reader, kinds, side, access, limits),
-    )
+def evaluate_attributes(profile: Profile, kinds: Kinds) -> Attributes:
+    """Return the attributes of ways and nodes, in both directions."""
+    ways, nodes = [], []
+    for side in (0, 1):
+        reader = TagReader(kinds.tags, profile, side)
+        access, limits = reader.access(), reader.limits()
+        ways.append(_way_attributes(reader, kinds, side, access, limits))
+        nodes.append(_node_attributes(reader, kinds, side, access, limits))
+    return Attributes(tuple(ways), tuple(nodes))
 
 
 def _way_attributes(
-    network: Network,
     reader: TagReader,
     kinds: Kinds,
     side: int,
@@ -109,7 +76,7 @@ def _way_attributes(
 ) -> WayAttributes:
     """Start from the tags, apply the way rules in order, and then size limits and one-ways."""
     tags, profile = reader.tags, reader.profile
-    speed = _base_speed(network, reader)
+    speed = _base_speed(reader, kinds)
     status = AttributeColumn.constant(tags.set_count, OPEN)
     status.take_stricter(access)
     unpermitted = tags.read("highway", lambda value: value in profile.access.by_permission, False)
@@ -127,8 +94,7 @@ def _way_attributes(
         AttributeColumn(column.value[kinds.tag_set], column.key[kinds.tag_set])
         for column in (status, speed, mandatory)
     )
-    is_carrier = tags.has("route", *FERRY_ROUTES)[kinds.tag_set]
-    cap = np.where(is_carrier, math.inf, profile.vehicle.max_speed or math.inf)
+    cap = np.where(kinds.are_carriers(), math.inf, profile.vehicle.max_speed or math.inf)
     penalty = np.ones(len(cap))
     snap = np.ones(len(cap), np.bool_)
     for index, (rule, matched) in enumerate(zip(profile.rules, kinds.matched, strict=True)):
@@ -151,13 +117,11 @@ def _way_attributes(
     speed.value[:] = np.minimum(speed.value, cap)
     status.take_stricter(mandatory)
     status.assign(speed.value == 0, CLOSED, speed.key[speed.value == 0])
-    status.assign(
-        np.flatnonzero(kinds.tag_set == 0), CLOSED, None
-    )  # no segment: a road's last point
+    status.assign(kinds.tag_set == 0, CLOSED, None)  # no segment: a road's last point
     return WayAttributes(status, speed, cap, penalty, reader.toll()[kinds.tag_set], snap)
 
 
-def _base_speed(network: Network, reader: TagReader) -> AttributeColumn:
+def _base_speed(reader: TagReader, kinds: Kinds) -> AttributeColumn:
     """Return the speed of each tag set in km/h, before the profile's rules and speed caps.
 
     It comes from the `duration` of a ferry or shuttle train, or else the posted limit, or else the
@@ -175,7 +139,7 @@ def _base_speed(network: Network, reader: TagReader) -> AttributeColumn:
     if "duration" in tags.keys:
         seconds = tags.read("duration", values.seconds, math.nan)
         timed = tags.has("route", *FERRY_ROUTES) & (seconds > 0) & (speed.value > 0)
-        kmh = 0.036 * network.set_centimetres[timed] / seconds[timed]
+        kmh = 0.036 * kinds.centimetres[timed] / seconds[timed]
         speed.assign(timed, np.maximum(kmh, 1e-3), "duration")
     return speed
 

@@ -16,8 +16,7 @@ _limits_cache: weakref.WeakKeyDictionary[Tags, _Limits] = weakref.WeakKeyDiction
 def size_class(tags: Tags, vehicle: Vehicle) -> tuple[object, ...]:
     """Return a key that two vehicles share only if no size limit on the map tells them apart.
 
-    The key also holds `hazmat` and `max_speed`. It does not hold the vehicle's OSM class, so
-    compare only vehicles of the same class.
+    The key also holds `hazmat`. It holds neither `max_speed` nor the vehicle's OSM class.
     """
     if tags not in _limits_cache:
         _limits_cache[tags] = _find_limits(tags)
@@ -26,7 +25,7 @@ def size_class(tags: Tags, vehicle: Vehicle) -> tuple[object, ...]:
         size = getattr(vehicle, dimension) or 0
         ranks += [bisect.bisect_left(posted, size), bisect.bisect_left(compared, size)]
         ranks.append(size in compared)
-    return *ranks, vehicle.hazmat, vehicle.max_speed
+    return *ranks, vehicle.hazmat
 
 
 def _find_limits(tags: Tags) -> _Limits:

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from ridgeway.hierarchy.adjacency import lightest_edges
 from ridgeway.research.comparison.graph_files import WeightedGraph
+from ridgeway.research.parallel_edges import lightest_edges
 from ridgeway.runtime.arrays import Int64s
 from ridgeway_api.errors import InputError
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.hierarchy.adjacency import lightest_edges
 from ridgeway.hierarchy.cch.hierarchy import Hierarchy
+from ridgeway.research.parallel_edges import lightest_edges
 from ridgeway.runtime.arrays import UNREACHABLE, Int64s, UInt32s
 
 INFINITY = 2**61  # larger than any distance; the sum of two still fits an int64

@@ -106,7 +106,7 @@ class RouteWriter:
 
     def _with_steps(self, paths: Paths, leg: Json, steps: Records) -> Json:
         """Return a leg with its steps, and with its two longest streets as its summary."""
-        names, scale = paths.metric.network.names, paths.metric.costs.weight_scale
+        name_of, scale = paths.metric.network.name_of_set, paths.metric.costs.weight_scale
         side, starts = driving_side(paths), steps["first_point"]
         locations = paths.geometry.points[starts].round(6).tolist()
         lines = self._step_lines(paths.geometry.points, starts)
@@ -116,7 +116,7 @@ class RouteWriter:
             kind, direction, tag_set, exit_number, before, after, weight, time, length, _, mode = (
                 row
             )
-            name, kind = names[tag_set], MANEUVERS[kind]
+            name, kind = name_of(tag_set), MANEUVERS[kind]
             if name:
                 lengths[name] = lengths.get(name, 0) + round(length / 100)
             maneuver = {

@@ -1,0 +1,69 @@
+"""Decides which turn restrictions apply to a vehicle."""
+
+import numpy as np
+
+from ridgeway.network.network import Network, cached_per_network
+from ridgeway.network.tags import Tags
+from ridgeway.network.vocabulary import classes_of, restriction_kind
+from ridgeway.profile.language.schema import Profile
+from ridgeway.profile.tags import values
+from ridgeway.profile.tags.conditional import Applies, clauses
+from ridgeway.runtime.arrays import Bools, Int64s, Integers, Records, UInt32s, distinct, ranges
+
+# What a restriction relation means for a vehicle: nothing, a `no_*` or an `only_*` restriction.
+_UNRESTRICTED, _PROHIBITORY, _MANDATORY = 0, 1, 2
+_OLD_TIME_KEYS = ("day_on", "hour_on", "date_on", "time")
+
+
+def is_banned(tags: Tags, profile: Profile, sets: Integers, restricted: Records) -> Bools:
+    """Return for some `RESTRICTED_TURN`s whether each is banned. `sets` are theirs in `tags`."""
+    effect = _restriction_effects(tags, profile)[sets]
+    return np.asarray(effect == np.where(restricted["leaves_sequence"], _MANDATORY, _PROHIBITORY))
+
+
+def restrictions_at(network: Network, junctions: UInt32s) -> Records:
+    """Return the `RESTRICTED_TURN`s at some junctions."""
+    known, order = _by_junction(network)
+    wanted = distinct(junctions)
+    found = order[ranges(known.searchsorted(wanted), known.searchsorted(wanted, "right"))]
+    return np.asarray(network.turns.restricted[found])
+
+
+@cached_per_network
+def _by_junction(network: Network) -> tuple[UInt32s, Int64s]:
+    """Return the junctions of the restricted turns, ascending, and the turns' indices likewise."""
+    junctions = network.junctions_of(network.turn_graph, network.turns.restricted["turn"])
+    order = junctions.argsort()
+    return junctions[order], order
+
+
+def _restriction_effects(tags: Tags, profile: Profile) -> Records:
+    """Return for each tag set what a restriction with those tags means for the vehicle."""
+    classes = classes_of(profile.vehicle.vehicle_class)[::-1]
+    obeys = profile.turns is not None and profile.turns.timed == "obey"
+
+    def parse_plain(value: str) -> int | None:
+        if kind := restriction_kind(value):
+            return _MANDATORY if kind.startswith("only") else _PROHIBITORY
+        return _UNRESTRICTED if value == "none" else None
+
+    def parse_conditional(text: str) -> int | None:
+        for value, applies in reversed(clauses(text, profile.vehicle)):
+            if applies == Applies.ALWAYS or (
+                applies == Applies.AT_TIMES and obeys and parse_plain(value)
+            ):
+                return parse_plain(value)
+        return None
+
+    effect = np.full(tags.set_count, _UNRESTRICTED)
+    for key in ("restriction", *(f"restriction:{name}" for name in classes)):
+        for parsed in (
+            tags.read(key, parse_plain, -1),
+            tags.read(f"{key}:conditional", parse_conditional, -1),
+        ):
+            effect = np.where(parsed < 0, effect, parsed)
+    exempt = tags.read("except", lambda value: bool({*classes} & {*values.parts(value)}), False)
+    exempt |= tags.read("type", lambda value: value.partition(":")[2] not in ("", *classes), False)
+    for key in () if obeys else _OLD_TIME_KEYS:
+        exempt |= tags.has(key)
+    return np.where(exempt, _UNRESTRICTED, effect)
