@@ -25,7 +25,13 @@ _OPENERS: dict[str, Callable[..., IO[bytes] | Any]] = {
 def read_as_opl(path: Path) -> Iterator[bytes]:
     """Yield a file's objects as OPL text, in chunks of whole lines. See `opl_printer` for which."""
     # An absolute path is never taken for a URL or for standard input.
-    command = [sys.executable, "-P", opl_printer.__file__, path.absolute(), _detect_format(path)]
+    command = [
+        sys.executable,
+        "-P",
+        opl_printer.__file__,
+        str(path.absolute()),
+        _detect_format(path),
+    ]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     with subprocess.Popen(
         command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE,

@@ -69,9 +69,7 @@ class Network:
     def timed_centimetres(self) -> Floats:
         """By tag set, the length of its way if it has a `duration`, and otherwise 0."""
         lengths, sets = self.roads.points["centimetres"], self.lookup.segment_tags
-        timed = (
-            np.flatnonzero(self.tags.has("duration")[sets]) if "duration" in self.tags.keys else []
-        )
+        timed = np.flatnonzero(self.tags.has("duration")[sets])
         return np.bincount(sets[timed], lengths[timed], self.tags.set_count).astype(float)
 
     @functools.cached_property

@@ -13,7 +13,7 @@ import numpy as np
 
 from ridgeway.network.geometry import bearing
 from ridgeway.runtime.arrays import Bools, Floats, Int64s, Records, UInt32s
-from ridgeway.runtime.jit import inlined, int64, kernel
+from ridgeway.runtime.jit import inlined, int64, kernel, slicing
 
 POINT = np.dtype(
     [
@@ -79,7 +79,7 @@ def segment_count(first_point: UInt32s, edge: int) -> int:
     return int64(first_point[(edge >> 1) + 1]) - int64(first_point[edge >> 1]) - 1
 
 
-@inlined
+@slicing
 def edges_leaving(roads: Roads, junction: int) -> UInt32s:
     """Return the edges that leave a junction. Their reverses are those that reach it."""
     return roads.leaving[roads.first_out[junction] : roads.first_out[junction + 1]]

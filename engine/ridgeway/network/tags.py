@@ -154,7 +154,7 @@ class Tags:
             is_due = (probe < end) & (table.entry_set.take(probe, mode="clip") <= tag_set)
             low[is_due] = probe[is_due]
         keys = np.flatnonzero((low < end) & (table.entry_set.take(low, mode="clip") == tag_set))
-        pairs = zip(keys, table.entry_value[low[keys]], strict=True)
+        pairs = zip(keys.tolist(), table.entry_value[low[keys]], strict=True)
         return dict(sorted((self._text(key), self._text(value)) for key, value in pairs))
 
     def select(self, sets: Integers, keys: Iterable[str]) -> "Tags":

@@ -112,6 +112,11 @@ def inlined(function: _Function) -> _Function:
     return cast(_Function, compiled)
 
 
+def slicing(function: _Function) -> _Function:
+    """Compile a `subroutine` that returns a slice, which numba allows only by copying its code."""
+    return cast(_Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
 class _CompileProgress(event.Listener):  # type: ignore[misc]
     """Logs that kernels are being compiled, and every few seconds how far that has come."""
 

@@ -127,7 +127,8 @@ def _search(
             )
             if weight >= UNREACHABLE or 0 < label.weight <= weight + 1:
                 continue
-            if (estimate := weight + distance_of(potentials, int64(rank[other]))) < UNREACHABLE:
+            estimate = weight + distance_of(potentials, int64(rank[other]))
+            if estimate < UNREACHABLE:
                 if pushes >= len(memory.turns):
                     return key, _GAVE_UP
                 label.weight, label.turn = weight + 1, turn

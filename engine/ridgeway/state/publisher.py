@@ -63,9 +63,7 @@ class Publisher:
         """Publish a snapshot of the state. If this raises, queries still see the previous one."""
         costs = self.costs(state.catalog, state.traffic.network)
         slots = None if self._slots is None else np.concatenate([NO_SLOTS, *self._slots])
-        wanted: dict[MetricKey, Costs] = {}
-        wanted |= costs
-        wanted |= self.kept.costs(costs)
+        wanted = dict[MetricKey, Costs]([*costs.items(), *self.kept.costs(costs).items()])
         self._buffers.publish(state.traffic, revision, slots, wanted, state.catalog.resolved)
         self._slots = []
         self._write_journal(revision, slots)

@@ -245,7 +245,7 @@ class TrafficStore:
         """Return the indices of a source's rows, ascending, or for None those of all rows."""
         spans = [span for number in self._ids_of(source) for span in self._spans.get(number, ())]
         rows = ranges(*np.array(spans, np.int64).reshape(-1, 2).T)
-        return rows[self._lists.source[rows] != REMOVED]
+        return rows.compress(self._lists.source[rows] != REMOVED)
 
     def _copy_of(self, rows: Int64s) -> Records:
         return as_bytes(self._lists.rows).take(rows).view(TRAFFIC_ROW)

@@ -80,10 +80,10 @@ class LocalMetric(ProfileMetric):
     __setattr__ = object.__setattr__  # unlike its base class, it changes
 
     @functools.cached_property
-    def costs(self) -> Costs:  # type: ignore[override]
+    def costs(self) -> Costs:
         """The request's costs. They are right at all junctions that are not pending."""
         own, turns = self._tables, self.lazy_turns
-        arrays = turns.enters_ends_only, turns.turn_kind, self._snap_flags
+        arrays: tuple[Records, ...] = turns.enters_ends_only, turns.turn_kind, self._snap_flags
         passability = Passability(*(frozen(array.view()) for array in arrays))
         tables = own.tables._replace(
             kind=turns.rules.table.kind,
@@ -106,10 +106,11 @@ class LocalMetric(ProfileMetric):
             table = table._replace(kind=frozen(kind))
             is_pending[self._avoided_junctions] = True
         rules = turn_rules(self.network, self._tables.profile, table)
-        return LazyTurns(rules, is_pending, *map(private_copy, passability[:2]))
+        enters_ends_only, turn_kind, _ = passability
+        return LazyTurns(rules, is_pending, private_copy(enters_ends_only), private_copy(turn_kind))
 
     @property
-    def customized(self) -> CustomizedHierarchy:  # type: ignore[override]
+    def customized(self) -> CustomizedHierarchy:
         """The hierarchy with the weights of the bound, and all corrections so far."""
         if not self._is_bounded:  # closing a road can make turns at its ends cheaper
             changes = self._changes_at(self._avoided_junctions, self.bound.customized)

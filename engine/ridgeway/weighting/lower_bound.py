@@ -210,13 +210,14 @@ def _bound_passability(
     lowest = classify_all_junctions(best)
     surest = lowest[0].copy(), lowest[1].copy()
     _combine_junctions(best, worst, np.flatnonzero(is_variable), lowest, surest)
-    is_fixed = ~is_variable[roads.tail].reshape(-1, 2).any(axis=1)
+    is_fixed = ~(is_variable[roads.tail[::2]] | is_variable[roads.tail[1::2]])
     is_surely_main, is_large = main_segments(worst, surest[1])
     del surest
     is_main = main_segments(best, lowest[1])[0] | np.repeat(~is_fixed, np.diff(roads.first_point))
     is_fixed[roads.points["road"][is_main != is_surely_main]] = False
     snap_flags = all_snap_flags(roads, best.table, is_main)
-    return Passability(*map(mapped_copy, (*lowest, snap_flags))), is_fixed & is_large
+    found = Passability(mapped_copy(lowest[0]), mapped_copy(lowest[1]), mapped_copy(snap_flags))
+    return found, is_fixed & is_large
 
 
 @kernel

@@ -31,7 +31,7 @@ def find_passability(network: Network, profile: Profile, table: AccessTable) -> 
     rules = turn_rules(network, profile, table)
     enters_ends_only, turn_kind = classify_all_junctions(rules)
     snap_flags = all_snap_flags(network.roads, table, main_segments(rules, turn_kind)[0])
-    return Passability(*map(mapped_copy, (enters_ends_only, turn_kind, snap_flags)))
+    return Passability(mapped_copy(enters_ends_only), *map(mapped_copy, (turn_kind, snap_flags)))
 
 
 def classify_all_junctions(rules: TurnRules) -> tuple[Bools, Bytes]:

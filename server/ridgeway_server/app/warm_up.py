@@ -67,12 +67,14 @@ def _isochrones(router: Router) -> None:
 
 def _vehicles(router: Router) -> None:
     """Use a local metric, which no request on so small a map would get."""
+    route = router.route(_TRIP, "truck")
+    ways = route.way_ids if route else []
     with router._engine.reader.pin() as (snapshot, _):
         network, profile = snapshot.network, snapshot.metric("truck").costs.profile
         costs = find_lower_bound(network, profile, frozenset())
         bound = snapshot.metric("truck").derive(costs, snapshot.live)
         trips = [read_waypoints(_TRIP, "waypoints", np.inf)]
-        for avoided in (np.arange(0), network.points_of_ways(np.arange(2, _SIDE))):
+        for avoided in (np.arange(0), network.points_of_ways(np.array(ways[1:2]))):
             metric = LocalMetric(bound, costs, avoided)
             list(find_paths(metric, metric.customized, trips, Options(), False, "{}{}".format))
 
