@@ -35,6 +35,7 @@ from tests.support.servers import Server, eventually, free_port, waypoints
 
 FIRST_CORE = ("taskset", "-c", "0")
 CONNECTIONS, TRIPS, ROUNDS, BATCH, TABLE = 4, 400, 11, 100, 1000
+MOST_CH_ROADS = 200_000  # osrm-contract had not finished New York after 19 minutes
 SERVICE = "/ridgeway.v1.RoutingService"
 HTTP_ROUTES = {  # the options, and the target
     "HTTP route, full geometry": ("overview=full", 2.5),
@@ -201,16 +202,20 @@ class Bench:
 def main(path: Path, folder: Path, only: str) -> None:
     build(path, folder / "built")
     peer = osrm.Osrm(path, folder)
-    peer.step("contract")
-    points = on_streets(Router.open(folder / "built"), 24 * (ROUNDS + 1) * TRIPS)
+    router = Router.open(folder / "built")
+    algorithms = ("mld", "ch") if router.status().roads <= MOST_CH_ROADS else ("mld",)
+    if "ch" in algorithms:
+        peer.step("contract")
+    points = on_streets(router, 24 * (ROUNDS + 1) * TRIPS)
     with contextlib.ExitStack() as stack:
         server = Server(folder / "built", "--http", "127.0.0.1:0", prefix=FIRST_CORE)
         stack.enter_context(server)
-        peers = [stack.enter_context(peer.serving(how, *FIRST_CORE)) for how in ("mld", "ch")]
+        peers = [stack.enter_context(peer.serving(how, *FIRST_CORE)) for how in algorithms]
         eventually(lambda: not server.client.status().compiling, 300)
         stack.callback(os.sched_setaffinity, 0, os.sched_getaffinity(0))
         os.sched_setaffinity(0, {1})
         columns = "Work", "OSRM with MLD", "Ridgeway", "Ratio", "Target", "OSRM with CH"
+        columns = columns[: 4 + len(algorithms)]
         heading(path.name.partition(".")[0], *columns)
         Bench(np.asarray(points).tolist(), server, peers).run(only)
 

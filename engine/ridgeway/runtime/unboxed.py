@@ -81,7 +81,8 @@ def _store(typing: Any, kind: Any, memory: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         value, data = arguments[0], context.make_array(memory)(context, builder, arguments[1]).data
-        assert (size := context.get_abi_sizeof(value.type)) <= _MOST_BYTES
+        size = context.get_abi_sizeof(value.type)
+        assert size <= _MOST_BYTES
         builder.store(value, builder.bitcast(data, value.type.as_pointer()), align=1)
         return context.get_constant(types.int64, size)
 
