@@ -98,13 +98,10 @@ def beside_valhalla(client: Client, router: Router, valhalla: Any, points: Any) 
         own, _ = timed(lambda s=size, t=trip: client.route(t, "truck", vehicle=s))
         times.append((theirs("route", size, locations=trip), own, is_new and size not in fresh))
     table = np.array(times)
-    report("a route for a random new size, Valhalla", *np.nanmedian(table[:, :2], axis=0), 1)
+    report("a route for a random new size, Valhalla", *np.nanmedian(table[:, :2], axis=0), 3)
     first = table[table[:, 2] == 1]
-    report(
-        f"the {len(first)} of {len(table)} that open a class",
-        *np.nanmedian(first[:, :2], axis=0),
-        1,
-    )
+    name = f"the {len(first)} of {len(table)} that open a class"
+    report(name, *np.nanmedian(first[:, :2], axis=0), 3)
 
 
 def main(path: Path) -> None:

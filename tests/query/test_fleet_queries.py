@@ -153,6 +153,19 @@ def test_isochrones_hold_what_is_in_reach_and_little_else(
     assert shapes[max(limits)].buffer(1e-6).covers(shapes[min(limits)])
 
 
+@pytest.mark.parametrize("inbound", [False, True])
+def test_an_isochrone_passes_private_roads_only_where_routes_do(town, inbound):
+    private = {"access": "private"}
+    ways = {"ab": private, "bc": {}, "cd": private, "de": {}, "cfgd": {"maxspeed": "5"}}
+    roads = town("a-------b-------c-------d-------e" + "\n" * 6 + " " * 16 + "f-------g", ways)
+    (area,) = roads.router.isochrone(roads.places["a"], durations=200, inbound=inbound)
+    reached = shapely.contains(
+        shapely.geometry.shape(area.geometry), shapely.points(roads.at("bce"))
+    )
+    assert "f" in roads.route("ea" if inbound else "ae")
+    assert reached.tolist() == [True, True, False]
+
+
 def test_an_isochrone_is_cut_at_the_antimeridian(town):
     roads = town("a-------b", ways={"ab": {}}, origin=(179.999, 10))
     (area,) = roads.router.isochrone(roads.places["a"], durations=600)

@@ -51,6 +51,25 @@ def test_matches_equal_brute_force_through_changes(router, name):
             )
 
 
+@pytest.mark.parametrize("count", [1, 30])
+def test_direct_trips_follow_pushes_and_clearing(router, count):
+    random = np.random.default_rng(count)
+    *trips, wish = random_points(router, 402, seed=2).reshape(-1, 2, 2).tolist()
+    offers = {str(number): (*trip, "car") for number, trip in enumerate(trips)}
+    for name, offer in offers.items():
+        router.add_offer(name, *offer)
+    pairs = [pair for r in router.batch_route(trips) for pair in itertools.pairwise(r.node_ids)]
+    for step in range(12):
+        matches = router.match_ride(*wish, limit=1000)
+        expected = brute_force(router, offers, *wish)
+        assert {match.offer: match.detour for match in matches} == pytest.approx(expected, abs=1e-6)
+        rows = [
+            {"from_node": one, "to_node": other, "speed": random.uniform(2, 120) * (step != 5)}
+            for one, other in random.choice(pairs, count).tolist()
+        ]
+        router.push_traffic(rows, replace=step % 3 == 0)
+
+
 def test_seats_windows_and_the_largest_detour(router):
     wish = (locate((-3, 0)), locate((3, 0)))
     noon = time.time() + 5000

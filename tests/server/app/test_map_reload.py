@@ -2,7 +2,6 @@
 
 import shutil
 import signal
-import tempfile
 
 import pytest
 
@@ -40,18 +39,17 @@ def test_the_old_map_goes_on_serving_when_its_arrays_are_overwritten(demo_map, t
 
 
 @linux
-@pytest.mark.parametrize("command", ["build", "serve"])
-def test_a_full_temporary_folder_is_named_as_the_cause(tmp_path, command):
+def test_a_build_writes_no_file_larger_than_the_built_map(tmp_path):
     import resource
+
+    grid = write_grid(tmp_path / "grid.osm", 3)
+    buildings = "".join(f'<node id="{100 + node}" lon="1" lat="1"/>' for node in range(50_000))
+    grid.write_text(grid.read_text().replace("<way", f"{buildings}<way", 1))
 
     def limit_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
 
-    grid = write_grid(tmp_path / "grid.osm", 60)
-    rest = ["-o", tmp_path / "built"] if command == "build" else ["--grpc", "0"]
-    ended = ridgeway(command, grid, *rest, preexec_fn=limit_files)
-    assert ended.returncode == 1
-    assert f"cannot write to the temporary folder {tempfile.gettempdir()}" in ended.stderr
+    assert ridgeway("build", grid, "-o", tmp_path / "built", preexec_fn=limit_files).returncode == 0
 
 
 def test_sighup_reads_a_map_file_again(tmp_path):
