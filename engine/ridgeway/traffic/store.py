@@ -50,9 +50,7 @@ class TrafficStore:
         self.now = 0.0
         self.next_due = math.inf  # no row starts or ends before this
         self._schedule = schedule.no_blocks(0)
-        self._spans: dict[
-            int, list[tuple[int, int]]
-        ] = {}  # by source id, ranges that hold its rows
+        self._spans: dict[int, list[tuple[int, int]]] = {}  # by source id, where its rows are
         self._sources: dict[str, int] = {}  # the id of each source, from 1
         self._lists = row_lists.empty_row_lists(self.slot_count)
 
@@ -143,7 +141,11 @@ class TrafficStore:
             as_bytes(rows),
             source_id,
         )
-        self._spans.setdefault(source_id, []).append((start, end))
+        spans = self._spans.setdefault(source_id, [(start, end)])
+        if spans[-1][1] >= start:  # its last rows are adjacent, or this is a retry
+            spans[-1] = spans[-1][0], end
+        else:
+            spans.append((start, end))
         row_lists.link_rows(self._lists, len(rows), matches, slots, buckets)
         self._reschedule(blocks)
         return changed
