@@ -102,12 +102,15 @@ def local_requests(router: Router, points: Any) -> Iterator[tuple[str, float]]:
     router.clear_traffic()
 
 
-def across_the_map(router: Router) -> dict[str, Any]:
-    """Return the median and the 99th percentile of far trips, during ten pushes a second."""
+def far_trips(router: Router) -> Any:
+    """Return trips from one corner of the map to the opposite one."""
     points = on_streets(router, 20_000, "truck")
     points = points[points.sum(axis=1).argsort()]
-    trips = np.stack([points[:1000], points[:-1001:-1]], axis=1)
-    np.random.default_rng(1).shuffle(trips)
+    return np.random.default_rng(1).permutation(np.stack([points[:1000], points[:-1001:-1]], 1))
+
+
+def across_the_map(router: Router, trips: Any) -> dict[str, Any]:
+    """Return the median and the 99th percentile of far trips, during ten pushes a second."""
     pairs = [
         p
         for r in router.batch_route(trips[:5], "truck")
@@ -143,12 +146,12 @@ def memory(name: str) -> int:
     return 1024 * next(int(line.split()[1]) for line in lines if line.startswith(name))
 
 
-def measure(folder: Path, points: Any, is_country: bool) -> dict[str, Any]:
+def measure(folder: Path, points: Any, trips: Any) -> dict[str, Any]:
     opening, router = timed(lambda: Router.open(folder))
     found = {"opening": opening, "opened": memory("VmRSS")}
     found["first"] = timed(lambda: router.route(points[:2], "truck", vehicle={"height": 2}))[0]
     found["local"] = dict(local_requests(router, points))
-    found["across"] = across_the_map(router) if is_country else {}
+    found["across"] = across_the_map(router, trips) if len(trips) else {}
     junctions = len(metric_of(router, "car").network.roads.first_out) - 1
     return found | {"peak": memory("VmHWM"), "junctions": junctions}
 
@@ -231,7 +234,8 @@ def main(city: Path, tiled: Path, folder: Path, with_osrm: bool) -> None:
     points = on_streets(Router.open(built[0]), 20_000, "truck")
     points = points[np.hypot(*(points - np.median(points, axis=0)).T).argsort()[: 2 * OFFERS]]
     np.random.default_rng(1).shuffle(points)
-    report(*(in_a_new_process(one, points, one is built[1]) for one in built))
+    trips = far_trips(Router.open(built[1]))
+    report(in_a_new_process(built[0], points, []), in_a_new_process(built[1], points, trips))
     if with_osrm:
         beside_osrm(tiled, built[1], folder)
 

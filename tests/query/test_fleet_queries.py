@@ -5,7 +5,8 @@ import pytest
 import shapely
 
 from ridgeway import InputError, Router
-from ridgeway.search import alternatives
+from ridgeway.hierarchy.cch.search import Pruning
+from ridgeway.search import alternatives, matrix_pruning
 from ridgeway_server.demo.town import TRIP, locate, way_id
 from support.data import real
 from support.oracle import Oracle, random_points
@@ -276,3 +277,21 @@ def test_client_and_router_agree(router, server):
         )
 
     assert answers(server.client) == answers(router)
+
+
+@pytest.mark.parametrize("margin", [0.05, 0.6, 2])
+@pytest.mark.parametrize("profile", ["truck", "car-basic"])
+def test_a_pruned_matrix_equals_a_whole_one(jammed, monkeypatch, profile, margin):
+    router, chosen = jammed[0], []
+    points = random_points(router, 3000, seed=5, profile=profile)
+    for centre in points[:6]:
+        near = points[np.hypot(*(points - centre).T).argsort()[:25]]
+        expected = router.matrix(near, None, profile)
+        with monkeypatch.context() as patch:
+            patch.setattr(matrix_pruning, "LEAST_DEPTH", 1)
+            patch.setattr(matrix_pruning, "MARGIN", margin)
+            patch.setattr(matrix_pruning, "Pruning", lambda *at: chosen.append(at) or Pruning(*at))
+            found = router.matrix(near, None, profile)
+        assert np.array_equal(found.durations, expected.durations)
+        assert np.array_equal(found.distances, expected.distances)
+    assert chosen

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeway.runtime.arrays import Int64s, Integers, UInt32s, frozen, group_by
-from ridgeway.runtime.jit import kernel
+from ridgeway.runtime.jit import int64, kernel
 
 
 class Tree(NamedTuple):
@@ -56,6 +56,21 @@ def ancestors(tree: Tree, nodes: Integers) -> UInt32s:
         ranks = tree.parent[ranks]
         ranks = ranks[ranks < len(tree.parent)]
     return np.concatenate(found)
+
+
+def common_ancestor(tree: Tree, nodes: Integers) -> int | None:
+    """Return the rank of some nodes' lowest common ancestor, or None if they have none."""
+    ranks = tree.rank[nodes]
+    top = _climb(tree.parent, int(ranks.min()), int(ranks.max()))
+    return top if top < len(tree.parent) else None
+
+
+@kernel
+def _climb(parent: UInt32s, rank: int, least: int) -> int:
+    """Return the first ancestor whose rank is at least `least`. In a postorder it is above that."""
+    while rank < least:
+        rank = int64(parent[rank])
+    return rank
 
 
 def levels(tree: Tree) -> list[list[tuple[int, int]]]:

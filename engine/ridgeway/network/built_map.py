@@ -4,6 +4,7 @@
 the manifest is the one step that makes a save visible, so a crash leaves the old map or the new.
 """
 
+import functools
 import json
 import operator
 import os
@@ -11,20 +12,23 @@ import secrets
 import shutil
 import typing
 import zlib
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.lib.format import dtype_to_descr
 
 from ridgeway.network import stored_keys
 from ridgeway.network.network import Network
+from ridgeway.runtime.arrays import Bytes
 from ridgeway_api.errors import InputError
 
 VERSION = 1
 MANIFEST = "manifest.json"
 _FORMAT = "ridgeway-map"
 _ALIGNMENT = 64
+_PART_BYTES, _READERS = 2**25, 3
 
 
 def check_destination(folder: Path) -> None:
@@ -80,11 +84,11 @@ def load(folder: Path) -> Network:
                     folder, f"{path.name} has {size:,} of {manifest['bytes']:,} bytes"
                 )
             data = _allocate_aligned(size)
-            file.readinto(data.data)
+            crc = _read_with_checksum(file, data)
     except OSError as error:
         raise _damage_error(folder, f"{path.name} cannot be read ({error.strerror})") from None
     data.flags.writeable = False
-    if zlib.crc32(data.data) != manifest["file_crc32"]:
+    if crc != manifest["file_crc32"]:
         raise _damage_error(folder, f"{path.name} fails its checksum")
     parts = {"id": manifest["id"], "facts": manifest["facts"]}
     for key, attribute in stored_keys.ATTRIBUTES.items():
@@ -95,6 +99,19 @@ def load(folder: Path) -> Network:
         parts[attribute] = np.ndarray(shape, kind, data, offset)
     network: Network = _assemble(Network, "", parts)
     return network
+
+
+def _read_with_checksum(file: BinaryIO, data: Bytes) -> int:
+    """Fill `data` from a file, in parts on several threads. Return its CRC-32."""
+    parts = [data[start : start + _PART_BYTES] for start in range(0, len(data), _PART_BYTES)]
+
+    def read(index: int) -> Bytes:
+        os.preadv(file.fileno(), [parts[index].data], index * _PART_BYTES)
+        return parts[index]
+
+    with ThreadPoolExecutor(_READERS) as pool:
+        filled = pool.map(read, range(len(parts)))
+        return functools.reduce(lambda crc, part: zlib.crc32(part.data, crc), filled, 0)
 
 
 def _allocate_aligned(size: int) -> np.ndarray:

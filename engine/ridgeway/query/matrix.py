@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeway.hierarchy.cch.matrix import Tables
-from ridgeway.hierarchy.cch.search import new_scratch, upward_search
+from ridgeway.hierarchy.cch.search import NO_PRUNING, Pruning, new_scratch, pruned_search
 from ridgeway.hierarchy.cch.topology import DOWN, UP, upward_graph
 from ridgeway.hierarchy.simd import SIMD_WIDTH
 from ridgeway.query.view import View
@@ -31,6 +31,7 @@ from ridgeway.search.duration_distance import (
 )
 from ridgeway.search.endpoint_lists import Endpoints, find_endpoints
 from ridgeway.search.endpoints import INFINITE_WEIGHT
+from ridgeway.search.matrix_pruning import choose_pruning
 from ridgeway.search.paths import durations_and_distances
 from ridgeway.search.places import describe_places, snap_waypoints
 from ridgeway.weighting.profile_metric import ProfileMetric
@@ -63,6 +64,7 @@ class _Sources(NamedTuple):
     labels: UInt32s  # see `new_scratch`
     measured: UInt64s  # by depth and departure; see `UpwardSearch`
     stack: UInt64s
+    pruning: Pruning
 
 
 def matrix(request: MatrixRequest, view: View) -> Iterator[MatrixBlock]:
@@ -83,7 +85,7 @@ def matrix(request: MatrixRequest, view: View) -> Iterator[MatrixBlock]:
     width = max(len(targets[1]), 100)
     if len(sources[1]) * width > _CELLS_AT_ONCE:  # a slow reader may keep all this for long
         memory_budget.reserve(_BLOCK_BYTES + view.private_bytes(metric))
-    columns = _Columns(metric, *targets)
+    columns = _Columns(metric, *targets, choose_pruning(metric, sources, targets))
     described = describe_places(network, targets[1])
     first = 0
     while True:
@@ -100,8 +102,11 @@ def matrix(request: MatrixRequest, view: View) -> Iterator[MatrixBlock]:
 class _Columns:
     """A matrix's targets with their upward searches, ready to give the rows of any sources."""
 
-    def __init__(self, metric: ProfileMetric, waypoints: Records, places: Records) -> None:
+    def __init__(
+        self, metric: ProfileMetric, waypoints: Records, places: Records, pruning: Pruning
+    ) -> None:
         self._metric, self._waypoints, self._places = metric, waypoints, places
+        self._pruning = pruning
         self._arrivals = find_endpoints(metric, waypoints, places, arrives=True)
         height = metric.customized.hierarchy.height
         memory_budget.reserve(_LABEL_BYTES * height * len(self._arrivals.endpoints))
@@ -110,7 +115,7 @@ class _Columns:
     def _label(self) -> None:
         metric, customized, arrivals = self._metric, self._metric.customized, self._arrivals
         height = customized.hierarchy.height
-        self._labels = customized.label_targets(arrivals.endpoints["node"])
+        self._labels = customized.label_targets(arrivals.endpoints["node"], self._pruning)
         measured = np.zeros((height, len(arrivals.endpoints)), np.uint64)
         slots = np.argsort(self._labels.positions)
         self._targets = _Targets(arrivals, self._labels.labels, slots, measured)
@@ -122,28 +127,35 @@ class _Columns:
 
         def compute(some: slice) -> None:
             departures = find_endpoints(self._metric, waypoints[some], places[some], arrives=False)
-            self._search(departures, *cells[:, some])
+            if not self._search(departures, *cells[:, some]):
+                self._pruning = NO_PRUNING
 
         while cells.size:
-            if self._arrays.epoch != self._metric.measure_epoch:  # the metric has been corrected
+            is_corrected = self._arrays.epoch != self._metric.measure_epoch
+            if is_corrected or self._labels.pruning != self._pruning:
                 self._label()
             least = 16 if self._metric.is_exact else len(places)
             run_all(compute, split_for_threads(len(places), least))
-            if not self._metric.correct(take_measured_turns(self._arrays)):
+            is_corrected = self._metric.correct(take_measured_turns(self._arrays))
+            if not is_corrected and self._labels.pruning == self._pruning:
                 self._route_on_shared_roads(waypoints, places, cells)
                 break
         return cells
 
-    def _search(self, departures: Endpoints, times: UInt32s, lengths: UInt32s) -> None:
+    def _search(self, departures: Endpoints, times: UInt32s, lengths: UInt32s) -> bool:
+        """Fill some rows. Return False if the searches are pruned too much for that."""
         customized = self._metric.customized
         height = customized.hierarchy.height
         shape = 2, len(departures.endpoints), len(self._targets.slots)
         tables = Tables(*np.empty(shape, np.uint32))
-        customized.fill_rows(self._labels, departures.endpoints["node"], tables)
+        if not customized.fill_rows(self._labels, departures.endpoints["node"], tables):
+            return False
         most = int(np.diff(departures.first).max())
         measured = np.empty((height, most + 1), np.uint64)
-        sources = _Sources(departures, new_scratch(height, most), measured, new_stack(height))
+        labels, stack = new_scratch(height, most), new_stack(height)
+        sources = _Sources(departures, labels, measured, stack, self._labels.pruning)
         _fill_cells(self._arrays, sources, self._targets, tables, times, lengths)
+        return True
 
     def _route_on_shared_roads(self, waypoints: Records, places: Records, cells: UInt32s) -> None:
         """Replace each `_SAME_ROAD` in `cells` by the duration and distance of a route."""
@@ -211,7 +223,7 @@ def _search_from_source(metric: MetricArrays, sources: _Sources, departures: Rec
     """Run the upward search from each departure of one source, into the memory of `sources`."""
     graph = upward_graph(metric.unpacker.weighted)
     for index, departure in enumerate(departures):
-        node = int64(metric.unpacker.rank[departure.node])
-        upward_search(graph, int64(UP), node, sources.labels[index], sources.labels[-1])
+        start = int64(UP), int64(metric.unpacker.rank[departure.node])
+        pruned_search(graph, start, sources.labels[index], sources.labels[-1], sources.pruning)
         for depth in range(len(sources.measured)):
             sources.measured[depth, index] = 0

@@ -12,7 +12,7 @@ from ridgeway.state.kept import Kept
 from ridgeway.state.snapshot import MetricKey
 from ridgeway.state.snapshot_store import SnapshotStore
 from ridgeway.state.state import State
-from ridgeway.weighting.costs import Costs, evaluate
+from ridgeway.weighting.costs import Costs, evaluate_all
 
 _JOURNAL_SLOTS = 20_000
 
@@ -51,10 +51,13 @@ class Publisher:
             return self._costs
         costs = dict(self._costs) if network is last_network else {}
 
-        for name, resolved in catalog.resolved.items():
-            if name not in costs or costs[name].profile != resolved.profile:
-                evaluated = evaluate(network, resolved.profile, like=costs.values())
-                costs[name] = self._snapshots.share(evaluated)
+        changed = [
+            one.profile
+            for name, one in catalog.resolved.items()
+            if name not in costs or costs[name].profile != one.profile
+        ]
+        for evaluated in evaluate_all(network, changed, like=costs.values()):
+            costs[evaluated.profile.name] = self._snapshots.share(evaluated)
         self._costs = {name: costs[name] for name in catalog.resolved}
         self._costs_key = catalog, network
         return self._costs

@@ -16,6 +16,7 @@ from ridgeway.profile.tags.attributes import Attributes, evaluate_attributes
 from ridgeway.profile.tags.kinds import find_kinds
 from ridgeway.profile.tags.reader import CLOSED, ENDS_ONLY
 from ridgeway.runtime.arrays import UNREACHABLE, Bools, Bytes, Records, UInt32s, frozen
+from ridgeway.runtime.threads import run_all
 from ridgeway.weighting.access_table import AccessTable, access_table_of, by_node_set
 from ridgeway.weighting.avoidance import Avoidance
 from ridgeway.weighting.passability import Passability, find_passability
@@ -80,16 +81,37 @@ def evaluate(
 
     If any of `like` has the same access, its passability is reused instead of being computed again.
     """
-    costs = evaluate_tables(network, profile, avoidance or Avoidance())
-    for other in like:
-        if bool(other.profile.turns) == bool(profile.turns) and other.access_table.equals(
-            costs.access_table
-        ):
-            table, passability = other.access_table, other.passability
-            break
-    else:
-        table = costs.access_table
-        passability = find_passability(network, profile, table)
+    return evaluate_all(network, [profile], avoidance, like)[0]
+
+
+def evaluate_all(
+    network: Network,
+    profiles: list[Profile],
+    avoidance: Avoidance | None = None,
+    like: Iterable[Costs] = (),
+) -> list[Costs]:
+    """`evaluate` several profiles in parallel. Those with the same access share a passability."""
+    own = [evaluate_tables(network, profile, avoidance or Avoidance()) for profile in profiles]
+    passabilities = {other: other.passability for other in like}
+    known = [*passabilities, *own]
+    models = [next(other for other in known if _has_same_access(other, costs)) for costs in own]
+
+    def find(costs: Costs) -> None:
+        passabilities[costs] = find_passability(network, costs.profile, costs.access_table)
+
+    run_all(find, [model for model in dict.fromkeys(models) if model not in passabilities])
+    return [
+        _with_passability(costs, model.access_table, passabilities[model])
+        for costs, model in zip(own, models, strict=True)
+    ]
+
+
+def _has_same_access(one: Costs, other: Costs) -> bool:
+    is_same_graph = bool(one.profile.turns) == bool(other.profile.turns)
+    return is_same_graph and one.access_table.equals(other.access_table)
+
+
+def _with_passability(costs: Costs, table: AccessTable, passability: Passability) -> Costs:
     tables = costs.tables._replace(
         kind=table.kind,
         enters_ends_only=passability.enters_ends_only,

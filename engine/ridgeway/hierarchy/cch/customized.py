@@ -12,6 +12,7 @@ import numpy as np
 from ridgeway.hierarchy.cch import customization, matrix, search, unpack_cache, unpacking, updates
 from ridgeway.hierarchy.cch.hierarchy import Hierarchy
 from ridgeway.hierarchy.cch.matrix import Tables, TargetLabels
+from ridgeway.hierarchy.cch.search import NO_PRUNING, Pruning
 from ridgeway.hierarchy.cch.topology import UpwardGraph, WeightedTopology
 from ridgeway.hierarchy.cch.unpacking import TOO_LONG, Unpacker
 from ridgeway.hierarchy.simd import SIMD_WIDTH
@@ -134,7 +135,7 @@ class CustomizedHierarchy:
 
         run_all(fill, split_for_threads(len(sources), least=64))
 
-    def label_targets(self, targets: Integers) -> TargetLabels:
+    def label_targets(self, targets: Integers, pruning: Pruning = NO_PRUNING) -> TargetLabels:
         """Run the upward search from each target, for `fill_rows`."""
         ranks = self.hierarchy.tree.rank[targets]
         positions = np.argsort(ranks).astype(np.uint32)
@@ -145,26 +146,23 @@ class CustomizedHierarchy:
             "edge" if blocks else "empty",
         )
         labels = np.empty((blocks, self.hierarchy.height * SIMD_WIDTH), np.uint32)
-        shared = np.empty(len(ranks), np.uint32)
+        shared, floors = np.empty((2, len(ranks)), np.uint32)
 
         def label(some: slice) -> None:
             first = some.start * SIMD_WIDTH
-            matrix.label_targets(
-                self._graph, self._thread.scratch,
-                ranks[first:], labels[some], shared[first:],
-            )  # fmt: skip
+            part = ranks[first:], labels[some], shared[first:], positions, floors[first:], pruning
+            matrix.label_targets(self._graph, self._thread.scratch, TargetLabels(*part))
 
         run_all(label, split_for_threads(blocks, least=8))
-        return TargetLabels(ranks, labels, shared, positions)
+        return TargetLabels(ranks, labels, shared, positions, floors, pruning)
 
-    def fill_rows(self, target_labels: TargetLabels, sources: Integers, tables: Tables) -> None:
-        """Fill a row of the tables for each source."""
+    def fill_rows(self, target_labels: TargetLabels, sources: Integers, tables: Tables) -> bool:
+        """Fill a row of the tables for each source. Return False if it must be done unpruned."""
         work = np.empty((3, len(target_labels.ranks)), np.uint32)
-        if len(target_labels.positions):
-            matrix.fill_rows(
-                self._graph, self._thread.scratch, target_labels,
-                self.hierarchy.tree.rank[sources], work, tables,
-            )  # fmt: skip
+        return len(target_labels.positions) == 0 or matrix.fill_rows(
+            self._graph, self._thread.scratch, target_labels,
+            self.hierarchy.tree.rank[sources], work, tables,
+        )  # fmt: skip
 
     def _new_labels(self) -> UInt32s:
         return np.full(self.hierarchy.height + SIMD_WIDTH, UNREACHABLE, np.uint32)

@@ -6,7 +6,7 @@ are handled in *blocks* of `SIMD_WIDTH`.
 
 from typing import NamedTuple
 
-from ridgeway.hierarchy.cch.search import common_depths, upward_search
+from ridgeway.hierarchy.cch.search import Pruning, common_depths, pruned_search
 from ridgeway.hierarchy.cch.topology import DOWN, UP, UpwardGraph
 from ridgeway.hierarchy.simd import SIMD_WIDTH, load, mark_least, min_plus, repeat, store
 from ridgeway.runtime.arrays import UNREACHABLE, Records, UInt32s
@@ -22,6 +22,8 @@ class TargetLabels(NamedTuple):
     labels: UInt32s  # see `label_targets`
     shared: UInt32s  # how many ancestors each target shares with the next
     positions: UInt32s  # each target's column in the tables
+    floors: UInt32s  # see `Pruning`
+    pruning: Pruning
 
 
 class Tables(NamedTuple):
@@ -35,19 +37,18 @@ class Tables(NamedTuple):
 def label_targets(
     graph: UpwardGraph,
     scratch: UInt32s,
-    targets: UInt32s,
-    labels: UInt32s,
-    shared: UInt32s,
+    target_labels: TargetLabels,
 ) -> None:
     """Run the upward search from each target, and store its labels for SIMD loads.
 
     Those of the target `block * SIMD_WIDTH + i` go to `labels[block, depth * SIMD_WIDTH + i]`.
     `shared[index]` becomes the number of ancestors that a target shares with the next one.
     """
-    rows = graph.rows
+    rows, (targets, labels, shared, _, floors, pruning) = graph.rows, target_labels
     for index in range(len(labels) * SIMD_WIDTH):
         target = int64(targets[index])
-        upward_search(graph, int64(DOWN), target, scratch[DOWN], scratch[-1])
+        start = int64(DOWN), target
+        floors[index] = pruned_search(graph, start, scratch[DOWN], scratch[-1], pruning)
         block = labels[index // SIMD_WIDTH, index % SIMD_WIDTH :]
         for depth in range(rows[DOWN, target].depth + 1):
             block[depth * SIMD_WIDTH] = scratch[DOWN, depth]
@@ -62,26 +63,33 @@ def fill_rows(
     sources: UInt32s,
     work: UInt32s,
     tables: Tables,
-) -> None:
+) -> bool:
     """Fill a row of the tables for each of `sources`, which are ranks.
 
-    `work` is scratch memory: three rows as long as `target_labels.ranks`.
+    `work` is scratch memory: three rows as long as `target_labels.ranks`. Returns False, and stops,
+    if the pruning may have spoilt a distance.
     """
     rows = graph.rows
     table, meeting_depths = tables
-    targets, labels, shared, positions = target_labels
+    targets, labels, shared, positions, floors, pruning = target_labels
     count, forward = len(labels) * SIMD_WIDTH, scratch[UP]
     depths, best, meeting = work[0], work[1], work[2]
     for row, source in enumerate(sources):
-        upward_search(graph, int64(UP), int64(source), forward, scratch[-1])
+        floor = pruned_search(graph, (int64(UP), int64(source)), forward, scratch[-1], pruning)
+        limit, useful, useful_count = floor + pruning.reach, scratch[DOWN], 0
+        for depth in range(rows[UP, source].depth + 1):
+            useful[uint32(useful_count)] = depth
+            useful_count += forward[depth] <= (limit if depth < pruning.depth else UNREACHABLE - 1)
 
         _shared_depths(rows, int64(source), targets, shared, count, depths)
         for start in range(0, count, SIMD_WIDTH):
             block = labels[start // SIMD_WIDTH]
             by_all = min(depths[start], depths[start + SIMD_WIDTH - 1])
             least_sums = marks = repeat(_INFINITY)
-            for depth in range(by_all):
-                onward = load(block, depth * SIMD_WIDTH)
+            for depth in useful[:useful_count]:
+                if depth >= by_all:
+                    break
+                onward = load(block, int64(depth) * SIMD_WIDTH)
                 if len(meeting_depths):
                     marks = mark_least(marks, least_sums, onward, forward[depth], uint32(depth))
                 least_sums = min_plus(least_sums, onward, forward[depth])
@@ -97,8 +105,11 @@ def fill_rows(
                 best[index] = least
         for index, position in enumerate(positions):
             table[row, position] = best[index]
+            if best[index] > limit + floors[index]:
+                return False
         for index, position in enumerate(positions if len(meeting_depths) else positions[:0]):
             meeting_depths[row, position] = meeting[index]
+    return True
 
 
 @inlined

@@ -30,6 +30,21 @@ def new_scratch(height: int, searches: int = 2) -> UInt32s:
     return np.empty((searches + 1, height + 2 * SIMD_WIDTH), np.uint32)
 
 
+class Pruning(NamedTuple):
+    """Lets the searches between nearby nodes skip the far parts of the top separators.
+
+    A search's *floor* is its least label above `depth`. It does not expand a node up there whose
+    label exceeds the floor by more than `reach`. A distance that two such searches find is exact if
+    it is at most `reach` plus their floors.
+    """
+
+    depth: int
+    reach: int
+
+
+NO_PRUNING = Pruning(0, 0)
+
+
 class RecentSearches(NamedTuple):
     """The labels of the last few upward searches in each direction, so that none is repeated.
 
@@ -93,7 +108,26 @@ def upward_search(
 
     `node` is a rank. `buffer` is scratch memory, for the labels of one supernode's columns.
     """
-    rows, columns, arc_weights = graph
+    _search(graph, (direction, node), labels, buffer, Pruning(int64(0), int64(0)))
+
+
+@subroutine
+def pruned_search(
+    graph: UpwardGraph, start: tuple[int, int], labels: UInt32s, buffer: UInt32s, pruning: Pruning
+) -> int:
+    """Run an `upward_search` from a direction and a node, with pruning. Return its floor."""
+    _search(graph, start, labels, buffer, pruning)
+    floor = _INFINITY
+    for depth in range(uint32(min(pruning.depth, graph.rows[UP, start[1]].depth + 1))):
+        floor = min(floor, labels[depth])
+    return int64(floor)
+
+
+@inlined
+def _search(
+    graph: UpwardGraph, origin: tuple[int, int], labels: UInt32s, buffer: UInt32s, pruning: Pruning
+) -> None:
+    (rows, columns, arc_weights), (direction, node), limit = graph, origin, int64(2**40)
     for start in range(0, rows[direction, node].depth, SIMD_WIDTH):
         store(labels, start, repeat(_INFINITY))
     labels[rows[direction, node].depth] = 0
@@ -108,7 +142,9 @@ def upward_search(
                 through = uint32(label + arc_weights[row.first_arc + position])
                 labels[column] = min(labels[column], through)
         else:
-            length = _relax_supernode(rows, arc_weights, direction, node, labels, buffer)
+            length, limit = _relax_supernode(
+                graph, (direction, node), labels, buffer, pruning, limit
+            )
             for position in range(uint32(length)):
                 column = columns[row.first_column + position]
                 labels[column] = min(labels[column], buffer[position])
@@ -117,14 +153,21 @@ def upward_search(
 
 @inlined
 def _relax_supernode(
-    rows: Records, arc_weights: UInt32s, direction: int, node: int, labels: UInt32s, buffer: UInt32s
-) -> int:
-    """Settle the pivots from `node` on, and relax their arcs into `buffer`, by position.
+    graph: UpwardGraph,
+    start_at: tuple[int, int],
+    labels: UInt32s,
+    buffer: UInt32s,
+    pruning: Pruning,
+    limit: int,
+) -> tuple[int, int]:
+    """Settle the pivots from a node on, and relax their arcs into `buffer`, by position.
 
-    Returns how many entries of `buffer` are for columns above the supernode. A pivot that is itself
-    a column stands just past the end of its own row. So what the last vector writes beyond a row
-    lands on pivots that are settled already, and needs no mask.
+    Returns how many entries of `buffer` are for columns above the supernode, and the new `limit` on
+    the labels that are expanded. A pivot that is itself a column stands just past the end of its
+    own row. So what the last vector writes beyond a row lands on pivots that are settled already,
+    and needs no mask.
     """
+    (rows, _, arc_weights), (direction, node) = graph, start_at
     length = row_length(rows, direction, node)
     for start in range(0, length, SIMD_WIDTH):
         store(buffer, start, repeat(_INFINITY))
@@ -135,10 +178,14 @@ def _relax_supernode(
         if length < longer:
             label = min(label, buffer[uint64(length)])
             labels[row.depth] = label
+        if row.depth < pruning.depth:
+            limit = min(limit, label + pruning.reach)
+            if label > limit:
+                continue
         for start in range(0, length, SIMD_WIDTH):
             arcs = load(arc_weights, row.first_arc + start)
             store(buffer, start, min_plus(load(buffer, start), arcs, label))
-    return length
+    return length, limit
 
 
 @inlined
