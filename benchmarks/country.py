@@ -5,8 +5,10 @@ OSRM prepares TILED too, which takes long.
 """
 
 import argparse
+import contextlib
 import itertools
 import multiprocessing
+import os
 import statistics
 import tempfile
 import threading
@@ -140,10 +142,24 @@ def across_the_map(router: Router, trips: Any) -> dict[str, Any]:
     return dict(zip(("median", "99th percentile"), np.percentile(times, (50, 99), 0), strict=True))
 
 
-def memory(name: str) -> int:
-    """Return a figure of this process's memory from Linux, in bytes."""
-    lines = Path("/proc/self/status").read_text().splitlines()
+def memory(name: str, process: int | str = "self") -> int:
+    """Return a figure of a process's memory from Linux, in bytes."""
+    lines = Path(f"/proc/{process}/status").read_text().splitlines()
     return 1024 * next(int(line.split()[1]) for line in lines if line.startswith(name))
+
+
+def held_memory(process: int) -> int:
+    """Return the bytes of a process's own pages, of its libraries, and of its anonymous files.
+
+    Linux's resident size counts a page of such a file again for each copy on write that reads it.
+    """
+    files = {}
+    for descriptor in Path(f"/proc/{process}/fd").iterdir():
+        with contextlib.suppress(OSError):
+            if "memfd:" in str(descriptor.readlink()):
+                status = descriptor.stat()
+                files[status.st_ino] = 512 * status.st_blocks
+    return memory("RssAnon", process) + memory("RssFile", process) + sum(files.values())
 
 
 def measure(folder: Path, points: Any, trips: Any) -> dict[str, Any]:
@@ -153,12 +169,17 @@ def measure(folder: Path, points: Any, trips: Any) -> dict[str, Any]:
     found["local"] = dict(local_requests(router, points))
     found["across"] = across_the_map(router, trips) if len(trips) else {}
     junctions = len(metric_of(router, "car").network.roads.first_out) - 1
-    return found | {"peak": memory("VmHWM"), "junctions": junctions}
+    return found | {"resident": memory("VmHWM"), "junctions": junctions}
 
 
 def in_a_new_process(*arguments: Any) -> dict[str, Any]:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(measure, *arguments).result()
+        process, peak = pool.submit(os.getpid).result(), 0
+        measuring = pool.submit(measure, *arguments)
+        while not measuring.done():
+            peak = max(peak, held_memory(process))
+            time.sleep(0.02)
+        return measuring.result() | {"peak": peak}
 
 
 def gibibytes(size: float) -> str:
@@ -183,6 +204,7 @@ def report(city: dict[str, Any], country: dict[str, Any]) -> None:
     row("memory after opening", *(gibibytes(one["opened"]) for one in (city, country)), "")
     peaks = (gibibytes(one["peak"]) for one in (city, country))
     row("memory at the peak", *peaks, verdict(country["peak"] / GIBIBYTE, 6, at_most=True))
+    row("resident size at the peak", *(gibibytes(one["resident"]) for one in (city, country)), "")
     heading("Across the map", "Time of a route", "Plain truck", f"{TRUCKS} trucks", "Ratio", "Aim")
     for (name, (plain, own)), aim in zip(country["across"].items(), (5, 50), strict=True):
         ratio = own / plain

@@ -12,6 +12,7 @@ import pytest
 import shapely
 
 from ridgeway import Router
+from ridgeway.runtime import mapped_arrays
 from ridgeway.search import a_star, reach
 from ridgeway.state import buffers
 from ridgeway.weighting import islands, variants
@@ -247,3 +248,23 @@ def test_one_base_of_weights_serves_old_and_new_revisions(tmp_path, monkeypatch)
             assert np.array_equal(snapshot.metric("truck").arc_weights, weights)
         while pins and random.random() < 0.4:
             pins.pop(random.integers(len(pins)))[0].__exit__()
+
+
+def test_a_copy_of_a_layer_keeps_its_weights_when_the_base_catches_up(tmp_path, monkeypatch):
+    monkeypatch.setattr(mapped_arrays, "_SMALL_COPY", 0)
+    router = Router.open(write_town(tmp_path / "town.osm", 2, side=30)[0])
+    plain, random = metric_of(router, "car").customized, np.random.default_rng(1)
+    arrays = [mapped_arrays.mapped_zeros(len(one), one.dtype) for one in plain.unpacker[0][1:]]
+    base = type(plain)(plain.hierarchy, *arrays)
+    base.edge_weights[:] = plain.edge_weights
+    base.customize()
+    for _ in range(10):
+        edges, weights = random.integers(0, 1000, (2, 3)).astype(np.uint32)
+        layer = base.copy_on_write()
+        layer.update(edges.copy(), weights)
+        copy = layer.copy_on_write()
+        assert np.array_equal(copy.arc_weights, layer.arc_weights)
+        assert np.array_equal(copy.edge_weights, layer.edge_weights)
+        assert not np.array_equal(copy.arc_weights, base.arc_weights)
+        base.update(edges, weights)
+        assert np.array_equal(copy.arc_weights, base.arc_weights)

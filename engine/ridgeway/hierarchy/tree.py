@@ -4,11 +4,20 @@ A node's parent is the lowest of the nodes above it that it can reach through lo
 upward neighbours in a hierarchy are then its ancestors. Islands make the tree a forest.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.runtime.arrays import Int64s, Integers, UInt32s, frozen, group_by
+from ridgeway.runtime.arrays import (
+    Int64s,
+    Integers,
+    UInt32s,
+    collect_output,
+    distinct,
+    frozen,
+    group_by,
+)
 from ridgeway.runtime.jit import int64, kernel
 
 
@@ -49,28 +58,30 @@ def elimination_tree(tail: UInt32s, head: UInt32s, order: Int64s) -> Tree:
 
 
 def ancestors(tree: Tree, nodes: Integers) -> UInt32s:
-    """Return the ranks of some nodes and of all their ancestors, with repeats."""
-    found, ranks = [], tree.rank[nodes]
-    while len(ranks):
-        found.append(ranks)
-        ranks = tree.parent[ranks]
-        ranks = ranks[ranks < len(tree.parent)]
-    return np.concatenate(found)
+    """Return the ranks of some nodes and of all their ancestors, ascending."""
+    ranks = distinct(tree.rank[nodes])
+    fill = functools.partial(_list_ancestors, tree.parent, ranks)
+    return collect_output(fill, np.uint32, 4096 + 64 * len(ranks))
+
+
+@kernel
+def _list_ancestors(parent: UInt32s, ranks: UInt32s, found: UInt32s) -> int:
+    """Climb from each rank for as long as that stays below the next. Return the number found."""
+    count = 0
+    for index in range(len(ranks)):
+        rank = int64(ranks[index])
+        while rank < (ranks[index + 1] if index + 1 < len(ranks) else len(parent)):
+            found[min(count, len(found) - 1)] = rank
+            rank, count = int64(parent[rank]), count + 1
+    return count
 
 
 def common_ancestor(tree: Tree, nodes: Integers) -> int | None:
     """Return the rank of some nodes' lowest common ancestor, or None if they have none."""
     ranks = tree.rank[nodes]
-    top = _climb(tree.parent, int(ranks.min()), int(ranks.max()))
-    return top if top < len(tree.parent) else None
-
-
-@kernel
-def _climb(parent: UInt32s, rank: int, least: int) -> int:
-    """Return the first ancestor whose rank is at least `least`. In a postorder it is above that."""
-    while rank < least:
-        rank = int64(parent[rank])
-    return rank
+    chain = ancestors(tree, nodes[[ranks.argmin()]])
+    above = chain[chain >= ranks.max()]  # in a postorder, these are above all ranks between
+    return int(above[0]) if len(above) else None
 
 
 def levels(tree: Tree) -> list[list[tuple[int, int]]]:

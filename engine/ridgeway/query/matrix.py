@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeway.hierarchy.cch.matrix import Tables
-from ridgeway.hierarchy.cch.search import NO_PRUNING, Pruning, new_scratch, pruned_search
-from ridgeway.hierarchy.cch.topology import DOWN, UP, upward_graph
+from ridgeway.hierarchy.cch.search import NO_PRUNING, Pruning, new_scratch
+from ridgeway.hierarchy.cch.topology import DOWN, UP
 from ridgeway.hierarchy.simd import SIMD_WIDTH
 from ridgeway.query.view import View
 from ridgeway.runtime import cancellation, memory_budget
 from ridgeway.runtime.arrays import Int64s, Records, UInt32s, UInt64s
-from ridgeway.runtime.jit import inlined, int64, kernel, uint64
+from ridgeway.runtime.jit import int64, kernel, uint64
 from ridgeway.runtime.threads import run_all, split_for_threads
 from ridgeway.search.best_pair import best_pair, share_a_road
 from ridgeway.search.duration_distance import (
@@ -58,13 +58,11 @@ class _Targets(NamedTuple):
 
 
 class _Sources(NamedTuple):
-    """The departures from some sources, with room for the upward searches of one source's."""
+    """The departures from some sources, with room to measure the searches of one source's."""
 
     departures: Endpoints
-    labels: UInt32s  # see `new_scratch`
     measured: UInt64s  # by depth and departure; see `UpwardSearch`
     stack: UInt64s
-    pruning: Pruning
 
 
 def matrix(request: MatrixRequest, view: View) -> Iterator[MatrixBlock]:
@@ -82,7 +80,7 @@ def matrix(request: MatrixRequest, view: View) -> Iterator[MatrixBlock]:
     )
     if len(request.targets):
         targets = snap_waypoints(metric, request.targets, request.options, "targets[{}]".format)
-    width = max(len(targets[1]), 100)
+    width = max(len(targets[1]), metric.customized.hierarchy.height // 4, 100)
     if len(sources[1]) * width > _CELLS_AT_ONCE:  # a slow reader may keep all this for long
         memory_budget.reserve(_BLOCK_BYTES + view.private_bytes(metric))
     columns = _Columns(metric, *targets, choose_pruning(metric, sources, targets))
@@ -147,13 +145,13 @@ class _Columns:
         customized = self._metric.customized
         height = customized.hierarchy.height
         shape = 2, len(departures.endpoints), len(self._targets.slots)
-        tables = Tables(*np.empty(shape, np.uint32))
+        distances, meeting_depths = np.empty(shape, np.uint32)
+        tables = Tables(distances, meeting_depths, new_scratch(height, shape[1]))
         if not customized.fill_rows(self._labels, departures.endpoints["node"], tables):
             return False
         most = int(np.diff(departures.first).max())
         measured = np.empty((height, most + 1), np.uint64)
-        labels, stack = new_scratch(height, most), new_stack(height)
-        sources = _Sources(departures, labels, measured, stack, self._labels.pruning)
+        sources = _Sources(departures, measured, new_stack(height))
         _fill_cells(self._arrays, sources, self._targets, tables, times, lengths)
         return True
 
@@ -187,7 +185,9 @@ def _fill_cells(
     rank = metric.unpacker.rank
     for row in range(len(times)):
         first, end = departures.first[row], departures.first[row + 1]
-        _search_from_source(metric, sources, departures.endpoints[first:end])
+        for depth in range(len(sources.measured)):
+            for own in range(end - first):
+                sources.measured[depth, own] = 0
         weights, roads = departures.weights[first:end], departures.roads[first:end]
         distances = tables.distances[first:end]
         for column in range(uint64(times.shape[1])):
@@ -204,7 +204,7 @@ def _fill_cells(
             up, down = sources.measured[meeting, uint64(own)], targets.measured[meeting, arrival]
             if up == 0:
                 source = int64(rank[departures.endpoints[departure].node])
-                labels, measured = sources.labels[own][::1], sources.measured[:, own]
+                labels, measured = tables.source_labels[departure][::1], sources.measured[:, own]
                 search = UpwardSearch(int64(UP), source, labels, measured)
                 up = measure_to_ancestor(metric, search, int64(meeting), sources.stack) + _ONE
             if down == 0:
@@ -216,14 +216,3 @@ def _fill_cells(
             total = departures.duration_distance[departure] + arrivals.duration_distance[arrival]
             total += up - _ONE + down - _ONE
             times[row, column], lengths[row, column] = unpack(total)
-
-
-@inlined
-def _search_from_source(metric: MetricArrays, sources: _Sources, departures: Records) -> None:
-    """Run the upward search from each departure of one source, into the memory of `sources`."""
-    graph = upward_graph(metric.unpacker.weighted)
-    for index, departure in enumerate(departures):
-        start = int64(UP), int64(metric.unpacker.rank[departure.node])
-        pruned_search(graph, start, sources.labels[index], sources.labels[-1], sources.pruning)
-        for depth in range(len(sources.measured)):
-            sources.measured[depth, index] = 0

@@ -11,6 +11,7 @@ import os
 import sys
 import tempfile
 import weakref
+from collections.abc import Iterable
 from typing import Any, Self, TypeVar, cast
 
 import numpy as np
@@ -40,6 +41,12 @@ class MappedFile(mmap.mmap):
         mapping.descriptor = descriptor
         weakref.finalize(mapping, os.close, descriptor)
         return mapping
+
+
+class _PrivateMapping(mmap.mmap):
+    """The memory of a copy on write."""
+
+    original: Records
 
 
 def anonymous_file(size: int) -> int:
@@ -99,10 +106,21 @@ def private_copy(array: _Array) -> _Array:
         return array.copy()
     skipped, start = divmod(offset_in(file, array), mmap.ALLOCATIONGRANULARITY)
     offset = skipped * mmap.ALLOCATIONGRANULARITY
-    memory = mmap.mmap(
+    memory = _PrivateMapping(
         file.descriptor, start + array.nbytes, access=mmap.ACCESS_COPY, offset=offset
     )
+    memory.original = array
     return cast(_Array, np.ndarray(array.shape, array.dtype, memory, start))
+
+
+def copy_of_copy(array: _Array, written: Iterable[slice]) -> _Array:
+    """Return a `private_copy` of what may itself be one. `written` must cover all its changes."""
+    if not isinstance(array.base, _PrivateMapping):
+        return private_copy(array)
+    copy = private_copy(array.base.original)
+    for part in written:
+        copy[part] = array[part]
+    return cast(_Array, copy)
 
 
 def sparse_zeros(length: int, dtype: DTypeLike, small: int = _SMALL_SPARSE) -> Records:

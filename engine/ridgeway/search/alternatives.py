@@ -30,7 +30,7 @@ def find_alternatives(chosen_legs: ChosenLegs, best: Paths, count: int) -> Itera
     if len(main) == 0:
         return
     samples = np.append(head[main[:: len(main) // 8 + 1]], [source, target])
-    separators = distinct(ancestors(customized.hierarchy.tree, samples))
+    separators = ancestors(customized.hierarchy.tree, samples)
     vias = customized.hierarchy.order[separators].astype(np.int64)
     via_weights = customized.distances(np.full(len(vias), source), vias).astype(np.int64)
     via_weights += customized.distances(vias, np.full(len(vias), target))

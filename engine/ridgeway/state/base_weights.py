@@ -12,7 +12,7 @@ import numpy as np
 
 from ridgeway.network.network import Network
 from ridgeway.runtime.arrays import Int64s, distinct
-from ridgeway.runtime.mapped_arrays import mapped_zeros, private_copy
+from ridgeway.runtime.mapped_arrays import mapped_zeros
 from ridgeway.runtime.threads import run_all
 from ridgeway.state.snapshot import MetricKey
 from ridgeway.traffic.live_speeds import LiveSpeeds
@@ -52,8 +52,7 @@ class BaseWeights:
                 base.customize_all()
                 metrics[key] = base
             elif is_affected:
-                weights = private_copy(base.turn_weights), private_copy(base.arc_weights)
-                metrics[key] = ProfileMetric(self._network, wanted, live, *weights)
+                metrics[key] = base.copy_on_write(live)
                 metrics[key].refresh(stale)
             else:
                 metrics[key] = base if base.live is live else replace(base, live=live)

@@ -14,8 +14,8 @@ from ridgeway.network.search_graph import SearchGraph, has_turns
 from ridgeway.profile.tags.reader import CLOSED
 from ridgeway.runtime.arrays import Bools, Bytes, UInt32s
 from ridgeway.runtime.jit import inlined, int64, kernel, subroutine
-from ridgeway.weighting.access_table import AccessTable, edge_access
-from ridgeway.weighting.turns import BANNED, TurnRules
+from ridgeway.weighting.access_table import AccessTable
+from ridgeway.weighting.turns import BANNED, TurnRules, access_of_edge
 
 MIN_MAIN_EDGES = 1000
 NO_MORE, NOT_OPEN = -1, -2  # in place of an edge-based node
@@ -90,7 +90,7 @@ def _find_large_components(
     roads, graph = rules.roads, rules.graph
     low, open_nodes, path = search
     for node in range(len(low)):
-        if not edge_access(roads, rules.table, graph.edge_nodes[node].edge)[2]:
+        if not access_of_edge(rules, graph.edge_nodes[node].edge)[2]:
             low[node] = _FINISHED
     size = depth = int64(0)
     for root in range(len(low)):

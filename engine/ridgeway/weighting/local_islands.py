@@ -11,10 +11,9 @@ from ridgeway.runtime.arrays import Bytes, Int64s, UInt32s
 from ridgeway.runtime.jit import boolean, inlined, int64, monomorphic, subroutine
 from ridgeway.runtime.mapped_arrays import sparse_zeros
 from ridgeway.weighting import islands
-from ridgeway.weighting.access_table import edge_access
 from ridgeway.weighting.islands import NO_MORE, NOT_OPEN, predecessor, usable_start
 from ridgeway.weighting.passability import snap_flags_of
-from ridgeway.weighting.turns import BANNED, LazyTurns, settle
+from ridgeway.weighting.turns import BANNED, LazyTurns, access_of_edge, settle
 
 _ISLAND, _MAIN, _UNDECIDED = 0, 1, 2
 _ROADS_AT_ONCE = 200
@@ -84,7 +83,7 @@ def _find_component(turns: LazyTurns, memory: _Memory, first: int, count: int) -
     marks, searches, queue, least = memory
     found = _ISLAND
     for edge in range(first, first + count):
-        node = edge if edge_access(turns.rules.roads, turns.rules.table, edge)[2] else -1
+        node = edge if access_of_edge(turns.rules, edge)[2] else -1
         while node >= 0:
             if marks[node] == searches[1]:
                 return _MAIN
@@ -129,7 +128,7 @@ def _spread(turns: LazyTurns, memory: _Memory, start: int, forward: bool, is_ret
             if is_return:
                 is_usable = marks[other] == searches[0] - 1
             else:
-                is_usable = edge_access(roads, turns.rules.table, graph.edge_nodes[other].edge)[2]
+                is_usable = access_of_edge(turns.rules, graph.edge_nodes[other].edge)[2]
             if is_usable:
                 queue[count], marks[other] = other, searches[0]
                 count += 1

@@ -33,7 +33,6 @@ from ridgeway.runtime.arrays import (
 )
 from ridgeway.runtime.jit import int64, monomorphic
 from ridgeway.runtime.mapped_arrays import private_copy, sparse_zeros
-from ridgeway.weighting.access_table import edge_access
 from ridgeway.weighting.costs import Costs
 from ridgeway.weighting.edge_costs import Weighting, turn_weight, whole_edge_cost
 from ridgeway.weighting.local_islands import LocalIslands
@@ -49,6 +48,7 @@ from ridgeway.weighting.turns import (
     BANNED,
     LazyTurns,
     TurnRules,
+    access_of_edge,
     kind_of_turn,
     settle,
     survey_junction,
@@ -207,8 +207,7 @@ class LocalMetric(ProfileMetric):
     def _update(self, changes: Records) -> None:
         bound = self.bound.customized
         if self._layer is None:
-            weights = private_copy(bound.edge_weights), private_copy(bound.arc_weights)
-            self._layer = CustomizedHierarchy(bound.hierarchy, *weights)
+            self._layer = bound.copy_on_write()
         is_small = self._layer.updates_in_place(len(changes))
         memory_budget.reserve(
             _CHANGE_BYTES * len(changes) if is_small else bound.arc_weights.nbytes
@@ -237,7 +236,7 @@ def _is_like_bound(
         junction, turn = int64(roads.tail[edge]), turns[index]
         if turn >= 0 and is_variable[junction]:
             is_fork, is_public = survey_junction(rules, junction)
-            enters_ends_only = is_public and edge_access(roads, rules.table, edge)[1]
+            enters_ends_only = is_public and access_of_edge(rules, edge)[1]
             kind = kind_of_turn(rules, junction, is_fork, turn, edge)
             if kind == BANNED or enters_ends_only != bound.enters_ends_only[edge]:
                 return False

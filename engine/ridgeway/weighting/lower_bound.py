@@ -33,6 +33,7 @@ from ridgeway.weighting.turns import (
     U_TURN,
     TurnRules,
     classify_junction,
+    for_whole_map,
     turn_rules,
 )
 
@@ -121,7 +122,9 @@ def find_lower_bound(network: Network, profile: Profile, classes: frozenset[str]
     worst_table = _with_rows(own, candidates, worst)[0]
 
     is_variable = _find_variable_junctions(network, table, candidates, best, worst)
-    rules, worst_rules = (turn_rules(network, profile, one) for one in (table, worst_table))
+    rules, worst_rules = (
+        for_whole_map(turn_rules(network, profile, one)) for one in (table, worst_table)
+    )
     passability, is_fixed = _bound_passability(rules, worst_rules, is_variable)
     tables = own.tables._replace(
         ways=frozen(ways), nodes=mapped_copy(nodes), enters_ends_only=passability.enters_ends_only,

@@ -15,7 +15,7 @@ from ridgeway.runtime.mapped_arrays import mapped_copy
 from ridgeway.runtime.threads import run_all, split_for_threads
 from ridgeway.weighting.access_table import AccessTable
 from ridgeway.weighting.islands import main_segments
-from ridgeway.weighting.turns import TurnRules, classify_junction, turn_rules
+from ridgeway.weighting.turns import TurnRules, classify_junction, for_whole_map, turn_rules
 
 
 class Passability(NamedTuple):
@@ -28,7 +28,7 @@ class Passability(NamedTuple):
 
 def find_passability(network: Network, profile: Profile, table: AccessTable) -> Passability:
     """Find the allowed turns of a whole map, and then its islands."""
-    rules = turn_rules(network, profile, table)
+    rules = for_whole_map(turn_rules(network, profile, table))
     enters_ends_only, turn_kind = classify_all_junctions(rules)
     snap_flags = all_snap_flags(network.roads, table, main_segments(rules, turn_kind)[0])
     return Passability(mapped_copy(enters_ends_only), *map(mapped_copy, (turn_kind, snap_flags)))

@@ -140,6 +140,13 @@ class ProfileMetric:
         changes = collect_output(find, TURN_CHANGE, 8 * len(edges))
         self.customized.update(changes["turn"].copy(), changes["weight"].copy())
 
+    def copy_on_write(self, live: LiveSpeeds) -> ProfileMetric:
+        """Return a copy on write, which `refresh` must yet bring up to date with `live`."""
+        layer = self.customized.copy_on_write()
+        copy = ProfileMetric(self.network, self.costs, live, layer.edge_weights, layer.arc_weights)
+        vars(copy)["customized"] = layer
+        return copy
+
     def copy_from(self, other: ProfileMetric) -> None:
         """Overwrite the weights with those of another metric on the same graph."""
         np.copyto(self.turn_weights, other.turn_weights)

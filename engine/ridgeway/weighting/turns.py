@@ -19,7 +19,7 @@ from ridgeway.network.search_graph import (
 )
 from ridgeway.profile.language.schema import Profile, Turns
 from ridgeway.runtime.arrays import Bools, Bytes, Records, UInt32s, first_at_least
-from ridgeway.runtime.jit import inlined, int64, subroutine
+from ridgeway.runtime.jit import inlined, int64, kernel, subroutine
 from ridgeway.weighting.access_table import AccessTable, edge_access
 
 # A turn's *kind* is `U_TURN`, `BANNED`, or `STRAIGHT` plus its angle in steps of
@@ -30,6 +30,7 @@ BANNED = 255
 
 # A turn's duration at these angles, relative to a right-angled turn. It is linear in between.
 _ANGLES, _DURATION_FACTORS = (20, 70, 120, 180), (0, 1, 1, 1.5)
+_NO_BITS = np.empty(0, np.uint8)
 
 
 class TurnRules(NamedTuple):
@@ -41,6 +42,7 @@ class TurnRules(NamedTuple):
     angles: Records  # these three are those of the `Network`
     segment_tags: UInt32s
     has_restrictions: Bools
+    edge_access: Bytes  # by edge, the three bits of `edge_access`; empty unless all are needed
 
 
 class LazyTurns(NamedTuple):
@@ -56,8 +58,31 @@ def turn_rules(network: Network, profile: Profile, table: AccessTable) -> TurnRu
     """Return the `TurnRules` of a vehicle with this access."""
     return TurnRules(
         network.roads, graph_for(network, profile), table, network.turns.angle,
-        network.lookup.segment_tags, network.has_restrictions,
+        network.lookup.segment_tags, network.has_restrictions, _NO_BITS,
     )  # fmt: skip
+
+
+def for_whole_map(rules: TurnRules) -> TurnRules:
+    """Return the same rules with the access of every edge worked out beforehand."""
+    bits = np.empty(len(rules.roads.tail), np.uint8)
+    _fill_access_bits(rules.roads, rules.table, bits)
+    return rules._replace(edge_access=bits)
+
+
+@kernel
+def _fill_access_bits(roads: Roads, table: AccessTable, bits: Bytes) -> None:
+    for edge in range(len(bits)):
+        is_open, is_ends_only, is_passable = edge_access(roads, table, edge)
+        bits[edge] = is_open + 2 * is_ends_only + 4 * is_passable
+
+
+@inlined
+def access_of_edge(rules: TurnRules, edge: int) -> tuple[bool, bool, bool]:
+    """Return the `edge_access` of an edge."""
+    if len(rules.edge_access):
+        bits = rules.edge_access[edge]
+        return bits & 1 != 0, bits & 2 != 0, bits & 4 != 0
+    return edge_access(rules.roads, rules.table, edge)
 
 
 def graph_for(network: Network, profile: Profile) -> SearchGraph:
@@ -97,7 +122,7 @@ def classify_junction(
     edge_nodes = rules.graph.edge_nodes
     is_fork, is_public = survey_junction(rules, junction)
     for edge in edges_leaving(rules.roads, junction):
-        enters_ends_only[edge] = is_public and edge_access(rules.roads, rules.table, edge)[1]
+        enters_ends_only[edge] = is_public and access_of_edge(rules, edge)[1]
         edge_node = int64(edge)
         while edge_node >= 0:
             for turn in range(
@@ -112,9 +137,9 @@ def survey_junction(rules: TurnRules, junction: int) -> tuple[bool, bool]:
     """Return whether more than two usable roads meet at a junction, and whether any is public."""
     usable, is_public = 0, False
     for edge in edges_leaving(rules.roads, junction):
-        is_open, _, is_passable = edge_access(rules.roads, rules.table, edge)
+        is_open, _, is_passable = access_of_edge(rules, edge)
         if not (is_open and is_passable):
-            is_open_back, _, is_passable_back = edge_access(rules.roads, rules.table, edge ^ 1)
+            is_open_back, _, is_passable_back = access_of_edge(rules, edge ^ 1)
             is_open, is_passable = is_open or is_open_back, is_passable or is_passable_back
         usable += is_passable
         is_public |= is_open
@@ -154,7 +179,7 @@ def _is_restricted(rules: TurnRules, junction: int, turn: int) -> bool:
 def _has_exit(rules: TurnRules, junction: int, origin: int, back: int) -> bool:
     """Return whether a vehicle at a node of the turn graph can go on by any edge but `back`."""
     for edge in edges_leaving(rules.roads, junction):
-        if edge != back and edge_access(rules.roads, rules.table, edge)[2]:  # noqa: SIM102
+        if edge != back and access_of_edge(rules, edge)[2]:  # noqa: SIM102
             if not _is_restricted(rules, junction, turn_onto(rules.graph, origin, edge)):
                 return True
     return False

@@ -16,8 +16,10 @@ from ridgeway.hierarchy.cch.search import NO_PRUNING, Pruning
 from ridgeway.hierarchy.cch.topology import UpwardGraph, WeightedTopology
 from ridgeway.hierarchy.cch.unpacking import TOO_LONG, Unpacker
 from ridgeway.hierarchy.simd import SIMD_WIDTH
+from ridgeway.hierarchy.tree import ancestors
 from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Integers, UInt32s, collect_output
 from ridgeway.runtime.jit import bind_kernel
+from ridgeway.runtime.mapped_arrays import copy_of_copy, private_copy
 from ridgeway.runtime.threads import run_all, split_for_threads
 from ridgeway.runtime.unboxed import unboxed
 
@@ -37,6 +39,8 @@ class CustomizedHierarchy:
     arc_weights: UInt32s
     # The key of this metric in the unpack cache. Whoever changes the arrays must renew it.
     epoch: int = field(default_factory=unpack_cache.new_epoch)
+    # Of a copy on write, the edges in which it may differ from the original.
+    _written_edges: list[UInt32s] | None = None
 
     @classmethod
     def customized(cls, hierarchy: Hierarchy, edges: UInt32s) -> CustomizedHierarchy:
@@ -58,6 +62,7 @@ class CustomizedHierarchy:
 
         for level in self.hierarchy.levels:
             run_all(compute, level)
+        self._written_edges = None
         self.epoch = unpack_cache.new_epoch()
 
     def updates_in_place(self, count: int) -> bool:
@@ -67,11 +72,34 @@ class CustomizedHierarchy:
     def update(self, edges: UInt32s, weights: UInt32s) -> None:
         """Change some edges in place, and the arcs that depend on them. Overwrites `edges`."""
         if self.updates_in_place(len(edges)):
+            if self._written_edges is not None:
+                self._written_edges.append(edges.copy())
             self._update(edges, weights)
             self.epoch = unpack_cache.new_epoch()
         else:
             self.edge_weights.put(edges, weights)
             self.customize()
+
+    def copy_on_write(self) -> CustomizedHierarchy:
+        """Return a copy that shares the weights which neither changes, if they are in a file."""
+        written, arrays = self._written_edges, (self.edge_weights, self.arc_weights)
+        if written is None:
+            copies = [private_copy(array) for array in arrays]
+        else:
+            parts = self._parts_changed_by(np.concatenate(written))
+            copies = [copy_of_copy(*pair) for pair in zip(arrays, parts, strict=True)]
+        copy = CustomizedHierarchy(self.hierarchy, *copies)
+        copy._written_edges = list(written or [np.empty(0, np.uint32)])
+        return copy
+
+    def _parts_changed_by(self, edges: UInt32s) -> tuple[list[slice], list[slice]]:
+        """Return the parts of the edges' and of the arcs' weights that their update may write."""
+        tree, first_arc = self.hierarchy.tree, self.hierarchy.topology.rows["first_arc"]
+        ends = np.append(self.hierarchy.tail[edges], self.hierarchy.head[edges])
+        ranks = ancestors(tree, ends).astype(np.int64)
+        runs = np.split(ranks, np.flatnonzero(np.diff(ranks) > 1) + 1) if len(ranks) else []
+        arcs = [slice(first[run[0]], first[run[-1] + 1]) for first in first_arc for run in runs]
+        return [slice(edge, edge + 1) for edge in edges.tolist()], arcs
 
     def distance(self, source: int, target: int) -> int:
         """Return the weight of the best path, or `UNREACHABLE`."""
@@ -131,7 +159,7 @@ class CustomizedHierarchy:
 
     def _fill_table(self, target_labels: TargetLabels, sources: Integers, table: UInt32s) -> None:
         def fill(rows: slice) -> None:
-            self.fill_rows(target_labels, sources[rows], Tables(table[rows], table[:0]))
+            self.fill_rows(target_labels, sources[rows], Tables(table[rows], table[:0], table[:0]))
 
         run_all(fill, split_for_threads(len(sources), least=64))
 

@@ -31,6 +31,7 @@ class Tables(NamedTuple):
 
     distances: UInt32s
     meeting_depths: UInt32s  # of each path's meeting node; without rows if they are not wanted
+    source_labels: UInt32s  # of each source's search, as in `new_scratch`; likewise
 
 
 @kernel
@@ -70,11 +71,12 @@ def fill_rows(
     if the pruning may have spoilt a distance.
     """
     rows = graph.rows
-    table, meeting_depths = tables
+    table, meeting_depths, source_labels = tables
     targets, labels, shared, positions, floors, pruning = target_labels
-    count, forward = len(labels) * SIMD_WIDTH, scratch[UP]
+    count = len(labels) * SIMD_WIDTH
     depths, best, meeting = work[0], work[1], work[2]
     for row, source in enumerate(sources):
+        forward = source_labels[row] if len(source_labels) else scratch[UP]
         floor = pruned_search(graph, (int64(UP), int64(source)), forward, scratch[-1], pruning)
         limit, useful, useful_count = floor + pruning.reach, scratch[DOWN], 0
         for depth in range(rows[UP, source].depth + 1):

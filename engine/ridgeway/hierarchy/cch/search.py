@@ -18,7 +18,7 @@ from ridgeway.hierarchy.simd import (
     repeat,
     store,
 )
-from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Records, UInt32s
+from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Record, Records, UInt32s
 from ridgeway.runtime.jit import inlined, int64, kernel, subroutine, uint32, uint64
 
 _KEPT = 8  # searches in each direction, in `RecentSearches`
@@ -141,7 +141,7 @@ def _search(
                 column = columns[row.first_column + position]
                 through = uint32(label + arc_weights[row.first_arc + position])
                 labels[column] = min(labels[column], through)
-        else:
+        elif row.depth >= pruning.depth or _least_label(labels, row) <= limit:
             length, limit = _relax_supernode(
                 graph, (direction, node), labels, buffer, pruning, limit
             )
@@ -149,6 +149,15 @@ def _search(
                 column = columns[row.first_column + position]
                 labels[column] = min(labels[column], buffer[position])
         node = int64(row.above)
+
+
+@inlined
+def _least_label(labels: UInt32s, row: Record) -> int:
+    """Return the least label of a supernode's pivots, from a row's node on."""
+    least = _INFINITY
+    for depth in range(uint32(row.depth + 1 - row.pivots), uint32(row.depth + 1)):
+        least = min(least, labels[depth])
+    return int64(least)
 
 
 @inlined

@@ -103,7 +103,7 @@ class Comparison:
         topology, count = hierarchy.topology, len(self._pairs[0])
         settled = relaxed = 0
         for direction, ends in enumerate(self._pairs):
-            visited = ancestors(hierarchy.tree, ends)
+            visited = np.concatenate([ancestors(hierarchy.tree, end) for end in ends[:, None]])
             settled += len(visited)
             relaxed += int(np.diff(topology.rows["first_arc"][direction])[visited].sum())
         size = topology.rows.nbytes + topology.columns.nbytes + weights.arc_weights.nbytes
