@@ -1,7 +1,8 @@
 # yaml-language-server: $schema=common/schema.json
 # The quickest sensible route for a private car.
 name: car
-vehicle: {class: motorcar, height: 1.5, width: 1.85, length: 4.6, weight: 1.8, max_speed: 140}
+vehicle: {class: motorcar, height: 1.5, width: 1.8, length: 4.6, weight: 1.8, axle_load: 1.0,
+          axles: 2, max_speed: 140}
 cost: {per_second: 1}
 
 speeds:                       # km/h where no limit is posted
@@ -46,12 +47,34 @@ rules:
     penalty: 2
   - when: {highway: track}
     penalty: 3
+  - when: {highway: [motorway_link, trunk_link]}    # not off the motorway and straight back on
+    penalty: 1.5
 
-  - when: {smoothness: impassable}
+  # Keep to what an ordinary vehicle can drive.
+  - when: {ford: {is: "*", not: no}}
+    ends_only: true
+  - when_node: {ford: {is: "*", not: no}}
+    ends_only: true
+  - when: {smoothness: horrible}
+    ends_only: true
+  - when: {4wd_only: recommended}
+    ends_only: true
+  - when: {smoothness: [very_horrible, impassable]}
     closed: true
+  - when: {4wd_only: yes}
+    closed: true
+  - when: {ice_road: yes}
+    closed: true
+  - when: {winter_road: yes}
+    closed: true
+  - when_node: {barrier: "*", locked: yes}
+    closed: true
+  - when_node: {barrier: kerb, kerb: raised}
+    closed: true
+
   - when: {service: emergency_access}
     closed: true
   - when_node: {barrier: [gate, lift_gate, sliding_gate, swing_gate, toll_booth]}
     delay: 15
 
-turns: {u_turn: 60, across_traffic: 8, with_traffic: 3, signal: 6}
+turns: {u_turn: 60, u_turn_penalty: 2.5, across_traffic: 8, with_traffic: 3, signal: 6}

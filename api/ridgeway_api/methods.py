@@ -25,6 +25,7 @@ from ridgeway_api.trip_streams import (
 from ridgeway_api.values import Time, coerce, float_list, unix_time
 from ridgeway_api.waypoints import (
     SNAP_RADIUS,
+    Approaches,
     Headings,
     Radius,
     Waypoints,
@@ -65,6 +66,7 @@ class Methods(abc.ABC):
         *,
         snap_radius: Radius = SNAP_RADIUS,
         headings: Headings | None = None,
+        approaches: Approaches | None = None,
         continue_straight: bool = True,
         alternatives: int = 0,
         steps: bool = False,
@@ -78,11 +80,26 @@ class Methods(abc.ABC):
         direction, unless `continue_straight` is false or it must turn. Every query also takes
         `vehicle`, `avoid`, `cost`, `snap_to_any` and `min_revision`: see docs/api.md.
         """
-        points = read_waypoints(waypoints, "waypoints", snap_radius, headings)
+        points = read_waypoints(waypoints, "waypoints", snap_radius, headings, approaches)
         options = read_choices(choices)
         request = requests.RouteRequest(
             points, profile, options, continue_straight, alternatives, steps, annotations
         )
+        return self._query(request, choices)
+
+    def why_no_route(
+        self,
+        waypoints: ArrayLike,
+        profile: str = "car",
+        *,
+        snap_radius: Radius = SNAP_RADIUS,
+        headings: Headings | None = None,
+        approaches: Approaches | None = None,
+        **choices: Unpack[Choices],
+    ) -> str:
+        """Return which waypoint is cut off and by what, or "" if `route` finds a route."""
+        points = read_waypoints(waypoints, "waypoints", snap_radius, headings, approaches)
+        request = requests.WhyNoRouteRequest(points, profile, read_choices(choices))
         return self._query(request, choices)
 
     def batch_route(

@@ -18,7 +18,10 @@ VEHICLE_KEYS: dict[str, type] = {
     "length": float,
     "weight": float,
     "axle_load": float,
+    "axles": int,
+    "trailer": bool,
     "hazmat": bool,
+    "tunnel_code": str,
     "max_speed": float,
 }
 COST_KEYS: dict[str, type] = {"per_second": float, "per_km": float, "per_toll_km": float}
@@ -28,7 +31,7 @@ AVOIDABLE = ("tolls", "ferries", "motorways")
 class Choices(TypedDict, total=False):
     """The keyword arguments that every query takes. Answers are exact under all of them."""
 
-    vehicle: Mapping[str, float | bool] | None
+    vehicle: Mapping[str, float | bool | str] | None
     """Any of `VEHICLE_KEYS`, larger or smaller than the profile's."""
     avoid: str | Iterable[Any] | None
     """Any of `AVOIDABLE`, OSM way ids, and GeoJSON polygons."""

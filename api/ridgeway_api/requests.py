@@ -69,6 +69,13 @@ class RouteRequest(Request[results.Route | None]):
 
 
 @dataclass
+class WhyNoRouteRequest(Request[str]):
+    waypoints: Waypoints
+    profile: str
+    options: Options
+
+
+@dataclass
 class Trip:
     waypoints: Waypoints
 

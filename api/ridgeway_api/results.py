@@ -49,11 +49,21 @@ class Place:
 
 
 @dataclass
+class Lane:
+    """A lane that leads to a maneuver."""
+
+    indications: list[str]
+    """Its arrows, in the words of `Step.direction`; or `none`."""
+    valid: bool
+    """Whether the maneuver can be made from it."""
+
+
+@dataclass
 class Step:
     """A maneuver, and the drive from there to the next."""
 
     maneuver: str
-    """depart, turn, new name, fork, merge, on ramp, off ramp, roundabout or arrive."""
+    """One of OSRM's types of maneuver, such as turn, fork or roundabout; see docs/steps.md."""
     direction: str
     """straight, uturn, or left or right with or without `slight` or `sharp`."""
     name: str
@@ -69,6 +79,15 @@ class Step:
     geometry_start: int
     mode: str
     driving_side: str
+    ref: str = ""
+    """The road's numbers, such as `A 5; E 35`."""
+    destinations: str = ""
+    """What the signpost says, such as `A 6: Mannheim, Basel`."""
+    exits: str = ""
+    """The number of a motorway's exit."""
+    rotary_name: str = ""
+    lanes: list[Lane] = field(default_factory=list)
+    """From left to right, where the map has their arrows."""
 
 
 @dataclass

@@ -6,23 +6,28 @@ from typing import Any, NewType
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ridgeway_api.errors import InputError
+from ridgeway_api.errors import InputError, suggest
 from ridgeway_api.values import has_boolean
 
 SNAP_RADIUS = 1000.0
 HEADING_TOLERANCE = 45.0
 ANY_HEADING = 0.0, 180.0
+APPROACHES = "unrestricted", "curb", "opposite"
+UNRESTRICTED, CURB = 0, 1
+ANY_DIRECTION = *ANY_HEADING, UNRESTRICTED
 
 Waypoints = NewType("Waypoints", NDArray[np.float64])
-"""The columns are lon, lat, snap radius, heading, and its tolerance to either side."""
+"""The columns are lon, lat, snap radius, heading, its tolerance to either side, and approach."""
 Waypoint = NewType("Waypoint", Waypoints)
 """`Waypoints` with exactly one row."""
 Headings = Sequence[float | tuple[float, float] | None]
 """For each point: none, degrees clockwise from north, or those and a tolerance to either side."""
+Approaches = Sequence[str | None]
+"""For each point: none, or the side of a two-way road that it should be on; see `APPROACHES`."""
 Radius = float | Sequence[float]
 
-COLUMN_MIN = np.array([-180.0, -90, 0, 0, 0])
-COLUMN_MAX = np.array([180, 90, np.inf, 360, 180])
+COLUMN_MIN = np.array([-180.0, -90, 0, 0, 0, 0])
+COLUMN_MAX = np.array([180, 90, np.inf, 360, 180, 2])
 _BAD_RADIUS = "snap_radius must be metres, 0 or more, for all points or for each"
 _HEADING = "None, degrees from 0 to 360, or such degrees and a tolerance from 0 to 180"
 _BAD_HEADING = {
@@ -33,9 +38,13 @@ SWAPPED = "longitude and latitude look swapped, give (lon, lat)"
 
 
 def read_waypoints(
-    points: ArrayLike, field: str, radius: Radius, headings: Headings | None = None
+    points: ArrayLike,
+    field: str,
+    radius: Radius,
+    headings: Headings | None = None,
+    approaches: Approaches | None = None,
 ) -> Waypoints:
-    """Return a list of `(lon, lat)`, with their snap radii and headings, as `Waypoints`.
+    """Return a list of `(lon, lat)`, with their snap radii and directions, as `Waypoints`.
 
     A wrong type or shape raises `InputError`; `field` names the points in it. Ranges are not
     checked here: see `find_invalid`.
@@ -48,7 +57,7 @@ def read_waypoints(
             raise TypeError
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{field} must be a list of (lon, lat) pairs of numbers", field) from None
-    table = np.empty((len(locations), 5))
+    table = np.empty((len(locations), len(COLUMN_MIN)))
     table[:, :2] = locations.reshape(-1, 2)
     try:
         if has_boolean(radius):
@@ -57,10 +66,26 @@ def read_waypoints(
     except (TypeError, ValueError, OverflowError):
         raise InputError(_BAD_RADIUS, "snap_radius") from None
     try:
-        table[:, 3:] = ANY_HEADING if headings is None else _read_headings(headings, len(table))
+        table[:, 3:5] = ANY_HEADING if headings is None else _read_headings(headings, len(table))
     except (TypeError, ValueError, OverflowError):
         raise InputError(_BAD_HEADING["headings"], "headings") from None
+    table[:, 5] = UNRESTRICTED if approaches is None else _read_approaches(approaches, len(table))
     return Waypoints(table)
+
+
+def read_approach(approach: Any) -> int:
+    """Return the index of an approach in `APPROACHES`. None is the first."""
+    if approach is not None and not (isinstance(approach, str) and approach in APPROACHES):
+        problem = f"approaches has {repr(approach)[:60]}; {suggest(str(approach), APPROACHES)}"
+        raise InputError(problem, "approaches")
+    return APPROACHES.index(approach) if approach else UNRESTRICTED
+
+
+def _read_approaches(approaches: Any, count: int) -> list[int]:
+    if not isinstance(approaches, list | tuple | np.ndarray) or len(approaches) != count:
+        problem = "approaches must have an entry for each point: None, 'curb' or 'opposite'"
+        raise InputError(problem, "approaches")
+    return [*map(read_approach, approaches)]
 
 
 def read_waypoint(point: ArrayLike, field: str, radius: float, heading: Any = None) -> Waypoint:

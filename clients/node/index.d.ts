@@ -98,6 +98,8 @@ export class Client {
     centre: Waypoint,
     request: QueryOf<messages.IsochroneRequest, "point">,
   ): Promise<({ limit: number; geometry: { type: "Polygon" | "MultiPolygon"; coordinates: unknown[] } } & Stamp)[]>;
+  /** Which waypoint is cut off and by what, or "" if there is a route. */
+  whyNoRoute(waypoints: Waypoint[], request?: QueryOf<messages.WhyNoRouteRequest, "waypoints">): Promise<string>;
   nearest(centre: Waypoint, request?: QueryOf<messages.NearestRequest, "point">): Promise<Place[]>;
   status(): Promise<{ mapName: string; roads: number; profiles: string[]; trafficRows: number; compiling: string[] } & Stamp>;
   pushTraffic(

@@ -45,6 +45,11 @@ export class Client {
     return withHeader(reply.route, reply);
   }
 
+  async whyNoRoute(waypoints, request, ...extra) {
+    refuseExtraArguments("whyNoRoute", extra);
+    return (await this.#call("WhyNoRoute", this.#readRequest("WhyNoRouteRequest", request, { waypoints }))).reason;
+  }
+
   async *streamRoutes(trips, request, ...extra) {
     refuseExtraArguments("streamRoutes", extra);
     const isIterable = typeof trips === "object" && (trips?.[Symbol.iterator] || trips?.[Symbol.asyncIterator]);

@@ -292,6 +292,12 @@ export interface Vehicle {
   hazmat?: boolean;
   /** Caps posted and live speeds. */
   maxSpeedKmh?: number;
+  /** From 1 to 100, those of a trailer included. Compared with the OSM tag maxaxles. */
+  axles?: number;
+  /** Whether it pulls a trailer. */
+  trailer?: boolean;
+  /** The ADR tunnel restriction code of its load, such as "D" or "D/E". It implies hazmat. */
+  tunnelCode?: string;
 }
 
 export interface WatchRevisionsRequest {
@@ -308,4 +314,15 @@ export interface Waypoint {
   headingDegrees?: number;
   /** To either side of the heading, from 0 to 180. The default is 45. */
   headingToleranceDegrees?: number;
+  /** "curb" has the location on the driver's kerb side of a two-way road, and "opposite" across it. The default is "unrestricted". */
+  approach?: string;
+}
+
+export interface WhyNoRouteRequest {
+  /** As in RouteRequest. */
+  waypoints?: Waypoint[];
+  /** The default is "car". */
+  profile?: string;
+  /** The vehicle, what to avoid, the cost and snapping. */
+  options?: Options;
 }

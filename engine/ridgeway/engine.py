@@ -9,7 +9,7 @@ from typing import Any, Self, TypeVar
 from ridgeway.commands.dispatch import Commands
 from ridgeway.commands.kept_metrics import KeepMetric
 from ridgeway.commands.status import AwaitRevision
-from ridgeway.query import explain, isochrone, matrix, nearest, route, tradeoffs
+from ridgeway.query import explain, isochrone, matrix, nearest, no_route, route, tradeoffs
 from ridgeway.query.view import View
 from ridgeway.runtime import cancellation, memory_budget
 from ridgeway.search.background_builds import BackgroundBuilds
@@ -27,6 +27,7 @@ _MAX_WAIT = 3.0  # seconds to wait for a request's `min_revision`
 
 _QUERIES: dict[type, Callable[[Any, View], Any]] = {
     requests.RouteRequest: route.route,
+    requests.WhyNoRouteRequest: no_route.why_no_route,
     requests.BatchRouteRequest: route.batch_route,
     requests.NearestRequest: nearest.nearest,
     requests.MatrixRequest: matrix.matrix,

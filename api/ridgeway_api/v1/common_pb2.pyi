@@ -15,18 +15,20 @@ class Location(_message.Message):
     def __init__(self, lon: _Optional[float] = ..., lat: _Optional[float] = ...) -> None: ...
 
 class Waypoint(_message.Message):
-    __slots__ = ("lon", "lat", "snap_radius_metres", "heading_degrees", "heading_tolerance_degrees")
+    __slots__ = ("lon", "lat", "snap_radius_metres", "heading_degrees", "heading_tolerance_degrees", "approach")
     LON_FIELD_NUMBER: _ClassVar[int]
     LAT_FIELD_NUMBER: _ClassVar[int]
     SNAP_RADIUS_METRES_FIELD_NUMBER: _ClassVar[int]
     HEADING_DEGREES_FIELD_NUMBER: _ClassVar[int]
     HEADING_TOLERANCE_DEGREES_FIELD_NUMBER: _ClassVar[int]
+    APPROACH_FIELD_NUMBER: _ClassVar[int]
     lon: float
     lat: float
     snap_radius_metres: float
     heading_degrees: float
     heading_tolerance_degrees: float
-    def __init__(self, lon: _Optional[float] = ..., lat: _Optional[float] = ..., snap_radius_metres: _Optional[float] = ..., heading_degrees: _Optional[float] = ..., heading_tolerance_degrees: _Optional[float] = ...) -> None: ...
+    approach: str
+    def __init__(self, lon: _Optional[float] = ..., lat: _Optional[float] = ..., snap_radius_metres: _Optional[float] = ..., heading_degrees: _Optional[float] = ..., heading_tolerance_degrees: _Optional[float] = ..., approach: _Optional[str] = ...) -> None: ...
 
 class Place(_message.Message):
     __slots__ = ("location", "snap_distance_metres", "way_id", "name", "from_node", "to_node")
@@ -61,7 +63,7 @@ class Options(_message.Message):
     def __init__(self, snap_to_any: _Optional[bool] = ..., vehicle: _Optional[_Union[Vehicle, _Mapping]] = ..., cost: _Optional[_Union[Cost, _Mapping]] = ..., avoid: _Optional[_Iterable[str]] = ..., avoid_ways: _Optional[_Iterable[int]] = ..., avoid_areas_geojson: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Vehicle(_message.Message):
-    __slots__ = ("height_metres", "width_metres", "length_metres", "weight_tonnes", "axle_load_tonnes", "hazmat", "max_speed_kmh")
+    __slots__ = ("height_metres", "width_metres", "length_metres", "weight_tonnes", "axle_load_tonnes", "hazmat", "max_speed_kmh", "axles", "trailer", "tunnel_code")
     HEIGHT_METRES_FIELD_NUMBER: _ClassVar[int]
     WIDTH_METRES_FIELD_NUMBER: _ClassVar[int]
     LENGTH_METRES_FIELD_NUMBER: _ClassVar[int]
@@ -69,6 +71,9 @@ class Vehicle(_message.Message):
     AXLE_LOAD_TONNES_FIELD_NUMBER: _ClassVar[int]
     HAZMAT_FIELD_NUMBER: _ClassVar[int]
     MAX_SPEED_KMH_FIELD_NUMBER: _ClassVar[int]
+    AXLES_FIELD_NUMBER: _ClassVar[int]
+    TRAILER_FIELD_NUMBER: _ClassVar[int]
+    TUNNEL_CODE_FIELD_NUMBER: _ClassVar[int]
     height_metres: float
     width_metres: float
     length_metres: float
@@ -76,7 +81,10 @@ class Vehicle(_message.Message):
     axle_load_tonnes: float
     hazmat: bool
     max_speed_kmh: float
-    def __init__(self, height_metres: _Optional[float] = ..., width_metres: _Optional[float] = ..., length_metres: _Optional[float] = ..., weight_tonnes: _Optional[float] = ..., axle_load_tonnes: _Optional[float] = ..., hazmat: _Optional[bool] = ..., max_speed_kmh: _Optional[float] = ...) -> None: ...
+    axles: int
+    trailer: bool
+    tunnel_code: str
+    def __init__(self, height_metres: _Optional[float] = ..., width_metres: _Optional[float] = ..., length_metres: _Optional[float] = ..., weight_tonnes: _Optional[float] = ..., axle_load_tonnes: _Optional[float] = ..., hazmat: _Optional[bool] = ..., max_speed_kmh: _Optional[float] = ..., axles: _Optional[int] = ..., trailer: _Optional[bool] = ..., tunnel_code: _Optional[str] = ...) -> None: ...
 
 class Cost(_message.Message):
     __slots__ = ("per_second", "per_km", "per_toll_km")

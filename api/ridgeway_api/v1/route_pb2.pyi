@@ -48,7 +48,7 @@ class Leg(_message.Message):
     def __init__(self, weight: _Optional[float] = ..., duration_seconds: _Optional[float] = ..., distance_metres: _Optional[float] = ..., geometry_start: _Optional[int] = ..., steps: _Optional[_Iterable[_Union[Step, _Mapping]]] = ...) -> None: ...
 
 class Step(_message.Message):
-    __slots__ = ("maneuver", "direction", "name", "exit", "instruction", "location", "bearing_before_degrees", "bearing_after_degrees", "weight", "duration_seconds", "distance_metres", "geometry_start", "mode", "driving_side")
+    __slots__ = ("maneuver", "direction", "name", "exit", "instruction", "location", "bearing_before_degrees", "bearing_after_degrees", "weight", "duration_seconds", "distance_metres", "geometry_start", "mode", "driving_side", "ref", "destinations", "exits", "rotary_name", "lanes")
     MANEUVER_FIELD_NUMBER: _ClassVar[int]
     DIRECTION_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
@@ -63,6 +63,11 @@ class Step(_message.Message):
     GEOMETRY_START_FIELD_NUMBER: _ClassVar[int]
     MODE_FIELD_NUMBER: _ClassVar[int]
     DRIVING_SIDE_FIELD_NUMBER: _ClassVar[int]
+    REF_FIELD_NUMBER: _ClassVar[int]
+    DESTINATIONS_FIELD_NUMBER: _ClassVar[int]
+    EXITS_FIELD_NUMBER: _ClassVar[int]
+    ROTARY_NAME_FIELD_NUMBER: _ClassVar[int]
+    LANES_FIELD_NUMBER: _ClassVar[int]
     maneuver: str
     direction: str
     name: str
@@ -77,7 +82,20 @@ class Step(_message.Message):
     geometry_start: int
     mode: str
     driving_side: str
-    def __init__(self, maneuver: _Optional[str] = ..., direction: _Optional[str] = ..., name: _Optional[str] = ..., exit: _Optional[int] = ..., instruction: _Optional[str] = ..., location: _Optional[_Union[_common_pb2.Location, _Mapping]] = ..., bearing_before_degrees: _Optional[int] = ..., bearing_after_degrees: _Optional[int] = ..., weight: _Optional[float] = ..., duration_seconds: _Optional[float] = ..., distance_metres: _Optional[float] = ..., geometry_start: _Optional[int] = ..., mode: _Optional[str] = ..., driving_side: _Optional[str] = ...) -> None: ...
+    ref: str
+    destinations: str
+    exits: str
+    rotary_name: str
+    lanes: _containers.RepeatedCompositeFieldContainer[Lane]
+    def __init__(self, maneuver: _Optional[str] = ..., direction: _Optional[str] = ..., name: _Optional[str] = ..., exit: _Optional[int] = ..., instruction: _Optional[str] = ..., location: _Optional[_Union[_common_pb2.Location, _Mapping]] = ..., bearing_before_degrees: _Optional[int] = ..., bearing_after_degrees: _Optional[int] = ..., weight: _Optional[float] = ..., duration_seconds: _Optional[float] = ..., distance_metres: _Optional[float] = ..., geometry_start: _Optional[int] = ..., mode: _Optional[str] = ..., driving_side: _Optional[str] = ..., ref: _Optional[str] = ..., destinations: _Optional[str] = ..., exits: _Optional[str] = ..., rotary_name: _Optional[str] = ..., lanes: _Optional[_Iterable[_Union[Lane, _Mapping]]] = ...) -> None: ...
+
+class Lane(_message.Message):
+    __slots__ = ("indications", "valid")
+    INDICATIONS_FIELD_NUMBER: _ClassVar[int]
+    VALID_FIELD_NUMBER: _ClassVar[int]
+    indications: _containers.RepeatedScalarFieldContainer[str]
+    valid: bool
+    def __init__(self, indications: _Optional[_Iterable[str]] = ..., valid: _Optional[bool] = ...) -> None: ...
 
 class Annotations(_message.Message):
     __slots__ = ("duration_without_traffic_seconds", "speeds_kmh", "durations_seconds", "distances_metres", "from_nodes", "to_nodes", "weights")

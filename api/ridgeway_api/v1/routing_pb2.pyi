@@ -226,6 +226,26 @@ class NearestResponse(_message.Message):
     map_id: str
     def __init__(self, places: _Optional[_Iterable[_Union[_common_pb2.Place, _Mapping]]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
 
+class WhyNoRouteRequest(_message.Message):
+    __slots__ = ("waypoints", "profile", "options")
+    WAYPOINTS_FIELD_NUMBER: _ClassVar[int]
+    PROFILE_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    waypoints: _containers.RepeatedCompositeFieldContainer[_common_pb2.Waypoint]
+    profile: str
+    options: _common_pb2.Options
+    def __init__(self, waypoints: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ...) -> None: ...
+
+class WhyNoRouteResponse(_message.Message):
+    __slots__ = ("reason", "revision", "map_id")
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    reason: str
+    revision: int
+    map_id: str
+    def __init__(self, reason: _Optional[str] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
+
 class ExplainRequest(_message.Message):
     __slots__ = ("way_id", "profile")
     WAY_ID_FIELD_NUMBER: _ClassVar[int]

@@ -77,6 +77,11 @@ class RoutingServiceStub:
                 request_serializer=ridgeway_dot_v1_dot_routing__pb2.ExplainRequest.SerializeToString,
                 response_deserializer=ridgeway_dot_v1_dot_routing__pb2.ExplainResponse.FromString,
                 _registered_method=True)
+        self.WhyNoRoute = channel.unary_unary(
+                '/ridgeway.v1.RoutingService/WhyNoRoute',
+                request_serializer=ridgeway_dot_v1_dot_routing__pb2.WhyNoRouteRequest.SerializeToString,
+                response_deserializer=ridgeway_dot_v1_dot_routing__pb2.WhyNoRouteResponse.FromString,
+                _registered_method=True)
         self.GetStatus = channel.unary_unary(
                 '/ridgeway.v1.RoutingService/GetStatus',
                 request_serializer=ridgeway_dot_v1_dot_routing__pb2.GetStatusRequest.SerializeToString,
@@ -152,6 +157,13 @@ class RoutingServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def WhyNoRoute(self, request, context):
+        """Which waypoint of a trip is cut off, and by what.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def GetStatus(self, request, context):
         """What is being served. UNAVAILABLE until the server is ready.
         """
@@ -208,6 +220,11 @@ def add_RoutingServiceServicer_to_server(servicer, server):
                     servicer.Explain,
                     request_deserializer=ridgeway_dot_v1_dot_routing__pb2.ExplainRequest.FromString,
                     response_serializer=ridgeway_dot_v1_dot_routing__pb2.ExplainResponse.SerializeToString,
+            ),
+            'WhyNoRoute': grpc.unary_unary_rpc_method_handler(
+                    servicer.WhyNoRoute,
+                    request_deserializer=ridgeway_dot_v1_dot_routing__pb2.WhyNoRouteRequest.FromString,
+                    response_serializer=ridgeway_dot_v1_dot_routing__pb2.WhyNoRouteResponse.SerializeToString,
             ),
             'GetStatus': grpc.unary_unary_rpc_method_handler(
                     servicer.GetStatus,
@@ -439,6 +456,33 @@ class RoutingService:
             '/ridgeway.v1.RoutingService/Explain',
             ridgeway_dot_v1_dot_routing__pb2.ExplainRequest.SerializeToString,
             ridgeway_dot_v1_dot_routing__pb2.ExplainResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def WhyNoRoute(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/ridgeway.v1.RoutingService/WhyNoRoute',
+            ridgeway_dot_v1_dot_routing__pb2.WhyNoRouteRequest.SerializeToString,
+            ridgeway_dot_v1_dot_routing__pb2.WhyNoRouteResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -18,7 +18,15 @@ from google.protobuf.descriptor import FieldDescriptor
 
 from ridgeway_api.options import Options
 from ridgeway_api.results import GeoJson, LazyList, Location
-from ridgeway_api.waypoints import ANY_HEADING, HEADING_TOLERANCE, SNAP_RADIUS, Waypoint, Waypoints
+from ridgeway_api.waypoints import (
+    ANY_HEADING,
+    APPROACHES,
+    HEADING_TOLERANCE,
+    SNAP_RADIUS,
+    Waypoint,
+    Waypoints,
+    read_approach,
+)
 
 Header = tuple[int, str]
 """The revision and map id. A reply holds them once, and each result that it carries gets them."""
@@ -208,12 +216,15 @@ def _write_waypoints(messages: Any, table: Waypoints) -> None:
         _write_waypoint(messages.add(), *row)
 
 
-def _write_waypoint(point: Any, lon: float, lat: float, radius: float, *heading: float) -> None:
+def _write_waypoint(point: Any, lon: float, lat: float, radius: float, *direction: float) -> None:
+    heading, approach = direction[:2], int(direction[2])
     point.lon, point.lat = lon, lat
     if radius != SNAP_RADIUS:
         point.snap_radius_metres = radius
     if heading != ANY_HEADING:
         point.heading_degrees, point.heading_tolerance_degrees = heading
+    if approach:
+        point.approach = APPROACHES[approach]
 
 
 def _read_waypoints(messages: Any) -> Waypoints:
@@ -225,5 +236,5 @@ def _read_waypoints(messages: Any) -> Waypoints:
             tolerance = tolerance if has("heading_tolerance_degrees") else HEADING_TOLERANCE
             heading = point.heading_degrees, tolerance
         radius = point.snap_radius_metres if has("snap_radius_metres") else SNAP_RADIUS
-        rows.append((point.lon, point.lat, radius, *heading))
-    return Waypoints(np.array(rows, np.float64).reshape(-1, 5))
+        rows.append((point.lon, point.lat, radius, *heading, read_approach(point.approach or None)))
+    return Waypoints(np.array(rows, np.float64).reshape(-1, 6))

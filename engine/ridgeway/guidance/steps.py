@@ -1,28 +1,35 @@
 """Finds a route's steps. One starts where a driver has to act, or the street changes its name."""
 
 import math
+import weakref
 from typing import NamedTuple
 
 import numpy as np
 
+from ridgeway.guidance.combining import add_names, combine_turns, count_exits
+from ridgeway.guidance.intersections import ARM, INTERSECTION, list_intersections
+from ridgeway.guidance.lanes import NO_DIRECTION, STRAIGHT, U_TURN, valid_lanes
+from ridgeway.guidance.maneuvers import (
+    ARRIVE,
+    DEPART,
+    EXIT_ROUNDABOUT,
+    FORK,
+    OFF_RAMP,
+    ROTARY,
+    ROUNDABOUT,
+    SILENT,
+    classify,
+)
+from ridgeway.guidance.streets import Streets, streets_of
 from ridgeway.network.geometry import wrap
-from ridgeway.network.network import FERRY, LINK, MOTORWAY, ROUNDABOUT
-from ridgeway.network.roads import Roads, point_at, turn_angle
+from ridgeway.network.roads import point_at
 from ridgeway.runtime import memory_budget
-from ridgeway.runtime.arrays import Bytes, Floats, Int64s, Record, Records, UInt32s
-from ridgeway.runtime.jit import inlined, int64, monomorphic
+from ridgeway.runtime.arrays import Floats, Int64s, Record, Records
+from ridgeway.runtime.jit import inlined, int64, monomorphic, subroutine
+from ridgeway.runtime.unboxed import Unboxed, contents, unboxed
 from ridgeway.search.path_edges import Paths
-
-# OSRM's words for the type of a maneuver, and for its modifier.
-MANEUVERS = (
-    "depart", "arrive", "turn", "new name", "fork", "merge", "on ramp", "off ramp", "roundabout",
-)  # fmt: skip
-DIRECTIONS = (
-    "sharp left", "left", "slight left", "straight", "slight right", "right", "sharp right",
-    "uturn", "",
-)  # fmt: skip
-_DEPART, _ARRIVE, _TURN, _NEW_NAME, _FORK, _MERGE, _ON_RAMP, _OFF_RAMP, _ENTER_ROUNDABOUT = range(9)
-_SLIGHT_LEFT, _STRAIGHT, _SLIGHT_RIGHT, _U_TURN, _NO_DIRECTION = 2, 3, 4, 7, 8
+from ridgeway.weighting.costs import Costs
+from ridgeway.weighting.turns import TurnRules, turn_rules
 
 STEP = np.dtype(
     [
@@ -37,14 +44,17 @@ STEP = np.dtype(
         ("centimetres", np.int64),
         ("first_point", np.int64),  # in the geometry
         ("is_ferry", np.int64),
+        ("keeps_left", np.int64),
+        ("signs", np.int64),  # twice the tag set of the way that it enters first, plus its side
+        ("node_tags", np.int64),  # the tag set of the node where it starts, if it takes an exit
+        ("layout", np.int64),  # of the lanes that lead to it
+        ("valid_lanes", np.int64),
+        ("first_intersection", np.int64),  # they run up to the next step's first
     ]
 )
 
 _STEP_BYTES = 1500  # as an object, and in a reply
-# Angles, in degrees to either side of straight on.
-_STRAIGHT_ANGLE, _SLIGHT_ANGLE, _PLAIN_ANGLE, _SHARP_ANGLE = 25, 55, 130, 175  # the most of each
-_FORK_ANGLE = 40  # two exits that are both within it make a fork
-_NO_OTHER_EXIT = 360.0
+_ARMS_PER_EDGE = 4
 
 
 class Steps(NamedTuple):
@@ -52,111 +62,154 @@ class Steps(NamedTuple):
 
     first: Int64s  # by leg, and one more: where its steps start
     steps: Records
+    intersections: Records  # each names its arms and its path edge by their place in the trip
+    arms: Records
 
 
-class _Streets(NamedTuple):
-    """What the kernel reads of a network and a profile."""
-
-    roads: Roads
-    bearings: Floats
-    snap_flags: Bytes  # they say in which directions the vehicle may drive a segment
-    segment_tags: UInt32s
-    kinds: Bytes  # by tag set
-    name_spans: Int64s  # by tag set
+class _Map(NamedTuple):
+    rules: TurnRules
+    streets: Streets
 
 
-class _Junction(NamedTuple):
-    """What a driver sees at the start of an edge."""
-
-    kind_before: int
-    kind: int
-    angle: float  # of the turn, to the right of straight on
-    other_angle: float  # of the straightest exit that is not taken, or `_NO_OTHER_EXIT`
-    has_way_out: bool  # whether an exit that is not taken is no part of a roundabout
+_maps: weakref.WeakKeyDictionary[Costs, Unboxed[_Map]] = weakref.WeakKeyDictionary()
 
 
-def find_steps(paths: Paths) -> Steps:
-    """Return the steps of a single trip that has a route."""
-    network = paths.metric.network
-    streets = _Streets(
-        network.roads, network.bearings, paths.metric.costs.snap_flags,
-        network.lookup.segment_tags, network.road_kinds, network.name_spans,
-    )  # fmt: skip
-    first = np.zeros(len(paths.places), np.int64)
-    steps = np.zeros(len(paths.path_edges) + len(paths.places), STEP)
-    count = _list_steps(streets, paths.legs, paths.path_edges, paths.geometry.points, first, steps)
-    memory_budget.reserve(count * _STEP_BYTES)
-    return Steps(first, steps[:count])
+def find_steps(paths: Paths, with_exits: bool = False) -> Steps:
+    """Return the steps of a single trip that has a route.
+
+    With `with_exits`, leaving a roundabout is always a step of its own.
+    """
+    metric, count, stops = paths.metric, len(paths.path_edges), len(paths.places)
+    if (fixed := _maps.get(metric.costs)) is None:
+        rules = turn_rules(metric.network, metric.costs.profile, metric.costs.access_table)
+        fixed = _maps[metric.costs] = unboxed(_Map(rules, streets_of(metric.network)))
+    trip, room = (paths.legs, paths.path_edges, paths.geometry.points), _ARMS_PER_EDGE * count + 16
+    while True:
+        memory_budget.reserve(count * INTERSECTION.itemsize + room * ARM.itemsize)
+        found = Steps(
+            np.zeros(stops, np.int64), np.empty(count + stops, STEP), np.empty(count, INTERSECTION),
+            np.empty(room, ARM),
+        )  # fmt: skip
+        if (step_count := _list_steps(fixed, trip, with_exits, tuple(found))) >= 0:
+            memory_budget.reserve(step_count * _STEP_BYTES)
+            return found._replace(steps=found.steps[:step_count])
+        room *= 4
 
 
 @monomorphic
 def _list_steps(
-    streets: _Streets,
-    legs: Records,
-    path_edges: Records,
-    points: Floats,
-    first: Int64s,
-    steps: Records,
+    fixed: Unboxed[_Map],
+    trip: tuple[Records, Records, Floats],
+    with_exits: bool,
+    result: tuple[Int64s, Records, Records, Records],
 ) -> int:
-    """Fill `first`, and `steps`, which is all zeros. Return the number of steps."""
+    """Fill the arrays of `Steps`. Return the number of steps, or -1 if the arms do not fit."""
+    known, (legs, path_edges, points), (first, steps, found, arms) = contents(fixed), trip, result
+    counts = int64(0), int64(0)  # of intersections and arms
     for index in range(1, len(legs) - 1):
-        own = path_edges[legs[index].first_path_edge : legs[index + 1].first_path_edge]
-        end = legs[index + 1].first_point - 1
-        start = first[index - 1]
-        first[index] = start + _list_leg_steps(streets, own, points, end, steps[start:])
+        leg = legs[index]
+        own = path_edges[leg.first_path_edge : legs[index + 1].first_path_edge]
+        own_arms = arms[counts[1] :]
+        added = list_intersections(known.rules, known.streets, own, found[counts[0] :], own_arms)
+        if added[1] > len(own_arms):
+            return -1
+        own_found, own_steps = found[counts[0] : counts[0] + added[0]], steps[first[index - 1] :]
+        start = _first_driven(own)
+        _find_maneuvers(known, own_found, own_arms, _tag_set(known, start.edge))
+        count = _write_steps(known, own, (own_found, own_arms), with_exits, own_steps)
+        _locate_ends(points, start.first_point, legs[index + 1].first_point - 1, own_steps[:count])
+        for step in own_steps[:count]:
+            step.first_intersection += counts[0]
+        for here in own_found:
+            here.path_edge += leg.first_path_edge
+            here.first_arm, here.end_arm = here.first_arm + counts[1], here.end_arm + counts[1]
+            here.back, here.onward = here.back + counts[1], here.onward + counts[1]
+        first[index] = first[index - 1] + count
+        counts = counts[0] + added[0], counts[1] + added[1]
     return int64(first[-1])
 
 
 @inlined
-def _list_leg_steps(
-    streets: _Streets, path_edges: Records, points: Floats, end: int, steps: Records
-) -> int:
-    """Write the steps of a leg that ends at `points[end]`, and return their number.
-
-    A path edge of no length starts no step, and its costs count for the next one that has a length.
-    """
-    at = 0
-    while at < len(path_edges) and path_edges[at].start >= path_edges[at].end:
-        at += 1
-    at = at if at < len(path_edges) else 0
-    edge, point = path_edges[at].edge, path_edges[at].first_point
-    step, count, counted = steps[0], 1, 0
-    _start_step(streets, edge, point, (int64(_DEPART), int64(_NO_DIRECTION)), step)
-    step.bearing_after = _bearing(points[point], points[point + 1])
-    exits = -1  # those passed so far, while on a roundabout that `step` has entered
-    for index in range(at + 1, len(path_edges)):
-        if path_edges[index].start >= path_edges[index].end:
-            continue
-        counted = _add_costs(path_edges, counted, at + 1, step)
-        at, before, edge = index, edge, path_edges[index].edge
-        junction = _look_at_junction(streets, before, edge)
-        if _starts_step(junction, _is_renamed(streets, before, edge)):
-            step, count = steps[count], count + 1
-            _start_step(streets, edge, path_edges[at].first_point, _maneuver(junction), step)
-            step.bearing_before = round((streets.bearings[before ^ 1] + 180) % 360) % 360
-            step.bearing_after = round(streets.bearings[edge]) % 360
-            exits = 0 if step.maneuver == _ENTER_ROUNDABOUT else -1
-        elif exits >= 0:
-            step.tag_set = _tag_set(streets, edge)
-            if junction.kind == ROUNDABOUT:
-                exits += junction.has_way_out
-            else:
-                step.exit, exits = exits + 1, -1
-    _add_costs(path_edges, counted, len(path_edges), step)
-    arrival = steps[count]
-    _start_step(streets, edge, end, (int64(_ARRIVE), int64(_NO_DIRECTION)), arrival)
-    arrival.bearing_before = _bearing(points[max(end - 1, 0)], points[end])
-    arrival.is_ferry = step.is_ferry
-    return count + 1
+def _first_driven(path_edges: Records) -> Record:
+    """Return the first path edge that has a length, or else the first."""
+    for path_edge in path_edges:
+        if path_edge.start < path_edge.end:
+            return path_edge
+    return path_edges[0]
 
 
 @inlined
-def _start_step(
-    streets: _Streets, edge: int, point: int, maneuver: tuple[int, int], step: Record
-) -> None:
+def _tag_set(known: _Map, edge: int) -> int:
+    return int64(known.streets.segment_tags[known.rules.roads.first_point[edge >> 1]])
+
+
+@inlined
+def _find_maneuvers(known: _Map, found: Records, arms: Records, start: int) -> None:
+    """Set the maneuver and the lanes at each intersection of a leg that starts on a tag set."""
+    streets, keeps_left = known.streets, known.rules.table.keeps_left
+    for here in found:
+        back, onward = arms[here.back], arms[here.onward]
+        classify(streets, here, arms, keeps_left[back.edge >> 1])
+        here.layout = streets.lanes.layout[back.tag_set, ~back.edge & 1]
+        is_passed = here.maneuver == SILENT  # the arrows are then for a junction further on
+        if is_passed and (back.tag_set == onward.tag_set or here.end_arm - here.first_arm < 3):
+            here.layout = 0
+    count_exits(streets, found, arms)
+    combine_turns(streets, found, arms)
+    for here in found:
+        is_told = here.maneuver != SILENT or abs(here.direction - STRAIGHT) > 1
+        direction = here.direction if is_told else STRAIGHT
+        side = keeps_left[arms[here.back].edge >> 1]
+        here.valid_lanes = valid_lanes(streets.lanes, here.layout, direction, side)
+        here.layout *= here.valid_lanes != 0 and not ROUNDABOUT <= here.maneuver <= ROTARY
+    add_names(streets, found, arms, start)
+
+
+@inlined
+def _write_steps(
+    known: _Map,
+    path_edges: Records,
+    seen: tuple[Records, Records],
+    with_exits: bool,
+    steps: Records,
+) -> int:
+    """Write the steps of a leg, and return their number."""
+    (found, arms), start = seen, _first_driven(path_edges)
+    step, count, counted, is_counted_down = steps[0], 1, 0, False
+    _start_step(known, start.edge, (int64(DEPART), int64(NO_DIRECTION)), step)
+    step.direction = U_TURN if path_edges[0].turns_back else NO_DIRECTION
+    for index, here in enumerate(found):
+        if here.maneuver == SILENT or (here.maneuver >= EXIT_ROUNDABOUT and is_counted_down):
+            continue
+        is_counted_down = ROUNDABOUT <= here.maneuver <= ROTARY and not with_exits
+        step.exit = here.exit if count == 1 and here.maneuver >= EXIT_ROUNDABOUT else step.exit
+        counted = _add_costs(path_edges, counted, here.path_edge, step)
+        step, count, onward = steps[count], count + 1, arms[here.onward]
+        _start_step(known, onward.edge, (here.maneuver, here.direction), step)
+        step.tag_set, step.exit = arms[found[here.last].onward].tag_set, here.exit
+        step.first_point, step.first_intersection = path_edges[here.path_edge].first_point, index
+        step.layout, step.valid_lanes = here.layout, here.valid_lanes
+        step.bearing_before = round(arms[here.back].bearing + 180) % 360
+        step.bearing_after = round(onward.bearing) % 360
+    _add_costs(path_edges, counted, len(path_edges), step)
+    last = arms[found[-1].onward].edge if len(found) else start.edge
+    _start_step(known, last, (int64(ARRIVE), int64(NO_DIRECTION)), steps[count])
+    steps[count].first_intersection = len(found)
+    return count + 1
+
+
+@subroutine
+def _start_step(known: _Map, edge: int, maneuver: tuple[int, int], step: Record) -> None:
+    roads = known.rules.roads
     step.maneuver, step.direction = maneuver
-    step.tag_set, step.first_point = _tag_set(streets, edge), point
-    step.is_ferry = streets.kinds[step.tag_set] == FERRY
+    step.tag_set = _tag_set(known, edge)
+    step.exit = step.bearing_before = step.bearing_after = step.first_intersection = 0
+    step.weight = step.milliseconds = step.centimetres = step.layout = step.valid_lanes = 0
+    step.is_ferry = known.streets.by_set[step.tag_set].is_ferry
+    step.keeps_left = known.rules.table.keeps_left[edge >> 1]
+    step.signs = 2 * step.tag_set + (edge & 1)
+    is_exit = known.streets.by_set[step.tag_set].is_link and FORK <= step.maneuver <= OFF_RAMP
+    step.node_tags = roads.points[point_at(roads.first_point, edge, int64(0))].tags * is_exit
 
 
 @inlined
@@ -170,87 +223,11 @@ def _add_costs(path_edges: Records, first: int, end: int, step: Record) -> int:
 
 
 @inlined
-def _tag_set(streets: _Streets, edge: int) -> int:
-    return int64(streets.segment_tags[streets.roads.first_point[edge >> 1]])
-
-
-@inlined
-def _is_renamed(streets: _Streets, before: int, edge: int) -> bool:
-    """Return whether an edge has a name, and the edge before it has another or none."""
-    old, new = (
-        streets.name_spans[_tag_set(streets, before)],
-        streets.name_spans[_tag_set(streets, edge)],
-    )
-    return bool(new[0] < new[1] and (old[0] != new[0] or old[1] != new[1]))
-
-
-@inlined
-def _look_at_junction(streets: _Streets, before: int, edge: int) -> _Junction:
-    """Return what a driver sees who turns from one edge onto another."""
-    roads, bearings = streets.roads, streets.bearings
-    other_angle, has_way_out = _NO_OTHER_EXIT, False
-    node = roads.tail[edge]
-    for index in range(roads.first_out[node], roads.first_out[node + 1]):
-        other = int64(roads.leaving[index])
-        segment = point_at(roads.first_point, other, int64(0)) - (other & 1)
-        if other != edge and other != before ^ 1 and streets.snap_flags[segment] >> (other & 1) & 1:
-            angle = turn_angle(bearings, before, other)
-            other_angle = angle if abs(angle) < abs(other_angle) else other_angle
-            has_way_out |= streets.kinds[_tag_set(streets, other)] != ROUNDABOUT
-    kind_before, kind = (
-        streets.kinds[_tag_set(streets, before)],
-        streets.kinds[_tag_set(streets, edge)],
-    )
-    return _Junction(
-        kind_before, kind, turn_angle(bearings, before, edge), other_angle, has_way_out
-    )
-
-
-@inlined
-def _starts_step(junction: _Junction, is_renamed: bool) -> bool:
-    """Return whether a driver must be told what to do at a junction."""
-    kind_before, kind = junction.kind_before, junction.kind
-    turn, other = abs(junction.angle), abs(junction.other_angle)
-    if kind_before == ROUNDABOUT:
-        return False
-    if kind != kind_before and (kind in (ROUNDABOUT, FERRY) or kind_before == LINK):
-        return True
-    if is_renamed or turn > _SHARP_ANGLE or (kind == LINK and max(turn, other) < _FORK_ANGLE):
-        return True
-    has_choice = other < _NO_OTHER_EXIT
-    return has_choice and turn > _STRAIGHT_ANGLE and (turn > _SLIGHT_ANGLE or other < turn + 30)
-
-
-@inlined
-def _maneuver(junction: _Junction) -> tuple[int, int]:
-    """Return the maneuver at a junction, and its direction."""
-    kind_before, kind, angle, other, _ = junction
-    direction = _direction_of(angle)
-    is_fork = max(abs(angle), abs(other)) < _FORK_ANGLE
-    keep = _SLIGHT_RIGHT if angle > other else _SLIGHT_LEFT
-    if kind == ROUNDABOUT:
-        maneuver = _ENTER_ROUNDABOUT
-    elif kind == LINK and kind_before != LINK and (is_fork or direction != _STRAIGHT):
-        maneuver = _OFF_RAMP if kind_before == MOTORWAY else _ON_RAMP
-        direction = keep if is_fork else direction
-    elif kind_before == LINK and kind == MOTORWAY:
-        maneuver, direction = _MERGE, _SLIGHT_RIGHT if angle > 0 else _SLIGHT_LEFT
-    elif is_fork:
-        maneuver, direction = _FORK, keep
-    else:
-        is_turn = direction == _U_TURN or (direction != _STRAIGHT and other < _NO_OTHER_EXIT)
-        maneuver = _TURN if is_turn else _NEW_NAME
-    return maneuver, direction
-
-
-@inlined
-def _direction_of(angle: float) -> int:
-    """Return the direction of a turn of an angle, in degrees to the right of straight on."""
-    if abs(angle) > _SHARP_ANGLE:
-        return _U_TURN
-    sharpness = int64(abs(angle) > _STRAIGHT_ANGLE) + int64(abs(angle) > _SLIGHT_ANGLE)
-    sharpness += int64(abs(angle) > _PLAIN_ANGLE)
-    return _STRAIGHT + sharpness if angle > 0 else _STRAIGHT - sharpness
+def _locate_ends(points: Floats, start: int, end: int, steps: Records) -> None:
+    """Give a leg's first and last step their points in the geometry, and their bearings."""
+    steps[0].first_point, steps[-1].first_point = start, end
+    steps[0].bearing_after = _bearing(points[start], points[start + 1])
+    steps[-1].bearing_before = _bearing(points[max(end - 1, 0)], points[end])
 
 
 @inlined

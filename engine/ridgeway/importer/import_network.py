@@ -21,6 +21,8 @@ from ridgeway.runtime.arrays import UInt32s, all_frozen, frozen
 from ridgeway.runtime.progress import step
 from ridgeway_api.errors import InputError
 
+IMPORTER = 2  # rises when an import keeps more of a file; `maps` says what each step has added
+
 
 def import_network(path: Path) -> Network:
     """Return the network of an OpenStreetMap file.
@@ -67,6 +69,7 @@ def import_network(path: Path) -> Network:
     ):
         digest.update(array.data)
     facts = {
+        "importer": IMPORTER,
         "map_name": path.name,
         "missing_nodes": missing_nodes,
         "restrictions": len(kept),

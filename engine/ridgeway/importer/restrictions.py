@@ -77,6 +77,9 @@ class _Resolver:
             kind != "w" for kind, _ in members["from"] + members["to"]
         ):
             raise _UnusableError("a member of the wrong type")
+        for role, exception in (("from", "no_entry"), ("to", "no_exit")):
+            if len(members[role]) > 1 and kinds != [exception]:
+                raise _UnusableError(f"several {role} ways, which only {exception} may have")
 
         edge_sequences: list[tuple[int, ...]] = []
         via, failure = [id_ for _, id_ in members["via"]], None
@@ -87,7 +90,7 @@ class _Resolver:
                     if via_ways
                     else self._sequences_via_node(start, via, end)
                 )
-                edge_sequences += self._select_by_angle(list(found), kinds[0])
+                edge_sequences += self._select(list(found), kinds[0], via_ways)
             except _UnusableError as reason:
                 failure = reason
         if failure and not edge_sequences:
@@ -151,27 +154,43 @@ class _Resolver:
                         if edge not in walk and edge ^ 1 not in walk
                     ]
 
-    def _select_by_angle(self, found: list[tuple[int, ...]], kind: str) -> list[tuple[int, ...]]:
+    def _select(
+        self, found: list[tuple[int, ...]], kind: str, via_ways: bool
+    ) -> list[tuple[int, ...]]:
         """Return those of the `found` sequences that the restriction means.
 
-        A way that is not split at the junction gives several. Then only the restriction's kind,
-        such as `no_left_turn`, tells which are meant. Raise `_UnusableError` if none is.
+        Members decide where they can. But a way that is not split at the junction gives several
+        turns, and then only the restriction's kind, such as `no_left_turn`, tells which are meant.
+        Raise `_UnusableError` if none is.
         """
         if not found:
             raise _UnusableError("members that do not connect")
-        if len(found) == 1 or found[0][-1] == _CLIPPED_EDGE or kind in ("no_entry", "no_exit"):
+        if via_ways and (split := [one for one in found if self._joins_ends_of_ways(one)]):
+            return split
+        turns = {(edges[0], edges[-1]) for edges in found}
+        if len(turns) == 1 or found[0][-1] == _CLIPPED_EDGE or kind in ("no_entry", "no_exit"):
             return found
-        turn = kind.partition("_")[2]
-        if turn == "u_turn":
-            fitting = [edges for edges in found if abs(self._turn_angle(edges)) > 135]
-        else:
-            least, most = RESTRICTION_ANGLES[turn]
-            fitting = [edges for edges in found if least <= self._turn_angle(edges) <= most]
-        if not fitting:
+        fitting = [edges for edges in found if self._is_of_kind(edges, kind)]
+        names_no_turn = not any(word in kind for word in ("u_turn", *RESTRICTION_ANGLES))
+        if not (fitting or via_ways or names_no_turn):
             raise _UnusableError(
                 "ways that are not split at the junction, and no turn of that kind"
             )
-        return fitting
+        return fitting or found
 
-    def _turn_angle(self, edges: tuple[int, ...]) -> float:
-        return float(turn_angles(self._bearings, edges[0], edges[-1]))
+    def _joins_ends_of_ways(self, edges: tuple[int, ...]) -> bool:
+        """Return whether a sequence leaves `from` at an end of it, and enters `to` at one."""
+
+        def ends_its_way(edge: int) -> bool:
+            ways, road = self._way_of_road, edge // 2
+            following = road - 1 if edge & 1 else road + 1
+            return not 0 <= following < len(ways) or bool(ways[following] != ways[road])
+
+        return ends_its_way(edges[0]) and ends_its_way(edges[-1] ^ 1)
+
+    def _is_of_kind(self, edges: tuple[int, ...], kind: str) -> bool:
+        angle = float(turn_angles(self._bearings, edges[0], edges[-1]))
+        if "u_turn" in kind:
+            return abs(angle) > 135
+        ranges = RESTRICTION_ANGLES.items()
+        return any(word in kind and least <= angle <= most for word, (least, most) in ranges)

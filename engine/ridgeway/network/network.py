@@ -11,16 +11,16 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ridgeway.hierarchy.cch.hierarchy import Hierarchy
-from ridgeway.network.roads import Roads, departure_bearings
-from ridgeway.network.search_graph import SearchGraph, TurnTable
+from ridgeway.network.roads import NO_LENGTH, Roads
+from ridgeway.network.search_graph import SearchGraph, TurnTable, turns_onto
 from ridgeway.network.spatial import SpatialIndex
 from ridgeway.network.tags import Tags, TagTable
 from ridgeway.runtime.arrays import (
     Bools,
-    Bytes,
     Floats,
     Int64s,
     Integers,
+    Records,
     UInt32s,
     distinct,
     frozen,
@@ -28,8 +28,6 @@ from ridgeway.runtime.arrays import (
 )
 
 _Result = TypeVar("_Result")
-
-ROUNDABOUT, LINK, MOTORWAY, FERRY = range(1, 5)  # the kinds of road that steps tell apart
 
 
 class Lookup(NamedTuple):
@@ -113,21 +111,20 @@ class Network:
         return self.tag_table.text.data
 
     @functools.cached_property
-    def bearings(self) -> Floats:
-        """By edge, the bearing in degrees at which it leaves its junction."""
-        return departure_bearings(self.roads)
-
-    @functools.cached_property
-    def road_kinds(self) -> Bytes:
-        """By tag set, `ROUNDABOUT`, `LINK`, `MOTORWAY`, `FERRY`, or 0 for any other road."""
-        tags = self.tags
-        kinds = {
-            ROUNDABOUT: tags.has("junction", "roundabout", "circular"),
-            LINK: tags.has("highway", "motorway_link", "trunk_link"),
-            MOTORWAY: tags.has("highway", "motorway", "trunk"),
-            FERRY: tags.has("route", "ferry"),
-        }
-        return np.select(list(kinds.values()), list(kinds), 0).astype(np.uint8)
+    def turn_angles(self) -> Records:
+        """`turns.angle`, but 0 onto and off an edge that has no length, and so no direction."""
+        roads, graph, angles = self.roads, self.turn_graph, self.turns.angle
+        short = np.flatnonzero(roads.points["centimetres"][roads.first_point[:-1]] <= NO_LENGTH)
+        short = short[roads.first_point[short + 1] - roads.first_point[short] == 2]
+        if len(short):
+            edges = np.append(2 * short, 2 * short + 1)
+            first, junctions = roads.first_out, roads.tail[edges]
+            leaving = roads.leaving[ranges(first[junctions], first[junctions + 1])]
+            turns = turns_onto(graph, leaving.astype(np.int64))
+            ends = graph.edge_nodes["edge"][[graph.origin[turns], graph.destination[turns]],]
+            angles = angles.copy()
+            angles[turns[np.isin(ends, edges).any(axis=0)]] = 0
+        return frozen(angles)
 
     @functools.cached_property
     def name_spans(self) -> Int64s:

@@ -6,7 +6,6 @@ included, and the *segment* from a point to the next has that point's index. Eac
 reverse, and `2 * segment + (edge & 1)` is a segment in the edge's direction.
 """
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +27,7 @@ POINT = np.dtype(
     align=True,
 )
 
+NO_LENGTH = 20  # centimetres; a road of one segment this short joins two nodes at one position
 _BEARING_CENTIMETRES = 1000  # a road's bearing at a junction is measured over at least this
 
 
@@ -68,9 +68,6 @@ def turn_angles(bearings: Floats, before: Any, after: Any) -> Any:
     ids or arrays, and `bearings` is the result of `departure_bearings`.
     """
     return (bearings[after] - bearings[before ^ 1]) % 360 - 180
-
-
-turn_angle: Callable[[Floats, int, int], float] = inlined(turn_angles)  # for kernels
 
 
 @inlined

@@ -34,6 +34,7 @@ WAYPOINT = np.dtype(
         ("radius", np.float64),  # metres
         ("heading", np.float64),
         ("tolerance", np.float64),  # degrees to either side of the heading; 180 for none
+        ("approach", np.float64),  # an index of `APPROACHES`
     ]
 )
 PLACE = np.dtype(
@@ -91,6 +92,15 @@ def fits_heading(waypoint: Record, start: Record, end: Record) -> bool:
     if waypoint.tolerance >= 180:
         return True
     return bool(abs(wrap(bearing(start, end) - waypoint.heading)) <= waypoint.tolerance)
+
+
+@inlined
+def offset_to_right(waypoint: Record, start: Record, end: Record) -> float:
+    """Return the metres by which a waypoint lies to the right of the line through two points."""
+    (lon, lat), direction = location(start), math.radians(bearing(start, end))
+    east = wrap(waypoint.lon - lon) * math.cos(math.radians(lat))
+    north = waypoint.lat - lat
+    return float(east * math.cos(direction) - north * math.sin(direction)) * METRES_PER_DEGREE
 
 
 @monomorphic

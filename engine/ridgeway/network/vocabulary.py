@@ -3,6 +3,8 @@
 What they mean for a particular vehicle is decided by its profile.
 """
 
+import math
+import re
 from collections.abc import Mapping
 
 HIGHWAYS = (
@@ -13,6 +15,11 @@ HIGHWAYS = (
 PATHS = ("path", "footway", "cycleway", "bridleway")  # roads only if open to motor vehicles
 FERRY_ROUTES = ("ferry", "shuttle_train")  # values of `route`
 
+# The names of the directions of travel: `side` 0 is along the way, and 1 is against it.
+SIDES = ("forward", "backward")
+
+# The EU's categories of goods vehicles, each with its greatest weight in tonnes.
+GOODS_CATEGORIES = {"N1": 3.5, "N2": 12, "N3": math.inf}
 # Each class of vehicle, and the wider class that it belongs to.
 WIDER_CLASS = {
     "motor_vehicle": "vehicle",
@@ -47,20 +54,18 @@ def is_road(tags: Mapping[str, str]) -> bool:
     if tags.get("area") == "yes":
         return False
     if tags.get("highway") in PATHS:
-        return any(tags.get(key, "no") != "no" for key in WIDER_CLASS)
+        return any(tags.get(key, tags.get(f"access:{key}", "no")) != "no" for key in WIDER_CLASS)
     return tags.get("highway") in HIGHWAYS or tags.get("route") in FERRY_ROUTES
 
 
 # The range of angles, in degrees to the right of straight on, that each kind of turn can have.
-RESTRICTION_ANGLES = {"left_turn": (-179, -20), "right_turn": (20, 179), "straight_on": (-45, 45)}
-
-
-_RESTRICTION_KINDS = {"no_entry", "no_exit"} | {
-    f"{verb}_{turn}" for verb in ("no", "only") for turn in (*RESTRICTION_ANGLES, "u_turn")
-}
+RESTRICTION_ANGLES = {"left": (-179, -20), "right": (20, 179), "straight": (-45, 45)}
 
 
 def restriction_kind(value: str) -> str | None:
-    """Return the kind of restriction in a value like `no_left_turn @ (Mo-Fr)`; None if unknown."""
-    kind = value.partition("@")[0].strip()
-    return kind if kind in _RESTRICTION_KINDS else None
+    """Return the kind of restriction in a value like `no_left_turn @ (Mo-Fr)`, or None.
+
+    Any kind that starts with `no_` or `only_` counts, unless it holds only at a red light.
+    """
+    kind = value.partition("@")[0].strip().lower()
+    return kind if re.fullmatch(r"(no|only)_.+", kind) and not kind.endswith("_on_red") else None

@@ -1,16 +1,18 @@
 """The request to explain why a profile uses or avoids a way."""
 
+import math
+
 import numpy as np
 
-from ridgeway.network.tags import Tags, TagSets
+from ridgeway.network.vocabulary import SIDES
 from ridgeway.profile.language.library import ResolvedProfile
 from ridgeway.profile.tags.attributes import evaluate_attributes
 from ridgeway.profile.tags.kinds import kinds_of_points
-from ridgeway.profile.tags.reader import CLOSED, OPEN, SIDES
+from ridgeway.profile.tags.reader import CLOSED, OPEN
 from ridgeway.query.view import View
-from ridgeway.runtime.arrays import Bools, Int64s, Records, distinct
+from ridgeway.runtime.arrays import Int64s, distinct
 from ridgeway.weighting.profile_metric import ProfileMetric
-from ridgeway.weighting.restrictions import is_banned, restrictions_at
+from ridgeway.weighting.restrictions import applies_to, restrictions_at
 from ridgeway_api.errors import NotFoundError
 from ridgeway_api.requests import ExplainRequest
 from ridgeway_api.results import Explanation, Passage
@@ -36,6 +38,36 @@ def explain(request: ExplainRequest, view: View) -> Explanation:
     report = _WayReport(metric, resolved, points)
     passages = report.passage(0), report.passage(1)
     return Explanation(way_id, name, report.tags, *passages, *view.header)
+
+
+def cause_of_closure(view: View, metric: ProfileMetric, edge: int, start: float, end: float) -> str:
+    """Name what closes a part of an edge under a request's metric, or return "" if nothing does."""
+    network, side, steps = (
+        metric.network,
+        edge & 1,
+        np.arange(math.floor(start), math.ceil(end) + 1),
+    )
+    first, beyond = network.roads.first_point[edge // 2 : edge // 2 + 2].tolist()
+    points = np.sort(beyond - 1 - steps if side else first + steps)
+    if len(points) < 2:
+        return ""
+    resolved = view.snapshot.profiles[metric.costs.profile.name]
+    passage = _WayReport(metric, resolved._replace(profile=metric.costs.profile), points).passage(
+        side
+    )
+    way_id, name = network.roads.way_ids[network.roads.points["way"][first]], network.name_of(first)
+    way = f"way {way_id} ({name})" if name else f"way {way_id}"
+    if passage.access == "closed":
+        is_oneway = passage.reason.startswith(("oneway", "junction=")) or (
+            passage.reason == "highway=motorway"
+        )
+        return f"{way} is {'one-way' if is_oneway else 'closed'} by {passage.reason}"
+    segments, tables = points[:-1], metric.costs.tables
+    if (tables.ways["speed"][tables.kind[segments], side] == 0).any():
+        return f"{way} is among what the request avoids"
+    live = metric.live.segments[2 * segments + side]
+    is_closed = metric.costs.profile.traffic and (live["speed"] < 0).any()
+    return f"{way} is closed by live traffic" if is_closed else ""
 
 
 class _WayReport:
@@ -103,20 +135,13 @@ class _WayReport:
         network, graph = self._network, self._network.turn_graph
         edges = 2 * network.roads.points["road"][self._segments] + side
         restricted = restrictions_at(network, network.roads.tail[np.append(edges, edges ^ 1)])
-        restricted = restricted[self._applies(restricted)]
+        restricted = restricted[applies_to(network, self._profile, restricted)]
         notes = []
         for how, edge_nodes in (("onto", graph.destination), ("off", graph.origin)):
             here = np.isin(graph.edge_nodes["edge"][edge_nodes[restricted["turn"]]], edges)
             relations = distinct(restricted["relation"][here])
             notes += [f"relation {relation} bans a turn {how} it" for relation in relations]
         return notes
-
-    def _applies(self, restricted: Records) -> Bools:
-        """Return for each of some `RESTRICTED_TURN`s whether it is banned to the vehicle."""
-        stored, sets = distinct(restricted["tags"]), TagSets()
-        numbers = np.array([sets.add(self._network.tags.of(one)) for one in stored], np.uint32)
-        own_sets = numbers[stored.searchsorted(restricted["tags"])]
-        return is_banned(Tags(sets.table(numbers[:0])), self._profile, own_sets, restricted)
 
     def _traffic(self, side: int) -> list[str]:
         """Return notes on the live closures, speeds and factors on the way."""

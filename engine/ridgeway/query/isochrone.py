@@ -5,12 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from ridgeway.network.geometry import METRES_PER_DEGREE, wrap_degrees
+from ridgeway.network.geometry import METRES_PER_DEGREE, UNITS_PER_DEGREE, wrap_degrees
+from ridgeway.network.snapping import LAST_RESORT, TIER_SHIFT
+from ridgeway.network.spatial import segments_near
 from ridgeway.query.view import View
 from ridgeway.runtime import cancellation
-from ridgeway.runtime.arrays import Floats, Records, ranges
+from ridgeway.runtime.arrays import Bools, Floats, Records, ranges
 from ridgeway.search.places import snap_waypoints
 from ridgeway.search.reach import Reach, find_spans
+from ridgeway.weighting.profile_metric import ProfileMetric
 from ridgeway_api import limits
 from ridgeway_api.errors import InputError
 from ridgeway_api.requests import IsochroneRequest
@@ -43,8 +46,10 @@ def isochrones(request: IsochroneRequest, view: View) -> list[Isochrone]:
     area, shapes = shapely.Polygon(), {}
     for limit in sorted(set(given)):
         cancellation.check()
-        lines = wrap_degrees(_cut(spans, limit * unit) - centre) * scale
-        outline = shapely.transform(_outline(lines), lambda corners: corners / scale + centre)
+        reached = wrap_degrees(_cut(spans, limit * unit) - centre)
+        streets = wrap_degrees(_streets_around(metric, reached + centre) - centre)
+        outline = _outline(reached * scale, streets * scale)
+        outline = shapely.transform(outline, lambda corners: corners / scale + centre)
         area = shapely.union(area, shapely.make_valid(outline, method="structure"), grid_size=1e-6)
         shapes[limit] = _to_geojson(area)
     return [Isochrone(limit, GeoJson(shapes[limit]), *view.header) for limit in given]
@@ -59,8 +64,39 @@ def _cut(spans: Records, limit: float) -> Floats:
     return np.stack([start, start + share[:, None] * step], axis=1)[:, :, :2]
 
 
-def _outline(lines: Floats) -> Any:
-    """Return a shapely geometry around the lines and the origin, all in metres."""
+def _streets_around(metric: ProfileMetric, lines: Floats) -> Floats:
+    """Return the two ends of each open segment near some lines, without tunnels and ferries."""
+    if len(lines) == 0:
+        return lines
+    network = metric.network
+    box = *lines.min(axis=(0, 1)).tolist(), *lines.max(axis=(0, 1)).tolist()
+    segments = segments_near(network.index, *box)
+    flags = metric.costs.snap_flags[segments]
+    ends = segments[(flags & 3 > 0) & (flags >> TIER_SHIFT != LAST_RESORT)][:, None] + (0, 1)
+    return (
+        np.stack([network.roads.points[axis][ends] for axis in ("lon", "lat")], 2)
+        / UNITS_PER_DEGREE
+    )
+
+
+def _draw(lines: Floats, shape: tuple[int, ...]) -> Bools:
+    """Return which cells of a grid some lines touch. Their coordinates count cells."""
+    lines = lines[((lines.max(axis=1) >= 0) & (lines.min(axis=1) < shape)).all(axis=1)]
+    start, step = lines[:, 0], lines[:, 1] - lines[:, 0]
+    counts = np.minimum(np.ceil(2 * np.hypot(*step.T)).astype(np.int64) + 2, 20 * _CELLS)
+    line = np.repeat(np.arange(len(lines)), counts)
+    share = ranges(0 * counts, counts) / (counts[line] - 1)
+    cells = np.floor(start[line] + share[:, None] * step[line]).astype(np.int64)
+    is_drawn = np.zeros(shape, np.bool_)
+    is_drawn[*cells[((cells >= 0) & (cells < shape)).all(axis=1)].T] = True
+    return is_drawn
+
+
+def _outline(lines: Floats, streets: Floats) -> Any:
+    """Return a shapely geometry around the lines and the origin, all in metres.
+
+    It leaves out what is nearer to a part of `streets` that the lines do not cover.
+    """
     import shapely
     from scipy import ndimage
 
@@ -68,25 +104,21 @@ def _outline(lines: Floats) -> Any:
     corner = lines.min(axis=(0, 1))
     cell = max(float((lines.max(axis=(0, 1)) - corner).max()) / _CELLS, _LEAST_CELL)
     corner -= (_GAP + 2) * cell
-    start = (lines[:, 0] - corner) / cell
-    step = (lines[:, 1] - lines[:, 0]) / cell
-    counts = np.ceil(2 * np.hypot(*step.T)).astype(np.int64) + 2
-    line = np.repeat(np.arange(len(lines)), counts)
-    share = ranges(0 * counts, counts) / (counts[line] - 1)
-    cells = (start[line] + share[:, None] * step[line]).astype(np.int64)
-    is_free = np.ones(cells.max(axis=0) + _GAP + 3, np.bool_)
-    is_free[*cells.T] = False
-    inside = ndimage.distance_transform_edt(ndimage.distance_transform_edt(is_free) <= _GAP) > _GAP
-    inside |= ~is_free
+    shape = tuple(((lines.max(axis=(0, 1)) - corner) / cell + _GAP + 3).astype(int).tolist())
+    to_reached = ndimage.distance_transform_edt(~_draw((lines - corner) / cell, shape))
+    inside = (ndimage.distance_transform_edt(to_reached <= _GAP) > _GAP) | (to_reached == 0)
     holes, _ = ndimage.label(~inside)
     inside |= (np.bincount(holes.ravel()) < (4 * _GAP) ** 2)[holes] & (holes != holes[0, 0])
+    is_missed = _draw((streets - corner) / cell, shape) & (to_reached > 1.5)
+    if is_missed.any():
+        inside &= to_reached < ndimage.distance_transform_edt(~is_missed)
 
     column, row = np.nonzero(np.diff(inside, axis=1))
     boxes = shapely.box(column[::2], row[::2] + 1, column[::2] + 1, row[1::2] + 1)
-    shape = (
+    outline = (
         shapely.union_all(boxes).buffer(1.5, quad_segs=3).buffer(-0.8, quad_segs=3).simplify(0.4)
     )
-    return shapely.transform(shape, lambda corners: corners * cell + corner)
+    return shapely.transform(outline, lambda corners: corners * cell + corner)
 
 
 def _to_geojson(area: Any) -> dict[str, Any]:

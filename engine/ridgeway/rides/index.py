@@ -20,7 +20,7 @@ from ridgeway.search.paths import durations_and_distances
 from ridgeway.search.places import SnappedWaypoints, snap_each
 from ridgeway.weighting.profile_metric import ProfileMetric
 from ridgeway_api.results import Offer
-from ridgeway_api.waypoints import ANY_HEADING
+from ridgeway_api.waypoints import ANY_DIRECTION
 
 _TERMS = {"earliest": 0.0, "latest": math.inf, "seats": math.inf, "max_detour": math.inf}
 _MOST_CHANGED_EDGES = 2000  # beyond these, finding all direct trips again is about as quick
@@ -45,7 +45,7 @@ class Block:
 
     def __init__(self, metric: ProfileMetric, offers: Sequence[Offer]) -> None:
         table = [
-            (*at, o.snap_radius, *ANY_HEADING) for o in offers for at in (o.origin, o.destination)
+            (*at, o.snap_radius, *ANY_DIRECTION) for o in offers for at in (o.origin, o.destination)
         ]
         waypoints = np.array(table, WAYPOINT)
         places = snap_each(metric, waypoints, False)[:, 0]

@@ -5,12 +5,14 @@ to cross.
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.hierarchy.cch.customized import CustomizedHierarchy
 from ridgeway.hierarchy.tree import ancestors
-from ridgeway.runtime.arrays import UInt32s, distinct
+from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Integers, UInt32s, distinct
+from ridgeway.search.endpoints import INFINITE_WEIGHT
 from ridgeway.search.path_edges import Paths
 from ridgeway.search.stepwise import ChosenLegs, build_paths
 
@@ -20,48 +22,86 @@ LOCAL = 0.15  # any part of it up to this share of the best route's weight is a 
 _TRIES = 80
 
 
-def find_alternatives(chosen_legs: ChosenLegs, best: Paths, count: int) -> Iterator[Paths]:
-    """Yield up to `count` other paths between the best one's endpoints, the lightest first."""
-    customized = best.metric.customized
-    source, target = chosen_legs.legs[["source", "target"]][1].item()
-    total = int(best.legs["weight"][1])
-    head = customized.hierarchy.head
-    main = customized.paths(np.array([source]), np.array([target]))[1]
-    if len(main) == 0:
+class _Ends(NamedTuple):
+    """The departures of a leg, or its arrivals, that a search can use."""
+
+    indices: Int64s  # among the endpoints
+    nodes: Int64s
+    weights: Int64s
+
+
+class _Leg:
+    """Finds the best weights between a leg's places and nodes, by any of its endpoints."""
+
+    def __init__(self, chosen: ChosenLegs) -> None:
+        self.customized, leg = chosen.metric.customized, chosen.legs[1]
+        bounds = leg["first_departure"], leg["first_arrival"], leg["end"]
+        usable = np.flatnonzero(chosen.endpoints["weight"] < INFINITE_WEIGHT)
+        parts = (usable[(low <= usable) & (usable < high)] for low, high in pairwise(bounds))
+        self.departures, self.arrivals = (
+            _Ends(at, chosen.endpoints["node"][at], chosen.endpoints["weight"][at]) for at in parts
+        )
+
+    def weights(self, ends: _Ends, nodes: Integers) -> Int64s:
+        """Return a table by endpoint and node: from the start, or for `arrivals` to the end."""
+        pair = ends.nodes.repeat(len(nodes)), np.tile(nodes, len(ends.nodes))
+        found = self.customized.distances(*pair[:: 1 if ends is self.departures else -1])
+        found = np.where(found < UNREACHABLE, found.astype(np.int64), INFINITE_WEIGHT)
+        return found.reshape(len(ends.nodes), -1) + ends.weights[:, None]
+
+
+def find_alternatives(chosen: ChosenLegs, best: Paths, count: int) -> Iterator[Paths]:
+    """Yield up to `count` other paths between the best one's places, the lightest first."""
+    leg, total = _Leg(chosen), int(best.legs["weight"][1])
+    customized, departures, arrivals = leg.customized, leg.departures, leg.arrivals
+    if total == 0 or len(departures.nodes) == 0 or len(arrivals.nodes) == 0:
         return
-    samples = np.append(head[main[:: len(main) // 8 + 1]], [source, target])
-    separators = ancestors(customized.hierarchy.tree, samples)
-    vias = customized.hierarchy.order[separators].astype(np.int64)
-    via_weights = customized.distances(np.full(len(vias), source), vias).astype(np.int64)
-    via_weights += customized.distances(vias, np.full(len(vias), target))
-    extra = via_weights - int(customized.edge_weights[main].sum())
-    order = np.argsort(extra, kind="stable")[: (extra <= (STRETCH - 1) * total).sum()]
-    vias = vias[order][~np.isin(vias[order], head[main])]
-    chosen = [best]
+    hierarchy, main = customized.hierarchy, best.path_edges["turn"][1:]
+    samples = hierarchy.head[main[:: len(main) // 8 + 1]], departures.nodes, arrivals.nodes
+    vias = hierarchy.order[ancestors(hierarchy.tree, np.concatenate(samples))].astype(np.int64)
+    before, after = leg.weights(departures, vias), leg.weights(arrivals, vias)
+    weights = before.min(axis=0) + after.min(axis=0)
+    order = np.argsort(weights, kind="stable")[: (weights <= STRETCH * total).sum()]
+    order, found = order[~np.isin(vias[order], hierarchy.head[main])], [best]
     for _ in range(_TRIES):
-        if len(vias) == 0 or len(chosen) > count:
+        if len(order) == 0 or len(found) > count:
             return
-        first, turns = customized.paths(np.array([source, vias[0]]), np.array([vias[0], target]))
-        vias = vias[1:][~np.isin(vias[1:], head[turns])]
-        if _is_locally_best(customized, turns, int(first[1]), LOCAL * total):
-            paths = build_paths(chosen_legs, np.array([0, 0, len(turns)]), turns)
-            if _is_distinct(paths, chosen):
-                chosen.append(paths)
+        via, start, end = vias[order[0]], before[:, order[0]].argmin(), after[:, order[0]].argmin()
+        ends = departures.nodes[start], arrivals.nodes[end]
+        first, turns = customized.paths(np.array([ends[0], via]), np.array([via, ends[1]]))
+        order = order[1:][~np.isin(vias[order[1:]], hierarchy.head[turns])]
+        legs = chosen.legs.copy()
+        legs["departure"][1], legs["arrival"][1] = departures.indices[start], arrivals.indices[end]
+        if _is_locally_best(leg, np.append(ends[0], hierarchy.head[turns]), turns, first[1], total):
+            paths = build_paths(chosen._replace(legs=legs), np.array([0, 0, len(turns)]), turns)
+            if _is_distinct(paths, found):
+                found.append(paths)
                 yield paths
 
 
-def _is_locally_best(
-    customized: CustomizedHierarchy, turns: UInt32s, via: int, reach: float
-) -> bool:
-    """Return whether the part of a path within `reach` of its via node is itself a best path.
+def _is_locally_best(leg: _Leg, nodes: Int64s, turns: UInt32s, via: int, total: int) -> bool:
+    """Return whether the part of a path around its via node, `nodes[via]`, is itself a best path.
 
-    The via node comes before `turns[via]`. The parts on either side of it are best paths already.
+    The parts on either side of that node are best paths already. `total` is the best route's
+    weight.
     """
+    customized, reach = leg.customized, LOCAL * total
     sums = np.append(0, np.cumsum(customized.edge_weights[turns], dtype=np.int64))
-    start = max(int(sums.searchsorted(sums[via] - reach, "right")) - 1, 0)
-    end = min(int(sums.searchsorted(sums[via] + reach)), len(turns))
-    ends = customized.hierarchy.tail[turns[start]], customized.hierarchy.head[turns[end - 1]]
-    return bool(customized.distance(*map(int, ends)) == sums[end] - sums[start])
+    start = int(sums.searchsorted(sums[via] - reach, "right")) - 1
+    end = int(sums.searchsorted(sums[via] + reach))
+    first, last = max(start, 0), min(end, len(turns))
+    if customized.distance(int(nodes[first]), int(nodes[last])) != sums[last] - sums[first]:
+        return False
+    # A part that reaches a place must beat the paths by that place's other endpoints too.
+    for ends, is_reached, own, far in (
+        (leg.departures, start < 0, first, last),
+        (leg.arrivals, end > len(turns), last, first),
+    ):
+        if is_reached:
+            weights = leg.weights(ends, nodes[far : far + 1])[:, 0]
+            if weights.min() < weights[ends.nodes == nodes[own]].min():
+                return False
+    return True
 
 
 def _is_distinct(paths: Paths, chosen: list[Paths]) -> bool:

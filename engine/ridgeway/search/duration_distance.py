@@ -16,7 +16,13 @@ from ridgeway.network.roads import segment_count
 from ridgeway.runtime.arrays import Int64s, Record, Records, UInt32s, UInt64s
 from ridgeway.runtime.jit import boolean, inlined, int64, subroutine, uint32, uint64
 from ridgeway.search.endpoints import NO_TURN
-from ridgeway.weighting.edge_costs import Weighting, edge_cost, turn_cost, whole_edge_cost
+from ridgeway.weighting.edge_costs import (
+    Weighting,
+    edge_cost,
+    turn_cost,
+    u_turn_cost,
+    whole_edge_cost,
+)
 from ridgeway.weighting.profile_metric import ProfileMetric
 
 _ONE, _HALF = uint64(1), uint64(32)
@@ -99,10 +105,13 @@ def measure_endpoint(weighting: Weighting, endpoint: Record, arrives: bool) -> i
     An offset is negative. It wraps round, so that adding it subtracts.
     """
     edge, no = endpoint.edge, boolean(False)
+    u_turn = uint64(u_turn_cost(weighting)[1] * endpoint.turns_round) << _HALF
     if not arrives:
         length = float(segment_count(weighting.first_point, edge))
-        return pack(edge_cost(weighting, edge, endpoint.position, length, no, boolean(True)))
-    part = pack(edge_cost(weighting, edge, 0.0, endpoint.position, no, no))
+        return u_turn + pack(
+            edge_cost(weighting, edge, endpoint.position, length, no, boolean(True))
+        )
+    part = u_turn + pack(edge_cost(weighting, edge, 0.0, endpoint.position, no, no))
     if endpoint.turn == NO_TURN:
         return part - pack(whole_edge_cost(weighting, edge))
     return part + measure_turn(weighting, endpoint.turn)

@@ -7,14 +7,9 @@ import numpy as np
 
 from ridgeway.runtime.arrays import Int64s, Records, UInt64s, collect_output
 from ridgeway.runtime.jit import int64, kernel
+from ridgeway.search.directions import WeightedRoads, weighted_roads
 from ridgeway.search.duration_distance import measure_endpoint
-from ridgeway.search.endpoints import (
-    ENDPOINT,
-    WeightedRoads,
-    add_arrivals,
-    add_departures,
-    weighted_roads,
-)
+from ridgeway.search.endpoints import ENDPOINT, add_arrivals, add_departures
 from ridgeway.weighting.profile_metric import ProfileMetric
 
 

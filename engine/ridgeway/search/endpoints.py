@@ -8,21 +8,24 @@ a negative *offset* for the part not driven, usually stands for all those turns.
 The functions that add endpoints take the count so far and return the new count.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ridgeway.network.roads import Roads, segment_count
-from ridgeway.network.search_graph import SearchGraph, has_turns, next_edge_node
-from ridgeway.network.snapping import fits_heading
+from ridgeway.network.search_graph import has_turns, next_edge_node
 from ridgeway.runtime.arrays import UNREACHABLE, Record, Records
 from ridgeway.runtime.jit import boolean, inlined, int64, subroutine
-from ridgeway.weighting.edge_costs import Weighting, edge_cost, turn_cost, whole_edge_cost
-from ridgeway.weighting.profile_metric import ProfileMetric
+from ridgeway.search.directions import WeightedRoads, fits_direction, is_trapped, is_undirected
+from ridgeway.weighting.edge_costs import (
+    Weighting,
+    edge_cost,
+    turn_cost,
+    u_turn_cost,
+    whole_edge_cost,
+)
 
 NO_TURN = -1  # in place of a turn: that of a departure, or of an arrival with an offset
 INFINITE_WEIGHT = 2**60  # more than the weight of any trip
-_NO_MORE, _WRONG_HEADING = -1, -2  # in place of an edge
+_NO_MORE, _WRONG_DIRECTION = -1, -2  # in place of an edge
 
 ENDPOINT = np.dtype(
     [
@@ -33,6 +36,7 @@ ENDPOINT = np.dtype(
         ("weight", np.int64),  # between the place and `node`; infinite if no search can use it
         ("turn", np.int64),  # of an arrival: its turn onto the edge, or `NO_TURN`
         ("continues", np.bool_),  # of a departure: it goes on as the leg before arrived
+        ("turns_round", np.bool_),  # at the place, since it cannot go on; `weight` includes that
         ("total", np.int64),  # the weight of the best trip up to here
         ("duration_distance", np.uint64),  # between the place and `node`; only in `Endpoints`
         ("previous", np.int64),  # the endpoint before this one on that trip
@@ -41,56 +45,48 @@ ENDPOINT = np.dtype(
 )
 
 
-class WeightedRoads(NamedTuple):
-    """The roads, what it costs to drive on them, and the graph in which they are searched."""
-
-    roads: Roads
-    weighting: Weighting
-    graph: SearchGraph
-
-
-def weighted_roads(metric: ProfileMetric) -> WeightedRoads:
-    """Return the `WeightedRoads` of a metric."""
-    return WeightedRoads(metric.network.roads, metric.weighting, metric.graph)
-
-
 @inlined
 def junction_of(roads: Roads, waypoint: Record, place: Record) -> int:
     """Return the junction that a place is on, or -1.
 
-    A waypoint with a heading keeps to its own road, and so counts as on no junction.
+    A waypoint with a heading or a side keeps to its own road, and so counts as on no junction.
     """
     road = int64(roads.points[place.segment].road)
     point = place.segment + place.fraction
-    if waypoint.tolerance >= 180 and point == roads.first_point[road]:
+    if is_undirected(waypoint, place) and point == roads.first_point[road]:
         return int64(roads.tail[2 * road])
-    if waypoint.tolerance >= 180 and point == roads.first_point[road + 1] - 1:
+    if is_undirected(waypoint, place) and point == roads.first_point[road + 1] - 1:
         return int64(roads.tail[2 * road + 1])
     return -1
 
 
 @subroutine
 def _edge_at_place(
-    roads: Roads, waypoint: Record, place: Record, index: int, arrives: bool
-) -> tuple[int, float]:
+    weighted: WeightedRoads, waypoint: Record, place: Record, index: int, arrives: bool
+) -> tuple[int, float, bool]:
     """Return the `index`th edge that leaves or reaches a place, and the place's position on it.
 
-    The edge is `_NO_MORE` past the last one, and `_WRONG_HEADING` if the waypoint rules it out.
+    The edge is `_NO_MORE` past the last one, and `_WRONG_DIRECTION` if the waypoint rules it out.
+    The flag says that it is against the waypoint's direction, which a barrier or closure blocks.
     """
+    roads = weighted.roads
     junction = junction_of(roads, waypoint, place)
     if junction >= 0:
         if index >= roads.first_out[junction + 1] - roads.first_out[junction]:
-            return _NO_MORE, 0.0
+            return _NO_MORE, 0.0, False
         edge = int64(roads.leaving[roads.first_out[junction] + index])
-        return (edge ^ 1, float(segment_count(roads.first_point, edge))) if arrives else (edge, 0.0)
+        length = float(segment_count(roads.first_point, edge))
+        return edge ^ arrives, length * arrives, False
     if index >= 2:
-        return _NO_MORE, 0.0
-    points, segment = roads.points, place.segment
-    if not fits_heading(waypoint, points[segment + index], points[segment + 1 - index]):
-        return _WRONG_HEADING, 0.0
-    edge = 2 * int64(points[segment].road) + index
-    position = segment - int64(roads.first_point[edge >> 1]) + place.fraction
-    return edge, segment_count(roads.first_point, edge) - position if index else position
+        return _NO_MORE, 0.0, False
+    edge = 2 * int64(roads.points[place.segment].road) + index
+    along = place.segment - int64(roads.first_point[edge >> 1]) + place.fraction
+    against = segment_count(roads.first_point, edge) - along
+    position, reverse = (against, along) if index else (along, against)
+    if is_undirected(waypoint, place) or fits_direction(weighted, waypoint, place, index):
+        return edge, position, False
+    ahead = (edge, position) if arrives else (edge ^ 1, reverse)
+    return edge if is_trapped(weighted, ahead[0], ahead[1]) else _WRONG_DIRECTION, position, True
 
 
 @inlined
@@ -109,7 +105,7 @@ def _new_endpoint(
     endpoint.node = 0
     endpoint.weight = INFINITE_WEIGHT
     endpoint.turn = NO_TURN
-    endpoint.continues = False
+    endpoint.continues = endpoint.turns_round = False
     endpoint.total = INFINITE_WEIGHT
     endpoint.previous = -1
     return endpoint
@@ -142,11 +138,13 @@ def add_departures(
     """Add a departure for each edge on which a vehicle can start from a place."""
     index = int64(0)
     while True:
-        edge, position = _edge_at_place(weighted.roads, waypoint, place, index, boolean(False))
+        edge, position, turns = _edge_at_place(weighted, waypoint, place, index, boolean(False))
         if edge == _NO_MORE:
             return count
-        if edge != _WRONG_HEADING:
+        if edge != _WRONG_DIRECTION:
             count = add_departure(weighted, edge, position, boolean(False), endpoints, count)
+            if turns:
+                _turn_round(weighted.weighting, endpoints[count - 1 : count])
         index += 1
 
 
@@ -164,21 +162,21 @@ def add_arrivals(
     An offset cannot serve the junction graph, an edge that is closed beyond the place, or one of
     `departures` that lies beyond the place on the same edge. Each turn then gets an arrival.
     """
-    roads, weighting, graph = weighted
+    _, weighting, graph, _ = weighted
     edge_nodes, index = graph.edge_nodes, int64(0)
     while True:
-        edge, position = _edge_at_place(roads, waypoint, place, index, boolean(True))
+        edge, position, turns = _edge_at_place(weighted, waypoint, place, index, boolean(True))
         index += 1
         if edge == _NO_MORE:
             return count
-        if edge == _WRONG_HEADING:
+        if edge == _WRONG_DIRECTION:
             continue
         part = edge_cost(weighting, edge, 0.0, position, boolean(False), boolean(False))[0]
         whole = whole_edge_cost(weighting, edge)[0]
         by_offset = has_turns(graph) and whole != UNREACHABLE
         for departure in departures:
             by_offset &= departure.edge != edge or departure.position <= position
-        edge_node = edge
+        edge_node, first = edge, count
         while edge_node >= 0:
             endpoint = _new_endpoint(endpoints, count, edge, edge_node, position)
             count += 1
@@ -187,6 +185,17 @@ def add_arrivals(
             elif part != UNREACHABLE:
                 count = _add_turns(weighted, endpoint, part, endpoints, count)
             edge_node = next_edge_node(edge_nodes, edge_node)
+        if turns:
+            _turn_round(weighting, endpoints[first:count])
+
+
+@subroutine
+def _turn_round(weighting: Weighting, endpoints: Records) -> None:
+    """Add a U-turn at their place to some endpoints."""
+    for endpoint in endpoints:
+        endpoint.turns_round = True
+        if endpoint.weight < INFINITE_WEIGHT:
+            endpoint.weight += u_turn_cost(weighting)[0]
 
 
 @inlined

@@ -9,10 +9,10 @@ import numpy as np
 from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Record, Records, UInt32s
 from ridgeway.runtime.jit import boolean, inlined, int64, subroutine
 from ridgeway.search.best_pair import best_endpoint
+from ridgeway.search.directions import WeightedRoads
 from ridgeway.search.endpoints import (
     INFINITE_WEIGHT,
     NO_TURN,
-    WeightedRoads,
     add_arrivals,
     add_departure,
     add_departures,
@@ -21,7 +21,7 @@ from ridgeway.search.endpoints import (
     needs_search,
     stays_on_edge,
 )
-from ridgeway.weighting.edge_costs import Weighting, edge_cost
+from ridgeway.weighting.edge_costs import Weighting, edge_cost, u_turn_cost
 
 # Leg i ends at waypoint i, so the leg of a trip's first waypoint is empty.
 LEG = np.dtype(
@@ -64,7 +64,8 @@ def list_endpoints(
         start, last_leg = places[index - 1], legs[index - 1]
         for at in range(last_leg.first_arrival, min(last_leg.end, len(endpoints))):
             edge_node, position = endpoints[at].edge_node, endpoints[at].position
-            if endpoints[at].turn == NO_TURN:  # true of one arrival at each edge-based node
+            # One arrival at each edge-based node has no turn.
+            if endpoints[at].turn == NO_TURN and not endpoints[at].turns_round:
                 count = add_departure(
                     weighted, edge_node, position, boolean(True), endpoints, count
                 )
@@ -129,8 +130,15 @@ def choose_endpoints(
                     searched += 1
                 scratch[at] = _leg_weight(weighting, departure, distance, arrival)
             arrival.total, best = best_endpoint(departures["total"], scratch)
+            for at, departure in enumerate(
+                departures
+            ):  # of equal trips, take the earlier at the via
+                is_equal = (
+                    scratch[at] != UNREACHABLE and departure.total + scratch[at] == arrival.total
+                )
+                best = at if is_equal and departure.total < departures[best].total else best
             arrival.previous = leg.first_departure + best
-    _trace_back(legs, endpoints)
+    _trace_back(legs, endpoints, may_turn)
 
 
 @inlined
@@ -140,8 +148,8 @@ def _via_weight(arrival: Record, departure: Record, may_turn: bool) -> int:
         is_same = (
             arrival.edge_node == departure.edge_node and arrival.position == departure.position
         )
-        return 0 if is_same else UNREACHABLE
-    if may_turn:
+        return 0 if is_same and not arrival.turns_round else UNREACHABLE
+    if may_turn or (arrival.turns_round and departure.edge == arrival.edge ^ 1):
         return 0
     return _U_TURN_PENALTY if departure.edge == arrival.edge ^ 1 else UNREACHABLE
 
@@ -151,14 +159,16 @@ def _leg_weight(weighting: Weighting, departure: Record, distance: int, arrival:
     """Return the weight between two endpoints, or `UNREACHABLE`. `distance` is their nodes'."""
     if stays_on_edge(departure, arrival):
         edge, start, end = departure.edge, departure.position, arrival.position
-        return edge_cost(weighting, edge, start, end, departure.continues, boolean(False))[0]
+        weight = edge_cost(weighting, edge, start, end, departure.continues, boolean(False))[0]
+        u_turns = int64(departure.turns_round) + int64(arrival.turns_round)
+        return min(weight + u_turns * u_turn_cost(weighting)[0], UNREACHABLE)
     if distance == UNREACHABLE:
         return UNREACHABLE
     return int64(departure.weight + distance + arrival.weight)
 
 
 @inlined
-def _trace_back(legs: Records, endpoints: Records) -> None:
+def _trace_back(legs: Records, endpoints: Records, may_turn: bool) -> None:
     """Follow the trip from its best last arrival back to its start, and note it in `legs`."""
     chosen, least = -1, INFINITE_WEIGHT
     for at in range(legs[-1].first_arrival, legs[-1].end):
@@ -175,3 +185,5 @@ def _trace_back(legs: Records, endpoints: Records) -> None:
             if not stays_on_edge(departure, arrival):
                 leg.source, leg.target = departure.node, arrival.node
             chosen = departure.previous
+            if chosen >= 0 and not (may_turn or departure.continues):
+                departure.turns_round |= not endpoints[chosen].turns_round

@@ -10,7 +10,8 @@ from ridgeway.network.geometry import location
 from ridgeway.network.roads import Roads, point_at, segment_count
 from ridgeway.runtime.arrays import Floats, Int64s, Record, Records, UInt32s
 from ridgeway.runtime.jit import boolean, inlined, int64, subroutine
-from ridgeway.search.endpoints import NO_TURN, WeightedRoads, stays_on_edge
+from ridgeway.search.directions import WeightedRoads
+from ridgeway.search.endpoints import NO_TURN, stays_on_edge
 from ridgeway.weighting.edge_costs import (
     Weighting,
     edge_cost,
@@ -18,6 +19,7 @@ from ridgeway.weighting.edge_costs import (
     prefetch_turn,
     prefetch_way,
     turn_cost,
+    u_turn_cost,
 )
 from ridgeway.weighting.profile_metric import ProfileMetric
 
@@ -37,6 +39,7 @@ PATH_EDGE = np.dtype(
         ("milliseconds", np.int64),
         ("centimetres", np.int64),
         ("first_point", np.int64),  # in the geometry
+        ("turns_back", np.int64),  # 1 if the leg starts with a U-turn on the spot
     ]
 )
 
@@ -77,7 +80,7 @@ def list_path_edges(
     of leg i is `turns[first_turn[i]:first_turn[i + 1]]`. Returns an upper bound on the number of
     points, nodes and ways that `write_geometry` will write.
     """
-    _, weighting, graph = weighted
+    _, weighting, graph, _ = weighted
     count, points = legs[0].first_path_edge, 0
     for index in range(len(legs) - 1):
         leg = legs[index]
@@ -112,6 +115,12 @@ def list_path_edges(
             path_edge.start = departure.position if is_first else 0.0
             path_edge.end = arrival.position if is_last else length
             _set_costs(weighting, path_edge, is_first and departure.continues, boolean(not is_last))
+            u_turns = int64(is_first and departure.turns_round) + int64(
+                is_last and arrival.turns_round
+            )
+            path_edge.weight += u_turns * u_turn_cost(weighting)[0]
+            path_edge.milliseconds += u_turns * u_turn_cost(weighting)[1]
+            path_edge.turns_back = is_first and departure.turns_round
             leg.weight += path_edge.weight
             leg.milliseconds += path_edge.milliseconds
             leg.centimetres += path_edge.centimetres

@@ -76,7 +76,10 @@ def _paths_under_bound(
     if paths is None:
         return None
     edges, turns = paths.path_edges["edge"].copy(), paths.path_edges["turn"].copy()
-    return paths if metric.is_like_bound(paths.places["segment"].copy(), edges, turns) else None
+    if not metric.is_like_bound(paths.places["segment"].copy(), edges, turns):
+        return None
+    paths.metric = metric  # its steps depend on the side roads that are open to this vehicle
+    return paths
 
 
 def _paths_by_a_star(metric: LocalMetric, stops: SnappedWaypoints, may_turn: bool) -> Paths:

@@ -13,7 +13,14 @@ from ridgeway.weighting.profile_metric import ProfileMetric
 from ridgeway_api.errors import InputError, NoRoadError
 from ridgeway_api.options import Options
 from ridgeway_api.results import Place
-from ridgeway_api.waypoints import SWAPPED, Waypoints, find_invalid, invalid_waypoint_error
+from ridgeway_api.waypoints import (
+    ANY_DIRECTION,
+    SWAPPED,
+    UNRESTRICTED,
+    Waypoints,
+    find_invalid,
+    invalid_waypoint_error,
+)
 
 _POINTS_AT_ONCE = 500  # a point with no road in reach may cost a look at the whole map
 
@@ -76,12 +83,12 @@ def first_tier(to_any: bool) -> int:
 
 def _no_road_error(metric: ProfileMetric, waypoint: Records, name: str) -> InputError:
     """Return the error for a waypoint with no road in reach, with the likely cause."""
-    lon, lat, radius, heading, tolerance = waypoint[0].item()
+    lon, lat, radius, heading, tolerance, _ = waypoint[0].item()
     problem = f"{name} ({lon:.7g}, {lat:.7g}) has no road for {metric.costs.profile.name}"
     problem += f" heading {heading:g}°" if tolerance < 180 else ""
     problem += f" within {radius:g} m" if radius < math.inf else ""
-    swapped = np.array([(lat, lon, max(radius, 1000), 0, 180)], snapping.WAYPOINT)
-    nearest = np.array([(lon, lat, math.inf, heading, tolerance)], snapping.WAYPOINT)
+    swapped = np.array([(lat, lon, max(radius, 1000), *ANY_DIRECTION)], snapping.WAYPOINT)
+    nearest = np.array([(lon, lat, math.inf, heading, tolerance, UNRESTRICTED)], snapping.WAYPOINT)
     nearest = snap_each(metric, nearest, True)[0, 0]
     may_be_swapped = abs(lon) <= 90 and nearest["distance"] > 1000
     if may_be_swapped and snap_each(metric, swapped, True)["segment"][0, 0] >= 0:

@@ -11,7 +11,8 @@ import numpy as np
 from ridgeway.runtime import cancellation, memory_budget
 from ridgeway.runtime.arrays import Int64s, Integers, Records, UInt32s, collect_output, offsets
 from ridgeway.runtime.jit import entry_point
-from ridgeway.search.endpoints import ENDPOINT, weighted_roads
+from ridgeway.search.directions import weighted_roads
+from ridgeway.search.endpoints import ENDPOINT
 from ridgeway.search.legs import LEG, PAIR, choose_endpoints, list_endpoints, list_pairs
 from ridgeway.search.path_edges import (
     PATH_EDGE,

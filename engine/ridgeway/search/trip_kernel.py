@@ -24,7 +24,8 @@ from ridgeway.runtime import memory_budget
 from ridgeway.runtime.arrays import Floats, Int64s, Records, UInt32s
 from ridgeway.runtime.jit import boolean, inlined, int64, monomorphic
 from ridgeway.runtime.unboxed import Unboxed, contents, unboxed
-from ridgeway.search.endpoints import ENDPOINT, WeightedRoads, weighted_roads
+from ridgeway.search.directions import WeightedRoads, weighted_roads
+from ridgeway.search.endpoints import ENDPOINT
 from ridgeway.search.legs import LEG, PAIR, choose_endpoints, list_endpoints, list_pairs
 from ridgeway.search.path_edges import (
     PATH_EDGE,

@@ -70,7 +70,7 @@ def resolve_coordinates(
     one.
     """
     coordinates = np.flatnonzero(feed.rows["target_kind"] == COORDINATE)
-    waypoints = np.empty(len(coordinates), snapping.WAYPOINT)
+    waypoints = np.zeros(len(coordinates), snapping.WAYPOINT)
     waypoints["lon"], waypoints["lat"], heading = feed.coordinates.T
     waypoints["heading"] = np.nan_to_num(heading)
     waypoints["radius"] = COORDINATE_RADIUS

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ridgeway.network.driving_side import keeps_left
 from ridgeway.network.network import Network
 from ridgeway.network.roads import Roads
 from ridgeway.profile.language.schema import Profile
@@ -26,7 +27,7 @@ class AccessTable(NamedTuple):
     ways: Bytes  # `OPEN`, `ENDS_ONLY` or `CLOSED`, by [kind, side]
     blocked: Bools  # whether a node cannot be passed, by [tag set of the network, side]
     snap: Bools  # by kind; False where a waypoint should prefer another road
-    keeps_left: Bools  # by tag set of the network, whether traffic keeps to the left
+    keeps_left: Bools  # by road, whether traffic keeps to the left
     banned_turns: UInt32s  # those that a restriction bans, ascending
 
     def equals(self, other: "AccessTable") -> bool:
@@ -41,15 +42,25 @@ def access_table_of(
     """Return the access table for the attributes of a map's kinds."""
     tags, restricted = on_map.kinds.tags, network.turns.restricted
     status, blocked = access_of(attributes)
-    sides, side = {"left": True, "right": False}, profile.turns and profile.turns.driving_side
-    keeps_left = tags.read("driving_side", sides.get, side == "left")[on_map.of_stored_set]
     bans = is_banned(tags, profile, on_map.of_stored_set[restricted["tags"]], restricted)
     return AccessTable(
         *all_frozen(
             on_map.of_segment, status, by_node_set(network, on_map.of_stored_set, blocked),
-            attributes.ways[0].snap, keeps_left, distinct(restricted["turn"][bans]),
+            attributes.ways[0].snap, _keeps_left(network, profile),
+            distinct(restricted["turn"][bans]),
         )
     )  # fmt: skip
+
+
+def _keeps_left(network: Network, profile: Profile) -> Bools:
+    """Return the side of each road: by its tag, or else the profile, or else its country."""
+    roads, side = network.roads, profile.turns and profile.turns.driving_side
+    found = np.full(len(roads.tail) // 2, side == "left") if side else keeps_left(network)
+    if "driving_side" in network.tags.keys:
+        by_set = network.tags.read("driving_side", {"left": 1, "right": 0}.get, np.int8(-1))
+        tagged = by_set[network.lookup.segment_tags[roads.first_point[:-1]]]
+        found = np.where(tagged < 0, found, tagged == 1)
+    return found
 
 
 def access_of(attributes: Attributes) -> tuple[Bytes, Bools]:

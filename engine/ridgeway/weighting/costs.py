@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeway.network.network import Network
-from ridgeway.profile.language.schema import Cost, Profile
+from ridgeway.profile.language.schema import Cost, Profile, Turns
 from ridgeway.profile.tags.attributes import Attributes, evaluate_attributes
 from ridgeway.profile.tags.kinds import find_kinds
 from ridgeway.profile.tags.reader import CLOSED, ENDS_ONLY
@@ -51,6 +51,7 @@ class CostTables(NamedTuple):
     enters_ends_only: Bools  # by edge, whether it leads from a public road onto an `ENDS_ONLY` one
     turn_kind: Bytes  # the kind of each turn; see `turns`
     turn_durations: UInt32s  # milliseconds, by kind of turn
+    u_turn_weight: int
     ends_only_weight: int  # added for entering an `ENDS_ONLY` road or passing such a node
     weight_per_millisecond: float  # for the durations of turns and nodes
 
@@ -132,8 +133,8 @@ def evaluate_tables(network: Network, profile: Profile, avoidance: Avoidance) ->
     scale = weight_scale(profile.cost)
     tables = CostTables(
         access_table.kind, frozen(way_costs(profile, attributes)), frozen(nodes), *empty[:2],
-        frozen(turn_milliseconds(profile.turns)), _ends_only_weight(profile),
-        profile.cost.per_second * scale / 1000,
+        frozen(turn_milliseconds(profile.turns)), _u_turn_weight(profile),
+        _ends_only_weight(profile), profile.cost.per_second * scale / 1000,
     )  # fmt: skip
     return Costs(profile, access_table, empty, tables, scale)
 
@@ -169,6 +170,14 @@ def node_costs(profile: Profile, attributes: Attributes) -> Records:
         weight = np.rint(costs["milliseconds"] * per_millisecond + penalty)
         costs["weight"] = np.where(node.status.value == CLOSED, UNREACHABLE, weight)
     return both
+
+
+def _u_turn_weight(profile: Profile) -> int:
+    cost, turns = profile.cost, profile.turns or Turns()
+    per_second = (
+        turns.u_turn_penalty * cost.of_a_second() if turns.u_turn_penalty else cost.per_second
+    )
+    return min(int(turns.u_turn * per_second * weight_scale(cost) + 0.5), MAX_WEIGHT)
 
 
 def _ends_only_weight(profile: Profile) -> int:

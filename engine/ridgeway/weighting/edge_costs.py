@@ -12,7 +12,7 @@ from ridgeway.network.roads import point_at, segment_count
 from ridgeway.runtime.arrays import UNREACHABLE, Bools, Bytes, Records, UInt32s
 from ridgeway.runtime.jit import boolean, inlined, int64
 from ridgeway.weighting.costs import MAX_WEIGHT
-from ridgeway.weighting.turns import BANNED
+from ridgeway.weighting.turns import BANNED, U_TURN
 
 _MAX_MILLISECONDS = 2.0**32
 
@@ -20,7 +20,7 @@ _MAX_MILLISECONDS = 2.0**32
 class Weighting(NamedTuple):
     """Everything that decides an edge's cost: the roads, a profile's costs and the live speeds.
 
-    The first two fields are those of `Roads`, and the next eight are those of `CostTables`, in
+    The first two fields are those of `Roads`, and the next nine are those of `CostTables`, in
     order.
     """
 
@@ -32,6 +32,7 @@ class Weighting(NamedTuple):
     enters_ends_only: Bools
     turn_kind: Bytes
     turn_durations: UInt32s
+    u_turn_weight: int
     ends_only_weight: int
     weight_per_millisecond: float
     live_segments: Records  # `LiveSpeeds.segments`; empty without traffic
@@ -132,9 +133,17 @@ def turn_cost(weighting: Weighting, turn: int) -> tuple[int, int]:
     milliseconds = int64(weighting.turn_durations[kind])
     if len(weighting.live_turns) and weighting.live_turns[turn]:
         milliseconds = int64(weighting.live_turns[turn]) - 1
+    elif kind == U_TURN:
+        return u_turn_cost(weighting)
     return int64(
         min(milliseconds * weighting.weight_per_millisecond + 0.5, MAX_WEIGHT)
     ), milliseconds
+
+
+@inlined
+def u_turn_cost(weighting: Weighting) -> tuple[int, int]:
+    """Return the weight and milliseconds of turning round on one road."""
+    return int64(weighting.u_turn_weight), int64(weighting.turn_durations[U_TURN])
 
 
 @inlined

@@ -46,6 +46,7 @@ from ridgeway.weighting.profile_metric import (
 )
 from ridgeway.weighting.turns import (
     BANNED,
+    MOST_JUNCTIONS_AHEAD,
     LazyTurns,
     TurnRules,
     access_of_edge,
@@ -250,9 +251,16 @@ def _settle_around(turns: LazyTurns, some_roads: Int64s) -> None:
     """Settle every junction that the endpoints of places on some roads can depend on."""
     roads = turns.rules.roads
     for road in some_roads:
-        for junction in roads.tail[2 * road : 2 * road + 2]:
-            for edge in edges_leaving(roads, junction):
-                settle(turns, int64(roads.tail[edge ^ 1]))
+        for edge in range(2 * road, 2 * road + 2):
+            back = int64(edge)
+            for _ in range(MOST_JUNCTIONS_AHEAD):  # as far as a vehicle may have to go to turn
+                junction, came_by = int64(roads.tail[back]), back
+                for onward in edges_leaving(roads, junction):
+                    settle(turns, int64(roads.tail[onward ^ 1]))
+                    if onward != came_by and access_of_edge(turns.rules, onward)[2]:
+                        back = int64(onward) ^ 1
+                if back == came_by or survey_junction(turns.rules, junction)[0]:
+                    break
 
 
 @monomorphic

@@ -14,6 +14,7 @@ import numpy as np
 from ridgeway.network.network import Network
 from ridgeway.network.roads import edges_leaving
 from ridgeway.network.search_graph import next_edge_node
+from ridgeway.network.vocabulary import GOODS_CATEGORIES
 from ridgeway.profile.language.schema import Profile
 from ridgeway.profile.tags.attributes import evaluate_attributes
 from ridgeway.profile.tags.kinds import Kinds, find_kinds
@@ -37,9 +38,12 @@ from ridgeway.weighting.turns import (
     turn_rules,
 )
 
-_SIZE_KEYS = (*(stem for stems in LIMIT_KEYS.values() for stem in stems), "hazmat", "route")
-_SMALLEST = dict.fromkeys(LIMIT_KEYS) | {"hazmat": False}
-_LARGEST = dict.fromkeys(LIMIT_KEYS, 1000.0) | {"hazmat": True}
+_CLASSES_BY_SIZE = {"hgv_articulated", *GOODS_CATEGORIES}
+# The parts of keys whose meaning can depend on the vehicle of a request.
+_VARYING_WORDS = {stem for stems in LIMIT_KEYS.values() for stem in stems} | _CLASSES_BY_SIZE
+_VARYING_WORDS |= {"hazmat", "trailer", "route", "conditional"}
+_SMALLEST = dict.fromkeys(LIMIT_KEYS, 0.001) | {"hazmat": False, "trailer": False}
+_LARGEST = dict.fromkeys(LIMIT_KEYS, 1000) | {"hazmat": True, "trailer": True}
 
 
 class _Rows(NamedTuple):
@@ -110,7 +114,8 @@ def find_lower_bound(network: Network, profile: Profile, classes: frozenset[str]
     own = evaluate_tables(network, profile, Avoidance(classes))
     on_map = find_kinds(network, profile)
     candidates = _find_candidates(network, profile, on_map.kinds, on_map.of_stored_set)
-    vehicles = [profile.vehicle.model_copy(update=size) for size in ({}, _SMALLEST, _LARGEST)]
+    sizes = {}, _SMALLEST | {"tunnel_code": None}, _LARGEST | {"tunnel_code": None}
+    vehicles = [profile.vehicle.model_copy(update=size) for size in sizes]
     probes = [
         candidates.evaluate(profile.model_copy(update={"vehicle": vehicle}), classes)
         for vehicle in vehicles
@@ -142,8 +147,10 @@ def _find_candidates(
     tags, restricted = kinds.tags, network.turns.restricted
     may_vary = np.arange(tags.set_count) == 0
     for key in tags.keys:
-        if key.startswith(_SIZE_KEYS) or key.endswith(":conditional"):
+        if _VARYING_WORDS.intersection(key.split(":")):
             may_vary[tags.column(key).sets] = True
+    for key in ("except", "type"):
+        may_vary |= tags.read(key, lambda text: any(n in text for n in _CLASSES_BY_SIZE), False)
     sets = np.flatnonzero(may_vary)
     node_sets = network.node_tag_sets[may_vary[of_stored_set[network.node_tag_sets]]]
     restricted_sets = of_stored_set[restricted["tags"]]
@@ -162,6 +169,7 @@ def _extreme(probes: list[_Rows], is_best: bool) -> _Rows:
     status, all_ways, all_nodes, blocked, bans = map(np.stack, zip(*probes, strict=True))
     ways, nodes = probes[0].ways.copy(), probes[0].nodes.copy()
     ways["speed"], nodes["weight"] = faster(all_ways["speed"], 0), milder(all_nodes["weight"], 0)
+    ways["per_centimetre"] = milder(all_ways["per_centimetre"], 0)
     return _Rows(milder(status, 0), ways, nodes, milder(blocked, 0), milder(bans, 0))
 
 
@@ -169,6 +177,7 @@ def _is_no_worse(one: _Rows, other: _Rows) -> bool:
     return bool(
         (one.status <= other.status).all()
         and (one.ways["speed"] >= other.ways["speed"]).all()
+        and (one.ways["per_centimetre"] <= other.ways["per_centimetre"]).all()
         and (one.nodes["weight"] <= other.nodes["weight"]).all()
         and (one.bans <= other.bans).all()
     )
@@ -195,6 +204,7 @@ def _find_variable_junctions(
     roads = network.roads
     kind_varies, set_varies = np.zeros(len(table.ways), bool), np.zeros(len(table.blocked), bool)
     differs = (best.status != worst.status) | (best.ways["speed"] != worst.ways["speed"])
+    differs |= best.ways["per_centimetre"] != worst.ways["per_centimetre"]
     kind_varies[candidates.kind_numbers] = (differs & (best.status != CLOSED)).any(axis=1)
     set_varies[candidates.node_sets] = (best.nodes != worst.nodes).any(axis=1)
     points = np.flatnonzero(kind_varies[table.kind] | set_varies[roads.points["tags"]])

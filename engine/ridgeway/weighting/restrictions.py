@@ -3,8 +3,8 @@
 import numpy as np
 
 from ridgeway.network.network import Network, cached_per_network
-from ridgeway.network.tags import Tags
-from ridgeway.network.vocabulary import classes_of, restriction_kind
+from ridgeway.network.tags import Tags, TagSets
+from ridgeway.network.vocabulary import restriction_kind
 from ridgeway.profile.language.schema import Profile
 from ridgeway.profile.tags import values
 from ridgeway.profile.tags.conditional import Applies, clauses
@@ -19,6 +19,25 @@ def is_banned(tags: Tags, profile: Profile, sets: Integers, restricted: Records)
     """Return for some `RESTRICTED_TURN`s whether each is banned. `sets` are theirs in `tags`."""
     effect = _restriction_effects(tags, profile)[sets]
     return np.asarray(effect == np.where(restricted["leaves_sequence"], _MANDATORY, _PROHIBITORY))
+
+
+def applies_to(network: Network, profile: Profile, restricted: Records) -> Bools:
+    """Return for a few of a network's `RESTRICTED_TURN`s whether each is banned to a vehicle."""
+    stored, sets = distinct(restricted["tags"]), TagSets()
+    numbers = np.array([sets.add(network.tags.of(one)) for one in stored], np.uint32)
+    own_sets = numbers[stored.searchsorted(restricted["tags"])]
+    return is_banned(Tags(sets.table(numbers[:0])), profile, own_sets, restricted)
+
+
+def banning_relations(network: Network, profile: Profile, turn: int) -> list[int]:
+    """Return the ids of the relations that ban a turn to a vehicle."""
+    if profile.turns is None:
+        return []
+    restricted = restrictions_at(
+        network, network.junctions_of(network.turn_graph, np.array([turn]))
+    )
+    restricted = restricted[restricted["turn"] == turn]
+    return [*restricted["relation"][applies_to(network, profile, restricted)].tolist()]
 
 
 def restrictions_at(network: Network, junctions: UInt32s) -> Records:
@@ -39,7 +58,7 @@ def _by_junction(network: Network) -> tuple[UInt32s, Int64s]:
 
 def _restriction_effects(tags: Tags, profile: Profile) -> Records:
     """Return for each tag set what a restriction with those tags means for the vehicle."""
-    classes = classes_of(profile.vehicle.vehicle_class)[::-1]
+    classes = profile.vehicle.classes
     obeys = profile.turns is not None and profile.turns.timed == "obey"
 
     def parse_plain(value: str) -> int | None:

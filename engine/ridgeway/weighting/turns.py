@@ -27,6 +27,8 @@ from ridgeway.weighting.access_table import AccessTable, edge_access
 STRAIGHT = 180 // DEGREES_PER_ANGLE_UNIT
 U_TURN = 254
 BANNED = 255
+U_TURN_ANGLE = 160  # degrees; so sharp a turn onto another road takes as long as a U-turn
+MOST_JUNCTIONS_AHEAD = 50  # without a choice, that are looked at for a place to turn round
 
 # A turn's duration at these angles, relative to a right-angled turn. It is linear in between.
 _ANGLES, _DURATION_FACTORS = (20, 70, 120, 180), (0, 1, 1, 1.5)
@@ -39,8 +41,7 @@ class TurnRules(NamedTuple):
     roads: Roads
     graph: SearchGraph
     table: AccessTable
-    angles: Records  # these three are those of the `Network`
-    segment_tags: UInt32s
+    angles: Records  # these two are those of the `Network`
     has_restrictions: Bools
     edge_access: Bytes  # by edge, the three bits of `edge_access`; empty unless all are needed
 
@@ -57,8 +58,8 @@ class LazyTurns(NamedTuple):
 def turn_rules(network: Network, profile: Profile, table: AccessTable) -> TurnRules:
     """Return the `TurnRules` of a vehicle with this access."""
     return TurnRules(
-        network.roads, graph_for(network, profile), table, network.turns.angle,
-        network.lookup.segment_tags, network.has_restrictions, _NO_BITS,
+        network.roads, graph_for(network, profile), table, network.turn_angles,
+        network.has_restrictions, _NO_BITS,
     )  # fmt: skip
 
 
@@ -102,6 +103,7 @@ def turn_milliseconds(turns: Turns | None) -> UInt32s:
     angle = (np.arange(BANNED + 1) - STRAIGHT) * DEGREES_PER_ANGLE_UNIT
     seconds = np.where(angle > 0, turns.with_traffic, turns.across_traffic)
     seconds = seconds * np.interp(np.abs(angle), _ANGLES, _DURATION_FACTORS)
+    seconds = np.maximum(seconds, turns.u_turn * (np.abs(angle) >= U_TURN_ANGLE))
     seconds[U_TURN] = turns.u_turn
     return np.array(np.rint(1000 * seconds), np.uint32)
 
@@ -156,18 +158,19 @@ def kind_of_turn(rules: TurnRules, junction: int, is_fork: bool, turn: int, edge
     graph = rules.graph
     if not has_turns(graph):
         return STRAIGHT
-    if _is_restricted(rules, junction, turn):
+    if is_restricted(rules, junction, turn):
         return BANNED
     origin = int64(graph.origin[turn])
     arrival = origin if origin < len(rules.roads.tail) else graph.edge_nodes[origin].edge
     if edge == arrival ^ 1:
         return U_TURN if is_fork or not _has_exit(rules, junction, origin, edge) else BANNED
-    keeps_left = rules.table.keeps_left[rules.segment_tags[rules.roads.first_point[edge >> 1]]]
+    keeps_left = rules.table.keeps_left[edge >> 1]
     return int64(STRAIGHT + rules.angles[turn] * (-1 if keeps_left else 1) * is_fork)
 
 
 @inlined
-def _is_restricted(rules: TurnRules, junction: int, turn: int) -> bool:
+def is_restricted(rules: TurnRules, junction: int, turn: int) -> bool:
+    """Return whether a restriction bans a turn at a junction."""
     if not rules.has_restrictions[junction]:
         return False
     banned = rules.table.banned_turns
@@ -180,6 +183,6 @@ def _has_exit(rules: TurnRules, junction: int, origin: int, back: int) -> bool:
     """Return whether a vehicle at a node of the turn graph can go on by any edge but `back`."""
     for edge in edges_leaving(rules.roads, junction):
         if edge != back and access_of_edge(rules, edge)[2]:  # noqa: SIM102
-            if not _is_restricted(rules, junction, turn_onto(rules.graph, origin, edge)):
+            if not is_restricted(rules, junction, turn_onto(rules.graph, origin, edge)):
                 return True
     return False

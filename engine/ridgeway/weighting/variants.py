@@ -236,7 +236,8 @@ def _size_of(entry: _Entry) -> int:
 
 def _apply_options(profile: Profile, options: Options) -> Profile:
     """Return the profile with the request's `vehicle` and `cost` values, validated."""
-    vehicle = _override_section(profile.vehicle, options.vehicle, "vehicle")
+    unloaded = {"tunnel_code": None} if options.vehicle.get("hazmat") is False else {}
+    vehicle = _override_section(profile.vehicle, unloaded | options.vehicle, "vehicle")
     cost = _override_section(profile.cost, options.cost, "cost")
     if cost.is_free:
         raise InputError("cost: every route would be free; raise per_second or per_km", "cost")

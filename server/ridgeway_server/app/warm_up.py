@@ -10,12 +10,14 @@ from pathlib import Path
 import numpy as np
 
 from ridgeway.engine import Engine
+from ridgeway.guidance.steps import find_steps
 from ridgeway.network.polyline import encode_polyline, encode_polylines
 from ridgeway.network.simplification import simplify
 from ridgeway.router import Router
 from ridgeway.runtime import kernel_cache
 from ridgeway.runtime.progress import quiet
 from ridgeway.runtime.temporary import temporary_folder
+from ridgeway.search.obstacles import find_enclosure
 from ridgeway.search.paths import find_paths
 from ridgeway.search.places import snap_waypoints
 from ridgeway.search.reach import Reach, find_spans
@@ -25,6 +27,7 @@ from ridgeway_api.options import Options
 from ridgeway_api.requests import RouteRequest
 from ridgeway_api.waypoints import read_waypoints
 from ridgeway_server.transport.grpc.route_replies import answer_route
+from ridgeway_server.transport.osrm.intersections import encode_intersections
 
 _SIDE = 6  # streets in each direction
 _SPACING = 0.002  # degrees
@@ -46,7 +49,19 @@ def warm_up_routes(engine: Engine) -> None:
 def _steps(router: Router) -> None:
     router.route(_TRIP, steps=True, annotations=True)
     router.nearest(_TRIP[0])
+    with router._engine.reader.pin() as (snapshot, _):
+        metric, trips = snapshot.metric("car"), [read_waypoints(_TRIP, "waypoints", np.inf)]
+        (paths,) = find_paths(metric, metric.customized, trips, Options(), False, "{}{}".format)
+        found = find_steps(paths)
+        encode_intersections(paths, found, found.steps)
     encode_polylines(np.array(_TRIP), np.arange(2), 5)
+
+
+def _matrices(router: Router) -> None:
+    """Reach the matrix, and the explanation of a missing route, which uses a matrix."""
+    router.matrix(_TRIP)
+    with router._engine.reader.pin() as (snapshot, _):
+        find_enclosure(snapshot.metric("car"), np.arange(1), False, 10)
 
 
 def _traffic(router: Router) -> None:
@@ -89,7 +104,7 @@ GROUPS: dict[str, Callable[[Router], object]] = {
     "routes": lambda router: warm_up_routes(router._engine),
     "steps": _steps,
     "traffic": _traffic,
-    "matrices": lambda router: router.matrix(_TRIP),
+    "matrices": _matrices,
     "vehicles": _vehicles,
     "alternatives": lambda router: router.route(_TRIP, alternatives=1),
     "isochrones": _isochrones,

@@ -9,6 +9,11 @@ from ridgeway_server.cli import options
 from ridgeway_server.cli.output import print_json, print_table
 
 _TAGS_SHOWN = 8
+_TAG_LISTS = {
+    "Unread values": "unreadable_values",
+    "Unread keys": "unread_keys",
+    "Conditional": "conditional_tags",
+}
 
 
 @click.command()
@@ -41,7 +46,7 @@ def _summary_rows(summary: dict[str, Any]) -> list[tuple[str, str]]:
         rows.append(("Missing nodes", f"{summary['missing_nodes']:,}; their ways are split there"))
     rows.append(("Restrictions", kept))
     rows += [("", f"{len(ids):,} with {why}, such as {ids[0]}") for why, ids in skipped.items()]
-    for title, key in (("Unread values", "unreadable_values"), ("Conditional", "conditional_tags")):
+    for title, key in _TAG_LISTS.items():
         counts = sorted(summary[key].items(), key=lambda item: -item[1])
         rows.append((title, f"{sum(summary[key].values()):,} tags"))
         rows += [("", f"{count:,} of {tag}") for tag, count in counts[:_TAGS_SHOWN]]

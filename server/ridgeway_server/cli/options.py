@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 Command = Callable[..., None]
 PATH = click.Path(path_type=Path)
-_VEHICLE_NUMBERS = [key for key, kind in VEHICLE_KEYS.items() if kind is not bool]
+_VEHICLE_NUMBERS = [key for key, kind in VEHICLE_KEYS.items() if kind in (int, float)]
 _VEHICLE_FLAGS = [key for key, kind in VEHICLE_KEYS.items() if kind is bool]
 
 # Lets "-8.61,41.15" through as an argument.
@@ -140,13 +140,14 @@ def _flag_for(field: OptionField) -> Callable[[Command], Command]:
     )  # fmt: skip
 
 
-def _read_pairs(context: Any, option: Any, texts: tuple[str, ...]) -> dict[str, float | bool]:
+def _read_pairs(context: Any, option: Any, texts: tuple[str, ...]) -> dict[str, Any]:
     """Parse the `KEY=N,...` of `--vehicle` or `--cost`."""
-    pairs: dict[str, float | bool] = {}
+    pairs: dict[str, Any] = {}
     for pair in ",".join(texts).split(",") if texts else ():
         key, _, value = map(str.strip, pair.partition("="))
         try:
-            pairs[key] = click.BOOL(value or "yes") if key in _VEHICLE_FLAGS else float(value)
+            kind = VEHICLE_KEYS.get(key, float)
+            pairs[key] = click.BOOL(value or "yes") if kind is bool else kind(value)
         except ValueError:
             raise click.BadParameter(f"write KEY=NUMBER, not {pair!r}") from None
     return pairs
@@ -178,7 +179,8 @@ def query_options(command: Command) -> Command:
         ),
         click.option(
             "--vehicle", multiple=True, metavar="KEY=N,...", callback=_read_pairs,
-            help=f"{', '.join(_VEHICLE_NUMBERS)}; {'=yes, '.join(_VEHICLE_FLAGS)}=yes.",
+            help=f"{', '.join(_VEHICLE_NUMBERS)}; {'=yes, '.join(_VEHICLE_FLAGS)}=yes; "
+            "tunnel_code=D.",
         ),
         min_revision,
         declared_by(Options),

@@ -81,9 +81,14 @@ def warn_of_far_points(labels: Iterable[str], places: Iterable[Place]) -> None:
     print_warnings(warnings)
 
 
+def printable(text: str) -> str:
+    """Blank the control characters, which a map's text may hold."""
+    return _CONTROL.sub(" ", text)
+
+
 def print_table(rows: Iterable[Sequence[Any]], header: Sequence[str] = ()) -> None:
-    """Print aligned columns. Control characters, which a map's text may hold, are blanked."""
-    lines = [[_CONTROL.sub(" ", str(cell)) for cell in row] for row in (header, *rows) if row]
+    """Print aligned columns."""
+    lines = [[printable(str(cell)) for cell in row] for row in (header, *rows) if row]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for index, cells in enumerate(lines):
         line = "  ".join(cell.ljust(width) for cell, width in zip(cells, widths, strict=True))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ridgeway_api.option_fields import option_fields
 from ridgeway_api.requests import RouteRequest, TradeoffsRequest
 from ridgeway_server.cli import options
 from ridgeway_server.cli.output import (
@@ -14,6 +15,7 @@ from ridgeway_server.cli.output import (
     format_duration,
     print_json,
     print_table,
+    printable,
     warn_of_far_points,
 )
 
@@ -29,6 +31,11 @@ if TYPE_CHECKING:
 @options.query_options
 @options.cost
 @options.declared_by(RouteRequest)
+@click.option(
+    "--approaches", metavar="SIDE,...",
+    callback=lambda _, __, text: text and [side.strip() or None for side in text.split(",")],
+    help="For each point curb, opposite or nothing: its side of a two-way road.",
+)  # fmt: skip
 @click.option("--geojson", is_flag=True, help="Print the routes as GeoJSON.")
 @options.as_json
 @options.connected
@@ -37,13 +44,16 @@ def route(client: Client, as_json: bool, geojson: bool, **query: Any) -> None:
     found = client.route(**query)
     if found:
         _warn_of_far_waypoints(found)
+    else:
+        own = option_fields(RouteRequest)
+        reason = client.why_no_route(**{name: query[name] for name in query.keys() - own})
+        click.echo(f"No route for {query['profile']}.", err=as_json or geojson)
+        click.echo(printable(f"{reason[:1].upper()}{reason[1:]}."), err=as_json or geojson)
     if as_json:
         print_json(found)
     elif geojson:
         print_json(feature_collection(map(_feature, [found, *found.alternatives] if found else [])))
-    elif found is None:
-        click.echo(f"No route for {query['profile']}.")
-    else:
+    elif found:
         _print_route(found, query["profile"])
 
 

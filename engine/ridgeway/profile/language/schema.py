@@ -4,6 +4,8 @@ Their docstrings become the descriptions in profiles/common/schema.json, which `
 The defaults that express a policy are in profiles/common/defaults.yaml.
 """
 
+import math
+import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -17,7 +19,14 @@ from pydantic import (
 )
 
 from ridgeway.hierarchy.names import HierarchyName
-from ridgeway.network.vocabulary import FERRY_ROUTES, HIGHWAYS, PATHS, WIDER_CLASS
+from ridgeway.network.vocabulary import (
+    FERRY_ROUTES,
+    GOODS_CATEGORIES,
+    HIGHWAYS,
+    PATHS,
+    WIDER_CLASS,
+    classes_of,
+)
 from ridgeway_api.errors import suggest
 from ridgeway_api.geojson import to_multipolygon
 
@@ -43,6 +52,13 @@ def _check_name(name: str) -> str:
     return name
 
 
+def _check_tunnel_code(code: str) -> str:
+    code = code.strip("() ").upper()
+    if not re.fullmatch(r"-|[B-E](/[C-E])?|B1000C|C5000D", code):
+        raise ValueError("must be an ADR tunnel restriction code: B, C, D, E, one like D/E, or -")
+    return code
+
+
 _Scalar = str | bool | float  # the types that an editor's YAML 1.1 parser gives a tag's value
 Texts = Annotated[
     list[str],
@@ -59,6 +75,7 @@ VehicleClass = Annotated[
     _one_of(tuple(WIDER_CLASS), "class of vehicle"),
     Field(json_schema_extra={"enum": [*WIDER_CLASS]}),
 ]
+TunnelCode = Annotated[str, AfterValidator(_check_tunnel_code)]
 Size = Annotated[float, Field(gt=0, le=1000)]
 Speed = Annotated[float, Field(ge=0.1, le=1000)]
 Factor = Annotated[float, Field(ge=0.01, le=1000)]
@@ -90,10 +107,36 @@ class Vehicle(Section):
     """The total weight in tonnes."""
     axle_load: Size | None = None
     """The load on one axle in tonnes."""
+    axles: Annotated[int, Field(ge=1, le=100)] | None = None
+    """The number of axles, those of a trailer included."""
+    trailer: bool = False
+    """Whether it pulls a trailer. An `hgv` with one is an `hgv_articulated`."""
     hazmat: bool = False
     """Whether it carries dangerous goods."""
+    tunnel_code: TunnelCode | None = None
+    """The ADR tunnel restriction code of its dangerous goods, such as D or D/E; - for none."""
     max_speed: Speed | None = None
     """The top speed in km/h. It caps posted and live speeds."""
+
+    @property
+    def is_dangerous(self) -> bool:
+        """Whether it carries dangerous goods, which a tunnel code implies."""
+        return self.hazmat or self.tunnel_code is not None
+
+    @property
+    def has_trailer(self) -> bool:
+        """Whether it pulls a trailer, which its class may imply."""
+        return self.trailer or self.vehicle_class == "hgv_articulated"
+
+    @property
+    def classes(self) -> list[str]:
+        """The OpenStreetMap access keys that apply to it, the most general first."""
+        is_articulated = self.vehicle_class == "hgv" and self.trailer
+        classes = classes_of("hgv_articulated" if is_articulated else self.vehicle_class)[::-1]
+        if "hgv" in classes or "goods" in classes:
+            weight = self.weight or (math.inf if "hgv" in classes else 0)
+            classes.append(next(name for name, most in GOODS_CATEGORIES.items() if weight <= most))
+        return classes
 
 
 MOST_SECONDS_PER_TOLL_KM = 10_000
@@ -143,8 +186,10 @@ class Access(Section):
     """The weight added for entering an `ends_only` road, in seconds of driving."""
     by_permission: list[RoadClass] = []
     """Classes of road that are closed unless a tag for this kind of vehicle opens them."""
+    reserved_for: Texts = []
+    """Keys such as `hov`, whose value `designated` keeps this vehicle off a road or lane."""
     passable_barriers: Texts = []
-    """Values of `barrier` that let the vehicle through when the node has no access tag."""
+    """Values of `barrier`, or kinds like `bollard=rising`, that are open without an access tag."""
     timed: Timed = "ignore"
     """Whether closures and limits that apply only at certain times are ignored or always obeyed."""
 
@@ -154,14 +199,16 @@ class Turns(Section):
 
     u_turn: Seconds = 0
     """Seconds for a U-turn."""
+    u_turn_penalty: Factor | None = None
+    """Makes a U-turn on one road weigh so many times its seconds of driving, whatever the cost."""
     across_traffic: Seconds = 0
     """Seconds for a right-angled turn across oncoming traffic."""
     with_traffic: Seconds = 0
     """Seconds for a right-angled turn towards the driving side."""
     signal: Seconds = 0
     """Seconds for passing a traffic signal."""
-    driving_side: Literal["right", "left"] = "right"
-    """The side that traffic keeps to where a road has no `driving_side` tag."""
+    driving_side: Literal["right", "left"] | None = None
+    """The side that traffic keeps to where no tag says so. By default it is the country's."""
     timed: Timed = "obey"
     """Whether turn restrictions that apply only at certain times are ignored or always obeyed."""
 
@@ -218,15 +265,17 @@ class Rule(Section):
     """Seconds added for passing a node."""
     closed: bool | None = None
     """true closes. false overrides access tags and earlier rules, but no one-way or size limit."""
+    ends_only: bool | None = None
+    """true keeps through traffic off an open way or node, as `access=destination` does."""
     snap: bool | None = None
     """false keeps waypoints from snapping to a way while another is within their radius."""
 
     @model_validator(mode="after")
     def _check_effects(self) -> Self:
         given = {name for name, value in self if value is not None}
-        allowed = ["speed", "speed_factor", "max_speed", "penalty", "closed", "snap"]
+        allowed = ["speed", "speed_factor", "max_speed", "penalty", "closed", "ends_only", "snap"]
         if "when_node" in given:
-            allowed = ["delay", "closed"]
+            allowed = ["delay", "closed", "ends_only"]
             effects = given - {"when_node"}
         elif (effects := given - {"when", "area"}) == given:
             raise ValueError("say where the rule applies, with when, when_node or area")

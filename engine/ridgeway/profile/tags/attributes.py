@@ -5,24 +5,21 @@ set. Access and speed also record the tag or rule that decided them, for `explai
 """
 
 import math
+import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.network.vocabulary import FERRY_ROUTES
-from ridgeway.profile.language.schema import Profile
+from ridgeway.network.vocabulary import FERRY_ROUTES, PATHS, SIDES
+from ridgeway.profile.language.schema import Profile, Rule
 from ridgeway.profile.tags import values
+from ridgeway.profile.tags.attribute_column import AttributeColumn
 from ridgeway.profile.tags.kinds import Kinds
-from ridgeway.profile.tags.reader import (
-    CLOSED,
-    OPEN,
-    SIDES,
-    AttributeColumn,
-    TagReader,
-    allowed_directions,
-)
-from ridgeway.runtime.arrays import Bools, Floats
+from ridgeway.profile.tags.reader import CLOSED, ENDS_ONLY, OPEN, TagReader
+from ridgeway.runtime.arrays import Bools, Floats, Int64s
+
+_GENERAL_ACCESS = re.compile(r"access(:lanes|:forward|:backward|:conditional)*")
 
 
 @dataclass(frozen=True)
@@ -61,18 +58,14 @@ def evaluate_attributes(profile: Profile, kinds: Kinds) -> Attributes:
     ways, nodes = [], []
     for side in (0, 1):
         reader = TagReader(kinds.tags, profile, side)
-        access, limits = reader.access(), reader.limits()
-        ways.append(_way_attributes(reader, kinds, side, access, limits))
+        access, limits = reader.access_and_limits()
+        ways.append(_way_attributes(reader, kinds, access, limits))
         nodes.append(_node_attributes(reader, kinds, side, access, limits))
     return Attributes(tuple(ways), tuple(nodes))
 
 
 def _way_attributes(
-    reader: TagReader,
-    kinds: Kinds,
-    side: int,
-    access: AttributeColumn,
-    limits: AttributeColumn,
+    reader: TagReader, kinds: Kinds, access: AttributeColumn, limits: AttributeColumn
 ) -> WayAttributes:
     """Start from the tags, apply the way rules in order, and then size limits and one-ways."""
     tags, profile = reader.tags, reader.profile
@@ -81,13 +74,14 @@ def _way_attributes(
     status.take_stricter(access)
     unpermitted = tags.read("highway", lambda value: value in profile.access.by_permission, False)
     unpermitted[unpermitted] = [
-        key is None or key.startswith("access") for key in access.key[unpermitted]
+        key is None or _GENERAL_ACCESS.fullmatch(key) is not None for key in access.key[unpermitted]
     ]
     status.assign(unpermitted, CLOSED, "highway")
+    _close_passenger_ferries(reader, access, status)
     # Size limits and one-ways are kept apart, since a rule's `closed: false` cannot lift them.
     mandatory = AttributeColumn(limits.value.copy(), limits.key.copy())
-    oneway = allowed_directions(tags, reader.classes)
-    against = oneway.value.astype(int) >> side & 1 == 0
+    oneway = reader.is_against_oneway()
+    against = oneway.value == 1
     mandatory.assign(against, CLOSED, oneway.key[against])
 
     status, speed, mandatory = (
@@ -110,8 +104,7 @@ def _way_attributes(
             speed.assign(where[speed.value[where] > rule.max_speed], rule.max_speed, index)
         if rule.penalty:
             penalty[where] *= rule.penalty
-        if rule.closed is not None:
-            status.assign(where, CLOSED if rule.closed else OPEN, index)
+        _apply_access(rule, index, where, status)
         if rule.snap is not None:
             snap[where] = rule.snap
     speed.value[:] = np.minimum(speed.value, cap)
@@ -119,6 +112,24 @@ def _way_attributes(
     status.assign(speed.value == 0, CLOSED, speed.key[speed.value == 0])
     status.assign(kinds.tag_set == 0, CLOSED, None)  # no segment: a road's last point
     return WayAttributes(status, speed, cap, penalty, reader.toll()[kinds.tag_set], snap)
+
+
+def _close_passenger_ferries(
+    reader: TagReader, access: AttributeColumn, status: AttributeColumn
+) -> None:
+    """Close the ferries whose tags admit people or bicycles, and say nothing of the vehicle."""
+    tags = reader.tags
+    is_silent = tags.has("route", "ferry") & np.isnan(access.value) & ~tags.has("motorcar", "yes")
+    for key in ("bicycle", "foot"):
+        status.assign(is_silent & tags.read(key, lambda value: value != "no", False), CLOSED, key)
+    status.assign(is_silent & tags.has("ferry", *PATHS), CLOSED, "ferry")
+
+
+def _apply_access(rule: Rule, index: int, where: Int64s, status: AttributeColumn) -> None:
+    if rule.closed is not None:
+        status.assign(where, CLOSED if rule.closed else OPEN, index)
+    if rule.ends_only:
+        status.assign(where[status.value[where] == OPEN], ENDS_ONLY, index)
 
 
 def _base_speed(reader: TagReader, kinds: Kinds) -> AttributeColumn:
@@ -136,6 +147,7 @@ def _base_speed(reader: TagReader, kinds: Kinds) -> AttributeColumn:
     posted = reader.posted_speed()
     known = np.flatnonzero(np.isfinite(posted.value) & (speed.value > 0))
     speed.assign(known, posted.value[known], posted.key[known])
+    reader.cap_speed(speed)
     if "duration" in tags.keys:
         seconds = tags.read("duration", values.seconds, math.nan)
         timed = tags.has("route", *FERRY_ROUTES) & (seconds > 0) & (speed.value > 0)
@@ -152,6 +164,8 @@ def _node_attributes(
     passable = set(profile.access.passable_barriers)
     status = AttributeColumn.constant(tags.set_count, OPEN)
     status.apply_tag(tags, "barrier", lambda v: OPEN if passable >= {*values.parts(v)} else CLOSED)
+    for kind, _, value in (entry.partition("=") for entry in passable if "=" in entry):
+        status.assign(tags.has("barrier", kind) & tags.has(kind, value), OPEN, kind)
     tagged = ~np.isnan(access.value)
     status.assign(tagged, access.value[tagged], access.key[tagged])
 
@@ -162,7 +176,8 @@ def _node_attributes(
     for index, (rule, matched) in enumerate(zip(profile.rules, kinds.matched, strict=True)):
         if rule.when_node is not None:
             delay[matched] += rule.delay or 0
-            if rule.closed is not None:
-                status.assign(matched, CLOSED if rule.closed else OPEN, index)
-    status.take_stricter(limits)
+            _apply_access(rule, index, np.flatnonzero(matched), status)
+    # The `width` of a node is a limit only on a barrier; that of a crossing runs along the road.
+    is_remark = ((limits.key == "width") | (limits.key == "est_width")) & ~tags.has("barrier")
+    status.take_stricter(AttributeColumn(np.where(is_remark, OPEN, limits.value), limits.key))
     return NodeAttributes(status, delay)

@@ -4,15 +4,18 @@ import enum
 import functools
 import operator
 import re
+from collections.abc import Callable
 
 from ridgeway.profile.language.schema import Vehicle
 from ridgeway.profile.tags import values
+from ridgeway.profile.tags.hazmat import is_restricted_load
 
 _CLAUSE = re.compile(r"([^@;]+)@\s*(\([^@]*\)|[^;]*)")
 _COMPARISON = re.compile(
-    r"(?:max)?(weight|height|width|length|axleload)(?:rating)?\s*([<>]=?)\s*(.+)"
+    r"(?:max)?(weight|height|width|length|axleload|axles)(?:rating)?\s*([<>]=?|=)\s*(.+)"
 )
 _OPERATORS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_OPERATORS["="] = operator.eq
 _PURPOSES = ("destination", "delivery", "customers")
 
 
@@ -34,6 +37,12 @@ def clauses(text: str, vehicle: Vehicle) -> list[tuple[str, Applies]]:
     ]
 
 
+def replace_values(text: str, replace: Callable[[str], str]) -> str:
+    """Return a conditional tag with each value replaced, less the clauses that then have none."""
+    replaced = ((replace(value), condition) for value, condition in _CLAUSE.findall(text))
+    return "; ".join(f"{value} @ {condition}" for value, condition in replaced if value)
+
+
 def comparisons(text: str) -> list[tuple[str, float]]:
     """Return the dimension and the limit of each size comparison in a conditional tag."""
     terms = (term for _, condition in _CLAUSE.findall(text) for term in _split_terms(condition))
@@ -47,7 +56,7 @@ def _split_terms(condition: str) -> list[str]:
 def _parse_comparison(term: str) -> tuple[str, str, float] | None:
     """Return the dimension, operator and limit of a term such as `weight > 7.5`, or None."""
     match = _COMPARISON.fullmatch(term)
-    if match and (limit := values.parser_for(match[1])(match[3])) is not None:
+    if match and (limit := values.limit_parser_for(f"max{match[1]}")(match[3])) is not None:
         return match[1].replace("axleload", "axle_load"), match[2], limit
     return None
 
@@ -57,6 +66,8 @@ def _evaluate_term(term: str, vehicle: Vehicle) -> Applies:
         dimension, sign, limit = comparison
         is_met = _OPERATORS[sign](getattr(vehicle, dimension) or 0, limit)
         return Applies.ALWAYS if is_met else Applies.NEVER
-    if term == "hazmat":
-        return Applies.ALWAYS if vehicle.hazmat else Applies.NEVER
+    if term == "trailer":
+        return Applies.ALWAYS if vehicle.has_trailer else Applies.NEVER
+    if term.partition(":")[0] == "hazmat":
+        return Applies.ALWAYS if is_restricted_load(vehicle, term[7:]) else Applies.NEVER
     return Applies.AT_ENDS if set(values.parts(term)) & set(_PURPOSES) else Applies.AT_TIMES

@@ -8,20 +8,23 @@ import numpy as np
 
 from ridgeway.network.network import Network
 from ridgeway.profile.tags import values
-from ridgeway.profile.tags.reader import LIMIT_KEYS, ONEWAY
+from ridgeway.profile.tags.reader import LIMIT_KEYS, oneway_bits
+from ridgeway.profile.tags.unread_keys import unread_keys
+from ridgeway.runtime.arrays import Int64s
 
 _NOT_LIMITS = {"conditional", "type", "lanes", "signed", "source", "note", "variable", "reason"}
 
 
 def summarize(network: Network) -> dict[str, Any]:
-    """Return the map's sizes, what the import skipped, and its unreadable and conditional tags."""
+    """Return the map's sizes, what the import skipped, and the tags that need a look."""
     roads, tags = network.roads, network.tags
     uses = tags.table.way_count.astype(np.int64)
     tagged = roads.points[roads.points["tags"] > 0]
     node_sets = tagged["tags"][np.unique(tagged["node"], return_index=True)[1]]
     restricted = network.turns.restricted
     relation_sets = restricted["tags"][np.unique(restricted["relation"], return_index=True)[1]]
-    uses += np.bincount(np.append(node_sets, relation_sets), minlength=len(uses))
+    road_uses = uses + np.bincount(node_sets, minlength=len(uses))
+    uses = road_uses + np.bincount(relation_sets, minlength=len(uses))
 
     unreadable: collections.Counter[str] = collections.Counter()
     for key, parse in _parsed_keys(network):
@@ -29,8 +32,14 @@ def summarize(network: Network) -> dict[str, Any]:
         for text, count in zip(texts, np.bincount(choice, uses[sets]), strict=True):
             if count and parse(text) is None:
                 unreadable[f"{key}={text}"] = int(count)
-    conditional = {key: int(uses[tags.column(key).sets].sum()) for key in sorted(tags.keys)
-                   if key.endswith(":conditional") and "parking" not in key}  # fmt: skip
+    conditional = [
+        key for key in tags.keys if key.endswith(":conditional") and "parking" not in key
+    ]
+
+    def counts(keys: list[str], uses: Int64s) -> dict[str, int]:
+        counted = ((key, int(uses[tags.column(key).sets].sum())) for key in sorted(keys))
+        return {key: count for key, count in counted if count}
+
     return {
         "map_id": network.id,
         "ways": len(roads.way_ids),
@@ -39,7 +48,8 @@ def summarize(network: Network) -> dict[str, Any]:
         "kilometres": round(int(roads.points["centimetres"].sum()) / 100_000),
         **network.facts,
         "unreadable_values": dict(unreadable.most_common()),
-        "conditional_tags": {key: count for key, count in conditional.items() if count},
+        "conditional_tags": counts(conditional, uses),
+        "unread_keys": counts(unread_keys(list(tags.keys)), road_uses),
     }
 
 
@@ -49,6 +59,6 @@ def _parsed_keys(network: Network) -> Iterator[tuple[str, Callable[[str], object
     for key in network.tags.keys:
         stem, *qualifiers = key.split(":")
         if key == "oneway":
-            yield key, ONEWAY.get
+            yield key, oneway_bits
         elif stem in (*stems, "maxspeed", "duration") and _NOT_LIMITS.isdisjoint(qualifiers):
             yield key, values.parser_for(key)

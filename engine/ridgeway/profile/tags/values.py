@@ -8,6 +8,8 @@ import math
 import re
 from collections.abc import Callable
 
+from ridgeway.profile.tags.implicit_speeds import MILE, WALK, implicit_speed
+
 _NUMBER = r"(\d+(?:[.,]\d+)?|\.\d+)"
 _QUANTITY = re.compile(rf"{_NUMBER}\s*([a-z/]*)")
 _FEET = re.compile(
@@ -16,9 +18,9 @@ _FEET = re.compile(
 _QUOTES = str.maketrans("\u2019\u2032\u00b4\u201d\u2033", "'''\"\"")
 _CLOCK = re.compile(r"(\d+):([0-5]?\d)(?::([0-5]?\d))?")
 _PERIOD = re.compile(rf"p(?:{_NUMBER}d)?(?:t(?:{_NUMBER}h)?(?:{_NUMBER}m)?(?:{_NUMBER}s)?)?")
-_ZONE = re.compile(r"([a-z]{2}(?:-[a-z]+)?):(?:zone:?)?([a-z_]+|\d+)")
+_ANY_QUANTITY = re.compile(rf"{_NUMBER}\s*([^\W\d]*)")
+_METRES_AND_CENTIMETRES = re.compile(r"(\d+) ?m ?(\d\d)")
 
-_MILE = 1.609344
 _METRES = {
     "": 1,
     "m": 1,
@@ -30,35 +32,13 @@ _METRES = {
     "in": 0.0254,
 }
 _TONNES = {"": 1, "t": 1, "tonnes": 1, "kg": 0.001, "st": 0.90718474, "lt": 1.0160469}
-_TONNES |= {"lb": 0.00045359237, "lbs": 0.00045359237}
-_KMH = {"": 1, "km/h": 1, "kmh": 1, "kph": 1, "mph": _MILE, "knots": 1.852}
+_TONNES |= {"lb": 0.00045359237, "lbs": 0.00045359237, "tonne": 1}
+_KMH = {"": 1, "km/h": 1, "kmh": 1, "kph": 1, "mph": MILE, "knots": 1.852}
 _NO_LIMIT = ("none", "default", "no", "unsigned", "no_sign", "no_indications", "unlimited")
 _BELOW_DEFAULT = 3.99  # metres; no sign is posted, but it is below the usual legal height of 4 m
-_WALK = 5.0
-
-# Implicit speed limits such as `DE:rural`, in km/h: the usual one, then the countries that differ.
-_IMPLICIT: dict[str, tuple[float, dict[str, float]]] = {
-    "urban": (50, {"ru": 60, "by": 60, "uz": 60, "za": 60, "be-bru": 30, "gb": 30 * _MILE}),
-    "rural": (
-        90,
-        dict.fromkeys(("at", "de", "za", "uz"), 100)
-        | dict.fromkeys(("ch", "dk", "fi", "fr", "nl", "no"), 80)
-        | dict.fromkeys(("se", "be-vlg", "be-bru"), 70),
-    ),
-    "trunk": (100, dict.fromkeys(("cz", "fr", "hu", "it"), 110) | {"sk": 90}),
-    "motorway": (
-        130,
-        dict.fromkeys(("be", "ch", "es", "fi", "pt", "za"), 120)
-        | dict.fromkeys(("by", "no", "ru", "se"), 110)
-        | {"de": math.inf, "pl": 140, "bg": 140, "gb": 70 * _MILE, "uk": 70 * _MILE},
-    ),
-    "living_street": (20, {"at": _WALK, "de": _WALK, "nl": 15}),
-    "bicycle_road": (30, {}),
-    "walk": (_WALK, {}),
-    "nsl_single": (60 * _MILE, {}),
-    "nsl_dual": (70 * _MILE, {}),
-    "nsl_restricted": (30 * _MILE, {}),
-}
+_FOOT = 0.3048
+_LEAST_METRES, _LEAST_TONNES = 1.5, 0.5  # no sign sets a lower limit, so no guess does
+_MOST_METRES, _MOST_TONNES = 100, 500  # beyond these, a plain number is in centimetres or kilograms
 
 Parser = Callable[[str], float | None]
 
@@ -96,27 +76,80 @@ def metres(value: str) -> float | None:
     """Parse a height, width or length into metres."""
     if match := _FEET.fullmatch(value):
         return (12 * _parse_decimal(match[1]) + _parse_decimal(match[2])) * _METRES["in"]
-    return _BELOW_DEFAULT if value == "below_default" else _parse_quantity(value, _METRES)
+    found = _BELOW_DEFAULT if value == "below_default" else _parse_quantity(value, _METRES)
+    return None if _is_too_large(value, _MOST_METRES) else found
 
 
 @_minimum_of_list
 def tonnes(value: str) -> float | None:
     """Parse a weight into tonnes. In `10,000 lbs` the comma is a thousands separator."""
-    return _parse_quantity(re.sub(r",(?=\d{3}\s*(?:lb|kg))", "", value), _TONNES)
+    found = _parse_quantity(re.sub(r",(?=\d{3}\s*(?:lb|kg))", "", value), _TONNES)
+    return None if _is_too_large(value, _MOST_TONNES) else found
 
 
 @_minimum_of_list
 def kmh(value: str) -> float | None:
     """Parse a posted or implicit speed limit into km/h."""
     if value in ("walk", "signals", "variable"):
-        return _WALK if value == "walk" else math.inf
-    if not (match := _ZONE.fullmatch(value)):
-        return _parse_quantity(value, _KMH)
-    region, zone = match.groups()
-    if zone.isdecimal():
-        return int(zone) * (_MILE if region[:2] in ("gb", "uk", "us") else 1)
-    usual, by_region = _IMPLICIT.get(zone, (0, {}))
-    return by_region.get(region, by_region.get(region[:2], usual))
+        return WALK if value == "walk" else math.inf
+    return implicit_speed(value) or _parse_quantity(value, _KMH)
+
+
+def _is_too_large(value: str, most: float) -> bool:
+    return value.isdecimal() and float(value) >= most
+
+
+def _quantities(value: str) -> list[tuple[float, str]]:
+    """Return each number in a text, with the word after it."""
+    value = re.sub(r"(?<=\d)[, ](?=000\b|\d{3}\s*(?:lb|kg|pound))", "", value)
+    return [(_parse_decimal(digits), unit) for digits, unit in _ANY_QUANTITY.findall(value)]
+
+
+def _strictest(number: float, units: tuple[float, ...], least: float) -> float:
+    """Return the lowest reading of a number in some units, of those that are at least `least`."""
+    return min((number * unit for unit in units if number * unit >= least), default=number)
+
+
+@_minimum_of_list
+def strict_metres(value: str) -> float | None:
+    """Parse a limit as `metres` does, or else take the strictest that its numbers may mean."""
+    if found := metres(value):
+        return found
+    value = _METRES_AND_CENTIMETRES.sub(r"\1.\2 m", value)
+    readings = [metres(match[0].strip()) for match in _FEET.finditer(value)]
+    for number, unit in _quantities(_FEET.sub(" ", value)):
+        is_metric = unit.startswith(("m", "\u043c")) and unit != "mm"
+        factors = (0.001, 0.01, 1) if unit == "" else (0.001, 0.01, _FOOT, 1)
+        factor = _METRES.get(unit or "?", is_metric)
+        readings.append(number * factor or _strictest(number, factors, _LEAST_METRES))
+    return min(filter(None, readings), default=None)
+
+
+@_minimum_of_list
+def strict_tonnes(value: str) -> float | None:
+    """Parse a limit as `tonnes` does, or else take the strictest that its numbers may mean."""
+    if found := tonnes(value):
+        return found
+    readings = []
+    for number, unit in _quantities(value):
+        factors = (_TONNES["kg"], 1) if unit == "" else (_TONNES["lb"], _TONNES["st"])
+        factor = _TONNES.get(unit or "?", 0)
+        readings.append(number * factor or _strictest(number, factors, _LEAST_TONNES))
+    return min(filter(None, readings), default=None)
+
+
+@_minimum_of_list
+def strict_kmh(value: str) -> float | None:
+    """Parse a limit as `kmh` does, or else take the lowest of its numbers."""
+    readings = (number * _KMH.get(unit, 1) for number, unit in _quantities(value))
+    return kmh(value) or min(filter(None, readings), default=None)
+
+
+@_minimum_of_list
+def strict_count(value: str) -> float | None:
+    """Parse a limit on a number of things, such as axles."""
+    readings = (number for number, _ in _quantities(value))
+    return math.inf if value in _NO_LIMIT else min(readings, default=None)
 
 
 @_minimum_of_list
@@ -148,3 +181,11 @@ def parser_for(key: str) -> Parser:
     if stem.endswith("speed"):
         return kmh
     return seconds if stem == "duration" else number
+
+
+def limit_parser_for(key: str) -> Parser:
+    """Return the parser for a limit. Unlike that of `parser_for`, it drops none for its spelling."""
+    if key in ("width", "est_width"):  # these are no limits on a sign, and may hold any remark
+        return metres
+    strict: dict[Parser, Parser] = {metres: strict_metres, tonnes: strict_tonnes, kmh: strict_kmh}
+    return strict.get(parser_for(key), strict_count)

@@ -11,7 +11,7 @@ import polyline
 
 from ridgeway_api.errors import InputError, suggest
 from ridgeway_api.options import Options
-from ridgeway_api.waypoints import ANY_HEADING, Waypoints, read_waypoints
+from ridgeway_api.waypoints import ANY_HEADING, APPROACHES, UNRESTRICTED, Waypoints, read_waypoints
 
 _Value = TypeVar("_Value")
 _PATH = re.compile(r"/([^/]+)/v(\d+)/([^/]+)(?:/(.*))?", re.DOTALL)
@@ -89,7 +89,7 @@ class Query:
                 "InvalidQuery",
             )
         self.locations = _parse_coordinates(url.coordinates)
-        self._per_coordinate("approaches", {"unrestricted": None}.__getitem__, None)
+        self._approaches = self._per_coordinate("approaches", APPROACHES.index, UNRESTRICTED)
         self.radiuses = self._per_coordinate(
             "radiuses", lambda t: float(t.replace("unlimited", "inf")), math.inf
         )
@@ -124,25 +124,27 @@ class Query:
         return int(text)
 
     def waypoints(self, field: str) -> Waypoints:
-        """Return all coordinates with their radiuses and bearings. An error calls them `field`."""
+        """Return all coordinates with their own options. An error calls them `field`."""
         if any(self.bearings):
-            return read_waypoints(self.locations, field, self.radiuses, self.bearings)
+            approaches = [APPROACHES[index] for index in self._approaches]
+            return read_waypoints(self.locations, field, self.radiuses, self.bearings, approaches)
         rows = [
-            (*at, radius, *ANY_HEADING)
-            for at, radius in zip(self.locations, self.radiuses, strict=True)
+            (*at, radius, *ANY_HEADING, side)
+            for at, radius, side in zip(
+                self.locations, self.radiuses, self._approaches, strict=True
+            )
         ]
         return Waypoints(np.array(rows, np.float64))
 
-    def points(self, name: str) -> Waypoints:
-        """Return the waypoints whose indices an option lists; by default, all of them."""
-        table = self.waypoints("coordinates")
+    def indices(self, name: str) -> list[int]:
+        """Return the indices of coordinates that an option lists; by default, all of them."""
         if (text := self._given.get(name, "all")) == "all":
-            return table
+            return list(range(len(self.locations)))
         if not re.fullmatch(r"[0-9]{1,9}(;[0-9]{1,9})*", text):
             raise _unsupported_error(name, text)
-        if max(indices := [*map(int, text.split(";"))]) >= len(table):
+        if max(indices := [*map(int, text.split(";"))]) >= len(self.locations):
             raise OsrmError(f"{name} must be below the number of coordinates", "InvalidOptions")
-        return Waypoints(table[indices])
+        return indices
 
     def _per_coordinate(
         self, name: str, parse: Callable[[str], _Value], default: _Value

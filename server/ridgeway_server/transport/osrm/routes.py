@@ -6,13 +6,17 @@ from typing import Any
 import numpy as np
 
 from ridgeway.guidance.annotations import annotate
-from ridgeway.guidance.instructions import MODES, driving_side
-from ridgeway.guidance.steps import DIRECTIONS, MANEUVERS, find_steps
+from ridgeway.guidance.instructions import DRIVING_SIDES, MODES
+from ridgeway.guidance.lanes import DIRECTIONS
+from ridgeway.guidance.maneuvers import MANEUVERS, ROTARY
+from ridgeway.guidance.signs import Signs, sign_reader
+from ridgeway.guidance.steps import Steps, find_steps
 from ridgeway.network.polyline import encode_polyline, encode_polylines
 from ridgeway.network.simplification import simplify
 from ridgeway.runtime.arrays import Floats, Records
 from ridgeway.search.path_edges import Paths
 from ridgeway_api.results import Location
+from ridgeway_server.transport.osrm.intersections import encode_intersections
 from ridgeway_server.transport.osrm.query import Query
 
 Json = dict[str, Any]
@@ -71,10 +75,11 @@ class RouteWriter:
             self._add_annotations(paths, first_point, legs)
         if self._has_steps:
             # `json_body.encode` calls these one by one, so the steps of a long trip never pile up.
-            first, steps = find_steps(paths)
+            found = find_steps(paths, with_exits=True)
+            first = found.first.tolist()
             legs = [
-                functools.partial(self._with_steps, paths, leg, steps[start:end])
-                for leg, start, end in zip(legs, first.tolist(), first[1:].tolist(), strict=False)
+                functools.partial(self._with_steps, paths, leg, found, found.steps[start:end])
+                for leg, start, end in zip(legs, first, first[1:], strict=False)
             ]
         body = {
             "weight": weight / scale, "duration": milliseconds / 1000,
@@ -104,35 +109,41 @@ class RouteWriter:
                 for name in self._annotations
             }
 
-    def _with_steps(self, paths: Paths, leg: Json, steps: Records) -> Json:
+    def _with_steps(self, paths: Paths, leg: Json, found: Steps, steps: Records) -> Json:
         """Return a leg with its steps, and with its two longest streets as its summary."""
-        name_of, scale = paths.metric.network.name_of_set, paths.metric.costs.weight_scale
-        side, starts = driving_side(paths), steps["first_point"]
-        locations = paths.geometry.points[starts].round(6).tolist()
-        lines = self._step_lines(paths.geometry.points, starts)
+        network, scale = paths.metric.network, paths.metric.costs.weight_scale
+        name_of, read_signs = network.name_of_set, sign_reader(network).read
+        starts = steps["first_point"]
+        parts = (
+            steps.tolist(), paths.geometry.points[starts].round(6).tolist(),
+            self._step_lines(paths.geometry.points, starts),
+            encode_intersections(paths, found, steps),
+        )  # fmt: skip
         listed: list[Json] = []
         lengths: dict[str, int] = {}
-        for row, location, line in zip(steps.tolist(), locations, lines, strict=True):
-            kind, direction, tag_set, exit_number, before, after, weight, time, length, _, mode = (
-                row
-            )
-            name, kind = name_of(tag_set), MANEUVERS[kind]
-            if name:
+        for row, location, line, intersections in zip(*parts, strict=True):
+            kind, direction, tag_set, exit_number, before, after, weight, time, length = row[:9]
+            _, mode, keeps_left, signs, node_tags = row[9:14]
+            if name := name_of(tag_set):
                 lengths[name] = lengths.get(name, 0) + round(length / 100)
             maneuver = {
-                "type": kind, "location": location,
+                "type": MANEUVERS[kind], "location": location,
                 "bearing_before": before, "bearing_after": after,
             }  # fmt: skip
             if modifier := DIRECTIONS[direction]:
                 maneuver["modifier"] = modifier
             if exit_number:
                 maneuver["exit"] = exit_number
-            listed.append({
+            step = {
                 "weight": weight / scale, "duration": time / 1000, "distance": length / 100,
-                "name": name, "mode": MODES[mode], "driving_side": side, "geometry": line,
-                "maneuver": maneuver,
-                "intersections": (_intersection(kind, location, (before + 180) % 360, after),),
-            })  # fmt: skip
+                "name": name, "mode": MODES[mode], "driving_side": DRIVING_SIDES[keeps_left],
+                "geometry": line, "maneuver": maneuver, "intersections": intersections,
+            }  # fmt: skip
+            if any(texts := read_signs(tag_set, signs, node_tags)):
+                step |= {key: text for key, text in zip(Signs._fields, texts, strict=True) if text}
+            if kind == ROTARY:
+                step["rotary_name"] = name_of(signs // 2)
+            listed.append(step)
         longest = sorted(lengths, key=lengths.__getitem__, reverse=True)[:2]
         summary = ", ".join(name for name, metres in lengths.items() if metres and name in longest)
         return leg | {"summary": summary, "steps": listed}
@@ -156,28 +167,3 @@ class RouteWriter:
         if self._decimals:
             return encode_polyline(points, self._decimals)
         return {"type": "LineString", "coordinates": points.round(6)}
-
-
-def _intersection(maneuver: str, location: list[float], back: int, onward: int) -> Json:
-    """Return a step's intersection, given the bearings of the roads by which it comes and goes."""
-    if maneuver == "depart":
-        return {"location": location, "bearings": (onward,), "entry": (True,), "out": 0}
-    if maneuver == "arrive":
-        return {"location": location, "bearings": (back,), "entry": (True,), "in": 0}
-    if back == onward:
-        return {"location": location, "bearings": (back,), "entry": (True,), "in": 0, "out": 0}
-    if back < onward:
-        return {
-            "location": location,
-            "bearings": (back, onward),
-            "entry": (False, True),
-            "in": 0,
-            "out": 1,
-        }
-    return {
-        "location": location,
-        "bearings": (onward, back),
-        "entry": (True, False),
-        "in": 1,
-        "out": 0,
-    }

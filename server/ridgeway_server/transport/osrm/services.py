@@ -4,13 +4,14 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+from ridgeway.query.no_route import why_no_route
 from ridgeway.query.route import find_route
 from ridgeway.query.view import View
 from ridgeway.runtime import memory_budget
 from ridgeway_api import errors, limits
 from ridgeway_api.requests import MatrixRequest, NearestRequest, RouteRequest
 from ridgeway_api.results import Place
-from ridgeway_api.waypoints import read_waypoint
+from ridgeway_api.waypoints import Waypoints, read_waypoint
 from ridgeway_server.transport.http.caller import Caller, EngineMethods, status_of
 from ridgeway_server.transport.osrm import post_body
 from ridgeway_server.transport.osrm.query import OsrmError, Query, Url, read_options, read_url
@@ -72,7 +73,13 @@ def _answer(caller: Caller, url: Url, read: Callable[[], Query]) -> tuple[int, b
     kind, service = _SERVICES[url.service]
 
     def work(methods: EngineMethods) -> Json:
-        body = service(methods, query := read())
+        query = read()
+        try:
+            body = service(methods, query)
+        except errors.NoRoadError as error:
+            name, _, index = error.field.rstrip("]").partition("[")
+            listed = query.indices({"targets": "destinations"}.get(name, name))
+            raise _no_segment_error(listed[int(index)], str(error)) from None
         for name in ("waypoints", "sources", "destinations") if query.skips_waypoints else ():
             body.pop(name, None)
         return {"code": "Ok"} | body
@@ -80,13 +87,19 @@ def _answer(caller: Caller, url: Url, read: Callable[[], Query]) -> tuple[int, b
     return 200, caller.call(kind, work)
 
 
+def _no_segment_error(index: int, cause: str) -> OsrmError:
+    """Return OSRM's error for a point without a road. VROOM reads the index from its message."""
+    problem = f"Could not find a matching segment for coordinate {index}: {cause}"
+    return OsrmError(problem, "NoSegment")
+
+
 def _osrm_code(error: errors.RidgewayError) -> str:
     if isinstance(error, OsrmError):
         return error.field
     if error.field in ("waypoints", "headings", "snap_radius", "limit"):
         return "TooBig" if isinstance(error, errors.LimitError) else "InvalidOptions"
-    by_kind = {errors.NoRoadError: "NoSegment", errors.LimitError: "TooBig"}
-    return _CODES.get(status_of(error)) or by_kind.get(type(error), "InvalidValue")
+    otherwise = "TooBig" if type(error) is errors.LimitError else "InvalidValue"
+    return _CODES.get(status_of(error), otherwise)
 
 
 def _route(methods: EngineMethods, query: Query) -> Json:
@@ -101,7 +114,8 @@ def _route(methods: EngineMethods, query: Query) -> Json:
 
     def write(request: RouteRequest, view: View) -> Json:
         if not (found := find_route(request, view)):
-            raise OsrmError("there is no route between the points", "NoRoute")
+            reason = why_no_route(request, view)
+            raise OsrmError(f"there is no route between the points: {reason}", "NoRoute")
         return {"routes": [*map(writer.route, found)], "waypoints": waypoints(found[0])}
 
     return methods.engine.run(request, write).value
@@ -110,7 +124,8 @@ def _route(methods: EngineMethods, query: Query) -> Json:
 def _table(methods: EngineMethods, query: Query) -> Json:
     words = query.words("annotations", "duration", "distance", "true", "false") or ["duration"]
     wanted = [name for name in ("duration", "distance") if name in words or "true" in words]
-    sources, targets = query.points("sources"), query.points("destinations")
+    points = query.waypoints("coordinates")
+    sources, targets = (Waypoints(points[query.indices(n)]) for n in ("sources", "destinations"))
     limits.check(len(sources) * len(targets), limits.JSON_CELLS, "cells", "sources")
     memory_budget.reserve(len(sources) * len(targets) * _CELL_BYTES)
     table = methods._matrix(MatrixRequest(sources, targets, query.profile, query.options))
@@ -126,7 +141,7 @@ def _nearest(methods: EngineMethods, query: Query) -> Json:
     point = read_waypoint(query.locations[0], "point", query.radiuses[0], query.bearings[0])
     request = NearestRequest(point, query.profile, query.options, number, by_segment=True)
     if not (places := methods.engine.answer(request).value):
-        raise OsrmError("there is no road within the radius", "NoSegment")
+        raise _no_segment_error(0, "there is no road within the radius")
     return {
         "waypoints": [_waypoint_of(at) | {"nodes": [at.from_node, at.to_node]} for at in places]
     }

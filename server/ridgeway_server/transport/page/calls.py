@@ -16,6 +16,7 @@ _REQUEST_TYPES: dict[str, type] = {
     "status": requests.GetStatusRequest,
     "list_profiles": requests.ListProfilesRequest,
     "route": requests.RouteRequest,
+    "why_no_route": requests.WhyNoRouteRequest,
     "isochrone": requests.IsochroneRequest,
     "nearest": requests.NearestRequest,
     "explain": requests.ExplainRequest,

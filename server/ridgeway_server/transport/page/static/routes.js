@@ -42,8 +42,7 @@ export class Routes {
     const durations = [1, 2 / 3, 1 / 3].map((share) => 60 * minutes * share);
     const [areas, ...found] = await Promise.all([
       minutes ? call("isochrone", { point: waypoints[0], durations, ...this.#query(this.chosen) }) : [],
-      ...this.profiles.map((name) =>
-        call("route", { waypoints, steps: true, ...this.#query(name) }).catch((error) => error)),
+      ...this.profiles.map((name) => this.#route({ waypoints, ...this.#query(name) }).catch((error) => error)),
     ]);
     this.lines.clearLayers();
     this.areas.clearLayers();
@@ -56,6 +55,10 @@ export class Routes {
     results.sort(([a], [b]) => (a === this.chosen) - (b === this.chosen));
     for (const [name, route] of results) if (route?.geometry) this.#draw(name, route);
     this.#list(results.at(-1)?.[1]);
+  }
+
+  async #route(query) {
+    return await call("route", { ...query, steps: true }) ?? { message: `No route: ${await call("why_no_route", query)}.` };
   }
 
   #colour(name) {

@@ -1,0 +1,66 @@
+"""What a driver sees of a road, whatever the vehicle: its class, its name and its lanes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ridgeway.guidance.lanes import Lanes, lanes_of
+from ridgeway.network.network import Network, cached_per_network
+from ridgeway.network.vocabulary import FERRY_ROUTES
+from ridgeway.profile.tags.reader import allowed_directions
+from ridgeway.runtime.arrays import Bytes, Int64s, Records, UInt32s
+
+# The ranks of roads, from the most important down. A link has the rank of its class.
+_RANKS = (
+    "motorway", "trunk", "primary", "secondary", "tertiary", "unclassified residential road",
+    "living_street",
+)  # fmt: skip
+TRUNK, TERTIARY, RESIDENTIAL, MINOR = 1, 4, 5, len(_RANKS)  # minor are service roads and the like
+
+STREET = np.dtype(
+    [
+        ("ref", np.uint32),  # equal for equal road numbers; 0 for none
+        ("rank", np.uint8),
+        ("directions", np.uint8),  # the `ONEWAY` bits
+        ("is_link", np.bool_),
+        ("is_ramp", np.bool_),  # a link of a motorway or a trunk road
+        ("is_roundabout", np.bool_),
+        ("is_ferry", np.bool_),
+        ("is_toll", np.bool_),
+        ("is_tunnel", np.bool_),
+        ("has_name", np.bool_),
+    ],
+    align=True,
+)
+
+
+class Streets(NamedTuple):
+    """The tables that the kernels of guidance read."""
+
+    segment_tags: UInt32s
+    by_set: Records  # of `STREET`, by tag set
+    name_spans: Int64s  # by tag set, in `text`
+    text: Bytes
+    lanes: Lanes
+
+
+@cached_per_network
+def streets_of(network: Network) -> Streets:
+    """Return the `Streets` of a network."""
+    tags, streets = network.tags, np.zeros(network.tags.set_count, STREET)
+    ranks = {name: rank for rank, names in enumerate(_RANKS) for name in names.split()}
+    sets, spans = tags.spans("ref")
+    streets["ref"][sets] = spans[:, 0] + 1
+    streets["is_ferry"] = tags.has("route", *FERRY_ROUTES)
+    streets["rank"] = tags.read("highway", lambda v: ranks.get(v.removesuffix("_link")), MINOR)
+    streets["rank"][streets["is_ferry"]] = RESIDENTIAL
+    streets["directions"] = allowed_directions(tags, ["vehicle", "motor_vehicle"]).value
+    streets["is_link"] = tags.read("highway", lambda value: value.endswith("_link"), False)
+    streets["is_ramp"] = streets["is_link"] & (streets["rank"] <= TRUNK)
+    streets["is_roundabout"] = tags.has("junction", "roundabout", "circular")
+    streets["is_toll"], streets["is_tunnel"] = tags.has("toll", "yes"), tags.has("tunnel", "yes")
+    streets["has_name"][tags.spans("name")[0]] = True
+    return Streets(
+        network.lookup.segment_tags, streets, network.name_spans, network.tag_table.text,
+        lanes_of(tags, streets["directions"]),
+    )  # fmt: skip

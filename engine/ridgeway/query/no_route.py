@@ -1,0 +1,112 @@
+"""The request to say why a trip has no route: which waypoint is cut off, and by what."""
+
+import numpy as np
+
+from ridgeway.query.explain import cause_of_closure
+from ridgeway.query.route import check_trip
+from ridgeway.query.view import View
+from ridgeway.runtime import cancellation
+from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Records
+from ridgeway.search.endpoint_lists import find_endpoints
+from ridgeway.search.endpoints import INFINITE_WEIGHT
+from ridgeway.search.obstacles import MOST_NODES, Enclosure, find_enclosure
+from ridgeway.search.paths import durations_and_distances
+from ridgeway.search.places import SnappedWaypoints, snap_waypoints
+from ridgeway.weighting.profile_metric import ProfileMetric
+from ridgeway.weighting.restrictions import banning_relations
+from ridgeway.weighting.variants import ROUTE_WORK
+from ridgeway_api.requests import RouteRequest, WhyNoRouteRequest
+
+_NAMED, _EXAMINED = 3, 12  # obstacles
+
+
+def why_no_route(request: WhyNoRouteRequest | RouteRequest, view: View) -> str:
+    """Return the reason for the first leg without a route, or "" if every leg has one."""
+    check_trip(len(request.waypoints), "waypoints")
+    metric = view.metric(request.profile, request.options, ROUTE_WORK * len(request.waypoints))
+    waypoints, places = snap_waypoints(
+        metric, request.waypoints, request.options, "waypoints[{}]".format
+    )
+    legs = durations_and_distances(
+        metric, (waypoints[:-1], places[:-1]), (waypoints[1:], places[1:])
+    )
+    if legs[2].all():
+        return ""
+    first = int(legs[2].argmin())
+    ends = [_End(metric, (waypoints, places), first + side, side == 1) for side in (0, 1)]
+    for most in (MOST_NODES // 100, MOST_NODES // 10, MOST_NODES):
+        cancellation.check()
+        enclosed = [(one, end) for end in ends if (one := end.enclosure(most))]
+        if enclosed:
+            enclosure, end = min(enclosed[::-1], key=lambda pair: pair[0].size)
+            causes = _causes(view, metric, end, ends[not end.arrives], enclosure)
+            verb = "cannot be reached" if end.arrives else "cannot be left"
+            return f"{end.name} {verb}: {causes or 'no road joins it to the other points'}"
+    return f"{ends[0].name} and {ends[1].name} lie in parts of the map that no open road joins"
+
+
+class _End:
+    """The start or the end of a leg."""
+
+    def __init__(
+        self, metric: ProfileMetric, stops: SnappedWaypoints, index: int, arrives: bool
+    ) -> None:
+        self._metric, self.arrives = metric, arrives
+        waypoint, self.place = (array[index : index + 1] for array in stops)
+        role = (
+            "the start" if index == 0 else "the end" if index == len(stops[0]) - 1 else "via point"
+        )
+        self.name = (
+            f"{role} ({waypoint['lon'][0]:.7g}, {waypoint['lat'][0]:.7g}), waypoint {index},"
+        )
+        self.endpoints: Records = find_endpoints(metric, waypoint, self.place, arrives).endpoints
+        self.nodes: Int64s = self.endpoints["node"][self.endpoints["weight"] < INFINITE_WEIGHT]
+
+    def enclosure(self, most: int) -> Enclosure | None:
+        return find_enclosure(self._metric, self.nodes, self.arrives, most)
+
+    def blocked_parts(self) -> list[tuple[int, float, float]]:
+        """Return the parts of edges between the place and a junction that may be closed."""
+        first_point, endpoints = self._metric.network.roads.first_point, self.endpoints
+        is_open = np.isin(
+            endpoints["edge"], endpoints["edge"][endpoints["weight"] < INFINITE_WEIGHT]
+        )
+        lengths = np.diff(first_point[(endpoints["edge"] >> 1)[:, None] + (0, 1)])[:, 0] - 1
+        rows = zip(
+            endpoints["edge"].tolist(),
+            endpoints["position"].tolist(),
+            lengths.tolist(),
+            strict=True,
+        )
+        return [
+            (edge, 0.0, at) if self.arrives else (edge, at, float(length))
+            for (edge, at, length), skipped in zip(rows, is_open, strict=True)
+            if not skipped
+        ]
+
+
+def _causes(view: View, metric: ProfileMetric, end: _End, other: _End, enclosure: Enclosure) -> str:
+    """Name the obstacles around an enclosure. Those come first beyond which the way is free."""
+    network, graph, turns = metric.network, metric.graph, enclosure.blocked_turns
+    edge_nodes = graph.edge_nodes[graph.destination[turns]]
+    beyond = graph.origin[turns] if end.arrives else edge_nodes["node"]
+    order = np.argsort(_distances(metric, beyond, other), kind="stable")[:_EXAMINED]
+    found = [cause_of_closure(view, metric, *part) for part in end.blocked_parts()]
+    for turn, edge in zip(turns[order].tolist(), edge_nodes["edge"][order].tolist(), strict=True):
+        length = float(np.diff(network.roads.first_point[edge // 2 : edge // 2 + 2])[0] - 1)
+        found.append(cause_of_closure(view, metric, edge, 0.0, length))
+        if not found[-1]:
+            relations = banning_relations(network, metric.costs.profile, turn)
+            found += [f"relation {relation} bans a turn" for relation in relations]
+    # Where a limit or a closure is to blame, the one-ways around it are not the news.
+    causes = sorted(dict.fromkeys(filter(None, found)), key=lambda cause: "one-way" in cause)
+    return "; ".join(causes[:_NAMED]) + "; and more" * (len(causes) > _NAMED)
+
+
+def _distances(metric: ProfileMetric, nodes: Int64s, end: _End) -> Int64s:
+    """Return the weight between each of some nodes and the nearest node of an end."""
+    if len(nodes) == 0 or len(end.nodes) == 0:
+        return np.full(len(nodes), UNREACHABLE)
+    if end.arrives:
+        return np.asarray(metric.customized.matrix(nodes, end.nodes).min(axis=1), np.int64)
+    return np.asarray(metric.customized.matrix(end.nodes, nodes).min(axis=0), np.int64)
