@@ -32,6 +32,7 @@ export interface Place {
 export interface Step extends Figures {
   maneuver: string; direction: string; name: string; exit: number; instruction: string; location: Location;
   bearingBeforeDegrees: number; bearingAfterDegrees: number; geometryStart: number; mode: string; drivingSide: string;
+  ref: string; destinations: string; exits: string; rotaryName: string; lanes: { indications: string[]; valid: boolean }[];
 }
 export interface Annotations {
   durationWithoutTrafficSeconds: number; speedsKmh: number[]; durationsSeconds: number[]; distancesMetres: number[];

@@ -29,6 +29,12 @@ WAY_TAGS = [
     {"maxweight": "7.5", "maxweight:conditional": "none @ destination"},
     {"maxspeed:conditional": "10 @ (weight > 10)"},
     {"hazmat": "no"},
+    {"hazmat:D": "no"},
+    {"maxaxles": "3"},
+    {"trailer": "no"},
+    {"hgv_articulated": "no"},
+    {"maxwidth:lanes": "2|2.4"},
+    {"toll:N3": "yes"},
     {"access": "private"},
     {"toll": "yes"},
     {"route": "ferry", "duration": "0:00:20"},
@@ -74,6 +80,9 @@ def random_choices(random, ways):
     if random.random() < 0.75:
         vehicle = {"height": random.uniform(2, 4.5), "weight": random.uniform(2, 20)}
         vehicle |= {"length": random.uniform(5, 18), "hazmat": random.random() < 0.3}
+        vehicle |= {"axles": int(random.integers(2, 6)), "trailer": random.random() < 0.5}
+        vehicle |= {"width": random.uniform(1.8, 2.6)}
+        vehicle |= {"tunnel_code": "BCDE"[random.integers(4)]} if vehicle["hazmat"] else {}
         vehicle |= {"max_speed": 30} if random.random() < 0.2 else {}
     if not vehicle or random.random() < 0.4:
         avoid = random.choice(ways, random.integers(1, 8)).tolist()

@@ -5,16 +5,18 @@ import pytest
 from ridgeway import Router
 from support.data import real
 from support.oracle import random_points
-from support.road_rules import CAR, LOCAL, TRUCK, RoadRules
+from support.road_rules import CAR, LOCAL, TANKER, TRUCK, RoadRules
 
 MAPS = ["porto", "milan", "andorra-2026", "prague", "baltimore-reisterstown", "new-york-dimacs"]
-VEHICLES = {"car": CAR, "truck": TRUCK, "distance": CAR, "car-basic": CAR}
+MAPS += ["de-rhein-neckar-2016", "uk-newport-2023", "us-manhattan-midtown"]
+VEHICLES = {"car": CAR, "truck": TRUCK, "distance": CAR, "car-basic": CAR, "tanker": TANKER}
 
 
 @pytest.mark.parametrize("name", [*(f"{name}.osm.pbf" for name in MAPS), "moscow.osm.gz"])
 def test_random_routes_break_no_rule(name):
     router = Router.open(real(f"osm/{name}"))
     rules = RoadRules(real(f"osm/{name}"))
+    router.deploy("name: tanker\nextends: truck\nvehicle: {tunnel_code: D}")
     for profile, vehicle in VEHICLES.items():
         trips = random_points(router, 2000, seed=4, profile=profile).reshape(-1, 2, 2)
         routes = [route for route in router.batch_route(trips, profile) if route]
@@ -41,3 +43,27 @@ def test_the_checker_notices_offences(town):
     lawless = town(drawing, ways={name: {} for name in ways})
     assert len(list(rules.violations([lawless.trip("sw")], TRUCK))) == 2
     assert len(list(rules.violations([lawless.trip("es")], CAR))) == 1
+
+
+@pytest.mark.parametrize(
+    "tags",
+    [
+        {"hazmat:D": "no"},
+        {"hazmat:adr_tunnel_cat": "E"},
+        {"hov:lanes": "designated|designated"},
+        {"maxwidth:lanes": "2.2|2.4"},
+        {"access:lanes": "no|yes", "hgv:lanes": "|no"},
+        {"width": "2"},
+        {"maxaxles": "4"},
+        {"maxweight": "44 tons"},
+        {"trailer": "no"},
+        {"access:hgv_articulated": "no"},
+        {"smoothness": "very_horrible"},
+        {"route": "ferry", "foot": "yes"},
+    ],
+    ids=str,
+)
+def test_the_checker_notices_an_offence_against_a_tag(town, tags):
+    route = town("a-b-c-d", ways={"abcd": {}}).trip("ad")
+    rules = RoadRules(town("a-b-c-d", ways={"abcd": tags}).path)
+    assert list(rules.violations([route], TANKER))

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from ridgeway import UNREACHABLE
-from ridgeway.weighting.turns import BANNED, graph_for
+from ridgeway.weighting.turns import BANNED, U_TURN, graph_for
 
 
 def metric_of(router, profile):
@@ -53,6 +53,7 @@ class Oracle:
         whole += self.tables.enters_ends_only * self.tables.ends_only_weight
         milliseconds = self.tables.turn_durations[self.tables.turn_kind]
         self.turn = np.floor(milliseconds * self.tables.weight_per_millisecond + 0.5)
+        self.turn[self.tables.turn_kind == U_TURN] = self.tables.u_turn_weight
         self.turn[self.tables.turn_kind == BANNED] = math.inf
 
         edge_nodes = self.graph.edge_nodes[self.graph.destination]

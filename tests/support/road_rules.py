@@ -11,11 +11,19 @@ import re
 
 import osmium
 
-CAR = {"keys": ["motorcar"], "maxheight": 1.5, "maxwidth": 1.85, "maxlength": 4.6, "maxweight": 1.8}
-TRUCK = {"keys": ["hgv"], "maxheight": 4, "maxwidth": 2.55, "maxlength": 16.5, "maxweight": 40}
-TRUCK["maxaxleload"] = 11.5
-LOCAL = {"destination", "delivery", "customers", "private", "permit", "residents"}
+# `keys` are a vehicle's own access keys, the most specific first; `bans` are keys that `no` closes.
+CAR = {"keys": ["motorcar"], "maxheight": 1.5, "maxwidth": 1.8, "maxlength": 4.6, "maxweight": 1.8}
+CAR |= {"width": 1.8, "maxaxleload": 1, "maxaxles": 2, "bans": []}
+TRUCK = {"keys": ["hgv_articulated", "hgv"], "maxheight": 4, "maxwidth": 2.55, "maxlength": 16.5}
+TRUCK |= {"width": 2.55, "maxweight": 40, "maxweightrating": 40, "maxaxleload": 11.5, "maxaxles": 5}
+TRUCK["bans"] = ["trailer"]
+# A load of tunnel code D may pass the categories A to C.
+TANKER = TRUCK | {"bans": ["trailer", "hazmat", "hazmat:water", "hazmat:D", "hazmat:E"]}
+TANKER["tunnels"] = ["D", "E"]
+LOCAL = {"destination", "delivery", "customers", "private", "permit", "residents", "local"}
 PUBLIC = {"yes", "designated", "permissive", "discouraged", "unknown"}
+UNFIT = {"smoothness": ["very_horrible", "impassable"], "4wd_only": ["yes"]}
+UNFIT |= {"ice_road": ["yes"], "winter_road": ["yes"]}
 BLOCKING_BARRIERS = {
     "bollard",
     "block",
@@ -28,6 +36,7 @@ BLOCKING_BARRIERS = {
 }
 NOT_ROADS = {"footway", "path", "cycleway", "pedestrian", "steps", "construction", "proposed"}
 UNITS = {"": 1, "m": 1, "t": 1, "st": 0.907, "lbs": 0.000454, "kg": 0.001, "ft": 0.3048}
+UNITS |= {"tons": 0.907, "ton": 0.907, "lt": 1.016, "cm": 0.01}
 
 
 @functools.cache
@@ -37,6 +46,20 @@ def parse_limit(text):
         return 0.3048 * int(feet[1]) + 0.0254 * int(feet[2] or 0)
     plain = re.fullmatch(r"(\d+(?:[.,]\d+)?) ?([a-z]*)", text)
     return plain and plain[2] in UNITS and float(plain[1].replace(",", ".")) * UNITS[plain[2]]
+
+
+def _lanes(tags, side):
+    """Return the tags of each lane in one direction."""
+    by_lane = {
+        key.partition(":lanes")[0]: value.split("|")
+        for key, value in sorted(tags.items())
+        if key.endswith((":lanes", f":lanes:{side}")) and not key.startswith(("turn", "width"))
+    }
+    rest = {key: value for key, value in tags.items() if key != "hov" or key not in by_lane}
+    return [
+        rest | {key: value for key, value in zip(by_lane, values, strict=True) if value}
+        for values in itertools.zip_longest(*by_lane.values())
+    ] or [tags]
 
 
 class RoadRules:
@@ -70,7 +93,7 @@ class RoadRules:
             self.ways_at[node].update(ways)
 
     def violations(self, routes, vehicle, obeys_restrictions=True):
-        """Yield a description of each rule that the routes break. `vehicle` is `CAR` or `TRUCK`."""
+        """Yield a description of each rule that the routes break. `vehicle` is such as `CAR`."""
         driven, passed = set(), set()
         for route in routes:
             used = frozenset(route.way_ids)
@@ -91,31 +114,51 @@ class RoadRules:
         for node in passed & self.nodes.keys():
             tags = self.nodes[node]
             blocks = tags.get("barrier") in BLOCKING_BARRIERS and not self.access(tags, vehicle)
+            blocks &= tags.get("bollard") != "rising"
+            blocks |= "barrier" in tags and tags.get("locked") == "yes"
+            blocks |= tags.get("barrier") == "kerb" and tags.get("kerb") == "raised"
+            tags = {key: tags[key] for key in tags if key != "width" or "barrier" in tags}
             if problem := self._access_or_size_violation(tags, "", vehicle) or blocks:
                 yield f"node {node}: {problem}"
 
     def access(self, tags, vehicle):
         """Return the values of the most specific access tag that applies to the vehicle."""
-        keys = [*vehicle["keys"], "motor_vehicle", "vehicle", "access"]
+        classes = [*vehicle["keys"], "motor_vehicle", "vehicle"]
+        keys = [*(key for name in classes for key in (name, f"access:{name}")), "access"]
         return next((set(tags[key].split(";")) for key in keys if key in tags), set())
 
     def _way_violation(self, tags, side, vehicle):
         is_implied = tags.get("highway") == "motorway" or tags.get("junction") == "roundabout"
         oneway = tags.get("oneway", "yes" if is_implied else "no")
-        for key in ("motor_vehicle", *vehicle["keys"]):
+        for key in ("motor_vehicle", *vehicle["keys"][::-1]):
             oneway = tags.get(f"oneway:{key}", oneway)
         if oneway in (("yes", "1", "true") if side == "backward" else ("-1",)):
             return "one-way"
         if tags.get("highway") in NOT_ROADS and not self.access(tags, vehicle):
             return "no road"
+        if any(tags.get(key) in values for key, values in UNFIT.items()):
+            return "unfit for ordinary vehicles"
+        is_for_people = tags.get("route") == "ferry" and tags.get("foot") == "yes"
+        if is_for_people and not (self.access(tags, vehicle) or "motorcar" in tags):
+            return "a ferry for passengers"
+        problems = [self._lane_violation(lane, side, vehicle) for lane in _lanes(tags, side)]
+        return all(problems) and problems[0]
+
+    def _lane_violation(self, tags, side, vehicle):
+        if tags.get("hov") == "designated" and not tags.keys() & set(vehicle["keys"]):
+            return "for carpools"
         return self._access_or_size_violation(tags, side, vehicle)
 
     def _access_or_size_violation(self, tags, side, vehicle):
         if (values := self.access(tags, vehicle)) and values.isdisjoint(PUBLIC | LOCAL):
             return f"access {values}"
+        if banned := [key for key in vehicle["bans"] if tags.get(key) == "no"]:
+            return f"{banned[0]}=no"
+        if tags.get("hazmat:adr_tunnel_cat") in vehicle.get("tunnels", ()):
+            return "a banned category of tunnel"
         for stem in vehicle.keys() & {key.partition(":")[0] for key in tags}:
             has_exception = re.search("destination|delivery", tags.get(f"{stem}:conditional", ""))
-            for key in (stem, f"{stem}:physical", f"{stem}:{side}", f"{stem}:{vehicle['keys'][0]}"):
+            for key in (stem, f"{stem}:physical", f"{stem}:{side}", f"{stem}:{vehicle['keys'][-1]}"):
                 if (parse_limit(tags.get(key, "")) or 999) < vehicle[stem] and not has_exception:
                     return f"{key}={tags[key]}"
         return None
@@ -124,10 +167,12 @@ class RoadRules:
         """Yield the restrictions that a route breaks when it leaves `steps[index]`."""
         ways, _, node = steps[index]
         for id_, tags, roles in (one for way in ways for one in self.restrictions.get(way, ())):
-            kind = tags.get(f"restriction:{vehicle['keys'][0]}", tags.get("restriction", ""))
-            if vehicle["keys"][0] in tags.get("except", "") or not kind.startswith(
-                ("no_", "only_")
-            ):
+            kind = tags.get(f"restriction:{vehicle['keys'][-1]}", tags.get("restriction", ""))
+            is_ban = kind.startswith(("no_", "only_")) and not kind.endswith("on_red")
+            has_one_each = len(roles["from"]) == len(roles["to"]) == 1
+            if not is_ban or not (has_one_each or kind in ("no_entry", "no_exit")):
+                continue
+            if vehicle["keys"][-1] in tags.get("except", ""):
                 continue
             at, seen = index + 1, set()
             while at < len(steps) and steps[at][0] & set(roles["viaw"]):

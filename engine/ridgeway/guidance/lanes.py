@@ -72,10 +72,8 @@ def valid_lanes(lanes: Lanes, layout: int, direction: int, keeps_left: bool) -> 
     valid = int64(0)
     for index, lane in enumerate(arrows):
         valid |= int64(lane >> best & 1 or (lane == 0 and best == STRAIGHT)) << index
-    for slight in (
-        SLIGHT_LEFT,
-        SLIGHT_RIGHT,
-    ):  # a gentle bend may be painted where the road goes on
+    # Where the road itself goes on, its arrow may show a gentle bend.
+    for slight in (SLIGHT_LEFT, SLIGHT_RIGHT):
         for index, lane in enumerate(arrows[: len(arrows) * (valid == 0)]):
             valid |= int64(lane >> slight & 1) << index
     return valid

@@ -1,5 +1,6 @@
 """The request to explain why a profile uses or avoids a way."""
 
+import dataclasses
 import math
 
 import numpy as np
@@ -42,19 +43,15 @@ def explain(request: ExplainRequest, view: View) -> Explanation:
 
 def cause_of_closure(view: View, metric: ProfileMetric, edge: int, start: float, end: float) -> str:
     """Name what closes a part of an edge under a request's metric, or return "" if nothing does."""
-    network, side, steps = (
-        metric.network,
-        edge & 1,
-        np.arange(math.floor(start), math.ceil(end) + 1),
-    )
+    network, side = metric.network, edge & 1
+    steps = np.arange(math.floor(start), math.ceil(end) + 1)
     first, beyond = network.roads.first_point[edge // 2 : edge // 2 + 2].tolist()
     points = np.sort(beyond - 1 - steps if side else first + steps)
     if len(points) < 2:
         return ""
     resolved = view.snapshot.profiles[metric.costs.profile.name]
-    passage = _WayReport(metric, resolved._replace(profile=metric.costs.profile), points).passage(
-        side
-    )
+    resolved = dataclasses.replace(resolved, profile=metric.costs.profile)
+    passage = _WayReport(metric, resolved, points).passage(side)
     way_id, name = network.roads.way_ids[network.roads.points["way"][first]], network.name_of(first)
     way = f"way {way_id} ({name})" if name else f"way {way_id}"
     if passage.access == "closed":

@@ -53,12 +53,7 @@ class _End:
     ) -> None:
         self._metric, self.arrives = metric, arrives
         waypoint, self.place = (array[index : index + 1] for array in stops)
-        role = (
-            "the start" if index == 0 else "the end" if index == len(stops[0]) - 1 else "via point"
-        )
-        self.name = (
-            f"{role} ({waypoint['lon'][0]:.7g}, {waypoint['lat'][0]:.7g}), waypoint {index},"
-        )
+        self.name = f"waypoint {index} ({waypoint['lon'][0]:.7g}, {waypoint['lat'][0]:.7g})"
         self.endpoints: Records = find_endpoints(metric, waypoint, self.place, arrives).endpoints
         self.nodes: Int64s = self.endpoints["node"][self.endpoints["weight"] < INFINITE_WEIGHT]
 

@@ -62,10 +62,8 @@ def is_trapped(weighted: WeightedRoads, edge: int, position: float) -> bool:
     """Return whether a vehicle on an edge comes to a barrier or closure before it can turn."""
     roads, weighting, graph, _ = weighted
     length = float(segment_count(roads.first_point, edge))
-    if (
-        edge_cost(weighting, edge, position, length, boolean(False), boolean(True))[0]
-        == UNREACHABLE
-    ):
+    rest = edge_cost(weighting, edge, position, length, boolean(False), boolean(True))
+    if rest[0] == UNREACHABLE:
         return True
     edge_node = graph.edge_nodes[edge]
     for _ in range(MOST_JUNCTIONS_AHEAD):

@@ -130,12 +130,10 @@ def choose_endpoints(
                     searched += 1
                 scratch[at] = _leg_weight(weighting, departure, distance, arrival)
             arrival.total, best = best_endpoint(departures["total"], scratch)
-            for at, departure in enumerate(
-                departures
-            ):  # of equal trips, take the earlier at the via
-                is_equal = (
-                    scratch[at] != UNREACHABLE and departure.total + scratch[at] == arrival.total
-                )
+            # Of equal trips, take the one that reaches the via point first.
+            for at, departure in enumerate(departures):
+                is_equal = departure.total + scratch[at] == arrival.total
+                is_equal &= scratch[at] != UNREACHABLE
                 best = at if is_equal and departure.total < departures[best].total else best
             arrival.previous = leg.first_departure + best
     _trace_back(legs, endpoints, may_turn)

@@ -115,12 +115,10 @@ def list_path_edges(
             path_edge.start = departure.position if is_first else 0.0
             path_edge.end = arrival.position if is_last else length
             _set_costs(weighting, path_edge, is_first and departure.continues, boolean(not is_last))
-            u_turns = int64(is_first and departure.turns_round) + int64(
-                is_last and arrival.turns_round
-            )
+            path_edge.turns_back = is_first and departure.turns_round
+            u_turns = path_edge.turns_back + int64(is_last and arrival.turns_round)
             path_edge.weight += u_turns * u_turn_cost(weighting)[0]
             path_edge.milliseconds += u_turns * u_turn_cost(weighting)[1]
-            path_edge.turns_back = is_first and departure.turns_round
             leg.weight += path_edge.weight
             leg.milliseconds += path_edge.milliseconds
             leg.centimetres += path_edge.centimetres

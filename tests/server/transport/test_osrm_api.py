@@ -95,7 +95,7 @@ def test_failures_have_osrms_codes(server, path):
 
 
 @pytest.mark.parametrize(
-    "option", ["approaches=curb;", "waypoints=0;1", "exclude=bridge", "annotations=datasources"]
+    "option", ["approaches=kerb;", "waypoints=0;1", "exclude=bridge", "annotations=datasources"]
 )
 def test_what_is_not_supported_is_refused_by_name(server, option):
     status, body = fetch(server, f"/route/v1/car/{AT}?hints=abc;&{option}")

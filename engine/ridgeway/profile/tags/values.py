@@ -184,7 +184,7 @@ def parser_for(key: str) -> Parser:
 
 
 def limit_parser_for(key: str) -> Parser:
-    """Return the parser for a limit. Unlike that of `parser_for`, it drops none for its spelling."""
+    """Return the parser for a limit. Unlike `parser_for`'s, it drops none for its spelling."""
     if key in ("width", "est_width"):  # these are no limits on a sign, and may hold any remark
         return metres
     strict: dict[Parser, Parser] = {metres: strict_metres, tonnes: strict_tonnes, kmh: strict_kmh}

@@ -70,7 +70,7 @@ def _write_steps(
     out: Bytes,
     ends: Int64s,
 ) -> int:
-    """Write a list for each step, and where it `ends`. Return the length, even if it does not fit."""
+    """Write each step's list, and where it `ends`. Return the length, even if it does not fit."""
     known, (steps, found, arms, path_edges, points) = contents(fixed), route
     at = int64(0)
     for index, step in enumerate(steps):
