@@ -45,6 +45,7 @@ bench-maps: $(VENV)/.with-bench peers
 	$(if $(MAPS),,$(error Name the folder of OSM files: make bench-maps MAPS=DIR))
 	$(BIN)/python -m benchmarks.maps $(MAPS)/*.osm.*
 	$(BIN)/python -m benchmarks.serving $(MAPS)/porto.osm.pbf $(MAPS)/new-york-dimacs.osm.pbf
+	$(BIN)/python -m benchmarks.guidance $(addprefix $(MAPS)/,porto.osm.pbf milan.osm.pbf uk-newport-2023.osm.pbf)
 	$(BIN)/python -m benchmarks.first_start $(MAPS)/porto.osm.pbf
 	$(BIN)/python -m benchmarks.live $(MAPS)/porto.osm.pbf $(MAPS)/new-york-dimacs.osm.pbf
 	$(BIN)/python -m benchmarks.fleet $(MAPS)/porto.osm.pbf

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from ridgeway import Router
+from ridgeway.importer.maps import build
 from ridgeway.network import built_map
 from support import contents, stored
 from support.nats_servers import Nats
@@ -37,3 +39,12 @@ def test_a_cluster(drawn, tmp_path):
     with Nats(tmp_path) as cluster, Server(SAMPLES / "map", "--cluster", cluster.url) as replica:
         assert cluster.stream().state.first_seq > 1
         assert contents.of_state(replica.client, drawn) == RECORDED["state"]
+
+
+def test_an_older_built_map_says_once_what_a_rebuild_adds(drawn, tmp_path, caplog):
+    build(drawn.path, tmp_path / "new")
+    for path, warnings in ((SAMPLES / "map", 1), (tmp_path / "new", 0)):
+        caplog.clear()
+        route = Router.open(path).route([*drawn.places.values()][:2], steps=True)
+        assert route.legs[0].steps[0].driving_side == "right"
+        assert caplog.text.count("a rebuild from its OSM file adds") == warnings

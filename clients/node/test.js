@@ -18,6 +18,17 @@ test("a low truck takes the bridge until it is closed", async () => {
   assert.equal((await client.clearTraffic()).removed, 1);
 });
 
+test("approaches, steps, and the reason for no route", async () => {
+  const stop = { lon: TRIP[1][0], lat: TRIP[1][1] };
+  const routes = await Promise.all(["curb", "opposite"].map((approach) => client.route([TRIP[0], { ...stop, approach }], { steps: true })));
+  assert.notEqual(routes[0]?.distanceMetres, routes[1]?.distanceMetres);
+  assert.deepEqual(routes[0]?.legs[0].steps[0].lanes, []);
+  assert.equal(await client.whyNoRoute(TRIP), "");
+  await client.pushTraffic([2, 3, 4].map((way) => ({ way, closed: true })));
+  assert.match(await client.whyNoRoute(TRIP), /Old Bridge.* is closed by live traffic/);
+  await client.clearTraffic();
+});
+
 test("a cell equals its route", async () => {
   const [matrix, route] = await Promise.all([client.matrix(TRIP), client.route(TRIP)]);
   assert.deepEqual([...matrix.durationsSeconds[0]], [0, route?.durationSeconds]);

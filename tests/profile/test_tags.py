@@ -213,7 +213,10 @@ def test_a_ferry_shares_its_duration_by_length(town, duration):
     ("tags", "admitted"),
     [
         # ADR 8.6.4: a code bans the category of its letter, and all later ones.
-        *((f"hazmat:{c}=no", codes) for c, codes in zip("BCDE", ("CDE-", "DE-", "E-", "-"), strict=True)),
+        *(
+            (f"hazmat:{c}=no", codes)
+            for c, codes in zip("BCDE", ("CDE-", "DE-", "E-", "-"), strict=True)
+        ),
         ("hazmat:adr_tunnel_cat=A", "BCDE-?"),
         ("hazmat:adr_tunnel_cat=D", "E-"),
         ("hazmat:tunnel_cat=b", "CDE-"),
@@ -243,7 +246,8 @@ def test_a_request_sets_axles_trailer_and_tunnel_code(town):
 
 
 @pytest.mark.parametrize(
-    "vehicle", [{"axles": 2.5}, {"axles": 0}, {"trailer": 2}, {"tunnel_code": "F"}, {"tunnel_code": 4}]
+    "vehicle",
+    [{"axles": 2.5}, {"axles": 0}, {"trailer": 2}, {"tunnel_code": "F"}, {"tunnel_code": 4}],
 )
 def test_a_bad_vehicle_names_its_key(router, server, vehicle):
     for api in (router, server.client):
@@ -255,7 +259,9 @@ def test_a_toll_for_a_category_binds_by_weight(town):
     roads = short_cut(town, "toll:N3=yes")
 
     def pays(profile, weight):
-        return "c" not in roads.route("ae", profile=profile, vehicle={"weight": weight}, avoid="tolls")
+        return "c" not in roads.route(
+            "ae", profile=profile, vehicle={"weight": weight}, avoid="tolls"
+        )
 
     assert [pays("truck", 12.1), pays("truck", 12), pays("car", 13)] == [True, False, False]
 

@@ -196,34 +196,6 @@ def test_alternatives_keep_their_bounds(jammed, profile):
     assert found >= 8
 
 
-def test_steps_name_streets_turns_and_roundabout_exits(town):
-    drawing = """
-              n
-              |
-            --q--
-        a-b-p   r-e
-          | --s--
-          c   |
-              z
-    """
-    ways = {
-        "cb": {"name": "Low Lane"},
-        "abp": {"name": "Main"},
-        "psrqp": {"junction": "roundabout"},
-    }
-    ways |= {"zs": {"oneway": "yes"}, "re": {}, "qn": {"name": "North Road"}}
-    roads = town(drawing, ways=ways)
-    route = roads.trip("cn", steps=True)
-    steps = route.legs[0].steps
-    assert [step.instruction for step in steps] == [
-        "Head north on Low Lane",
-        "Turn right onto Main",
-        "At the roundabout, take exit 2 onto North Road",
-        "Arrive",
-    ]
-    assert [step.location for step in steps] == [pytest.approx(at) for at in roads.at("cbpn")]
-
-
 def test_steps_and_annotations_add_up(jammed):
     router, _ = jammed
     trips = random_points(router, 90, seed=12).reshape(-1, 3, 2)

@@ -158,7 +158,12 @@ class RoadRules:
             return "a banned category of tunnel"
         for stem in vehicle.keys() & {key.partition(":")[0] for key in tags}:
             has_exception = re.search("destination|delivery", tags.get(f"{stem}:conditional", ""))
-            for key in (stem, f"{stem}:physical", f"{stem}:{side}", f"{stem}:{vehicle['keys'][-1]}"):
+            for key in (
+                stem,
+                f"{stem}:physical",
+                f"{stem}:{side}",
+                f"{stem}:{vehicle['keys'][-1]}",
+            ):
                 if (parse_limit(tags.get(key, "")) or 999) < vehicle[stem] and not has_exception:
                     return f"{key}={tags[key]}"
         return None

@@ -1,5 +1,7 @@
 """Real servers on loopback, started through the command line."""
 
+import http.client
+import json
 import os
 import re
 import socket
@@ -113,3 +115,13 @@ def count_of(server, call, result):
         lines = reply.read().decode().splitlines()
     name = f'ridgeway_calls_total{{call="{call}",outcome="{result}"}}'
     return next(float(line.split()[1]) for line in lines if line.startswith(name))
+
+
+def fetch(server, path, method="GET", body=None, **headers):
+    """Return the status and the JSON of an HTTP reply."""
+    with contextlib.closing(
+        http.client.HTTPConnection(server.listener("HTTP"), timeout=60)
+    ) as connection:
+        connection.request(method, path, body, {k.replace("_", "-"): v for k, v in headers.items()})
+        reply = connection.getresponse()
+        return reply.status, json.load(reply)

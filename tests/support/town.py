@@ -16,15 +16,22 @@ FIRST_ID = 2**33  # every id needs 64 bits
 
 
 class Town:
-    """`relations` are `(from, via, to, tags)`, with ways by name; a via of one letter is a node."""
+    """`relations` are `(from, via, to, tags)`, with ways by name; a via of one letter is a node.
 
-    def __init__(self, path, drawing, ways, nodes=None, relations=(), origin=(-8.6, 41.1)):
+    `same` puts further letters at the places of drawn ones. `column` and `row` are in metres.
+    """
+
+    def __init__(
+        self, path, drawing, ways, nodes=None, relations=(), origin=(-8.6, 41.1),
+        *, same=None, column=25, row=50,
+    ):  # fmt: skip
         self.places = {
-            letter: _locate(origin, 25 * column, -50 * row)
-            for row, line in enumerate(textwrap.dedent(drawing).strip("\n").splitlines())
-            for column, letter in enumerate(line)
+            letter: _locate(origin, column * x, -row * y)
+            for y, line in enumerate(textwrap.dedent(drawing).strip("\n").splitlines())
+            for x, letter in enumerate(line)
             if letter.isalnum()
         }
+        self.places |= {letter: self.places[drawn] for letter, drawn in (same or {}).items()}
         self.ways = {name: FIRST_ID + index for index, name in enumerate(ways)}
         file = OsmXml()
         for letter in sorted({*"".join(ways)} & {*self.places}):

@@ -26,8 +26,9 @@ def is_direct(roads, trip, profile="car"):
     return len(roads.route(trip, profile=profile) or "") == 3
 
 
-def test_only_straight_on_bans_every_other_exit(town):
-    roads = town(CROSS, ways=ARMS, relations=[("sx", "x", "xn", "only_straight_on")])
+@pytest.mark.parametrize("kind", ["only_straight_on", "only_straight"])
+def test_only_straight_on_bans_every_other_exit(town, kind):
+    roads = town(CROSS, ways=ARMS, relations=[("sx", "x", "xn", kind)])
     assert [roads.route("s", end) for end in "nwe"] == ["sxn", "sxnpexw", "sxnpe"]
     assert roads.route("ss", headings=[0, 180]) == "sxnpexs"
     assert roads.route("sw", profile="car-basic") == "sxw"
@@ -44,6 +45,9 @@ def test_only_straight_on_bans_every_other_exit(town):
         ({"restriction:conditional": "no_left_turn @ (Mo-Fr 07:00-09:00)"}, "car truck distance"),
         ({"restriction:conditional": "no_left_turn @ (length > 10)"}, "truck"),
         ({"restriction": "no_right_turn_on_red"}, ""),
+        ({"restriction": "no_turn"}, "car truck distance"),
+        ({"restriction": "no_u-turn"}, "car truck distance"),
+        ({"restriction": "give_way"}, ""),
     ],
 )
 def test_which_profiles_a_restriction_applies_to(town, tags, restricted):
@@ -79,6 +83,22 @@ def test_a_via_way_restriction_bans_only_the_whole_sequence(town):
     assert "abed" not in (roads.route("a1d") or "")
 
 
+@pytest.mark.parametrize("kind", ["no_left_turn", "no_right_turn", "no_straight_on", "no_u_turn"])
+def test_members_decide_where_via_ways_run_round_a_ring(town, kind):
+    drawing = """
+              q
+        w---p   r---e
+              t
+
+              s
+    """
+    ring = {name: {"junction": "roundabout"} for name in ("tr", "rqp", "pt")}
+    ways = ring | {"st": {}, "pw": {"oneway": "yes"}, "re": {}}
+    roads = town(drawing, ways=ways, relations=[("st", "tr rqp", "pw", kind)])
+    assert roads.route("ew") == "erqpw"
+    assert roads.route("sw") != "strqpw"
+
+
 def test_overlapping_bans_are_all_tracked(town):
     drawing = """
         p-q-r-s-t
@@ -107,6 +127,7 @@ def test_unusable_relations_are_skipped_and_counted(town, tmp_path):
         ("sx", "x", "absent", "no_right_turn"),
         ("sx", "x", "npe", "no_right_turn"),
         ("sx", "", "xe", "no_right_turn"),
+        ("sx xn", "x", "xe", "no_left_turn"),
     ]
     ways = ARMS | {"xn": {"maxheight": "low", "access:conditional": "no @ (Su)"}}
     summary = summarize(build(town(CROSS, ways=ways, relations=relations).path, tmp_path / "built"))
@@ -115,6 +136,7 @@ def test_unusable_relations_are_skipped_and_counted(town, tmp_path):
         "a member that is missing or no road": [2],
         "members that do not connect": [3],
         "no from, via or to member": [4],
+        "several from ways, which only no_entry may have": [5],
     }
     assert summary["unreadable_values"] == {"maxheight=low": 1}
     assert summary["conditional_tags"] == {"access:conditional": 1}

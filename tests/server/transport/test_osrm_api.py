@@ -1,5 +1,3 @@
-import contextlib
-import http.client
 import json
 import urllib.request
 from pathlib import Path
@@ -16,7 +14,7 @@ from hypothesis import strategies as st
 from benchmarks import osrm
 from ridgeway.network.polyline import encode_polyline
 from ridgeway_server.demo.town import TRIP, locate, way_id
-from support.servers import Server
+from support.servers import Server, fetch
 
 AT = osrm.coordinates(TRIP)
 SHAPES = [
@@ -51,15 +49,6 @@ POSTS = [
     ("table", {"sources": [1], "annotations": ["distance"]}, "sources=1&annotations=distance"),
     ("table", {"destinations": [], "skip_waypoints": True}, "skip_waypoints=true"),
 ]
-
-
-def fetch(server, path, method="GET", body=None, **headers):
-    with contextlib.closing(
-        http.client.HTTPConnection(server.listener("HTTP"), timeout=60)
-    ) as connection:
-        connection.request(method, path, body, {k.replace("_", "-"): v for k, v in headers.items()})
-        reply = connection.getresponse()
-        return reply.status, json.load(reply)
 
 
 def shape(value, path=""):
@@ -106,6 +95,20 @@ def test_no_route_and_empty_cells(server):
     server.client.push_traffic([{"way": way, "closed": True} for way in (2, 3, 4)])
     assert fetch(server, f"/route/v1/car/{AT}")[1]["code"] == "NoRoute"
     assert fetch(server, f"/table/v1/car/{AT}")[1]["durations"] == [[0, None], [None, 0]]
+
+
+@pytest.mark.parametrize(
+    ("path", "index"),
+    [
+        (f"route/v1/car/{AT};-31,40?radiuses=;;9", 2),
+        (f"table/v1/car/{AT};-31,40?radiuses=;;9&sources=0&destinations=2;1", 2),
+        (f"table/v1/car/-31,40;{AT}?radiuses=9;;&sources=1;0", 0),
+        ("nearest/v1/car/-31,40?radiuses=9", 0),
+    ],
+)
+def test_a_point_without_a_road_is_named_as_vroom_expects(server, path, index):
+    message = fetch(server, f"/{path}")[1]["message"]
+    assert message.startswith(f"Could not find a matching segment for coordinate {index}:")
 
 
 def test_long_urls_and_polylines(server):
