@@ -1,4 +1,4 @@
-"""Steps beside OSRM's, on trips where both take the same roads: python -m benchmarks.guidance MAP...
+"""Steps beside OSRM's, where both take the same roads: python -m benchmarks.guidance MAP...
 
 A *decision* is a maneuver that tells the driver a side or the exit of a roundabout. Two agree if
 they name the same one, at the same junction. Disagreements go to standard error.
@@ -51,7 +51,7 @@ def unmatched(steps: list[Any], other: list[Any]) -> Iterator[Decision]:
 
 
 def same_trips(path: Path) -> list[tuple[str, list[Any], list[Any]]]:
-    """Return the coordinates, our steps and OSRM's, for the trips on which both pass the same nodes."""
+    """Return the coordinates, our steps and OSRM's, for trips where both pass the same nodes."""
     trips = map(osrm.coordinates, on_streets(Router.open(path), 2 * TRIPS).reshape(-1, 2, 2))
     found = []
     with (

@@ -1,5 +1,7 @@
 """A step stands where a driver has a choice that is not obvious, and nowhere else."""
 
+import itertools
+
 import pytest
 
 from ridgeway import Router
@@ -344,7 +346,7 @@ def test_a_roundabout_in_porto(porto):
 
 def test_no_new_name_in_porto_is_missing_or_the_last_one(porto):
     steps = porto((-8.586, 41.1488), (-8.674, 41.151))
-    for before, step in zip(steps, steps[1:], strict=False):
+    for before, step in itertools.pairwise(steps):
         if step.maneuver == "new name":
             assert step.name
             assert not (before.name and step.name.startswith(before.name))

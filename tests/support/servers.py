@@ -1,5 +1,6 @@
 """Real servers on loopback, started through the command line."""
 
+import contextlib
 import http.client
 import json
 import os

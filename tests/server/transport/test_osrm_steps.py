@@ -18,7 +18,7 @@ WORDING = """
 const languages = Object.keys(require("osrm-text-instructions/languages").instructions);
 const { compile } = require("osrm-text-instructions")("v5");
 const steps = JSON.parse(require("fs").readFileSync(0, "utf8"));
-const worded = languages.map((language) => [language, steps.map((step) => compile(language, step))]);
+const worded = languages.map((code) => [code, steps.map((step) => compile(code, step))]);
 console.log(JSON.stringify(Object.fromEntries(worded)));
 """
 JUNCTION = """
