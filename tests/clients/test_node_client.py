@@ -1,14 +1,13 @@
 import contextlib
 import os
 import shutil
-import signal
 import subprocess
 from pathlib import Path
 
 import pytest
 
 from support.nats_servers import Nats
-from support.servers import Server, certificates, eventually, free_port, ridgeway
+from support.servers import Server, certificates, eventually, free_port, pause, ridgeway
 
 ROOT = Path(__file__).parents[2]
 
@@ -100,7 +99,7 @@ def test_no_node_call_fails_while_replicas_start_freeze_or_die(demo_map, node_fo
         see_a_round_answered()
         assert second.client.push_traffic([{"way": 3, "speed": 9}]).revision == before + 41
         stack.callback(first.process.kill)
-        first.process.send_signal(signal.SIGSTOP)
+        pause(first.process)
         see_a_round_answered()
         first.process.kill()
         see_a_round_answered()

@@ -2,6 +2,7 @@
 
 import os
 import re
+import signal
 import socket
 import subprocess
 import sys
@@ -48,6 +49,12 @@ def stock_channel(server):
 def waypoints(points):
     """Return `(lon, lat)` pairs in the form that a proto message takes."""
     return [{"lon": lon, "lat": lat} for lon, lat in points]
+
+
+def pause(process):
+    """Stop a child process, and wait until it has: its threads run on briefly after the signal."""
+    process.send_signal(signal.SIGSTOP)
+    os.waitpid(process.pid, os.WUNTRACED)
 
 
 def eventually(condition, seconds=30):

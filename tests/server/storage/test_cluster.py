@@ -25,7 +25,7 @@ from support.churn import Churn
 from support.nats_credentials import operator_mode
 from support.nats_servers import Nats
 from support.oracle import random_points
-from support.servers import Server, certificates, count_of, eventually, ridgeway
+from support.servers import Server, certificates, count_of, eventually, pause, ridgeway
 
 JAM = [{"way": way_id("Old Bridge"), "speed": 3}]
 
@@ -41,7 +41,7 @@ def state(client):
 
 @contextlib.contextmanager
 def frozen(server):
-    server.process.send_signal(signal.SIGSTOP)
+    pause(server.process)
     try:
         yield
     finally:

@@ -19,7 +19,7 @@ from ridgeway_client import Client
 from ridgeway_server.demo.town import TRIP, way_id
 from support.nats_servers import Nats
 from support.oracle import random_points
-from support.servers import Server, eventually, linux, stock_channel, waypoints
+from support.servers import Server, eventually, linux, pause, stock_channel, waypoints
 
 BRIDGES = [{"way": way, "closed": True} for way in (2, 3, 4)]
 
@@ -174,7 +174,7 @@ def test_the_timeout_holds_for_each_route(demo_map):
         assert stream.ask()
         time.sleep(2.5)
         assert stream.ask()
-        server.process.send_signal(signal.SIGSTOP)
+        pause(server.process)
         try:
             with pytest.raises(UnavailableError, match="within 2 s"):
                 stream.ask()

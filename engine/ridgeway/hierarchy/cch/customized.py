@@ -88,7 +88,7 @@ class CustomizedHierarchy:
         else:
             parts = self._parts_changed_by(np.concatenate(written))
             copies = [copy_of_copy(*pair) for pair in zip(arrays, parts, strict=True)]
-        copy = CustomizedHierarchy(self.hierarchy, *copies)
+        copy = CustomizedHierarchy(self.hierarchy, copies[0], copies[1])
         copy._written_edges = list(written or [np.empty(0, np.uint32)])
         return copy
 
