@@ -90,7 +90,7 @@ def find_steps(paths: Paths, with_exits: bool = False) -> Steps:
             np.zeros(stops, np.int64), np.empty(count + stops, STEP), np.empty(count, INTERSECTION),
             np.empty(room, ARM),
         )  # fmt: skip
-        if (step_count := _list_steps(fixed, trip, with_exits, tuple(found))) >= 0:
+        if (step_count := _list_steps(fixed, trip, with_exits, found[:])) >= 0:
             memory_budget.reserve(step_count * _STEP_BYTES)
             return found._replace(steps=found.steps[:step_count])
         room *= 4

@@ -32,7 +32,7 @@ def keeps_left(network: Network) -> Bools:
         keys = (column.astype(np.int64) << 32) + row + 2**31
         cells = distinct(keys[np.diff(keys, prepend=keys[0] - 1) != 0])
         centres = degrees * (np.column_stack([cells >> 32, (cells & 2**32 - 1) - 2**31]) + 0.5)
-        is_left = np.array([_is_left(lon, lat) for lon, lat in centres.tolist()])
+        is_left: Bools = np.array([_is_left(lon, lat) for lon, lat in centres.tolist()])
         if is_left.all() or not is_left.any():
             return frozen(np.full(len(first), is_left[0]))
     return frozen(is_left[cells.searchsorted(keys)])

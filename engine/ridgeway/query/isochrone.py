@@ -69,14 +69,15 @@ def _streets_around(metric: ProfileMetric, lines: Floats) -> Floats:
     if len(lines) == 0:
         return lines
     network = metric.network
-    box = *lines.min(axis=(0, 1)).tolist(), *lines.max(axis=(0, 1)).tolist()
-    segments = segments_near(network.index, *box)
+    (west, south), (east, north) = lines.min(axis=(0, 1)), lines.max(axis=(0, 1))
+    shifts = [0] + [360] * int(west < -180) + [-360] * int(east > 180)
+    segments = np.concatenate(
+        [segments_near(network.index, west + by, south, east + by, north) for by in shifts]
+    )
     flags = metric.costs.snap_flags[segments]
     ends = segments[(flags & 3 > 0) & (flags >> TIER_SHIFT != LAST_RESORT)][:, None] + (0, 1)
-    return (
-        np.stack([network.roads.points[axis][ends] for axis in ("lon", "lat")], 2)
-        / UNITS_PER_DEGREE
-    )
+    points = network.roads.points[ends]
+    return np.asarray(np.stack([points["lon"], points["lat"]], 2) / UNITS_PER_DEGREE)
 
 
 def _draw(lines: Floats, shape: tuple[int, ...]) -> Bools:

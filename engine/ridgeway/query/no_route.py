@@ -6,7 +6,7 @@ from ridgeway.query.explain import cause_of_closure
 from ridgeway.query.route import check_trip
 from ridgeway.query.view import View
 from ridgeway.runtime import cancellation
-from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Records
+from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Integers, Records
 from ridgeway.search.endpoint_lists import find_endpoints
 from ridgeway.search.endpoints import INFINITE_WEIGHT
 from ridgeway.search.obstacles import MOST_NODES, Enclosure, find_enclosure
@@ -98,7 +98,7 @@ def _causes(view: View, metric: ProfileMetric, end: _End, other: _End, enclosure
     return "; ".join(causes[:_NAMED]) + "; and more" * (len(causes) > _NAMED)
 
 
-def _distances(metric: ProfileMetric, nodes: Int64s, end: _End) -> Int64s:
+def _distances(metric: ProfileMetric, nodes: Integers, end: _End) -> Int64s:
     """Return the weight between each of some nodes and the nearest node of an end."""
     if len(nodes) == 0 or len(end.nodes) == 0:
         return np.full(len(nodes), UNREACHABLE)

@@ -51,11 +51,15 @@ def _flood(
 
     The first is -1 if the queue runs full.
     """
-    (is_inside, queue, blocked), graph, at, count = memory, lazy.rules.graph, 0, 0
+    is_inside, queue, blocked = memory
+    graph, at, count = lazy.rules.graph, int64(0), int64(0)
     while at < size:
-        node, at, index = queue[at], at + 1, int64(0)
-        while (turn := _turn_at(lazy, node, inbound, index)) >= 0:
-            edge_node, index = graph.edge_nodes[graph.destination[turn]], index + 1
+        node, at = queue[at], at + 1
+        for index in range(len(graph.origin)):
+            turn = _turn_at(lazy, node, inbound, index)
+            if turn < 0:
+                break
+            edge_node = graph.edge_nodes[graph.destination[turn]]
             other = int64(graph.origin[turn] if inbound else edge_node.node)
             if is_inside[other]:
                 continue

@@ -7,7 +7,7 @@ if it is a ferry, which a request may avoid. So is each junction that one of the
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -44,6 +44,7 @@ _VARYING_WORDS = {stem for stems in LIMIT_KEYS.values() for stem in stems} | _CL
 _VARYING_WORDS |= {"hazmat", "trailer", "route", "conditional"}
 _SMALLEST = dict.fromkeys(LIMIT_KEYS, 0.001) | {"hazmat": False, "trailer": False}
 _LARGEST = dict.fromkeys(LIMIT_KEYS, 1000) | {"hazmat": True, "trailer": True}
+_NO_CODE = {"tunnel_code": None}  # with `hazmat`, that is the strictest
 
 
 class _Rows(NamedTuple):
@@ -114,7 +115,7 @@ def find_lower_bound(network: Network, profile: Profile, classes: frozenset[str]
     own = evaluate_tables(network, profile, Avoidance(classes))
     on_map = find_kinds(network, profile)
     candidates = _find_candidates(network, profile, on_map.kinds, on_map.of_stored_set)
-    sizes = {}, _SMALLEST | {"tunnel_code": None}, _LARGEST | {"tunnel_code": None}
+    sizes: list[dict[str, Any]] = [{}, {**_SMALLEST, **_NO_CODE}, {**_LARGEST, **_NO_CODE}]
     vehicles = [profile.vehicle.model_copy(update=size) for size in sizes]
     probes = [
         candidates.evaluate(profile.model_copy(update={"vehicle": vehicle}), classes)
