@@ -210,7 +210,7 @@ def test_a_slip_lane_is_one_turn(town):
     """
     ways = named("sbxn=Main", "wxce=Cross", highway="primary")
     ways["bc"] = {"highway": "primary_link"} | ONEWAY
-    roads = town(drawing, ways=ways, row=25)
+    roads = town(drawing, ways=ways, relations=[("sbxn", "x", "wxce", "no_right_turn")], row=25)
     assert (roads.route("se"), told(roads, "se")) == ("sbce", ["Turn right onto Cross"])
 
 

@@ -127,7 +127,7 @@ def test_an_approach_does_not_count_in_a_one_way_street(town):
 
 @pytest.mark.parametrize(
     ("approaches", "words"),
-    [(["kerb", None], "did you mean 'curb'"), (["curb"], "for each point"), ("curb", "each point")],
+    [(["kerb", None], "'kerb'; use one of"), (["curb"], "for each point"), ("curb", "each point")],
 )
 def test_a_bad_approach_is_named(town, approaches, words):
     with pytest.raises(InputError, match=words) as caught:

@@ -91,7 +91,7 @@ def way_cost(profile, tags, metres, direction, live):
 
 def node_cost(profile, tags):
     """Return the seconds and the weight for passing a node."""
-    seconds = sum(float(rule["delay"]) for rule in _matching_rules(profile, "when_node", tags))
+    seconds = sum(float(one.get("delay", 0)) for one in _matching_rules(profile, "when_node", tags))
     if tags.get("highway") == "traffic_signals":
         seconds += _turn_seconds(profile, "signal")
     return seconds, seconds * float(profile["cost"]["per_second"])
@@ -123,7 +123,9 @@ def _speed_before_rules(profile, tags, metres, direction):
 def _matching_rules(profile, element, tags):
     def holds(value, test):
         if isinstance(test, dict):
-            return not holds(value, test["not"])
+            return not holds(value, test["not"]) and ("is" not in test or holds(value, test["is"]))
+        if test == "*":
+            return value is not None
         return value in test if isinstance(test, list) else value == test
 
     return [

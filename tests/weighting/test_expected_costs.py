@@ -80,9 +80,9 @@ def test_the_great_circle_of_the_reference():
     ("highway", "car", "truck", "penalties"),
     [
         ("motorway", 110, 80, (1, 1)),  # the truck's max_speed
-        ("motorway_link", 55, 45, (1, 1)),
+        ("motorway_link", 55, 45, (1.5, 1.5)),
         ("trunk", 85, 80, (1, 1)),
-        ("trunk_link", 45, 40, (1, 1)),
+        ("trunk_link", 45, 40, (1.5, 1.5)),
         ("primary", 60, 55, (1, 1)),
         ("primary_link", 35, 35, (1, 1)),
         ("secondary", 50, 45, (1, 1)),
@@ -238,7 +238,14 @@ def test_a_corner_without_a_fork_is_free(town):
 
 def test_a_u_turn_at_a_dead_end(town):
     roads = town(CROSS, ways={"sx": {}})
-    assert_turn_costs(roads, "sxs", car=60, truck=180, headings=[0, 180])
+    car, truck = seconds(roads, "sxs", 25), seconds(roads, "sxs", 20)
+    for profile, duration, weight in (
+        ("car", car + 60, car + 2.5 * 60),
+        ("truck", truck + 180, 1.5 * truck + 2.5 * 180),
+        ("car-basic", car, car),
+        ("distance", car + 60, metres(roads, "sxs") + 60 * 50 / 3.6),
+    ):
+        assert_costs(roads.trip("ss", profile, headings=[0, 180]), duration, weight)
 
 
 def test_a_ferry_takes_its_duration_or_else_the_speed_of_its_class(town):

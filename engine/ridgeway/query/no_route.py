@@ -3,7 +3,7 @@
 import numpy as np
 
 from ridgeway.query.explain import cause_of_closure
-from ridgeway.query.route import check_trip
+from ridgeway.query.route import check_trip, find_route
 from ridgeway.query.view import View
 from ridgeway.runtime import cancellation
 from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Integers, Records
@@ -18,6 +18,7 @@ from ridgeway.weighting.variants import ROUTE_WORK
 from ridgeway_api.requests import RouteRequest, WhyNoRouteRequest
 
 _NAMED, _EXAMINED = 3, 12  # obstacles
+_VIA_POINT = "a via point cannot be left in the direction in which it is reached"
 
 
 def why_no_route(request: WhyNoRouteRequest | RouteRequest, view: View) -> str:
@@ -31,7 +32,8 @@ def why_no_route(request: WhyNoRouteRequest | RouteRequest, view: View) -> str:
         metric, (waypoints[:-1], places[:-1]), (waypoints[1:], places[1:])
     )
     if legs[2].all():
-        return ""
+        whole = RouteRequest(request.waypoints, request.profile, request.options)
+        return "" if len(waypoints) == 2 or find_route(whole, view) else _VIA_POINT
     first = int(legs[2].argmin())
     ends = [_End(metric, (waypoints, places), first + side, side == 1) for side in (0, 1)]
     for most in (MOST_NODES // 100, MOST_NODES // 10, MOST_NODES):

@@ -5,14 +5,14 @@ to cross.
 """
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import chain, pairwise, product
 from typing import NamedTuple
 
 import numpy as np
 
 from ridgeway.hierarchy.tree import ancestors
 from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Integers, UInt32s, distinct
-from ridgeway.search.endpoints import INFINITE_WEIGHT
+from ridgeway.search.endpoints import INFINITE_WEIGHT, NO_TURN
 from ridgeway.search.path_edges import Paths
 from ridgeway.search.stepwise import ChosenLegs, build_paths
 
@@ -50,8 +50,36 @@ class _Leg:
         return found.reshape(len(ends.nodes), -1) + ends.weights[:, None]
 
 
-def find_alternatives(chosen: ChosenLegs, best: Paths, count: int) -> Iterator[Paths]:
-    """Yield up to `count` other paths between the best one's places, the lightest first."""
+def find_alternatives(chosen: ChosenLegs, best: Paths, count: int) -> list[Paths]:
+    """Return up to `count` other paths between the best one's places, the lightest first."""
+    found, total = [best], int(best.legs["weight"][1])
+    for paths in chain(_paths_on_one_edge(chosen), _via_paths(chosen, best)):
+        if 0 < paths.legs["weight"][1] <= STRETCH * total and _is_distinct(paths, found):
+            found.append(paths)
+            if len(found) > count:
+                break
+    return sorted(found[1:], key=lambda paths: paths.legs["weight"][1])
+
+
+def _paths_on_one_edge(chosen: ChosenLegs) -> Iterator[Paths]:
+    """Yield the open paths that pass no junction, such as the halves of a ring road."""
+    start, middle, end = chosen.legs[["first_departure", "first_arrival", "end"]][1].item()
+    for pair in product(range(start, middle), range(middle, end)):
+        departure, arrival = chosen.endpoints[[*pair]]
+        if departure["edge_node"] == arrival["edge_node"] and (
+            departure["position"] < arrival["position"] and arrival["turn"] == NO_TURN
+        ):
+            yield _paths_between(chosen, pair, np.empty(0, np.uint32))
+
+
+def _paths_between(chosen: ChosenLegs, endpoints: tuple[int, int], turns: UInt32s) -> Paths:
+    legs = chosen.legs.copy()
+    legs["departure"][1], legs["arrival"][1] = endpoints
+    return build_paths(chosen._replace(legs=legs), np.array([0, 0, len(turns)]), turns)
+
+
+def _via_paths(chosen: ChosenLegs, best: Paths) -> Iterator[Paths]:
+    """Yield the paths by one via node that are locally best, the lightest first."""
     leg, total = _Leg(chosen), int(best.legs["weight"][1])
     customized, departures, arrivals = leg.customized, leg.departures, leg.arrivals
     if total == 0 or len(departures.nodes) == 0 or len(arrivals.nodes) == 0:
@@ -62,21 +90,16 @@ def find_alternatives(chosen: ChosenLegs, best: Paths, count: int) -> Iterator[P
     before, after = leg.weights(departures, vias), leg.weights(arrivals, vias)
     weights = before.min(axis=0) + after.min(axis=0)
     order = np.argsort(weights, kind="stable")[: (weights <= STRETCH * total).sum()]
-    order, found = order[~np.isin(vias[order], hierarchy.head[main])], [best]
+    order = order[~np.isin(vias[order], hierarchy.head[main])]
     for _ in range(_TRIES):
-        if len(order) == 0 or len(found) > count:
+        if len(order) == 0:
             return
         via, start, end = vias[order[0]], before[:, order[0]].argmin(), after[:, order[0]].argmin()
         ends = departures.nodes[start], arrivals.nodes[end]
         first, turns = customized.paths(np.array([ends[0], via]), np.array([via, ends[1]]))
         order = order[1:][~np.isin(vias[order[1:]], hierarchy.head[turns])]
-        legs = chosen.legs.copy()
-        legs["departure"][1], legs["arrival"][1] = departures.indices[start], arrivals.indices[end]
         if _is_locally_best(leg, np.append(ends[0], hierarchy.head[turns]), turns, first[1], total):
-            paths = build_paths(chosen._replace(legs=legs), np.array([0, 0, len(turns)]), turns)
-            if _is_distinct(paths, found):
-                found.append(paths)
-                yield paths
+            yield _paths_between(chosen, (departures.indices[start], arrivals.indices[end]), turns)
 
 
 def _is_locally_best(leg: _Leg, nodes: Int64s, turns: UInt32s, via: int, total: int) -> bool:

@@ -16,9 +16,9 @@ NODE_FOLDER = Path(__file__).parents[3] / "clients" / "node"
 # Prints each step's instruction in every language.
 WORDING = """
 const languages = Object.keys(require("osrm-text-instructions/languages").instructions);
-const { compile } = require("osrm-text-instructions")("v5");
+const words = require("osrm-text-instructions")("v5");
 const steps = JSON.parse(require("fs").readFileSync(0, "utf8"));
-const worded = languages.map((code) => [code, steps.map((step) => compile(code, step))]);
+const worded = languages.map((code) => [code, steps.map((step) => words.compile(code, step))]);
 console.log(JSON.stringify(Object.fromEntries(worded)));
 """
 JUNCTION = """

@@ -36,14 +36,16 @@ def lane_tags(tags: Tags, side: int) -> LaneTags | None:
     return _cache[tags][side]
 
 
+def key_for_all_lanes(key: str) -> str:
+    """Return `hgv:forward` for `hgv:lanes:forward`, and the key itself if it restricts no lanes."""
+    match = _RESTRICTING.fullmatch(key) and _LANE_KEY.fullmatch(key)
+    return "".join(match.groups("")) if match else key
+
+
 def _split_lanes(tags: Tags, side: str) -> LaneTags | None:
     restricting = [key for key in tags.keys if _RESTRICTING.fullmatch(key)]
     matches = filter(None, map(_LANE_KEY.fullmatch, restricting))
-    plain = {
-        match[0]: match[1] + (match[2] or "") + (match[3] or "")
-        for match in matches
-        if match[2] in (None, f":{side}")
-    }
+    plain = {one[0]: key_for_all_lanes(one[0]) for one in matches if one[2] in (None, f":{side}")}
     if not plain:
         return None
     sets = distinct(np.concatenate([tags.column(key).sets for key in plain]))

@@ -9,7 +9,7 @@ from ridgeway.network.vocabulary import WIDER_CLASS
 from ridgeway.profile.language import library
 from ridgeway.profile.tags.attributes import evaluate_attributes
 from ridgeway.profile.tags.kinds import Kinds
-from ridgeway.profile.tags.lane_tags import lane_tags
+from ridgeway.profile.tags.lane_tags import key_for_all_lanes
 from ridgeway.profile.tags.rules import matching
 
 _STEMS = "|".join(["access", "vehicle", "oneway", "toll", "hazmat", "hov", "trailer", *WIDER_CLASS])
@@ -42,11 +42,7 @@ class _WatchedTags(Tags):
 def unread_keys(keys: list[str]) -> list[str]:
     """Return the keys that seem to restrict, and that the bundled profiles read for no vehicle."""
     suspects = [key for key in keys if _SUSPECT.fullmatch(key) and not _HARMLESS.fullmatch(key)]
-    tags = _WatchedTags(list(dict.fromkeys([*suspects, *map(_for_all_lanes, suspects)])))
-    for side in (0, 1):
-        lane_tags(tags, side)  # this looks at many keys, but only to pass them on
-    lane_keys = {key for key in tags.read_keys if ":lanes" in key}
-    tags.read_keys.clear()
+    tags = _WatchedTags(list(dict.fromkeys(map(key_for_all_lanes, suspects))))
     bundled = library.bundled_profiles()
     truck = library.resolve(bundled["truck"], bundled).profile
     matched = [matching(tags, rule.when or rule.when_node) for rule in truck.rules]
@@ -57,9 +53,4 @@ def unread_keys(keys: list[str]) -> list[str]:
             changes = {"vehicle_class": name, "weight": weight, "hazmat": True}
             vehicle = truck.vehicle.model_copy(update=changes)
             evaluate_attributes(truck.model_copy(update={"vehicle": vehicle}), kinds)
-    read = tags.read_keys | {key for key in lane_keys if _for_all_lanes(key) in tags.read_keys}
-    return [key for key in suspects if key not in read]
-
-
-def _for_all_lanes(key: str) -> str:
-    return key.replace(":lanes", "")
+    return [key for key in suspects if key_for_all_lanes(key) not in tags.read_keys]

@@ -100,7 +100,9 @@ def _is_too_large(value: str, most: float) -> bool:
 
 
 def _quantities(value: str) -> list[tuple[float, str]]:
-    """Return each number in a text, with the word after it."""
+    """Return each number in a text, with the word after it. A negative value has none."""
+    if value.startswith("-"):
+        return []
     value = re.sub(r"(?<=\d)[, ](?=000\b|\d{3}\s*(?:lb|kg|pound))", "", value)
     return [(_parse_decimal(digits), unit) for digits, unit in _ANY_QUANTITY.findall(value)]
 
