@@ -18,7 +18,7 @@ from tests.support.servers import Server
 
 TRIPS = 2000
 SAME_JUNCTION = 30  # metres along the route; the two may announce a large junction at either end
-_NO_DECISIONS = ("depart", "arrive", "new name", "notification", "exit roundabout", "exit rotary")
+_NO_DECISIONS = ("depart", "arrive", "new name", "notification")
 
 
 class Decision(NamedTuple):
@@ -28,13 +28,15 @@ class Decision(NamedTuple):
 
 
 def decisions(steps: list[Any]) -> Iterator[Decision]:
-    metres = 0.0
+    metres, has_entered = 0.0, False
     for step in steps:
         maneuver = step["maneuver"]
         side = maneuver.get("modifier", "straight").rpartition(" ")[2]
         choice = f"exit {maneuver['exit']}" if "exit" in maneuver else side
-        if maneuver["type"] not in _NO_DECISIONS and choice != "straight":
+        is_told = has_entered and maneuver["type"].startswith("exit")  # at the entry already
+        if not (maneuver["type"] in _NO_DECISIONS or choice == "straight" or is_told):
             yield Decision(metres, choice, maneuver)
+        has_entered = maneuver["type"] in ("roundabout", "rotary", "roundabout turn")
         metres += step["distance"]
 
 

@@ -305,6 +305,24 @@ def test_a_roundabout_with_a_name_is_a_rotary(town):
 
 
 @pytest.mark.parametrize(
+    "tags", [{"junction": "circular"}, {"junction": "roundabout", "oneway": "no"}], ids=str
+)
+def test_exits_are_not_counted_on_a_gyratory_or_a_two_way_ring(town, tags):
+    roads = town(RING, ways=ROUNDABOUT | {"t1r2q3p4t": tags})
+    assert (exits(roads, "se"), told(roads, "se")[-1].endswith("onto East")) == ([], True)
+
+
+def test_a_road_through_the_middle_of_a_roundabout_has_no_exits(town):
+    assert told(town(RING, ways=ROUNDABOUT | named("pr=West", "re=West")), "we") == []
+
+
+def test_a_motorway_that_ends_in_another_merges(town):
+    ways = {"bcde": MOTORWAY | {"ref": "A 1"}, "rc": MOTORWAY | {"ref": "A 2"}}
+    drawing = "b-------c-------d---e\nr"
+    assert maneuvers(town(drawing, ways=ways), "re") == ["merge slight left"]
+
+
+@pytest.mark.parametrize(
     ("origin", "side"),
     [(BRITAIN, "left"), (JAPAN, "left"), ((-8.6, 41.1), "right"), ((105.85, 21.03), "right")],
 )

@@ -97,9 +97,9 @@ def node_cost(profile, tags):
     return seconds, seconds * float(profile["cost"]["per_second"])
 
 
-def right_angle_cost(profile, hand):
-    """Return the seconds and the weight for a "left" or "right" turn in right-hand traffic."""
-    seconds = _turn_seconds(profile, "across_traffic" if hand == "left" else "with_traffic")
+def right_angle_cost(profile, is_across):
+    """Return the seconds and the weight for a right angle, across the oncoming traffic or not."""
+    seconds = _turn_seconds(profile, "across_traffic" if is_across else "with_traffic")
     return seconds, seconds * float(profile["cost"]["per_second"])
 
 

@@ -333,6 +333,7 @@ RANDOM_MAP = """
 
             b---------x-----e
 """
+SYDNEY = 151.2, -33.9  # where traffic keeps left
 WAYS = ("ab", "bx", "xc", "cd")
 HIGHWAYS = (
     "motorway", "motorway_link", "trunk", "primary", "secondary", "tertiary", "unclassified",
@@ -374,7 +375,7 @@ live_values = some_of(speed=[7, 33.5, 95, 200], factor=[0.25, 0.9, 3])
     st.fixed_dictionaries(dict.fromkeys(WAYS, road_tags) | {"cd": road_tags | ferry_tags}),
     st.fixed_dictionaries(dict.fromkeys("bxc", node_tags)),
     st.fixed_dictionaries(dict.fromkeys(WAYS, live_values)),
-    st.sampled_from([(-8.6, 41.1), (151.2, -33.9), (18.9, 69.6)]),
+    st.sampled_from([(-8.6, 41.1), SYDNEY, (18.9, 69.6)]),
 )
 def test_random_roads_against_the_reference(tmp_path_factory, ways, nodes, live, origin):
     path = tmp_path_factory.mktemp("costs") / "roads.osm"
@@ -391,6 +392,7 @@ def test_random_roads_against_the_reference(tmp_path_factory, ways, nodes, live,
                 for w in WAYS
             ]
             costs += [expected_costs.node_cost(profile, tags) for tags in nodes.values()]
-            costs.append(expected_costs.right_angle_cost(profile, hand))
+            is_across = (hand == "left") != (origin == SYDNEY)
+            costs.append(expected_costs.right_angle_cost(profile, is_across))
             duration, weight = map(sum, zip(*costs, strict=True))
             assert_costs(roads.trip(trip, name, snap_to_any=True), duration, weight)

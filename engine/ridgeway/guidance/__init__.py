@@ -1,7 +1,7 @@
 """Describes a path for its driver.
 
 `steps` drives the work: `intersections` lists what the driver sees at each junction, `maneuvers`
-decides where something must be said, and `combining` joins what a driver does in one go. They know
-roads through `streets`, `names` and `lanes`. `signs` and `instructions` put the steps into words.
-`annotations` gives the figures of each segment.
+names what must be done where `obvious_turns` finds a real choice, and `combining` joins what a
+driver does in one go. They know roads through `streets`, `names` and `lanes`. `signs` and
+`instructions` put the steps into words. `annotations` gives the figures of each segment.
 """

@@ -28,7 +28,7 @@ from ridgeway.runtime.jit import inlined, int64, subroutine
 _ONE_JUNCTION = 3000  # the width of a large junction, such as that of two dual carriageways
 _MEDIAN = 5000  # the most between the carriageways of one street
 _STAGGER = 1500  # the most between two side roads that still face each other
-_SLIP_LANE = 12_000
+_SLIP_LANE = 16_000
 _SHORT_NAME = 10_000  # a name that lasts less, such as a bridge's, gets no step
 
 
@@ -40,7 +40,7 @@ def count_exits(streets: Streets, found: Records, arms: Records) -> None:
         here.last = index
         entry = index if here.maneuver == ROUNDABOUT else entry
         passed, here.exit = passed + here.exit, 0
-        if passed == 0 or streets.by_set[arms[here.onward].tag_set].is_roundabout:
+        if passed == 0 or arms[here.onward].is_roundabout:
             continue
         here.exit = passed
         if entry >= 0:
@@ -130,8 +130,10 @@ def _second_turn(streets: Streets, found: Records, arms: Records, index: int) ->
         return last
     if one * other < 0 and min(abs(one), abs(other)) > 45:
         return last if distance <= _STAGGER and total <= 20 else index
-    is_one_turn = min(abs(one), abs(other)) < 45 and 20 < total < 140
-    return last if distance <= _ONE_JUNCTION // 2 and is_one_turn else index
+    is_one_turn = min(abs(one), abs(other)) < 45 and 20 < total < 140 and second.maneuver != FORK
+    is_one_turn &= (first.direction - STRAIGHT) * (second.direction - STRAIGHT) > 0
+    is_short_lane = distance <= _ONE_JUNCTION and not arms[first.onward].leads_in
+    return last if is_one_turn and is_short_lane else index
 
 
 @subroutine
@@ -148,7 +150,7 @@ def add_names(streets: Streets, found: Records, arms: Records, tag_set: int) -> 
         if here.maneuver != SILENT:
             latest, skip_to, tag_set = index, here.last, arms[found[here.last].onward].tag_set
             continue
-        if streets.by_set[street].is_roundabout or not is_renamed(streets, tag_set, street):
+        if arms[here.onward].is_roundabout or not is_renamed(streets, tag_set, street):
             continue
         since = here.centimetres - (found[found[latest].last].centimetres if latest >= 0 else 0)
         is_turn = latest >= 0 and TURN <= found[latest].maneuver <= OFF_RAMP

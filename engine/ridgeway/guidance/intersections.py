@@ -39,12 +39,13 @@ ARM = np.dtype(
         ("may_enter", np.bool_),  # for this vehicle, from where it comes
         ("leads_out", np.bool_),  # by its one-way tag
         ("leads_in", np.bool_),
+        ("is_roundabout", np.bool_),
     ],
     align=True,
 )
 
 _LOOK_AHEAD = 2000  # centimetres over which an arm's bearing is measured
-_MOST_EDGES_AHEAD = 4
+_MOST_EDGES_AHEAD, _MOST_EDGES_OF_RING = 4, 100
 
 
 @subroutine
@@ -121,9 +122,34 @@ def _add_arm(
     arm.may_enter = (
         not is_banned and rules.table.ways[rules.table.kind[segment], edge & 1] != CLOSED
     )
-    directions = streets.by_set[arm.tag_set].directions
-    arm.leads_out, arm.leads_in = directions >> (edge & 1) & 1, directions >> (~edge & 1) & 1
+    street = streets.by_set[arm.tag_set]
+    arm.leads_out = street.directions >> (edge & 1) & 1
+    arm.leads_in = street.directions >> (~edge & 1) & 1
+    arm.is_roundabout = street.is_roundabout or (
+        street.is_circular and _is_rotary(roads, streets, edge)
+    )
     return count + 1
+
+
+@inlined
+def _is_rotary(roads: Roads, streets: Streets, start: int) -> bool:
+    """Return whether an edge lies on a closed ring with one name, which no road to it has.
+
+    Other circular junctions are squares and gyratories, whose exits a driver cannot count.
+    """
+    tag_set, edge = streets.segment_tags[roads.first_point[start >> 1]], start
+    name = streets.name_spans[tag_set, 0]
+    for _ in range(_MOST_EDGES_OF_RING * streets.by_set[tag_set].has_name):
+        back, edge = edge ^ 1, int64(-1)
+        for onward in edges_leaving(roads, roads.tail[back]):
+            other = streets.segment_tags[roads.first_point[onward >> 1]]
+            is_ring = streets.by_set[other].is_circular or streets.by_set[other].is_roundabout
+            if is_ring != (streets.name_spans[other, 0] == name):
+                return False
+            edge = int64(onward) if is_ring and onward != back else edge
+        if edge == start or edge < 0:
+            return edge == start
+    return False
 
 
 @inlined

@@ -1,7 +1,8 @@
-"""Decides for one intersection whether the way on is obvious, and otherwise what to call it."""
+"""Names the maneuver at one intersection, unless the way on is obvious."""
 
 from ridgeway.guidance.lanes import SLIGHT_LEFT, SLIGHT_RIGHT, STRAIGHT, U_TURN
 from ridgeway.guidance.names import is_same_street
+from ridgeway.guidance.obvious_turns import is_obvious, is_rival
 from ridgeway.guidance.streets import MINOR, TRUNK, Streets
 from ridgeway.runtime.arrays import Record, Records
 from ridgeway.runtime.jit import inlined, int64, subroutine
@@ -56,32 +57,25 @@ def _classify_at_roundabout(
 
     An exit counts if it is a proper road that leads out, whether or not this vehicle may take it.
     """
-    onward, has_ring = arms[here.onward], False
-    was, now = streets.by_set[arms[here.back].tag_set], streets.by_set[onward.tag_set]
+    back, onward = arms[here.back], arms[here.onward]
+    left = right = False  # whether the ring is on that side of the route
     for index in range(here.first_arm, here.end_arm):
-        arm, street = arms[index], streets.by_set[arms[index].tag_set]
-        has_ring |= street.is_roundabout
-        is_exit = arm.leads_out and not street.is_roundabout and street.rank < MINOR
-        is_outside = (arm.angle > onward.angle) != keeps_left
-        is_passed = is_outside or (was.is_roundabout and now.is_roundabout)
-        here.exit += is_exit and is_passed and index != here.back and index != here.onward
-    if not has_ring:
+        arm, is_right = arms[index], arms[index].angle > onward.angle
+        if index == here.back or index == here.onward:
+            continue
+        left |= arm.is_roundabout and not is_right
+        right |= arm.is_roundabout and is_right
+        is_exit = arm.leads_out and not arm.is_roundabout
+        is_passed = is_right != keeps_left or (back.is_roundabout and onward.is_roundabout)
+        here.exit += is_exit and is_passed and streets.by_set[arm.tag_set].rank < MINOR
+    # A road through the middle of a roundabout only crosses the ring.
+    if not (back.is_roundabout or onward.is_roundabout or left != right):
         here.exit = 0
-    elif not now.is_roundabout:
-        here.exit += 1
-    if has_ring and not was.is_roundabout:
-        here.maneuver = ROUNDABOUT
-    elif has_ring and not now.is_roundabout:
-        here.maneuver = EXIT_ROUNDABOUT
-    return has_ring
-
-
-@inlined
-def _is_rival(streets: Streets, here: Record, arms: Records, index: int) -> bool:
-    """Return whether a driver could take an arm by mistake. Few take a driveway for the road."""
-    rank = streets.by_set[arms[index].tag_set].rank
-    is_negligible = rank == MINOR and streets.by_set[arms[here.onward].tag_set].rank < MINOR
-    return bool(arms[index].may_enter and index != here.onward and not is_negligible)
+        return False
+    here.exit += not onward.is_roundabout
+    if not (back.is_roundabout and onward.is_roundabout):
+        here.maneuver = EXIT_ROUNDABOUT if back.is_roundabout else ROUNDABOUT
+    return True
 
 
 @inlined
@@ -89,7 +83,7 @@ def _straightest_rival(streets: Streets, here: Record, arms: Records) -> int:
     best = _NO_ARM
     for index in range(here.first_arm, here.end_arm):
         is_straighter = best == _NO_ARM or abs(arms[index].angle) < abs(arms[best].angle)
-        best = index if is_straighter and _is_rival(streets, here, arms, index) else best
+        best = index if is_straighter and is_rival(streets, here, arms, index) else best
     return best
 
 
@@ -108,8 +102,8 @@ def _classify_at_ramp(streets: Streets, here: Record, arms: Records, rival: int)
     elif now.rank <= TRUNK and was.rank <= TRUNK and is_split and other.rank <= TRUNK:
         is_through = is_on_motorway and other.is_link
         here.maneuver = SILENT if is_through else FORK
-    elif was.is_link and now.rank <= TRUNK and not now.is_link and rival == _NO_ARM:
-        return _classify_merge(streets, here, arms)
+    elif now.rank <= TRUNK and not now.is_link and rival == _NO_ARM:
+        return (was.is_link or is_on_motorway) and _classify_merge(streets, here, arms)
     else:
         return False
     if is_split and abs(onward.angle) <= _SLIGHT_ANGLE and here.maneuver != SILENT:
@@ -120,11 +114,16 @@ def _classify_at_ramp(streets: Streets, here: Record, arms: Records, rival: int)
 
 @inlined
 def _classify_merge(streets: Streets, here: Record, arms: Records) -> bool:
-    """Classify a ramp that runs into a motorway. One that comes from the right merges left."""
+    """Classify a ramp or a motorway that runs into a motorway. From the right, it merges left."""
+    back, onward = arms[here.back], arms[here.onward]
+    is_ramp = streets.by_set[back.tag_set].is_link
+    joins = not (back.leads_out or is_same_street(streets, back.tag_set, onward.tag_set))
     for index in range(here.first_arm, here.end_arm):
         arm, street = arms[index], streets.by_set[arms[index].tag_set]
         is_main = street.rank <= TRUNK and not street.is_link and arm.leads_in
-        if is_main and index != here.onward and abs(arms[here.onward].angle) < 2 * _FORK_ANGLE:
+        is_main &= is_ramp or (joins and is_same_street(streets, arm.tag_set, onward.tag_set))
+        is_other = index != here.onward and index != here.back
+        if is_main and is_other and abs(onward.angle) < 2 * _FORK_ANGLE:
             here.maneuver, here.direction = MERGE, SLIGHT_LEFT if arm.angle < 0 else SLIGHT_RIGHT
             return True
     return False
@@ -143,7 +142,7 @@ def _keep_side(here: Record, arms: Records, rival: int) -> int:
 
 @inlined
 def _classify_at_street(streets: Streets, here: Record, arms: Records, rival: int) -> None:
-    if _is_obvious(streets, here, arms):
+    if is_obvious(streets, here, arms):
         return
     back, onward = arms[here.back], arms[here.onward]
     here.maneuver = TURN
@@ -170,36 +169,3 @@ def _is_end_of_road(here: Record, arms: Records) -> bool:
         if index != here.back and _SLIGHT_ANGLE < abs(arms[index].angle) < _PLAIN_ANGLE:
             left, right = left + (arms[index].angle < 0), right + (arms[index].angle > 0)
     return bool(left == 1 and right == 1 and here.end_arm - here.first_arm == 3)
-
-
-@inlined
-def _is_obvious(streets: Streets, here: Record, arms: Records) -> bool:
-    """Return whether a driver who is told nothing takes the route's arm."""
-    back, onward = arms[here.back], arms[here.onward]
-    was, now, bend = streets.by_set[back.tag_set], streets.by_set[onward.tag_set], abs(onward.angle)
-    goes_on = is_same_street(streets, back.tag_set, onward.tag_set)
-    for index in range(here.first_arm, here.end_arm):
-        arm, other = arms[index], streets.by_set[arms[index].tag_set]
-        if index == here.back or index == here.onward:
-            continue
-        if not _is_rival(streets, here, arms, index):
-            if (
-                bend > 70
-                and other.rank < MINOR
-                and not (goes_on and not arm.may_enter and bend < 80)
-            ):
-                return False
-            continue
-        is_lesser = other.rank > max(was.rank, now.rank) or (other.is_link and not now.is_link)
-        is_greater = other.rank < now.rank or (now.is_link and not other.is_link)
-        other_goes_on = is_same_street(streets, back.tag_set, arm.tag_set)
-        lead = abs(arm.angle) - bend  # how much straighter the route's arm is
-        if is_lesser and not other_goes_on:
-            needed = -25 if goes_on else -10
-        elif goes_on and not other_goes_on and not is_greater:
-            needed = 0
-        else:
-            needed = 45 if is_greater or (other_goes_on and not goes_on) else 25
-        if lead < needed or bend > 65:
-            return False
-    return True

@@ -25,6 +25,7 @@ STREET = np.dtype(
         ("is_link", np.bool_),
         ("is_ramp", np.bool_),  # a link of a motorway or a trunk road
         ("is_roundabout", np.bool_),
+        ("is_circular", np.bool_),  # a ring whose traffic has no right of way
         ("is_ferry", np.bool_),
         ("is_toll", np.bool_),
         ("is_tunnel", np.bool_),
@@ -57,7 +58,9 @@ def streets_of(network: Network) -> Streets:
     streets["directions"] = allowed_directions(tags, ["vehicle", "motor_vehicle"]).value
     streets["is_link"] = tags.read("highway", lambda value: value.endswith("_link"), False)
     streets["is_ramp"] = streets["is_link"] & (streets["rank"] <= TRUNK)
-    streets["is_roundabout"] = tags.has("junction", "roundabout", "circular")
+    is_one_way = streets["directions"] < 3  # on a two-way ring, exits cannot be counted
+    streets["is_roundabout"] = tags.has("junction", "roundabout") & is_one_way
+    streets["is_circular"] = tags.has("junction", "circular") & is_one_way
     streets["is_toll"], streets["is_tunnel"] = tags.has("toll", "yes"), tags.has("tunnel", "yes")
     streets["has_name"][tags.spans("name")[0]] = True
     return Streets(

@@ -83,7 +83,7 @@ def test_steps_have_signs_lanes_and_every_intersection(junction_steps):
 
 def test_osrm_text_instructions_words_the_steps(junction_steps):
     texts = worded(junction_steps)
-    assert texts["en"][1] == "Take exit 12 on the right towards Basel"
+    assert texts["en"][1] == "Take exit 12 towards Basel"
     assert texts["en"][3] == "Enter Star Circus and take the 2nd exit onto North Road (B 3)"
     assert "zweite Ausfahrt" in texts["de"][3]
 
