@@ -30,6 +30,7 @@ def is_obvious(streets: Streets, here: Record, arms: Records) -> bool:
     """Return whether the route's arm needs no instruction."""
     back, onward = arms[here.back], arms[here.onward]
     goes_on, bend = is_same_street(streets, back.tag_set, onward.tag_set), abs(onward.angle)
+    sharpest_corner = _ALONG_THE_STREET if goes_on else _INTO_ANOTHER_STREET
     sharpest_join = _OFF_A_LINK if streets.by_set[back.tag_set].is_link else _ONTO_A_THROUGH_STREET
     for index in range(here.first_arm, here.end_arm):
         arm = arms[index]
@@ -43,9 +44,8 @@ def is_obvious(streets: Streets, here: Record, arms: Records) -> bool:
             lead = abs(arm.angle) - bend
             if bend > _WITH_A_CHOICE or lead < _needed_lead(streets, back, onward, arm, goes_on):
                 return False
-        elif bend > (_ALONG_THE_STREET if goes_on else _INTO_ANOTHER_STREET):
-            if streets.by_set[arm.tag_set].rank < MINOR:
-                return False
+        elif bend > sharpest_corner and streets.by_set[arm.tag_set].rank < MINOR:
+            return False
     return True
 
 
