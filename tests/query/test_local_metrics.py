@@ -74,7 +74,7 @@ def write_town(path, seed, side=14):
     return file.write(path), list(ways)
 
 
-def random_choices(random, ways):
+def random_choices(random, ways, profile):
     """Return a request's choices, and the lines that make a profile of them."""
     vehicle, avoid, rules = {}, [], []
     if random.random() < 0.75:
@@ -94,6 +94,8 @@ def random_choices(random, ways):
         if random.random() < 0.2:
             avoid.append(name)
             rules.append({"when": when, "closed": True})
+    if "tolls" in avoid and profile == "truck" and vehicle.get("weight", 40) > 12:
+        rules.append({"when": {"toll:N3": "yes"}, "closed": True})
     lines = f"vehicle: {json.dumps(vehicle)}\nrules: {json.dumps(rules)}"
     return {"vehicle": vehicle, "avoid": avoid}, lines
 
@@ -153,7 +155,7 @@ def test_random_towns(tmp_path, monkeypatch, always_local, seed):
     profile, local = ("truck", "car", "car-basic", "distance")[seed % 4], 0
     speeds = {}
     for _ in range(8):
-        choices, lines = random_choices(random, ways)
+        choices, lines = random_choices(random, ways, profile)
         router.deploy(f"name: same\nextends: {profile}\n{lines}")
         points = np.vstack(
             [random_points(router, 16, 1, "same"), random.uniform(0, 0.013, (16, 2))]

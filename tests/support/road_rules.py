@@ -125,7 +125,10 @@ class RoadRules:
         """Return the values of the most specific access tag that applies to the vehicle."""
         classes = [*vehicle["keys"], "motor_vehicle", "vehicle"]
         keys = [*(key for name in classes for key in (name, f"access:{name}")), "access"]
-        return next((set(tags[key].split(";")) for key in keys if key in tags), set())
+        key = next((key for key in keys if key in tags), None)
+        if key == "hgv" and tags[key] == "local":  # a signed truck route, in New York
+            return {"designated"}
+        return set(re.split("; *", tags[key])) if key else set()
 
     def _way_violation(self, tags, side, vehicle):
         is_implied = tags.get("highway") == "motorway" or tags.get("junction") == "roundabout"

@@ -80,7 +80,8 @@ def test_a_via_way_restriction_bans_only_the_whole_sequence(town):
     roads = town(drawing, ways=ways, relations=[("ab", "be", "ed", "no_u_turn")])
     assert [roads.route(trip) for trip in ("gd", "1d", "ah")] == ["gbed", "ed", "abeh"]
     assert "abed" not in (roads.route("ad") or "")
-    assert "abed" not in (roads.route("a1d") or "")
+    # From a via point the ban is passed only by turning round, at `e` and again at that point.
+    assert roads.trip("a1d").distance == pytest.approx(100 + 100 + 50 + 50 + 100, abs=0.1)
 
 
 @pytest.mark.parametrize("kind", ["no_left_turn", "no_right_turn", "no_straight_on", "no_u_turn"])
@@ -97,6 +98,17 @@ def test_members_decide_where_via_ways_run_round_a_ring(town, kind):
     roads = town(drawing, ways=ways, relations=[("st", "tr rqp", "pw", kind)])
     assert roads.route("ew") == "erqpw"
     assert roads.route("sw") != "strqpw"
+
+
+def test_two_u_turns_on_a_via_way_do_not_evade_its_ban(town):
+    drawing = """
+        a---b---g
+
+        d---e---h
+    """
+    inward = {name: {"oneway": "yes"} for name in ("ab", "gb", "he", "ed")}
+    roads = town(drawing, ways=inward | {"be": {}}, relations=[("ab", "be", "ed", "no_u_turn")])
+    assert (roads.route("ad"), roads.route("gd")) == (None, "gbed")
 
 
 def test_overlapping_bans_are_all_tracked(town):

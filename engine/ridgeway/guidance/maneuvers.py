@@ -93,8 +93,9 @@ def _classify_at_ramp(streets: Streets, here: Record, arms: Records, rival: int)
     onward = arms[here.onward]
     was, now = streets.by_set[arms[here.back].tag_set], streets.by_set[onward.tag_set]
     is_on_motorway = was.rank <= TRUNK and not was.is_link
-    other = streets.by_set[arms[rival].tag_set]
-    is_split = rival != _NO_ARM and max(abs(onward.angle), abs(arms[rival].angle)) < 2 * _FORK_ANGLE
+    other_arm = onward if rival == _NO_ARM else arms[rival]
+    other = streets.by_set[other_arm.tag_set]
+    is_split = rival != _NO_ARM and max(abs(onward.angle), abs(other_arm.angle)) < 2 * _FORK_ANGLE
     if now.is_ramp and was.rank > TRUNK:
         here.maneuver = ON_RAMP
     elif now.is_ramp and is_on_motorway and rival != _NO_ARM:
@@ -107,7 +108,7 @@ def _classify_at_ramp(streets: Streets, here: Record, arms: Records, rival: int)
     else:
         return False
     if is_split and abs(onward.angle) <= _SLIGHT_ANGLE and here.maneuver != SILENT:
-        is_ahead = here.maneuver == ON_RAMP and abs(arms[rival].angle) > _FORK_ANGLE
+        is_ahead = here.maneuver == ON_RAMP and abs(other_arm.angle) > _FORK_ANGLE
         here.direction = here.direction if is_ahead else _keep_side(here, arms, rival)
     return True
 

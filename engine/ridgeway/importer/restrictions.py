@@ -15,6 +15,7 @@ from ridgeway.network.vocabulary import RESTRICTION_ANGLES, restriction_kind
 from ridgeway.runtime.arrays import Floats, offsets
 
 _MAX_EDGES = 200  # the longest walk along via ways that is followed
+_MOST_SHUTTLE_EDGES = 2  # each further one needs more copies of edges in the turn graph
 # Stands for a `to` edge that lies outside the extract. A turn onto it can still be mandatory.
 _CLIPPED_EDGE = -1
 
@@ -93,6 +94,8 @@ class _Resolver:
                 edge_sequences += self._select(list(found), kinds[0], via_ways)
             except _UnusableError as reason:
                 failure = reason
+        if via_ways and all(kind.startswith("no_") for kind in kinds):
+            edge_sequences += [one for edges in edge_sequences for one in _shuttles(edges)]
         if failure and not edge_sequences:
             raise failure
         return Restriction(relation, edge_sequences, kinds[-1].startswith("only"))
@@ -194,3 +197,11 @@ class _Resolver:
             return abs(angle) > 135
         ranges = RESTRICTION_ANGLES.items()
         return any(word in kind and least <= angle <= most for word, (least, most) in ranges)
+
+
+def _shuttles(edges: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
+    """Yield the ways to slip round a ban by two U-turns on its via edges, which lead nowhere."""
+    for last in range(1, min(len(edges) - 1, _MOST_SHUTTLE_EDGES + 1)):
+        for first in range(1, last + 1):
+            back = (edge ^ 1 for edge in edges[last : first - 1 : -1])
+            yield *edges[: last + 1], *back, edges[first]

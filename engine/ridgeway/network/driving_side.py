@@ -35,7 +35,7 @@ def keeps_left(network: Network) -> Bools:
         is_left: Bools = np.array([_is_left(lon, lat) for lon, lat in centres.tolist()])
         if is_left.all() or not is_left.any():
             return frozen(np.full(len(first), is_left[0]))
-    return frozen(is_left[cells.searchsorted(keys)])
+    return frozen(is_left.take(cells.searchsorted(keys)))
 
 
 def _is_left(lon: float, lat: float) -> bool:

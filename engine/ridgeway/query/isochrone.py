@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ridgeway.network.geometry import METRES_PER_DEGREE, UNITS_PER_DEGREE, wrap_degrees
-from ridgeway.network.snapping import LAST_RESORT, TIER_SHIFT
 from ridgeway.network.spatial import segments_near
+from ridgeway.profile.tags.reader import CLOSED
 from ridgeway.query.view import View
 from ridgeway.runtime import cancellation
 from ridgeway.runtime.arrays import Bools, Floats, Records, ranges
@@ -74,9 +74,10 @@ def _streets_around(metric: ProfileMetric, lines: Floats) -> Floats:
     segments = np.concatenate(
         [segments_near(network.index, west + by, south, east + by, north) for by in shifts]
     )
-    flags = metric.costs.snap_flags[segments]
-    ends = segments[(flags & 3 > 0) & (flags >> TIER_SHIFT != LAST_RESORT)][:, None] + (0, 1)
-    points = network.roads.points[ends]
+    table = metric.costs.access_table
+    kinds = table.kind[segments]
+    is_street = (table.ways[kinds] != CLOSED).any(axis=1) & table.snap[kinds]
+    points = network.roads.points[segments[is_street][:, None] + (0, 1)]
     return np.asarray(np.stack([points["lon"], points["lat"]], 2) / UNITS_PER_DEGREE)
 
 
