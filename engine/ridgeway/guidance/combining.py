@@ -150,7 +150,9 @@ def add_names(streets: Streets, found: Records, arms: Records, tag_set: int) -> 
         if here.maneuver != SILENT:
             latest, skip_to, tag_set = index, here.last, arms[found[here.last].onward].tag_set
             continue
-        if arms[here.onward].is_roundabout or not is_renamed(streets, tag_set, street):
+        if street == tag_set or arms[here.onward].is_roundabout:
+            continue
+        if not is_renamed(streets, tag_set, street):
             continue
         since = here.centimetres - (found[found[latest].last].centimetres if latest >= 0 else 0)
         is_turn = latest >= 0 and TURN <= found[latest].maneuver <= OFF_RAMP

@@ -95,18 +95,16 @@ def _add_arms(
     for edge in edges_leaving(roads, junction):
         is_banned = has_turns(rules.graph) and rules.has_restrictions[junction]
         is_banned = is_banned and is_restricted(rules, junction, turn_onto(rules.graph, node, edge))
-        if not _has_no_length(roads, int64(edge)):
-            count = _add_arm(rules, streets, (int64(edge), is_banned), arms[first:], count - first)
-            count += first
-            continue
-        for beyond in edges_leaving(roads, roads.tail[edge ^ 1]):
-            if not _has_no_length(roads, int64(beyond)):
-                road = int64(beyond), is_banned
+        is_joint = _has_no_length(roads, int64(edge))
+        beyond = edges_leaving(roads, roads.tail[edge ^ 1] if is_joint else junction)
+        for index in range(len(beyond) if is_joint else 1):
+            road = int64(beyond[index] if is_joint else edge), is_banned
+            if not (is_joint and _has_no_length(roads, road[0])):
                 count = first + _add_arm(rules, streets, road, arms[first:], count - first)
     return count
 
 
-@subroutine
+@inlined
 def _add_arm(
     rules: TurnRules, streets: Streets, road: tuple[int, bool], arms: Records, count: int
 ) -> int:
@@ -131,7 +129,7 @@ def _add_arm(
     return count + 1
 
 
-@inlined
+@subroutine
 def _is_rotary(roads: Roads, streets: Streets, start: int) -> bool:
     """Return whether an edge lies on a closed ring with one name, which no road to it has.
 
@@ -188,9 +186,11 @@ def _bearing_of(roads: Roads, edge: int) -> float:
             break
         edge = int64(onward[1] if onward[0] == edge ^ 1 else onward[0])
     east = (lon - start.lon) * math.cos(math.radians(lat / UNITS_PER_DEGREE))
-    return math.degrees(math.atan2(east, lat - start.lat)) % 360
+    bearing = math.degrees(math.atan2(east, lat - start.lat))
+    return bearing + 360 * (bearing < 0)
 
 
 @inlined
 def _eastward(units: float) -> float:
-    return wrap(units / UNITS_PER_DEGREE) * UNITS_PER_DEGREE
+    turn = 360.0 * UNITS_PER_DEGREE
+    return units - turn * (units > turn / 2) + turn * (units < -turn / 2)

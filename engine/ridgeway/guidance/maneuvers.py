@@ -5,7 +5,7 @@ from ridgeway.guidance.names import is_same_street
 from ridgeway.guidance.obvious_turns import is_obvious, is_rival
 from ridgeway.guidance.streets import MINOR, TRUNK, Streets
 from ridgeway.runtime.arrays import Record, Records
-from ridgeway.runtime.jit import inlined, int64, subroutine
+from ridgeway.runtime.jit import inlined, int64
 from ridgeway.weighting.turns import U_TURN_ANGLE
 
 # OSRM's words for the type of a maneuver.
@@ -23,7 +23,7 @@ _FORK_ANGLE = 40  # two arms that are both within it make a fork
 _NO_ARM = -1
 
 
-@subroutine
+@inlined
 def classify(streets: Streets, here: Record, arms: Records, keeps_left: bool) -> None:
     """Set an intersection's `maneuver`, `direction` and `exit`. Names are left to `combining`."""
     onward = arms[here.onward]

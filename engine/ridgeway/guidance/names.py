@@ -39,6 +39,8 @@ def is_renamed(streets: Streets, old: int, new: int) -> bool:
     was, now = streets.by_set[old], streets.by_set[new]
     if is_unnamed(streets, new) or is_unnamed(streets, old):
         return not is_unnamed(streets, new)
+    if streets.name_spans[old, 0] == streets.name_spans[new, 0]:
+        return False
     if was.has_name != now.has_name:
         return bool(was.ref != now.ref or now.has_name)
     (start, end), (other, other_end) = _stem(streets, old), _stem(streets, new)

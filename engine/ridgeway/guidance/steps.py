@@ -160,7 +160,7 @@ def _find_maneuvers(known: _Map, found: Records, arms: Records, start: int) -> N
         is_told = here.maneuver != SILENT or abs(here.direction - STRAIGHT) > 1
         direction = here.direction if is_told else STRAIGHT
         side = keeps_left[arms[here.back].edge >> 1]
-        here.valid_lanes = valid_lanes(streets.lanes, here.layout, direction, side)
+        here.valid_lanes = here.layout and valid_lanes(streets.lanes, here.layout, direction, side)
         here.layout *= here.valid_lanes != 0 and not ROUNDABOUT <= here.maneuver <= ROTARY
     add_names(streets, found, arms, start)
 

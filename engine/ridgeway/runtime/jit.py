@@ -39,10 +39,10 @@ uint32 = cast(Callable[[Any], int], np.uint32)
 uint64 = cast(Callable[[Any], int], np.uint64)
 
 
-def kernel(function: _Function, releases_gil: bool = True) -> _Function:
-    """Compile a function that Python calls. It is cached on disk."""
+def kernel(function: _Function, releases_gil: bool = True, module: str = "") -> _Function:
+    """Compile a function that Python calls. It is cached on disk, with its module or another."""
     compiled = numba.njit(**_OPTIONS | {"nogil": releases_gil})(function)
-    if folder := kernel_cache.folder_of(function.__module__):
+    if folder := kernel_cache.folder_of(module or function.__module__):
         default, config.CACHE_DIR = config.CACHE_DIR, str(folder)
         try:
             compiled.enable_caching()

@@ -34,7 +34,8 @@ def unboxed(value: _Tuple) -> Unboxed[_Tuple]:
     """Return a named tuple as an `Unboxed`."""
     memory = np.empty(_MOST_BYTES, np.uint8)
     if type(value) not in _converters:
-        store = bind_kernel(_store_all, (), value, memory)
+        # Cached beside the tuple's class, since numba cannot read a cache that names a lost class.
+        store = bind_kernel(kernel(_store_all, module=type(value).__module__), (), value, memory)
         _converters[type(value)] = _UnboxedType(numba.typeof(value)), store
     kind, store = _converters[type(value)]
     assert not config.BOUNDSCHECK or numba.typeof(value) == kind.contents, type(value)
@@ -89,6 +90,5 @@ def _store(typing: Any, kind: Any, memory: Any) -> Any:
     return types.int64(kind, memory), emit
 
 
-@kernel
 def _store_all(value: Any, memory: Bytes) -> int:
     return _store(value, memory)  # type: ignore[no-any-return]

@@ -27,7 +27,7 @@ from ridgeway_api.options import Options
 from ridgeway_api.requests import RouteRequest
 from ridgeway_api.waypoints import read_waypoints
 from ridgeway_server.transport.grpc.route_replies import answer_route
-from ridgeway_server.transport.osrm.intersections import encode_intersections
+from ridgeway_server.transport.osrm.steps import step_writer
 
 _SIDE = 6  # streets in each direction
 _SPACING = 0.002  # degrees
@@ -53,7 +53,7 @@ def _steps(router: Router) -> None:
         metric, trips = snapshot.metric("car"), [read_waypoints(_TRIP, "waypoints", np.inf)]
         (paths,) = find_paths(metric, metric.customized, trips, Options(), False, "{}{}".format)
         found = find_steps(paths)
-        encode_intersections(paths, found, found.steps)
+        step_writer(metric.network).write(paths, found, found.steps, [""] * len(found.steps))
     encode_polylines(np.array(_TRIP), np.arange(2), 5)
 
 

@@ -6,18 +6,14 @@ from typing import Any
 import numpy as np
 
 from ridgeway.guidance.annotations import annotate
-from ridgeway.guidance.instructions import DRIVING_SIDES, MODES
-from ridgeway.guidance.lanes import DIRECTIONS
-from ridgeway.guidance.maneuvers import MANEUVERS, ROTARY
-from ridgeway.guidance.signs import Signs, sign_reader
 from ridgeway.guidance.steps import Steps, find_steps
 from ridgeway.network.polyline import encode_polyline, encode_polylines
 from ridgeway.network.simplification import simplify
 from ridgeway.runtime.arrays import Floats, Records
 from ridgeway.search.path_edges import Paths
 from ridgeway_api.results import Location
-from ridgeway_server.transport.osrm.intersections import encode_intersections
 from ridgeway_server.transport.osrm.query import Query
+from ridgeway_server.transport.osrm.steps import step_writer
 
 Json = dict[str, Any]
 
@@ -111,39 +107,12 @@ class RouteWriter:
 
     def _with_steps(self, paths: Paths, leg: Json, found: Steps, steps: Records) -> Json:
         """Return a leg with its steps, and with its two longest streets as its summary."""
-        network, scale = paths.metric.network, paths.metric.costs.weight_scale
-        name_of, read_signs = network.name_of_set, sign_reader(network).read
-        starts = steps["first_point"]
-        parts = (
-            steps.tolist(), paths.geometry.points[starts].round(6).tolist(),
-            self._step_lines(paths.geometry.points, starts),
-            encode_intersections(paths, found, steps),
-        )  # fmt: skip
-        listed: list[Json] = []
+        lines = self._step_lines(paths.geometry.points, steps["first_point"])
+        listed, names = step_writer(paths.metric.network).write(paths, found, steps, lines)
         lengths: dict[str, int] = {}
-        for row, location, line, intersections in zip(*parts, strict=True):
-            kind, direction, tag_set, exit_number, before, after, weight, time, length = row[:9]
-            _, mode, keeps_left, signs, node_tags = row[9:14]
-            if name := name_of(tag_set):
+        for name, length in zip(names, steps["centimetres"].tolist(), strict=True):
+            if name:
                 lengths[name] = lengths.get(name, 0) + round(length / 100)
-            maneuver = {
-                "type": MANEUVERS[kind], "location": location,
-                "bearing_before": before, "bearing_after": after,
-            }  # fmt: skip
-            if modifier := DIRECTIONS[direction]:
-                maneuver["modifier"] = modifier
-            if exit_number:
-                maneuver["exit"] = exit_number
-            step = {
-                "weight": weight / scale, "duration": time / 1000, "distance": length / 100,
-                "name": name, "mode": MODES[mode], "driving_side": DRIVING_SIDES[keeps_left],
-                "geometry": line, "maneuver": maneuver, "intersections": intersections,
-            }  # fmt: skip
-            if any(texts := read_signs(tag_set, signs, node_tags)):
-                step |= {key: text for key, text in zip(Signs._fields, texts, strict=True) if text}
-            if kind == ROTARY:
-                step["rotary_name"] = name_of(signs // 2)
-            listed.append(step)
         longest = sorted(lengths, key=lengths.__getitem__, reverse=True)[:2]
         summary = ", ".join(name for name, metres in lengths.items() if metres and name in longest)
         return leg | {"summary": summary, "steps": listed}
