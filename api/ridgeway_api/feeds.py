@@ -1,13 +1,15 @@
 """Read a traffic feed from a file, from a mapping per row, or from an array per column."""
 
 import contextlib
+import csv
 import functools
+import io
 import itertools
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +38,7 @@ class CsvFile:
 
 
 Feed = CsvFile | Columns
+ROWS_AS_FILE = "the rows"  # the name of a `CsvFile` whose lines after the header were a list
 
 
 def read_feed(feed: FeedLike) -> Feed:
@@ -55,6 +58,30 @@ def read_feed(feed: FeedLike) -> Feed:
     if not isinstance(feed, Iterable):
         raise InputError(f"a feed is a file's path or a list of rows, not {feed!r}", "feed")
     return _from_rows(iter(feed))
+
+
+def read_as_file(feed: FeedLike) -> CsvFile:
+    """Return a caller's file, or else a file with its rows or columns."""
+    if isinstance(feed, str | os.PathLike | bytes):
+        return cast(CsvFile, read_feed(feed))
+    try:
+        if isinstance(feed, Mapping):
+            names, lines = list(feed), zip(*feed.values(), strict=True)
+        else:
+            rows = list(itertools.islice(feed, limits.FEED_ROWS + 1))
+            names = list(dict.fromkeys(key for row in rows for key in row.keys()))  # noqa: SIM118
+            lines = (map(row.get, names) for row in rows)  # type: ignore[assignment]
+        text = io.StringIO()
+        cells = ([_cell(value) for value in line] for line in lines)
+        csv.writer(text, lineterminator="\n").writerows(itertools.chain([names], cells))
+    except (TypeError, ValueError, AttributeError):
+        problem = "give a file's path, a list of rows, or columns of equal length by name"
+        raise InputError(problem, "feed") from None
+    return CsvFile(text.getvalue().encode(errors="replace"), ROWS_AS_FILE)
+
+
+def _cell(value: Any) -> str:
+    return "" if value is None or value != value else " ".join(str(value).split())
 
 
 def _from_rows(rows: Iterator[Any]) -> Columns:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ridgeway_api import requests, results
 from ridgeway_api.errors import InputError, RidgewayError
-from ridgeway_api.feeds import FeedLike, read_feed
+from ridgeway_api.feeds import FeedLike, read_as_file, read_feed
 from ridgeway_api.matrix_blocks import assemble_matrix
 from ridgeway_api.options import Choices, read_choices
 from ridgeway_api.requests import Answer, Request
@@ -71,6 +71,7 @@ class Methods(abc.ABC):
         alternatives: int = 0,
         steps: bool = False,
         annotations: bool = False,
+        depart_at: Time = None,
         **choices: Unpack[Choices],
     ) -> results.Route | None:
         """Return the best route through the waypoints, or None if there is none.
@@ -83,7 +84,14 @@ class Methods(abc.ABC):
         points = read_waypoints(waypoints, "waypoints", snap_radius, headings, approaches)
         options = read_choices(choices)
         request = requests.RouteRequest(
-            points, profile, options, continue_straight, alternatives, steps, annotations
+            points,
+            profile,
+            options,
+            continue_straight,
+            alternatives,
+            steps,
+            annotations,
+            depart_at=unix_time(depart_at, "depart_at"),
         )
         return self._query(request, choices)
 
@@ -95,11 +103,14 @@ class Methods(abc.ABC):
         snap_radius: Radius = SNAP_RADIUS,
         headings: Headings | None = None,
         approaches: Approaches | None = None,
+        depart_at: Time = None,
         **choices: Unpack[Choices],
     ) -> str:
         """Return which waypoint is cut off and by what, or "" if `route` finds a route."""
         points = read_waypoints(waypoints, "waypoints", snap_radius, headings, approaches)
-        request = requests.WhyNoRouteRequest(points, profile, read_choices(choices))
+        request = requests.WhyNoRouteRequest(
+            points, profile, read_choices(choices), depart_at=unix_time(depart_at, "depart_at")
+        )
         return self._query(request, choices)
 
     def batch_route(
@@ -109,6 +120,7 @@ class Methods(abc.ABC):
         *,
         snap_radius: float = SNAP_RADIUS,
         continue_straight: bool = True,
+        depart_at: Time = None,
         **choices: Unpack[Choices],
     ) -> list[results.Route | None]:
         """Return the best route, or None, for each list of waypoints in `trips`.
@@ -122,7 +134,11 @@ class Methods(abc.ABC):
             for index, trip in enumerate(trips)
         ]
         request = requests.BatchRouteRequest(
-            tables, profile, read_choices(choices), continue_straight
+            tables,
+            profile,
+            read_choices(choices),
+            continue_straight,
+            depart_at=unix_time(depart_at, "depart_at"),
         )
         return self._query(request, choices)
 
@@ -136,6 +152,7 @@ class Methods(abc.ABC):
         alternatives: int = 0,
         steps: bool = False,
         annotations: bool = False,
+        depart_at: Time = None,
         **choices: Unpack[Choices],
     ) -> Iterator[results.Route | RidgewayError | None]:
         """Return an iterator of what `route` gives for each list of waypoints in `trips`, in order.
@@ -146,11 +163,7 @@ class Methods(abc.ABC):
         """
         if not isinstance(trips, Iterable):
             raise InputError("trips must be an iterable of lists of waypoints", "trips")
-        settings = requests.RouteRequest(
-            read_waypoints([], "waypoints", snap_radius), profile, read_choices(choices),
-            continue_straight, alternatives, steps, annotations,
-            min_revision=choices.get("min_revision", 0),
-        )  # fmt: skip
+        settings = requests.RouteRequest(read_waypoints([], 'waypoints', snap_radius), profile, read_choices(choices), continue_straight, alternatives, steps, annotations, min_revision=choices.get('min_revision', 0), depart_at=unix_time(depart_at, 'depart_at'))  # fmt: skip
         outcomes = self._answer_routes(route_requests(trips, settings, snap_radius))
         return routes_and_trip_errors(outcomes)
 
@@ -169,6 +182,7 @@ class Methods(abc.ABC):
         profile: str = "car",
         *,
         snap_radius: float = SNAP_RADIUS,
+        depart_at: Time = None,
         **choices: Unpack[Choices],
     ) -> results.Matrix:
         """Return the duration and distance of the best route from each source to each target.
@@ -179,7 +193,14 @@ class Methods(abc.ABC):
         columns = rows if targets is None else read_waypoints(targets, "targets", snap_radius)
         options = read_choices(choices)
         min_revision = choices.get("min_revision", 0)
-        request = requests.MatrixRequest(rows, columns, profile, options, min_revision=min_revision)
+        request = requests.MatrixRequest(
+            rows,
+            columns,
+            profile,
+            options,
+            min_revision=min_revision,
+            depart_at=unix_time(depart_at, "depart_at"),
+        )
         if len(columns):
             return self._matrix(request)
         # A request without targets means sources to sources, so ask for one column and drop it.
@@ -200,6 +221,7 @@ class Methods(abc.ABC):
         distances: float | Iterable[float] = (),
         inbound: bool = False,
         snap_radius: float = SNAP_RADIUS,
+        depart_at: Time = None,
         **choices: Unpack[Choices],
     ) -> list[results.Isochrone]:
         """Return the area that is reachable from the point within each duration, or distance.
@@ -209,7 +231,15 @@ class Methods(abc.ABC):
         times, lengths = float_list(durations, "durations"), float_list(distances, "distances")
         centre = read_waypoint(point, "point", snap_radius)
         options = read_choices(choices)
-        request = requests.IsochroneRequest(centre, profile, options, times, lengths, inbound)
+        request = requests.IsochroneRequest(
+            centre,
+            profile,
+            options,
+            times,
+            lengths,
+            inbound,
+            depart_at=unix_time(depart_at, "depart_at"),
+        )
         return self._query(request, choices)
 
     def nearest(
@@ -251,11 +281,16 @@ class Methods(abc.ABC):
         return self._answer(request).value
 
     def explain(
-        self, way_id: int, profile: str = "car", *, min_revision: int = 0
+        self, way_id: int, profile: str = "car", *, min_revision: int = 0, depart_at: Time = None
     ) -> results.Explanation:
         """Return a way's speed and penalty under a profile, or the tag or rule that closes it."""
         return self._answer(
-            requests.ExplainRequest(way_id, profile, min_revision=min_revision)
+            requests.ExplainRequest(
+                way_id,
+                profile,
+                min_revision=min_revision,
+                depart_at=unix_time(depart_at, "depart_at"),
+            )
         ).value
 
     def status(self, *, min_revision: int = 0) -> results.Status:
@@ -299,6 +334,17 @@ class Methods(abc.ABC):
         return self._answer(
             requests.ListTrafficRequest(source, limit, min_revision=min_revision)
         ).value
+
+    def set_typical_speeds(self, feed: FeedLike, *, dry_run: bool = False) -> results.TrafficReport:
+        """Replace all typical speeds by those of a CSV file or of rows, and return a report.
+
+        Requests with `depart_at` use them. docs/time.md has the fields of a row.
+        """
+        return self._answer(requests.SetTypicalSpeedsRequest(read_as_file(feed), dry_run)).value
+
+    def clear_typical_speeds(self) -> results.Removal:
+        """Remove all typical speeds."""
+        return self._answer(requests.ClearTypicalSpeedsRequest()).value
 
     def deploy(self, text: str, *, file_name: str = "profile") -> results.ProfileVersion:
         """Add or change a profile, given as YAML. Errors and warnings cite `file_name`."""

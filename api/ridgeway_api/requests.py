@@ -18,6 +18,8 @@ from ridgeway_api.waypoints import Waypoint, Waypoints
 
 _Value = TypeVar("_Value")
 _CONTINUE_STRAIGHT = "Keep the direction at via points, or allow turning round."
+_DEPART_AT = "Route by the clock, from a Unix time or one such as 2027-03-02T20:30+01:00."
+_AS_AT = "Take the roads as they are at a Unix time, or at one such as 2027-03-02T20:30+01:00."
 
 
 class Answer(NamedTuple, Generic[_Value]):
@@ -66,6 +68,7 @@ class RouteRequest(Request[results.Route | None]):
     alternatives: int = option(0, "Up to 3 other routes.")
     steps: bool = option(False, "List the turns.")
     annotations: bool = option(False, "Add speeds, and the time without traffic.")
+    depart_at: UnixTime = option(None, _DEPART_AT)
 
 
 @dataclass
@@ -73,6 +76,7 @@ class WhyNoRouteRequest(Request[str]):
     waypoints: Waypoints
     profile: str
     options: Options
+    depart_at: UnixTime = option(None, _DEPART_AT)
 
 
 @dataclass
@@ -86,6 +90,7 @@ class BatchRouteRequest(Request[list[results.Route | None]]):
     profile: str
     options: Options
     continue_straight: bool = option(True, _CONTINUE_STRAIGHT)
+    depart_at: UnixTime = option(None, _DEPART_AT)
 
 
 @dataclass
@@ -94,6 +99,7 @@ class MatrixRequest(Request[results.MatrixBlock]):
     targets: Waypoints
     profile: str
     options: Options
+    depart_at: UnixTime = option(None, _AS_AT)
 
 
 @dataclass
@@ -104,6 +110,7 @@ class IsochroneRequest(Request[list[results.Isochrone]]):
     durations: list[float]
     distances: list[float]
     inbound: bool = option(False, "From where the point can be reached.")
+    depart_at: UnixTime = option(None, _AS_AT)
 
 
 @dataclass
@@ -128,6 +135,7 @@ class NearestRequest(Request[list[results.Place]]):
 class ExplainRequest(Request[results.Explanation]):
     way_id: int
     profile: str
+    depart_at: UnixTime = option(None, _AS_AT)
 
 
 @dataclass
@@ -159,6 +167,17 @@ class ClearTrafficRequest(Write[results.Removal]):
 class ListTrafficRequest(Request[results.TrafficListing]):
     source: str | None = option(None, "Only this source.", "NAME")
     limit: int = option(1000, "The most rows to print.")
+
+
+@dataclass
+class SetTypicalSpeedsRequest(Write[results.TrafficReport]):
+    feed: Feed | None
+    dry_run: bool = option(False, "Report, and change nothing.")
+
+
+@dataclass
+class ClearTypicalSpeedsRequest(Write[results.Removal]):
+    pass
 
 
 @dataclass

@@ -120,6 +120,22 @@ class Leg:
 
 
 @dataclass
+class TimedRestriction:
+    """A tag along a route that binds its vehicle only at some times."""
+
+    tag: str
+    """As on the map, such as `hgv:conditional=no @ (22:00-06:00)`."""
+    way_id: int
+    """The way that has the tag or its node, or that a restricted turn leads onto."""
+    node_id: int
+    """0 unless the tag is on a node."""
+    relation_id: int
+    """0 unless the tag is on a turn restriction."""
+    geometry_start: int
+    """The index of the point in the route's geometry at which it is reached."""
+
+
+@dataclass
 class Route:
     """The route of least weight. Penalties are in `weight`, never in `duration`."""
 
@@ -137,6 +153,9 @@ class Route:
     hierarchy: str = ""
     revision: int = 0
     map_id: str = ""
+    arrival_times: list[float] = field(default_factory=list)
+    """With `depart_at`, the Unix time at each waypoint. The first is the departure."""
+    timed_restrictions: list[TimedRestriction] = field(default_factory=list)
 
 
 @dataclass(eq=False)
@@ -354,3 +373,5 @@ class Status:
     map_id: str
     compiling: list[str] = field(default_factory=list, compare=False)
     """After a server's first start, the kinds of call that may still wait for a compilation."""
+    typical_speeds: int = 0
+    """How many segments have typical speeds, counted in each direction."""

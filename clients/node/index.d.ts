@@ -13,7 +13,7 @@ export type Waypoint = [lon: number, lat: number]
 export interface Stamp { revision: number; mapId: string }
 
 /** The keys that all queries share. */
-export interface Query extends Without<"vehicle" | "cost" | "avoid" | "avoidWays" | "snapToAny" | "snap_to_any"> {
+export interface Query extends Without<"vehicle" | "cost" | "avoid" | "avoidWays" | "snapToAny" | "snap_to_any" | "departAt" | "depart_at"> {
   profile?: string;
   options?: Omit<messages.Options, "vehicle" | "cost" | "avoid"> & {
     vehicle?: messages.Vehicle
@@ -47,6 +47,8 @@ export interface Route extends Figures {
   hierarchy: string;
   alternatives: Route[];
   annotations?: Annotations | null;
+  arrivalTimesUnixSeconds: number[];
+  timedRestrictions: { tag: string; wayId: number; nodeId: number; relationId: number; geometryStart: number }[];
 }
 
 export interface TrafficRow
@@ -102,7 +104,7 @@ export class Client {
   /** Which waypoint is cut off and by what, or "" if there is a route. */
   whyNoRoute(waypoints: Waypoint[], request?: QueryOf<messages.WhyNoRouteRequest, "waypoints">): Promise<string>;
   nearest(centre: Waypoint, request?: QueryOf<messages.NearestRequest, "point">): Promise<Place[]>;
-  status(): Promise<{ mapName: string; roads: number; profiles: string[]; trafficRows: number; compiling: string[] } & Stamp>;
+  status(): Promise<{ mapName: string; roads: number; profiles: string[]; trafficRows: number; typicalSpeeds: number; compiling: string[] } & Stamp>;
   pushTraffic(
     rows: TrafficRow[],
     request?: Omit<messages.PushTrafficRequest, "feed" | "more">
@@ -113,6 +115,9 @@ export class Client {
     which?: { rows?: TrafficRow[] } & Omit<messages.ClearTrafficRequest, "feed" | "more">
       & Without<"dryRun" | "dry_run" | "way" | "length">,
   ): Promise<{ removed: number } & Stamp>;
+  /** Replaces all typical speeds by those in the text or the bytes of a CSV file; see docs/time.md. */
+  setTypicalSpeeds(csv: string | Uint8Array, request?: { dryRun?: boolean }): Promise<TrafficReport & Stamp>;
+  clearTypicalSpeeds(): Promise<{ removed: number } & Stamp>;
   /** `warnings` has the profile's probable mistakes, such as a rule that touches nothing. */
   deploy(text: string): Promise<{ name: string; version: number; warnings: string[] } & Stamp>;
   close(): void;

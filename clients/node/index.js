@@ -13,6 +13,7 @@ export { RidgewayError };
 const NO_ROUTE = 2 ** 32 - 1;
 const MOST_WAYPOINTS = 5_000;
 const ROWS_PER_MESSAGE = 20_000;
+const BYTES_PER_MESSAGE = 2 ** 20;
 /** The fields of a streamed request that the caller sets. The client fills in `feed` and `more`. */
 const settingsOf = (message) => [...fieldsOf(message).keys()].filter((key) => key !== "feed" && key !== "more");
 const PUSH_SETTINGS = settingsOf("PushTrafficRequest");
@@ -108,6 +109,23 @@ export class Client {
     const parts = splitIntoMessages(reader.request("ClearTrafficRequest", settings), rows === undefined ? undefined : reader.rows(rows).rows);
     this.#warn(reader.warnings);
     const reply = await this.#write("ClearTraffic", parts);
+    return withHeader(reply.removal, reply);
+  }
+
+  async setTypicalSpeeds(csv, request, ...extra) {
+    refuseExtraArguments("setTypicalSpeeds", extra);
+    if (typeof csv !== "string" && !(csv instanceof Uint8Array)) throw mustBe("csv", "the text or the bytes of a CSV file", csv);
+    const settings = this.#readRequest("SetTypicalSpeedsRequest", readSettings(request, "request", ["dryRun"]), {});
+    const bytes = Buffer.from(csv), count = Math.max(1, Math.ceil(bytes.length / BYTES_PER_MESSAGE));
+    const reply = await this.#write("SetTypicalSpeeds", Array.from({ length: count }, (_, part) => ({
+      ...settings, more: part + 1 < count, feed: { csv: bytes.subarray(part * BYTES_PER_MESSAGE, (part + 1) * BYTES_PER_MESSAGE) },
+    })));
+    return withHeader(reply.report, reply);
+  }
+
+  async clearTypicalSpeeds(...extra) {
+    refuseExtraArguments("clearTypicalSpeeds", extra);
+    const reply = await this.#write("ClearTypicalSpeeds", {});
     return withHeader(reply.removal, reply);
   }
 

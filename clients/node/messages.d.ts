@@ -28,6 +28,8 @@ export interface BatchRouteRequest {
   options?: Options;
   /** Keep the direction of travel at via points. The default is true. */
   continueStraight?: boolean;
+  /** Each road is judged when it is reached, from this time on. From the year 2000 to 2200. */
+  departAtUnixSeconds?: number;
 }
 
 export interface CheckProfileRequest {
@@ -44,6 +46,9 @@ export interface ClearTrafficRequest {
   source?: string;
   /** Set in every message but the last. */
   more?: boolean;
+}
+
+export interface ClearTypicalSpeedsRequest {
 }
 
 export interface Cost {
@@ -67,6 +72,8 @@ export interface ExplainRequest {
   wayId?: number;
   /** The default is "car". */
   profile?: string;
+  /** The roads are taken as they are at this time. From the year 2000 to 2200. */
+  departAtUnixSeconds?: number;
 }
 
 export interface FeedPart {
@@ -96,6 +103,8 @@ export interface IsochroneRequest {
   distancesMetres?: number[];
   /** Measure the routes to the point, not those from it. */
   inbound?: boolean;
+  /** The roads are taken as they are at this time. From the year 2000 to 2200. */
+  departAtUnixSeconds?: number;
 }
 
 export interface ListOffersRequest {
@@ -137,6 +146,8 @@ export interface MatrixRequest {
   profile?: string;
   /** The vehicle, what to avoid, the cost and snapping. */
   options?: Options;
+  /** The roads are taken as they are at this time. From the year 2000 to 2200. */
+  departAtUnixSeconds?: number;
 }
 
 export interface NearestRequest {
@@ -210,6 +221,8 @@ export interface RouteRequest {
   steps?: boolean;
   /** Add speeds by segment, and the duration without traffic. */
   annotations?: boolean;
+  /** Each road is judged when it is reached, from this time on. From the year 2000 to 2200. */
+  departAtUnixSeconds?: number;
 }
 
 export interface SegmentSpeeds {
@@ -219,6 +232,15 @@ export interface SegmentSpeeds {
   toNodes?: number[];
   /** As in TrafficRow. */
   speedsKmh?: number[];
+}
+
+export interface SetTypicalSpeedsRequest {
+  /** The next bytes of the CSV file, whose form docs/time.md describes. */
+  feed?: FeedPart;
+  /** Report, and change nothing. */
+  dryRun?: boolean;
+  /** Set in every message but the last. */
+  more?: boolean;
 }
 
 export interface StreamRoutesRequest {
@@ -325,4 +347,6 @@ export interface WhyNoRouteRequest {
   profile?: string;
   /** The vehicle, what to avoid, the cost and snapping. */
   options?: Options;
+  /** Each road is judged when it is reached, from this time on. From the year 2000 to 2200. */
+  departAtUnixSeconds?: number;
 }

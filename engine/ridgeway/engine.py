@@ -16,6 +16,7 @@ from ridgeway.search.background_builds import BackgroundBuilds
 from ridgeway.state.snapshot import Snapshot
 from ridgeway.state.snapshot_store import SnapshotReader
 from ridgeway.state.writer import Writer
+from ridgeway.weighting.timed.metrics import TimedMetrics
 from ridgeway.weighting.variants import MissingMetricError, Variants
 from ridgeway_api import requests
 from ridgeway_api.errors import UnavailableError
@@ -49,6 +50,7 @@ class Engine:
     ) -> None:
         self.reader, self._commands = reader, commands
         self._variants, self._builds = Variants(), BackgroundBuilds()
+        self._timed = TimedMetrics()
         self._stream_buffer_ids: list[int] = []  # the buffer that each running stream has pinned
 
     @classmethod
@@ -78,7 +80,9 @@ class Engine:
         while True:
             try:
                 with self.reader.pin() as (snapshot, revision):
-                    view = View(snapshot, revision, self._variants, self._builds, may_ask)
+                    view = View(
+                        snapshot, revision, self._variants, self._builds, self._timed, may_ask
+                    )
                     return Answer(query(request, view), revision, snapshot.network.id)
             except MissingMetricError as missing:
                 family, may_ask = missing.family, False
@@ -106,7 +110,7 @@ class Engine:
         result of one part never keeps a snapshot pinned while a slow client reads it.
         """
         with self.reader.pin() as (snapshot, revision), contextlib.ExitStack() as stack:
-            view = View(snapshot, revision, self._variants, self._builds, may_ask)
+            view = View(snapshot, revision, self._variants, self._builds, self._timed, may_ask)
             parts = _QUERIES[type(request)](request, view)
             last = Answer(next(parts), *view.header)
             for count, part in enumerate(parts):

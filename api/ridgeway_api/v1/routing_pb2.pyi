@@ -9,7 +9,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class RouteRequest(_message.Message):
-    __slots__ = ("waypoints", "profile", "options", "continue_straight", "alternatives", "steps", "annotations")
+    __slots__ = ("waypoints", "profile", "options", "continue_straight", "alternatives", "steps", "annotations", "depart_at_unix_seconds")
     WAYPOINTS_FIELD_NUMBER: _ClassVar[int]
     PROFILE_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
@@ -17,6 +17,7 @@ class RouteRequest(_message.Message):
     ALTERNATIVES_FIELD_NUMBER: _ClassVar[int]
     STEPS_FIELD_NUMBER: _ClassVar[int]
     ANNOTATIONS_FIELD_NUMBER: _ClassVar[int]
+    DEPART_AT_UNIX_SECONDS_FIELD_NUMBER: _ClassVar[int]
     waypoints: _containers.RepeatedCompositeFieldContainer[_common_pb2.Waypoint]
     profile: str
     options: _common_pb2.Options
@@ -24,7 +25,8 @@ class RouteRequest(_message.Message):
     alternatives: int
     steps: bool
     annotations: bool
-    def __init__(self, waypoints: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., continue_straight: _Optional[bool] = ..., alternatives: _Optional[int] = ..., steps: _Optional[bool] = ..., annotations: _Optional[bool] = ...) -> None: ...
+    depart_at_unix_seconds: float
+    def __init__(self, waypoints: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., continue_straight: _Optional[bool] = ..., alternatives: _Optional[int] = ..., steps: _Optional[bool] = ..., annotations: _Optional[bool] = ..., depart_at_unix_seconds: _Optional[float] = ...) -> None: ...
 
 class RouteResponse(_message.Message):
     __slots__ = ("route", "revision", "map_id")
@@ -77,16 +79,18 @@ class Trip(_message.Message):
     def __init__(self, waypoints: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ...) -> None: ...
 
 class BatchRouteRequest(_message.Message):
-    __slots__ = ("trips", "profile", "options", "continue_straight")
+    __slots__ = ("trips", "profile", "options", "continue_straight", "depart_at_unix_seconds")
     TRIPS_FIELD_NUMBER: _ClassVar[int]
     PROFILE_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     CONTINUE_STRAIGHT_FIELD_NUMBER: _ClassVar[int]
+    DEPART_AT_UNIX_SECONDS_FIELD_NUMBER: _ClassVar[int]
     trips: _containers.RepeatedCompositeFieldContainer[Trip]
     profile: str
     options: _common_pb2.Options
     continue_straight: bool
-    def __init__(self, trips: _Optional[_Iterable[_Union[Trip, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., continue_straight: _Optional[bool] = ...) -> None: ...
+    depart_at_unix_seconds: float
+    def __init__(self, trips: _Optional[_Iterable[_Union[Trip, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., continue_straight: _Optional[bool] = ..., depart_at_unix_seconds: _Optional[float] = ...) -> None: ...
 
 class TripResult(_message.Message):
     __slots__ = ("route",)
@@ -105,16 +109,18 @@ class BatchRouteResponse(_message.Message):
     def __init__(self, results: _Optional[_Iterable[_Union[TripResult, _Mapping]]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
 
 class MatrixRequest(_message.Message):
-    __slots__ = ("sources", "targets", "profile", "options")
+    __slots__ = ("sources", "targets", "profile", "options", "depart_at_unix_seconds")
     SOURCES_FIELD_NUMBER: _ClassVar[int]
     TARGETS_FIELD_NUMBER: _ClassVar[int]
     PROFILE_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    DEPART_AT_UNIX_SECONDS_FIELD_NUMBER: _ClassVar[int]
     sources: _containers.RepeatedCompositeFieldContainer[_common_pb2.Waypoint]
     targets: _containers.RepeatedCompositeFieldContainer[_common_pb2.Waypoint]
     profile: str
     options: _common_pb2.Options
-    def __init__(self, sources: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ..., targets: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ...) -> None: ...
+    depart_at_unix_seconds: float
+    def __init__(self, sources: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ..., targets: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., depart_at_unix_seconds: _Optional[float] = ...) -> None: ...
 
 class MatrixBlock(_message.Message):
     __slots__ = ("first_row", "durations_milliseconds", "distances_centimetres", "sources", "targets")
@@ -141,20 +147,22 @@ class MatrixResponse(_message.Message):
     def __init__(self, block: _Optional[_Union[MatrixBlock, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
 
 class IsochroneRequest(_message.Message):
-    __slots__ = ("point", "profile", "options", "durations_seconds", "distances_metres", "inbound")
+    __slots__ = ("point", "profile", "options", "durations_seconds", "distances_metres", "inbound", "depart_at_unix_seconds")
     POINT_FIELD_NUMBER: _ClassVar[int]
     PROFILE_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     DURATIONS_SECONDS_FIELD_NUMBER: _ClassVar[int]
     DISTANCES_METRES_FIELD_NUMBER: _ClassVar[int]
     INBOUND_FIELD_NUMBER: _ClassVar[int]
+    DEPART_AT_UNIX_SECONDS_FIELD_NUMBER: _ClassVar[int]
     point: _common_pb2.Waypoint
     profile: str
     options: _common_pb2.Options
     durations_seconds: _containers.RepeatedScalarFieldContainer[float]
     distances_metres: _containers.RepeatedScalarFieldContainer[float]
     inbound: bool
-    def __init__(self, point: _Optional[_Union[_common_pb2.Waypoint, _Mapping]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., durations_seconds: _Optional[_Iterable[float]] = ..., distances_metres: _Optional[_Iterable[float]] = ..., inbound: _Optional[bool] = ...) -> None: ...
+    depart_at_unix_seconds: float
+    def __init__(self, point: _Optional[_Union[_common_pb2.Waypoint, _Mapping]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., durations_seconds: _Optional[_Iterable[float]] = ..., distances_metres: _Optional[_Iterable[float]] = ..., inbound: _Optional[bool] = ..., depart_at_unix_seconds: _Optional[float] = ...) -> None: ...
 
 class Isochrone(_message.Message):
     __slots__ = ("limit", "geometry_geojson")
@@ -227,14 +235,16 @@ class NearestResponse(_message.Message):
     def __init__(self, places: _Optional[_Iterable[_Union[_common_pb2.Place, _Mapping]]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
 
 class WhyNoRouteRequest(_message.Message):
-    __slots__ = ("waypoints", "profile", "options")
+    __slots__ = ("waypoints", "profile", "options", "depart_at_unix_seconds")
     WAYPOINTS_FIELD_NUMBER: _ClassVar[int]
     PROFILE_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    DEPART_AT_UNIX_SECONDS_FIELD_NUMBER: _ClassVar[int]
     waypoints: _containers.RepeatedCompositeFieldContainer[_common_pb2.Waypoint]
     profile: str
     options: _common_pb2.Options
-    def __init__(self, waypoints: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ...) -> None: ...
+    depart_at_unix_seconds: float
+    def __init__(self, waypoints: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., depart_at_unix_seconds: _Optional[float] = ...) -> None: ...
 
 class WhyNoRouteResponse(_message.Message):
     __slots__ = ("reason", "revision", "map_id")
@@ -247,12 +257,14 @@ class WhyNoRouteResponse(_message.Message):
     def __init__(self, reason: _Optional[str] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
 
 class ExplainRequest(_message.Message):
-    __slots__ = ("way_id", "profile")
+    __slots__ = ("way_id", "profile", "depart_at_unix_seconds")
     WAY_ID_FIELD_NUMBER: _ClassVar[int]
     PROFILE_FIELD_NUMBER: _ClassVar[int]
+    DEPART_AT_UNIX_SECONDS_FIELD_NUMBER: _ClassVar[int]
     way_id: int
     profile: str
-    def __init__(self, way_id: _Optional[int] = ..., profile: _Optional[str] = ...) -> None: ...
+    depart_at_unix_seconds: float
+    def __init__(self, way_id: _Optional[int] = ..., profile: _Optional[str] = ..., depart_at_unix_seconds: _Optional[float] = ...) -> None: ...
 
 class Passage(_message.Message):
     __slots__ = ("direction", "access", "reason", "speed_kmh", "speed_reason", "penalty", "rules", "notes")
@@ -310,7 +322,7 @@ class GetStatusRequest(_message.Message):
     def __init__(self) -> None: ...
 
 class Status(_message.Message):
-    __slots__ = ("map_name", "roads", "bounds_degrees", "profiles", "traffic_rows", "offers", "lag_seconds", "compiling")
+    __slots__ = ("map_name", "roads", "bounds_degrees", "profiles", "traffic_rows", "offers", "lag_seconds", "compiling", "typical_speeds")
     MAP_NAME_FIELD_NUMBER: _ClassVar[int]
     ROADS_FIELD_NUMBER: _ClassVar[int]
     BOUNDS_DEGREES_FIELD_NUMBER: _ClassVar[int]
@@ -319,6 +331,7 @@ class Status(_message.Message):
     OFFERS_FIELD_NUMBER: _ClassVar[int]
     LAG_SECONDS_FIELD_NUMBER: _ClassVar[int]
     COMPILING_FIELD_NUMBER: _ClassVar[int]
+    TYPICAL_SPEEDS_FIELD_NUMBER: _ClassVar[int]
     map_name: str
     roads: int
     bounds_degrees: _containers.RepeatedScalarFieldContainer[float]
@@ -327,7 +340,8 @@ class Status(_message.Message):
     offers: int
     lag_seconds: float
     compiling: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, map_name: _Optional[str] = ..., roads: _Optional[int] = ..., bounds_degrees: _Optional[_Iterable[float]] = ..., profiles: _Optional[_Iterable[str]] = ..., traffic_rows: _Optional[int] = ..., offers: _Optional[int] = ..., lag_seconds: _Optional[float] = ..., compiling: _Optional[_Iterable[str]] = ...) -> None: ...
+    typical_speeds: int
+    def __init__(self, map_name: _Optional[str] = ..., roads: _Optional[int] = ..., bounds_degrees: _Optional[_Iterable[float]] = ..., profiles: _Optional[_Iterable[str]] = ..., traffic_rows: _Optional[int] = ..., offers: _Optional[int] = ..., lag_seconds: _Optional[float] = ..., compiling: _Optional[_Iterable[str]] = ..., typical_speeds: _Optional[int] = ...) -> None: ...
 
 class GetStatusResponse(_message.Message):
     __slots__ = ("status", "revision", "map_id")

@@ -168,3 +168,37 @@ class ListTrafficResponse(_message.Message):
     revision: int
     map_id: str
     def __init__(self, listing: _Optional[_Union[TrafficListing, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
+
+class SetTypicalSpeedsRequest(_message.Message):
+    __slots__ = ("feed", "dry_run", "more")
+    FEED_FIELD_NUMBER: _ClassVar[int]
+    DRY_RUN_FIELD_NUMBER: _ClassVar[int]
+    MORE_FIELD_NUMBER: _ClassVar[int]
+    feed: FeedPart
+    dry_run: bool
+    more: bool
+    def __init__(self, feed: _Optional[_Union[FeedPart, _Mapping]] = ..., dry_run: _Optional[bool] = ..., more: _Optional[bool] = ...) -> None: ...
+
+class SetTypicalSpeedsResponse(_message.Message):
+    __slots__ = ("report", "revision", "map_id")
+    REPORT_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    report: TrafficReport
+    revision: int
+    map_id: str
+    def __init__(self, report: _Optional[_Union[TrafficReport, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
+
+class ClearTypicalSpeedsRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class ClearTypicalSpeedsResponse(_message.Message):
+    __slots__ = ("removal", "revision", "map_id")
+    REMOVAL_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    removal: _common_pb2.Removal
+    revision: int
+    map_id: str
+    def __init__(self, removal: _Optional[_Union[_common_pb2.Removal, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...

@@ -50,6 +50,16 @@ class TrafficServiceStub:
                 request_serializer=ridgeway_dot_v1_dot_traffic__pb2.ListTrafficRequest.SerializeToString,
                 response_deserializer=ridgeway_dot_v1_dot_traffic__pb2.ListTrafficResponse.FromString,
                 _registered_method=True)
+        self.SetTypicalSpeeds = channel.stream_unary(
+                '/ridgeway.v1.TrafficService/SetTypicalSpeeds',
+                request_serializer=ridgeway_dot_v1_dot_traffic__pb2.SetTypicalSpeedsRequest.SerializeToString,
+                response_deserializer=ridgeway_dot_v1_dot_traffic__pb2.SetTypicalSpeedsResponse.FromString,
+                _registered_method=True)
+        self.ClearTypicalSpeeds = channel.unary_unary(
+                '/ridgeway.v1.TrafficService/ClearTypicalSpeeds',
+                request_serializer=ridgeway_dot_v1_dot_traffic__pb2.ClearTypicalSpeedsRequest.SerializeToString,
+                response_deserializer=ridgeway_dot_v1_dot_traffic__pb2.ClearTypicalSpeedsResponse.FromString,
+                _registered_method=True)
 
 
 class TrafficServiceServicer:
@@ -77,6 +87,20 @@ class TrafficServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def SetTypicalSpeeds(self, request_iterator, context):
+        """Replace all typical speeds, which requests with a time of departure use.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ClearTypicalSpeeds(self, request, context):
+        """Remove all typical speeds.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_TrafficServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -94,6 +118,16 @@ def add_TrafficServiceServicer_to_server(servicer, server):
                     servicer.ListTraffic,
                     request_deserializer=ridgeway_dot_v1_dot_traffic__pb2.ListTrafficRequest.FromString,
                     response_serializer=ridgeway_dot_v1_dot_traffic__pb2.ListTrafficResponse.SerializeToString,
+            ),
+            'SetTypicalSpeeds': grpc.stream_unary_rpc_method_handler(
+                    servicer.SetTypicalSpeeds,
+                    request_deserializer=ridgeway_dot_v1_dot_traffic__pb2.SetTypicalSpeedsRequest.FromString,
+                    response_serializer=ridgeway_dot_v1_dot_traffic__pb2.SetTypicalSpeedsResponse.SerializeToString,
+            ),
+            'ClearTypicalSpeeds': grpc.unary_unary_rpc_method_handler(
+                    servicer.ClearTypicalSpeeds,
+                    request_deserializer=ridgeway_dot_v1_dot_traffic__pb2.ClearTypicalSpeedsRequest.FromString,
+                    response_serializer=ridgeway_dot_v1_dot_traffic__pb2.ClearTypicalSpeedsResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -178,6 +212,60 @@ class TrafficService:
             '/ridgeway.v1.TrafficService/ListTraffic',
             ridgeway_dot_v1_dot_traffic__pb2.ListTrafficRequest.SerializeToString,
             ridgeway_dot_v1_dot_traffic__pb2.ListTrafficResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetTypicalSpeeds(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_unary(
+            request_iterator,
+            target,
+            '/ridgeway.v1.TrafficService/SetTypicalSpeeds',
+            ridgeway_dot_v1_dot_traffic__pb2.SetTypicalSpeedsRequest.SerializeToString,
+            ridgeway_dot_v1_dot_traffic__pb2.SetTypicalSpeedsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ClearTypicalSpeeds(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/ridgeway.v1.TrafficService/ClearTypicalSpeeds',
+            ridgeway_dot_v1_dot_traffic__pb2.ClearTypicalSpeedsRequest.SerializeToString,
+            ridgeway_dot_v1_dot_traffic__pb2.ClearTypicalSpeedsResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -6,7 +6,7 @@ Requests and answers are plain data, so a worker process can send them over a so
 from collections.abc import Callable
 from typing import Any
 
-from ridgeway.commands import kept_metrics, offers, profiles, traffic
+from ridgeway.commands import kept_metrics, offers, profiles, traffic, typical_speeds
 from ridgeway.commands.ride_matches import Matcher
 from ridgeway.commands.status import AwaitRevision, await_revision, get_status
 from ridgeway.state.writer import Writer
@@ -20,6 +20,8 @@ _HANDLERS: dict[type, Callable[[Any, Writer], Answer[Any]]] = {
     requests.PushTrafficRequest: traffic.push,
     requests.ClearTrafficRequest: traffic.clear,
     requests.ListTrafficRequest: traffic.list_rows,
+    requests.SetTypicalSpeedsRequest: typical_speeds.set_speeds,
+    requests.ClearTypicalSpeedsRequest: typical_speeds.clear_speeds,
     requests.DeployProfileRequest: profiles.deploy,
     requests.CheckProfileRequest: profiles.check,
     requests.ListProfilesRequest: profiles.list_all,

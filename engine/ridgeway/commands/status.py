@@ -17,7 +17,7 @@ def get_status(request: requests.GetStatusRequest, writer: Writer) -> Answer[Sta
     status = Status(
         network.facts["map_name"], len(network.roads.first_point) - 1, network.bounds,
         list(state.catalog.documents), state.traffic.size, len(state.offers.by_name),
-        writer.lag, *header, list(compiling),
+        writer.lag, *header, list(compiling), writer.typical_segments,
     )  # fmt: skip
     return Answer(status, *header)
 

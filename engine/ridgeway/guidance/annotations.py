@@ -8,10 +8,19 @@ from ridgeway.network.roads import point_at
 from ridgeway.runtime import memory_budget
 from ridgeway.runtime.arrays import Floats, Int64s, Records
 from ridgeway.runtime.jit import boolean, int64, monomorphic
+from ridgeway.runtime.unboxed import Unboxed, contents
 from ridgeway.search.endpoints import NO_TURN
 from ridgeway.search.path_edges import Paths
 from ridgeway.traffic.live_speeds import NO_TRAFFIC
-from ridgeway.weighting.edge_costs import Weighting, edge_cost, prorate, segment_cost, turn_cost
+from ridgeway.weighting.edge_costs import (
+    Weighting,
+    cost_at_speed,
+    edge_cost,
+    prorate,
+    segment_cost,
+    turn_cost,
+)
+from ridgeway.weighting.timed.edge_costs import Clock, node_at, segment_cost_at, way_at
 from ridgeway_api.results import Annotations
 
 _SEGMENT_BYTES = 150  # of its figures in arrays, and in a reply
@@ -26,6 +35,10 @@ def annotate(paths: Paths) -> Annotations:
     nodes = np.zeros((2, count), np.int64)
     free_flow = Weighting(*weighting[:-2], *NO_TRAFFIC)
     delay = _annotate_segments(weighting, free_flow, paths.legs, paths.path_edges, figures, nodes)
+    if timing := paths.timing:
+        delay = _time_segments(
+            timing.clock, (paths.legs, paths.path_edges, timing.entered), figures
+        )
     free_flow_duration = (int(paths.legs["milliseconds"][:-1].sum()) - delay) / 1000
     speeds, durations, distances, weight = figures
     weights = weight / paths.metric.costs.weight_scale
@@ -74,4 +87,34 @@ def _annotate_segments(
                 nodes[0, at] = weighting.points[point].node
                 nodes[1, at] = weighting.points[point + 1 - 2 * side].node
                 at += 1
+    return delay
+
+
+@monomorphic
+def _time_segments(
+    given: Unboxed[Clock], trip: tuple[Records, Records, Int64s], figures: Floats
+) -> int:
+    """Overwrite the figures with those of a trip's legs, path edges and their `Timing.entered`.
+
+    Returns the milliseconds that traffic and typical speeds add to the segments.
+    """
+    clock, (legs, path_edges, entered), delay = contents(given), trip, 0
+    for index in range(1, len(legs) - 1):
+        at = legs[index].first_point - 1
+        for number in range(legs[index].first_path_edge, legs[index + 1].first_path_edge):
+            own, time, side = path_edges[number], entered[number], path_edges[number].edge & 1
+            for step in range(int64(own.start), math.ceil(own.end) * (own.start < own.end)):
+                point = point_at(clock.weighting.first_point, own.edge, step)
+                time += node_at(clock, point, side, time).milliseconds * (step > own.start)
+                part = max(own.start - step, 0.0), min(own.end - step, 1.0)
+                weight, needed, length = segment_cost_at(clock, 2 * point - side, part, time)
+                way, whole = (
+                    way_at(clock, point - side, side, time),
+                    clock.weighting.points[point - side],
+                )
+                free = cost_at_speed(way, int64(whole.centimetres), way.speed)[1]
+                figures[0, at] = round(360 * length / max(needed, 1)) / 10
+                figures[1, at], figures[3, at] = needed / 1000, weight
+                delay += needed - prorate(free, part[0], part[1])
+                time, at = time + needed, at + 1
     return delay

@@ -1,20 +1,28 @@
 """The request to explain why a profile uses or avoids a way."""
 
 import dataclasses
+import functools
 import math
 
 import numpy as np
 
+from ridgeway.network.geometry import UNITS_PER_DEGREE
+from ridgeway.network.time_zones import zones_of
 from ridgeway.network.vocabulary import SIDES
 from ridgeway.profile.language.library import ResolvedProfile
 from ridgeway.profile.tags.attributes import evaluate_attributes
 from ridgeway.profile.tags.kinds import kinds_of_points
+from ridgeway.profile.tags.local_times import LocalCondition
 from ridgeway.profile.tags.reader import CLOSED, OPEN
+from ridgeway.profile.tags.time_conditions import conditions_in, tags_when
+from ridgeway.query.departure import departure_of
 from ridgeway.query.view import View
 from ridgeway.runtime.arrays import Int64s, distinct
+from ridgeway.traffic.live_speeds import LiveSpeeds
 from ridgeway.weighting.profile_metric import ProfileMetric
 from ridgeway.weighting.restrictions import applies_to, restrictions_at
 from ridgeway_api.errors import NotFoundError
+from ridgeway_api.options import Options
 from ridgeway_api.requests import ExplainRequest
 from ridgeway_api.results import Explanation, Passage
 
@@ -36,12 +44,18 @@ def explain(request: ExplainRequest, view: View) -> Explanation:
             "areas and roads under construction are left out when a map is built",
             "way_id",
         )
-    report = _WayReport(metric, resolved, points)
+    time = request.depart_at
+    departure = None if time is None else departure_of(view, name, Options(), time)
+    report = _WayReport(metric, resolved, points, time)
+    if departure:
+        report.values_of = departure.values_of
     passages = report.passage(0), report.passage(1)
     return Explanation(way_id, name, report.tags, *passages, *view.header)
 
 
-def cause_of_closure(view: View, metric: ProfileMetric, edge: int, start: float, end: float) -> str:
+def cause_of_closure(
+    view: View, metric: ProfileMetric, time: float | None, edge: int, start: float, end: float
+) -> str:
     """Name what closes a part of an edge under a request's metric, or return "" if nothing does."""
     network, side = metric.network, edge & 1
     steps = np.arange(math.floor(start), math.ceil(end) + 1)
@@ -51,7 +65,7 @@ def cause_of_closure(view: View, metric: ProfileMetric, edge: int, start: float,
         return ""
     resolved = view.snapshot.profiles[metric.costs.profile.name]
     resolved = dataclasses.replace(resolved, profile=metric.costs.profile)
-    passage = _WayReport(metric, resolved, points).passage(side)
+    passage = _WayReport(metric, resolved, points, time).passage(side)
     way_id, name = network.roads.way_ids[network.roads.points["way"][first]], network.name_of(first)
     way = f"way {way_id} ({name})" if name else f"way {way_id}"
     if passage.access == "closed":
@@ -68,19 +82,38 @@ def cause_of_closure(view: View, metric: ProfileMetric, edge: int, start: float,
 
 
 class _WayReport:
-    """Describes one way, given as its `points`, under a profile and live traffic."""
+    """Describes one way, given as its `points`, under a profile and traffic, perhaps at a time."""
 
-    def __init__(self, metric: ProfileMetric, resolved: ResolvedProfile, points: Int64s) -> None:
+    def __init__(
+        self, metric: ProfileMetric, resolved: ResolvedProfile, points: Int64s, time: float | None
+    ) -> None:
         network = metric.network
-        self._network, self._live, self._points = network, metric.live, points
+        self._network, self._points, self._time = network, points, time
+        self.values_of = lambda slots: LiveSpeeds(metric.live.segments[slots], metric.live.turns)
         self._profile, self._lines = resolved.profile, resolved.rule_lines
         self._segments = points[network.lookup.segment_tags[points] > 0]
         (self._kinds, of_point, _), self._node_sets = kinds_of_points(
-            network, self._profile, points
+            network, self._profile, points, self._tags_of
         )
         self._own_kinds = distinct(of_point[of_point > 0])
         self._attributes = evaluate_attributes(self._profile, self._kinds)
         self.tags = network.tags.of(network.lookup.segment_tags[points[0]])
+
+    def _tags_of(self, tag_set: int) -> dict[str, str]:
+        """Return one of the network's sets of tags, as it stands here at the report's time."""
+        network, tags = self._network, self._network.tags.of(tag_set)
+        if self._time is None:
+            return tags
+        point, zones = network.roads.points[self._points[0]], zones_of(network)
+        place = (int(point[axis]) / UNITS_PER_DEGREE for axis in ("lon", "lat"))
+        local = functools.partial(
+            LocalCondition.at,
+            zone=zones.names[zones.of_road[point["road"]]],
+            lon=next(place),
+            lat=next(place),
+        )
+        time = round(1000 * self._time)
+        return tags_when(tags, [text for text in conditions_in(tags) if local(text).holds(time)])
 
     def passage(self, side: int) -> Passage:
         """Describe the way along its direction (side 0) or against it (side 1).
@@ -97,10 +130,11 @@ class _WayReport:
             reason += ", for which the profile has no speed"
 
         node_ids, has_tags = self._network.roads.points["node"][self._points], self._node_sets > 0
-        tagged = zip(node_ids[has_tags].tolist(), self._node_sets[has_tags].tolist(), strict=True)
-        for node_id, tag_set in dict.fromkeys(tagged):
+        columns = node_ids, self._node_sets, self._network.roads.points["tags"][self._points]
+        tagged = zip(*(column[has_tags].tolist() for column in columns), strict=True)
+        for node_id, tag_set, stored in dict.fromkeys(tagged):
             if (access := int(node.status.value[tag_set])) != OPEN:
-                cause = self._cause(node.status.key[tag_set], self._kinds.tags.of(tag_set))
+                cause = self._cause(node.status.key[tag_set], self._network.tags.of(stored))
                 notes.append(f"node {node_id} is {_ACCESS[access]}: {cause}")
                 if access > status:
                     status, reason = access, f"{cause} on node {node_id}"
@@ -132,7 +166,7 @@ class _WayReport:
         network, graph = self._network, self._network.turn_graph
         edges = 2 * network.roads.points["road"][self._segments] + side
         restricted = restrictions_at(network, network.roads.tail[np.append(edges, edges ^ 1)])
-        restricted = restricted[applies_to(network, self._profile, restricted)]
+        restricted = restricted[applies_to(self._profile, restricted, self._tags_of)]
         notes = []
         for how, edge_nodes in (("onto", graph.destination), ("off", graph.origin)):
             here = np.isin(graph.edge_nodes["edge"][edge_nodes[restricted["turn"]]], edges)
@@ -144,13 +178,14 @@ class _WayReport:
         """Return notes on the live closures, speeds and factors on the way."""
         if not self._profile.traffic:
             return []
-        live = self._live.segments[2 * self._segments + side]
+        live = self.values_of(2 * self._segments + side).segments
+        what = "live" if self._time is None else "live or typical"
         speeds, factors = live["speed"][live["speed"] > 0], live["factor"][live["factor"] > 0]
         closed = int((live["speed"] < 0).sum())
         of = f"of {len(live)} segments"
         notes = [f"live traffic closes {closed} {of}"] if closed else []
         if len(speeds):
-            notes.append(f"live speeds, down to {speeds.min():g} km/h, on {len(speeds)} {of}")
+            notes.append(f"{what} speeds, down to {speeds.min():g} km/h, on {len(speeds)} {of}")
         if len(factors):
-            notes.append(f"live factors, down to {factors.min():g}, on {len(factors)} {of}")
+            notes.append(f"{what} factors, down to {factors.min():g}, on {len(factors)} {of}")
         return notes

@@ -8,12 +8,13 @@ import numpy as np
 from ridgeway.network.geometry import METRES_PER_DEGREE, UNITS_PER_DEGREE, wrap_degrees
 from ridgeway.network.spatial import segments_near
 from ridgeway.profile.tags.reader import CLOSED
+from ridgeway.query.departure import metric_at
 from ridgeway.query.view import View
 from ridgeway.runtime import cancellation
 from ridgeway.runtime.arrays import Bools, Floats, Records, ranges
-from ridgeway.search.places import snap_waypoints
 from ridgeway.search.reach import Reach, find_spans
 from ridgeway.weighting.profile_metric import ProfileMetric
+from ridgeway.weighting.variants import ROUTE_WORK
 from ridgeway_api import limits
 from ridgeway_api.errors import InputError
 from ridgeway_api.requests import IsochroneRequest
@@ -36,8 +37,8 @@ def isochrones(request: IsochroneRequest, view: View) -> list[Isochrone]:
     limits.check(len(given), limits.ISOCHRONES, "limits", field)
     if not all(0 < limit <= _LARGEST[field] for limit in given):
         raise InputError(f"{field} must be above 0 and at most {_LARGEST[field]:,}", field)
-    metric = view.metric(request.profile, request.options)
-    waypoint, place = snap_waypoints(metric, request.point, request.options, "point".format)
+    metric, snap = metric_at(view, request.profile, request.options, request.depart_at, ROUTE_WORK)
+    waypoint, place = snap(request.point, "point".format)
     most = math.ceil(max(given) * unit)
     spans = find_spans(metric, waypoint, place, Reach(request.inbound, unit == 1000, most))
 

@@ -14,6 +14,7 @@ from ridgeway.hierarchy.cch.matrix import Tables
 from ridgeway.hierarchy.cch.search import NO_PRUNING, Pruning, new_scratch
 from ridgeway.hierarchy.cch.topology import DOWN, UP
 from ridgeway.hierarchy.simd import SIMD_WIDTH
+from ridgeway.query.departure import metric_at
 from ridgeway.query.view import View
 from ridgeway.runtime import cancellation, memory_budget
 from ridgeway.runtime.arrays import Int64s, Records, UInt32s, UInt64s
@@ -33,7 +34,7 @@ from ridgeway.search.endpoint_lists import Endpoints, find_endpoints
 from ridgeway.search.endpoints import INFINITE_WEIGHT
 from ridgeway.search.matrix_pruning import choose_pruning
 from ridgeway.search.paths import durations_and_distances
-from ridgeway.search.places import describe_places, snap_waypoints
+from ridgeway.search.places import describe_places
 from ridgeway.weighting.profile_metric import ProfileMetric
 from ridgeway.weighting.variants import MATRIX_WORK
 from ridgeway_api import limits
@@ -73,13 +74,11 @@ def matrix(request: MatrixRequest, view: View) -> Iterator[MatrixBlock]:
     for name in ("sources", "targets"):
         limits.check(len(getattr(request, name)), limits.MATRIX_SIDE, name, name)
     work = MATRIX_WORK * max(len(request.sources), len(request.targets))
-    metric = view.metric(request.profile, request.options, work)
+    metric, snap = metric_at(view, request.profile, request.options, request.depart_at, work)
     network = view.snapshot.network
-    targets = sources = snap_waypoints(
-        metric, request.sources, request.options, "sources[{}]".format
-    )
+    targets = sources = snap(request.sources, "sources[{}]".format)
     if len(request.targets):
-        targets = snap_waypoints(metric, request.targets, request.options, "targets[{}]".format)
+        targets = snap(request.targets, "targets[{}]".format)
     width = max(len(targets[1]), metric.customized.hierarchy.height // 4, 100)
     if len(sources[1]) * width > _CELLS_AT_ONCE:  # a slow reader may keep all this for long
         memory_budget.reserve(_BLOCK_BYTES + view.private_bytes(metric))

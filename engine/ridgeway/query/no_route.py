@@ -1,7 +1,11 @@
 """The request to say why a trip has no route: which waypoint is cut off, and by what."""
 
+import functools
+from collections.abc import Callable
+
 import numpy as np
 
+from ridgeway.query.departure import metric_at
 from ridgeway.query.explain import cause_of_closure
 from ridgeway.query.route import check_trip, find_route
 from ridgeway.query.view import View
@@ -11,7 +15,7 @@ from ridgeway.search.endpoint_lists import find_endpoints
 from ridgeway.search.endpoints import INFINITE_WEIGHT
 from ridgeway.search.obstacles import MOST_NODES, Enclosure, find_enclosure
 from ridgeway.search.paths import durations_and_distances
-from ridgeway.search.places import SnappedWaypoints, snap_waypoints
+from ridgeway.search.places import SnappedWaypoints
 from ridgeway.weighting.profile_metric import ProfileMetric
 from ridgeway.weighting.restrictions import banning_relations
 from ridgeway.weighting.variants import ROUTE_WORK
@@ -19,21 +23,23 @@ from ridgeway_api.requests import RouteRequest, WhyNoRouteRequest
 
 _NAMED, _EXAMINED = 3, 12  # obstacles
 _VIA_POINT = "a via point cannot be left in the direction in which it is reached"
+_ON_THE_WAY = "the roads are open at the departure, but close before the vehicle gets there"
 
 
 def why_no_route(request: WhyNoRouteRequest | RouteRequest, view: View) -> str:
     """Return the reason for the first leg without a route, or "" if every leg has one."""
     check_trip(len(request.waypoints), "waypoints")
-    metric = view.metric(request.profile, request.options, ROUTE_WORK * len(request.waypoints))
-    waypoints, places = snap_waypoints(
-        metric, request.waypoints, request.options, "waypoints[{}]".format
-    )
+    time, work = request.depart_at, ROUTE_WORK * len(request.waypoints)
+    whole = RouteRequest(request.waypoints, request.profile, request.options, depart_at=time)
+    if (time is not None or len(request.waypoints) > 2) and find_route(whole, view):
+        return ""
+    metric, snap = metric_at(view, request.profile, request.options, time, work)
+    waypoints, places = snap(request.waypoints, "waypoints[{}]".format)
     legs = durations_and_distances(
         metric, (waypoints[:-1], places[:-1]), (waypoints[1:], places[1:])
     )
     if legs[2].all():
-        whole = RouteRequest(request.waypoints, request.profile, request.options)
-        return "" if len(waypoints) == 2 or find_route(whole, view) else _VIA_POINT
+        return _ON_THE_WAY if time is not None else _VIA_POINT * (len(waypoints) > 2)
     first = int(legs[2].argmin())
     ends = [_End(metric, (waypoints, places), first + side, side == 1) for side in (0, 1)]
     for most in (MOST_NODES // 100, MOST_NODES // 10, MOST_NODES):
@@ -41,7 +47,8 @@ def why_no_route(request: WhyNoRouteRequest | RouteRequest, view: View) -> str:
         enclosed = [(one, end) for end in ends if (one := end.enclosure(most))]
         if enclosed:
             enclosure, end = min(enclosed[::-1], key=lambda pair: pair[0].size)
-            causes = _causes(view, metric, end, ends[not end.arrives], enclosure)
+            name = functools.partial(cause_of_closure, view, metric, time)
+            causes = _causes(name, metric, end, ends[not end.arrives], enclosure)
             verb = "cannot be reached" if end.arrives else "cannot be left"
             return f"{end.name} {verb}: {causes or 'no road joins it to the other points'}"
     return f"{ends[0].name} and {ends[1].name} lie in parts of the map that no open road joins"
@@ -82,16 +89,22 @@ class _End:
         ]
 
 
-def _causes(view: View, metric: ProfileMetric, end: _End, other: _End, enclosure: Enclosure) -> str:
+def _causes(
+    name: Callable[[int, float, float], str],
+    metric: ProfileMetric,
+    end: _End,
+    other: _End,
+    enclosure: Enclosure,
+) -> str:
     """Name the obstacles around an enclosure. Those come first beyond which the way is free."""
     network, graph, turns = metric.network, metric.graph, enclosure.blocked_turns
     edge_nodes = graph.edge_nodes[graph.destination[turns]]
     beyond = graph.origin[turns] if end.arrives else edge_nodes["node"]
     order = np.argsort(_distances(metric, beyond, other), kind="stable")[:_EXAMINED]
-    found = [cause_of_closure(view, metric, *part) for part in end.blocked_parts()]
+    found = [name(*part) for part in end.blocked_parts()]
     for turn, edge in zip(turns[order].tolist(), edge_nodes["edge"][order].tolist(), strict=True):
         length = float(np.diff(network.roads.first_point[edge // 2 : edge // 2 + 2])[0] - 1)
-        found.append(cause_of_closure(view, metric, edge, 0.0, length))
+        found.append(name(edge, 0.0, length))
         if not found[-1]:
             relations = banning_relations(network, metric.costs.profile, turn)
             found += [f"relation {relation} bans a turn" for relation in relations]

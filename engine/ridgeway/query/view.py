@@ -6,6 +6,7 @@ from ridgeway.search.background_builds import BackgroundBuilds
 from ridgeway.search.stepwise import PathSearcher
 from ridgeway.state.snapshot import Snapshot
 from ridgeway.weighting.profile_metric import ProfileMetric
+from ridgeway.weighting.timed.metrics import TimedMetrics
 from ridgeway.weighting.variants import ROUTE_WORK, Deployed, Variants
 from ridgeway_api.options import Options
 
@@ -18,6 +19,7 @@ class View:
     revision: int
     variants: Variants
     builds: BackgroundBuilds
+    timed: TimedMetrics
     may_ask: bool  # whether `metric` may raise `MissingMetricError`
 
     @property

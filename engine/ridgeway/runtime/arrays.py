@@ -123,3 +123,9 @@ def first_at_least(ids: Integers, number: int) -> int:
         low += half * (ids[low + half - 1] < number)
         length -= half
     return low + int64(length > 0 and ids[low] < number)
+
+
+def copy_changes(array: NDArray[Any], source: NDArray[Any]) -> None:
+    """Copy only the words that differ, so that untouched pages of zeros take no memory."""
+    words, wanted = array.view(np.uint32), source.view(np.uint32)
+    np.copyto(words, wanted, where=words != wanted)

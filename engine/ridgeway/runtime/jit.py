@@ -34,6 +34,8 @@ log = logging.getLogger("ridgeway")
 # unsigned integers, and compiles a function again for each type of argument. To a type checker
 # they all return plain numbers.
 boolean = cast(Callable[[Any], bool], np.bool_)
+float32 = cast(Callable[[Any], float], np.float32)
+float64 = cast(Callable[[Any], float], np.float64)
 int64 = cast(Callable[[Any], int], np.int64)
 uint32 = cast(Callable[[Any], int], np.uint32)
 uint64 = cast(Callable[[Any], int], np.uint64)

@@ -54,7 +54,7 @@ def find_alternatives(chosen: ChosenLegs, best: Paths, count: int) -> list[Paths
     """Return up to `count` other paths between the best one's places, the lightest first."""
     found, total = [best], int(best.legs["weight"][1])
     for paths in chain(_paths_on_one_edge(chosen), _via_paths(chosen, best)):
-        if 0 < paths.legs["weight"][1] <= STRETCH * total and _is_distinct(paths, found):
+        if 0 < paths.legs["weight"][1] <= STRETCH * total and is_distinct(paths, found):
             found.append(paths)
             if len(found) > count:
                 break
@@ -127,7 +127,7 @@ def _is_locally_best(leg: _Leg, nodes: Int64s, turns: UInt32s, via: int, total: 
     return True
 
 
-def _is_distinct(paths: Paths, chosen: list[Paths]) -> bool:
+def is_distinct(paths: Paths, chosen: list[Paths]) -> bool:
     """Return whether a path drives no road twice, and overlaps no chosen one too much."""
     own, *others = (one.path_edges for one in (paths, *chosen))
     lengths = own["centimetres"]

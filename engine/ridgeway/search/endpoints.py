@@ -25,7 +25,7 @@ from ridgeway.weighting.edge_costs import (
 
 NO_TURN = -1  # in place of a turn: that of a departure, or of an arrival with an offset
 INFINITE_WEIGHT = 2**60  # more than the weight of any trip
-_NO_MORE, _WRONG_DIRECTION = -1, -2  # in place of an edge
+NO_MORE, _WRONG_DIRECTION = -1, -2  # in place of an edge
 
 ENDPOINT = np.dtype(
     [
@@ -61,32 +61,45 @@ def junction_of(roads: Roads, waypoint: Record, place: Record) -> int:
 
 
 @subroutine
-def _edge_at_place(
+def _open_edge_at_place(
+    weighted: WeightedRoads, waypoint: Record, place: Record, index: int, arrives: bool
+) -> tuple[int, float, bool]:
+    """Return the `edge_at_place`, or `_WRONG_DIRECTION` if the waypoint rules it out.
+
+    An edge against the waypoint's direction counts where a barrier or closure blocks that.
+    """
+    edge, position, is_against = edge_at_place(weighted, waypoint, place, index, arrives)
+    if is_against:
+        reverse = segment_count(weighted.roads.first_point, edge) - position
+        ahead = (edge, position) if arrives else (edge ^ 1, reverse)
+        edge = edge if is_trapped(weighted, ahead[0], ahead[1]) else _WRONG_DIRECTION
+    return edge, position, is_against
+
+
+@inlined
+def edge_at_place(
     weighted: WeightedRoads, waypoint: Record, place: Record, index: int, arrives: bool
 ) -> tuple[int, float, bool]:
     """Return the `index`th edge that leaves or reaches a place, and the place's position on it.
 
-    The edge is `_NO_MORE` past the last one, and `_WRONG_DIRECTION` if the waypoint rules it out.
-    The flag says that it is against the waypoint's direction, which a barrier or closure blocks.
+    The edge is `NO_MORE` past the last one. The flag says that it is against the waypoint's
+    heading or approach.
     """
     roads = weighted.roads
     junction = junction_of(roads, waypoint, place)
     if junction >= 0:
         if index >= roads.first_out[junction + 1] - roads.first_out[junction]:
-            return _NO_MORE, 0.0, False
+            return NO_MORE, 0.0, False
         edge = int64(roads.leaving[roads.first_out[junction] + index])
         length = float(segment_count(roads.first_point, edge))
         return edge ^ arrives, length * arrives, False
     if index >= 2:
-        return _NO_MORE, 0.0, False
+        return NO_MORE, 0.0, False
     edge = 2 * int64(roads.points[place.segment].road) + index
     along = place.segment - int64(roads.first_point[edge >> 1]) + place.fraction
-    against = segment_count(roads.first_point, edge) - along
-    position, reverse = (against, along) if index else (along, against)
-    if is_undirected(waypoint, place) or fits_direction(weighted, waypoint, place, index):
-        return edge, position, False
-    ahead = (edge, position) if arrives else (edge ^ 1, reverse)
-    return edge if is_trapped(weighted, ahead[0], ahead[1]) else _WRONG_DIRECTION, position, True
+    position = segment_count(roads.first_point, edge) - along if index else along
+    fits = is_undirected(waypoint, place) or fits_direction(weighted, waypoint, place, index)
+    return edge, position, not fits
 
 
 @inlined
@@ -138,8 +151,10 @@ def add_departures(
     """Add a departure for each edge on which a vehicle can start from a place."""
     index = int64(0)
     while True:
-        edge, position, turns = _edge_at_place(weighted, waypoint, place, index, boolean(False))
-        if edge == _NO_MORE:
+        edge, position, turns = _open_edge_at_place(
+            weighted, waypoint, place, index, boolean(False)
+        )
+        if edge == NO_MORE:
             return count
         if edge != _WRONG_DIRECTION:
             count = add_departure(weighted, edge, position, boolean(False), endpoints, count)
@@ -165,9 +180,9 @@ def add_arrivals(
     _, weighting, graph, _ = weighted
     edge_nodes, index = graph.edge_nodes, int64(0)
     while True:
-        edge, position, turns = _edge_at_place(weighted, waypoint, place, index, boolean(True))
+        edge, position, turns = _open_edge_at_place(weighted, waypoint, place, index, boolean(True))
         index += 1
-        if edge == _NO_MORE:
+        if edge == NO_MORE:
             return count
         if edge == _WRONG_DIRECTION:
             continue

@@ -119,7 +119,7 @@ def choose_endpoints(
                 continue
             arrivals = endpoints[last_leg.first_arrival : last_leg.end]
             for at, arrival in enumerate(arrivals):
-                scratch[at] = _via_weight(arrival, departure, may_turn)
+                scratch[at] = via_weight(arrival, departure, may_turn)
             departure.total, best = best_endpoint(arrivals["total"], scratch)
             departure.previous = last_leg.first_arrival + best
         for arrival in endpoints[leg.first_arrival : leg.end]:
@@ -140,7 +140,7 @@ def choose_endpoints(
 
 
 @inlined
-def _via_weight(arrival: Record, departure: Record, may_turn: bool) -> int:
+def via_weight(arrival: Record, departure: Record, may_turn: bool) -> int:
     """Return the weight of going on from an arrival at a via point, or `UNREACHABLE`."""
     if departure.continues:
         is_same = (

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -52,6 +52,14 @@ class Geometry(NamedTuple):
     way_ids: Int64s
 
 
+class Timing(NamedTuple):
+    """The times of a single trip that has a departure, in Unix milliseconds."""
+
+    departure: int
+    entered: Int64s  # by path edge, when the vehicle has turned onto it
+    clock: Any  # the unboxed `Clock` that has priced it
+
+
 @dataclass
 class Paths:
     """The best paths of some trips, end to end. It holds no memory that a later search reuses."""
@@ -63,6 +71,7 @@ class Paths:
     legs: Records  # by place, the leg that ends there; and one more, which ends the last
     path_edges: Records
     geometry: Geometry
+    timing: Timing | None = None
 
 
 @subroutine

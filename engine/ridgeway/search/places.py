@@ -40,17 +40,6 @@ def check_waypoints(
     return points.view(snapping.WAYPOINT)[:, 0]
 
 
-def _snap_or_refuse(
-    metric: ProfileMetric, waypoints: Records, to_any: bool, name: Callable[[int], str]
-) -> Records:
-    """Return a place for every waypoint, or raise an error about the first that has none."""
-    places = snap_each(metric, waypoints, to_any)[:, 0]
-    if len(places) and places["segment"].min() < 0:
-        index = int(places["segment"].argmin())
-        raise _no_road_error(metric, waypoints[index : index + 1], name(index))
-    return places
-
-
 def snap_each(
     metric: ProfileMetric,
     waypoints: Records,
@@ -113,8 +102,21 @@ def describe_places(network: Network, places: Records) -> list[Place]:
 
 
 def snap_waypoints(
-    metric: ProfileMetric, points: Waypoints, options: Options, name: Callable[[int], str]
+    metric: ProfileMetric,
+    points: Waypoints,
+    options: Options,
+    name: Callable[[int], str],
+    improve: Callable[[Records, Records], None] | None = None,
 ) -> SnappedWaypoints:
-    """Check and snap a request's waypoints. `name` is as for `check_waypoints`."""
+    """Check and snap a request's waypoints, or raise an error about the first that has no road.
+
+    `name` is as for `check_waypoints`. `improve` may replace the places of the waypoints.
+    """
     waypoints = check_waypoints(points, name)
-    return waypoints, _snap_or_refuse(metric, waypoints, options.snap_to_any, name)
+    places = snap_each(metric, waypoints, options.snap_to_any)[:, 0]
+    if improve:
+        improve(waypoints, places)
+    if len(places) and places["segment"].min() < 0:
+        index = int(places["segment"].argmin())
+        raise _no_road_error(metric, waypoints[index : index + 1], name(index))
+    return waypoints, places

@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ridgeway.network.network import Network
 from ridgeway.runtime import cancellation, memory_budget
 from ridgeway.runtime.arrays import Int64s, Integers, Records, UInt32s, collect_output, offsets
 from ridgeway.runtime.jit import entry_point
@@ -97,10 +98,18 @@ def build_paths(chosen: ChosenLegs, first_turn: Int64s, turns: UInt32s) -> Paths
     weighted, legs = weighted_roads(metric), legs.copy()
     path_edges = np.empty(len(turns) + 2 * len(legs), PATH_EDGE)
     room = _list_path_edges(weighted, endpoints, first_turn, turns, legs, path_edges)
-    memory_budget.reserve(room * POINT_BYTES)
-    way_ids = np.empty(len(path_edges) + 1, np.int64)
-    geometry = Geometry(np.empty((room, 2)), np.empty(room, np.int64), way_ids)
-    _write_geometry(weighted.roads, places, path_edges, legs, geometry)
+    geometry = geometry_of(metric.network, places, path_edges, legs, room)
     path_edges = path_edges[: legs["first_path_edge"][-1]]
     first_place = np.array([0, len(places)])
     return Paths(metric, searcher.name, first_place, places, legs, path_edges, geometry)
+
+
+def geometry_of(
+    network: Network, places: Records, path_edges: Records, legs: Records, room: int
+) -> Geometry:
+    """Return the geometry of a trip with at most `room` points, and note its parts in `legs`."""
+    memory_budget.reserve(room * POINT_BYTES)
+    way_ids = np.empty(len(path_edges) + 1, np.int64)
+    geometry = Geometry(np.empty((room, 2)), np.empty(room, np.int64), way_ids)
+    _write_geometry(network.roads, places, path_edges, legs, geometry)
+    return geometry

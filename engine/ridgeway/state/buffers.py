@@ -12,12 +12,13 @@ import itertools
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ridgeway.network.network import Network
 from ridgeway.profile.language.library import ResolvedProfile
-from ridgeway.runtime.arrays import Int64s
+from ridgeway.runtime.arrays import Int64s, copy_changes
 from ridgeway.runtime.threads import run_all
 from ridgeway.state.base_weights import BaseWeights
 from ridgeway.state.snapshot import MetricKey, Snapshot
@@ -29,7 +30,9 @@ from ridgeway.traffic.live_speeds import (
     edges_of,
     mark_traffic,
 )
-from ridgeway.traffic.store import TrafficStore
+from ridgeway.traffic.scheduled_rows import Scheduler
+from ridgeway.traffic.store import TrafficStore, slot_count
+from ridgeway.traffic.typical.speeds import TypicalSpeeds
 from ridgeway.weighting.costs import Costs
 from ridgeway.weighting.profile_metric import ProfileMetric
 
@@ -38,6 +41,25 @@ LEAST_LAYERED_EDGES = 2_000_000  # on a map with so many, a second buffer takes 
 _EDGES_PER_STALE_SLOT, _LEAST_STALE_SLOTS = 400, 500
 _MAX_WAIT = 0.02  # seconds to wait for a spare's last readers before allocating a buffer
 NO_SLOTS = np.empty(0, np.int64)
+
+
+class Contents(NamedTuple):
+    """What a snapshot has beside the traffic rows."""
+
+    costs: Mapping[MetricKey, Costs]  # of each of its metrics
+    profiles: Mapping[str, ResolvedProfile]
+    typical: TypicalSpeeds | None
+
+    @classmethod
+    def of(cls, snapshot: Snapshot) -> "Contents":
+        """Return the contents of a snapshot."""
+        costs = {key: metric.costs for key, metric in snapshot.all_metrics.items()}
+        return cls(costs, snapshot.profiles, snapshot.typical)
+
+    def are_in(self, snapshot: Snapshot) -> bool:
+        """Return whether a snapshot has exactly these contents."""
+        costs, profiles, typical = Contents.of(snapshot)
+        return profiles is self.profiles and typical is self.typical and costs == self.costs
 
 
 @dataclass
@@ -52,6 +74,7 @@ class Buffers:
 
     def __init__(self, snapshots: SnapshotStore) -> None:
         self._snapshots = snapshots
+        self._scheduler = Scheduler(snapshots.allocate_sparse)
         self._current: _Buffer | None = None
         self._spares: list[_Buffer] = []
         self._base: BaseWeights | None = None
@@ -59,14 +82,9 @@ class Buffers:
         self._published_ids: set[int] = set()  # of the buffers that readers may have pinned
 
     def publish(
-        self,
-        traffic: TrafficStore,
-        revision: int,
-        slots: Int64s | None,
-        costs: Mapping[MetricKey, Costs],
-        profiles: Mapping[str, ResolvedProfile],
+        self, traffic: TrafficStore, revision: int, slots: Int64s | None, contents: Contents
     ) -> None:
-        """Publish a revision that differs from the last one in `slots`, and in any new `costs`.
+        """Publish a revision that differs from the last one in `slots`, and in any new contents.
 
         If `slots` is None or the map has changed, the snapshot is built from scratch.
         """
@@ -77,13 +95,13 @@ class Buffers:
             is_layered = is_large and not self._snapshots.has_other_processes
             self._base = BaseWeights(network) if is_layered else None
             buffer, current, slots = self._allocate(traffic.network), None, traffic.all_slots()
-        elif not len(slots) and _has(current.snapshot, costs, profiles):
+        elif not len(slots) and contents.are_in(current.snapshot):
             self._snapshots.publish(current.snapshot, revision)
             return
         else:
             buffer = self._take_spare(traffic.network)
         latest = current.snapshot if current else None
-        self._update(buffer, latest, traffic, slots, costs, profiles)
+        self._update(buffer, latest, traffic, slots, contents)
         buffer.snapshot.weights_revision_cell[0] = revision
         self._snapshots.publish(buffer.snapshot, revision)
         self._spares += [current] if current else []
@@ -106,15 +124,15 @@ class Buffers:
         """Make sure of a spare buffer that the next change can update without copying arrays."""
         assert self._current
         current = self._current.snapshot
-        costs = {key: metric.costs for key, metric in current.all_metrics.items()}
+        contents = Contents.of(current)
         if self._base:
             self._catch_up_base(self._base, self._current)
         elif not any(
-            spare.stale_slots is not None and _has(spare.snapshot, costs, current.profiles)
+            spare.stale_slots is not None and contents.are_in(spare.snapshot)
             for spare in self._spares
         ):
             spare = self._take_spare(traffic.network)
-            self._update(spare, current, traffic, NO_SLOTS, costs, current.profiles)
+            self._update(spare, current, traffic, NO_SLOTS, contents)
             self._spares.append(spare)
 
     def _catch_up_base(self, base: BaseWeights, current: _Buffer) -> None:
@@ -155,7 +173,8 @@ class Buffers:
             n for n in itertools.count() if n not in used and not self._snapshots.is_pinned(n)
         )
         cells = allocate(1, np.int64), allocate(points // TRAFFIC_BLOCK + 1, np.bool_)
-        return _Buffer(Snapshot(network, live, {}, {}, buffer_id, *cells), None)
+        scheduled = self._scheduler.empty(slot_count(network))
+        return _Buffer(Snapshot(network, live, {}, {}, buffer_id, *cells, scheduled), None)
 
     def _update(
         self,
@@ -163,10 +182,9 @@ class Buffers:
         current: Snapshot | None,
         traffic: TrafficStore,
         slots: Int64s,
-        costs: Mapping[MetricKey, Costs],
-        profiles: Mapping[str, ResolvedProfile],
+        contents: Contents,
     ) -> None:
-        """Bring a buffer up to date with `current`, and apply the changed `slots` and `costs`.
+        """Bring a buffer up to date with `current`, and apply the changed `slots` and contents.
 
         A metric whose costs are new is customized in full. Any other is updated only for the edges
         of the changed slots.
@@ -176,16 +194,22 @@ class Buffers:
         if is_copied and current:
             np.copyto(old.has_traffic, current.has_traffic)
             for array, source in zip(old.live, current.live, strict=True):
-                _copy_changes(array, source)
+                copy_changes(array, source)
         traffic.resolve(stale, old.live)
         mark_traffic(old.live, stale, old.has_traffic)
+        if current:
+            self._scheduler.catch_up(old.scheduled, current.scheduled, buffer.stale_slots)
+        scheduled = self._scheduler.update(old.scheduled, traffic.lists, slots, self._revision)
+        costs, profiles, typical = contents
         if self._base:
             metrics = self._base.metrics(old.live, edges_of(old.network, slots), costs)
         else:
             edges = edges_of(old.network, stale)
             metrics = self._update_metrics(old, current, edges, costs, is_copied)
-        if metrics != old.all_metrics or profiles is not old.profiles:
-            buffer.snapshot = replace(old, all_metrics=metrics, profiles=profiles)
+        if metrics != old.all_metrics or scheduled is not old.scheduled or not contents.are_in(old):
+            buffer.snapshot = replace(
+                old, all_metrics=metrics, profiles=profiles, scheduled=scheduled, typical=typical
+            )
         buffer.stale_slots = NO_SLOTS
 
     def _update_metrics(
@@ -218,17 +242,3 @@ class Buffers:
 
         run_all(update, list(metrics))
         return metrics
-
-
-def _has(
-    snapshot: Snapshot, costs: Mapping[MetricKey, Costs], profiles: Mapping[str, ResolvedProfile]
-) -> bool:
-    """Return whether a snapshot has these profiles, and a metric for each of these costs alone."""
-    own = {key: metric.costs for key, metric in snapshot.all_metrics.items()}
-    return snapshot.profiles is profiles and own == costs
-
-
-def _copy_changes(array: np.ndarray, source: np.ndarray) -> None:
-    """Copy only the words that differ, so that untouched pages of zeros take no memory."""
-    words, wanted = array.view(np.uint32), source.view(np.uint32)
-    np.copyto(words, wanted, where=words != wanted)

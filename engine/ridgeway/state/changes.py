@@ -10,8 +10,10 @@ Every later release must be able to read a stored change, so these kinds and det
     offer     Adds offers. Details: offers, each with offer, origin, destination, profile, earliest,
               latest, seats, max_detour and snap_radius. These are the public fields of `Offer` too.
     withdraw  Removes an offer. Details: offer.
-    reset     Starts a checkpoint, and drops all traffic and offers. Details: profiles, files,
-              serial, and done (the completed requests).
+    reset     Starts a checkpoint, and drops all traffic, typical speeds and offers. Details:
+              profiles, files, serial, and done (the completed requests).
+    speeds    Replaces the typical speeds. Details: targets, and unless that is 0, bins and classes.
+              `rows` holds a `TypicalTable`. It needs version 2.
     tick      Only advances the state's clock.
     map       Only records that another map is served.
 
@@ -26,9 +28,11 @@ from typing import Any, Literal, Self
 
 from ridgeway_api.errors import InputError
 
-VERSION = 1
+VERSION = 2  # a change states the lowest that can apply it, so that a replica may be older
 
-Kind = Literal["push", "clear", "strike", "profile", "offer", "withdraw", "reset", "tick", "map"]
+Kind = Literal[
+    "push", "clear", "strike", "speeds", "profile", "offer", "withdraw", "reset", "tick", "map"
+]
 
 # Each stored key, which never changes, and the attribute of a `Change` that holds it.
 _ATTRIBUTES = {
@@ -57,7 +61,7 @@ class Change:
     def encode(self) -> bytes:
         """Return the stored form: a CRC-32, a line of JSON, and the rows."""
         head = {key: getattr(self, attribute) for key, attribute in _ATTRIBUTES.items()}
-        line = json.dumps({"version": VERSION, **head}).encode() + b"\n"
+        line = json.dumps({"version": 2 if self.kind == "speeds" else 1, **head}).encode() + b"\n"
         return b"".join([zlib.crc32(self.rows, zlib.crc32(line)).to_bytes(4), line, self.rows])
 
     @classmethod

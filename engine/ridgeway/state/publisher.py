@@ -7,11 +7,14 @@ import numpy as np
 from ridgeway.network.network import Network
 from ridgeway.profile.language.catalog import Catalog
 from ridgeway.runtime.arrays import Int64s
-from ridgeway.state.buffers import NO_SLOTS, Buffers
+from ridgeway.state.buffers import NO_SLOTS, Buffers, Contents
+from ridgeway.state.changes import Change
 from ridgeway.state.kept import Kept
 from ridgeway.state.snapshot import MetricKey
 from ridgeway.state.snapshot_store import SnapshotStore
 from ridgeway.state.state import State
+from ridgeway.traffic.typical.speeds import TypicalSpeeds, match_table
+from ridgeway.traffic.typical.table import TypicalTable
 from ridgeway.weighting.costs import Costs, evaluate_all
 
 _JOURNAL_SLOTS = 20_000
@@ -29,6 +32,7 @@ class Publisher:
         self._journal_size = 0
         self._costs: dict[str, Costs] = {}
         self._costs_key: tuple[Catalog, Network] | tuple[None, None] = None, None
+        self._typical: tuple[object, Network | None, TypicalSpeeds | None] = None, None, None
 
     def note_changed(self, slots: Int64s) -> None:
         """Record traffic slots that the next snapshot must read from the state again."""
@@ -62,12 +66,25 @@ class Publisher:
         self._costs_key = catalog, network
         return self._costs
 
+    def typical(
+        self, change: Change | None, network: Network, known: TypicalSpeeds | None = None
+    ) -> TypicalSpeeds | None:
+        """Return the typical speeds of a change on a network. The caller may have them already."""
+        stored = change.rows if change else None
+        if stored is not self._typical[0] or network is not self._typical[1]:
+            if change and not known:
+                known = match_table(network, TypicalTable.decode(change.details, change.rows))[0]
+            self._typical = stored, network, known and self._snapshots.share(known)
+        return self._typical[2]
+
     def publish(self, state: State, revision: int) -> None:
         """Publish a snapshot of the state. If this raises, queries still see the previous one."""
         costs = self.costs(state.catalog, state.traffic.network)
         slots = None if self._slots is None else np.concatenate([NO_SLOTS, *self._slots])
         wanted = dict[MetricKey, Costs]([*costs.items(), *self.kept.costs(costs).items()])
-        self._buffers.publish(state.traffic, revision, slots, wanted, state.catalog.resolved)
+        typical = self.typical(state.speeds, state.traffic.network)
+        contents = Contents(wanted, state.catalog.resolved, typical)
+        self._buffers.publish(state.traffic, revision, slots, contents)
         self._slots = []
         self._write_journal(revision, slots)
 

@@ -8,6 +8,8 @@ from ridgeway.network.network import Network
 from ridgeway.profile.language.library import ResolvedProfile
 from ridgeway.runtime.arrays import Bools, Int64s
 from ridgeway.traffic.live_speeds import LiveSpeeds
+from ridgeway.traffic.scheduled_rows import ScheduledRows
+from ridgeway.traffic.typical.speeds import TypicalSpeeds
 from ridgeway.weighting.profile_metric import ProfileMetric
 from ridgeway.weighting.variants import Family
 from ridgeway_api.errors import no_profile
@@ -29,6 +31,8 @@ class Snapshot:
     buffer_id: int  # identifies the set of arrays, which later revisions reuse
     weights_revision_cell: Int64s  # an array of one, so that it is updated in place
     has_traffic: Bools  # for each `TRAFFIC_BLOCK` segments, whether any of them has a live value
+    scheduled: ScheduledRows
+    typical: TypicalSpeeds | None = None
 
     @functools.cached_property
     def metrics(self) -> dict[str, ProfileMetric]:

@@ -17,10 +17,11 @@ _CHECKPOINT_ROWS = 2**23  # the most in one change, since encoding copies them
 
 
 class State:
-    """Traffic, profiles and offers. They depend only on the changes, never on the system clock."""
+    """Traffic, typical speeds, profiles and offers. They depend on the changes, never on a clock."""
 
     def __init__(self, network: Network) -> None:
         self.traffic = TrafficStore(network)
+        self.speeds: Change | None = None  # the one that has set the typical speeds
         self.catalog = Catalog()
         self.offers = Offers()
         self.map_id = network.id  # of the map on which the latest change was made
@@ -55,6 +56,9 @@ class State:
                 targets = _traffic_rows(change) if change.kind == "strike" else None
                 slots.append(traffic.clear(details["source"], targets))
                 removed = before - traffic.size
+            case "speeds":
+                removed = self.speeds.details["targets"] if self.speeds else 0
+                self.speeds = change if details["targets"] else None
             case "profile":
                 self.catalog = self.catalog_after(change)
                 removed = int(not details["history"])
@@ -64,7 +68,7 @@ class State:
                 removed = self.offers.remove(details["offer"])
             case "reset":
                 self.catalog = Catalog(details["profiles"], details["files"], details["serial"])
-                self.offers = Offers()
+                self.offers, self.speeds = Offers(), None
                 self.completed_requests = dict(details["done"])
                 slots.append(traffic.clear())
         if change.request_id:
@@ -87,6 +91,8 @@ class State:
             change("reset", details=profiles | {"done": self.completed_requests}),
             change("offer", details={"offers": self.offers.stored()}),
         ]
+        if self.speeds:
+            changes.append(change("speeds", details=self.speeds.details, rows=self.speeds.rows))
         for source in traffic.counts():
             details = {"source": source, "replace": False}
             for rows in traffic.row_parts(source, _CHECKPOINT_ROWS):

@@ -23,6 +23,7 @@ from ridgeway.state.changes import Change
 from ridgeway.state.publisher import Publisher
 from ridgeway.state.snapshot_store import SnapshotStore
 from ridgeway.state.state import State
+from ridgeway.traffic.typical.speeds import TypicalSpeeds
 from ridgeway.weighting.costs import Costs
 from ridgeway.weighting.profile_metric import ProfileMetric
 from ridgeway.weighting.variants import Family
@@ -131,6 +132,12 @@ class Writer:
 
         return self.transact(once)
 
+    @property
+    def typical_segments(self) -> int:
+        """How many directed segments have typical speeds in the published revision."""
+        with self.snapshots.pin() as (snapshot, _):
+            return snapshot.typical.segments if snapshot.typical else 0
+
     def removal(self, removed: int) -> Removal:
         """Return a `Removal` result with this count and the current header."""
         return Removal(removed, *self.header())
@@ -160,6 +167,11 @@ class Writer:
             log.warning("Memory is too short to compact the change log")
         return removed
 
+    def commit_speeds(self, change: Change, network: Network, speeds: TypicalSpeeds) -> None:
+        """`commit` new typical speeds, which the caller has matched to a network."""
+        self._publisher.typical(change, self.network, speeds if network is self.network else None)
+        self.commit(change)
+
     def catch_up(self) -> None:
         """Apply and publish the changes that other writers have appended to the log."""
         with self.lock:
@@ -179,6 +191,7 @@ class Writer:
 
         def work() -> None:
             self._publisher.costs(self.state.catalog, shared)
+            self._publisher.typical(self.state.speeds, shared)
             traffic = copy.copy(self.state.traffic)
             traffic.move_to(shared)
             change = Change("map", traffic.now, map_id=network.id)

@@ -1,12 +1,13 @@
 """The combined effect of the traffic rows in force, in the form that edge costs read."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ridgeway.network.network import Network
 from ridgeway.runtime.arrays import Bools, Int64s, Records, UInt32s, distinct
-from ridgeway.runtime.jit import kernel
+from ridgeway.runtime.jit import inlined, kernel
 
 # The live speed in km/h and the live factor, each 0 if unset. A negative speed closes the segment.
 LIVE_SEGMENT = np.dtype([("speed", np.float32), ("factor", np.float32)], align=True)
@@ -21,6 +22,15 @@ class LiveSpeeds(NamedTuple):
 
 TRAFFIC_BLOCK = 64  # segments
 NO_TRAFFIC = LiveSpeeds(np.zeros(0, LIVE_SEGMENT), np.zeros(0, np.uint32))
+
+
+@inlined
+def combined_value(speed: float, factor: float) -> tuple[float, float]:
+    """Return the `LIVE_SEGMENT` for the lowest speed and factor of rows; infinity if none has one."""
+    if speed == 0 or factor == 0:
+        return -1.0, 0.0
+    speed, factor = max(speed, 1e-3), max(factor, 1e-5)
+    return 0.0 if speed == math.inf else speed, 0.0 if factor == math.inf else factor
 
 
 def edges_of(network: Network, slots: Int64s) -> Int64s:

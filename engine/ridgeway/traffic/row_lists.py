@@ -14,7 +14,7 @@ import numpy as np
 from ridgeway.runtime.arrays import Int64s, Record, Records, UInt32s
 from ridgeway.runtime.jit import inlined, int64, kernel, subroutine, uint32
 from ridgeway.runtime.mapped_arrays import sparse_zeros
-from ridgeway.traffic.live_speeds import LiveSpeeds
+from ridgeway.traffic.live_speeds import LiveSpeeds, combined_value
 from ridgeway.traffic.row_index import bucket_of, same_target, same_target_and_start
 from ridgeway.traffic.rows import NODE_PAIR, PENALTY, SPEED, TRAFFIC_ROW, WAY
 
@@ -210,7 +210,4 @@ def resolve(lists: RowLists, now: float, slots: Int64s, seen: Int64s, live: Live
             live.turns[slot - len(live.segments)] = round(1000 * penalty) + 1 if penalty >= 0 else 0
         else:
             segment = live.segments[slot]
-            segment.speed = 0.0 if speed == math.inf else max(speed, 1e-3)
-            segment.factor = 0.0 if factor == math.inf else max(factor, 1e-5)
-            if speed == 0 or factor == 0:
-                segment.speed, segment.factor = -1.0, 0.0
+            segment.speed, segment.factor = combined_value(speed, factor)

@@ -35,7 +35,7 @@ _SCRATCH_BYTES = 20  # temporary memory for each match while rows are added
 
 def max_entries(network: Network) -> int:
     """Return how many segments and turns the stored rows may cover, counted once for each row."""
-    return max(limits.TRAFFIC_SEGMENTS, limits.TRAFFIC_LAYERS * _slot_count(network))
+    return max(limits.TRAFFIC_SEGMENTS, limits.TRAFFIC_LAYERS * slot_count(network))
 
 
 class TrafficStore:
@@ -46,7 +46,7 @@ class TrafficStore:
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.slot_count = _slot_count(network)
+        self.slot_count = slot_count(network)
         self.now = 0.0
         self.next_due = math.inf  # no row starts or ends before this
         self._schedule = schedule.no_blocks(0)
@@ -58,6 +58,11 @@ class TrafficStore:
     def size(self) -> int:
         """The number of rows, without those that were removed."""
         return int(self._lists.counts[ACTIVE_ROWS])
+
+    @property
+    def lists(self) -> tuple[row_lists.RowLists, int]:
+        """The arrays of the rows, for reading only, and the highest id of a source."""
+        return self._lists, len(self._sources)
 
     def has_rows(self, source: str) -> bool:
         """Return whether a source has any rows."""
@@ -278,7 +283,8 @@ class TrafficStore:
         return np.concatenate([matches, unmatched_matches])
 
 
-def _slot_count(network: Network) -> int:
+def slot_count(network: Network) -> int:
+    """Return how many directed segments and turns a map has room for."""
     return 2 * len(network.roads.points) + len(network.turn_graph.origin)
 
 

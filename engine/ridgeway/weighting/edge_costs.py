@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from ridgeway.hierarchy.simd import prefetch
 from ridgeway.network.roads import point_at, segment_count
-from ridgeway.runtime.arrays import UNREACHABLE, Bools, Bytes, Records, UInt32s
-from ridgeway.runtime.jit import boolean, inlined, int64
+from ridgeway.runtime.arrays import UNREACHABLE, Bools, Bytes, Record, Records, UInt32s
+from ridgeway.runtime.jit import boolean, float64, inlined, int64
 from ridgeway.weighting.costs import MAX_WEIGHT
 from ridgeway.weighting.turns import BANNED, U_TURN
 
@@ -43,21 +43,32 @@ class Weighting(NamedTuple):
 def segment_cost(weighting: Weighting, segment: int, side: int) -> tuple[int, int]:
     """Return a segment's weight and milliseconds along its way (`side` 0) or against it.
 
-    The weight is `UNREACHABLE` if the profile or traffic closes the segment. A live factor
-    multiplies the profile's speed, and a live speed replaces it. With both, the lower result
-    counts. Neither may exceed the cap.
+    The weight is `UNREACHABLE` if the profile or traffic closes the segment.
     """
     way = weighting.ways[weighting.kind[segment], side]
     speed = way.speed
     if speed > 0 and len(weighting.live_segments):
         live = weighting.live_segments[2 * segment + side]
-        if live.factor:
-            speed = min(speed * live.factor, way.cap)
-        if live.speed:
-            speed = min(live.speed, speed if live.factor else way.cap)
+        speed = live_speed(way, float64(live.speed), float64(live.factor))
+    return cost_at_speed(way, int64(weighting.points[segment].centimetres), speed)
+
+
+@inlined
+def live_speed(way: Record, speed: float, factor: float) -> float:
+    """Return the km/h on a way with a live speed and factor, each 0 if unset. Up to 0 is closed.
+
+    A factor multiplies the profile's speed, and a live speed replaces it. With both, the lower
+    result counts. Neither may exceed the cap.
+    """
+    own = min(way.speed * factor, way.cap) if factor else way.speed
+    return float(min(speed, own if factor else way.cap) if speed and way.speed > 0 else own)
+
+
+@inlined
+def cost_at_speed(way: Record, centimetres: int, speed: float) -> tuple[int, int]:
+    """Return the weight and milliseconds of a stretch of a way, or `UNREACHABLE` at no speed."""
     if speed <= 0:
         return int64(UNREACHABLE), int64(0)
-    centimetres = weighting.points[segment].centimetres
     milliseconds = int64(min(36 * centimetres / speed + 0.5, _MAX_MILLISECONDS))
     weight = milliseconds * way.per_millisecond + centimetres * way.per_centimetre
     return int64(min(weight + 0.5, MAX_WEIGHT)), milliseconds
@@ -127,12 +138,18 @@ def turn_cost(weighting: Weighting, turn: int) -> tuple[int, int]:
     The weight is `UNREACHABLE` if the turn is banned. A live penalty replaces the profile's
     duration.
     """
-    kind = weighting.turn_kind[turn]
+    live = int64(weighting.live_turns[turn]) if len(weighting.live_turns) else int64(0)
+    return cost_of_turn(weighting, int64(weighting.turn_kind[turn]), live)
+
+
+@inlined
+def cost_of_turn(weighting: Weighting, kind: int, live: int) -> tuple[int, int]:
+    """Return the `turn_cost` for a kind of turn and a value of `LiveSpeeds.turns`."""
     if kind == BANNED:
         return int64(UNREACHABLE), int64(0)
     milliseconds = int64(weighting.turn_durations[kind])
-    if len(weighting.live_turns) and weighting.live_turns[turn]:
-        milliseconds = int64(weighting.live_turns[turn]) - 1
+    if live:
+        milliseconds = live - 1
     elif kind == U_TURN:
         return u_turn_cost(weighting)
     return int64(

@@ -19,6 +19,7 @@ import numpy as np
 from ridgeway.hierarchy.cch.customized import CustomizedHierarchy
 from ridgeway.hierarchy.cch.unpack_cache import new_epoch
 from ridgeway.network.roads import edges_leaving
+from ridgeway.profile.language.schema import Profile
 from ridgeway.runtime import cancellation, memory_budget
 from ridgeway.runtime.arrays import (
     Bools,
@@ -70,7 +71,7 @@ class LocalMetric(ProfileMetric):
     is_exact: ClassVar[bool] = False
 
     def __init__(self, bound: ProfileMetric, tables: Costs, avoided: Int64s) -> None:
-        self.bound, self._tables, self._avoided = bound, tables, avoided
+        self.bound, self.tables, self.avoided = bound, tables, avoided
         vars(self).update(network=bound.network, live=bound.live)
         self._lower_bound = bound.costs if isinstance(bound.costs, LowerBound) else None
         self._layer: CustomizedHierarchy | None = None  # the private copy, once there is one
@@ -83,7 +84,7 @@ class LocalMetric(ProfileMetric):
     @functools.cached_property
     def costs(self) -> Costs:
         """The request's costs. They are right at all junctions that are not pending."""
-        own, turns = self._tables, self.lazy_turns
+        own, turns = self.tables, self.lazy_turns
         arrays: tuple[Records, ...] = turns.enters_ends_only, turns.turn_kind, self._snap_flags
         passability = Passability(*(frozen(array.view()) for array in arrays))
         tables = own.tables._replace(
@@ -96,17 +97,17 @@ class LocalMetric(ProfileMetric):
     @functools.cached_property
     def lazy_turns(self) -> LazyTurns:
         """What kernels need to settle the junctions that they reach."""
-        table, passability = self._tables.access_table, self._tables.passability
+        table, passability = self.tables.access_table, self.tables.passability
         if self._lower_bound:
             is_pending = private_copy(self._lower_bound.is_variable)
         else:
             is_pending = sparse_zeros(len(self.network.roads.first_out), np.bool_, small=2**20)
-        if len(self._avoided):
+        if len(self.avoided):
             kind = private_copy(table.kind)
-            kind[self._avoided] = 0  # the kind that is always closed
+            kind[self.avoided] = 0  # the kind that is always closed
             table = table._replace(kind=frozen(kind))
-            is_pending[self._avoided_junctions] = True
-        rules = turn_rules(self.network, self._tables.profile, table)
+            is_pending[self.avoided_junctions] = True
+        rules = turn_rules(self.network, self.tables.profile, table)
         enters_ends_only, turn_kind, _ = passability
         return LazyTurns(rules, is_pending, private_copy(enters_ends_only), private_copy(turn_kind))
 
@@ -114,12 +115,16 @@ class LocalMetric(ProfileMetric):
     def customized(self) -> CustomizedHierarchy:
         """The hierarchy with the weights of the bound, and all corrections so far."""
         if not self._is_bounded:  # closing a road can make turns at its ends cheaper
-            changes = self._changes_at(self._avoided_junctions, self.bound.customized)
+            changes = self._changes_at(self.avoided_junctions, self.bound.customized)
             lowered = changes[changes["weight"] < self.bound.turn_weights[changes["turn"]]]
             self._is_bounded = True
             if len(lowered):
                 self._update(lowered)
         return self._layer or self.bound.customized
+
+    @property
+    def profile(self) -> Profile:
+        return self.tables.profile
 
     @property
     def measure_epoch(self) -> int:
@@ -128,14 +133,14 @@ class LocalMetric(ProfileMetric):
     @property
     def may_be_like_bound(self) -> bool:
         """Whether `is_like_bound` can ever be true. Any avoided road might cut off an island."""
-        return self._lower_bound is not None and len(self._avoided) == 0
+        return self._lower_bound is not None and len(self.avoided) == 0
 
     def is_like_bound(self, segments: Int64s, edges: Int64s, turns: Int64s) -> bool:
         """Return whether places and a path that were found under the bound are right as they are.
 
         `turns` are those onto `edges`, or negative. This settles and copies nothing.
         """
-        own, bound = self._tables, cast(LowerBound, self._lower_bound)
+        own, bound = self.tables, cast(LowerBound, self._lower_bound)
         is_capped = own.profile.vehicle.max_speed != bound.profile.vehicle.max_speed
         return _is_like_bound(
             turn_rules(self.network, own.profile, own.access_table),
@@ -185,8 +190,8 @@ class LocalMetric(ProfileMetric):
 
     @functools.cached_property
     def _snap_flags(self) -> Records:
-        flags = private_copy(self._tables.snap_flags)
-        flags[self._avoided] = 0
+        flags = private_copy(self.tables.snap_flags)
+        flags[self.avoided] = 0
         return flags
 
     @functools.cached_property
@@ -194,9 +199,10 @@ class LocalMetric(ProfileMetric):
         return LocalIslands(self.lazy_turns)
 
     @functools.cached_property
-    def _avoided_junctions(self) -> UInt32s:
+    def avoided_junctions(self) -> UInt32s:
+        """The junctions at the ends of the avoided roads."""
         roads = self.network.roads
-        return distinct(roads.tail.reshape(-1, 2)[roads.points["road"][self._avoided]].ravel())
+        return distinct(roads.tail.reshape(-1, 2)[roads.points["road"][self.avoided]].ravel())
 
     def _changes_at(self, junctions: UInt32s, customized: CustomizedHierarchy) -> Records:
         """Return the turns at some junctions whose weights are not the request's, with those."""

@@ -115,12 +115,7 @@ def find_lower_bound(network: Network, profile: Profile, classes: frozenset[str]
     own = evaluate_tables(network, profile, Avoidance(classes))
     on_map = find_kinds(network, profile)
     candidates = _find_candidates(network, profile, on_map.kinds, on_map.of_stored_set)
-    sizes: list[dict[str, Any]] = [{}, {**_SMALLEST, **_NO_CODE}, {**_LARGEST, **_NO_CODE}]
-    vehicles = [profile.vehicle.model_copy(update=size) for size in sizes]
-    probes = [
-        candidates.evaluate(profile.model_copy(update={"vehicle": vehicle}), classes)
-        for vehicle in vehicles
-    ]
+    probes = [candidates.evaluate(one, classes) for one in extreme_sizes(profile)]
     probes.append(candidates.evaluate(profile, classes | {"ferries"}))
     best, worst = _extreme(probes, is_best=True), _extreme(probes, is_best=False)
     table, ways, nodes = _with_rows(own, candidates, best)
@@ -140,6 +135,13 @@ def find_lower_bound(network: Network, profile: Profile, classes: frozenset[str]
         profile, table, passability, tables, own.weight_scale, classes, candidates, best, worst,
         on_map.kinds.are_carriers(), mapped_copy(is_variable), frozen(is_fixed),
     )  # fmt: skip
+
+
+def extreme_sizes(profile: Profile) -> list[Profile]:
+    """Return a profile with its own vehicle, with the smallest, and with the largest."""
+    sizes: list[dict[str, Any]] = [{}, {**_SMALLEST, **_NO_CODE}, {**_LARGEST, **_NO_CODE}]
+    vehicles = (profile.vehicle.model_copy(update=size) for size in sizes)
+    return [profile.model_copy(update={"vehicle": vehicle}) for vehicle in vehicles]
 
 
 def _find_candidates(

@@ -14,6 +14,7 @@ from ridgeway.hierarchy.cch.customized import CustomizedHierarchy
 from ridgeway.hierarchy.cch.unpack_cache import new_epoch
 from ridgeway.network.network import Network
 from ridgeway.network.search_graph import SearchGraph, next_edge_node
+from ridgeway.profile.language.schema import Profile
 from ridgeway.runtime.arrays import Int64s, Integers, Records, UInt32s, collect_output
 from ridgeway.runtime.jit import inlined, int64, kernel
 from ridgeway.runtime.threads import run_all, split_for_threads
@@ -43,13 +44,18 @@ class ProfileMetric:
     turn_weights: UInt32s
     arc_weights: UInt32s
 
-    is_exact: ClassVar[bool] = True  # false for a `LocalMetric`, which overrides the next four
+    is_exact: ClassVar[bool] = True  # false for a `LocalMetric`, which overrides the next five
 
     @functools.cached_property
     def lazy_turns(self) -> LazyTurns:
         """What kernels need to settle the junctions that they reach. Here none is pending."""
         rules = turn_rules(self.network, self.costs.profile, self.costs.access_table)
         return LazyTurns(rules, np.empty(0, np.bool_), np.empty(0, np.bool_), np.empty(0, np.uint8))
+
+    @property
+    def profile(self) -> Profile:
+        """The profile, with the request's changes."""
+        return self.costs.profile
 
     @property
     def measure_epoch(self) -> int:

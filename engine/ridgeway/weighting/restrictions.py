@@ -1,5 +1,7 @@
 """Decides which turn restrictions apply to a vehicle."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ridgeway.network.network import Network, cached_per_network
@@ -8,23 +10,29 @@ from ridgeway.network.vocabulary import restriction_kind
 from ridgeway.profile.language.schema import Profile
 from ridgeway.profile.tags import values
 from ridgeway.profile.tags.conditional import Applies, clauses
+from ridgeway.profile.tags.time_conditions import OLD_TIME_KEYS
 from ridgeway.runtime.arrays import Bools, Int64s, Integers, Records, UInt32s, distinct, ranges
 
 # What a restriction relation means for a vehicle: nothing, a `no_*` or an `only_*` restriction.
 _UNRESTRICTED, _PROHIBITORY, _MANDATORY = 0, 1, 2
-_OLD_TIME_KEYS = ("day_on", "hour_on", "date_on", "time")
 
 
 def is_banned(tags: Tags, profile: Profile, sets: Integers, restricted: Records) -> Bools:
     """Return for some `RESTRICTED_TURN`s whether each is banned. `sets` are theirs in `tags`."""
-    effect = _restriction_effects(tags, profile)[sets]
-    return np.asarray(effect == np.where(restricted["leaves_sequence"], _MANDATORY, _PROHIBITORY))
+    return np.asarray(restriction_effects(tags, profile)[sets] == banning_effects(restricted))
 
 
-def applies_to(network: Network, profile: Profile, restricted: Records) -> Bools:
-    """Return for a few of a network's `RESTRICTED_TURN`s whether each is banned to a vehicle."""
+def banning_effects(restricted: Records) -> Int64s:
+    """Return for some `RESTRICTED_TURN`s the one of `restriction_effects` that bans each."""
+    return np.where(restricted["leaves_sequence"], _MANDATORY, _PROHIBITORY)
+
+
+def applies_to(
+    profile: Profile, restricted: Records, tags_of: Callable[[int], dict[str, str]]
+) -> Bools:
+    """Return for a few `RESTRICTED_TURN`s whether each is banned, given the tags of each set."""
     stored, sets = distinct(restricted["tags"]), TagSets()
-    numbers = np.array([sets.add(network.tags.of(one)) for one in stored], np.uint32)
+    numbers = np.array([sets.add(tags_of(one)) for one in stored], np.uint32)
     own_sets = numbers[stored.searchsorted(restricted["tags"])]
     return is_banned(Tags(sets.table(numbers[:0])), profile, own_sets, restricted)
 
@@ -37,7 +45,7 @@ def banning_relations(network: Network, profile: Profile, turn: int) -> list[int
         network, network.junctions_of(network.turn_graph, np.array([turn]))
     )
     restricted = restricted[restricted["turn"] == turn]
-    return [*restricted["relation"][applies_to(network, profile, restricted)].tolist()]
+    return [*restricted["relation"][applies_to(profile, restricted, network.tags.of)].tolist()]
 
 
 def restrictions_at(network: Network, junctions: UInt32s) -> Records:
@@ -56,7 +64,7 @@ def _by_junction(network: Network) -> tuple[UInt32s, Int64s]:
     return junctions[order], order
 
 
-def _restriction_effects(tags: Tags, profile: Profile) -> Records:
+def restriction_effects(tags: Tags, profile: Profile) -> Records:
     """Return for each tag set what a restriction with those tags means for the vehicle."""
     classes = profile.vehicle.classes
     obeys = profile.turns is not None and profile.turns.timed == "obey"
@@ -83,6 +91,6 @@ def _restriction_effects(tags: Tags, profile: Profile) -> Records:
             effect = np.where(parsed < 0, effect, parsed)
     exempt = tags.read("except", lambda value: bool({*classes} & {*values.parts(value)}), False)
     exempt |= tags.read("type", lambda value: value.partition(":")[2] not in ("", *classes), False)
-    for key in () if obeys else _OLD_TIME_KEYS:
+    for key in () if obeys else OLD_TIME_KEYS:
         exempt |= tags.has(key)
     return np.where(exempt, _UNRESTRICTED, effect)

@@ -44,6 +44,7 @@ class TurnRules(NamedTuple):
     angles: Records  # these two are those of the `Network`
     has_restrictions: Bools
     edge_access: Bytes  # by edge, the three bits of `edge_access`; empty unless all are needed
+    bans: Bytes  # by turn, 1 if it is free and 2 if banned, whatever `table` says; usually empty
 
 
 class LazyTurns(NamedTuple):
@@ -59,7 +60,7 @@ def turn_rules(network: Network, profile: Profile, table: AccessTable) -> TurnRu
     """Return the `TurnRules` of a vehicle with this access."""
     return TurnRules(
         network.roads, graph_for(network, profile), table, network.turn_angles,
-        network.has_restrictions, _NO_BITS,
+        network.has_restrictions, _NO_BITS, _NO_BITS,
     )  # fmt: skip
 
 
@@ -173,6 +174,8 @@ def is_restricted(rules: TurnRules, junction: int, turn: int) -> bool:
     """Return whether a restriction bans a turn at a junction."""
     if not rules.has_restrictions[junction]:
         return False
+    if len(rules.bans) and rules.bans[turn]:
+        return bool(rules.bans[turn] == 2)
     banned = rules.table.banned_turns
     at = first_at_least(banned, turn)
     return bool(at < len(banned) and banned[at] == turn)

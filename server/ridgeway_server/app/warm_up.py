@@ -23,12 +23,14 @@ from ridgeway.search.places import snap_waypoints
 from ridgeway.search.reach import Reach, find_spans
 from ridgeway.weighting.local_metric import LocalMetric
 from ridgeway.weighting.lower_bound import find_lower_bound
+from ridgeway.weighting.timed.fixed_costs import freed_turns, with_own_turns
 from ridgeway_api.options import Options
 from ridgeway_api.requests import RouteRequest
 from ridgeway_api.waypoints import read_waypoints
 from ridgeway_server.transport.grpc.route_replies import answer_route
 from ridgeway_server.transport.osrm.steps import step_writer
 
+_DEPARTURE = 2e9
 _SIDE = 6  # streets in each direction
 _SPACING = 0.002  # degrees
 _TRIP = [(0.001, 0.0), (0.009, 0.01)]
@@ -94,6 +96,16 @@ def _vehicles(router: Router) -> None:
             list(find_paths(metric, metric.customized, trips, Options(), False, "{}{}".format))
 
 
+def _departures(router: Router) -> None:
+    router.set_typical_speeds(b"highway,speed\nresidential,20\n")
+    router.route(_TRIP, depart_at=_DEPARTURE, annotations=True)
+    router.matrix(_TRIP, depart_at=_DEPARTURE)
+    with router._engine.reader.pin() as (snapshot, _):
+        metric, junctions = snapshot.metric("car"), np.arange(1)
+        with_own_turns(metric.network, metric.costs, junctions, is_bound=True)
+        freed_turns(metric, junctions.astype(np.uint32))
+
+
 def _rides(router: Router) -> None:
     router.add_offer("one", _TRIP[0], _TRIP[1])
     router.match_ride(_TRIP[0], _TRIP[1])
@@ -108,6 +120,7 @@ GROUPS: dict[str, Callable[[Router], object]] = {
     "vehicles": _vehicles,
     "alternatives": lambda router: router.route(_TRIP, alternatives=1),
     "isochrones": _isochrones,
+    "departures": _departures,
     "rides": _rides,
 }
 COMMON_GROUPS = "routes", "steps", "traffic", "matrices"  # the others load on their first use

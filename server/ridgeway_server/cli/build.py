@@ -13,6 +13,7 @@ _TAG_LISTS = {
     "Unread values": "unreadable_values",
     "Unread keys": "unread_keys",
     "Conditional": "conditional_tags",
+    "Unread conditions": "unread_conditions",
 }
 
 

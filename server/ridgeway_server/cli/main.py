@@ -17,6 +17,7 @@ from ridgeway_server.cli import (
     rides,
     routes,
     serve,
+    speeds,
     status,
     traffic,
     warm_up,
@@ -32,7 +33,7 @@ def ridgeway() -> None:
 for _command in (
     serve.demo, serve.serve, build.build, routes.route, routes.tradeoffs, places.matrix,
     places.isochrone, places.nearest, explain.explain, status.status, traffic.traffic,
-    profiles.profile, rides.ride, backup.backup, compare.compare, warm_up.warm_up,
+    speeds.speeds, profiles.profile, rides.ride, backup.backup, compare.compare, warm_up.warm_up,
 ):  # fmt: skip
     ridgeway.add_command(_command)
 

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ridgeway_api.option_fields import option_fields
-from ridgeway_api.requests import RouteRequest, TradeoffsRequest
+from ridgeway_api.requests import RouteRequest, TradeoffsRequest, WhyNoRouteRequest
 from ridgeway_server.cli import options
 from ridgeway_server.cli.output import (
     feature_collection,
     format_distance,
     format_duration,
+    format_time,
     print_json,
     print_table,
     printable,
@@ -45,7 +46,7 @@ def route(client: Client, as_json: bool, geojson: bool, **query: Any) -> None:
     if found:
         _warn_of_far_waypoints(found)
     else:
-        own = option_fields(RouteRequest)
+        own = option_fields(RouteRequest).keys() - option_fields(WhyNoRouteRequest).keys()
         reason = client.why_no_route(**{name: query[name] for name in query.keys() - own})
         click.echo(f"No route for {query['profile']}.", err=as_json or geojson)
         click.echo(printable(f"{reason[:1].upper()}{reason[1:]}."), err=as_json or geojson)
@@ -79,6 +80,9 @@ def _print_route(found: Route, profile: str) -> None:
         ("Duration", format_duration(found.duration)),
         ("Distance", format_distance(found.distance)),
     ]
+    times = zip(["Departure", *labels[1:-1], "Arrival"], found.arrival_times, strict=False)
+    rows += [(label, format_time(time)) for label, time in times]
+    rows += [("Timed", f"{one.tag}, on way {one.way_id}") for one in found.timed_restrictions]
     if found.annotations:
         rows.append(
             ("Without traffic", format_duration(found.annotations.duration_without_traffic))

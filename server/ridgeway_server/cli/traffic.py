@@ -13,7 +13,7 @@ from ridgeway_server.cli import options
 from ridgeway_server.cli.output import format_time, print_json, print_table, print_warnings
 
 if TYPE_CHECKING:
-    from ridgeway_api.results import TrafficSource
+    from ridgeway_api.results import TrafficReport, TrafficSource
     from ridgeway_client import Client
 
 _ITEMS_SHOWN = 10
@@ -34,13 +34,19 @@ def traffic() -> None:
 @options.connected
 def push(client: Client, file: Path, as_json: bool, **arguments: Any) -> None:
     """Apply a CSV file, all or nothing. A FILE of - is standard input."""
-    report = client.push_traffic(_file_or_stdin(file), **arguments)
+    print_report(
+        client.push_traffic(file_or_stdin(file), **arguments), arguments["dry_run"], as_json
+    )
+
+
+def print_report(report: TrafficReport, is_dry_run: bool, as_json: bool) -> None:
+    """Print the outcome of a push."""
     if as_json:
         print_json(report)
         return
     counts = f"{report.matched:,} rows matched, {report.unmatched:,} unmatched"
     counts += f", {report.skipped:,} skipped" if report.skipped else ""
-    heading = "Dry run" if arguments["dry_run"] else f"Revision {report.revision}"
+    heading = "Dry run" if is_dry_run else f"Revision {report.revision}"
     click.echo(f"{heading}: {counts}")
     for notes, count in (
         (report.unmatched_rows, report.unmatched),
@@ -83,7 +89,7 @@ def clear(
     """
     if file and ways:
         raise click.UsageError("give a FILE or --way, not both")
-    rows = _file_or_stdin(file) if file else [{"way": way} for way in ways] or None
+    rows = file_or_stdin(file) if file else [{"way": way} for way in ways] or None
     if rows is None and arguments["source"] is None and _is_interactive():
         _confirm_clearing_all(client)
     removal = client.clear_traffic(rows, **arguments)
@@ -117,7 +123,7 @@ def _format_row_counts(sources: list[TrafficSource]) -> str:
     return ", ".join(f"{source.row_count:,} from {source.name}" for source in sources)
 
 
-def _file_or_stdin(file: Path) -> Path | bytes:
+def file_or_stdin(file: Path) -> Path | bytes:
     """Return the bytes of standard input for `-`, and any other path as it is."""
     return sys.stdin.buffer.read() if str(file) == "-" else file
 

@@ -23,6 +23,8 @@ class Role(enum.IntEnum):
 _REQUIRED_ROLES: dict[type, Role] = {
     requests.PushTrafficRequest: Role.TRAFFIC,
     requests.ClearTrafficRequest: Role.TRAFFIC,
+    requests.SetTypicalSpeedsRequest: Role.TRAFFIC,
+    requests.ClearTypicalSpeedsRequest: Role.TRAFFIC,
     requests.AddOfferRequest: Role.TRAFFIC,
     requests.RemoveOfferRequest: Role.TRAFFIC,
     requests.ListOffersRequest: Role.TRAFFIC,

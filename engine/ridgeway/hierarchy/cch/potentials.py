@@ -1,4 +1,4 @@
-"""The distances between one node and any others, each found when it is first asked for.
+"""The distances between a few nodes and any others, each found when it is first asked for.
 
 A node's distance follows from those of its ancestors, which neighbours mostly share. So after one
 upward search, a further node costs little (Strasser and Zeitz, "A Fast and Tight Heuristic for A*
@@ -14,34 +14,45 @@ from ridgeway.hierarchy.cch.search import new_scratch, upward_search
 from ridgeway.hierarchy.cch.topology import UpwardGraph, row_length, upward_graph
 from ridgeway.hierarchy.tree import Tree
 from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Integers, UInt32s
-from ridgeway.runtime.jit import inlined, int64, monomorphic, subroutine, uint32, uint64
+from ridgeway.runtime.jit import (
+    entry_point,
+    inlined,
+    int64,
+    monomorphic,
+    subroutine,
+    uint32,
+    uint64,
+)
 from ridgeway.runtime.mapped_arrays import sparse_zeros
 
-_OWN_LABELS, _OWN_ANCESTORS, _DISTANCES, _ANCESTORS, _STACK, _BUFFER = range(6)
+_OWN_LABELS, _DISTANCES, _ANCESTORS, _STACK, _BUFFER = range(5)
+_TENTATIVE = UNREACHABLE + 2
 
 
 class Potentials(NamedTuple):
-    """The distances to one node (`UP`), or from it (`DOWN`)."""
+    """The distances to the nearest of some nodes (`UP`), or from it (`DOWN`)."""
 
     graph: UpwardGraph
     tree: Tree
     direction: int
-    known: UInt32s  # by rank, the distance plus one, or 0
-    by_depth: (
-        UInt32s  # the upward search from the node, and the ancestors of the last one asked for
-    )
+    known: UInt32s  # by rank, 0 or the distance plus 1; or its upward label plus `_TENTATIVE`
+    by_depth: UInt32s  # an upward search, and the ancestors of the last node that was asked for
     valid_depths: Int64s  # how many of the latter there are
 
 
 def new_potentials(customized: CustomizedHierarchy, direction: int, node: int) -> Potentials:
     """Return the distances to a node or from it. They are valid until the metric changes."""
-    tree, by_depth = customized.hierarchy.tree, new_scratch(customized.hierarchy.height, _BUFFER)
-    by_depth[_OWN_ANCESTORS] = len(tree.rank)
+    tree, by_depth = customized.hierarchy.tree, new_by_depth(customized.hierarchy.height)
     known = sparse_zeros(len(tree.rank), np.uint32, small=2**18)
     graph = upward_graph.py_func(customized.unpacker.weighted)  # type: ignore[attr-defined]
     potentials = Potentials(graph, tree, direction, known, by_depth, np.zeros(1, np.int64))
-    _search_from(potentials, node)
+    _add_node(potentials, node, 0)
     return potentials
+
+
+def new_by_depth(height: int) -> UInt32s:
+    """Return the `by_depth` of `Potentials`, for hierarchies up to a height."""
+    return new_scratch(height, _BUFFER)
 
 
 def distances_of(potentials: Potentials, nodes: Integers) -> Int64s:
@@ -51,14 +62,28 @@ def distances_of(potentials: Potentials, nodes: Integers) -> Int64s:
     return distances
 
 
-@monomorphic
-def _search_from(potentials: Potentials, node: int) -> None:
-    graph, tree, direction, _, by_depth, _ = potentials
-    rank = int64(tree.rank[node])
+@subroutine
+def add_node(potentials: Potentials, node: int, offset: int) -> None:
+    """Add a node whose distances count so much more. Do that before asking for any distance."""
+    graph, tree, direction, known, by_depth, valid_depths = potentials
+    rank, valid_depths[0] = int64(tree.rank[node]), 0
     upward_search(graph, 1 - direction, rank, by_depth[_OWN_LABELS], by_depth[_BUFFER])
     while rank < len(tree.parent):
-        by_depth[_OWN_ANCESTORS, tree.depth[rank]] = rank
+        label = by_depth[_OWN_LABELS, tree.depth[rank]] + offset
+        if label < UNREACHABLE and not 0 < known[rank] <= label + _TENTATIVE:
+            known[rank] = label + _TENTATIVE
         rank = int64(tree.parent[rank])
+
+
+_add_node = entry_point(add_node)
+
+
+@inlined
+def forget(potentials: Potentials, rank: int, was_added: bool) -> None:
+    """Reset `known` for a rank and its ancestors: first for all that were asked for, then added."""
+    while rank < len(potentials.tree.parent) and (was_added or potentials.known[rank]):
+        potentials.known[rank] = 0
+        rank = int64(potentials.tree.parent[rank])
 
 
 @monomorphic
@@ -70,7 +95,7 @@ def _look_up_all(potentials: Potentials, nodes: Int64s) -> None:
 @inlined
 def distance_of(potentials: Potentials, rank: int) -> int:
     """Return the distance of a rank, or `UNREACHABLE`."""
-    if potentials.known[rank] == 0:
+    if not 0 < potentials.known[rank] < _TENTATIVE:
         _descend_to(potentials, rank)
     return int64(potentials.known[rank]) - 1
 
@@ -86,9 +111,8 @@ def _descend_to(potentials: Potentials, rank: int) -> None:
         rank, depth = int64(tree.parent[uint64(rank)]), depth - 1
     for at in range(uint64(depth + 1), uint64(lowest + 1)):
         node = ancestors[at] = stack[at]
-        if known[node] == 0:
-            is_own = by_depth[_OWN_ANCESTORS, at] == node
-            least = by_depth[_OWN_LABELS, at] if is_own else uint32(UNREACHABLE)
+        if not 0 < known[node] < _TENTATIVE:
+            least = uint32(known[node] - _TENTATIVE if known[node] else UNREACHABLE)
             row = rows[direction, node]
             for position in range(uint32(row_length(rows, direction, int64(node)))):
                 above = distances[columns[row.first_column + position]]

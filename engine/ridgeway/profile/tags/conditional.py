@@ -10,13 +10,15 @@ from ridgeway.profile.language.schema import Vehicle
 from ridgeway.profile.tags import values
 from ridgeway.profile.tags.hazmat import is_restricted_load
 
-_CLAUSE = re.compile(r"([^@;]+)@\s*(\([^@]*\)|[^;]*)")
+_CLAUSE = re.compile(r"([^@;]+)@\s*(\([^@]*\)|[^@]*$|[^;]*)")
 _COMPARISON = re.compile(
     r"(?:max)?(weight|height|width|length|axleload|axles)(?:rating)?\s*([<>]=?|=)\s*(.+)"
 )
 _OPERATORS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _OPERATORS["="] = operator.eq
+ALWAYS = "always"  # the term that `time_conditions` puts in place of a time which has come
 _PURPOSES = ("destination", "delivery", "customers")
+_ANY_VEHICLE = Vehicle()
 
 
 class Applies(enum.IntEnum):
@@ -32,9 +34,22 @@ class Applies(enum.IntEnum):
 def clauses(text: str, vehicle: Vehicle) -> list[tuple[str, Applies]]:
     """Return each value of a conditional tag, and when it applies to this vehicle."""
     return [
-        (value.strip(), min(_evaluate_term(term, vehicle) for term in _split_terms(condition)))
+        (value, min(_evaluate_term(term.lower(), vehicle) for term in terms))
+        for value, terms in split_clauses(text)
+    ]
+
+
+def split_clauses(text: str) -> list[tuple[str, list[str]]]:
+    """Return each value of a conditional tag, with the terms that must all hold for it."""
+    return [
+        (value.strip(), [term.strip("() ;") for term in re.split(r"(?i)\s+and\s+", condition)])
         for value, condition in _CLAUSE.findall(text)
     ]
+
+
+def is_about_the_trip(term: str) -> bool:
+    """Return whether the vehicle or the purpose of its trip decides a term."""
+    return _evaluate_term(term.lower(), _ANY_VEHICLE) != Applies.AT_TIMES
 
 
 def replace_values(text: str, replace: Callable[[str], str]) -> str:
@@ -45,12 +60,8 @@ def replace_values(text: str, replace: Callable[[str], str]) -> str:
 
 def comparisons(text: str) -> list[tuple[str, float]]:
     """Return the dimension and the limit of each size comparison in a conditional tag."""
-    terms = (term for _, condition in _CLAUSE.findall(text) for term in _split_terms(condition))
+    terms = (term.lower() for _, terms in split_clauses(text) for term in terms)
     return [(found[0], found[2]) for found in map(_parse_comparison, terms) if found]
-
-
-def _split_terms(condition: str) -> list[str]:
-    return [term.strip("() ") for term in re.split(r"\s+and\s+", condition.lower())]
 
 
 def _parse_comparison(term: str) -> tuple[str, str, float] | None:
@@ -66,6 +77,8 @@ def _evaluate_term(term: str, vehicle: Vehicle) -> Applies:
         dimension, sign, limit = comparison
         is_met = _OPERATORS[sign](getattr(vehicle, dimension) or 0, limit)
         return Applies.ALWAYS if is_met else Applies.NEVER
+    if term == ALWAYS:
+        return Applies.ALWAYS
     if term == "trailer":
         return Applies.ALWAYS if vehicle.has_trailer else Applies.NEVER
     if term.partition(":")[0] == "hazmat":

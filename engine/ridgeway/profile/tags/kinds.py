@@ -77,14 +77,17 @@ def find_kinds(network: Network, profile: Profile) -> MapKinds:
     return _apply_rules(profile, merged, functools.partial(touching_segments, network))
 
 
-def kinds_of_points(network: Network, profile: Profile, points: Int64s) -> tuple[MapKinds, UInt32s]:
+def kinds_of_points(
+    network: Network, profile: Profile, points: Int64s, tags_of: Callable[[int], dict[str, str]]
+) -> tuple[MapKinds, UInt32s]:
     """Return the kinds of the segments that start at some points, and the tag sets of their nodes.
 
-    `of_segment` is by position in `points`, and `of_stored_set` is empty.
+    `of_segment` is by position in `points`, and `of_stored_set` is empty. `tags_of` returns
+    the tags of one of the network's sets.
     """
     of_segment, of_node = network.lookup.segment_tags[points], network.roads.points["tags"][points]
     stored, sets = distinct(np.append(of_segment, of_node)), TagSets()
-    numbers = np.array([sets.add(network.tags.of(one)) for one in stored.tolist()], np.uint32)
+    numbers = np.array([sets.add(tags_of(one)) for one in stored.tolist()], np.uint32)
     tags = Tags(sets.table(numbers[:0]))
     centimetres = np.zeros(tags.set_count)
     if "duration" in tags.keys:

@@ -39,7 +39,7 @@ _IMPLICIT_SPEED_KEYS = ("zone:traffic", "source:maxspeed", "zone:maxspeed", "max
 _ADVISORY_KEYS = tuple(
     f"maxspeed:{word}" for word in ("advisory", "advised", "recommended", "practical")
 )
-_BOUND_BY_CAR_BANS = {"hgv", "bus", "minibus", "coach", "tourist_bus"}
+BOUND_BY_CAR_BANS = {"hgv", "bus", "minibus", "coach", "tourist_bus"}
 
 _Parser = Callable[[str], float | None]
 
@@ -145,7 +145,7 @@ class TagReader:
                 is_reserved = self._read_directional(group, _is_reserved, np.fmax)
                 where = np.flatnonzero(is_reserved.value == 1)
                 column.assign(where, CLOSED, is_reserved.key[where])
-            if _BOUND_BY_CAR_BANS.intersection(self.classes):
+            if BOUND_BY_CAR_BANS.intersection(self.classes):
                 # A ban on cars also applies to larger vehicles, but a permission for cars does not.
                 ban = self._unset_column()
                 for key in self._access_keys("motorcar"):

@@ -9,6 +9,8 @@ import numpy as np
 from ridgeway.network.network import Network
 from ridgeway.profile.tags import values
 from ridgeway.profile.tags.reader import LIMIT_KEYS, oneway_bits
+from ridgeway.profile.tags.time_conditions import unread_conditions
+from ridgeway.profile.tags.timed_tags import timed_tags_of
 from ridgeway.profile.tags.unread_keys import unread_keys
 from ridgeway.runtime.arrays import Int64s
 
@@ -36,6 +38,12 @@ def summarize(network: Network) -> dict[str, Any]:
         key for key in tags.keys if key.endswith(":conditional") and "parking" not in key
     ]
 
+    undecided: collections.Counter[str] = collections.Counter()
+    for number, timed in timed_tags_of(network).by_set.items():
+        undecided.update(
+            dict.fromkeys(unread_conditions(timed) * bool(uses[number]), uses.item(number))
+        )
+
     def counts(keys: list[str], uses: Int64s) -> dict[str, int]:
         counted = ((key, int(uses[tags.column(key).sets].sum())) for key in sorted(keys))
         return {key: count for key, count in counted if count}
@@ -49,6 +57,7 @@ def summarize(network: Network) -> dict[str, Any]:
         **network.facts,
         "unreadable_values": dict(unreadable.most_common()),
         "conditional_tags": counts(conditional, uses),
+        "unread_conditions": dict(undecided.most_common()),
         "unread_keys": counts(unread_keys(list(tags.keys)), road_uses),
     }
 

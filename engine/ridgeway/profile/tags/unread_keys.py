@@ -15,7 +15,7 @@ from ridgeway.profile.tags.rules import matching
 _STEMS = "|".join(["access", "vehicle", "oneway", "toll", "hazmat", "hov", "trailer", *WIDER_CLASS])
 _SUSPECT = re.compile(
     rf"({_STEMS}|(max|min)(?!stay|_?level)\w+|caravan|bdouble|lhv|seasonal|snow_chains|\w+_only"
-    r"|(day|date|hour)_(on|off)|opening_hours|locked|flood_prone|impassable|[LMN]\d)([:_].*)?"
+    r"|opening_hours|locked|flood_prone|impassable|[LMN]\d)([:_].*)?"
 )
 # Keys about those who travel otherwise, and remarks on other tags.
 _HARMLESS = re.compile(

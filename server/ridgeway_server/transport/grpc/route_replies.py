@@ -1,8 +1,8 @@
 """Encodes routes as protobuf in a kernel, straight from the engine's arrays.
 
 The general codec of `ridgeway_api.wire` needs `Route` objects, which take longer to make than the
-route takes to find. So it is used only for routes with steps, annotations or alternatives. The
-field numbers here are those of route.proto and common.proto; a test holds both encoders equal.
+route takes to find. So it is used only for routes with steps, annotations, alternatives or times.
+The field numbers here are those of route.proto and common.proto; a test holds both encoders equal.
 """
 
 import functools
@@ -11,14 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeway.engine import Engine
+from ridgeway.guidance.timed_restrictions import may_have_restrictions
 from ridgeway.network.network import Network, cached_per_network
-from ridgeway.query.route import find_batch, find_route
+from ridgeway.query.route import describe_paths, find_batch, find_route
 from ridgeway.query.view import View
 from ridgeway.runtime.arrays import Bytes, Int64s, Record, Records, UInt32s
 from ridgeway.runtime.jit import brief, inlined, int64, subroutine, uint64
 from ridgeway.runtime.unboxed import Unboxed, contents, unboxed
 from ridgeway.search.path_edges import Paths
-from ridgeway_api.requests import BatchRouteRequest, RouteRequest
+from ridgeway_api.requests import Answer, BatchRouteRequest, RouteRequest
 from ridgeway_api.wire.calls import CALLS
 
 _VARINT, _FIXED64, _DELIMITED = 0, 1, 2  # protobuf's wire types
@@ -68,11 +69,11 @@ def answer_batch(engine: Engine, request: BatchRouteRequest) -> bytes:
 
 def _encode_route(request: RouteRequest, view: View) -> list[bytes]:
     found = find_route(request, view)
-    return _encode(found[0], False) if found else []
+    return _encode(found[0], False, view) if found else []
 
 
 def _encode_batch(request: BatchRouteRequest, view: View) -> list[bytes]:
-    return [part for paths in find_batch(request, view) for part in _encode(paths, True)]
+    return [part for paths in find_batch(request, view) for part in _encode(paths, True, view)]
 
 
 @cached_per_network
@@ -83,8 +84,12 @@ def _map_of(network: Network) -> Unboxed[_Map]:
     )
 
 
-def _encode(paths: Paths, is_batch: bool) -> list[bytes]:
+def _encode(paths: Paths, is_batch: bool, view: View) -> list[bytes]:
     """Return field 1 of a response in parts: a `TripResult` for each trip, or the one `Route`."""
+    if paths.timing or may_have_restrictions(paths):
+        described = describe_paths(paths, view.revision)
+        call, value = (CALLS[BatchRouteRequest], described) if is_batch else (_ROUTE, described[0])
+        return [call.write_answer(Answer(value, *view.header))]
     known = _map_of(paths.metric.network)
     points, node_ids, way_ids = paths.geometry
     routes = _Routes(

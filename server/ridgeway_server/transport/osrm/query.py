@@ -11,6 +11,7 @@ import polyline
 
 from ridgeway_api.errors import InputError, suggest
 from ridgeway_api.options import Options
+from ridgeway_api.values import unix_time
 from ridgeway_api.waypoints import ANY_HEADING, APPROACHES, UNRESTRICTED, Waypoints, read_waypoints
 
 _Value = TypeVar("_Value")
@@ -31,8 +32,9 @@ OPTIONS = {
         "geometries",
         "overview",
         "continue_straight",
+        "depart_at",
     ),
-    "table": ("sources", "destinations", "annotations"),
+    "table": ("sources", "destinations", "annotations", "depart_at"),
     "nearest": ("number",),
 }
 _KNOWN_OPTIONS = {service: {*own, *COMMON_OPTIONS} for service, own in OPTIONS.items()}
@@ -99,6 +101,15 @@ class Query:
             avoid=[_EXCLUDES[word] for word in self.words("exclude", *_EXCLUDES)],
             snap_to_any=self.word("snapping", "default", "any") == "any",
         )
+
+    def depart_at(self) -> float | None:
+        """Return the time of departure, if there is one. A form may send its plus as a space."""
+        text = self._given.get("depart_at")
+        text = text and re.sub(r"(?<=\d:\d\d) (?=\d)", "+", text)
+        try:
+            return unix_time(text, "depart_at")
+        except InputError as error:
+            raise OsrmError(str(error), "InvalidQuery") from None
 
     def word(self, name: str, default: str, *others: str) -> str:
         """Return an option's value, which must be `default` or one of `others`."""

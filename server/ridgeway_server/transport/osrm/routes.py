@@ -7,8 +7,10 @@ import numpy as np
 
 from ridgeway.guidance.annotations import annotate
 from ridgeway.guidance.steps import Steps, find_steps
+from ridgeway.guidance.timed_restrictions import may_have_restrictions, timed_restrictions
 from ridgeway.network.polyline import encode_polyline, encode_polylines
 from ridgeway.network.simplification import simplify
+from ridgeway.query.route import arrival_times
 from ridgeway.runtime.arrays import Floats, Records
 from ridgeway.search.path_edges import Paths
 from ridgeway_api.results import Location
@@ -81,6 +83,10 @@ class RouteWriter:
             "weight": weight / scale, "duration": milliseconds / 1000,
             "distance": centimetres / 100, "weight_name": "routability", "legs": legs,
         }  # fmt: skip
+        if paths.timing:
+            body["arrival_times"] = arrival_times(paths)
+        if may_have_restrictions(paths) and (timed := timed_restrictions(paths, 0, len(rows) - 1)):
+            body["timed_restrictions"] = timed
         if self._overview != "false":
             points = paths.geometry.points[: first_point[-1]]
             body["geometry"] = self._line(

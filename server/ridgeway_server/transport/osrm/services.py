@@ -110,6 +110,7 @@ def _route(methods: EngineMethods, query: Query) -> Json:
         query.waypoints("waypoints"), query.profile, query.options,
         query.word("continue_straight", "default", "true", "false") != "false",
         alternatives if len(query.locations) == 2 else 0,  # none with via points, as in OSRM
+        depart_at=query.depart_at(),
     )  # fmt: skip
 
     def write(request: RouteRequest, view: View) -> Json:
@@ -128,7 +129,9 @@ def _table(methods: EngineMethods, query: Query) -> Json:
     sources, targets = (Waypoints(points[query.indices(n)]) for n in ("sources", "destinations"))
     limits.check(len(sources) * len(targets), limits.JSON_CELLS, "cells", "sources")
     memory_budget.reserve(len(sources) * len(targets) * _CELL_BYTES)
-    table = methods._matrix(MatrixRequest(sources, targets, query.profile, query.options))
+    table = methods._matrix(
+        MatrixRequest(sources, targets, query.profile, query.options, query.depart_at())
+    )
     body: Json = {f"{name}s": getattr(table, f"{name}s") for name in wanted}
     ends = {"sources": table.sources, "destinations": table.targets}
     return body | {name: [*map(_waypoint_of, places)] for name, places in ends.items()}

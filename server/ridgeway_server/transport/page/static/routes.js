@@ -8,6 +8,7 @@ export class Routes {
   profiles = [];
   chosen = "car";
   height = null;
+  departAt = null; // a Unix time
 
   constructor(map) {
     this.lines = L.layerGroup().addTo(map);
@@ -22,6 +23,12 @@ export class Routes {
       byId("height-text").value = `${this.height.toFixed(1)} m`;
       this.update();
     };
+    byId("depart").oninput = ({ target }) => {
+      const time = new Date(target.value);
+      this.departAt = time.getFullYear() >= 2000 ? time / 1000 : null;
+      byId("depart-text").value = this.departAt ? Intl.DateTimeFormat().resolvedOptions().timeZone : "any time";
+      this.update();
+    };
     byId("reach").oninput = ({ target }) => {
       byId("reach-text").value = target.valueAsNumber ? `${target.value} min` : "off";
       this.update();
@@ -34,7 +41,7 @@ export class Routes {
   }
 
   #query(profile) {
-    return { profile, vehicle: profile === "truck" && this.height ? { height: this.height } : null };
+    return { profile, depart_at: this.departAt, vehicle: profile === "truck" && this.height ? { height: this.height } : null };
   }
 
   async #update() {
@@ -83,6 +90,9 @@ export class Routes {
   #list(route) {
     const steps = (route?.legs ?? []).flatMap((leg) => leg.steps).map((step) =>
       element("li", {}, step.instruction, element("small", {}, step.distance ? distance(step.distance) : "")));
+    const notes = (route?.timed_restrictions ?? []).map(({ tag }) => `Only at times: ${tag}`);
+    if (route?.arrival_times?.length) notes.unshift(`Arrival: ${new Date(1000 * route.arrival_times.at(-1)).toLocaleString()}`);
+    byId("timed").replaceChildren(...[...new Set(notes)].map((note) => element("p", { className: "hint" }, note)));
     byId("steps").replaceChildren(...(route?.message ? [element("li", { className: "error" }, route.message)] : steps));
   }
 }

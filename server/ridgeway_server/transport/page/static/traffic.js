@@ -20,7 +20,7 @@ export async function showRoad(map, at, routes, refresh) {
   const place = await nearestWay([at.wrap().lng, at.lat], routes.profiles, reach);
   if (!place) return;
   const way = place.way_id, names = [...new Set([routes.chosen, ...routes.profiles.slice(0, 2)])];
-  const explained = await Promise.all(names.map((profile) => call("explain", { way_id: way, profile })));
+  const explained = await Promise.all(names.map((profile) => call("explain", { way_id: way, profile, depart_at: routes.departAt })));
   const button = (label, act) => element("button", {
     name: label,
     onclick: () => { map.closePopup(); Promise.resolve(act()).then(() => report(null), report).then(refresh); },

@@ -1,0 +1,44 @@
+"""The `speeds` commands: push and clear."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from ridgeway_api.requests import SetTypicalSpeedsRequest
+from ridgeway_server.cli import options
+from ridgeway_server.cli.output import print_json
+from ridgeway_server.cli.traffic import file_or_stdin, print_report
+
+if TYPE_CHECKING:
+    from ridgeway_client import Client
+
+
+@click.group()
+def speeds() -> None:
+    """Push and clear the typical speeds, which requests with --depart-at use."""
+
+
+@speeds.command()
+@click.argument("file", type=options.PATH)
+@options.declared_by(SetTypicalSpeedsRequest)
+@options.as_json
+@options.connected
+def push(client: Client, file: Path, as_json: bool, dry_run: bool) -> None:
+    """Replace all typical speeds by those of a CSV file. A FILE of - is standard input."""
+    print_report(client.set_typical_speeds(file_or_stdin(file), dry_run=dry_run), dry_run, as_json)
+
+
+@speeds.command()
+@options.as_json
+@options.connected
+def clear(client: Client, as_json: bool) -> None:
+    """Remove all typical speeds."""
+    removal = client.clear_typical_speeds()
+    if as_json:
+        print_json(removal)
+    else:
+        roads = f"{removal.removed:,} segments, ways and classes"
+        click.echo(f"Revision {removal.revision}: the typical speeds of {roads} removed")
