@@ -29,6 +29,16 @@ test("approaches, steps, and the reason for no route", async () => {
   await client.clearTraffic();
 });
 
+test("a time of departure and typical speeds", async () => {
+  const query = { departAtUnixSeconds: Date.parse("2036-03-04T12:00Z") / 1000 };
+  assert.equal((await client.setTypicalSpeeds("highway,speed\nresidential,5\n")).matched, 1);
+  const [plain, timed, matrix] = await Promise.all([client.route(TRIP), client.route(TRIP, query), client.matrix(TRIP, TRIP, query)]);
+  assert.equal((await client.clearTypicalSpeeds()).removed, 1);
+  assert.ok(plain && timed && timed.durationSeconds > plain.durationSeconds);
+  assert.equal(Math.round(timed.arrivalTimesUnixSeconds[1] - query.departAtUnixSeconds), Math.round(timed.durationSeconds));
+  assert.equal(matrix.durationsSeconds[0][1], timed.durationSeconds);
+});
+
 test("a cell equals its route", async () => {
   const [matrix, route] = await Promise.all([client.matrix(TRIP), client.route(TRIP)]);
   assert.deepEqual([...matrix.durationsSeconds[0]], [0, route?.durationSeconds]);

@@ -25,7 +25,7 @@ _DIMENSIONS = {stem: name for name, stems in LIMIT_KEYS.items() for stem in stem
 def may_have_restrictions(paths: Paths) -> bool:
     """Return whether any edge of some paths has a tag that may depend on the time."""
     on_edge = timed_tags_of(paths.metric.network).on_edge
-    return len(on_edge) > 0 and np.count_nonzero(on_edge.take(paths.path_edges["edge"])) > 0
+    return bool(len(on_edge) and np.count_nonzero(on_edge.take(paths.path_edges["edge"])))
 
 
 def timed_restrictions(paths: Paths, first: int, end: int) -> list[TimedRestriction]:

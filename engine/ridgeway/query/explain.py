@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -89,7 +90,9 @@ class _WayReport:
     ) -> None:
         network = metric.network
         self._network, self._points, self._time = network, points, time
-        self.values_of = lambda slots: LiveSpeeds(metric.live.segments[slots], metric.live.turns)
+        self.values_of: Callable[[Int64s], LiveSpeeds] = lambda slots: LiveSpeeds(
+            metric.live.segments[slots], metric.live.turns
+        )
         self._profile, self._lines = resolved.profile, resolved.rule_lines
         self._segments = points[network.lookup.segment_tags[points] > 0]
         (self._kinds, of_point, _), self._node_sets = kinds_of_points(

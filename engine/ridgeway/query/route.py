@@ -145,7 +145,7 @@ def _has_route(paths: Paths) -> bool:
 
 
 def arrival_times(paths: Paths) -> list[float]:
-    """Return the Unix time at each waypoint of a trip that has a departure, and otherwise nothing."""
+    """Return the Unix time at each waypoint, if the trip has a time of departure."""
     if paths.timing is None:
         return []
     durations = itertools.accumulate(paths.legs["milliseconds"][:-1].tolist())

@@ -138,18 +138,18 @@ def _list_stops(
 def _is_trapped(search: Search, edge: int, position: float, time: int) -> bool:
     """Return what `is_trapped` does, for the roads as they are at a time."""
     rules, no, yes = contents(search.clock).lazy.rules, boolean(False), boolean(True)
-    roads, graph, handles = rules.roads, rules.graph, (search.clock, search.junctions)
+    roads, graph, clock, junctions = rules.roads, rules.graph, search.clock, search.junctions
     part = position, float(segment_count(roads.first_point, edge)), no, yes
-    if cost_onto(*handles, (int64(NO_TURN), edge), part, time)[0] == UNREACHABLE:
+    if cost_onto(clock, junctions, (int64(NO_TURN), edge), part, time)[0] == UNREACHABLE:
         return True
     edge_node = graph.edge_nodes[edge]
     for _ in range(MOST_JUNCTIONS_AHEAD):
         node, back, exits = int64(edge_node.node), int64(edge_node.edge) ^ 1, 0
-        reach_junction(*handles, int64(roads.tail[back]), time)
+        reach_junction(clock, junctions, int64(roads.tail[back]), time)
         for onward in edges_leaving(roads, roads.tail[back]):
             turn, length = turn_onto(graph, node, onward), segment_count(roads.first_point, onward)
             part = 0.0, float(length * (onward != back)), no, yes
-            if cost_onto(*handles, (turn, int64(onward)), part, time)[0] != UNREACHABLE:
+            if cost_onto(clock, junctions, (turn, int64(onward)), part, time)[0] != UNREACHABLE:
                 if onward == back:
                     return False
                 edge_node, exits = graph.edge_nodes[graph.destination[turn]], exits + 1

@@ -51,7 +51,9 @@ class _Memory:
         nodes = max(len(network.turn_graph.edge_nodes), len(network.roads.first_out))
         edges, turns = len(network.roads.tail), max(len(network.turn_graph.origin), nodes)
         sizes = (edges, np.uint8), (edges, np.bool_), (turns, np.uint8), (turns, np.uint8)
-        self.junctions = unboxed(Junctions(*(sparse_zeros(*one, small=2**20) for one in sizes)))
+        self.junctions = unboxed(
+            Junctions(*(sparse_zeros(size, kind, 2**20) for size, kind in sizes))
+        )
         self._by_rank = sparse_zeros(nodes, LABEL), sparse_zeros(nodes, np.uint32)
         self._height = max(network.turn_hierarchy.height, network.junction_hierarchy.height)
         self.counts = np.zeros(3, np.int64)
@@ -98,7 +100,7 @@ def find_timed_paths(departure: Departure, stops: SnappedWaypoints, may_turn: bo
 
 
 def timed_like(departure: Departure, paths: Paths) -> Paths | None:
-    """Return the paths of a single leg with their costs from a departure, unless they are blocked."""
+    """Return the paths of one leg with their costs from a departure, unless they are blocked."""
     with _memory_for(departure.network) as memory:
         leg = paths.path_edges.copy(), False, False
         found = _Trip(departure, _CALENDAR_DAYS[1], memory).paths(paths.places, [leg])
@@ -168,7 +170,7 @@ class _Trip:
             self._departure.note_search(window, self._memory.counts.item(2), used)
 
     def _unboxed(self, bound: ProfileMetric) -> Unboxed[Bound]:
-        """Return a bound for the kernel. Closing an avoided road can make turns beside it cheaper."""
+        """Return a bound for the kernel. Avoiding a road can make turns beside it cheaper."""
         metric = self._departure.metric
         avoids = isinstance(metric, LocalMetric) and len(metric.avoided) > 0
         known = self._layers if avoids else _bounds
@@ -193,9 +195,11 @@ class _Trip:
         path_edges = parts[0] if len(parts) == 1 else np.concatenate(parts)
         entered, room, first = np.empty(len(path_edges), np.int64), len(legs), 0
         legs["arrival"] = 0 if chosen else -1
-        for index, (own, *ends) in enumerate(chosen, 1):
+        for index, (own, continues, turns_round) in enumerate(chosen, 1):
             part, handles = slice(first, first + len(own)), (self._clock, self._memory.junctions)
-            *costs, points = time_leg(handles, path_edges[part], (time, *ends), entered[part])
+            *costs, points = time_leg(
+                handles, path_edges[part], (time, continues, turns_round), entered[part]
+            )
             if costs[0] == UNREACHABLE:
                 return self.paths(places, [])
             legs[index] = (0,) * 7 + (*costs, first, 0, 0, 0)

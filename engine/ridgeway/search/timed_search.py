@@ -1,7 +1,7 @@
 """Time-dependent A* for one leg, with the distances of a lower bound as potentials.
 
-It finds what a time-dependent Dijkstra finds: each node keeps the path of least weight, and the next
-turn and edge are priced at the time at which that path arrives. A vehicle never waits.
+It finds what a time-dependent Dijkstra finds: each node keeps the path of least weight, and the
+next turn and edge are priced at the time at which that path arrives. A vehicle never waits.
 """
 
 from typing import NamedTuple
@@ -133,11 +133,14 @@ def _aim_at(search: Search, arrivals: Records) -> int:
     for arrival in arrivals:
         whole = whole_edge_cost(bound.weighting, arrival.edge)[0]
         part = edge_cost(bound.weighting, arrival.edge, 0.0, arrival.position, no, no)[0]
-        edge_node, following = graph.edge_nodes[arrival.edge_node : arrival.edge_node + 2]
+        edge_node = graph.edge_nodes[arrival.edge_node]
+        following = graph.edge_nodes[arrival.edge_node + 1]
         if has_turns(graph) and whole != UNREACHABLE:
             add_node(potentials, int64(edge_node.node), shift + part - whole)
             continue
-        for turn in range(edge_node.first_turn, following.first_turn * (part != UNREACHABLE)):
+        for turn in range(
+            edge_node.first_turn, int64(following.first_turn) * (part != UNREACHABLE)
+        ):
             weight = int64(bound.turn_weights[turn])
             rest = weight - whole + part if weight != UNREACHABLE else 0
             add_node(potentials, int64(graph.origin[turn]), shift + max(rest, 0))
@@ -204,7 +207,8 @@ def _drive(
         memory.touched[memory.counts[1]] = rank
         memory.counts[1] += 1
     label.key, label.time, label.turn, label.departure = key, time, turn, departure
-    if (rest := distance_of(potentials, rank)) < UNREACHABLE:
+    rest = distance_of(potentials, rank)
+    if rest < UNREACHABLE:
         memory.counts[0] = heap.push(
             memory.queue, memory.counts[0], key + 2 * rest, int64(own.node)
         )
@@ -227,7 +231,8 @@ def clear(search: Search, arrivals: Records) -> None:
         memory.labels[touched].key = 0
         forget(potentials, int64(touched), boolean(False))
     for arrival in arrivals:
-        edge_node, following = graph.edge_nodes[arrival.edge_node : arrival.edge_node + 2]
+        edge_node = graph.edge_nodes[arrival.edge_node]
+        following = graph.edge_nodes[arrival.edge_node + 1]
         forget(potentials, int64(rank[edge_node.node]), boolean(True))
         for turn in range(edge_node.first_turn, following.first_turn):
             forget(potentials, int64(rank[graph.origin[turn]]), boolean(True))

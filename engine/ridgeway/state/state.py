@@ -17,7 +17,7 @@ _CHECKPOINT_ROWS = 2**23  # the most in one change, since encoding copies them
 
 
 class State:
-    """Traffic, typical speeds, profiles and offers. They depend on the changes, never on a clock."""
+    """Traffic, typical speeds, profiles and offers. They depend only on the changes."""
 
     def __init__(self, network: Network) -> None:
         self.traffic = TrafficStore(network)

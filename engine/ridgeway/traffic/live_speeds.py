@@ -26,7 +26,7 @@ NO_TRAFFIC = LiveSpeeds(np.zeros(0, LIVE_SEGMENT), np.zeros(0, np.uint32))
 
 @inlined
 def combined_value(speed: float, factor: float) -> tuple[float, float]:
-    """Return the `LIVE_SEGMENT` for the lowest speed and factor of rows; infinity if none has one."""
+    """Return the `LIVE_SEGMENT` for the lowest speed and factor of some rows, or infinity."""
     if speed == 0 or factor == 0:
         return -1.0, 0.0
     speed, factor = max(speed, 1e-3), max(factor, 1e-5)

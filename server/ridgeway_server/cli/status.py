@@ -27,6 +27,7 @@ def status(client: Client, as_json: bool) -> None:
         ("Bounds", "{},{} to {},{}".format(*served.bounds)),
         ("Profiles", ", ".join(served.profiles)),
         ("Traffic", f"{served.traffic_rows:,} rows"),
+        ("Typical speeds", f"{served.typical_speeds:,} directed segments"),
         ("Offers", f"{served.offers:,}"),
         ("Revision", f"{served.revision}" + (f", {served.lag:.0f} s behind" if served.lag else "")),
         *([("Compiling", ", ".join(served.compiling))] if served.compiling else []),

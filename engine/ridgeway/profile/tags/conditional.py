@@ -18,7 +18,7 @@ _OPERATORS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": opera
 _OPERATORS["="] = operator.eq
 ALWAYS = "always"  # the term that `time_conditions` puts in place of a time which has come
 _PURPOSES = ("destination", "delivery", "customers")
-_ANY_VEHICLE = Vehicle()
+_ANY_VEHICLE = Vehicle.model_validate({})
 
 
 class Applies(enum.IntEnum):

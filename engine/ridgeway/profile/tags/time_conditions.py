@@ -63,7 +63,7 @@ def read_condition(term: str) -> str | None:
     import opening_hours
 
     for pattern, replacement in _SPELLINGS:
-        term = re.sub(pattern, replacement, term, flags=re.IGNORECASE)  # type: ignore[arg-type]
+        term = re.sub(pattern, replacement, term, flags=re.IGNORECASE)
     if '"' in term or "unknown" in term or re.search(r"SH(?!(,PH)? (off|closed))", term):
         return None
     return term.strip() if opening_hours.validate(with_months(term.strip(), False)) else None

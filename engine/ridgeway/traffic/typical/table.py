@@ -12,7 +12,8 @@ from ridgeway.runtime.jit import kernel, uint64
 from ridgeway.traffic.typical.csv_rows import CLASS, PATTERN
 from ridgeway_api import limits
 
-_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
+_TARGET_FIELDS = "target_kind", "first", "second"
+_MULTIPLIER = uint64(0x9E3779B97F4A7C15)
 # The stored arrays, in their order. Changing this needs a new version of the change log's format.
 _STORED = (("kinds", "u1"), ("first", "<i8"), ("second", "<i8"), ("pattern", "<u4"))
 
@@ -32,7 +33,7 @@ class TypicalTable:
         """Return the table of some rows, and each one's target or -1. Later rows count."""
         order = np.lexsort((rows["second"], rows["first"], rows["target_kind"]))
         rows, is_first = rows[order], np.zeros(len(rows), np.bool_)
-        for field in ("target_kind", "first", "second"):
+        for field in _TARGET_FIELDS:
             is_first |= np.diff(rows[field].astype(np.int64), prepend=-1) != 0
         starts = np.append(np.flatnonzero(is_first), len(rows))
         count = int((rows["target_kind"][starts[:-1]] != PATTERN).sum())  # patterns sort last
@@ -50,8 +51,9 @@ class TypicalTable:
         _paint(rows, starts, samples, named, patterns)
         target = np.empty(len(rows), np.int64)
         target[order] = np.cumsum(is_first) - 1
-        own = (rows[field][starts[:count]] for field in ("target_kind", "first", "second"))
-        return cls(patterns, *own, pattern.astype(np.uint32)), np.where(target < count, target, -1)
+        kinds, first, second = (rows[name][starts[:count]] for name in _TARGET_FIELDS)
+        table = cls(patterns, kinds, first, second, pattern.astype(np.uint32))
+        return table, np.where(target < count, target, -1)
 
     def encode(self) -> tuple[dict[str, Any], bytes]:
         """Return the details and the bytes of the stored form. Ids are stored as differences."""
@@ -97,7 +99,7 @@ def _hash_targets(rows: Records, starts: Int64s, hashes: UInt64s) -> None:
 
 @kernel
 def _paint(rows: Records, starts: Int64s, targets: Int64s, named: UInt16s, out: UInt16s) -> None:
-    """Write the pattern of each of some targets. A row's `pattern` is its row in `named`, plus 1."""
+    """Write the pattern of some targets. A row's `pattern` is its row in `named`, plus 1."""
     step = 672 // out.shape[1]
     for index, target in enumerate(targets):
         for row in rows[starts[target] : starts[target + 1]]:

@@ -140,7 +140,7 @@ class Departure:
         is_bound = isinstance(base, LowerBound)
 
         def costs() -> Costs:
-            cases = self.profile.best_cases(base) if is_bound else self.cases
+            cases = self.profile.best_cases(base) if isinstance(base, LowerBound) else self.cases
             found = with_cases(network, base, (timetable, cases, Choice.when(timetable, holding)))
             return with_own_turns(network, found, timetable.junctions, is_bound)
 
@@ -174,11 +174,11 @@ class Departure:
         yield Window(*_ALL_TIMES, ("all times", self._base, self._typical))
 
     def has_bound(self, window: Window) -> bool:
-        """Return whether `bound` should be asked for a window: it is at hand, or the last resort."""
+        """Return whether a window's bound is at hand, or is the last resort."""
         return window[:2] == _ALL_TIMES or self._state.metrics.has(window.key)
 
     def note_search(self, window: Window, settled: int, used: ProfileMetric) -> None:
-        """Record that a search would have been quicker with a window's bound, and perhaps make it."""
+        """Record that a search lacked a window's bound, and make that once it is worth it."""
         if self._state.metrics.is_worth_building(window.key, settled, used):
             self.bound(window)
 
@@ -228,13 +228,13 @@ class Departure:
 
     def _traffic(self) -> TimedTraffic:
         (first, rows, _), typical = self._state.scheduled, self._typical
-        arrays = (
-            first,
-            rows,
-            *((typical.of_slot, typical.patterns) if typical else (_NO_SLOTS, _NO_PATTERNS)),
+        pattern, patterns = (
+            (typical.of_slot, typical.patterns) if typical else (_NO_SLOTS, _NO_PATTERNS)
         )
-        zones = zones_of(self.network).of_road
-        return TimedTraffic(*(frozen(array.view()) for array in (*arrays, zones)), self._now)  # type: ignore[call-arg]
+        return TimedTraffic(
+            frozen(first.view()), frozen(rows.view()), pattern, patterns,
+            zones_of(self.network).of_road, self._now,
+        )  # fmt: skip
 
 
 _best: weakref.WeakKeyDictionary[TypicalSpeeds, dict[bytes, UInt16s]] = weakref.WeakKeyDictionary()

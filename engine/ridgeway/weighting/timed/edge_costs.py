@@ -90,10 +90,11 @@ def _classify(given: Unboxed[Clock], scratch: Unboxed[Junctions], junction: int,
             own.edge_access[one] = _access_bits(clock, one, time)
         edge_node = int64(edge)
         while edge_node >= 0 and has_restrictions[junction]:
-            first, end = graph.edge_nodes[edge_node : edge_node + 2]["first_turn"]
-            for turn in range(int64(first), int64(end)):
+            first = int64(graph.edge_nodes[edge_node].first_turn)
+            end = int64(graph.edge_nodes[edge_node + 1].first_turn)
+            for turn in range(first, end):
                 own.bans[turn] = 0
-            for at in range(first_at_least(turns.keys, int64(first)), len(turns.keys)):
+            for at in range(first_at_least(turns.keys, first), len(turns.keys)):
                 turn, item = turns.keys[at], turns.items[at]
                 if turn >= end:
                     break
@@ -134,7 +135,8 @@ def _case_of_segment(clock: Clock, segment: int, time: int) -> int:
 @inlined
 def way_at(clock: Clock, segment: int, side: int, time: int) -> Record:
     """Return the `WAY_COST` of a segment at a time."""
-    if case := _case_of_segment(clock, segment, time):
+    case = _case_of_segment(clock, segment, time)
+    if case:
         return clock.cases.ways[case, side]
     return clock.weighting.ways[clock.weighting.kind[segment], side]
 
@@ -142,8 +144,9 @@ def way_at(clock: Clock, segment: int, side: int, time: int) -> Record:
 @inlined
 def node_at(clock: Clock, point: int, side: int, time: int) -> Record:
     """Return the `NODE_COST` of a point at a time."""
-    if _is_on_timed_road(clock, point):  # noqa: SIM102
-        if case := case_of(clock.calendar, clock.nodes, point, time):
+    if _is_on_timed_road(clock, point):
+        case = case_of(clock.calendar, clock.nodes, point, time)
+        if case:
             return clock.cases.nodes[case, side]
     return clock.weighting.nodes[clock.weighting.points[point].tags, side]
 
@@ -152,7 +155,7 @@ def node_at(clock: Clock, point: int, side: int, time: int) -> Record:
 def segment_cost_at(
     clock: Clock, slot: int, part: tuple[float, float], time: int
 ) -> tuple[int, int, int]:
-    """Return the weight, milliseconds and centimetres between two fractions of a directed segment."""
+    """Return the weight, milliseconds and centimetres between two fractions of a segment."""
     traffic, calendar, point = clock.traffic, clock.calendar, clock.weighting.points[slot >> 1]
     way, length = way_at(clock, slot >> 1, slot & 1, time), int64(point.centimetres)
     near, far, _ = rows_at(clock.weighting.live_segments, traffic, slot, float(time))

@@ -103,10 +103,11 @@ def with_cases(
         blocked[sets] = nodes["weight"][sets] == UNREACHABLE
     turns, items = timetable.turns
     others = table.banned_turns[~np.isin(table.banned_turns, turns)]
-    banned = distinct(np.append(others, turns[cases.effects[choice.turns] == items["effect"]]))
+    own = turns[cases.effects[choice.turns] == items["effect"]].astype(np.uint32)
+    banned = distinct(np.append(others, own))
     table = table._replace(
         kind=kind, ways=frozen(np.concatenate([table.ways, cases.status])), blocked=frozen(blocked),
-        snap=frozen(np.append(table.snap, cases.snap)), banned_turns=frozen(banned.astype(np.uint32)),
+        snap=frozen(np.append(table.snap, cases.snap)), banned_turns=frozen(banned),
     )  # fmt: skip
     ways = frozen(np.concatenate([tables.ways, cases.ways], dtype=tables.ways.dtype))
     passability = like.passability if like else costs.passability
@@ -115,7 +116,7 @@ def with_cases(
 
 
 def with_own_turns(network: Network, costs: Costs, junctions: Int64s, is_bound: bool) -> Costs:
-    """Return some costs with the turns at some junctions classified anew, or else at their least."""
+    """Return some costs with the turns at some junctions classified anew, or at their least."""
     if len(junctions) == 0:
         return costs
     enters_ends_only, turn_kind, snap_flags = costs.passability

@@ -1,7 +1,7 @@
 """A cache of the metrics for one moment, and of the lower bounds for a window of time.
 
-Each is an ordinary `ProfileMetric` whose live speeds are its own. A process builds it once, and then
-updates it for the traffic that has changed: in place, unless a query still uses it.
+Each is an ordinary `ProfileMetric` whose live speeds are its own. A process builds it once, and
+then updates it for the traffic that has changed: in place, unless a query still uses it.
 """
 
 import collections

@@ -1,8 +1,8 @@
 """Kernels for the speed of a segment at some time, by traffic rows and typical speeds.
 
 A *value* is a speed and a factor, as in `LIVE_SEGMENT`. Rows with a start or an end count between
-them, and closures without either until they are cleared. Other rows are about now. They count in full
-up to the end of the next quarter hour, and a quarter less in each one after it.
+them, and closures without either until they are cleared. Other rows are about now. They count in
+full up to the end of the next quarter hour, and a quarter less in each one after it.
 """
 
 import math
@@ -47,7 +47,8 @@ def rows_at(
     """Return a segment's value with the rows about now and without them, and until when."""
     if len(live) == 0:
         return (0.0, 0.0), (0.0, 0.0), math.inf
-    if first := int64(traffic.first_row[slot]):
+    first = int64(traffic.first_row[slot])
+    if first:
         near = values_at(traffic.rows, first, time / 1000, boolean(True))
         far = values_at(traffic.rows, first, time / 1000, boolean(False))
         return (near[0], near[1]), (far[0], far[1]), 1000 * min(near[3], far[3])
@@ -62,7 +63,8 @@ def penalty_at(
     """Return a turn's value as in `LiveSpeeds.turns`, and until when it lasts."""
     if len(weighting.live_turns) == 0:
         return 0, math.inf
-    if first := int64(traffic.first_row[len(weighting.live_segments) + turn]):
+    first = int64(traffic.first_row[len(weighting.live_segments) + turn])
+    if first:
         _, _, penalty, until = values_at(traffic.rows, first, time / 1000, is_now)
         return penalty, 1000 * until
     return int64(weighting.live_turns[turn]) * is_now, math.inf

@@ -1,6 +1,6 @@
 """Evaluates a profile for every combination of the conditions on a road, a node or a restriction.
 
-Each such combination is a *case*. An *item* is one segment, node or restricted turn with conditions.
+Each combination is a *case*. An *item* is one segment, node or restricted turn with conditions.
 Its case at some moment is its `first_case`, plus a bit for each of its conditions that holds.
 """
 
@@ -179,7 +179,7 @@ class _CaseTags:
 
 def holding_at(calendar: Calendar, time: int) -> Bools:
     """Return for each condition whether it holds at a time, and one more entry."""
-    passed = offsets(calendar.changes <= time)[calendar.first_change]
+    passed = offsets((calendar.changes <= time).view(np.uint8))[calendar.first_change]
     return np.append(np.diff(passed) % 2 == 1, False)
 
 
