@@ -48,3 +48,12 @@ def test_an_older_built_map_says_once_what_a_rebuild_adds(drawn, tmp_path, caplo
         route = Router.open(path).route([*drawn.places.values()][:2], steps=True)
         assert route.legs[0].steps[0].driving_side == "right"
         assert caplog.text.count("a rebuild from its OSM file adds") == warnings
+
+
+def test_typical_speeds(drawn, tmp_path):
+    """The sample's file had `residential,,Mo-Fr,07:00-09:15,,0.5` and `,WAY_BE,Sa,,9,`."""
+    shutil.copytree(SAMPLES.with_name("stored-2") / "state", tmp_path / "state")
+    with Server(SAMPLES / "map", "--state", tmp_path / "state") as server:
+        times = "2036-03-04T09:00Z", "2036-03-04T09:15Z", "2036-03-08T12:00Z"
+        routes = [server.client.route(drawn.at("be"), depart_at=time) for time in times]
+    assert [round(3.6 * one.distance / one.duration, 1) for one in routes] == [12.5, 25, 9]

@@ -137,7 +137,7 @@ class TimedOracle:
     def _roads_when(self, holding):
         def decided(key, text):
             for term in sorted(_terms(text), key=len, reverse=True) if "conditional" in key else ():
-                text = text.replace(term, "weight>0" if term in holding else "weight>999")
+                text = text.replace(term, "weight>0.5" if term in holding else "weight>400")
             return text
 
         path = self._folder / "moment.osm.pbf"

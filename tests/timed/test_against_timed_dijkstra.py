@@ -124,7 +124,7 @@ def test_random_towns(tmp_path, monkeypatch, seed):
         time = round(start + random.uniform(-60, 150), 3)
         choices = {"vehicle": vehicle, "avoid": avoid, "depart_at": time}
         route = router.route(trip, profile, **choices)
-        assert_same(route, oracle, [router.nearest(at, "same")[0] for at in trip], time)
+        assert_same(route, oracle, router.matrix(trip, None, profile, **choices).sources, time)
         found += route is not None
     assert found >= 20
 

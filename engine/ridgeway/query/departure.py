@@ -60,10 +60,8 @@ def snap_for(
 
     def improve(waypoints: Records, places: Records) -> None:
         assert flags is not None
-        tiers = metric.costs.snap_flags[places["segment"]] >> snapping.TIER_SHIFT
-        is_good = (places["segment"] >= 0) & ((tiers == snapping.STREET) | options.snap_to_any)
-        nearer = waypoints.copy()
-        nearer["radius"][is_good] = places["distance"][is_good]
+        nearer, is_found = waypoints.copy(), places["segment"] >= 0
+        nearer["radius"][is_found] = places["distance"][is_found]
         found = snapping.snap(metric.network.index, metric.network.roads.points, flags, nearer)[
             :, 0
         ]

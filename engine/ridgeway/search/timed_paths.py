@@ -159,7 +159,7 @@ class _Trip:
         leg = _Leg(
             stops[:middle], stops[middle:][stops["total"][middle:] < INFINITE_WEIGHT], path_edges
         )
-        if passed and len(leg.arrivals):
+        if passed and len(leg.arrivals) and memory.counts[2] > 2 * len(path_edges):
             self._note_better_window(passed, leg, bound)
         return leg
 

@@ -91,27 +91,54 @@ def find_arrival(search: Search, departures: Records, arrivals: Records, most: i
     best = _depart(search, departures, arrivals)
     while memory.counts[0] > 0:
         key, node, memory.counts[0] = heap.pop(memory.queue, memory.counts[0])
+        is_turn, least = node < 0, key - 2 * shift
+        turn, node = ~node, int64(graph.origin[~node]) if is_turn else node
         rank = int64(potentials.tree.rank[node])
-        label, least = memory.labels[rank], key - 2 * shift
-        if key != label.key + 2 * distance_of(potentials, rank):
+        label = memory.labels[rank]
+        if not is_turn and key != label.key + 2 * distance_of(potentials, rank):
             continue
         if least >= best:
             break
-        junction = junction_at(roads, graph, node)
         if least > 2 * most:
             return TOO_LATE
-        if max(memory.counts[0], memory.counts[1]) + len(edges_leaving(roads, junction)) > len(
-            memory.touched
-        ):
+        junction = junction_at(roads, graph, node)
+        edges = edges_leaving(roads, junction)
+        if max(memory.counts[0], memory.counts[1]) + 2 * len(edges) > len(memory.touched):
             return FULL
-        memory.counts[2] += 1
+        memory.counts[2] += not is_turn
         reach_junction(search.clock, search.junctions, junction, label.time)
         state = label.key, label.time, int64(label.departure)
-        for edge in edges_leaving(roads, junction):
-            turn = turn_onto(graph, node, edge)
-            start = turn, int64(graph.destination[turn]), 0.0, boolean(False)
-            best = _drive(search, start, state, arrivals, best)
+        for edge in edges[:1] if is_turn else edges:
+            turn = turn if is_turn else turn_onto(graph, node, edge)
+            if is_turn or not _put_off(search, turn, (label.key, key), arrivals):
+                start = turn, int64(graph.destination[turn]), 0.0, boolean(False)
+                best = _drive(search, start, state, arrivals, best)
     return TOO_LATE if best > 2 * most and most < NO_LIMIT else DONE
+
+
+@inlined
+def _put_off(search: Search, turn: int, keys: tuple[int, int], arrivals: Records) -> bool:
+    """Return whether a turn need not be priced yet, given its node's label and key in the queue.
+
+    If even the bound makes it a detour, it is queued as `~turn`. Most such turns never come up.
+    """
+    graph, memory = contents(search.clock).lazy.rules.graph, contents(search.memory)
+    edge_node, potentials = graph.destination[turn], _potentials(search)
+    for arrival in arrivals:
+        if arrival.edge_node == edge_node:
+            return False
+    weight = int64(contents(search.bound).turn_weights[turn])
+    rank = int64(potentials.tree.rank[graph.edge_nodes[edge_node].node])
+    if weight == UNREACHABLE or 0 < memory.labels[rank].key < keys[0] + 2 * weight:
+        return True
+    if memory.labels[rank].key == 0:
+        memory.touched[memory.counts[1]] = rank
+        memory.counts[1] += 1
+    rest = distance_of(potentials, rank)
+    key = keys[0] + 2 * (weight + rest)
+    if key > keys[1] and rest < UNREACHABLE:
+        memory.counts[0] = heap.push(memory.queue, memory.counts[0], key, ~turn)
+    return key > keys[1]
 
 
 @inlined

@@ -36,7 +36,18 @@ from ridgeway.weighting.turns import U_TURN
 
 _NO_SLOTS = frozen(np.empty(0, np.uint32))
 _NO_PATTERNS = frozen(np.zeros((168, 1), np.uint16))
-_WINDOW_BINS = 1, 2, 3, 4, 6, 8, 12  # the lengths of windows, in the bins of the typical speeds
+_WINDOW_BINS = (
+    1,
+    2,
+    3,
+    4,
+    5,
+    6,
+    7,
+    8,
+    10,
+    12,
+)  # the lengths of windows, in the bins of the typical speeds
 _ALL_TIMES = 0, 2**50
 
 # The latest `Clock` of each metric, with what it was made of.
@@ -175,7 +186,7 @@ class Departure:
 
     def has_bound(self, window: Window) -> bool:
         """Return whether a window's bound is at hand, or is the last resort."""
-        return window[:2] == _ALL_TIMES or self._state.metrics.has(window.key)
+        return window.start == 0 or self._state.metrics.has(window.key)
 
     def note_search(self, window: Window, settled: int, used: ProfileMetric) -> None:
         """Record that a search lacked a window's bound, and make that once it is worth it."""
@@ -213,8 +224,8 @@ class Departure:
         is_near = abs(start // QUARTER - self._now) <= FADING_QUARTERS + quarters.shape[1]
         if not self._typical:
             return (is_near and self._has_traffic,)
-        bins = quarters * len(self._typical.patterns) // QUARTERS_PER_WEEK
-        return is_near, self._typical, bins.tobytes()
+        is_fine = len(self._typical.patterns) == QUARTERS_PER_WEEK
+        return is_near, self._typical, (quarters if is_fine else quarters >> 2).tobytes()
 
     def _quarters(self) -> Int64s:
         """Return each zone's quarter of the week at the departure."""
