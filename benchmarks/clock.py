@@ -75,13 +75,8 @@ def measure(path: Path, points: Any = None) -> Any:
     trips = points.reshape(-1, 2, 2)
     file = speeds_file(metric_of(router, "car").network.roads.way_ids.tolist())
     heading(path.name.partition(".")[0], "Work", "Without a time", "With", "Ratio", "Target")
-    row(
-        "setting the speeds",
-        "",
-        duration(timed(lambda: router.set_typical_speeds(file))[0]),
-        "",
-        "",
-    )
+    setting = timed(lambda: router.set_typical_speeds(file))[0]
+    row("setting the speeds", "", duration(setting), "", "")
     first = timed(lambda: router.route(trips[0], depart_at=TUESDAY))[0]
     row("the first route with a time", "", duration(first), "", "")
 
@@ -108,26 +103,17 @@ def measure(path: Path, points: Any = None) -> Any:
         compare("a route between any two points of the country", routes(across, 7.6), 10)
     days = itertools.count(TUESDAY + 8 * 3600, 7 * 86_400)
     matrices: list[Callable[[], Any]] = [
-        lambda: router.matrix(points[:100]), lambda: router.matrix(points[:100], depart_at=next(days)),
-    ]  # fmt: skip
+        lambda: router.matrix(points[:100]),
+        lambda: router.matrix(points[:100], depart_at=next(days)),
+    ]
     compare("a 100 × 100 matrix at 08:00, week after week", matrices, 1, 2)
     if is_city:
         theirs = valhalla_seconds(path, trips)
         ratio = theirs / ours[0]
-        row(
-            "Valhalla's route in the rush, beside ours",
-            "",
-            duration(theirs),
-            f"{ratio:.1f}×",
-            verdict(ratio, 5),
-        )
-    row(
-        "memory at the peak",
-        "",
-        f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.1f} GiB",
-        "",
-        "",
-    )
+        cells = duration(theirs), f"{ratio:.1f}×", verdict(ratio, 5)
+        row("Valhalla's route in the rush, beside ours", "", *cells)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    row("memory at the peak", "", f"{peak:.1f} GiB", "", "")
     return points
 
 

@@ -163,7 +163,17 @@ class Methods(abc.ABC):
         """
         if not isinstance(trips, Iterable):
             raise InputError("trips must be an iterable of lists of waypoints", "trips")
-        settings = requests.RouteRequest(read_waypoints([], 'waypoints', snap_radius), profile, read_choices(choices), continue_straight, alternatives, steps, annotations, min_revision=choices.get('min_revision', 0), depart_at=unix_time(depart_at, 'depart_at'))  # fmt: skip
+        settings = requests.RouteRequest(
+            read_waypoints([], "waypoints", snap_radius),
+            profile,
+            read_choices(choices),
+            continue_straight,
+            alternatives,
+            steps,
+            annotations,
+            min_revision=choices.get("min_revision", 0),
+            depart_at=unix_time(depart_at, "depart_at"),
+        )
         outcomes = self._answer_routes(route_requests(trips, settings, snap_radius))
         return routes_and_trip_errors(outcomes)
 

@@ -1,7 +1,7 @@
 """A plain time-dependent Dijkstra.
 
 The roads at a moment are those of a copy of the map, in which each condition of time is replaced by
-one on the weight that always holds or never does. So no code of the engine that knows a time is used.
+one on the weight that always holds or never does. So the engine's code for times is not used.
 """
 
 import datetime

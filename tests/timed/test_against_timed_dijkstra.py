@@ -15,7 +15,7 @@ from support.data import real
 from support.oracle import metric_of, random_points
 from support.timed_oracle import TimedOracle
 
-# In Berlin the clocks go from 02:00 to 03:00 on the first day, and from 03:00 to 02:00 on the second.
+# Berlin's clocks go from 02:00 to 03:00 on the first day, and from 03:00 to 02:00 on the second.
 MOMENTS = "2027-03-28T01:58:00+01:00", "2027-10-31T02:58:00+02:00", "2027-06-07T02:13:00+02:00"
 TIMES = "(01:00-02:15)", "(03:00-06:00)", "(02:00-02:30)"
 WAY_TAGS = [
@@ -108,8 +108,8 @@ def test_random_towns(tmp_path, monkeypatch, seed):
     vehicle = {"height": 2.5, "weight": random.uniform(5, 20)} if seed >= 6 else {}
     avoid = random.choice(ways, 5 * (seed % 5 < 2)).tolist()
     rules = [{"when": {"name": [f"w{way}" for way in avoid]}, "closed": True}] * bool(avoid)
-    text = f"name: same\nextends: {profile}\nvehicle: {json.dumps(vehicle)}\nrules: {json.dumps(rules)}"
-    router.deploy(text)
+    text = f"name: same\nextends: {profile}\nvehicle: {json.dumps(vehicle)}\n"
+    router.deploy(f"{text}rules: {json.dumps(rules)}")
     has_typical, rows = seed not in (1, 8), []
     if has_typical:
         router.set_typical_speeds(typical_rows(ways))

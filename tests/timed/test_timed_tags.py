@@ -107,7 +107,8 @@ def test_a_speed_limit_at_night(town):
     "tags",
     [
         {"restriction:conditional": "no_straight_on @ (Mo-Fr 07:00-19:00)"},
-        {"restriction": "no_straight_on", "day_on": "Monday", "day_off": "Friday", "hour_on": "7:00", "hour_off": "19:00"},
+        {"restriction": "no_straight_on", "day_on": "Monday", "day_off": "Friday",
+         "hour_on": "7:00", "hour_off": "19:00"},
         {"restriction": "no_straight_on", "restriction:conditional": "none @ (19:00-07:00)"},
     ],
     ids=str,
@@ -217,8 +218,14 @@ def test_alternatives_are_timed_too(town):
 
 @pytest.mark.parametrize(
     ("time", "words"),
-    [("2027-03-02T20:30", "no time zone"), ("tomorrow", "must be"), (20270302, "looks like a date"), (1.8e12, "milliseconds"), (math.nan, "finite")],
-)  # fmt: skip
+    [
+        ("2027-03-02T20:30", "no time zone"),
+        ("tomorrow", "must be"),
+        (20270302, "looks like a date"),
+        (1.8e12, "milliseconds"),
+        (math.nan, "finite"),
+    ],
+)
 def test_a_bad_time_of_departure_is_named(town, time, words):
     with pytest.raises(InputError, match=words) as caught:
         block(town, {}).trip("ae", depart_at=time)
