@@ -89,7 +89,6 @@ export class RequestReader {
   #value(field, value, path) {
     if (field.typeName === "Waypoint") return this.#waypoint(value, path);
     if (field.typeName) return this.#message(field.typeName, value, `${path}.`);
-    if (value instanceof Date && field.name.endsWith("UnixSeconds")) return scalarReaders[field.type](value / 1000, path);
     return scalarReaders[field.type](value, path);
   }
 

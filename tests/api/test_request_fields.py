@@ -68,6 +68,7 @@ def test_each_kind_of_disagreement_is_named():
     fields = [
         ("way_id", int, dataclasses.field(default=7)),
         ("language", str, dataclasses.field(default="")),
+        ("depart_at", float | None, dataclasses.field(default=None)),
     ]
     assert sorted(disagreements(dataclasses.make_dataclass("ExplainRequest", fields))) == [
         "ExplainRequest.language needs a field in its proto message; then run `make stubs`",

@@ -109,7 +109,8 @@ def test_random_towns(tmp_path, monkeypatch, seed):
     avoid = random.choice(ways, 5 * (seed % 5 < 2)).tolist()
     rules = [{"when": {"name": [f"w{way}" for way in avoid]}, "closed": True}] * bool(avoid)
     text = f"name: same\nextends: {profile}\nvehicle: {json.dumps(vehicle)}\n"
-    router.deploy(f"{text}rules: {json.dumps(rules)}")
+    text += f"rules: {json.dumps(rules)}"
+    router.deploy(text)
     has_typical, rows = seed not in (1, 8), []
     if has_typical:
         router.set_typical_speeds(typical_rows(ways))
