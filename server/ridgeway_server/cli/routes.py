@@ -81,7 +81,7 @@ def _print_route(found: Route, profile: str) -> None:
         ("Distance", format_distance(found.distance)),
     ]
     times = zip(["Departure", *labels[1:-1], "Arrival"], found.arrival_times, strict=False)
-    rows += [(label, format_time(time)) for label, time in times]
+    rows += [(label, format_time(round(time))) for label, time in times]
     rows += [("Timed", f"{one.tag}, on way {one.way_id}") for one in found.timed_restrictions]
     if found.annotations:
         rows.append(
