@@ -1,5 +1,6 @@
 """What the requests with a time of departure share: their costs, and their snapping."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -22,7 +23,7 @@ Snap = Callable[[Waypoints, Callable[[int], str]], SnappedWaypoints]
 
 def departure_of(view: View, profile: str, options: Options, time: float) -> Departure:
     """Return the `Departure` of a request at a Unix time."""
-    if time != time or is_out_of_range(time):
+    if math.isnan(time) or is_out_of_range(time):
         raise InputError(explain_out_of_range("depart_at", time), "depart_at")
     snapshot = view.snapshot
     timed = timed_profile(snapshot.network, snapshot.metric(profile).costs)
@@ -62,9 +63,8 @@ def snap_for(
         assert flags is not None
         nearer, is_found = waypoints.copy(), places["segment"] >= 0
         nearer["radius"][is_found] = places["distance"][is_found]
-        found = snapping.snap(metric.network.index, metric.network.roads.points, flags, nearer)[
-            :, 0
-        ]
+        network = metric.network
+        found = snapping.snap(network.index, network.roads.points, flags, nearer)[:, 0]
         for index in np.flatnonzero(found["segment"] >= 0).tolist():
             if departure.is_ever_open(found["segment"].item(index)):
                 places[index] = found[index]

@@ -34,7 +34,6 @@ def match_table(network: Network, table: TypicalTable) -> tuple[TypicalSpeeds, B
     """
     of_slot = np.zeros(2 * len(network.roads.points), np.uint32)
     is_matched = np.zeros(len(table.kinds), np.bool_)
-    parts = [np.zeros((1, table.patterns.shape[1]), np.uint16), table.patterns]
     has_gaps = (table.patterns == 0).any(axis=1)
     merged: dict[tuple[int, int], int] = {}  # by an upper and a lower pattern, the one of both
     for targets, slots in _layers(network, table):
@@ -49,8 +48,9 @@ def match_table(network: Network, table: TypicalTable) -> tuple[TypicalSpeeds, B
         check_size(len(table.patterns) + len(merged), table.patterns.shape[1])
         of_slot[slots] = upper + 1
         of_slot[slots[needs_lower]] = np.array(numbers, np.uint32)[which]
-    patterns = np.empty((parts[0].shape[1], 1 + len(table.patterns) + len(merged)), np.uint16)
-    np.concatenate(parts, out=patterns.T[: 1 + len(table.patterns)])
+    given, bins = table.patterns.shape
+    patterns = np.zeros((bins, 1 + given + len(merged)), np.uint16)
+    patterns[:, 1 : 1 + given] = table.patterns.T
     for (above, below), number in merged.items():
         own = table.patterns[above]
         patterns[:, number] = np.where(own > 0, own, patterns[:, below])

@@ -36,18 +36,8 @@ from ridgeway.weighting.turns import U_TURN
 
 _NO_SLOTS = frozen(np.empty(0, np.uint32))
 _NO_PATTERNS = frozen(np.zeros((168, 1), np.uint16))
-_WINDOW_BINS = (
-    1,
-    2,
-    3,
-    4,
-    5,
-    6,
-    7,
-    8,
-    10,
-    12,
-)  # the lengths of windows, in the bins of the typical speeds
+# The lengths of windows, in the hours or quarter hours of the typical speeds.
+_WINDOW_BINS = 1, 2, 3, 4, 5, 6, 7, 8, 10, 12
 _ALL_TIMES = 0, 2**50
 
 # The latest `Clock` of each metric, with what it was made of.

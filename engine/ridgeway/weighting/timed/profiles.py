@@ -59,11 +59,11 @@ class TimedProfile:
         return found
 
     def bounds(self, base: Costs, cases: Cases) -> bool:
-        """Return whether the cases that belong to some costs are a lower bound of a variant's."""
+        """Return whether `base` is a lower bound of a variant's `cases` on the timed roads too."""
         return not isinstance(base, LowerBound) or is_no_worse(self.best_cases(base), cases)
 
     def bound_costs(self, base: Costs, classes: frozenset[str]) -> Costs:
-        """Return costs that are at no time higher than some are, which avoid some classes."""
+        """Return a lower bound on `base` at all times. `classes` are the roads that it avoids."""
         if len(self.timetable.junctions) == 0:
             return base
         if (found := self._bounds.get(base)) is None:
