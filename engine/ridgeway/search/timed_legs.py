@@ -4,6 +4,8 @@ A via point can be passed in several directions, so each of them is reached by a
 and the next leg starts from all.
 """
 
+from typing import NamedTuple
+
 from ridgeway.network.roads import edges_leaving, segment_count
 from ridgeway.network.search_graph import next_edge_node, turn_onto
 from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Record, Records
@@ -30,20 +32,28 @@ from ridgeway.weighting.turns import MOST_JUNCTIONS_AHEAD
 _Handles = tuple[Unboxed[Clock], Unboxed[Junctions], Unboxed[Bound], Unboxed[SearchMemory]]
 
 
+class LegSettings(NamedTuple):
+    """What `route_leg` needs to know of the trip and of its lower bound."""
+
+    may_turn: bool
+    is_last: bool
+    window_end: int  # until when the bound holds
+    least_rate: float  # the least weight of a millisecond, or 0 if the bound always holds
+
+
 @monomorphic
 def route_leg(
     handles: _Handles,
     ends: tuple[Records, Records],
     before: Records,
-    settings: tuple[bool, bool, int, float],
+    settings: LegSettings,
     out: tuple[Records, Records],
 ) -> tuple[int, int, int, int]:
     """Route between two waypoints and their places, from the arrivals `before` at the first.
 
-    A trip starts with one such arrival, whose edge is negative. `settings` are `may_turn`, whether
-    it is the last leg, the end of the bound's window, and the least weight of a millisecond. `out`
-    is the memory for the stops and the path edges. Returns the outcome, and the numbers of
-    departures, of all stops, and of path edges.
+    A trip starts with one such arrival, whose edge is negative. `out` is the memory for the stops
+    and the path edges. Returns the outcome, and the numbers of departures, of all stops, and of
+    path edges.
     """
     search = Search(handles[0], handles[1], handles[2], handles[3])
     (waypoints, places), (may_turn, is_last, end, rate), (stops, path_edges) = ends, settings, out

@@ -21,7 +21,7 @@ from ridgeway.search.legs import LEG
 from ridgeway.search.path_edges import PATH_EDGE, Paths, Timing
 from ridgeway.search.places import SnappedWaypoints
 from ridgeway.search.stepwise import geometry_of
-from ridgeway.search.timed_legs import route_leg, time_leg
+from ridgeway.search.timed_legs import LegSettings, route_leg, time_leg
 from ridgeway.search.timed_search import DONE, FULL, LABEL, STOP, Bound, SearchMemory
 from ridgeway.weighting.local_metric import LocalMetric
 from ridgeway.weighting.profile_metric import ProfileMetric
@@ -141,14 +141,12 @@ class _Trip:
                 passed.append(window)
                 continue
             bound = departure.bound(window)
-            limit = window.end, rate * (window.start > 0)
+            own = LegSettings(*settings, window.end, rate * (window.start > 0))
             outcome = FULL
             while outcome == FULL:
                 cancellation.check()
                 handles = self._clock, memory.junctions, self._unboxed(bound), memory.search
-                outcome, middle, count, edges = route_leg(
-                    handles, ends, before, (*settings, *limit), memory.out
-                )
+                outcome, middle, count, edges = route_leg(handles, ends, before, own, memory.out)
                 if outcome == FULL:
                     memory_budget.reserve(256 * memory.size)
                     memory.resize(4 * memory.size)
@@ -164,9 +162,12 @@ class _Trip:
         return leg
 
     def _note_better_window(self, passed: list[Window], leg: _Leg, used: ProfileMetric) -> None:
+        """Charge a search to the best window that it lacked, and to one that more trips share."""
         starts, rate = leg.departures, self._departure.least_rate
         needed = (starts["time"] + (leg.arrivals["total"].max() - starts["total"]) / rate).max()
-        for window in [one for one in passed if one.end >= needed][:1]:
+        long_enough = [one for one in passed if one.end >= needed]
+        shared = [one for one in long_enough[1:] if one.start < long_enough[0].start]
+        for window in long_enough[:1] + shared[:1]:
             self._departure.note_search(window, self._memory.counts.item(2), used)
 
     def _unboxed(self, bound: ProfileMetric) -> Unboxed[Bound]:

@@ -11,6 +11,7 @@ import numpy as np
 from ridgeway.hierarchy import heap
 from ridgeway.hierarchy.cch.potentials import Potentials, add_node, distance_of, forget
 from ridgeway.hierarchy.cch.topology import UP, UpwardGraph
+from ridgeway.hierarchy.simd import prefetch
 from ridgeway.hierarchy.tree import Tree
 from ridgeway.network.roads import edges_leaving, segment_count
 from ridgeway.network.search_graph import has_turns, junction_at, turn_onto
@@ -19,7 +20,13 @@ from ridgeway.runtime.jit import boolean, inlined, int64, subroutine
 from ridgeway.runtime.unboxed import Unboxed, contents
 from ridgeway.search.endpoints import INFINITE_WEIGHT, NO_TURN
 from ridgeway.weighting.edge_costs import Weighting, edge_cost, u_turn_cost, whole_edge_cost
-from ridgeway.weighting.timed.edge_costs import Clock, Junctions, cost_onto, reach_junction
+from ridgeway.weighting.timed.edge_costs import (
+    Clock,
+    Junctions,
+    cost_onto,
+    prefetch_way_on,
+    reach_junction,
+)
 
 # A place on an edge at which a leg starts or ends. Its fields are like those of `ENDPOINT`.
 STOP = np.dtype(
@@ -106,6 +113,8 @@ def find_arrival(search: Search, departures: Records, arrivals: Records, most: i
         if max(memory.counts[0], memory.counts[1]) + 2 * len(edges) > len(memory.touched):
             return FULL
         memory.counts[2] += not is_turn
+        for edge in edges[: 0 if is_turn else len(edges)]:
+            _prefetch_turns_onto(search, int64(edge))
         reach_junction(search.clock, search.junctions, junction, label.time)
         state = label.key, label.time, int64(label.departure)
         for edge in edges[:1] if is_turn else edges:
@@ -114,6 +123,23 @@ def find_arrival(search: Search, departures: Records, arrivals: Records, most: i
                 start = turn, int64(graph.destination[turn]), 0.0, boolean(False)
                 best = _drive(search, start, state, arrivals, best)
     return TOO_LATE if best > 2 * most and most < NO_LIMIT else DONE
+
+
+@inlined
+def _prefetch_turns_onto(search: Search, edge: int) -> None:
+    """Prefetch what the search will read to go on along an edge. Most of its time is such waits."""
+    clock, bound, memory = contents(search.clock), contents(search.bound), contents(search.memory)
+    graph = clock.lazy.rules.graph
+    turn, node = int64(graph.edge_nodes[edge].first_turn), graph.edge_nodes[edge].node
+    rank = int64(bound.tree.rank[node])
+    prefetch(graph.origin, turn)
+    prefetch(graph.destination, turn)
+    prefetch(bound.turn_weights, turn)
+    prefetch(memory.labels, rank)
+    prefetch(memory.known, rank)
+    prefetch(bound.tree.depth, rank)
+    prefetch(bound.tree.parent, rank)
+    prefetch_way_on(clock, turn, edge)
 
 
 @inlined

@@ -248,7 +248,7 @@ class Writer:
         subject = change.details.get("source") or change.details.get("name") or ""
         subject = change.map_id if change.kind == "map" else subject
         fields = {"revision": revision, "kind": change.kind, "subject": subject}
-        announce("Revision %(revision)d: %(kind)s %(subject)s", fields)
+        announce("Revision %(revision)d: %(kind)s" + " %(subject)s" * bool(subject), fields)
         return revision
 
     def _apply_stored(self) -> int:

@@ -12,6 +12,7 @@ from ridgeway.network.time_zones import zones_of
 from ridgeway.profile.tags.local_times import DAY, QUARTER, QUARTERS_PER_WEEK
 from ridgeway.profile.tags.reader import CLOSED
 from ridgeway.runtime.arrays import Bytes, Int64s, UInt16s, frozen
+from ridgeway.runtime.recent import with_latest
 from ridgeway.runtime.unboxed import Unboxed, unboxed
 from ridgeway.traffic.live_speeds import LIVE_SEGMENT, LiveSpeeds
 from ridgeway.traffic.scheduled_rows import ScheduledRows
@@ -36,8 +37,13 @@ from ridgeway.weighting.turns import U_TURN
 
 _NO_SLOTS = frozen(np.empty(0, np.uint32))
 _NO_PATTERNS = frozen(np.zeros((168, 1), np.uint16))
-# The lengths of windows, in the hours or quarter hours of the typical speeds.
-_WINDOW_BINS = 1, 2, 3, 4, 5, 6, 7, 8, 10, 12
+# The sizes of windows, by whether typical speeds change at each quarter hour: one starts at a
+# multiple of so many quarter hours, and lasts so many. The last serve many departures each, so they
+# are built first and stay in the cache when times of departure are scattered over the day.
+_WINDOWS = {
+    True: [(1, 1), (1, 2), (1, 3), (1, 4), (1, 5), (1, 6), (4, 8), (4, 16), (12, 36)],
+    False: [(4, 4), (4, 8), (4, 12), (4, 16), (4, 24), (12, 48)],
+}
 _ALL_TIMES = 0, 2**50
 
 # The latest `Clock` of each metric, with what it was made of.
@@ -84,6 +90,8 @@ class Departure:
         self.cases = profile.cases(self._own.profile, self._classes)
         self._has_traffic = self._own.profile.traffic
         self._typical = state.typical if self._has_traffic else None
+        self._patterns = self._typical.patterns if self._typical else _NO_PATTERNS
+        self._is_by_quarter = len(self._patterns) == QUARTERS_PER_WEEK
         self._now = int(1000 * time.time()) // QUARTER
 
     @property
@@ -164,14 +172,13 @@ class Departure:
     def windows(self, calendar: Calendar, start: int) -> Iterator[Window]:
         """Yield the windows that hold a time, from the shortest to that of all times."""
         if self._has_traffic and self._own.profile.cost.per_second:
-            is_fine = self._typical and len(self._typical.patterns) == QUARTERS_PER_WEEK
-            size, at = 1 if is_fine else 4, (start - calendar.start) // QUARTER
-            first = max(at - calendar.quarters.item(0, at) % size, 0)
-            for end in (first + size * bins for bins in _WINDOW_BINS):
-                if end <= calendar.quarters.shape[1]:
+            at = (start - calendar.start) // QUARTER
+            for step, length in _WINDOWS[self._is_by_quarter]:
+                first = max(at - calendar.quarters.item(0, at) % step, 0)
+                if (end := first + length) <= calendar.quarters.shape[1]:
                     times = calendar.start + first * QUARTER, calendar.start + end * QUARTER
                     key = self._key(calendar.quarters[:, first:end], times[0])
-                    yield Window(*times, ("window", self._base, end - first, *key))
+                    yield Window(*times, ("window", self._base, length, *key))
         yield Window(*_ALL_TIMES, ("all times", self._base, self._typical))
 
     def has_bound(self, window: Window) -> bool:
@@ -214,8 +221,8 @@ class Departure:
         is_near = abs(start // QUARTER - self._now) <= FADING_QUARTERS + quarters.shape[1]
         if not self._typical:
             return (is_near and self._has_traffic,)
-        is_fine = len(self._typical.patterns) == QUARTERS_PER_WEEK
-        return is_near, self._typical, (quarters if is_fine else quarters >> 2).tobytes()
+        bins = quarters if self._is_by_quarter else quarters >> 2
+        return is_near, self._typical, bins.tobytes()
 
     def _quarters(self) -> Int64s:
         """Return each zone's quarter of the week at the departure."""
@@ -229,11 +236,9 @@ class Departure:
 
     def _traffic(self) -> TimedTraffic:
         (first, rows, _), typical = self._state.scheduled, self._typical
-        pattern, patterns = (
-            (typical.of_slot, typical.patterns) if typical else (_NO_SLOTS, _NO_PATTERNS)
-        )
+        pattern = typical.of_slot if typical else _NO_SLOTS
         return TimedTraffic(
-            frozen(first.view()), frozen(rows.view()), pattern, patterns,
+            frozen(first.view()), frozen(rows.view()), pattern, self._patterns,
             zones_of(self.network).of_road, self._now,
         )  # fmt: skip
 
@@ -245,7 +250,7 @@ def _best_values(typical: TypicalSpeeds | None, traffic: TimedTraffic, quarters:
     """Return the `best_values` of some quarters. Those of the latest few are remembered."""
     known, key = _best.get(typical, {}) if typical else {}, quarters.tobytes()
     if key not in known:
-        known = dict([*known.items()][-31:]) | {key: best_values(traffic.patterns, quarters)}
+        known = with_latest(known, key, best_values(traffic.patterns, quarters), 32)
         if typical:
             _best[typical] = known
     return known[key]

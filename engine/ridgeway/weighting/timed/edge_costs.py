@@ -8,6 +8,7 @@ milliseconds.
 
 from typing import NamedTuple
 
+from ridgeway.hierarchy.simd import prefetch
 from ridgeway.network.roads import edges_leaving, point_at
 from ridgeway.network.search_graph import next_edge_node
 from ridgeway.profile.tags.local_times import QUARTER
@@ -21,6 +22,8 @@ from ridgeway.weighting.edge_costs import (
     cost_at_speed,
     cost_of_turn,
     live_speed,
+    prefetch_edge,
+    prefetch_turn,
     prorate,
 )
 from ridgeway.weighting.timed.speeds import (
@@ -183,6 +186,19 @@ def segment_cost_at(
         exact = milliseconds * way.per_millisecond + own_length * way.per_centimetre
         weight = int64(min(exact + 0.5, MAX_WEIGHT))
     return weight, milliseconds, own_length
+
+
+@inlined
+def prefetch_way_on(clock: Clock, turn: int, edge: int) -> None:
+    """Prefetch what `cost_onto` will read first for a turn onto an edge."""
+    weighting, traffic = clock.weighting, clock.traffic
+    segment = point_at(weighting.first_point, edge, int64(0)) - (edge & 1)
+    prefetch_turn(weighting, turn)
+    prefetch_edge(weighting, edge)
+    prefetch(traffic.first_row, len(weighting.live_segments) + turn)
+    prefetch(traffic.first_row, 2 * segment)
+    prefetch(traffic.pattern, 2 * segment)
+    prefetch(traffic.zone, edge >> 1)
 
 
 @subroutine

@@ -12,6 +12,7 @@ from ridgeway.profile.language.schema import Profile
 from ridgeway.profile.tags.reader import CLOSED
 from ridgeway.profile.tags.size_classes import size_class
 from ridgeway.runtime.arrays import UNREACHABLE, Bytes, frozen
+from ridgeway.runtime.recent import with_latest
 from ridgeway.weighting.costs import Costs
 from ridgeway.weighting.lower_bound import LowerBound, extreme_sizes
 from ridgeway.weighting.passability import find_passability
@@ -48,7 +49,7 @@ class TimedProfile:
         key = size_class(self.network.tags, vehicle), vehicle.max_speed, variant.cost, classes
         if (found := self._variants.get(key)) is None:
             found = self.timetable.cases(variant, classes)
-            self._variants = dict([*self._variants.items()][-_MOST_VARIANTS:]) | {key: found}
+            self._variants = with_latest(self._variants, key, found, _MOST_VARIANTS)
         return found
 
     def best_cases(self, bound: LowerBound) -> Cases:

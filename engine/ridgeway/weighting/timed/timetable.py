@@ -34,6 +34,7 @@ from ridgeway.runtime.arrays import (
     offsets,
 )
 from ridgeway.runtime.jit import inlined, int64
+from ridgeway.runtime.recent import with_latest
 from ridgeway.weighting.access_table import access_of
 from ridgeway.weighting.avoidance import Avoidance
 from ridgeway.weighting.costs import node_costs, way_costs
@@ -134,7 +135,7 @@ class Timetable:
                 np.array([time for own in changes for time in own], np.int64),
                 np.stack([quarters_of_week(zone, first_day, days) for zone in self._zones.names]),
             )  # fmt: skip
-            self._calendars = dict([*self._calendars.items()][-31:]) | {(first_day, days): found}
+            self._calendars = with_latest(self._calendars, (first_day, days), found, 32)
         return found
 
     def _item(self, kind: int, point: Record) -> tuple[int, int, list[int], int]:
