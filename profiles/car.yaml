@@ -31,6 +31,13 @@ speeds:                       # km/h where no limit is posted
   footway: 5
   cycleway: 5
 
+# Hardly anyone keeps the limit through a town centre, or round a hairpin.
+slowdown:
+  town_speed: 20              # km/h where junctions are as dense as ...
+  town_junctions: 200         # ... so many per km²
+  bend_acceleration: 2.5      # m/s²
+  shares: {motorway: 0, motorway_link: 0, trunk: 0.3, trunk_link: 0.3}
+
 rules:
   # A posted limit says what is allowed on a small road, not what is possible.
   - when: {highway: [service, track, living_street, pedestrian]}
@@ -77,4 +84,5 @@ rules:
   - when_node: {barrier: [gate, lift_gate, sliding_gate, swing_gate, toll_booth]}
     delay: 15
 
-turns: {u_turn: 60, u_turn_penalty: 2.5, across_traffic: 8, with_traffic: 3, signal: 6}
+turns: {u_turn: 60, u_turn_penalty: 2.5, across_traffic: 8, with_traffic: 3, signal: 6,
+        stop: 6, give_way: 3, crossing: 1, bump: 3}

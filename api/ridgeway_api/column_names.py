@@ -22,6 +22,8 @@ _SYNONYMS = {
     "to_node": "to to_osm_node to_osm_id to_node_id to_id node_to end_node",
     "way": "way_id osm_way osm_way_id",
     "direction": "way_direction",
+    "geometry": """geom the_geom wkt geojson shape line linestring polyline polyline6
+        encoded_polyline area polygon""",
     "lon": "longitude lng",
     "lat": "latitude",
     "heading": "bearing",

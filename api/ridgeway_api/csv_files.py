@@ -37,9 +37,12 @@ class CsvTable:
         yield self.head
         yield from itertools.islice(line_blocks(self.data, self.field), 1, None)
 
-    def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """Yield the line number and the cells of each row that is not blank or a comment."""
-        lines = (line for block in self.blocks() for line in io.StringIO(block.decode()))
+    def rows(self, blocks: Iterator[bytes] | None = None) -> Iterator[tuple[int, list[str]]]:
+        """Yield the line number and the cells of each row that is not blank or a comment.
+
+        `blocks` take the place of the table's own, for a file of which it has only the start.
+        """
+        lines = (line for block in blocks or self.blocks() for line in io.StringIO(block.decode()))
         reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
         try:
             for row in reader:

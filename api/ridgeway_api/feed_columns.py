@@ -1,6 +1,7 @@
 """The columns of a traffic feed as arrays, and the parser of each column's values."""
 
 import datetime
+import json
 import math
 import numbers
 import re
@@ -17,8 +18,8 @@ from ridgeway_api.times import parse_time
 IDS = ("from_node", "via_node", "to_node", "way")
 NUMBERS = ("lon", "lat", "heading", "speed", "factor", "penalty", "rate", "ttl", "start", "end")
 WORDS = ("direction", "closed")
-NAMES = (*IDS, *NUMBERS, *WORDS)
-TARGET_NAMES = (*IDS, "lon", "lat", "heading", "direction")
+NAMES = (*IDS, *NUMBERS, *WORDS, "geometry")
+TARGET_NAMES = (*IDS, "lon", "lat", "heading", "direction", "geometry")
 DIRECTIONS = {"forward": 1, "backward": 2, "both": 3}
 
 _BOOLEAN_WORDS = dict.fromkeys(("true", "yes", "y", "1", "x", "closed"), 1.0)
@@ -29,12 +30,13 @@ class Columns(dict[str, NDArray[Any]]):
     """The rows of a feed, as an array for each column name.
 
     A column is created, empty, on first use. An empty cell is 0 in a column of ids, and NaN in any
-    other.
+    other. The column `geometry` only marks the rows that have an entry in `geometries`.
     """
 
     def __init__(self, count: int) -> None:
         self.count = count
         self.problems: dict[int, str] = {}  # by row, why it could not be read
+        self.geometries: dict[int, str] = {}  # by row
 
     def __missing__(self, name: str) -> NDArray[Any]:
         self[name] = (
@@ -53,7 +55,10 @@ class Columns(dict[str, NDArray[Any]]):
         for name, cell in cells.items():
             if cell is not None and not (isinstance(cell, str) and not cell.strip()):
                 try:
-                    self[name][index] = parse_cell(name, cell)
+                    if name == "geometry":
+                        self.geometries[index], self[name][index] = _geometry_text(cell), 1
+                    else:
+                        self[name][index] = parse_cell(name, cell)
                 except ValueError as problem:
                     self.problems.setdefault(index, f"{name} is {str(cell)[:40]!r}, {problem}")
 
@@ -62,6 +67,8 @@ class Columns(dict[str, NDArray[Any]]):
         part = Columns(min(end, self.count) - start)
         part.update({name: column[start:end] for name, column in self.items()})
         part.problems = {at - start: why for at, why in self.problems.items() if start <= at < end}
+        rows = np.flatnonzero(part.has("geometry")).tolist()
+        part.geometries = {at: self.geometries[start + at] for at in rows}
         return part
 
     def extend(self, part: "Columns") -> None:
@@ -78,6 +85,7 @@ class Columns(dict[str, NDArray[Any]]):
             if bad_rows:
                 column[start:][bad_rows] = 0 if name in IDS else math.nan
         self.count += part.count
+        self.geometries.update((start + at, text) for at, text in part.geometries.items())
         for index in bad_rows[: limits.ROW_NOTES - len(self.problems)]:
             self.problems[start + index] = part.problems[index]
 
@@ -85,6 +93,16 @@ class Columns(dict[str, NDArray[Any]]):
 def parse_cell(name: str, cell: Any) -> float:
     """Return the number that column `name` stores for a value, or raise `ValueError`."""
     return _PARSERS.get(name, _parse_number)(cell.strip() if isinstance(cell, str) else cell)
+
+
+def _geometry_text(cell: Any) -> str:
+    """Return text as it is, and a mapping or an object with `__geo_interface__` as GeoJSON."""
+    if isinstance(cell, str):
+        return cell.strip()
+    try:
+        return json.dumps(dict(getattr(cell, "__geo_interface__", cell)), default=np.ndarray.tolist)
+    except (TypeError, ValueError, RecursionError):
+        raise ValueError("but must be GeoJSON, WKT or an encoded polyline") from None
 
 
 def _parse_id(cell: Any) -> int:

@@ -5,6 +5,7 @@ import csv
 import functools
 import io
 import itertools
+import json
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -22,7 +23,7 @@ from ridgeway_api.text_files import check_file_size, read_file
 from ridgeway_api.values import has_boolean
 
 FeedLike = str | os.PathLike[str] | bytes | Iterable[Mapping[str, Any]] | Mapping[str, Any]
-"""A CSV file's path or bytes, a mapping for each row, or an array for each column."""
+"""A file's path or bytes, a mapping for each row, an array for each column, or GeoJSON."""
 
 # `rate` is for OSRM's files alone. A listing's `source` is ignored: its rows can be pushed again.
 _FIELDS = [*(name for name in NAMES if name != "rate"), "source"]
@@ -53,6 +54,8 @@ def read_feed(feed: FeedLike) -> Feed:
         return CsvFile(read_file(Path(feed), "feed"), Path(feed).name)
     if isinstance(feed, bytes):
         return CsvFile(feed, "the feed")
+    if geojson := _as_geojson(feed):
+        return CsvFile(geojson, "the feed")
     if isinstance(feed, Mapping):
         return _from_arrays(feed)
     if not isinstance(feed, Iterable):
@@ -78,6 +81,24 @@ def read_as_file(feed: FeedLike) -> CsvFile:
         problem = "give a file's path, a list of rows, or columns of equal length by name"
         raise InputError(problem, "feed") from None
     return CsvFile(text.getvalue().encode(errors="replace"), ROWS_AS_FILE)
+
+
+def _as_geojson(feed: Any) -> bytes:
+    """Return the text of a Feature, a FeatureCollection or a list of features; else nothing."""
+    first = feed[0] if isinstance(feed, list) and feed else feed
+    kind = first.get("type") if isinstance(first, Mapping) else None
+    if not (isinstance(kind, str) and kind in ("Feature", "FeatureCollection")):
+        return b""
+    try:
+        return json.dumps(feed, default=_json_value).encode()
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"the feed is no valid GeoJSON: {error}", "feed") from None
+
+
+def _json_value(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return getattr(value, "__geo_interface__", None) or str(value)
 
 
 def _cell(value: Any) -> str:
@@ -175,7 +196,7 @@ def _put_column(columns: Columns, name: str, cells: NDArray[Any]) -> None:
 
 def _put_distinct(columns: Columns, name: str, cells: NDArray[Any]) -> None:
     """Fill a column, parsing each distinct value once. Objects may not sort, so all count."""
-    if cells.dtype.kind == "O":
+    if cells.dtype.kind == "O" or name == "geometry":
         values, which = cells, np.arange(len(cells))
     else:
         values, which = np.unique(cells, return_inverse=True)
@@ -184,5 +205,6 @@ def _put_distinct(columns: Columns, name: str, cells: NDArray[Any]) -> None:
         parsed.put(index, {name: cell})
     if name in parsed:
         columns[name] = parsed[name][which]
+        columns.geometries.update(parsed.geometries)
     for index in np.flatnonzero(np.isin(which, list(parsed.problems))).tolist():
         columns.problems.setdefault(index, parsed.problems[which[index]])

@@ -1,4 +1,4 @@
-"""Validate areas that are given as GeoJSON."""
+"""Validate areas and lines that are given as GeoJSON."""
 
 from typing import Any
 
@@ -30,7 +30,8 @@ def _find_polygons(geojson: dict[str, Any]) -> list[Any]:
     raise ValueError(f"a {geojson['type']} is no area; give a Polygon or a MultiPolygon")
 
 
-def _read_ring(corners: Any) -> list[list[float]]:
+def read_positions(corners: Any) -> list[list[float]]:
+    """Return the longitude and latitude of some positions. Raises `ValueError` or `TypeError`."""
     if any(isinstance(corner, str) for corner in corners):
         raise TypeError
     if any(isinstance(degrees, bool | np.bool_) for corner in corners for degrees in corner[:2]):
@@ -39,6 +40,10 @@ def _read_ring(corners: Any) -> list[list[float]]:
     for lon, lat in ring:
         if not (abs(lon) <= 180 and abs(lat) <= 90):
             raise ValueError(f"({lon}, {lat}) is no longitude and latitude")
-    if len(set(map(tuple, ring))) < 3:
+    return ring
+
+
+def _read_ring(corners: Any) -> list[list[float]]:
+    if len(set(map(tuple, ring := read_positions(corners)))) < 3:
         raise ValueError("a polygon needs at least three different corners")
     return ring

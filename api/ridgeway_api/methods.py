@@ -6,8 +6,9 @@
 import abc
 import dataclasses
 from collections.abc import Iterable, Iterator
-from typing import Self, TypeVar, Unpack
+from typing import Any, Self, TypeVar, Unpack
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ridgeway_api import requests, results
@@ -22,8 +23,9 @@ from ridgeway_api.trip_streams import (
     route_requests,
     routes_and_trip_errors,
 )
-from ridgeway_api.values import Time, coerce, float_list, unix_time
+from ridgeway_api.values import Time, coerce, float_list, unix_time, unix_times
 from ridgeway_api.waypoints import (
+    ACCURACY,
     SNAP_RADIUS,
     Approaches,
     Headings,
@@ -284,6 +286,33 @@ class Methods(abc.ABC):
         options = read_choices(choices)
         return self._query(requests.TradeoffsRequest(points, profile, options, against), choices)
 
+    def match_trace(
+        self,
+        points: ArrayLike,
+        profile: str = "car",
+        *,
+        times: Iterable[Any] | None = None,
+        accuracy: float | Iterable[float] = ACCURACY,
+        steps: bool = False,
+        annotations: bool = False,
+        **choices: Unpack[Choices],
+    ) -> results.TraceMatch:
+        """Return the routes that a vehicle most likely drove, and each GPS point's place on them.
+
+        `times` are seconds, datetimes or ISO 8601. `accuracy` is the usual error in metres, of all
+        points or of each. Live traffic is ignored.
+        """
+        request = requests.MatchTraceRequest(
+            read_waypoints(points, "points", SNAP_RADIUS),
+            profile,
+            read_choices(choices),
+            unix_times(times, "times"),
+            np.array(float_list(accuracy, "accuracy")),
+            steps,
+            annotations,
+        )
+        return self._query(request, choices)
+
     def _query(self, request: Request[_Value], choices: Choices) -> _Value:
         """Send a query with the `min_revision` of its choices, and return its result."""
         if "min_revision" in choices:
@@ -320,7 +349,7 @@ class Methods(abc.ABC):
         dry_run: bool = False,
         skip_bad_rows: bool = False,
     ) -> results.TrafficReport:
-        """Apply a CSV file or rows of traffic, all or nothing, and return a report.
+        """Apply a CSV or GeoJSON file or rows of traffic, all or nothing, and return a report.
 
         The rows are added to those of `source`, or with `replace` take their place. docs/traffic.md
         has the fields of a row.

@@ -7,7 +7,9 @@ came by. To add an option, add its proto field and a field made by `option`, and
 import functools
 import typing
 from dataclasses import dataclass, field
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
 
 from ridgeway_api import results
 from ridgeway_api.feeds import Feed
@@ -119,6 +121,17 @@ class TradeoffsRequest(Request[list[results.Tradeoff]]):
     profile: str
     options: Options
     against: str
+
+
+@dataclass
+class MatchTraceRequest(Request[results.TraceMatch]):
+    points: Waypoints
+    profile: str
+    options: Options
+    times: np.ndarray[Any, Any]  # empty if they are not known
+    accuracies: np.ndarray[Any, Any]  # one for all points, or one for each; empty for the default
+    steps: bool = option(False, "List the turns.")
+    annotations: bool = option(False, "Add the speed and the nodes of each segment.")
 
 
 @dataclass

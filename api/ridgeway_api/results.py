@@ -200,6 +200,22 @@ class Tradeoff:
 
 
 @dataclass
+class TraceMatch:
+    """A GPS trace on the roads."""
+
+    routes: list[Route]
+    """One for each part of the trace that could be followed without a break, in order of time."""
+    places: list[Place | None]
+    """For each point as it was given, its place on a route; None for one that fits none."""
+    route_indices: list[int]
+    """For each point, the index of its route, or -1."""
+    confidence: float
+    """From 0 to 1: how many of the points are matched, and how well."""
+    revision: int
+    map_id: str
+
+
+@dataclass
 class Offer:
     """A driver's trip, as it was added.
 

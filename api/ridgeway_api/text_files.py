@@ -5,9 +5,11 @@ import gzip
 import io
 import itertools
 import lzma
+import re
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from ridgeway_api import limits
 from ridgeway_api.errors import InputError, LimitError, NotFoundError
@@ -36,20 +38,26 @@ def read_profile(path: Path) -> str:
     return decode(read_file(path, "profile", 2 * limits.PROFILE_BYTES + 4))
 
 
-def decompress(data: bytes, field: str) -> bytes:
-    """Decompress gzip or xz data. Return any other data as it is."""
-    check_file_size(len(data), field)
+def decompress(data: bytes, field: str, most: int | None = None) -> bytes:
+    """Decompress gzip or xz data, up to `most` bytes. Return any other data as it is."""
+    check_file_size(len(data), field, most)
     if not data.startswith(_COMPRESSED_MAGIC):
         return data
     unpacked = io.BytesIO()
-    unpacked.writelines(_decompress_in_parts(data, field))
+    unpacked.writelines(_decompress_in_parts(data, field, most))
     return unpacked.getvalue()
 
 
-def check_file_size(size: int, field: str) -> None:
-    """Refuse a file of more than `limits.FILE_BYTES`."""
-    if size > limits.FILE_BYTES:
-        raise LimitError(f"a file may have at most {limits.FILE_BYTES:,} bytes, unpacked", field)
+def check_file_size(size: int, field: str, most: int | None = None) -> None:
+    """Refuse a file of more than `most` bytes, by default `limits.FILE_BYTES`."""
+    if size > (most := most or limits.FILE_BYTES):
+        raise LimitError(f"a file may have at most {most:,} bytes, unpacked", field)
+
+
+def is_json(data: bytes, field: str) -> bool:
+    """Return whether a file, which may be compressed, starts as a JSON object or a list of them."""
+    start = decode(next(_decompress_in_parts(data, field), b"")[:4096])
+    return re.match(r'\W?\s*(\[\s*)?\{\s*["}]', start.removeprefix("ï»¿")) is not None
 
 
 def decode(data: bytes) -> str:
@@ -64,13 +72,22 @@ def line_blocks(data: bytes, field: str) -> Iterator[bytes]:
     The file is decompressed and decoded. Each block is UTF-8, and holds whole lines that end in a
     line feed.
     """
-    parts = _decompress_in_parts(data, field)
+    return whole_lines(_decompress_in_parts(data, field), field)
+
+
+def without_utf16(parts: Iterator[bytes]) -> Iterator[bytes]:
+    """Return the parts of a file, as UTF-8 if they are UTF-16."""
     first = next(parts, b"")
     parts = itertools.chain([first], parts)
     if encoding := _utf16_encoding(first):
-        parts = (text.encode() for text in codecs.iterdecode(parts, encoding, errors="replace"))
+        return (text.encode() for text in codecs.iterdecode(parts, encoding, errors="replace"))
+    return parts
+
+
+def whole_lines(parts: Iterator[bytes], field: str) -> Iterator[bytes]:
+    """Yield the `line_blocks` of a file that comes in parts."""
     rest = b""
-    for part in parts:
+    for part in without_utf16(parts):
         text = rest + part
         end = max(text.rfind(b"\n"), text.rfind(b"\r", 0, -1)) + 1  # a last CR may have an LF next
         block, rest = text[:end], text[end:]
@@ -82,19 +99,23 @@ def line_blocks(data: bytes, field: str) -> Iterator[bytes]:
         yield _normalize_lines(rest + b"\n")
 
 
-def _decompress_in_parts(data: bytes, field: str) -> Iterator[bytes]:
-    check_file_size(len(data), field)
-    if not data.startswith(_COMPRESSED_MAGIC):
-        yield from (data[at : at + _PART_BYTES] for at in range(0, len(data), _PART_BYTES))
-        return
-    packed = io.BytesIO(data)
+def unpacked_parts(source: io.BufferedReader, field: str) -> Iterator[bytes]:
+    """Yield an open file of any size a megabyte at a time, decompressed if it is gzip or xz."""
+    start = source.peek(8)
+    unpack: Any = gzip.open if start.startswith(_COMPRESSED_MAGIC[0]) else lzma.open
     try:
-        with gzip.open(packed) if data[0] == 0x1F else lzma.open(packed) as file:
-            while part := file.read(_PART_BYTES):
-                check_file_size(file.tell(), field)
-                yield part
+        with unpack(source) if start.startswith(_COMPRESSED_MAGIC) else source as file:
+            yield from iter(lambda: file.read(_PART_BYTES), b"")
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         raise InputError(f"the packed file is truncated or damaged: {error}", field) from None
+
+
+def _decompress_in_parts(data: bytes, field: str, most: int | None = None) -> Iterator[bytes]:
+    check_file_size(len(data), field, most)
+    size = 0
+    for part in unpacked_parts(io.BufferedReader(io.BytesIO(data)), field):
+        check_file_size(size := size + len(part), field, most)
+        yield part
 
 
 def _utf16_encoding(data: bytes) -> str | None:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ridgeway_api.errors import InputError
 from ridgeway_api.feed_columns import parse_cell
@@ -67,3 +68,18 @@ def unix_time(value: Time, name: str) -> float | None:
         return None if value is None else parse_cell("start", value)
     except ValueError as problem:
         raise InputError(f"{name} is {str(value)[:40]!r}, {problem}", name) from None
+
+
+def unix_times(given: Iterable[Any] | None, name: str) -> NDArray[np.float64]:
+    """Return a list or an array of what `unix_time` takes as an array. None gives an empty one."""
+    if isinstance(given, str | bytes) or not isinstance(given, Iterable | None):
+        raise InputError(f"{name} must be a list with a time for each point", name)
+    if (
+        getattr(getattr(given, "dtype", None), "kind", "") in ("i", "u", "f")
+        and np.ndim(given) == 1
+    ):  # type: ignore[arg-type]
+        return np.array(given, np.float64)
+    if isinstance(given, np.ndarray) and given.dtype.kind == "M":  # which has no zone, so is UTC
+        return np.asarray((given.ravel() - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
+    times = enumerate(() if given is None else given)
+    return np.array([unix_time(time, f"{name}[{index}]") for index, time in times], np.float64)

@@ -10,6 +10,7 @@ from ridgeway_api.errors import InputError, suggest
 from ridgeway_api.values import has_boolean
 
 SNAP_RADIUS = 1000.0
+ACCURACY = 10.0  # metres, of a GPS point
 HEADING_TOLERANCE = 45.0
 ANY_HEADING = 0.0, 180.0
 APPROACHES = "unrestricted", "curb", "opposite"

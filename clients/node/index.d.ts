@@ -104,6 +104,11 @@ export class Client {
   /** Which waypoint is cut off and by what, or "" if there is a route. */
   whyNoRoute(waypoints: Waypoint[], request?: QueryOf<messages.WhyNoRouteRequest, "waypoints">): Promise<string>;
   nearest(centre: Waypoint, request?: QueryOf<messages.NearestRequest, "point">): Promise<Place[]>;
+  /** The routes that a vehicle most likely drove, and for each GPS point its place on them or null. */
+  matchTrace(
+    points: Waypoint[],
+    request?: QueryOf<messages.MatchTraceRequest, "points"> & Without<"times" | "timestamps" | "accuracy">,
+  ): Promise<{ routes: Route[]; places: (Place | null)[]; routeIndices: number[]; confidence: number } & Stamp>;
   status(): Promise<{ mapName: string; roads: number; profiles: string[]; trafficRows: number; typicalSpeeds: number; compiling: string[] } & Stamp>;
   pushTraffic(
     rows: TrafficRow[],

@@ -83,6 +83,12 @@ export class Client {
     return (await this.#call("Nearest", this.#readRequest("NearestRequest", request, { point: centre }))).places;
   }
 
+  async matchTrace(points, request, ...extra) {
+    refuseExtraArguments("matchTrace", extra);
+    const reply = await this.#call("MatchTrace", this.#readRequest("MatchTraceRequest", request, { points }));
+    return withHeader({ ...reply.match, places: reply.match.places.map(({ place }) => place ?? null) }, reply);
+  }
+
   async status(...extra) {
     refuseExtraArguments("status", extra);
     const reply = await this.#call("GetStatus", {});

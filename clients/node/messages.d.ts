@@ -81,7 +81,7 @@ export interface FeedPart {
   rows?: TrafficRow[];
   /** They follow the part's other rows. */
   segmentSpeeds?: SegmentSpeeds;
-  /** The next bytes of a CSV file, which may be gzipped. */
+  /** The next bytes of a CSV or GeoJSON file, which may be gzipped. */
   csv?: Uint8Array;
   /** The file's name, for messages. */
   fileName?: string;
@@ -135,6 +135,23 @@ export interface MatchRideRequest {
   latestUnixSeconds?: number;
   /** The default is 1. */
   seats?: number;
+}
+
+export interface MatchTraceRequest {
+  /** From 2 to 100,000. They may have headings, but no approaches. */
+  points?: Waypoint[];
+  /** The default is "car". */
+  profile?: string;
+  /** The vehicle, and what it avoids. */
+  options?: Options;
+  /** None, or one for each point. Only their differences count, and they may be out of order. */
+  timesUnixSeconds?: number[];
+  /** The usual error of all points, or of each, up to 10,000. The default is 10. */
+  accuraciesMetres?: number[];
+  /** Give each route its steps. */
+  steps?: boolean;
+  /** Add the speed and the nodes of each segment. */
+  annotations?: boolean;
 }
 
 export interface MatrixRequest {
@@ -268,7 +285,7 @@ export interface TrafficRow {
   toNode?: number;
   /** An OSM way. */
   way?: number;
-  /** Of a way: "forward", "backward", or by default "both". */
+  /** "forward", "backward" or "both". The default is both for a way, and forward for a line. */
   direction?: string;
   /** Degrees. With lat, the nearest road within 50 m, from junction to junction. */
   lon?: number;
@@ -292,6 +309,8 @@ export interface TrafficRow {
   endUnixSeconds?: number;
   /** Set in listings, and ignored in feeds. */
   source?: string;
+  /** A line or an area as GeoJSON or WKT, or an encoded polyline; up to 4 MiB. A line names the roads along it, in its own direction unless `direction` says otherwise. */
+  geometry?: string;
 }
 
 export interface Trip {

@@ -9,7 +9,7 @@ from typing import Any, Self, TypeVar
 from ridgeway.commands.dispatch import Commands
 from ridgeway.commands.kept_metrics import KeepMetric
 from ridgeway.commands.status import AwaitRevision
-from ridgeway.query import explain, isochrone, matrix, nearest, no_route, route, tradeoffs
+from ridgeway.query import explain, isochrone, match, matrix, nearest, no_route, route, tradeoffs
 from ridgeway.query.view import View
 from ridgeway.runtime import cancellation, memory_budget
 from ridgeway.search.background_builds import BackgroundBuilds
@@ -34,6 +34,7 @@ _QUERIES: dict[type, Callable[[Any, View], Any]] = {
     requests.MatrixRequest: matrix.matrix,
     requests.IsochroneRequest: isochrone.isochrones,
     requests.TradeoffsRequest: tradeoffs.tradeoffs,
+    requests.MatchTraceRequest: match.match_trace,
     requests.ExplainRequest: explain.explain,
 }
 

@@ -366,3 +366,49 @@ class WatchRevisionsResponse(_message.Message):
     revision: int
     map_id: str
     def __init__(self, status: _Optional[_Union[Status, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
+
+class MatchTraceRequest(_message.Message):
+    __slots__ = ("points", "profile", "options", "times_unix_seconds", "accuracies_metres", "steps", "annotations")
+    POINTS_FIELD_NUMBER: _ClassVar[int]
+    PROFILE_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    TIMES_UNIX_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    ACCURACIES_METRES_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    ANNOTATIONS_FIELD_NUMBER: _ClassVar[int]
+    points: _containers.RepeatedCompositeFieldContainer[_common_pb2.Waypoint]
+    profile: str
+    options: _common_pb2.Options
+    times_unix_seconds: _containers.RepeatedScalarFieldContainer[float]
+    accuracies_metres: _containers.RepeatedScalarFieldContainer[float]
+    steps: bool
+    annotations: bool
+    def __init__(self, points: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., times_unix_seconds: _Optional[_Iterable[float]] = ..., accuracies_metres: _Optional[_Iterable[float]] = ..., steps: _Optional[bool] = ..., annotations: _Optional[bool] = ...) -> None: ...
+
+class MatchedPoint(_message.Message):
+    __slots__ = ("place",)
+    PLACE_FIELD_NUMBER: _ClassVar[int]
+    place: _common_pb2.Place
+    def __init__(self, place: _Optional[_Union[_common_pb2.Place, _Mapping]] = ...) -> None: ...
+
+class TraceMatch(_message.Message):
+    __slots__ = ("routes", "places", "route_indices", "confidence")
+    ROUTES_FIELD_NUMBER: _ClassVar[int]
+    PLACES_FIELD_NUMBER: _ClassVar[int]
+    ROUTE_INDICES_FIELD_NUMBER: _ClassVar[int]
+    CONFIDENCE_FIELD_NUMBER: _ClassVar[int]
+    routes: _containers.RepeatedCompositeFieldContainer[_route_pb2.Route]
+    places: _containers.RepeatedCompositeFieldContainer[MatchedPoint]
+    route_indices: _containers.RepeatedScalarFieldContainer[int]
+    confidence: float
+    def __init__(self, routes: _Optional[_Iterable[_Union[_route_pb2.Route, _Mapping]]] = ..., places: _Optional[_Iterable[_Union[MatchedPoint, _Mapping]]] = ..., route_indices: _Optional[_Iterable[int]] = ..., confidence: _Optional[float] = ...) -> None: ...
+
+class MatchTraceResponse(_message.Message):
+    __slots__ = ("match", "revision", "map_id")
+    MATCH_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    match: TraceMatch
+    revision: int
+    map_id: str
+    def __init__(self, match: _Optional[_Union[TraceMatch, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...

@@ -67,6 +67,11 @@ class RoutingServiceStub:
                 request_serializer=ridgeway_dot_v1_dot_routing__pb2.TradeoffsRequest.SerializeToString,
                 response_deserializer=ridgeway_dot_v1_dot_routing__pb2.TradeoffsResponse.FromString,
                 _registered_method=True)
+        self.MatchTrace = channel.unary_unary(
+                '/ridgeway.v1.RoutingService/MatchTrace',
+                request_serializer=ridgeway_dot_v1_dot_routing__pb2.MatchTraceRequest.SerializeToString,
+                response_deserializer=ridgeway_dot_v1_dot_routing__pb2.MatchTraceResponse.FromString,
+                _registered_method=True)
         self.Nearest = channel.unary_unary(
                 '/ridgeway.v1.RoutingService/Nearest',
                 request_serializer=ridgeway_dot_v1_dot_routing__pb2.NearestRequest.SerializeToString,
@@ -143,6 +148,13 @@ class RoutingServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def MatchTrace(self, request, context):
+        """The routes that a vehicle most likely drove, given its GPS points.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Nearest(self, request, context):
         """The roads nearest to a point.
         """
@@ -210,6 +222,11 @@ def add_RoutingServiceServicer_to_server(servicer, server):
                     servicer.Tradeoffs,
                     request_deserializer=ridgeway_dot_v1_dot_routing__pb2.TradeoffsRequest.FromString,
                     response_serializer=ridgeway_dot_v1_dot_routing__pb2.TradeoffsResponse.SerializeToString,
+            ),
+            'MatchTrace': grpc.unary_unary_rpc_method_handler(
+                    servicer.MatchTrace,
+                    request_deserializer=ridgeway_dot_v1_dot_routing__pb2.MatchTraceRequest.FromString,
+                    response_serializer=ridgeway_dot_v1_dot_routing__pb2.MatchTraceResponse.SerializeToString,
             ),
             'Nearest': grpc.unary_unary_rpc_method_handler(
                     servicer.Nearest,
@@ -402,6 +419,33 @@ class RoutingService:
             '/ridgeway.v1.RoutingService/Tradeoffs',
             ridgeway_dot_v1_dot_routing__pb2.TradeoffsRequest.SerializeToString,
             ridgeway_dot_v1_dot_routing__pb2.TradeoffsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def MatchTrace(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/ridgeway.v1.RoutingService/MatchTrace',
+            ridgeway_dot_v1_dot_routing__pb2.MatchTraceRequest.SerializeToString,
+            ridgeway_dot_v1_dot_routing__pb2.MatchTraceResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -8,7 +8,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class TrafficRow(_message.Message):
-    __slots__ = ("from_node", "via_node", "to_node", "way", "direction", "lon", "lat", "heading_degrees", "speed_kmh", "factor", "closed", "penalty_seconds", "ttl_seconds", "start_unix_seconds", "end_unix_seconds", "source")
+    __slots__ = ("from_node", "via_node", "to_node", "way", "direction", "lon", "lat", "heading_degrees", "speed_kmh", "factor", "closed", "penalty_seconds", "ttl_seconds", "start_unix_seconds", "end_unix_seconds", "source", "geometry")
     FROM_NODE_FIELD_NUMBER: _ClassVar[int]
     VIA_NODE_FIELD_NUMBER: _ClassVar[int]
     TO_NODE_FIELD_NUMBER: _ClassVar[int]
@@ -25,6 +25,7 @@ class TrafficRow(_message.Message):
     START_UNIX_SECONDS_FIELD_NUMBER: _ClassVar[int]
     END_UNIX_SECONDS_FIELD_NUMBER: _ClassVar[int]
     SOURCE_FIELD_NUMBER: _ClassVar[int]
+    GEOMETRY_FIELD_NUMBER: _ClassVar[int]
     from_node: int
     via_node: int
     to_node: int
@@ -41,7 +42,8 @@ class TrafficRow(_message.Message):
     start_unix_seconds: float
     end_unix_seconds: float
     source: str
-    def __init__(self, from_node: _Optional[int] = ..., via_node: _Optional[int] = ..., to_node: _Optional[int] = ..., way: _Optional[int] = ..., direction: _Optional[str] = ..., lon: _Optional[float] = ..., lat: _Optional[float] = ..., heading_degrees: _Optional[float] = ..., speed_kmh: _Optional[float] = ..., factor: _Optional[float] = ..., closed: _Optional[bool] = ..., penalty_seconds: _Optional[float] = ..., ttl_seconds: _Optional[float] = ..., start_unix_seconds: _Optional[float] = ..., end_unix_seconds: _Optional[float] = ..., source: _Optional[str] = ...) -> None: ...
+    geometry: str
+    def __init__(self, from_node: _Optional[int] = ..., via_node: _Optional[int] = ..., to_node: _Optional[int] = ..., way: _Optional[int] = ..., direction: _Optional[str] = ..., lon: _Optional[float] = ..., lat: _Optional[float] = ..., heading_degrees: _Optional[float] = ..., speed_kmh: _Optional[float] = ..., factor: _Optional[float] = ..., closed: _Optional[bool] = ..., penalty_seconds: _Optional[float] = ..., ttl_seconds: _Optional[float] = ..., start_unix_seconds: _Optional[float] = ..., end_unix_seconds: _Optional[float] = ..., source: _Optional[str] = ..., geometry: _Optional[str] = ...) -> None: ...
 
 class SegmentSpeeds(_message.Message):
     __slots__ = ("from_nodes", "to_nodes", "speeds_kmh")

@@ -1,6 +1,7 @@
 """Split a traffic feed into `FeedPart` messages, and join them again."""
 
 import io
+import itertools
 from collections.abc import Iterable, Iterator
 from typing import Any, cast
 
@@ -32,17 +33,26 @@ def split(feed: Feed) -> Iterator[FeedPart]:
         return
     is_packed = set(feed) == set(_PACKED) and not feed.problems
     is_packed = is_packed and all(feed.has(name).all() for name in _PACKED)
-    for start in range(0, feed.count or 1, _PART_ROWS):
+    for start, end in itertools.pairwise(_part_starts(feed)):
         part = FeedPart()
-        end = min(start + _PART_ROWS, feed.count)
         for name, field in _PACKED.items() if is_packed else ():
             extend_packed(part.segment_speeds, field, feed[name][start:end])
         yield part if is_packed else write_rows(feed.part(start, end))
 
 
+def _part_starts(feed: Columns) -> list[int]:
+    """Return the row at which each part starts, and the end. Large geometries make short parts."""
+    starts, size = set(range(0, feed.count or 1, _PART_ROWS)), 0
+    for row, text in feed.geometries.items():
+        if (size := size + len(text)) > _PART_BYTES:
+            starts.add(row)
+            size = len(text)
+    return [*sorted(starts), feed.count]
+
+
 def join(parts: Iterable[FeedPart]) -> Feed | None:
     """Return the feed that the parts make up, or None if there are no parts."""
-    file, columns = io.BytesIO(), Columns(0)
+    file, columns, size = io.BytesIO(), Columns(0), 0
     name = ""
     has_parts = has_file = has_rows = False
     for part in parts:
@@ -54,6 +64,8 @@ def join(parts: Iterable[FeedPart]) -> Feed | None:
         count = columns.count + len(part.rows) + len(part.segment_speeds.from_nodes)
         limits.check(count, limits.FEED_ROWS, "rows", "feed")
         for rows in _rows_of(part):
+            size += sum(map(len, rows.geometries.values()))
+            limits.check(size, limits.FILE_BYTES, "bytes of geometry", "feed")
             columns.extend(rows)
             has_rows = True
         if has_file and has_rows:

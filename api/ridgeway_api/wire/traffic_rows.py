@@ -18,7 +18,7 @@ from ridgeway_api.wire.codecs import python_name
 _Bytes = NDArray[np.uint8]
 _VARINT, _FIXED64, _DELIMITED = 0, 1, 2  # protobuf's wire types
 _ROWS_TAG = FeedPart.DESCRIPTOR.fields_by_name["rows"].number << 3 | _DELIMITED
-# Those with a tag of one byte, by number. The only other is `source`, which feeds ignore.
+# Those with a tag of one byte, by number. Feeds ignore `source`, and `geometry` goes apart.
 _FIELDS = {python_name(one): one.number for one in TrafficRow.DESCRIPTOR.fields if one.number < 16}
 _WORD_BYTES = max(map(len, DIRECTIONS))
 _WORDS = np.array([b"", *map(str.encode, DIRECTIONS)]).view(np.uint8).reshape(-1, _WORD_BYTES)
@@ -38,7 +38,10 @@ def write_rows(columns: Columns) -> FeedPart:
     mask = np.hstack(masks)
     lengths = mask.sum(axis=1) - head.shape[1]
     head[:, 0], head[:, 1], head[:, 2] = _ROWS_TAG, lengths & 127 | 128, lengths >> 7
-    return FeedPart.FromString(np.hstack(cells)[mask].tobytes())
+    part = FeedPart.FromString(np.hstack(cells)[mask].tobytes())
+    for row in np.flatnonzero(columns.has("geometry") & is_read).tolist():
+        part.rows[row].geometry = columns.geometries[row].encode(errors="replace").decode()
+    return part
 
 
 def _encode(name: str, values: NDArray[Any]) -> tuple[_Bytes, NDArray[np.bool_]]:
@@ -74,6 +77,8 @@ def read_rows(part: FeedPart) -> Columns:
             field = TrafficRow.DESCRIPTOR.fields_by_number[number].name
             for row in given[~is_good].tolist():
                 columns.put(row, {name: getattr(part.rows[row], field)})
+    for row in np.flatnonzero(at < ends).tolist():
+        columns.put(row, {"geometry": part.rows[row].geometry})
     return columns
 
 

@@ -10,6 +10,7 @@ from ridgeway.runtime import cancellation, memory_budget
 from ridgeway.runtime.checks import whole_number
 from ridgeway.state.changes import Change
 from ridgeway.state.writer import Writer
+from ridgeway.traces.lines import locate_shapes
 from ridgeway.traffic.feed import FeedReader
 from ridgeway.traffic.matched_feed import MatchedFeed
 from ridgeway.traffic.rows import describe
@@ -19,7 +20,7 @@ from ridgeway_api.feed_columns import Columns
 from ridgeway_api.feeds import CsvFile, Feed
 from ridgeway_api.requests import Answer
 from ridgeway_api.results import Removal, TrafficListing, TrafficReport, TrafficSource
-from ridgeway_api.text_files import line_blocks
+from ridgeway_api.text_files import is_json, line_blocks
 
 _LISTED_ROW_BYTES = 1000  # estimated memory of one row, as an object and in the reply
 
@@ -35,7 +36,8 @@ def push(request: requests.PushTrafficRequest, writer: Writer) -> Answer[Traffic
 
     def read(network: Network) -> tuple[FeedReader, MatchedFeed]:
         reader, now = FeedReader(sent, request.skip_bad_rows), time.time()
-        return reader, MatchedFeed(reader.parts(network, now), network, now)
+        parts = locate_shapes(network, reader.parts(network, now), now, reader.warnings)
+        return reader, MatchedFeed(parts, network, now)
 
     reader, feed = read(writer.network)
 
@@ -78,6 +80,7 @@ def clear(request: requests.ClearTrafficRequest, writer: Writer) -> Answer[Remov
         if request.feed is None:
             return writer.removal(writer.commit(Change("clear", now, details)))
         parts = FeedReader(request.feed, targets_only=True).parts(network, now)
+        parts = locate_shapes(network, parts, now, [])
         rows = MatchedFeed(parts, network, now, targets_only=True).rows.view(np.uint8).data
         return writer.removal(writer.commit(Change("strike", time.time(), details, rows)))
 
@@ -108,7 +111,9 @@ def list_rows(request: requests.ListTrafficRequest, writer: Writer) -> Answer[Tr
 
 
 def _is_blank(feed: Feed) -> bool:
-    return isinstance(feed, CsvFile) and not any(map(bytes.strip, line_blocks(feed.data, "feed")))
+    if not isinstance(feed, CsvFile) or is_json(feed.data, "feed"):
+        return False
+    return not any(map(bytes.strip, line_blocks(feed.data, "feed")))
 
 
 def _replace_refusal_message(feed: MatchedFeed, source: str) -> str:

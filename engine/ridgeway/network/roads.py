@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ridgeway.network.geometry import bearing
-from ridgeway.runtime.arrays import Bools, Floats, Int64s, Records, UInt32s
+from ridgeway.runtime.arrays import Bools, Floats, Int64s, Records, UInt32s, ranges
 from ridgeway.runtime.jit import inlined, int64, kernel, slicing
 
 POINT = np.dtype(
@@ -52,6 +52,19 @@ def is_segment(roads: Roads) -> Bools:
     starts = np.ones(len(roads.points), np.bool_)
     starts[roads.first_point[1:] - 1] = False
     return starts
+
+
+def slots_of_edges(roads: Roads, edges: Int64s) -> tuple[Int64s, Int64s]:
+    """Return `2 * segment + side` for all segments of some edges, and the index of each's edge."""
+    first, end = roads.first_point[edges >> 1], roads.first_point[(edges >> 1) + 1] - 1
+    owner = np.arange(len(edges)).repeat(end - first)
+    return 2 * ranges(first, end) + (edges[owner] & 1), owner
+
+
+def node_pairs(roads: Roads, slots: Int64s) -> tuple[Int64s, Int64s]:
+    """Return the OSM nodes from which and to which some segments lead, given as above."""
+    nodes, segments, side = roads.points["node"], slots >> 1, slots & 1
+    return nodes[segments + side], nodes[segments + 1 - side]
 
 
 def departure_bearings(roads: Roads) -> Floats:

@@ -134,7 +134,7 @@ def snap_waypoint(
             _find_nearest(candidates, waypoint, (tier, by_segment), stack, best)
     for place in best:
         if place.segment >= 0:
-            _finish_place(points[place.segment], points[place.segment + 1], waypoint, place)
+            finish_place(points[place.segment], points[place.segment + 1], waypoint, place)
 
 
 @subroutine
@@ -167,7 +167,7 @@ def _find_nearest(
         if level < 0:
             for segment in segments[first : first + FAN_OUT]:
                 if snap_flags[segment] & 3 and snap_flags[segment] >> TIER_SHIFT <= tier:
-                    fraction, distance = _project(points, segment, waypoint, lon_scale)
+                    fraction, distance = project(points, segment, waypoint, lon_scale)
                     if distance <= best[-1].distance and _matches_heading(
                         points, snap_flags, segment, waypoint
                     ):
@@ -175,7 +175,7 @@ def _find_nearest(
             continue
         bottom = size
         for box in range(first, min(first + FAN_OUT, first_box[level + 1] - first_box[level])):
-            distance = _box_distance(boxes[first_box[level] + box], waypoint, lon_scale)
+            distance = box_distance(boxes[first_box[level] + box], waypoint, lon_scale)
             if distance <= best[-1].distance:
                 at, size = size, size + 1
                 while at > bottom and stack[at - 1].distance < distance:
@@ -184,7 +184,7 @@ def _find_nearest(
 
 
 @inlined
-def _box_distance(box: Float32s, waypoint: Record, lon_scale: float) -> float:
+def box_distance(box: Float32s, waypoint: Record, lon_scale: float) -> float:
     """Return the metres from the waypoint to a box. `lon_scale` is the cosine of its latitude."""
     west, east = np.float64(box[0]), np.float64(box[2])
     dx = max(0.0, abs(wrap(waypoint.lon - (west + east) / 2)) - (east - west) / 2) * lon_scale
@@ -193,7 +193,7 @@ def _box_distance(box: Float32s, waypoint: Record, lon_scale: float) -> float:
 
 
 @inlined
-def _project(
+def project(
     points: Records, segment: int, waypoint: Record, lon_scale: float
 ) -> tuple[float, float]:
     """Project the waypoint onto a segment. Return the fraction along it, and the metres to it."""
@@ -235,7 +235,7 @@ def _insert_place(
 
 
 @inlined
-def _finish_place(start: Record, end: Record, waypoint: Record, place: Record) -> None:
+def finish_place(start: Record, end: Record, waypoint: Record, place: Record) -> None:
     """Write the location and great-circle distance of a place on the segment `start` to `end`.
 
     A place within `_NODE_TOLERANCE` of either end is first moved onto that end.

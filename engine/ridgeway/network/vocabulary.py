@@ -12,6 +12,7 @@ HIGHWAYS = (
     "secondary_link", "tertiary", "tertiary_link", "unclassified", "residential", "living_street",
     "service", "road", "track", "pedestrian", "busway", "bus_guideway", "escape", "raceway",
 )  # fmt: skip
+STREETS = HIGHWAYS[: HIGHWAYS.index("service")]  # the public roads that traffic crosses
 PATHS = ("path", "footway", "cycleway", "bridleway")  # roads only if open to motor vehicles
 FERRY_ROUTES = ("ferry", "shuttle_train")  # values of `route`
 

@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ridgeway.network.geometry import UNITS_PER_DEGREE
+from ridgeway.network.surroundings import bend_radius, junction_density
 from ridgeway.network.time_zones import zones_of
 from ridgeway.network.vocabulary import SIDES
 from ridgeway.profile.language.library import ResolvedProfile
@@ -18,7 +19,7 @@ from ridgeway.profile.tags.reader import CLOSED, OPEN
 from ridgeway.profile.tags.time_conditions import conditions_in, tags_when
 from ridgeway.query.departure import departure_of
 from ridgeway.query.view import View
-from ridgeway.runtime.arrays import Int64s, distinct
+from ridgeway.runtime.arrays import Bytes, Int64s, distinct
 from ridgeway.traffic.live_speeds import LiveSpeeds
 from ridgeway.weighting.profile_metric import ProfileMetric
 from ridgeway.weighting.restrictions import applies_to, restrictions_at
@@ -80,6 +81,13 @@ def cause_of_closure(
     live = metric.live.segments[2 * segments + side]
     is_closed = metric.costs.profile.traffic and (live["speed"] < 0).any()
     return f"{way} is closed by live traffic" if is_closed else ""
+
+
+def _slowdown_note(free_speed: float, surroundings: Bytes) -> str:
+    density, radius = junction_density(surroundings).item(), bend_radius(surroundings).item()
+    causes = [f"about {density:g} junctions per km²"] * (density > 0)
+    causes += [f"bends of about {radius:g} m radius"] * (radius < math.inf)
+    return f"it is slowed from {free_speed:g} km/h; it has {' and '.join(causes)}"
 
 
 class _WayReport:
@@ -149,6 +157,10 @@ class _WayReport:
         speed_reason = self._cause(way.speed.key[slowest], self.tags)
         if speed == self._profile.vehicle.max_speed:
             speed_reason = "the vehicle's max_speed"
+        if 0 < speed < way.free_speed[slowest]:
+            notes.append(
+                _slowdown_note(way.free_speed[slowest], self._kinds.surroundings[[slowest]])
+            )
         return Passage(
             SIDES[side], _ACCESS[status], reason, speed, speed_reason if speed else "",
             float(way.penalty[kinds].max()),

@@ -32,15 +32,10 @@ from ridgeway_api.results import Leg, Route
 
 def route(request: RouteRequest, view: View) -> Route | None:
     """Return the best route through the waypoints, or None if there is none."""
-    routes = []
-    for paths in find_route(request, view):
-        (found,) = describe_paths(paths, view.revision)
-        assert found
-        if request.steps:
-            add_steps(paths, found)
-        if request.annotations:
-            found.annotations = annotate(paths)
-        routes.append(found)
+    routes = [
+        describe_route(paths, view.revision, request.steps, request.annotations)
+        for paths in find_route(request, view)
+    ]
     if not routes:
         return None
     routes[0].alternatives = routes[1:]
@@ -150,6 +145,17 @@ def arrival_times(paths: Paths) -> list[float]:
         return []
     durations = itertools.accumulate(paths.legs["milliseconds"][:-1].tolist())
     return [(paths.timing.departure + duration) / 1000 for duration in durations]
+
+
+def describe_route(paths: Paths, revision: int, steps: bool, annotations: bool) -> Route:
+    """Return the path of a single trip as a `Route`, perhaps with steps and annotations."""
+    (found,) = describe_paths(paths, revision)
+    assert found
+    if steps:
+        add_steps(paths, found)
+    if annotations:
+        found.annotations = annotate(paths)
+    return found
 
 
 def describe_paths(paths: Paths, revision: int) -> list[Route | None]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ridgeway.network.geometry import location
+from ridgeway.network.geometry import interpolate, location
 from ridgeway.network.roads import Roads, point_at, segment_count
 from ridgeway.runtime.arrays import Floats, Int64s, Record, Records, UInt32s
 from ridgeway.runtime.jit import boolean, inlined, int64, subroutine
@@ -39,7 +39,7 @@ PATH_EDGE = np.dtype(
         ("milliseconds", np.int64),
         ("centimetres", np.int64),
         ("first_point", np.int64),  # in the geometry
-        ("turns_back", np.int64),  # 1 if the leg starts with a U-turn on the spot
+        ("turns_back", np.int64),  # 1 if it starts with a U-turn on the spot
     ]
 )
 
@@ -123,7 +123,7 @@ def list_path_edges(
             length = segment_count(weighting.first_point, path_edge.edge)
             path_edge.start = departure.position if is_first else 0.0
             path_edge.end = arrival.position if is_last else length
-            _set_costs(weighting, path_edge, is_first and departure.continues, boolean(not is_last))
+            set_costs(weighting, path_edge, is_first and departure.continues, boolean(not is_last))
             path_edge.turns_back = is_first and departure.turns_round
             u_turns = path_edge.turns_back + int64(is_last and arrival.turns_round)
             path_edge.weight += u_turns * u_turn_cost(weighting)[0]
@@ -137,7 +137,7 @@ def list_path_edges(
 
 
 @inlined
-def _set_costs(
+def set_costs(
     weighting: Weighting, path_edge: Record, passes_start: bool, passes_end: bool
 ) -> None:
     """Set a path edge's weight, duration and distance, those of its turn included."""
@@ -174,11 +174,23 @@ def write_geometry(
                 if step > path_edge.start and not (is_last and step == path_edge.end):
                     points[point_count, 0], points[point_count, 1] = location(point)
                     point_count += 1
+            if not is_last and path_edge.start < path_edge.end != math.floor(path_edge.end):
+                points[point_count, 0], points[point_count, 1] = _end_of(roads, path_edge)
+                point_count += 1
             if path_edge.start < path_edge.end:
                 way = roads.points[roads.first_point[path_edge.edge >> 1]].way
                 way_count = _append_new(way_ids, trip_ways, way_count, roads.way_ids[way])
         points[point_count, 0], points[point_count, 1] = places[index].lon, places[index].lat
         point_count += 1
+
+
+@inlined
+def _end_of(roads: Roads, path_edge: Record) -> tuple[float, float]:
+    """Return where a path edge ends within a segment, as it does where a trace turns back."""
+    step = int64(path_edge.end)
+    start = point_at(roads.first_point, path_edge.edge, step)
+    end = point_at(roads.first_point, path_edge.edge, step + 1)
+    return interpolate(roads.points[start], roads.points[end], path_edge.end - step)
 
 
 @inlined

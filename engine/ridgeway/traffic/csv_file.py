@@ -63,7 +63,10 @@ def _columns_of(table: CsvTable, layout: CsvLayout, lines: Lines) -> tuple[Colum
             for at, refusal in layout.refusals.items():
                 if at < len(row) and row[at]:
                     raise InputError(refusal, "feed")
-            columns.put(index, {name: row[at] for at, name in names.items() if at < len(row)})
+            cells: dict[str, str] = {}
+            for at, name in names.items():
+                cells[name] = cells.get(name) or "".join(row[at : at + 1])
+            columns.put(index, cells)
     for name, scale in filter(None, layout.columns):
         if scale != 1:
             columns[name] *= scale
@@ -72,6 +75,7 @@ def _columns_of(table: CsvTable, layout: CsvLayout, lines: Lines) -> tuple[Colum
     if len(kept) < line_count:
         columns.count = len(kept)
         columns.update({name: column[kept] for name, column in columns.items()})
+    columns.geometries = {int(kept.searchsorted(i)): one for i, one in columns.geometries.items()}
     columns.problems = {int(kept.searchsorted(i)): why for i, why in columns.problems.items()}
     return columns, kept + lines.first_line
 

@@ -45,6 +45,8 @@ _COMPARATIVE = """free freeflow reference typical historic historical normal usu
     maxspeed min average avg mean median std stddev congestion ratio jam"""
 # Beside a live speed, a heading that begins with one of these describes the measurement.
 _MEASUREMENTS = "timestamp", "traveltime"
+_NARROWS = {"direction": ("way", "geometry"), "heading": ("lon",)}
+_NODE_HEADING = re.compile(r"[uvab]|source|target|src|dst|tail|head|n\d|.*node.*")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d00")
 _DATE_OR_TIME = re.compile(r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?:\d\d)")
 
@@ -75,7 +77,7 @@ def read_header(
     """
     limits.check(len(header), limits.COLUMNS, "columns", "feed")
     layout = CsvLayout(_known_columns(header), len(header))
-    if not _names_a_road(layout.columns):
+    if not (_names_a_road(layout.columns) or _goes_by_geometry(header, layout.columns, osrm_form)):
         _read_by_position(header, osrm_form, layout)
     if targets_only:
         layout.columns = [c if c and c.name in TARGET_NAMES else None for c in layout.columns]
@@ -125,6 +127,15 @@ def _names_a_road(columns: list[Column | None]) -> bool:
     return "way" in names or {"from_node", "to_node"} <= names or {"lon", "lat"} <= names
 
 
+def _goes_by_geometry(
+    header: list[str], columns: list[Column | None], osrm_form: Sequence[str]
+) -> bool:
+    """Return whether a geometry names the roads, and does not only illustrate a pair of nodes."""
+    first = ["".join(words_of(heading)) for heading in header[:2]]
+    are_nodes = len(first) == 2 and all(map(_NODE_HEADING.fullmatch, first))
+    return Column("geometry") in columns and not (osrm_form and are_nodes)
+
+
 def _read_by_position(header: list[str], osrm_form: Sequence[str], layout: CsvLayout) -> None:
     """Give the first columns of `layout` the meanings that they have in OSRM's form.
 
@@ -137,7 +148,7 @@ def _read_by_position(header: list[str], osrm_form: Sequence[str], layout: CsvLa
     ):
         raise InputError(
             f"the header ({', '.join(header)[:200]}) names no road; "
-            "it needs from_node and to_node, or way, or lon and lat",
+            "it needs from_node and to_node, or way, or lon and lat, or geometry",
             "feed",
         )
     known[: len(nodes)] = map(Column, nodes)
@@ -156,7 +167,7 @@ def _drop_repeated(header: list[str], layout: CsvLayout) -> None:
 
     In that case the others are dropped from `layout`.
     """
-    for name in NAMES:
+    for name in NAMES[:-1]:  # of several geometries, a row's first counts
         given = {at: c.scale for at, c in enumerate(layout.columns) if c and c.name == name}
         if len(given) < 2:
             continue
@@ -178,7 +189,7 @@ def _intended_column(heading: str, values: list[str], names: set[str]) -> str | 
     words = words_of(heading)
     if _only_describes(words, has_speed=not names.isdisjoint({"speed", "factor"})):
         return None
-    absent = [name for name in NAMES if name not in names and name != "rate"]
+    absent = [name for name in NAMES if name not in (*names, "rate", "geometry")]
     near = difflib.get_close_matches("_".join(words), absent, n=1, cutoff=0.8)
     is_time = words == ["timestamp"] or (values and all(map(_DATE_OR_TIME.match, values)))
     intended = near[0] if near else _column_from_hints(words) or ("start" if is_time else None)
@@ -200,7 +211,7 @@ def _only_describes(words: list[str], has_speed: bool) -> bool:
 
 def _narrows_target(name: str, names: set[str]) -> bool:
     """Return whether ignoring this column would leave a row valid, but applied to more roads."""
-    return name not in names and {"direction": "way", "heading": "lon"}.get(name) in names
+    return name not in names and not names.isdisjoint(_NARROWS.get(name, ()))
 
 
 def _column_from_hints(words: list[str]) -> str | None:

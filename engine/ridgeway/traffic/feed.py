@@ -12,12 +12,15 @@ from ridgeway.runtime import cancellation
 from ridgeway.runtime.arrays import Bools, Int64s, Records
 from ridgeway.traffic import rows as row_format
 from ridgeway.traffic.csv_file import read_csv
+from ridgeway.traffic.geojson_file import read_geojson
 from ridgeway.traffic.rows import CheckedFeed
+from ridgeway.traffic.shapes import Shape, read_shape
 from ridgeway_api import limits
 from ridgeway_api.errors import InputError
-from ridgeway_api.feed_columns import NAMES, TARGET_NAMES, Columns
+from ridgeway_api.feed_columns import DIRECTIONS, IDS, NAMES, TARGET_NAMES, Columns
 from ridgeway_api.feeds import CsvFile, Feed
 from ridgeway_api.results import RowNote
+from ridgeway_api.text_files import is_json
 from ridgeway_api.times import explain_out_of_range, is_compact_date, is_out_of_range
 
 _PART_ROWS = 50_000
@@ -32,6 +35,7 @@ _RANGES = {
     "ttl": (0.001, 1e9),
 }
 _TIMES = ("start", "end")
+_IGNORED_GEOMETRY = "a geometry is ignored where its row also names its road in another way"
 
 
 class FeedReader:
@@ -44,6 +48,7 @@ class FeedReader:
 
     def __init__(self, feed: Feed, skip_bad_rows: bool = False, targets_only: bool = False) -> None:
         self._feed, self._skip_bad_rows, self._targets_only = feed, skip_bad_rows, targets_only
+        self._row_name = "line"  # in a file
         self.skipped = 0
         self.skipped_rows: list[RowNote] = []
         self.warnings: list[str] = []
@@ -60,24 +65,58 @@ class FeedReader:
                 raise self._bad_rows_error(f"at least {self.skipped:,} rows are bad")
             for name in set(columns) - set(TARGET_NAMES) if self._targets_only else ():
                 del columns[name]
+            shapes = self._read_shapes(columns, network)
             good = self._check_rows(columns, numbers)
             self.warnings += [
                 text for text in _value_warnings(columns) if text not in self.warnings
             ]
             if self._skip_bad_rows or not self.skipped:
-                yield _encode_rows(columns, numbers, now, good)
+                part, index = _encode_rows(columns, numbers, now, good), np.cumsum(good) - 1
+                part.shapes = {int(index[at]): one for at, one in shapes.items() if good[at]}
+                yield part
         if self.skipped and not self._skip_bad_rows:
             raise self._bad_rows_error(f"{self.skipped:,} rows are bad in all")
 
     def _column_parts(self, network: Network) -> Iterator[tuple[Columns, Int64s]]:
         """Yield the feed's columns in parts, with each row's line number, or else its index."""
         feed = self._feed
+        if isinstance(feed, CsvFile) and is_json(feed.data, "feed"):
+            self._row_name = "feature"
+            yield from read_geojson(feed, self.warnings, self._targets_only)
+            return
         if isinstance(feed, CsvFile):
             yield from read_csv(feed.data, network, self.warnings, self._targets_only)
             return
         for start in range(0, feed.count, _PART_ROWS):
             part = feed.part(start, start + _PART_ROWS)
             yield part, np.arange(start, start + part.count)
+
+    def _read_shapes(self, columns: Columns, network: Network) -> dict[int, Shape]:
+        """Return the shape of each row that names its roads by one. A point becomes a coordinate."""
+        if "geometry" not in columns:
+            return {}
+        has_other = np.any([columns.has(name) for name in (*IDS, "lon", "lat")], axis=0)
+        if (has_other & columns.has("geometry")).any() and _IGNORED_GEOMETRY not in self.warnings:
+            self.warnings.append(_IGNORED_GEOMETRY)
+        columns["geometry"] = np.where(has_other, np.nan, columns["geometry"])
+        shapes, bounds = {}, network.bounds
+        for name in ("lon", "lat"):
+            columns[name] = columns[name].copy()  # the request's own may be read again
+        for index in np.flatnonzero(columns.has("geometry")).tolist():
+            try:
+                shape = read_shape(columns.geometries[index], bounds)
+            except ValueError as problem:
+                columns.problems.setdefault(index, f"geometry: {problem}")
+                continue
+            direction = columns["direction"][index]
+            if not isinstance(shape, Shape):
+                columns["lon"][index], columns["lat"][index] = shape
+                columns["geometry"][index] = np.nan
+            elif not shape.lines and direction < DIRECTIONS["both"]:
+                columns.problems.setdefault(index, "an area has no direction")
+            else:
+                shapes[index] = shape._replace(directions=int(np.nan_to_num(direction, nan=1)))
+        return shapes
 
     def _check_rows(self, columns: Columns, numbers: Int64s) -> Bools:
         """Count and describe the bad rows, and return for each row whether it is valid."""
@@ -99,7 +138,7 @@ class FeedReader:
 
     def _bad_rows_error(self, count: str) -> InputError:
         first = self.skipped_rows[0]
-        where = f"{self._feed.name}, line" if isinstance(self._feed, CsvFile) else "row"
+        where = f"{self._feed.name}, {self._row_name}" if isinstance(self._feed, CsvFile) else "row"
         others = f" ({count})" if self.skipped > 1 else ""
         return InputError(
             f"{where} {first.row}: {first.reason}{others}. Nothing was applied", "feed"
@@ -142,12 +181,12 @@ def _combination_checks(columns: Columns, targets_only: bool) -> Iterator[tuple[
     pair = has["from_node"] | has["via_node"] | has["to_node"]
     coordinate = has["lon"] | has["lat"] | has["heading"]
     yield (
-        pair.astype(np.int8) + has["way"] + coordinate != 1,
-        "name one road: by from_node and to_node, by way, or by lon and lat",
+        pair.astype(np.int8) + has["way"] + coordinate + has["geometry"] != 1,
+        "name one road: by from_node and to_node, by way, by lon and lat, or by geometry",
     )
     yield pair & ~(has["from_node"] & has["to_node"]), "give both from_node and to_node"
     yield coordinate & ~(has["lon"] & has["lat"]), "give both lon and lat"
-    yield has["direction"] & ~has["way"], "direction goes with way only"
+    yield has["direction"] & ~(has["way"] | has["geometry"]), "direction goes with a way or a line"
     if targets_only:
         return
     on_road = has["speed"] | has["factor"] | has["closed"]

@@ -8,7 +8,7 @@ from ridgeway.network.network import Network, cached_per_network
 from ridgeway.profile.tags.reader import allowed_directions
 from ridgeway.runtime.arrays import Bytes, Int64s, Records, UInt32s, frozen
 from ridgeway.runtime.jit import kernel
-from ridgeway.traffic.matching import MATCH, explain_unmatched, match, resolve_coordinates
+from ridgeway.traffic.matching import MATCH, as_node_pairs, explain_unmatched, match
 from ridgeway.traffic.row_index import bucket_of, new_buckets
 from ridgeway.traffic.rows import TRAFFIC_ROW, CheckedFeed, as_bytes
 from ridgeway.traffic.store import max_entries
@@ -23,7 +23,7 @@ class MatchedFeed:
     """A feed's effective `rows` and their `matches`, ready for `TrafficStore.add`.
 
     Rows that match no road or have already ended are dropped. `matched` and `unmatched` count the
-    rows as they were sent, before a coordinate became several node pairs. With `targets_only` the
+    rows as they were sent, before a coordinate or a shape became several node pairs. With `targets_only` the
     rows name roads to clear: all are kept, and `matches` stays empty.
     """
 
@@ -39,7 +39,7 @@ class MatchedFeed:
         self._next_drop = _SMALL_FEED
         for part in parts:
             if targets_only:
-                self._append(_without_coordinates(network, part)[0], np.empty(0, MATCH))
+                self._append(_as_node_pairs(network, part)[0], np.empty(0, MATCH))
             else:
                 self._add(part, now)
         if self._next_drop > _SMALL_FEED:
@@ -47,7 +47,7 @@ class MatchedFeed:
 
     def _add(self, part: CheckedFeed, now: float) -> None:
         """Match one part of the feed, count its rows, and append those that have an effect."""
-        rows, origin = _without_coordinates(self.network, part)
+        rows, origin = _as_node_pairs(self.network, part)
         matches = match(self.network, rows)
         self.is_on_map |= len(matches) > 0
         useful = (np.bincount(matches["row"], minlength=len(rows)) > 0) & (rows["end"] > now)
@@ -93,11 +93,8 @@ def _oneway_snap_flags(network: Network) -> Bytes:
     return frozen(bits[network.lookup.segment_tags])
 
 
-def _without_coordinates(network: Network, part: CheckedFeed) -> tuple[Records, Int64s]:
-    """Return a part's rows with coordinates resolved, and each one's index in the part."""
-    if len(part.coordinates):
-        return resolve_coordinates(network, _oneway_snap_flags(network), part)
-    return part.rows, np.arange(len(part.rows))
+def _as_node_pairs(network: Network, part: CheckedFeed) -> tuple[Records, Int64s]:
+    return as_node_pairs(network, part, lambda: _oneway_snap_flags(network))
 
 
 @kernel

@@ -6,13 +6,14 @@ against it. The slots of the turns follow those of the segments.
 """
 
 import functools
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ridgeway.network import snapping
 from ridgeway.network.network import Lookup, Network
-from ridgeway.network.roads import Roads, point_at
+from ridgeway.network.roads import Roads, node_pairs, point_at, slots_of_edges
 from ridgeway.network.search_graph import SearchGraph, next_edge_node
 from ridgeway.runtime.arrays import (
     Bools,
@@ -22,7 +23,6 @@ from ridgeway.runtime.arrays import (
     Records,
     collect_output,
     first_at_least,
-    ranges,
 )
 from ridgeway.runtime.jit import inlined, int64, kernel
 from ridgeway.traffic.rows import COORDINATE, NODE_PAIR, TRAFFIC_ROW, TURN, WAY, CheckedFeed
@@ -45,7 +45,7 @@ class _MapTables(NamedTuple):
 def match(network: Network, rows: Records) -> Records:
     """Return a `MATCH` for each slot that each row covers, in the order of the rows.
 
-    Rows that name a coordinate match nothing; `resolve_coordinates` turns them into node pairs
+    Rows that name a coordinate match nothing; `as_node_pairs` turns them into node pairs
     first.
     """
     tables = _MapTables(network.roads, network.lookup, network.turn_graph)
@@ -60,14 +60,34 @@ def are_adjacent(network: Network, from_nodes: Int64s, to_nodes: Int64s) -> Bool
     return np.bincount(match(network, rows)["row"], minlength=len(rows)) > 0
 
 
-def resolve_coordinates(
-    network: Network, snap_flags: Bytes, feed: CheckedFeed
+def as_node_pairs(
+    network: Network, feed: CheckedFeed, snap_flags: Callable[[], Bytes]
 ) -> tuple[Records, Int64s]:
-    """Return the feed's rows, with node-pair rows added after each row that names a coordinate.
+    """Return the feed's rows, with node-pair rows added after each coordinate and each shape.
 
-    The second result has the index in `feed.rows` that each row came from. A coordinate stands for
-    the nearest road from junction to junction, in the direction of its heading, or in both without
-    one.
+    The second result has the index in `feed.rows` that each row came from.
+    """
+    found = [(slots, np.full(len(slots), index)) for index, slots in feed.slots.items()]
+    if len(feed.coordinates):
+        found.append(_slots_of_coordinates(network, snap_flags(), feed))
+    if not found:
+        return feed.rows, np.arange(len(feed.rows))
+    slots, origin = map(np.concatenate, zip(*found, strict=True))
+    pairs = feed.rows[origin]
+    pairs["first"], pairs["second"] = node_pairs(network.roads, slots)
+    pairs["target_kind"] = NODE_PAIR
+    origin = np.append(np.arange(len(feed.rows)), origin)
+    order = np.argsort(origin, kind="stable")
+    return np.concatenate([feed.rows, pairs], dtype=TRAFFIC_ROW)[order], origin[order]
+
+
+def _slots_of_coordinates(
+    network: Network, snap_flags: Bytes, feed: CheckedFeed
+) -> tuple[Int64s, Int64s]:
+    """Return the slots of the rows that name a coordinate, and the index of each one's row.
+
+    A coordinate stands for the nearest road from junction to junction, in the direction of its
+    heading, or in both without one.
     """
     coordinates = np.flatnonzero(feed.rows["target_kind"] == COORDINATE)
     waypoints = np.zeros(len(coordinates), snapping.WAYPOINT)
@@ -75,23 +95,15 @@ def resolve_coordinates(
     waypoints["heading"] = np.nan_to_num(heading)
     waypoints["radius"] = COORDINATE_RADIUS
     waypoints["tolerance"] = np.where(np.isnan(heading), 180, HEADING_TOLERANCE)
-    points, first_point = network.roads.points, network.roads.first_point
+    points = network.roads.points
     segments = snapping.snap(network.index, points, snap_flags, waypoints)["segment"][:, 0].copy()
     is_matching = np.zeros((len(coordinates), 2), np.bool_)
     _mark_matching_directions(points, waypoints, segments, is_matching)
 
     coordinate, side = np.nonzero(is_matching)
-    road = points["road"][segments[coordinate]]
-    counts = first_point[road + 1] - first_point[road] - 1
-    segments = ranges(first_point[road], first_point[road] + counts)
-    side = np.repeat(side, counts)
-    origin = np.repeat(coordinates[coordinate], counts)
-    pairs = feed.rows[origin]
-    pairs["first"], pairs["second"] = (points["node"][segments + end] for end in (side, 1 - side))
-    pairs["target_kind"] = NODE_PAIR
-    origin = np.append(np.arange(len(feed.rows)), origin)
-    order = np.argsort(origin, kind="stable")
-    return np.concatenate([feed.rows, pairs], dtype=TRAFFIC_ROW)[order], origin[order]
+    edges = 2 * points["road"][segments[coordinate]].astype(np.int64) + side
+    slots, owner = slots_of_edges(network.roads, edges)
+    return slots, coordinates[coordinate[owner]]
 
 
 def explain_unmatched(
@@ -101,8 +113,8 @@ def explain_unmatched(
     numbers = feed.numbers[unmatched].tolist()
     rows = feed.rows[unmatched]
     return [
-        RowNote(n, _unmatched_reason(network, row, now))
-        for n, row in zip(numbers, rows, strict=True)
+        RowNote(n, feed.reasons.get(index) or _unmatched_reason(network, row, now))
+        for n, row, index in zip(numbers, rows, unmatched.tolist(), strict=True)
     ]
 
 

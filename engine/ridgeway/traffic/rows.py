@@ -1,12 +1,13 @@
 """The record for a traffic row: a target named by OSM ids, an effect, and a time span."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ridgeway.runtime.arrays import Int64s, Record, Records
+from ridgeway.traffic.shapes import Shape
 from ridgeway_api.feed_columns import DIRECTIONS
 
 # What a row can name. Matching replaces a `COORDINATE` by the node pairs of its road.
@@ -38,6 +39,10 @@ class CheckedFeed:
     rows: Records
     numbers: Int64s  # each row's line number in a file, or its index among the rows sent
     coordinates: Records  # (lon, lat, heading) of the `COORDINATE` rows, in order
+    # By index, the rows that have a geometry. They name no nodes, until their slots are known.
+    shapes: dict[int, Shape] = field(default_factory=dict)
+    slots: dict[int, Int64s] = field(default_factory=dict)
+    reasons: dict[int, str] = field(default_factory=dict)  # why a shape has no slots
 
 
 def as_bytes(records: Records) -> Records:

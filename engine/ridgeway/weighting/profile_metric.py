@@ -106,6 +106,12 @@ class ProfileMetric:
         """The argument for the `edge_costs` kernels. It has no traffic that the profile ignores."""
         return weighting_of(self.network, self.costs, self.live)
 
+    def without_traffic(self) -> ProfileMetric:
+        """Return a `pricing_metric` with the same costs."""
+        copy = pricing_metric(self.network, self.costs)
+        vars(copy)["lazy_turns"] = self.lazy_turns
+        return copy
+
     def customize_all(self) -> None:
         """Compute the weight of every turn, and customize the whole hierarchy."""
         self._weigh_turns()
@@ -162,6 +168,11 @@ class ProfileMetric:
     def invalidate_unpack_cache(self) -> None:
         """Invalidate the unpack cache. Call it after anything else has written to the arrays."""
         self.customized.epoch = new_epoch()
+
+
+def pricing_metric(network: Network, costs: Costs) -> ProfileMetric:
+    """Return a metric without traffic and without a hierarchy. It only prices edges and turns."""
+    return ProfileMetric(network, costs, NO_TRAFFIC, np.empty(0, np.uint32), np.empty(0, np.uint32))
 
 
 def weighting_of(network: Network, costs: Costs, live: LiveSpeeds) -> Weighting:

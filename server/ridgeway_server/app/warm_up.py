@@ -21,6 +21,8 @@ from ridgeway.search.obstacles import find_enclosure
 from ridgeway.search.paths import find_paths
 from ridgeway.search.places import snap_waypoints
 from ridgeway.search.reach import Reach, find_spans
+from ridgeway.traces.observations import observe
+from ridgeway.traces.points import read_trace
 from ridgeway.weighting.local_metric import LocalMetric
 from ridgeway.weighting.lower_bound import find_lower_bound
 from ridgeway.weighting.timed.fixed_costs import freed_turns, with_own_turns
@@ -106,6 +108,14 @@ def _departures(router: Router) -> None:
         freed_turns(metric, junctions.astype(np.uint32))
 
 
+def _traces(router: Router) -> None:
+    router.match_trace(_TRIP)
+    with router._engine.reader.pin() as (snapshot, _), temporary_folder() as folder:
+        points = read_waypoints(_TRIP, "points", np.inf)
+        trace = read_trace(points, _DEPARTURE + np.array([0.0, 120]), np.empty(0))
+        observe(snapshot.metric("car"), [trace], folder / "drives")
+
+
 def _rides(router: Router) -> None:
     router.add_offer("one", _TRIP[0], _TRIP[1])
     router.match_ride(_TRIP[0], _TRIP[1])
@@ -121,6 +131,7 @@ GROUPS: dict[str, Callable[[Router], object]] = {
     "alternatives": lambda router: router.route(_TRIP, alternatives=1),
     "isochrones": _isochrones,
     "departures": _departures,
+    "traces": _traces,
     "rides": _rides,
 }
 COMMON_GROUPS = "routes", "steps", "traffic", "matrices"  # the others load on their first use

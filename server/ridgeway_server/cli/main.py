@@ -12,6 +12,7 @@ from ridgeway_server.cli import (
     build,
     compare,
     explain,
+    match,
     places,
     profiles,
     rides,
@@ -32,7 +33,7 @@ def ridgeway() -> None:
 
 for _command in (
     serve.demo, serve.serve, build.build, routes.route, routes.tradeoffs, places.matrix,
-    places.isochrone, places.nearest, explain.explain, status.status, traffic.traffic,
+    places.isochrone, places.nearest, match.match, explain.explain, status.status, traffic.traffic,
     speeds.speeds, profiles.profile, rides.ride, backup.backup, compare.compare, warm_up.warm_up,
 ):  # fmt: skip
     ridgeway.add_command(_command)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import zoneinfo
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,14 +11,17 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ridgeway_api import limits
 from ridgeway_api.option_fields import OptionField, option_fields
 from ridgeway_api.options import COST_KEYS, VEHICLE_KEYS, Options
+from ridgeway_api.waypoints import ACCURACY
 from ridgeway_server.cli.point_files import read_json
 
 if TYPE_CHECKING:
     from ridgeway_client import Client
 
 Command = Callable[..., None]
+LOCAL_SERVER = "127.0.0.1:50051"
 PATH = click.Path(path_type=Path)
 _VEHICLE_NUMBERS = [key for key, kind in VEHICLE_KEYS.items() if kind in (int, float)]
 _VEHICLE_FLAGS = [key for key, kind in VEHICLE_KEYS.items() if kind is bool]
@@ -108,7 +112,7 @@ def with_connection(default_server: str | None) -> Callable[[Command], Command]:
 def connected(command: Command) -> Command:
     """Give a command the options that find a server, and a client as its first argument."""
 
-    @with_connection("127.0.0.1:50051")
+    @with_connection(LOCAL_SERVER)
     @functools.wraps(command)
     def run(connection: Connection, **arguments: Any) -> None:
         with connection.open() as client:
@@ -170,8 +174,8 @@ cost = click.option(
 )  # fmt: skip
 
 
-def query_options(command: Command) -> Command:
-    """Give a command the options of every query, under the names that `Client` takes."""
+def vehicle_options(command: Command) -> Command:
+    """Give a command the options that say who drives, under the names that `Client` takes."""
     for option in (
         click.option(
             "--avoid", multiple=True, metavar="WHAT", callback=_read_avoid,
@@ -182,13 +186,33 @@ def query_options(command: Command) -> Command:
             help=f"{', '.join(_VEHICLE_NUMBERS)}; {'=yes, '.join(_VEHICLE_FLAGS)}=yes; "
             "tunnel_code=D.",
         ),
-        min_revision,
-        declared_by(Options),
-        click.option(
-            "--snap-radius", default=1000.0, show_default=True, metavar="METRES",
-            help="How far a point may be from its road.",
-        ),
         profile,
     ):  # fmt: skip
         command = option(command)
     return command
+
+
+def query_options(command: Command) -> Command:
+    """Give a command the options of every query that snaps its points."""
+    radius = click.option(
+        "--snap-radius", default=1000.0, show_default=True, metavar="METRES",
+        help="How far a point may be from its road.",
+    )  # fmt: skip
+    return vehicle_options(radius(declared_by(Options)(min_revision(command))))
+
+
+def _read_zone(context: Any, option: Any, name: str | None) -> zoneinfo.ZoneInfo | None:
+    try:
+        return None if name is None else zoneinfo.ZoneInfo(name)
+    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+        raise click.BadParameter(f"{name!r} is unknown; write such as Europe/Lisbon") from None
+
+
+timezone = click.option(
+    "--timezone", metavar="ZONE", callback=_read_zone,
+    help="Of times that name none, such as Europe/Lisbon or UTC.",
+)  # fmt: skip
+accuracy = click.option(
+    "--accuracy", type=click.FloatRange(0, limits.TRACE_ACCURACY, True), metavar="METRES",
+    help=f"The usual error of a point.  [default: the file's, or {ACCURACY:g}]",
+)  # fmt: skip

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import datetime
 import json
 import math
+import os
 import re
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TextIO
 
 import click
+
+from ridgeway_api.errors import InputError
 
 if TYPE_CHECKING:
     from ridgeway_api.results import Place
@@ -48,19 +53,19 @@ def feature_collection(features: Iterable[tuple[Any, dict[str, Any]]]) -> dict[s
 
 def print_json(value: Any) -> None:
     """Print a result as one line of JSON."""
-    click.echo(json.dumps(_to_json_value(value)))
+    click.echo(json.dumps(to_json_value(value)))
 
 
-def _to_json_value(value: Any) -> Any:
+def to_json_value(value: Any) -> Any:
     """Convert a result to dicts, lists and scalars. Infinity and NaN become None."""
     if dataclasses.is_dataclass(value):
-        return {f.name: _to_json_value(getattr(value, f.name)) for f in dataclasses.fields(value)}
+        return {f.name: to_json_value(getattr(value, f.name)) for f in dataclasses.fields(value)}
     if isinstance(value, dict):
-        return {key: _to_json_value(item) for key, item in value.items()}
+        return {key: to_json_value(item) for key, item in value.items()}
     if hasattr(value, "tolist"):
-        return _to_json_value(value.tolist())
+        return to_json_value(value.tolist())
     if isinstance(value, list | tuple):
-        return [_to_json_value(item) for item in value]
+        return [to_json_value(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
@@ -93,3 +98,24 @@ def print_table(rows: Iterable[Sequence[Any]], header: Sequence[str] = ()) -> No
     for index, cells in enumerate(lines):
         line = "  ".join(cell.ljust(width) for cell, width in zip(cells, widths, strict=True))
         click.secho(line.rstrip(), bold=True if header and index == 0 else None)
+
+
+@contextlib.contextmanager
+def replacing(path: Path, inputs: Iterable[Path]) -> Iterator[TextIO]:
+    """Yield a file that takes the place of `path` only if the block succeeds."""
+    if path.resolve() in (one.resolve() for one in inputs):
+        raise InputError(f"{path} is an input, and would be lost; write to another file", "output")
+    is_device = path.exists() and not path.is_file()
+    partial = path if is_device else path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        file = partial.open("w", encoding="utf-8", errors="replace", newline="")
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}", "output") from None
+    try:
+        with file:
+            yield file
+        if not is_device:
+            partial.replace(path)
+    finally:
+        if not is_device:
+            partial.unlink(missing_ok=True)

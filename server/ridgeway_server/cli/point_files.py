@@ -6,14 +6,15 @@ import sys
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ridgeway_api.column_names import words_of
 from ridgeway_api.csv_files import parse_number, plain_heading, read_csv_table
 from ridgeway_api.errors import InputError
 from ridgeway_api.text_files import decode, decompress, read_file
 from ridgeway_api.values import has_boolean
 
+_AXES = dict.fromkeys(("lon", "lng", "long", "longitude"), "lon")
+_AXES |= dict.fromkeys(("lat", "latitude"), "lat")
 _SPELLINGS = {
-    **dict.fromkeys(("lon", "lng", "long", "longitude", "x"), "lon"),
-    **dict.fromkeys(("lat", "latitude", "y"), "lat"),
     **dict.fromkeys(("name", "label", "title"), "name"),
     "id": "id",
 }
@@ -88,8 +89,16 @@ def _from_csv(path: Path, data: bytes) -> list[NamedPoint]:
     return points
 
 
+def axis_of(heading: str) -> str:
+    """Return "lon" or "lat" for a heading such as `stop_lat`, `Latitude (deg)` or `Y`; else ""."""
+    words = [word for word in words_of(heading) if word not in ("deg", "degrees", "wgs", "84")]
+    if len(words) == 1 and words[0] in ("x", "y"):
+        return "lon" if words == ["x"] else "lat"
+    return _AXES.get(words[-1], "") if 0 < len(words) <= 2 else ""
+
+
 def _column_name(heading: str) -> str:
-    return _SPELLINGS.get(plain_heading(heading), "")
+    return axis_of(heading) or _SPELLINGS.get(plain_heading(heading), "")
 
 
 def _guess_header(cells: list[str]) -> list[str]:

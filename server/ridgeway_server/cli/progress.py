@@ -3,10 +3,13 @@
 import contextlib
 import logging
 import sys
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 
 from rich.console import Console
-from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.progress import MofNCompleteColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+_LINE_SECONDS = 5  # between two lines of progress, outside a terminal
 
 
 class _ProgressHandler(logging.Handler):
@@ -46,3 +49,25 @@ def showing_progress() -> Iterator[None]:
             yield
     finally:
         log.removeHandler(handler)
+
+
+@contextlib.contextmanager
+def counting(doing: str, total: int, is_shown: bool = True) -> Iterator[Callable[[int], None]]:
+    """Show how much of a total is done while the block runs. Yields a function that adds to it."""
+    console, due = Console(stderr=True), time.monotonic() + _LINE_SECONDS
+    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    has_bar = is_shown and sys.stderr.isatty()
+    progress = Progress(
+        *columns, console=console, transient=True, disable=not has_bar, redirect_stdout=False
+    )
+    task = progress.add_task(doing, total=total)
+
+    def advance(count: int) -> None:
+        nonlocal due
+        progress.advance(task, count)
+        if is_shown and not has_bar and time.monotonic() > due:
+            print(f"{doing}: {progress.tasks[0].completed:,.0f} of {total:,}", file=sys.stderr)
+            due = time.monotonic() + _LINE_SECONDS
+
+    with progress if has_bar else contextlib.nullcontext():
+        yield advance

@@ -53,7 +53,9 @@ def route(client: Client, as_json: bool, geojson: bool, **query: Any) -> None:
     if as_json:
         print_json(found)
     elif geojson:
-        print_json(feature_collection(map(_feature, [found, *found.alternatives] if found else [])))
+        print_json(
+            feature_collection(map(route_feature, [found, *found.alternatives] if found else []))
+        )
     elif found:
         _print_route(found, query["profile"])
 
@@ -63,7 +65,8 @@ def _warn_of_far_waypoints(found: Route) -> None:
     warn_of_far_points(["the start", *vias, "the end"], found.places)
 
 
-def _feature(found: Route) -> tuple[Any, dict[str, Any]]:
+def route_feature(found: Route) -> tuple[Any, dict[str, Any]]:
+    """Return a route's GeoJSON geometry and properties."""
     properties = {
         name: getattr(found, name) for name in ("weight", "duration", "distance", "revision")
     }

@@ -1,4 +1,4 @@
-"""The `speeds` commands: push and clear."""
+"""The `speeds` commands: learn, push and clear."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import click
 
 from ridgeway_api.requests import SetTypicalSpeedsRequest
 from ridgeway_server.cli import options
+from ridgeway_server.cli.learn import learn
 from ridgeway_server.cli.output import print_json
 from ridgeway_server.cli.traffic import file_or_stdin, print_report
 
@@ -18,7 +19,10 @@ if TYPE_CHECKING:
 
 @click.group()
 def speeds() -> None:
-    """Push and clear the typical speeds, which requests with --depart-at use."""
+    """Learn, push and clear the typical speeds, which requests with --depart-at use."""
+
+
+speeds.add_command(learn)
 
 
 @speeds.command()

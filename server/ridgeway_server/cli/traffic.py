@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ridgeway_api.requests import ClearTrafficRequest, ListTrafficRequest, PushTrafficRequest
+from ridgeway_api.text_files import is_json
 from ridgeway_server.cli import options
 from ridgeway_server.cli.output import format_time, print_json, print_table, print_warnings
 
@@ -33,13 +34,17 @@ def traffic() -> None:
 @options.as_json
 @options.connected
 def push(client: Client, file: Path, as_json: bool, **arguments: Any) -> None:
-    """Apply a CSV file, all or nothing. A FILE of - is standard input."""
-    print_report(
-        client.push_traffic(file_or_stdin(file), **arguments), arguments["dry_run"], as_json
-    )
+    """Apply a CSV, GeoJSON or WZDx file, all or nothing. A FILE of - is standard input."""
+    feed = file_or_stdin(file)
+    report = client.push_traffic(feed, **arguments)
+    is_geojson = ".json" in file.suffixes or ".geojson" in file.suffixes
+    is_geojson |= isinstance(feed, bytes) and is_json(feed, "feed")
+    print_report(report, arguments["dry_run"], as_json, "feature" if is_geojson else "line")
 
 
-def print_report(report: TrafficReport, is_dry_run: bool, as_json: bool) -> None:
+def print_report(
+    report: TrafficReport, is_dry_run: bool, as_json: bool, row_name: str = "line"
+) -> None:
     """Print the outcome of a push."""
     if as_json:
         print_json(report)
@@ -52,7 +57,7 @@ def print_report(report: TrafficReport, is_dry_run: bool, as_json: bool) -> None
         (report.unmatched_rows, report.unmatched),
         (report.skipped_rows, report.skipped),
     ):
-        print_table((f"  line {note.row}:", note.reason) for note in notes[:_ITEMS_SHOWN])
+        print_table((f"  {row_name} {note.row}:", note.reason) for note in notes[:_ITEMS_SHOWN])
         if count > _ITEMS_SHOWN:
             click.echo(f"  and {count - _ITEMS_SHOWN:,} more; --json lists up to 1,000")
     print_warnings(report.warnings)
@@ -83,7 +88,7 @@ def list_rows(client: Client, as_json: bool, **arguments: Any) -> None:
 def clear(
     client: Client, file: Path | None, ways: tuple[int, ...], as_json: bool, **arguments: Any
 ) -> None:
-    """Remove all traffic, or that on the roads which a CSV file names.
+    """Remove all traffic, or that on the roads which a file names.
 
     In a terminal, it asks before it removes all traffic of all sources.
     """

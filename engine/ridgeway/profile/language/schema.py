@@ -6,6 +6,7 @@ The defaults that express a policy are in profiles/common/defaults.yaml.
 
 import math
 import re
+from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -57,6 +58,19 @@ def _check_tunnel_code(code: str) -> str:
     if not re.fullmatch(r"-|[B-E](/[C-E])?|B1000C|C5000D", code):
         raise ValueError("must be an ADR tunnel restriction code: B, C, D, E, one like D/E, or -")
     return code
+
+
+def _none_if_false(wanted: str) -> Callable[[Any], Any]:
+    """Return a validator that turns false into None, and refuses all else but a mapping."""
+
+    def check(value: Any) -> Any:
+        if isinstance(value, str | bool) and str(value).lower() in ("false", "no", "off"):
+            return None
+        if not isinstance(value, dict | BaseModel):
+            raise ValueError(f"give {wanted}, or false")
+        return value
+
+    return check
 
 
 _Scalar = str | bool | float  # the types that an editor's YAML 1.1 parser gives a tag's value
@@ -207,10 +221,33 @@ class Turns(Section):
     """Seconds for a right-angled turn towards the driving side."""
     signal: Seconds = 0
     """Seconds for passing a traffic signal."""
+    stop: Seconds = 0
+    """Seconds for passing a stop sign."""
+    give_way: Seconds = 0
+    """Seconds for passing a sign to give way."""
+    crossing: Seconds = 0
+    """Seconds for passing a pedestrian crossing or a level crossing."""
+    bump: Seconds = 0
+    """Seconds for passing a speed bump, or other traffic calming on a node."""
     driving_side: Literal["right", "left"] | None = None
     """The side that traffic keeps to where no tag says so. By default it is the country's."""
     timed: Timed = "obey"
     """Whether turn restrictions that apply only at certain times are ignored or always obeyed."""
+
+
+class Slowdown(Section):
+    """How towns and bends lower the speed of a limit or a class of road. Rules come after it."""
+
+    town_speed: Annotated[float, Field(ge=0, le=1000)] = 0
+    """The km/h to which faster roads fall in the densest town; 0 for no such slowdown."""
+    town_junctions: Annotated[float, Field(ge=1, le=10_000)] = 200
+    """The junctions per km² of such a town. Half as many add half as much time."""
+    bend_acceleration: Annotated[float, Field(ge=0, le=100)] = 0
+    """The sideways acceleration that drivers accept in bends, in m/s²; 0 for no such slowdown."""
+    shares: dict[RoadClass, Annotated[float, Field(ge=0, le=1)]] = Field(
+        {}, json_schema_extra={"propertyNames": {"enum": [*ROAD_CLASSES]}}
+    )
+    """By class of road, the share of the added time that counts. The default is 1."""
 
 
 class Condition(Section):
@@ -300,11 +337,18 @@ class Profile(Section):
         {}, json_schema_extra={"propertyNames": {"enum": [*ROAD_CLASSES]}}
     )
     """km/h by class of road, where no limit is posted. A class without a speed is closed."""
+    slowdown: Annotated[
+        Slowdown | None,
+        BeforeValidator(
+            _none_if_false("figures such as {town_speed: 20}"), Slowdown | Literal[False]
+        ),
+    ] = None
+    """false drives at the posted limit or the speed of the class everywhere."""
     access: Access = Access()
     rules: list[Rule] = Field([], max_length=1000)
     turns: Annotated[
         Turns | None,
-        BeforeValidator(lambda value: _none_if_false(value), Turns | Literal[False]),
+        BeforeValidator(_none_if_false("turn costs such as {u_turn: 60}"), Turns | Literal[False]),
     ] = Turns()
     """false routes on the junction graph, without turn costs or turn restrictions."""
     traffic: bool = True
@@ -318,12 +362,3 @@ class Profile(Section):
         if version > VERSION:
             raise ValueError(f"this Ridgeway reads profiles up to version {VERSION}; upgrade it")
         return version
-
-
-def _none_if_false(value: Any) -> Any:
-    """Return None for `turns: false` and a mapping unchanged. Raises for anything else."""
-    if isinstance(value, str | bool) and str(value).lower() in ("false", "no", "off"):
-        return None
-    if not isinstance(value, dict | Turns):
-        raise ValueError("give turn costs such as {u_turn: 60}, or false")
-    return value

@@ -40,7 +40,8 @@ def implausible_settings(profile: Profile) -> Iterator[tuple[tuple[str, str], st
     settings = [("vehicle", name, getattr(vehicle, name), size) for name, size in _SIZES.items()]
     settings.append(("vehicle", "max_speed", vehicle.max_speed, _SPEED))
     settings += [("speeds", road, speed, _SPEED) for road, speed in profile.speeds.items()]
-    for name in ("across_traffic", "with_traffic", "signal") if profile.turns else ():
+    delays = "across_traffic", "with_traffic", "signal", "stop", "give_way", "crossing", "bump"
+    for name in delays if profile.turns else ():
         settings.append(("turns", name, getattr(profile.turns, name), _TURN))
     for section, name, number, quantity in settings:
         if number and (hint := _hint(number, quantity)):

@@ -11,12 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ridgeway.network.tags import Tags
 from ridgeway.network.vocabulary import FERRY_ROUTES, PATHS, SIDES
-from ridgeway.profile.language.schema import Profile, Rule
+from ridgeway.profile.language.schema import Profile, Rule, Turns
 from ridgeway.profile.tags import values
 from ridgeway.profile.tags.attribute_column import AttributeColumn
 from ridgeway.profile.tags.kinds import Kinds
 from ridgeway.profile.tags.reader import CLOSED, ENDS_ONLY, OPEN, TagReader
+from ridgeway.profile.tags.slowdown import slowdown_factors
 from ridgeway.runtime.arrays import Bools, Floats, Int64s
 
 _GENERAL_ACCESS = re.compile(r"access(:lanes|:forward|:backward|:conditional)*")
@@ -32,6 +34,7 @@ class WayAttributes:
 
     status: AttributeColumn  # `OPEN`, `ENDS_ONLY` or `CLOSED`
     speed: AttributeColumn  # km/h
+    free_speed: Floats  # what it would be without the profile's `slowdown`
     cap: Floats  # km/h that not even a live speed may exceed
     penalty: Floats  # multiplies the weight
     toll: Bools
@@ -89,6 +92,8 @@ def _way_attributes(
         for column in (status, speed, mandatory)
     )
     cap = np.where(kinds.are_carriers(), math.inf, profile.vehicle.max_speed or math.inf)
+    free_speed = speed.value.copy()
+    speed.value[:] *= slowdown_factors(profile.slowdown, kinds, free_speed)
     penalty = np.ones(len(cap))
     snap = np.ones(len(cap), np.bool_)
     for index, (rule, matched) in enumerate(zip(profile.rules, kinds.matched, strict=True)):
@@ -97,10 +102,13 @@ def _way_attributes(
         where = np.flatnonzero(matched)
         if rule.speed:
             speed.assign(where, rule.speed, index)
+            free_speed[where] = rule.speed
         if rule.speed_factor:
             speed.value[where] *= rule.speed_factor
+            free_speed[where] *= rule.speed_factor
         if rule.max_speed:
             cap[where] = np.minimum(cap[where], rule.max_speed)
+            free_speed[where] = np.minimum(free_speed[where], rule.max_speed)
             speed.assign(where[speed.value[where] > rule.max_speed], rule.max_speed, index)
         if rule.penalty:
             penalty[where] *= rule.penalty
@@ -111,7 +119,8 @@ def _way_attributes(
     status.take_stricter(mandatory)
     status.assign(speed.value == 0, CLOSED, speed.key[speed.value == 0])
     status.assign(kinds.tag_set == 0, CLOSED, None)  # no segment: a road's last point
-    return WayAttributes(status, speed, cap, penalty, reader.toll()[kinds.tag_set], snap)
+    toll = reader.toll()[kinds.tag_set]
+    return WayAttributes(status, speed, np.minimum(free_speed, cap), cap, penalty, toll, snap)
 
 
 def _close_passenger_ferries(
@@ -156,6 +165,17 @@ def _base_speed(reader: TagReader, kinds: Kinds) -> AttributeColumn:
     return speed
 
 
+def _delays(tags: Tags, turns: Turns, side: int) -> Floats:
+    """Return the seconds at the signal, sign or crossing of each tag set: the longest, if several."""
+    faces_away = tags.has("traffic_signals:direction", SIDES[1 - side])
+    faces_away |= tags.has("direction", SIDES[1 - side])
+    signs = {"traffic_signals": turns.signal, "stop": turns.stop, "give_way": turns.give_way}
+    is_crossing = tags.has("highway", "crossing") | tags.has("railway", "level_crossing")
+    is_calmed = tags.has("traffic_calming") & ~tags.has("traffic_calming", "no", "island")
+    at_sign = tags.read("highway", signs.get, 0.0) * ~faces_away
+    return np.maximum(at_sign, np.maximum(turns.crossing * is_crossing, turns.bump * is_calmed))
+
+
 def _node_attributes(
     reader: TagReader, kinds: Kinds, side: int, access: AttributeColumn, limits: AttributeColumn
 ) -> NodeAttributes:
@@ -169,10 +189,7 @@ def _node_attributes(
     tagged = ~np.isnan(access.value)
     status.assign(tagged, access.value[tagged], access.key[tagged])
 
-    faces_away = tags.has("traffic_signals:direction", SIDES[1 - side])
-    faces_away |= tags.has("direction", SIDES[1 - side])
-    is_signal = tags.has("highway", "traffic_signals") & ~faces_away
-    delay = np.where(is_signal, profile.turns.signal if profile.turns else 0.0, 0.0)
+    delay = _delays(tags, profile.turns or Turns(), side)
     for index, (rule, matched) in enumerate(zip(profile.rules, kinds.matched, strict=True)):
         if rule.when_node is not None:
             delay[matched] += rule.delay or 0

@@ -1,7 +1,8 @@
 """Groups segments into *kinds*, so that a profile is evaluated once for each kind.
 
-Segments are of one kind if their ways have the same tags, names and other labels aside, and they
-touch the same areas of the profile's rules. A label counts if a rule of the profile tests it.
+Segments are of one kind if their ways have the same tags, names and other labels aside, their roads
+have the same surroundings, and they touch the same areas of the profile's rules. A label counts if
+a rule of the profile tests it.
 """
 
 import functools
@@ -13,12 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeway.network.network import Network, cached_per_network
+from ridgeway.network.surroundings import surroundings_of
 from ridgeway.network.tags import Tags, TagSets
 from ridgeway.network.vocabulary import FERRY_ROUTES
 from ridgeway.profile.language.schema import Profile
 from ridgeway.profile.tags.areas import touching_segments
 from ridgeway.profile.tags.rules import matching
-from ridgeway.runtime.arrays import Bools, Floats, Int64s, UInt32s, distinct
+from ridgeway.runtime.arrays import Bools, Bytes, Floats, Int64s, UInt32s, distinct
 from ridgeway.runtime.mapped_arrays import mapped_copy
 
 # The keys that name or describe a thing. None has a bearing on who may drive there, or how fast.
@@ -34,13 +36,14 @@ _LABEL = re.compile(
 class Kinds:
     """Some kinds of segment under one profile, and the rules that match each.
 
-    Kind k below the number of tag sets is tag set k outside all areas. The kinds inside areas
-    follow.
+    Kind k below the number of tag sets is tag set k on a straight road in open country, outside
+    all areas. The other kinds follow.
     """
 
     tags: Tags  # the sets that are evaluated, which are not numbered as the network's are
     centimetres: Floats  # by tag set, the length of its way if it has a `duration`
     tag_set: Int64s  # by kind
+    surroundings: Bytes  # by kind
     matched: list[Bools]  # for each rule, the kinds that it matches; for a node rule, the tag sets
 
     def are_carriers(self) -> Bools:
@@ -58,7 +61,9 @@ class Kinds:
             self.tags.select(sets, self.tags.keys),
             sets.searchsorted(self.tag_set[kinds]),
         )
-        return Kinds(tags, self.centimetres[sets], tag_set, matched), kinds
+        return Kinds(
+            tags, self.centimetres[sets], tag_set, self.surroundings[kinds], matched
+        ), kinds
 
 
 class MapKinds(NamedTuple):
@@ -92,8 +97,11 @@ def kinds_of_points(
     centimetres = np.zeros(tags.set_count)
     if "duration" in tags.keys:
         np.maximum.at(centimetres, numbers, network.timed_centimetres[stored])
-    kinds = Kinds(tags, centimetres, np.arange(tags.set_count), [])
-    plain = MapKinds(kinds, numbers[stored.searchsorted(of_segment)], numbers[:0])
+    surroundings = surroundings_of(network)[network.roads.points["road"][points]]
+    own_sets = numbers[stored.searchsorted(of_segment)]
+    plain = MapKinds(
+        *_split_by_surroundings(tags, centimetres, own_sets, surroundings), numbers[:0]
+    )
 
     def touching(polygons: list[list[object]]) -> Int64s:
         return points.searchsorted(touching_segments(network, polygons, points[of_segment > 0]))
@@ -107,7 +115,7 @@ def _without_labels(network: Network) -> MapKinds:
 
 
 def _merge_tag_sets(network: Network, kept_labels: frozenset[str]) -> MapKinds:
-    """Return the kinds that tags alone make: the tag sets, merged where only labels differ."""
+    """Return the kinds before any areas. Tag sets are merged where only labels differ."""
     stored = network.tags
     keys = [key for key in stored.keys if key in kept_labels or not _LABEL.fullmatch(key)]
     hashes, timed = stored.hashes(keys), stored.column("duration").sets
@@ -115,10 +123,26 @@ def _merge_tag_sets(network: Network, kept_labels: frozenset[str]) -> MapKinds:
     _, first, group = np.unique(hashes, return_index=True, return_inverse=True)
     sets = np.sort(first)
     of_stored_set = sets.searchsorted(first).astype(np.uint32)[group]
-    kinds = Kinds(
-        stored.select(sets, keys), network.timed_centimetres[sets], np.arange(len(sets)), []
-    )
-    return MapKinds(kinds, mapped_copy(of_stored_set[network.lookup.segment_tags]), of_stored_set)
+    first_point = network.roads.first_point
+    kinds, of_road = _split_by_surroundings(
+        stored.select(sets, keys), network.timed_centimetres[sets],
+        of_stored_set[network.lookup.segment_tags[first_point[:-1]]], surroundings_of(network),
+    )  # fmt: skip
+    of_segment = of_road.repeat(np.diff(first_point))
+    of_segment[first_point[1:] - 1] = 0
+    return MapKinds(kinds, mapped_copy(of_segment), of_stored_set)
+
+
+def _split_by_surroundings(
+    tags: Tags, centimetres: Floats, sets: UInt32s, surroundings: Bytes
+) -> tuple[Kinds, UInt32s]:
+    """Return the kinds that some pairs of a tag set and surroundings make, and that of each."""
+    own = np.flatnonzero((surroundings > 0) & (sets > 0))
+    pairs = sets[own].astype(np.int64) << 8 | surroundings[own]
+    further, kind = distinct(pairs), sets.astype(np.uint32)
+    kind[own] = tags.set_count + further.searchsorted(pairs)
+    every = np.append(np.arange(tags.set_count) << 8, further)
+    return Kinds(tags, centimetres, every >> 8, every.astype(np.uint8), []), kind
 
 
 def _apply_rules(
@@ -129,7 +153,7 @@ def _apply_rules(
     `touching` returns the entries of `of_segment` that touch any of some polygons.
     """
     tags, tag_set, of_segment = plain.kinds.tags, plain.kinds.tag_set, plain.of_segment
-    inside: dict[int, Bools] = {}
+    surroundings, inside = plain.kinds.surroundings, dict[int, Bools]()
     for index, rule in enumerate(profile.rules):
         if rule.area:
             segments = touching(rule.area["coordinates"])
@@ -139,11 +163,12 @@ def _apply_rules(
             inside = {other: np.append(kinds, kinds[parents]) for other, kinds in inside.items()}
             inside[index] = np.arange(len(tag_set) + len(parents)) >= len(tag_set)
             tag_set = np.append(tag_set, tag_set[parents])
+            surroundings = np.append(surroundings, surroundings[parents])
     matched = [
         matching(tags, rule.when_node)
         if rule.when_node is not None
         else matching(tags, rule.when)[tag_set] & inside.get(index, True)
         for index, rule in enumerate(profile.rules)
     ]
-    kinds = Kinds(tags, plain.kinds.centimetres, tag_set, matched)
+    kinds = Kinds(tags, plain.kinds.centimetres, tag_set, surroundings, matched)
     return MapKinds(kinds, mapped_copy(of_segment) if inside else of_segment, plain.of_stored_set)

@@ -47,7 +47,8 @@ def unread_keys(keys: list[str]) -> list[str]:
     truck = library.resolve(bundled["truck"], bundled).profile
     matched = [matching(tags, rule.when or rule.when_node) for rule in truck.rules]
     tags.read_keys.update(key for rule in truck.rules for key in rule.when or rule.when_node or ())
-    kinds = Kinds(tags, np.zeros(tags.set_count), np.arange(tags.set_count), matched)
+    nothing = np.zeros(tags.set_count)
+    kinds = Kinds(tags, nothing, np.arange(tags.set_count), nothing.astype(np.uint8), matched)
     for name in WIDER_CLASS:
         for weight in _WEIGHTS if name == "hgv" else _WEIGHTS[:1]:
             changes = {"vehicle_class": name, "weight": weight, "hazmat": True}

@@ -118,7 +118,7 @@ class Timetable:
             np.diff(self.first_cases, append=len(kinds.tag_set)),
         )
         # A limit that the clock has lowered also caps live and typical speeds.
-        speeds = np.column_stack([way.speed.value for way in attributes.ways])
+        speeds = np.column_stack([way.free_speed for way in attributes.ways])
         is_lowered = speeds < speeds[self.first_cases.repeat(counts)]
         ways["cap"][is_lowered] = speeds[is_lowered]
         nodes, effects = node_costs(profile, attributes), restriction_effects(kinds.tags, profile)
@@ -175,7 +175,7 @@ class _CaseTags:
             hits[kind] if rule.when_node is None else matching(tags, rule.when_node)
             for rule, hits in zip(profile.rules, plain.matched, strict=True)
         ]
-        return Kinds(tags, centimetres, tag_set, matched)
+        return Kinds(tags, centimetres, tag_set, plain.surroundings[kind], matched)
 
 
 def holding_at(calendar: Calendar, time: int) -> Bools:

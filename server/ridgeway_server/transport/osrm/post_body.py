@@ -9,6 +9,7 @@ from ridgeway_server.transport.osrm.query import OsrmError, Query, Url
 # These lists have an entry for each point, or are indices. All other lists are of words.
 _BY_POINT = (
     "coordinates", "bearings", "radiuses", "approaches", "hints", "sources", "destinations",
+    "timestamps", "waypoints",
 )  # fmt: skip
 
 

@@ -34,6 +34,16 @@ OPTIONS = {
         "continue_straight",
         "depart_at",
     ),
+    "match": (
+        "steps",
+        "annotations",
+        "geometries",
+        "overview",
+        "timestamps",
+        "gaps",
+        "tidy",
+        "waypoints",
+    ),
     "table": ("sources", "destinations", "annotations", "depart_at"),
     "nearest": ("number",),
 }
@@ -63,7 +73,7 @@ def read_url(path: str, query: str) -> Url:
     if not (match := _PATH.fullmatch(stem if form in ("json", "flatbuffers") else path)):
         raise OsrmError("the URL must be /{service}/v1/{profile}/{coordinates}", "InvalidUrl")
     service, version, profile, coordinates = match.groups()
-    if service in ("match", "trip", "tile") or form == "flatbuffers":
+    if service in ("trip", "tile") or form == "flatbuffers":
         name = form if form == "flatbuffers" else service
         raise OsrmError(f"{name} is not supported", "NotImplemented")
     if service not in OPTIONS:
@@ -110,6 +120,14 @@ class Query:
             return unix_time(text, "depart_at")
         except InputError as error:
             raise OsrmError(str(error), "InvalidQuery") from None
+
+    def timestamps(self) -> list[float]:
+        """Return the time of each coordinate, or nothing."""
+        return self._per_coordinate("timestamps", float, math.nan) if self.has("timestamps") else []
+
+    def has(self, name: str) -> bool:
+        """Return whether an option is given."""
+        return name in self._given
 
     def word(self, name: str, default: str, *others: str) -> str:
         """Return an option's value, which must be `default` or one of `others`."""

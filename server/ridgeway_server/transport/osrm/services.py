@@ -1,4 +1,4 @@
-"""OSRM's route, table and nearest services."""
+"""Passes a request to one of OSRM's services, and has those of route, table and nearest."""
 
 import re
 from collections.abc import Callable
@@ -9,11 +9,11 @@ from ridgeway.query.route import find_route
 from ridgeway.query.view import View
 from ridgeway.runtime import memory_budget
 from ridgeway_api import errors, limits
-from ridgeway_api.requests import MatrixRequest, NearestRequest, RouteRequest
+from ridgeway_api.requests import MatchTraceRequest, MatrixRequest, NearestRequest, RouteRequest
 from ridgeway_api.results import Place
 from ridgeway_api.waypoints import Waypoints, read_waypoint
 from ridgeway_server.transport.http.caller import Caller, EngineMethods, status_of
-from ridgeway_server.transport.osrm import post_body
+from ridgeway_server.transport.osrm import matching, post_body
 from ridgeway_server.transport.osrm.query import OsrmError, Query, Url, read_options, read_url
 from ridgeway_server.transport.osrm.routes import Json, RouteWriter, waypoint, waypoints
 
@@ -80,7 +80,9 @@ def _answer(caller: Caller, url: Url, read: Callable[[], Query]) -> tuple[int, b
             name, _, index = error.field.rstrip("]").partition("[")
             listed = query.indices({"targets": "destinations"}.get(name, name))
             raise _no_segment_error(listed[int(index)], str(error)) from None
-        for name in ("waypoints", "sources", "destinations") if query.skips_waypoints else ():
+        for name in (
+            ("waypoints", "sources", "destinations", "tracepoints") if query.skips_waypoints else ()
+        ):
             body.pop(name, None)
         return {"code": "Ok"} | body
 
@@ -96,7 +98,7 @@ def _no_segment_error(index: int, cause: str) -> OsrmError:
 def _osrm_code(error: errors.RidgewayError) -> str:
     if isinstance(error, OsrmError):
         return error.field
-    if error.field in ("waypoints", "headings", "snap_radius", "limit"):
+    if error.field in ("waypoints", "points", "headings", "snap_radius", "limit", "times"):
         return "TooBig" if isinstance(error, errors.LimitError) else "InvalidOptions"
     otherwise = "TooBig" if type(error) is errors.LimitError else "InvalidValue"
     return _CODES.get(status_of(error), otherwise)
@@ -156,6 +158,7 @@ def _waypoint_of(place: Place) -> Json:
 
 _SERVICES: dict[str, tuple[type, Callable[[EngineMethods, Query], Json]]] = {
     "route": (RouteRequest, _route),
+    "match": (MatchTraceRequest, matching.match),
     "table": (MatrixRequest, _table),
     "nearest": (NearestRequest, _nearest),
 }

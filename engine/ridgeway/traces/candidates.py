@@ -1,0 +1,74 @@
+"""Finds the *candidates* of a point: the places nearby where the vehicle may have been."""
+
+import math
+
+from ridgeway.network.geometry import interpolate
+from ridgeway.network.roads import segment_count
+from ridgeway.network.snapping import box_distance, fits_heading, project
+from ridgeway.network.spatial import FAN_OUT
+from ridgeway.runtime.arrays import Record, Records
+from ridgeway.runtime.jit import inlined, int64, subroutine
+from ridgeway.runtime.unboxed import Unboxed, contents
+from ridgeway.traces.model import MatchingMap, Memory, distance_cost
+from ridgeway.weighting.edge_costs import Weighting
+
+
+@subroutine
+def find_candidates(given: Unboxed[MatchingMap], scratch: Unboxed[Memory], point: Record) -> int:
+    """Write the nearest candidates within a point's radius, nearest first. Return their number.
+
+    A road has one in each open direction, wherever it comes nearest. So a hairpin has two.
+    """
+    roads, memory = contents(given), contents(scratch)
+    (segments, boxes, first_box), stack = roads.index, memory.stack
+    lon_scale, size, count = math.cos(math.radians(point.lat)), 2, int64(0)
+    stack[0], stack[1] = len(first_box) - 2, 0
+    while size > 0:
+        size -= 2
+        level, first = stack[size] - 1, stack[size + 1] * FAN_OUT
+        if level < 0:
+            for segment in segments[first : first + FAN_OUT]:
+                near = int64(segment), point, lon_scale
+                count = _add_segment(roads.weighting, near, memory.candidates, count)
+            continue
+        for box in range(first, min(first + FAN_OUT, first_box[level + 1] - first_box[level])):
+            if box_distance(boxes[first_box[level] + box], point, lon_scale) <= point.radius:
+                stack[size], stack[size + 1], size = level, box, size + 2
+    return count
+
+
+@inlined
+def _add_segment(
+    weighting: Weighting, near: tuple[int, Record, float], candidates: Records, count: int
+) -> int:
+    """Insert the candidates on a segment, if its road is nearest there. Return the new count."""
+    (segment, point, lon_scale), points = near, weighting.points
+    fraction, metres = project(points, segment, point, lon_scale)
+    if metres > point.radius:
+        return count
+    road = int64(points[segment].road)
+    along = segment - int64(weighting.first_point[road])
+    length = segment_count(weighting.first_point, 2 * road)
+    if fraction == 0 and along > 0 and points[segment].centimetres:
+        return count
+    is_inner_end = fraction == 1 and along + 1 < length
+    if is_inner_end and project(points, segment + 1, point, lon_scale)[0] > 0:
+        return count
+    cost = distance_cost(metres, point.accuracy)
+    for side in range(2):
+        is_open = weighting.ways[weighting.kind[segment], side].speed > 0
+        if not (
+            is_open and fits_heading(point, points[segment + side], points[segment + 1 - side])
+        ):
+            continue
+        if count == len(candidates) and candidates[-1].own_cost <= cost:
+            break
+        count = min(count + 1, len(candidates))
+        at = count - 1
+        while at > 0 and candidates[at - 1].own_cost > cost:
+            candidates[at], at = candidates[at - 1], at - 1
+        own = candidates[at]
+        own.edge, own.own_cost = 2 * road + side, cost
+        own.position = length - (along + fraction) if side else along + fraction
+        own.lon, own.lat = interpolate(points[segment], points[segment + 1], fraction)
+    return count

@@ -1,0 +1,131 @@
+"""Matches one trace to the roads of a profile."""
+
+import itertools
+import math
+import weakref
+from typing import NamedTuple
+
+import numpy as np
+
+from ridgeway.hierarchy import heap
+from ridgeway.network.snapping import new_stack
+from ridgeway.runtime import cancellation, memory_budget
+from ridgeway.runtime.arrays import Floats, Int64s, Records
+from ridgeway.runtime.unboxed import Unboxed, unboxed
+from ridgeway.search.path_edges import PATH_EDGE
+from ridgeway.traces import model, viterbi
+from ridgeway.traces.model import MatchingMap, Memory
+from ridgeway.traces.placing import MATCHED_POINT, place_points
+from ridgeway.traces.points import Trace
+from ridgeway.weighting.profile_metric import ProfileMetric
+
+_MOST_CANDIDATES = 32
+_FIRST_LABELS, _MOST_LABELS = 2**10, 2**20
+_STACK_WORDS = 2 * len(new_stack())
+_USUAL_COST, _DOUBTFUL_COST = 1.0, 3.0  # of a point: up to the first it fits, beyond that less so
+
+
+class MatchedRoute(NamedTuple):
+    """An unbroken part of a matched trace."""
+
+    indices: Int64s  # of its matched points, in the order of the trace
+    confidence: float
+
+
+class MatchedTrace(NamedTuple):
+    """A trace on the roads. Its points are in the order of `Trace.points`."""
+
+    metric: ProfileMetric  # without live traffic
+    roads: Unboxed[MatchingMap]
+    path_edges: Records  # of all routes, without their costs
+    points: Records  # of `MATCHED_POINT`
+    routes: list[MatchedRoute]
+
+    @property
+    def confidence(self) -> float:
+        """That of its routes, by their share of all points."""
+        total = sum(len(route.indices) * route.confidence for route in self.routes)
+        return total / len(self.points)
+
+
+_maps: weakref.WeakKeyDictionary[ProfileMetric, tuple[ProfileMetric, Unboxed[MatchingMap]]]
+_maps = weakref.WeakKeyDictionary()
+
+
+def match_trace(metric: ProfileMetric, trace: Trace) -> MatchedTrace:
+    """Return the likeliest drive on the roads that a metric has open, whatever its traffic."""
+    if (found := _maps.get(metric)) is None:
+        free = metric.without_traffic()
+        roads = MatchingMap(free.weighting, free.lazy_turns, metric.network.index)
+        found = _maps[metric] = free, unboxed(roads)
+    memory, count = _run_viterbi(found[1], trace), len(trace.points)
+    progress = memory.value.progress[0]
+    path_edges = np.empty(progress["turns"] + count, PATH_EDGE)
+    points = np.empty(count, MATCHED_POINT)
+    edges = place_points(found[1], memory, (np.empty(count, np.int64), path_edges, points))
+    return MatchedTrace(*found, path_edges[:edges], points, _find_routes(points))
+
+
+def _run_viterbi(roads: Unboxed[MatchingMap], trace: Trace) -> Unboxed[Memory]:
+    """Take in all points, with more memory whenever that runs out."""
+    progress, guess = np.zeros(1, model.PROGRESS), min(len(trace.points), 1000)
+    progress["off_road_state"], progress["top_speed"] = -1, trace.top_speed
+    memory = Memory(
+        trace.points, progress, np.empty(8 * guess + viterbi.MOST_NEW, model.STATE),
+        np.empty(32 * guess, np.int64),
+        np.empty(viterbi.MOST_NEW + viterbi.MOST_CARRIED, model.ACTIVE),
+        np.empty(_MOST_CANDIDATES, model.STATE), *_search_memory(_FIRST_LABELS),
+        np.empty(_STACK_WORDS, np.int64),
+    )  # fmt: skip
+    while True:
+        handle = unboxed(memory)
+        outcome = viterbi.advance(roads, handle, len(memory.labels) < _MOST_LABELS)
+        if outcome == viterbi.DONE:
+            return handle
+        cancellation.check()
+        if outcome == viterbi.NEEDS_STATES:
+            memory = memory._replace(states=_doubled(memory.states))
+        elif outcome == viterbi.NEEDS_TURNS:
+            memory = memory._replace(turns=_doubled(memory.turns))
+        elif outcome == viterbi.NEEDS_LABELS:
+            memory_budget.reserve(5 * memory.labels.nbytes)
+            labels, buckets, queue = _search_memory(4 * len(memory.labels))
+            memory = memory._replace(labels=labels, buckets=buckets, queue=queue)
+            progress["labels"] = 0
+
+
+def _search_memory(size: int) -> tuple[Records, Records, Records]:
+    return (
+        np.empty(size, model.LABEL),
+        np.zeros(2 * size, np.uint32),
+        np.empty(size + 1, heap.ENTRY),
+    )
+
+
+def _doubled(array: Records) -> Records:
+    memory_budget.reserve(array.nbytes)
+    return np.resize(array, 2 * len(array))
+
+
+def _find_routes(points: Records) -> list[MatchedRoute]:
+    """Return the routes that have two points or more, and unmatch the points of the others."""
+    placed = np.flatnonzero(points["segment"] >= 0)
+    numbers, routes = points["route"][placed], []
+    first = numbers.searchsorted(np.arange(numbers[-1] + 2 if len(placed) else 0)).tolist()
+    for start, end in itertools.pairwise(first):
+        if end - start < 2:
+            points["segment"][placed[start:end]] = -1
+        else:
+            own = points[placed[start] : placed[end - 1] + 1]
+            routes.append(MatchedRoute(placed[start:end], _confidence(own)))
+    return routes
+
+
+def _confidence(points: Records) -> float:
+    """Return how well the points of a route fit it: 1 if they lie on it and it makes no detours."""
+    costs: Floats = points["cost"]
+    costs = costs[costs == costs]
+    if len(costs) < 2:
+        return 0.5  # the vehicle stood, so nothing tells its road from one beside it
+    excess = np.maximum(costs[1:] - costs[:-1] - _USUAL_COST, 0)
+    return math.exp(-float(excess.sum()) / len(excess) / _DOUBTFUL_COST)

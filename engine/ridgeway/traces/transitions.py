@@ -1,0 +1,233 @@
+"""Finds the likeliest drive to each candidate of a point, from any of the active states.
+
+One A* search serves all pairs. It starts at every active state with that state's cost, and a drive
+costs its detour beyond the straight line to the point.
+"""
+
+import math
+from typing import NamedTuple
+
+from ridgeway.hierarchy import heap
+from ridgeway.network.geometry import location
+from ridgeway.network.roads import edges_leaving, point_at, segment_count
+from ridgeway.network.search_graph import turn_onto
+from ridgeway.runtime.arrays import UNREACHABLE, Record
+from ridgeway.runtime.jit import boolean, inlined, int64, subroutine
+from ridgeway.runtime.unboxed import Unboxed, contents
+from ridgeway.search.endpoints import NO_TURN
+from ridgeway.traces.model import (
+    BEAM,
+    GOES_ON,
+    PRIVATE_ROAD_COST,
+    U_TURN_COST,
+    MatchingMap,
+    Memory,
+    detour_scale,
+    metres_from,
+    slowness_cost,
+)
+from ridgeway.weighting.edge_costs import edge_cost, turn_cost
+from ridgeway.weighting.turns import settle
+
+_KEYS_PER_COST = 4096
+
+
+class _Search(NamedTuple):
+    """The arguments that all steps of a search share."""
+
+    roads: Unboxed[MatchingMap]
+    memory: Unboxed[Memory]
+    point: int
+    candidates: int  # their number
+    lon_scale: float
+    scale: float  # the `detour_scale`
+    reach: float  # metres from the point to its farthest candidate
+
+
+class _Drive(NamedTuple):
+    """A drive that has come onto an edge. Most fields are like those of a label."""
+
+    edge_node: int
+    position: float
+    passes_start: bool
+    cost: float
+    metres: float
+    source: int
+    parent: int
+    turn: int
+
+
+@subroutine
+def find_transitions(
+    given: Unboxed[MatchingMap], scratch: Unboxed[Memory], index: int, count: int, most: float
+) -> bool:
+    """Lower the costs of a point's `count` candidates to those of the best drives, up to `most`.
+
+    Returns False if the labels do not fit. They stay until the next search.
+    """
+    roads, memory = contents(given), contents(scratch)
+    progress, point, rules = memory.progress[0], memory.points[index], roads.lazy.rules
+    for label in memory.labels[: progress.labels]:
+        memory.buckets[label.bucket] = 0
+    progress.labels = progress.queue = 0
+    lon_scale, last = math.cos(math.radians(point.lat)), memory.candidates[count - 1]
+    before = memory.states[memory.active[0].state]
+    scale = detour_scale(
+        metres_from(point, lon_scale, before.lon, before.lat),
+        point.time - memory.points[before.point].time,
+    )
+    reach = metres_from(point, lon_scale, last.lon, last.lat)
+    search = _Search(given, scratch, index, count, lon_scale, scale, reach)
+    best = math.inf
+    for source in range(2 * progress.active):
+        best = min(best, _leave(search, source))
+    while progress.queue > 0:
+        key, at, progress.queue = heap.pop(memory.queue, progress.queue)
+        label = memory.labels[at]
+        if key > _KEYS_PER_COST * min(best + BEAM, most):
+            break
+        if key != label.key:
+            continue
+        own = rules.graph.edge_nodes[label.edge_node]
+        junction = int64(rules.roads.tail[own.edge ^ 1])
+        edges = edges_leaving(rules.roads, junction)
+        if max(progress.labels, progress.queue) + len(edges) > len(memory.labels):
+            return False
+        settle(roads.lazy, junction)
+        for edge in edges:
+            turn = turn_onto(rules.graph, int64(own.node), edge)
+            weight, milliseconds = turn_cost(roads.weighting, turn)
+            if weight == UNREACHABLE:
+                continue
+            cost = label.cost + PRIVATE_ROAD_COST * roads.weighting.enters_ends_only[edge]
+            if edge == own.edge ^ 1:
+                cost += U_TURN_COST
+            else:
+                cost += slowness_cost(milliseconds, 0.0)
+            drive = _Drive(
+                int64(rules.graph.destination[turn]), 0.0, boolean(False), cost, label.metres,
+                label.source, at, turn,
+            )  # fmt: skip
+            best = min(best, _drive_on(search, drive))
+    return True
+
+
+@inlined
+def _leave(search: _Search, source: int) -> float:
+    """Drive on from an active state, or turn back there. Return the best candidate's cost."""
+    memory, turns_back = contents(search.memory), source & 1
+    active = memory.active[source >> 1]
+    state, point = memory.states[active.state], memory.points[search.point]
+    cost = active.cost - metres_from(point, search.lon_scale, state.lon, state.lat) / search.scale
+    edge_node, position = state.edge_node, state.position
+    if turns_back:
+        length = segment_count(contents(search.roads).weighting.first_point, state.edge)
+        edge_node, position, cost = state.edge ^ 1, length - position, cost + U_TURN_COST
+        if not 0 < position < length and not _is_two_way(search, state.edge):
+            return math.inf
+    none = int64(NO_TURN)
+    drive = _Drive(edge_node, position, not turns_back, cost, 0.0, source, none, none)
+    return _drive_on(search, drive)
+
+
+@inlined
+def _is_two_way(search: _Search, edge: int) -> bool:
+    weighting = contents(search.roads).weighting
+    ways = weighting.ways[weighting.kind[weighting.first_point[edge >> 1]]]
+    return bool(ways[0].speed > 0 and ways[1].speed > 0)
+
+
+@subroutine
+def _drive_on(search: _Search, drive: _Drive) -> float:
+    """Go on to the candidates on an edge, and to its end. Return the best candidate's cost."""
+    roads, memory = contents(search.roads), contents(search.memory)
+    weighting, edge = (
+        roads.weighting,
+        int64(roads.lazy.rules.graph.edge_nodes[drive.edge_node].edge),
+    )
+    point, best = memory.points[search.point], math.inf
+    before = memory.points[memory.states[memory.active[drive.source >> 1].state].point]
+    most = memory.progress[0].top_speed * (point.time - before.time) + point.radius + before.radius
+    for candidate in memory.candidates[: search.candidates]:
+        if candidate.edge == edge and candidate.position >= drive.position:
+            best = min(best, _reach_candidate(search, drive, candidate, most))
+    bucket = _bucket_of(memory, drive.edge_node)
+    if memory.buckets[bucket] and memory.labels[memory.buckets[bucket] - 1].cost <= drive.cost:
+        return best
+    length = segment_count(weighting.first_point, edge)
+    cost, metres = _go_to(search, drive, edge, float(length), boolean(True))
+    lon, lat = location(weighting.points[point_at(weighting.first_point, edge, length)])
+    rest = max(metres_from(point, search.lon_scale, lon, lat) - search.reach, 0.0)
+    if cost < math.inf and metres + rest <= most:
+        _offer_label(memory, bucket, drive, (cost, metres), cost + rest / search.scale)
+    return best
+
+
+@inlined
+def _reach_candidate(search: _Search, drive: _Drive, candidate: Record, most: float) -> float:
+    """Make a drive of up to `most` metres a candidate's own if it is better, and return its cost.
+
+    Its detour is measured both against the two points and against their places on the roads.
+    """
+    memory, lon_scale = contents(search.memory), search.lon_scale
+    previous, point = memory.active[drive.source >> 1].state, memory.points[search.point]
+    start = memory.states[previous]
+    before = memory.points[start.point]
+    cost, metres = _go_to(search, drive, candidate.edge, candidate.position, boolean(False))
+    between_points = metres_from(point, lon_scale, before.lon, before.lat)
+    between_places = metres_from(candidate, lon_scale, start.lon, start.lat)
+    detour = (abs(metres - between_points) + metres - between_places) / 2
+    counted = metres - metres_from(point, lon_scale, start.lon, start.lat)
+    cost += (detour - counted) / search.scale + candidate.own_cost
+    if metres > most or not cost < candidate.cost:
+        return math.inf
+    candidate.cost, candidate.edge_node, candidate.previous = cost, drive.edge_node, previous
+    candidate.label, candidate.turn = drive.parent, drive.turn
+    candidate.how = GOES_ON + (drive.source & 1)
+    return cost
+
+
+@inlined
+def _go_to(
+    search: _Search, drive: _Drive, edge: int, end: float, passes_end: bool
+) -> tuple[float, float]:
+    """Return the cost and the metres of a drive up to a position. Infinite if it is blocked."""
+    weight, milliseconds, centimetres = edge_cost(
+        contents(search.roads).weighting, edge, drive.position, end, drive.passes_start, passes_end
+    )
+    if weight == UNREACHABLE:
+        return math.inf, math.inf
+    metres = centimetres / 100
+    cost = metres / search.scale + slowness_cost(milliseconds, metres)
+    return drive.cost + cost, drive.metres + metres
+
+
+@inlined
+def _bucket_of(memory: Memory, edge_node: int) -> int:
+    """Return the bucket that has the label of an edge-based node, or else an empty one."""
+    mask = len(memory.buckets) - 1
+    bucket = edge_node * 40_503 & mask
+    while memory.buckets[bucket]:
+        if memory.labels[memory.buckets[bucket] - 1].edge_node == edge_node:
+            break
+        bucket = (bucket + 1) & mask
+    return bucket
+
+
+@inlined
+def _offer_label(
+    memory: Memory, bucket: int, drive: _Drive, totals: tuple[float, float], estimate: float
+) -> None:
+    """Give the end of a drive's edge its cost and metres, if that is better, and queue it."""
+    progress: Record = memory.progress[0]
+    at = int64(memory.buckets[bucket]) - 1
+    if at < 0:
+        at, progress.labels = progress.labels, progress.labels + 1
+        memory.buckets[bucket] = at + 1
+    elif memory.labels[at].cost <= totals[0]:
+        return
+    label = memory.labels[at]
+    label.edge_node, label.bucket, label.source = drive.edge_node, bucket, drive.source
+    label.cost, label.metres = totals
+    label.parent, label.turn, label.key = drive.parent, drive.turn, int64(_KEYS_PER_COST * estimate)
+    progress.queue = heap.push(memory.queue, progress.queue, label.key, at)

@@ -1,0 +1,168 @@
+"""The `match` command, which puts GPS traces on the roads."""
+
+from __future__ import annotations
+
+import contextlib
+import csv
+import datetime
+import json
+import math
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TextIO
+
+import click
+
+from ridgeway_api.errors import InputError
+from ridgeway_api.requests import MatchTraceRequest
+from ridgeway_api.results import TraceMatch
+from ridgeway_server.cli import options
+from ridgeway_server.cli.output import (
+    format_distance,
+    print_warnings,
+    printable,
+    replacing,
+    to_json_value,
+)
+from ridgeway_server.cli.point_files import escape_formula
+from ridgeway_server.cli.routes import route_feature
+
+if TYPE_CHECKING:
+    from ridgeway_api.methods import Methods
+    from ridgeway_server.cli.trace_files.store import Trip
+
+_Results = Iterable[tuple["Trip", TraceMatch]]
+_SUFFIXES = {".csv": "csv", ".geojson": "geojson", ".json": "json"}
+_POINT_COLUMNS = "trip time lon lat route matched_lon matched_lat offset way_id name confidence"
+
+
+@click.command()
+@click.argument("traces", nargs=-1, required=True, type=options.PATH)
+@click.option("--map", "map_path", type=options.PATH, help="Match on this map, without a server.")
+@click.option(
+    "-o", "--output", type=options.PATH,
+    help="Write the routes to a .geojson file, the points to a .csv file, or all to a .json file.",
+)  # fmt: skip
+@options.accuracy
+@options.vehicle_options
+@options.declared_by(MatchTraceRequest)
+@click.option("--geojson", is_flag=True, help="Print the routes as GeoJSON.")
+@options.as_json
+@options.with_connection(options.LOCAL_SERVER)
+def match(
+    connection: options.Connection, traces: tuple[Path, ...], map_path: Path | None,
+    output: Path | None, geojson: bool, as_json: bool, **query: Any,
+) -> None:  # fmt: skip
+    """Put GPS traces on the roads. They are CSV, GPX or GeoJSON, with any number of trips."""
+    from ridgeway_server.cli.progress import counting, showing_progress
+    from ridgeway_server.cli.trace_files.points import PointReader
+    from ridgeway_server.cli.trace_files.store import TraceStore
+
+    form = (
+        "json"
+        if as_json
+        else "geojson"
+        if geojson
+        else output and _SUFFIXES.get(output.suffix.lower())
+    )
+    if output and not form:
+        raise click.UsageError(f"the output must end in {', '.join(_SUFFIXES)}")
+    write = {
+        "csv": _write_points,
+        "geojson": _write_routes,
+        "json": _write_json,
+        None: _write_table,
+    }[form]
+    reader, counts = PointReader(datetime.UTC), [0, 0]
+    with contextlib.ExitStack() as stack:
+        file = stack.enter_context(replacing(output, traces)) if output else sys.stdout
+        store = stack.enter_context(TraceStore(traces, reader))
+        print_warnings(reader.warnings)
+        if map_path:
+            from ridgeway import Router
+
+            with showing_progress():
+                roads: Methods = stack.enter_context(Router.open(map_path))
+        else:
+            roads = stack.enter_context(connection.open())
+        is_shown = bool(output) or not sys.stdout.isatty()
+        advance = stack.enter_context(counting("Matching points", store.points, is_shown))
+
+        def results() -> Iterator[tuple[Trip, TraceMatch]]:
+            for trip in store.trips():
+                found = _match_trip(roads, trip, **query)
+                counts[0] += 1
+                counts[1] += len(found.places) - found.route_indices.count(-1)
+                advance(len(found.places))
+                yield trip, found
+
+        write(results(), file)
+    click.echo(f"{counts[0]:,} trips: {counts[1]:,} of {store.points:,} points matched", err=True)
+    if not counts[1]:
+        print_warnings(["are the traces on this map, and are longitude and latitude not swapped?"])
+
+
+def _match_trip(roads: Methods, trip: Trip, accuracy: float | None, **query: Any) -> TraceMatch:
+    if len(trip.times) < 2:
+        return TraceMatch([], [None], [-1], 0.0, 0, "")
+    missing = sum(map(math.isnan, trip.times))
+    if 0 < missing < len(trip.times):
+        print_warnings([f"some points of {trip.name[:60]!r} have no time, so no time is used"])
+    times, own = None if missing else trip.times, trip.accuracies if accuracy is None else accuracy
+    try:
+        return roads.match_trace(trip.locations, times=times, accuracy=own, **query)
+    except InputError as error:
+        raise InputError(f"trip {trip.name[:60]!r}: {error}", error.field) from None
+
+
+def _write_table(results: _Results, file: TextIO) -> None:
+    line = "{:<20}  {:>7}  {:>7}  {:>6}  {:>10}  {:>10}\n".format
+    for number, (trip, found) in enumerate(results):
+        if number == 0:
+            file.write(line("Trip", "Points", "Matched", "Routes", "Distance", "Confidence"))
+        counts = len(found.places), len(found.places) - found.route_indices.count(-1)
+        distance = format_distance(sum(route.distance for route in found.routes))
+        figures = *counts, len(found.routes), distance, f"{found.confidence:.2f}"
+        file.write(line(printable(trip.name), *figures))
+
+
+def _write_points(results: _Results, file: TextIO) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(_POINT_COLUMNS.split())
+    for trip, found in results:
+        name, confidence = escape_formula(trip.name), f"{found.confidence:.2f}"
+        columns = trip.times.tolist(), trip.locations.tolist(), found.route_indices, found.places
+        for time, location, route, at in zip(*columns, strict=True):
+            cells: list[Any] = [""] * 6
+            if at:
+                lon, lat = (round(degrees, 7) for degrees in at.location)
+                offset = round(at.snap_distance, 1)
+                cells = [route + 1, lon, lat, offset, at.way_id, escape_formula(at.name)]
+            seconds = "" if math.isnan(time) else f"{time:.15g}"
+            writer.writerow([name, seconds, *location, *cells, confidence])
+
+
+def _write_routes(results: _Results, file: TextIO) -> None:
+    features = (
+        {"type": "Feature", "geometry": geometry, "properties": own | properties}
+        for trip, found in results
+        for number, (geometry, properties) in enumerate(map(route_feature, found.routes), 1)
+        for own in [{"trip": trip.name, "route": number, "confidence": found.confidence}]
+    )
+    file.write('{"type": "FeatureCollection", "features": ')
+    _write_list(features, file)
+    file.write("}\n")
+
+
+def _write_json(results: _Results, file: TextIO) -> None:
+    _write_list(({"trip": trip.name} | to_json_value(found) for trip, found in results), file)
+    file.write("\n")
+
+
+def _write_list(items: Iterable[Any], file: TextIO) -> None:
+    """Write a JSON list item by item, so that it is never in memory whole."""
+    file.write("[")
+    for number, item in enumerate(items):
+        file.write(",\n" * (number > 0) + json.dumps(item))
+    file.write("]")

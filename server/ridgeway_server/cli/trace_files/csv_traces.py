@@ -1,0 +1,91 @@
+"""Reads the points of traces from CSV, a row for each."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+from ridgeway_api import limits
+from ridgeway_api.column_names import words_of
+from ridgeway_api.csv_files import read_csv_table
+from ridgeway_api.errors import InputError
+from ridgeway_api.text_files import whole_lines
+from ridgeway_server.cli.point_files import axis_of
+from ridgeway_server.cli.trace_files.points import PointReader, TracePoint
+
+_HEADINGS = {
+    "trip": "trip track trace journey ride drive route tour session traj trajectory",
+    "vehicle": "vehicle device taxi truck car unit driver asset tracker plate imei user",
+    "id": "id name",
+    "time": """time timestamp datetime ts t epoch unixtime gpstime fixtime devicetime recordedat
+        seconds utc""",
+    "date": "date day",
+    "accuracy": "accuracy acc horizontalaccuracy hacc gpsaccuracy",
+}
+_ROLES = {word: role for role, words in _HEADINGS.items() for word in words.split()}
+_ENDINGS = "id", "no", "nr", "number", "name", "utc", "local", "s", "ms", "m", "unix", "iso"
+
+
+def role_of(heading: str) -> str:
+    """Return what a heading or a property gives: lon, lat or a key of `_HEADINGS`; or else ""."""
+    words = words_of(heading)
+    stem = words[:-1] if words[-1] in _ENDINGS else [words[-1].removesuffix("id")][: len(words) < 2]
+    return axis_of(heading) or _ROLES.get("".join(words)) or _ROLES.get("".join(stem), "")
+
+
+class Layout:
+    """The positions of the values that are read, among some headings or properties."""
+
+    def __init__(self, headings: Sequence[str], reader: PointReader) -> None:
+        limits.check(len(headings), limits.COLUMNS, "columns", "traces")
+        self.at: dict[str, int] = {}
+        for at, heading in enumerate(headings):
+            self.at.setdefault(role_of(heading), at)
+        self.at.pop("", None)
+        if "trip" in self.at or "vehicle" in self.at:
+            self.at.pop("id", None)
+        reader.has_row_ids = "id" in self.at
+        self._names = [self.at[role] for role in ("vehicle", "trip", "id") if role in self.at]
+        self._times = [self.at[role] for role in ("date", "time") if role in self.at]
+        for at, heading in enumerate(headings):
+            if heading and at not in self.at.values():
+                reader.warn(f"{heading[:60]!r} is ignored")
+
+    def trip(self, cells: Sequence[str]) -> str:
+        """Return the name of a row's trip."""
+        return " ".join([cells[at] for at in self._names])
+
+    def time(self, cells: Sequence[str]) -> str:
+        """Return a row's time, with its date if that has a column of its own."""
+        last = cells[self._times[-1]] if self._times else ""
+        is_clock = len(self._times) == 2 and ":" in last[:3]
+        return (
+            f"{cells[self._times[0]]} {last.zfill(8 if last.count(':') > 1 else 5)}"
+            if is_clock
+            else last
+        )
+
+    def value(self, role: str, cells: Sequence[str]) -> str:
+        """Return a row's value for a role, or "" without such a column."""
+        return cells[self.at[role]] if role in self.at else ""
+
+
+def read_csv(parts: Iterator[bytes], name: str, reader: PointReader) -> Iterator[TracePoint]:
+    """Yield the points of a file with a header."""
+    blocks = whole_lines(parts, "traces")
+    table = read_csv_table(next(blocks, b""), role_of, "traces")
+    layout, width = Layout(table.header or (), reader), len(table.header or ())
+    if not {"lon", "lat"} <= layout.at.keys():
+        problem = "needs a header with a longitude and a latitude, such as trip,time,lon,lat"
+        raise InputError(f"{name} {problem}", "traces")
+    lon, lat, least = layout.at["lon"], layout.at["lat"], max(layout.at.values()) + 1
+    for line, cells in table.rows(itertools.chain([table.head], blocks)):
+        try:
+            if len(cells) < least or any(cells[width:]):
+                raise ValueError(f"it has {len(cells)} cells, but the header has {width}")
+            if cells == table.header:  # of files that were joined
+                continue
+            yield reader.point(
+                layout.trip(cells), cells[lon], cells[lat], layout.time(cells),
+                layout.value("accuracy", cells),
+            )  # fmt: skip
+        except ValueError as problem:
+            raise InputError(f"{name}, line {line}: {problem}", "traces") from None
