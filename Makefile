@@ -52,6 +52,7 @@ bench-maps: $(VENV)/.with-bench peers
 	$(BIN)/python -m benchmarks.rides $(MAPS)/porto.osm.pbf
 	$(if $(TILED),$(BIN)/python -m benchmarks.country $(MAPS)/porto.osm.pbf $(TILED))
 	$(BIN)/python -m benchmarks.clock $(MAPS)/porto.osm.pbf $(TILED)
+	$(if $(GPS),$(BIN)/python -m benchmarks.traces $(MAPS)/porto.osm.pbf $(GPS))
 	$(BIN)/python -m benchmarks.waiting $(MAPS)/porto.osm.pbf
 	$(BIN)/python -m benchmarks.cluster $(MAPS)/porto.osm.pbf
 

@@ -74,12 +74,10 @@ def unix_times(given: Iterable[Any] | None, name: str) -> NDArray[np.float64]:
     """Return a list or an array of what `unix_time` takes as an array. None gives an empty one."""
     if isinstance(given, str | bytes) or not isinstance(given, Iterable | None):
         raise InputError(f"{name} must be a list with a time for each point", name)
-    if (
-        getattr(getattr(given, "dtype", None), "kind", "") in ("i", "u", "f")
-        and np.ndim(given) == 1
-    ):  # type: ignore[arg-type]
-        return np.array(given, np.float64)
-    if isinstance(given, np.ndarray) and given.dtype.kind == "M":  # which has no zone, so is UTC
-        return np.asarray((given.ravel() - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
+    kind = getattr(getattr(given, "dtype", None), "kind", "")
+    if kind in ("i", "u", "f"):
+        return np.array(given, np.float64).ravel()
+    if kind == "M" and (stamps := np.asarray(given).ravel()).dtype.kind == "M":  # taken as UTC
+        return np.asarray((stamps - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
     times = enumerate(() if given is None else given)
     return np.array([unix_time(time, f"{name}[{index}]") for index, time in times], np.float64)

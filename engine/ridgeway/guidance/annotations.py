@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ridgeway.network.roads import point_at
+from ridgeway.network.roads import point_at, segment_count
 from ridgeway.runtime import memory_budget
 from ridgeway.runtime.arrays import Floats, Int64s, Records
 from ridgeway.runtime.jit import boolean, int64, monomorphic
@@ -87,6 +87,12 @@ def _annotate_segments(
                 nodes[0, at] = weighting.points[point].node
                 nodes[1, at] = weighting.points[point + 1 - 2 * side].node
                 at += 1
+        if at < legs[index + 1].first_point - 1:  # the leg ends with a stretch of no length
+            last = path_edges[legs[index + 1].first_path_edge - 1]
+            step = min(int64(last.end), segment_count(weighting.first_point, last.edge) - 1)
+            for end in range(2):
+                point = point_at(weighting.first_point, last.edge, step + end)
+                nodes[end, at] = weighting.points[point].node
     return delay
 
 

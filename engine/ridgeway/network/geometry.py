@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ridgeway.runtime.arrays import Record
+from ridgeway.runtime.arrays import Floats, Record
 from ridgeway.runtime.jit import inlined
 
 EARTH_RADIUS = 6_371_008.8
@@ -20,6 +20,12 @@ def wrap_degrees(degrees: Any) -> Any:
 
 
 wrap: Callable[[float], float] = inlined(wrap_degrees)  # `wrap_degrees`, compiled for kernels
+
+
+def leg_metres(line: Floats) -> Floats:
+    """Return the length from each corner of a line to the next, which must be near."""
+    east = wrap_degrees(np.diff(line[:, 0])) * np.cos(np.radians(line[1:, 1]))
+    return np.asarray(np.hypot(east, np.diff(line[:, 1])) * METRES_PER_DEGREE)
 
 
 @inlined

@@ -134,7 +134,7 @@ def snap_waypoint(
             _find_nearest(candidates, waypoint, (tier, by_segment), stack, best)
     for place in best:
         if place.segment >= 0:
-            finish_place(points[place.segment], points[place.segment + 1], waypoint, place)
+            _finish_place(points[place.segment], points[place.segment + 1], waypoint, place)
 
 
 @subroutine
@@ -175,7 +175,7 @@ def _find_nearest(
             continue
         bottom = size
         for box in range(first, min(first + FAN_OUT, first_box[level + 1] - first_box[level])):
-            distance = box_distance(boxes[first_box[level] + box], waypoint, lon_scale)
+            distance = _box_distance(boxes[first_box[level] + box], waypoint, lon_scale)
             if distance <= best[-1].distance:
                 at, size = size, size + 1
                 while at > bottom and stack[at - 1].distance < distance:
@@ -184,7 +184,7 @@ def _find_nearest(
 
 
 @inlined
-def box_distance(box: Float32s, waypoint: Record, lon_scale: float) -> float:
+def _box_distance(box: Float32s, waypoint: Record, lon_scale: float) -> float:
     """Return the metres from the waypoint to a box. `lon_scale` is the cosine of its latitude."""
     west, east = np.float64(box[0]), np.float64(box[2])
     dx = max(0.0, abs(wrap(waypoint.lon - (west + east) / 2)) - (east - west) / 2) * lon_scale
@@ -235,12 +235,15 @@ def _insert_place(
 
 
 @inlined
-def finish_place(start: Record, end: Record, waypoint: Record, place: Record) -> None:
-    """Write the location and great-circle distance of a place on the segment `start` to `end`.
+def onto_node(start: Record, fraction: float) -> float:
+    """Return a fraction of a segment, or that of an end if it is within `_NODE_TOLERANCE`."""
+    is_near = min(fraction, 1 - fraction) * start.centimetres <= 100 * _NODE_TOLERANCE
+    return float(round(fraction)) if is_near else fraction
 
-    A place within `_NODE_TOLERANCE` of either end is first moved onto that end.
-    """
-    if min(place.fraction, 1 - place.fraction) * start.centimetres <= 100 * _NODE_TOLERANCE:
-        place.fraction = round(place.fraction)
+
+@inlined
+def _finish_place(start: Record, end: Record, waypoint: Record, place: Record) -> None:
+    """Write the location and great-circle distance of a place on the segment `start` to `end`."""
+    place.fraction = onto_node(start, place.fraction)
     place.lon, place.lat = interpolate(start, end, place.fraction)
     place.distance = metres((waypoint.lon, waypoint.lat), (place.lon, place.lat))

@@ -31,7 +31,7 @@ def surroundings_of(network: Network) -> Bytes:
     radii = np.empty(len(density))
     _find_radii(roads.points, roads.first_point, radii)
     bends = np.searchsorted(-1.26 * np.array(_RADII[1:]), -radii)  # to the nearest by ratio
-    return frozen((_LEVELS * density + bends).astype(np.uint8))
+    return frozen(np.array(_LEVELS * density + bends, np.uint8))
 
 
 def junction_density(surroundings: Bytes) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ridgeway.network.snapping import PLACE
 from ridgeway.runtime.arrays import Records
-from ridgeway.runtime.jit import int64, monomorphic
+from ridgeway.runtime.jit import brief, int64
 from ridgeway.runtime.unboxed import Unboxed, contents
 from ridgeway.search.endpoints import NO_TURN
 from ridgeway.search.legs import LEG
@@ -17,8 +17,8 @@ from ridgeway.weighting.edge_costs import u_turn_cost
 
 def paths_through(trace: MatchedTrace, stops: Records) -> Paths:
     """Return the route that has some matched points, two or more, as its waypoints."""
-    (first, last), legs = stops["path_edge"][[0, -1]].tolist(), np.zeros(len(stops) + 1, LEG)
-    path_edges = np.empty(last - first + len(stops), PATH_EDGE)
+    at, legs = stops["path_edge"], np.zeros(len(stops) + 1, LEG)
+    path_edges = np.empty(at.item(-1) - at.item(0) + len(stops), PATH_EDGE)
     room = _cut(trace.roads, trace.path_edges, stops, (legs, path_edges))
     places = places_of(stops)
     geometry = geometry_of(trace.metric.network, places, path_edges, legs, room)
@@ -28,10 +28,10 @@ def paths_through(trace: MatchedTrace, stops: Records) -> Paths:
 
 def places_of(matched: Records) -> Records:
     """Return some `MATCHED_POINT` records as `PLACE` records."""
-    return matched[list(PLACE.names or ())].astype(PLACE)
+    return np.ndarray(len(matched), PLACE, matched, 0, matched.strides).copy()  # its first fields
 
 
-@monomorphic
+@brief
 def _cut(
     given: Unboxed[MatchingMap], whole: Records, stops: Records, out: tuple[Records, Records]
 ) -> int:

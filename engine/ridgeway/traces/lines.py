@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ridgeway.network.geometry import leg_metres
 from ridgeway.network.network import Network, cached_per_network
 from ridgeway.network.roads import slots_of_edges
 from ridgeway.network.vocabulary import STREETS
@@ -21,7 +22,7 @@ from ridgeway.runtime.arrays import Floats, Int64s, distinct
 from ridgeway.traces.matching import MatchedTrace, match_trace
 from ridgeway.traces.points import read_trace
 from ridgeway.traffic.rows import CheckedFeed
-from ridgeway.traffic.shapes import Shape, leg_metres
+from ridgeway.traffic.shapes import Shape
 from ridgeway.weighting.costs import Costs, evaluate
 from ridgeway.weighting.profile_metric import ProfileMetric, pricing_metric
 from ridgeway_api.feed_columns import DIRECTIONS
@@ -91,8 +92,10 @@ class _Locator:
 
     def slots_of(self, shape: Shape) -> Int64s:
         """Return the slots that a shape names, or raise `_NoFitError`."""
-        segments = touching_segments(self._network, shape.polygons) if shape.polygons else []
-        found = [2 * np.asarray(segments, np.int64) + side for side in (0, 1)]
+        found = [np.empty(0, np.int64)]
+        if shape.polygons:
+            segments = touching_segments(self._network, shape.polygons)
+            found += [2 * segments, 2 * segments + 1]
         is_cut = False
         for line in shape.lines:
             samples = line if shape.has_only_points else _densified(line)
@@ -185,7 +188,9 @@ class _Locator:
         length = leg_metres(locations[first:end]).sum()
         least, most = _LEAST_RATIO * length - _SLACK_METRES, most_ratio * length + _SLACK_METRES
         if not max(least, 0) < covered.sum() <= most:
-            problem = f"the roads near the line are {covered.sum():,.0f} m long, but it is {length:,.0f} m"
+            problem = (
+                f"the line is {length:,.0f} m long, but the roads by it {covered.sum():,.0f} m"
+            )
             raise _NoFitError(problem)
         is_taken = covered >= np.minimum(whole / 2, _COVERED_METRES)
         taken = slots[is_taken] if is_taken.any() else slots[[covered.argmax()]]

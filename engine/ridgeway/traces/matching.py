@@ -1,6 +1,5 @@
 """Matches one trace to the roads of a profile."""
 
-import itertools
 import math
 import weakref
 from typing import NamedTuple
@@ -10,7 +9,8 @@ import numpy as np
 from ridgeway.hierarchy import heap
 from ridgeway.network.snapping import new_stack
 from ridgeway.runtime import cancellation, memory_budget
-from ridgeway.runtime.arrays import Floats, Int64s, Records
+from ridgeway.runtime.arrays import Int64s, Records
+from ridgeway.runtime.jit import brief
 from ridgeway.runtime.unboxed import Unboxed, unboxed
 from ridgeway.search.path_edges import PATH_EDGE
 from ridgeway.traces import model, viterbi
@@ -22,7 +22,11 @@ from ridgeway.weighting.profile_metric import ProfileMetric
 _MOST_CANDIDATES = 32
 _FIRST_LABELS, _MOST_LABELS = 2**10, 2**20
 _STACK_WORDS = 2 * len(new_stack())
-_USUAL_COST, _DOUBTFUL_COST = 1.0, 3.0  # of a point: up to the first it fits, beyond that less so
+_USUAL_COST, _SECONDS_PER_COST = 0.5, 30  # of a point that fits: so much, and more the later it is
+_DOUBTFUL_COST = 2.5  # beyond that, for each point, leaves a confidence of 1/e
+_WORST_COST = 10  # that counts between two states, however long the vehicle stood there
+_STANDING = 0.5  # the confidence where nothing tells a vehicle's road from one beside it
+_ROUTE = np.dtype([("end", np.int64), ("confidence", np.float64)])  # `end` is that of its points
 
 
 class MatchedRoute(NamedTuple):
@@ -63,7 +67,12 @@ def match_trace(metric: ProfileMetric, trace: Trace) -> MatchedTrace:
     path_edges = np.empty(progress["turns"] + count, PATH_EDGE)
     points = np.empty(count, MATCHED_POINT)
     edges = place_points(found[1], memory, (np.empty(count, np.int64), path_edges, points))
-    return MatchedTrace(*found, path_edges[:edges], points, _find_routes(points))
+    placed, routes, start = np.empty(count, np.int64), np.empty(count // 2, _ROUTE), 0
+    listed = []
+    for end, confidence in routes[: _find_routes(trace.points, points, placed, routes)].tolist():
+        listed.append(MatchedRoute(placed[start:end], confidence))
+        start = end
+    return MatchedTrace(*found, path_edges[:edges], points, listed)
 
 
 def _run_viterbi(roads: Unboxed[MatchingMap], trace: Trace) -> Unboxed[Memory]:
@@ -107,25 +116,28 @@ def _doubled(array: Records) -> Records:
     return np.resize(array, 2 * len(array))
 
 
-def _find_routes(points: Records) -> list[MatchedRoute]:
-    """Return the routes that have two points or more, and unmatch the points of the others."""
-    placed = np.flatnonzero(points["segment"] >= 0)
-    numbers, routes = points["route"][placed], []
-    first = numbers.searchsorted(np.arange(numbers[-1] + 2 if len(placed) else 0)).tolist()
-    for start, end in itertools.pairwise(first):
-        if end - start < 2:
-            points["segment"][placed[start:end]] = -1
-        else:
-            own = points[placed[start] : placed[end - 1] + 1]
-            routes.append(MatchedRoute(placed[start:end], _confidence(own)))
-    return routes
+@brief
+def _find_routes(given: Records, points: Records, placed: Int64s, routes: Records) -> int:
+    """Write the routes with two points or more, and the points of those. Return the routes' number.
 
-
-def _confidence(points: Records) -> float:
-    """Return how well the points of a route fit it: 1 if they lie on it and it makes no detours."""
-    costs: Floats = points["cost"]
-    costs = costs[costs == costs]
-    if len(costs) < 2:
-        return 0.5  # the vehicle stood, so nothing tells its road from one beside it
-    excess = np.maximum(costs[1:] - costs[:-1] - _USUAL_COST, 0)
-    return math.exp(-float(excess.sum()) / len(excess) / _DOUBTFUL_COST)
+    The points of other routes are unmatched. A route's confidence is 1 if its points lie on it and
+    it makes no detours, and falls with the mean cost beyond that.
+    """
+    count = end = index = 0
+    while index < len(points):
+        first, number, last, excess, steps = end, points[index].route, index, 0.0, 0
+        while index < len(points) and points[index].route in (number, -1):
+            if points[index].segment >= 0:
+                placed[end], end = index, end + 1
+            if index > last and not math.isnan(points[index].cost):
+                seconds = min(given[index].time - given[last].time, 120)
+                cost = points[index].cost - points[last].cost
+                excess += min(max(cost - _USUAL_COST - seconds / _SECONDS_PER_COST, 0), _WORST_COST)
+                last, steps = index, steps + 1
+            index += 1
+        if end - first == 1:
+            points[placed[first]].segment, end = -1, first
+        elif end > first:
+            confidence = math.exp(-excess / steps / _DOUBTFUL_COST) if steps else _STANDING
+            routes[count].end, routes[count].confidence, count = end, confidence, count + 1
+    return count

@@ -89,7 +89,7 @@ class MatchingMap(NamedTuple):
 
     weighting: Weighting
     lazy: LazyTurns
-    index: SpatialIndex
+    tree: SpatialIndex
 
 
 class Memory(NamedTuple):
@@ -120,9 +120,18 @@ def detour_scale(metres: float, seconds: float) -> float:
 
 
 @inlined
-def slowness_cost(milliseconds: int, metres: float) -> float:
-    """Return the cost of a stretch's time beyond that on a main road. Drivers avoid slow roads."""
-    return 0.04 * max(milliseconds / 1000 - metres / _MAIN_ROAD_SPEED, 0.0)
+def delay_cost(seconds: float) -> float:
+    """Return the cost of a second's `delay` between two points so far apart in time.
+
+    Drivers avoid slow roads. But the more time there is, the more delay any way has.
+    """
+    return 0.04 * 120 / max(seconds, 120.0)
+
+
+@inlined
+def delay(milliseconds: int, metres: float) -> float:
+    """Return the seconds that a stretch takes beyond those on a main road."""
+    return max(milliseconds / 1000 - metres / _MAIN_ROAD_SPEED, 0.0)
 
 
 @inlined

@@ -115,13 +115,13 @@ def _observe_route(matched: MatchedTrace, points: Records, times: Floats) -> Rec
     found = np.zeros(edges + len(points) - 1, OBSERVATION)
     _list_edges(matched.roads, matched.path_edges, points, found)
     interval, seconds = found["interval"], np.diff(times)
-    metres = np.bincount(interval, found["metres"])
+    metres = np.bincount(interval, found["metres"]).astype(np.float64)
     expected = np.bincount(interval, found["driving"] + found["delay"])  # NaN with a U-turn
     is_usable = seconds <= np.minimum(LONGEST_WAIT + _SLOWEST * expected, _LONGEST_INTERVAL)
     is_usable &= (metres <= _TOP_SPEED * seconds + _JUMP_METRES) & ~_is_at_stop(metres, times)
     found["seconds"] = seconds[interval]
     found["hour"] = _local_hours(matched.metric.network, int(found["edge"][0]), times)[interval]
-    return found[is_usable[interval]]
+    return np.asarray(found[is_usable[interval]])
 
 
 def _is_at_stop(metres: Floats, times: Floats) -> Bools:

@@ -28,12 +28,13 @@ LEAST_SLOWNESS, MOST_SLOWNESS = 0.3, 30.0
 
 _ROUNDS = 3
 # How much evidence weighs as much as the broader estimate.
-_EDGE_DRIVES, _WAY_DRIVES, _HOUR_DRIVES = 3, 3, 12
+_EDGE_DRIVES, _WAY_DRIVES, _HOUR_DRIVES = 6, 6, 12
 _CLASS_SECONDS = _NEIGHBOURHOOD_SECONDS = 600
 _HOUR_ROUTES, _PERIOD_ROUTES = 4, 16
 _MOST_DRIVES = 10  # of one edge that count for its neighbours
 _BUSY_DRIVES = 20
-_LEAST_DEPARTURE = 1.15  # of a busy edge's hour from the usual course
+# A busy edge's hour departs from the usual course if that is more than chance, and this share too.
+_LEAST_DEPARTURE, _DRIVE_SCATTER = 0.04, 0.5
 
 Parts = Callable[[], Iterator[Records]]
 """Yields observations in parts, and the same each time it is called."""
@@ -103,7 +104,10 @@ def estimate_slowness(network: Network, parts: Parts, route_seconds: float) -> S
             edges.add(part, spent, part["driving"] * found.course[cells])
             np.add.at(hours[0], cells, spent)
             np.add.at(hours[1], cells, part["driving"] * found.of_edge[part["edge"]])
-        found.course, found.has_period = _course(*hours, route_seconds), hours[1].sum(axis=0)
+        found.course, found.has_period = (
+            _course(hours[0], hours[1], route_seconds),
+            hours[1].sum(axis=0),
+        )
         found.drives = edges.drives
         found.of_class, broader = _broader_levels(network, road_class, edges)
         found.of_edge = edges.slowness(broader, _EDGE_DRIVES)
@@ -137,7 +141,7 @@ def _course(spent: Floats, expected: Floats, route_seconds: float) -> Floats:
     both = np.stack([spent, expected]).reshape(2, -1, len(DAYS), 24)
     by_hour = both.sum(axis=(1, 2))
     with_neighbours = by_hour + (np.roll(by_hour, 1, 1) + np.roll(by_hour, -1, 1)) / 2
-    found = _drawn_to(1.0, *with_neighbours, _HOUR_ROUTES * route_seconds)
+    found = _drawn_to(1.0, with_neighbours[0], with_neighbours[1], _HOUR_ROUTES * route_seconds)
     for totals in (both.sum(axis=1), both):
         found = _drawn_to(found, totals[0], totals[1], _PERIOD_ROUTES * route_seconds)
     found = found.reshape(-1, PERIODS).clip(LEAST_SLOWNESS)
@@ -174,7 +178,7 @@ def _broader_levels(
 
 
 def _find_departures(found: Slowness, parts: Parts, whole: Floats) -> None:
-    """Set how each busy edge departs from the usual course, in the periods where it clearly does."""
+    """Set how each busy edge departs from the usual course, wherever it clearly does."""
     busy = np.flatnonzero(found.drives >= _BUSY_DRIVES)
     totals = np.zeros((2, len(busy), PERIODS))
     for part in parts():
@@ -184,5 +188,6 @@ def _find_departures(found: Slowness, parts: Parts, whole: Floats) -> None:
         np.add.at(totals[1], cells, (part["driving"] * slowness)[is_busy])
     one_drive = (whole * found.of_edge)[busy, None] + 1e-6
     departures = _drawn_to(1.0, totals[0], totals[1], _HOUR_DRIVES * one_drive).clip(LEAST_SLOWNESS)
-    departures[np.maximum(departures, 1 / departures) < _LEAST_DEPARTURE] = 1
+    by_chance = _DRIVE_SCATTER / np.sqrt(np.maximum(totals[1] / one_drive, 1))
+    departures[np.abs(np.log(departures)) < _LEAST_DEPARTURE + by_chance] = 1
     found.busy_edges, found.departures = busy, departures

@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 from ridgeway.hierarchy import heap
+from ridgeway.hierarchy.simd import prefetch
 from ridgeway.network.geometry import location
 from ridgeway.network.roads import edges_leaving, point_at, segment_count
 from ridgeway.network.search_graph import turn_onto
@@ -16,20 +17,22 @@ from ridgeway.runtime.jit import boolean, inlined, int64, subroutine
 from ridgeway.runtime.unboxed import Unboxed, contents
 from ridgeway.search.endpoints import NO_TURN
 from ridgeway.traces.model import (
-    BEAM,
     GOES_ON,
     PRIVATE_ROAD_COST,
     U_TURN_COST,
     MatchingMap,
     Memory,
+    delay,
+    delay_cost,
     detour_scale,
     metres_from,
-    slowness_cost,
 )
-from ridgeway.weighting.edge_costs import edge_cost, turn_cost
+from ridgeway.weighting.edge_costs import edge_cost, prefetch_edge, prefetch_turn, turn_cost
 from ridgeway.weighting.turns import settle
 
 _KEYS_PER_COST = 4096
+_SEARCH_BEAM = 3.0  # beyond the best drive to any candidate, the search gives up
+_ERRORS = 2  # times their accuracy, by which two points may seem farther apart than they are
 
 
 class _Search(NamedTuple):
@@ -41,6 +44,7 @@ class _Search(NamedTuple):
     candidates: int  # their number
     lon_scale: float
     scale: float  # the `detour_scale`
+    delay_cost: float
     reach: float  # metres from the point to its farthest candidate
 
 
@@ -72,28 +76,38 @@ def find_transitions(
     progress.labels = progress.queue = 0
     lon_scale, last = math.cos(math.radians(point.lat)), memory.candidates[count - 1]
     before = memory.states[memory.active[0].state]
-    scale = detour_scale(
-        metres_from(point, lon_scale, before.lon, before.lat),
-        point.time - memory.points[before.point].time,
-    )
+    seconds = point.time - memory.points[before.point].time
+    scale = detour_scale(metres_from(point, lon_scale, before.lon, before.lat), seconds)
     reach = metres_from(point, lon_scale, last.lon, last.lat)
-    search = _Search(given, scratch, index, count, lon_scale, scale, reach)
-    best = math.inf
+    search = _Search(given, scratch, index, count, lon_scale, scale, delay_cost(seconds), reach)
+    best, nearest = math.inf, memory.candidates[0].own_cost
     for source in range(2 * progress.active):
-        best = min(best, _leave(search, source))
+        cost = memory.active[source >> 1].cost + U_TURN_COST * (source & 1) - reach / scale
+        key = int64(_KEYS_PER_COST * cost)
+        progress.queue = heap.push(memory.queue, progress.queue, key, ~source)
     while progress.queue > 0:
         key, at, progress.queue = heap.pop(memory.queue, progress.queue)
-        label = memory.labels[at]
-        if key > _KEYS_PER_COST * min(best + BEAM, most):
+        if key > _KEYS_PER_COST * min(best + _SEARCH_BEAM - nearest, most):
             break
+        if at < 0:
+            best = min(best, _leave(search, ~at))
+            continue
+        label = memory.labels[at]
         if key != label.key:
             continue
         own = rules.graph.edge_nodes[label.edge_node]
         junction = int64(rules.roads.tail[own.edge ^ 1])
         edges = edges_leaving(rules.roads, junction)
-        if max(progress.labels, progress.queue) + len(edges) > len(memory.labels):
+        needed = max(progress.labels, progress.queue) + len(edges) + 2 * len(memory.active)
+        if needed > len(memory.labels):
             return False
         settle(roads.lazy, junction)
+        for edge in edges:
+            first_turn = int64(rules.graph.edge_nodes[edge].first_turn)
+            prefetch(rules.graph.origin, first_turn)
+            prefetch(rules.graph.destination, first_turn)
+            prefetch_turn(roads.weighting, first_turn)
+            prefetch_edge(roads.weighting, int64(edge))
         for edge in edges:
             turn = turn_onto(rules.graph, int64(own.node), edge)
             weight, milliseconds = turn_cost(roads.weighting, turn)
@@ -103,7 +117,7 @@ def find_transitions(
             if edge == own.edge ^ 1:
                 cost += U_TURN_COST
             else:
-                cost += slowness_cost(milliseconds, 0.0)
+                cost += search.delay_cost * milliseconds / 1000
             drive = _Drive(
                 int64(rules.graph.destination[turn]), 0.0, boolean(False), cost, label.metres,
                 label.source, at, turn,
@@ -147,7 +161,8 @@ def _drive_on(search: _Search, drive: _Drive) -> float:
     )
     point, best = memory.points[search.point], math.inf
     before = memory.points[memory.states[memory.active[drive.source >> 1].state].point]
-    most = memory.progress[0].top_speed * (point.time - before.time) + point.radius + before.radius
+    most = memory.progress[0].top_speed * (point.time - before.time)
+    most += _ERRORS * (point.accuracy + before.accuracy)
     for candidate in memory.candidates[: search.candidates]:
         if candidate.edge == edge and candidate.position >= drive.position:
             best = min(best, _reach_candidate(search, drive, candidate, most))
@@ -184,7 +199,7 @@ def _reach_candidate(search: _Search, drive: _Drive, candidate: Record, most: fl
     candidate.cost, candidate.edge_node, candidate.previous = cost, drive.edge_node, previous
     candidate.label, candidate.turn = drive.parent, drive.turn
     candidate.how = GOES_ON + (drive.source & 1)
-    return cost
+    return float(cost)
 
 
 @inlined
@@ -198,7 +213,7 @@ def _go_to(
     if weight == UNREACHABLE:
         return math.inf, math.inf
     metres = centimetres / 100
-    cost = metres / search.scale + slowness_cost(milliseconds, metres)
+    cost = metres / search.scale + search.delay_cost * delay(milliseconds, metres)
     return drive.cost + cost, drive.metres + metres
 
 

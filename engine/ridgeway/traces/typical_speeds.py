@@ -86,28 +86,32 @@ def _lines(network: Network, slowness: Slowness) -> Iterator[str]:
     for pattern in np.union1d(of_class, of_edge).tolist():
         for period, factor in enumerate(_factors(slowness, pattern).tolist()):
             yield f",,,,,{pattern},{_period_and(period, factor)}\n"
-    yield from (f"{name},,,,,{one},,,\n" for name, one in zip(HIGHWAYS, of_class, strict=False))
-    roads = network.roads
-    first_roads = roads.points["road"][network.lookup.way_first_point[:-1]].astype(np.int64)
-    way_of_road = roads.points["way"][roads.first_point[:-1]]
-    for side, direction in enumerate(SIDES):
-        own, edges = of_edge[side::2], 2 * first_roads[way_of_road] + side
-        is_ferry = slowness.road_class[edges] == NO_CLASS
-        is_new = (of_edge[edges] != of_class[slowness.road_class[edges]]) & ~is_ferry
-        ways = np.flatnonzero(is_new & (edges >> 1 == np.arange(len(own))))
-        for way, pattern in zip(
-            roads.way_ids[way_of_road[ways]].tolist(), own[ways].tolist(), strict=True
-        ):
-            yield f",{way},{direction},,,{pattern},,,\n"
-        differing = 2 * np.flatnonzero((own != of_edge[edges]) & ~is_ferry) + side
-        for start in range(0, len(differing), _EDGES_AT_ONCE):
-            some = differing[start : start + _EDGES_AT_ONCE]
-            slots, owner = slots_of_edges(roads, some)
-            columns = (*node_pairs(roads, slots), of_edge[some[owner]])
-            yield from (
-                ",,,{},{},{},,,\n".format(*row) for row in np.column_stack(columns).tolist()
-            )
+    for number in np.setdiff1d(slowness.road_class, [NO_CLASS]).tolist():
+        yield f"{HIGHWAYS[number]},,,,,{of_class[number]},,,\n"
+    for side in (0, 1):
+        classes = slowness.road_class[side::2]
+        own = np.where(classes == NO_CLASS, of_class[NO_CLASS], of_edge[side::2])  # no ferries
+        yield from _road_lines(network, side, own, of_class[classes])
     yield from _departure_lines(network, slowness, of_edge)
+
+
+def _road_lines(network: Network, side: int, own: Int64s, of_class: Int64s) -> Iterator[str]:
+    """Yield the lines that give each road its `own` pattern in one direction.
+
+    A way gets that of its first road, and each other road with another pattern has its segments.
+    """
+    roads = network.roads
+    way = roads.points["way"][roads.first_point[:-1]]
+    first = way.searchsorted(way)
+    ways = np.flatnonzero((first == np.arange(len(way))) & (own != of_class))
+    for way_id, pattern in zip(roads.way_ids[way[ways]], own[ways], strict=True):
+        yield f",{way_id},{SIDES[side]},,,{pattern},,,\n"
+    others = np.flatnonzero(own != own[first])
+    for start in range(0, len(others), _EDGES_AT_ONCE):
+        some = others[start : start + _EDGES_AT_ONCE]
+        slots, owner = slots_of_edges(roads, 2 * some + side)
+        rows = np.column_stack([*node_pairs(roads, slots), own[some[owner]]]).tolist()
+        yield from (",,,{},{},{},,,\n".format(*row) for row in rows)
 
 
 def _departure_lines(network: Network, slowness: Slowness, of_edge: Int64s) -> Iterator[str]:

@@ -6,6 +6,8 @@ outlier, or the route may break off and start anew.
 
 import math
 
+import numpy as np
+
 from ridgeway.runtime.arrays import Record, Records
 from ridgeway.runtime.jit import inlined, int64, monomorphic
 from ridgeway.runtime.unboxed import Unboxed, contents
@@ -27,7 +29,7 @@ from ridgeway.traces.transitions import find_transitions
 
 DONE, PAUSED, NEEDS_STATES, NEEDS_TURNS, NEEDS_LABELS = range(5)
 MOST_NEW, MOST_CARRIED = 12, 6  # active states: of the latest point, and of those before it
-_WORK_AT_ONCE = 200_000  # labels between two looks at the call's deadline
+_WORK_AT_ONCE = 20_000  # labels between two looks at the call's deadline
 _LEAST_STEP = 2  # times its accuracy, that a point must be from the last one to say anything new
 
 
@@ -89,7 +91,7 @@ def _take_in(
     kept = _keep_best(candidates)
     if not _write_turns(memory, candidates[:kept]):
         return NEEDS_TURNS
-    as_outlier = outlier_cost(point.time - memory.points[max(index - 1, 0)].time)
+    as_outlier = outlier_cost(abs(point.time - memory.points[index - 1 if index else 1].time))
     _carry_on(memory, point, as_outlier, candidates[0].cost if kept else math.inf)
     for one in candidates[:kept]:
         one.rivals, memory.states[progress.states] = kept - 1, one
@@ -115,7 +117,7 @@ def _keep_best(candidates: Records) -> int:
 
 @inlined
 def _swap(states: Records, one: int, other: int) -> None:
-    first, second = states[one : one + 1].view(int64), states[other : other + 1].view(int64)
+    first, second = states[one : one + 1].view(np.int64), states[other : other + 1].view(np.int64)
     for word in range(len(first)):
         first[word], second[word] = second[word], first[word]
 

@@ -92,7 +92,7 @@ class FeedReader:
             yield part, np.arange(start, start + part.count)
 
     def _read_shapes(self, columns: Columns, network: Network) -> dict[int, Shape]:
-        """Return the shape of each row that names its roads by one. A point becomes a coordinate."""
+        """Return the shape of each row that names its roads so. A point becomes a coordinate."""
         if "geometry" not in columns:
             return {}
         has_other = np.any([columns.has(name) for name in (*IDS, "lon", "lat")], axis=0)

@@ -56,7 +56,7 @@ def _read_features(file: CsvFile) -> list[Any]:
 
 
 def _scaled(value: Any, column: Column) -> Any:
-    """Return a number in its column's own unit. Any other value is left for the column to refuse."""
+    """Return a number in its column's own unit. Any other value is left to be refused."""
     try:
         return value if column.scale == 1 else parse_cell(column.name, value) * column.scale
     except ValueError:
@@ -87,8 +87,9 @@ def _read_rows(
     for number, (feature, own) in enumerate(zip(features, given, strict=True), 1):
         row = {"geometry": feature["geometry"]} if own is not None else {}
         for key, value in (own or {}).items():
-            if (at := position.get(key)) is None or value is None or value == "":
+            if key not in position or value is None or value == "":
                 continue
+            at = position[key]
             if at in layout.refusals:
                 raise InputError(layout.refusals[at].replace("the column", "the property"), "feed")
             if column := layout.columns[at]:

@@ -23,8 +23,8 @@ class MatchedFeed:
     """A feed's effective `rows` and their `matches`, ready for `TrafficStore.add`.
 
     Rows that match no road or have already ended are dropped. `matched` and `unmatched` count the
-    rows as they were sent, before a coordinate or a shape became several node pairs. With `targets_only` the
-    rows name roads to clear: all are kept, and `matches` stays empty.
+    rows as they were sent, before a coordinate or a shape became several node pairs. With
+    `targets_only` the rows name roads to clear: all are kept, and `matches` stays empty.
     """
 
     def __init__(

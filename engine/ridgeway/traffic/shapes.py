@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import polyline
 
-from ridgeway.network.geometry import METRES_PER_DEGREE, wrap_degrees
+from ridgeway.network.geometry import leg_metres
 from ridgeway.runtime.arrays import Floats
 from ridgeway_api import limits
 from ridgeway_api.feed_columns import DIRECTIONS
@@ -38,12 +38,6 @@ def read_shape(text: str, bounds: list[float]) -> Shape | tuple[float, float]:
         return _from_geojson(_as_geojson(text, bounds))
     except (KeyError, TypeError, AttributeError, IndexError, RecursionError, OverflowError):
         raise ValueError(_WANTED) from None
-
-
-def leg_metres(line: Floats) -> Floats:
-    """Return the length from each corner of a line to the next."""
-    east = wrap_degrees(np.diff(line[:, 0])) * np.cos(np.radians(line[1:, 1]))
-    return np.asarray(np.hypot(east, np.diff(line[:, 1])) * METRES_PER_DEGREE)
 
 
 def _as_geojson(text: str, bounds: list[float]) -> Any:

@@ -111,8 +111,9 @@ def _place_of(geometry: Any, event: _Row, notes: collections.Counter[str]) -> _R
     if heading is None:
         return {"geometry": geometry, "direction": "both" if direction == "undefined" else None}
     bearing = math.degrees(math.atan2((end_lon - lon) * math.cos(math.radians(lat)), end_lat - lat))
-    first, last = event.get("beginning_milepost"), event.get("ending_milepost")
-    is_backed = None not in (first, last) and first != last and (last > first) == (heading < 180)
+    first, last = (event.get(f"{end}_milepost") for end in ("beginning", "ending"))
+    rise = 0 if first is None or last is None else last - first  # they rise to the north and east
+    is_backed = rise != 0 and (rise > 0) == (heading < 180)
     if abs((bearing - heading + 180) % 360 - 180) <= _OPPOSITE_DEGREES or is_backed:
         return {"geometry": geometry}
     notes["are drawn against their direction, and count in that direction"] += 1

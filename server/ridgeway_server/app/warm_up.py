@@ -21,6 +21,8 @@ from ridgeway.search.obstacles import find_enclosure
 from ridgeway.search.paths import find_paths
 from ridgeway.search.places import snap_waypoints
 from ridgeway.search.reach import Reach, find_spans
+from ridgeway.traces.legs import paths_through
+from ridgeway.traces.matching import match_trace
 from ridgeway.traces.observations import observe
 from ridgeway.traces.points import read_trace
 from ridgeway.weighting.local_metric import LocalMetric
@@ -30,6 +32,7 @@ from ridgeway_api.options import Options
 from ridgeway_api.requests import RouteRequest
 from ridgeway_api.waypoints import read_waypoints
 from ridgeway_server.transport.grpc.route_replies import answer_route
+from ridgeway_server.transport.osrm.matching_json import plain_legs, tracepoints
 from ridgeway_server.transport.osrm.steps import step_writer
 
 _DEPARTURE = 2e9
@@ -114,6 +117,9 @@ def _traces(router: Router) -> None:
         points = read_waypoints(_TRIP, "points", np.inf)
         trace = read_trace(points, _DEPARTURE + np.array([0.0, 120]), np.empty(0))
         observe(snapshot.metric("car"), [trace], folder / "drives")
+        matched = match_trace(snapshot.metric("car"), trace)
+        tracepoints(snapshot.network, matched.points, np.zeros((2, 2), np.int64), trace.order)
+        plain_legs(paths_through(matched, matched.points).legs[1:-1], 1)
 
 
 def _rides(router: Router) -> None:

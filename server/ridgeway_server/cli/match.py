@@ -33,7 +33,6 @@ if TYPE_CHECKING:
     from ridgeway_server.cli.trace_files.store import Trip
 
 _Results = Iterable[tuple["Trip", TraceMatch]]
-_SUFFIXES = {".csv": "csv", ".geojson": "geojson", ".json": "json"}
 _POINT_COLUMNS = "trip time lon lat route matched_lon matched_lat offset way_id name confidence"
 
 
@@ -59,21 +58,9 @@ def match(
     from ridgeway_server.cli.trace_files.points import PointReader
     from ridgeway_server.cli.trace_files.store import TraceStore
 
-    form = (
-        "json"
-        if as_json
-        else "geojson"
-        if geojson
-        else output and _SUFFIXES.get(output.suffix.lower())
-    )
-    if output and not form:
-        raise click.UsageError(f"the output must end in {', '.join(_SUFFIXES)}")
-    write = {
-        "csv": _write_points,
-        "geojson": _write_routes,
-        "json": _write_json,
-        None: _write_table,
-    }[form]
+    form = "json" if as_json else "geojson" if geojson else output.suffix[1:] if output else "table"
+    if not (write := _WRITERS.get(form.lower())):
+        raise click.UsageError("the output must end in .geojson, .csv or .json")
     reader, counts = PointReader(datetime.UTC), [0, 0]
     with contextlib.ExitStack() as stack:
         file = stack.enter_context(replacing(output, traces)) if output else sys.stdout
@@ -166,3 +153,11 @@ def _write_list(items: Iterable[Any], file: TextIO) -> None:
     for number, item in enumerate(items):
         file.write(",\n" * (number > 0) + json.dumps(item))
     file.write("]")
+
+
+_WRITERS = {
+    "table": _write_table,
+    "csv": _write_points,
+    "geojson": _write_routes,
+    "json": _write_json,
+}

@@ -144,11 +144,12 @@ class Admission:
         return self.engine
 
     def _leave(self, groups: tuple[str, ...], kind: type, outcome: str, start: float) -> None:
-        """Count a call as ended."""
+        """Free a call's places, and count it if it has an outcome."""
         with self._lock:
             for group in groups:
                 self._running[group] -= 1
-            self._counters.count(kind, outcome, time.perf_counter() - start)
+            if outcome:
+                self._counters.count(kind, outcome, time.perf_counter() - start)
 
     def _enter(self, groups: tuple[str, ...]) -> tuple[str, ...]:
         """Count a call as running in each of its groups, or refuse it if any group is full."""
@@ -159,6 +160,10 @@ class Admission:
             for group in groups:
                 self._running[group] += 1
         return groups
+
+
+class TakesLong(BaseException):
+    """Ends a call that was tried on the event loop. It is repeated on a thread, and counts then."""
 
 
 @dataclass(slots=True)
@@ -188,6 +193,8 @@ class _AdmittedCall:
 
 def _outcome_of(error: BaseException) -> str:
     """Return how the metrics count a call that ended by an error, or by its stream's closing."""
+    if isinstance(error, TakesLong):
+        return ""
     return next(
         (_OUTCOMES[base] for base in type(error).__mro__ if base in _OUTCOMES), "unavailable"
     )

@@ -1,15 +1,18 @@
 """Passes each HTTP request to OSRM's API or to the map page, on the event loop or on a thread."""
 
 import asyncio
+import contextlib
 import logging
+import math
 import re
+import time
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import unquote
 
 from ridgeway_api.errors import RidgewayError
 from ridgeway_api.requests import GetStatusRequest
 from ridgeway_server.transport.access import Access
-from ridgeway_server.transport.admission import Admission
+from ridgeway_server.transport.admission import Admission, TakesLong
 from ridgeway_server.transport.http.caller import Caller, EngineMethods, status_of
 from ridgeway_server.transport.http.messages import ANY_ORIGIN, JSON, Reply, Request, json_reply
 from ridgeway_server.transport.osrm import services
@@ -19,6 +22,7 @@ from ridgeway_server.transport.settings import TransportSettings
 _TILE = re.compile(r"(roads|traffic)/([0-9]{1,2})/([0-9]{1,7})/([0-9]{1,7})")
 _OSRM_HEADERS = JSON + ANY_ORIGIN
 _READING = b"GET", b"HEAD"
+_PATIENCE = 0.005  # seconds for which a trace may hold up the event loop
 
 log = logging.getLogger("ridgeway")
 
@@ -31,20 +35,26 @@ class HttpRoutes:
         self._basemap, self._admission = settings.basemap, admission
         self._access = Access(settings, settings.http)
         self._threads = ThreadPoolExecutor(admission.max_total_calls + 8)
+        self._has_matched = False
 
     def respond(self, request: Request) -> Reply | asyncio.Future[Reply]:
-        """Return the reply to a request that is sure to be quick, and a future for any other.
+        """Return the reply to a request that is quick, and a future for any other.
 
-        A change of threads would cost a short route a third of its time again.
+        A change of threads would cost a short route a third of its time again. A short trace is
+        usually quick too, so it is tried here for a moment, once its kernels are loaded.
         """
         engine = self._admission.engine
         is_prepared = self._admission.is_warm and engine is not None and engine.uses_only_cch
-        if is_prepared and request.method == b"GET" and services.is_quick(request.target):
+        is_get, target = is_prepared and request.method == b"GET", request.target
+        if is_get and services.is_quick(target):
             return self._answer(request)
+        if is_get and self._has_matched and services.is_short_trace(target):
+            with contextlib.suppress(TakesLong):
+                return self._answer(request, time.monotonic() + _PATIENCE)
         return asyncio.get_running_loop().run_in_executor(self._threads, self._answer, request)
 
-    def _answer(self, request: Request) -> Reply:
-        caller = Caller(self._admission, self._access, request)
+    def _answer(self, request: Request, patience: float = math.inf) -> Reply:
+        caller = Caller(self._admission, self._access, request, patience)
         try:
             raw_path, _, query = request.target.decode("latin-1").partition("?")
             path = unquote(raw_path)
@@ -52,6 +62,7 @@ class HttpRoutes:
                 reply = self._page(caller, path)
             else:
                 reply = self._osrm(caller, path, query)
+                self._has_matched |= reply.status == 200 and path.startswith("/match/")
         except Exception:
             log.exception("An HTTP request failed")
             problem = {

@@ -166,14 +166,14 @@ def _base_speed(reader: TagReader, kinds: Kinds) -> AttributeColumn:
 
 
 def _delays(tags: Tags, turns: Turns, side: int) -> Floats:
-    """Return the seconds at the signal, sign or crossing of each tag set: the longest, if several."""
+    """Return each tag set's seconds at a signal, sign, crossing or bump. The longest counts."""
     faces_away = tags.has("traffic_signals:direction", SIDES[1 - side])
     faces_away |= tags.has("direction", SIDES[1 - side])
     signs = {"traffic_signals": turns.signal, "stop": turns.stop, "give_way": turns.give_way}
     is_crossing = tags.has("highway", "crossing") | tags.has("railway", "level_crossing")
     is_calmed = tags.has("traffic_calming") & ~tags.has("traffic_calming", "no", "island")
     at_sign = tags.read("highway", signs.get, 0.0) * ~faces_away
-    return np.maximum(at_sign, np.maximum(turns.crossing * is_crossing, turns.bump * is_calmed))
+    return np.asarray(np.max([at_sign, turns.crossing * is_crossing, turns.bump * is_calmed], 0))
 
 
 def _node_attributes(

@@ -25,9 +25,8 @@ from ridgeway_server.cli.trace_files.gpx_traces import read_gpx
 from ridgeway_server.cli.trace_files.points import PointReader, TracePoint
 
 _RUN_POINTS = 10_000  # of one trip, that share a row of the database
-_IN_ORDER = """select file, trip, points from runs join
-    (select file, trip, min(rowid) as first from runs group by file, trip) using (file, trip)
-    order by first, runs.rowid"""
+_IN_ORDER = """select file, trip, points from runs
+    order by min(rowid) over (partition by file, trip), rowid"""
 
 
 class Trip(NamedTuple):

@@ -1,6 +1,8 @@
 """Runs an HTTP request as a call to the engine, under the same admission control as gRPC."""
 
 import contextlib
+import math
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -11,7 +13,7 @@ from ridgeway_api.methods import Methods
 from ridgeway_api.requests import Answer, Request, Write
 from ridgeway_api.wire.calls import CALLS
 from ridgeway_server.transport.access import Access
-from ridgeway_server.transport.admission import SMALL_REPLY, Admission
+from ridgeway_server.transport.admission import SMALL_REPLY, Admission, TakesLong
 from ridgeway_server.transport.http import json_body, messages
 
 _Value = TypeVar("_Value")
@@ -37,6 +39,7 @@ class Caller:
     admission: Admission
     access: Access
     request: messages.Request
+    patience: float = math.inf  # the monotonic time after which the call raises `TakesLong`
     release: Callable[[], None] | None = None
 
     def call(self, kind: type, work: Callable[[EngineMethods], Any]) -> bytes:
@@ -54,9 +57,12 @@ class Caller:
     def _admit(self, kind: type) -> contextlib.AbstractContextManager[Engine]:
         request, is_stream = self.request, CALLS[kind].gives_stream
         token = request.headers.get("authorization", "")
-        return self.admission.admit(
-            kind, self.access, token, lambda: request.is_connected, is_stream
-        )
+        return self.admission.admit(kind, self.access, token, self._is_wanted, is_stream)
+
+    def _is_wanted(self) -> bool:
+        if time.monotonic() > self.patience:
+            raise TakesLong
+        return self.request.is_connected
 
 
 def status_of(error: errors.RidgewayError) -> int:

@@ -10,7 +10,7 @@ import numpy as np
 from ridgeway.runtime.arrays import Bytes, Int64s, offsets
 from ridgeway.runtime.jit import inlined, int64, subroutine, uint64
 
-_ZERO, _POINT, _MINUS = b"0.-"
+_ZERO, _POINT, _MINUS, _QUOTE, _BACKSLASH, _SPACE, _U, _A = b'0.-"\\ ua'
 
 
 class Pieces(NamedTuple):
@@ -40,6 +40,21 @@ def write_byte(byte: int, out: Bytes, at: int) -> int:
     if at < len(out):
         out[uint64(at)] = byte
     return at + 1
+
+
+@subroutine
+def write_string(text: Bytes, out: Bytes, at: int) -> int:
+    """Write UTF-8 as a string, with its quotes and escapes."""
+    at = write_byte(_QUOTE, out, at)
+    for byte in text:
+        if byte >= _SPACE and byte != _QUOTE and byte != _BACKSLASH:
+            at = write_byte(int64(byte), out, at)
+            continue
+        at = write_byte(_U, out, write_byte(_BACKSLASH, out, at))
+        for shift in range(12, -4, -4):
+            digit = int64(byte) >> shift & 15
+            at = write_byte(digit + (_ZERO if digit < 10 else _A - 10), out, at)
+    return write_byte(_QUOTE, out, at)
 
 
 @subroutine

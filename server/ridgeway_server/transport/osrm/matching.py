@@ -4,7 +4,7 @@ import numpy as np
 
 from ridgeway.query.match import find_match
 from ridgeway.query.view import View
-from ridgeway.runtime.arrays import Int64s
+from ridgeway.runtime.arrays import Bools, Int64s
 from ridgeway.traces.legs import paths_through
 from ridgeway.traces.matching import MatchedTrace
 from ridgeway.traces.points import Trace
@@ -12,8 +12,9 @@ from ridgeway_api import limits
 from ridgeway_api.requests import MatchTraceRequest
 from ridgeway_api.waypoints import ACCURACY, SNAP_RADIUS
 from ridgeway_server.transport.http.caller import EngineMethods
+from ridgeway_server.transport.osrm.matching_json import plain_legs, tracepoints
 from ridgeway_server.transport.osrm.query import OsrmError, Query
-from ridgeway_server.transport.osrm.routes import Json, RouteWriter, waypoint
+from ridgeway_server.transport.osrm.routes import Json, RouteWriter
 
 
 def match(methods: EngineMethods, query: Query) -> Json:
@@ -48,29 +49,18 @@ def _reply(
 ) -> Json:
     if not matched.routes:
         raise OsrmError("Could not match the trace: no two points fit a road", "NoMatch")
-    name_of, matchings = matched.metric.network.name_of, []
-    tracepoints: list[Json | None] = [None] * len(trace.order)
-    for number, (indices, confidence) in enumerate(matched.routes):
-        own, given = matched.points[indices], trace.order[indices]
-        stops = _stops(given, wanted)
-        limits.check(
-            len(stops), limits.WAYPOINTS, "waypoints (name fewer in `waypoints`)", "points"
-        )
-        route = writer.route(paths_through(matched, own if wanted is None else own[stops]))
+    matchings, indices = [], np.full((len(trace.order), 2), -1)
+    for number, (own, confidence) in enumerate(matched.routes):
+        stops = own if wanted is None else own[_are_stops(trace.order[own], wanted)]
+        indices[own, 0], indices[stops, 1] = number, np.arange(len(stops))
+        route = writer.route(paths_through(matched, matched.points.take(stops)), plain_legs)
         matchings.append(route | {"confidence": confidence})
-        numbers = {stop: index for index, stop in enumerate(stops.tolist())}
-        for at, (index, point) in enumerate(zip(given.tolist(), own.tolist(), strict=True)):
-            segment, _, lon, lat, distance, _, _, _, _, rivals = point
-            tracepoints[index] = tracepoint = waypoint(name_of(segment), distance, (lon, lat))
-            tracepoint["matchings_index"], tracepoint["waypoint_index"] = number, numbers.get(at)
-            tracepoint["alternatives_count"] = rivals
-    return {"matchings": matchings, "tracepoints": tracepoints}
+    listed = tracepoints(matched.metric.network, matched.points, indices, trace.order)
+    return {"matchings": matchings, "tracepoints": listed}
 
 
-def _stops(given: Int64s, wanted: list[int] | None) -> Int64s:
+def _are_stops(given: Int64s, wanted: list[int]) -> Bools:
     """Return which of a route's points end its legs: the wanted ones, and its first and last."""
-    if wanted is None:
-        return np.arange(len(given))
     is_stop = np.isin(given, wanted)
     is_stop[[0, -1]] = True
-    return np.flatnonzero(is_stop)
+    return is_stop

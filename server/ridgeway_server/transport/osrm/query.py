@@ -12,14 +12,23 @@ import polyline
 from ridgeway_api.errors import InputError, suggest
 from ridgeway_api.options import Options
 from ridgeway_api.values import unix_time
-from ridgeway_api.waypoints import ANY_HEADING, APPROACHES, UNRESTRICTED, Waypoints, read_waypoints
+from ridgeway_api.waypoints import (
+    ANY_DIRECTION,
+    ANY_HEADING,
+    APPROACHES,
+    UNRESTRICTED,
+    Waypoints,
+    read_waypoints,
+)
 
 _Value = TypeVar("_Value")
 _PATH = re.compile(r"/([^/]+)/v(\d+)/([^/]+)(?:/(.*))?", re.DOTALL)
 _OPEN_POLYLINE = re.compile(r"(?:/[^/]+){3}/polyline6?\([^)]*")
 _POLYLINE_END = re.compile(r"\)|%29")
 _POLYLINE = re.compile(r"polyline(6?)\(([?-~]+)\)")
+_PAIRS = re.compile(r"(?:[^,;]++,[^,;]++;)*+[^,;]++,[^,;]++")
 _EXCLUDES = {"toll": "tolls", "ferry": "ferries", "motorway": "motorways"}
+_FEW_POINTS = 16  # up to so many, Python is quicker than numpy
 COMMON_OPTIONS = (
     "bearings", "radiuses", "approaches", "exclude", "snapping", "hints", "generate_hints",
     "skip_waypoints",
@@ -157,6 +166,10 @@ class Query:
         if any(self.bearings):
             approaches = [APPROACHES[index] for index in self._approaches]
             return read_waypoints(self.locations, field, self.radiuses, self.bearings, approaches)
+        if len(self.locations) > _FEW_POINTS and not self.has("approaches"):
+            table = np.empty((len(self.locations), 6))
+            table[:, :2], table[:, 2], table[:, 3:] = self.locations, self.radiuses, ANY_DIRECTION
+            return Waypoints(table)
         rows = [
             (*at, radius, *ANY_HEADING, side)
             for at, radius, side in zip(
@@ -202,6 +215,8 @@ def _parse_coordinates(text: str) -> Any:
     try:
         if match := _POLYLINE.fullmatch(text):
             return polyline.decode(match[2], int(match[1] or 5), geojson=True)
+        if text.count(";") >= _FEW_POINTS and _PAIRS.fullmatch(text):
+            return np.array([*map(float, text.replace(";", ",").split(","))]).reshape(-1, 2)
         return [(float(lon), float(lat)) for lon, lat in (p.split(",") for p in text.split(";"))]
     except (ValueError, IndexError, OverflowError):
         raise OsrmError(

@@ -1,6 +1,7 @@
 """Formats routes and waypoints as OSRM's replies have them, straight from the engine's arrays."""
 
 import functools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from ridgeway_server.transport.osrm.steps import step_writer
 Json = dict[str, Any]
 
 _ANNOTATIONS = ("distance", "duration", "speed", "weight", "nodes")
+_TOTALS = "weight", "milliseconds", "centimetres"
 _PIXELS = 1000  # a simplified line is exact to a pixel, on a screen this wide that it fills
 
 
@@ -52,23 +54,48 @@ class RouteWriter:
         self._decimals = {"polyline": 5, "polyline6": 6}.get(encoding)  # None for GeoJSON
         self._overview = query.word("overview", "simplified", "full", "false")
 
-    def route(self, paths: Paths) -> Json:
-        """Return OSRM's route object for the paths of a single trip."""
-        scale = paths.metric.costs.weight_scale
-        legs: list[Any] = []
-        weight = milliseconds = centimetres = 0
-        rows = paths.legs.tolist()
-        for _, _, _, _, _, _, _, own_weight, time, length, _, _, _, _ in rows[1:-1]:
-            weight, milliseconds, centimetres = (
-                weight + own_weight,
-                milliseconds + time,
-                centimetres + length,
+    def route(
+        self, paths: Paths, plain_legs: Callable[[Records, float], Any] | None = None
+    ) -> Json:
+        """Return OSRM's route object for the paths of a single trip.
+
+        `plain_legs` may be a quicker way to write many legs without steps or annotations.
+        """
+        scale, first_point = paths.metric.costs.weight_scale, paths.legs["first_point"].tolist()
+        if plain_legs and not (self._annotations or self._has_steps):
+            legs = plain_legs(paths.legs[1:-1], scale)
+            weight, milliseconds, centimetres = (sum(paths.legs[one].tolist()) for one in _TOTALS)
+        else:
+            legs, weight, milliseconds, centimetres = self._legs(paths, first_point)
+        body = {
+            "weight": weight / scale, "duration": milliseconds / 1000,
+            "distance": centimetres / 100, "weight_name": "routability", "legs": legs,
+        }  # fmt: skip
+        if paths.timing:
+            body["arrival_times"] = arrival_times(paths)
+        if may_have_restrictions(paths) and (
+            timed := timed_restrictions(paths, 0, len(paths.places))
+        ):
+            body["timed_restrictions"] = timed
+        if self._overview != "false":
+            points = paths.geometry.points[: first_point[-1]]
+            body["geometry"] = self._line(
+                points if self._overview == "full" else simplify(points, _PIXELS)
             )
+        return body
+
+    def _legs(self, paths: Paths, first_point: list[int]) -> tuple[Any, int, int, int]:
+        """Return a trip's legs, and their `_TOTALS`."""
+        scale, legs = paths.metric.costs.weight_scale, list[Any]()
+        weight = milliseconds = centimetres = 0
+        for _, _, _, _, _, _, _, own_weight, time, length, _, _, _, _ in paths.legs.tolist()[1:-1]:
+            weight += own_weight
+            milliseconds += time
+            centimetres += length
             legs.append({
                 "weight": own_weight / scale, "duration": time / 1000, "distance": length / 100,
                 "summary": "", "steps": (),
             })  # fmt: skip
-        first_point = paths.legs["first_point"].tolist()
         if self._annotations:
             self._add_annotations(paths, first_point, legs)
         if self._has_steps:
@@ -79,20 +106,7 @@ class RouteWriter:
                 functools.partial(self._with_steps, paths, leg, found, found.steps[start:end])
                 for leg, start, end in zip(legs, first, first[1:], strict=False)
             ]
-        body = {
-            "weight": weight / scale, "duration": milliseconds / 1000,
-            "distance": centimetres / 100, "weight_name": "routability", "legs": legs,
-        }  # fmt: skip
-        if paths.timing:
-            body["arrival_times"] = arrival_times(paths)
-        if may_have_restrictions(paths) and (timed := timed_restrictions(paths, 0, len(rows) - 1)):
-            body["timed_restrictions"] = timed
-        if self._overview != "false":
-            points = paths.geometry.points[: first_point[-1]]
-            body["geometry"] = self._line(
-                points if self._overview == "full" else simplify(points, _PIXELS)
-            )
-        return body
+        return legs, weight, milliseconds, centimetres
 
     def _add_annotations(self, paths: Paths, first_point: list[int], legs: list[Json]) -> None:
         arrays = vars(annotate(paths))  # reading its attributes would make lists

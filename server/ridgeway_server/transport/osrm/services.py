@@ -29,11 +29,21 @@ _QUICK = re.compile(
     rb"|radiuses|hints|generate_hints|skip_waypoints|snapping|number)=[^&?]*|))*"
 )
 _QUICK_BYTES = 2000
+_MATCH = re.compile(
+    rb"/match/v1/[^?]*+(?:[?&](?:timestamps|radiuses|gaps|tidy|waypoints|steps|annotations"
+    rb"|geometries|overview)=[^&?]*)*"
+)
+_SHORT_TRACE_BYTES = 5000  # about 150 points with their times
 
 
 def is_quick(target: bytes) -> bool:
     """Return whether a GET of this URL is sure to take no longer than a few routes do."""
     return len(target) <= _QUICK_BYTES and _QUICK.fullmatch(target) is not None
+
+
+def is_short_trace(target: bytes) -> bool:
+    """Return whether this URL asks to match few points, and needs no metric of its own."""
+    return len(target) <= _SHORT_TRACE_BYTES and _MATCH.fullmatch(target) is not None
 
 
 def get(caller: Caller, path: str, options: str) -> tuple[int, Any]:
