@@ -67,3 +67,8 @@ def server(shared_server):
     for profile in shared_server.client.list_profiles():
         if profile.version:
             shared_server.client.remove_profile(profile.name)
+
+
+def pytest_collection_modifyitems(items):
+    """Start with the longest test, which needs none of the kernels that the others wait for."""
+    items.sort(key=lambda item: item.name != "test_kernels[with bounds checks]")

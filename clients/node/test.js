@@ -39,6 +39,18 @@ test("a time of departure and typical speeds", async () => {
   assert.equal(matrix.durationsSeconds[0][1], timed.durationSeconds);
 });
 
+test("a trace is matched, and a line names roads", async () => {
+  const degrees = (await client.route(TRIP))?.geometryLonLatDegrees ?? [];
+  /** @type {[number, number][]} */
+  const line = degrees.flatMap((lon, at) => (at % 2 ? [] : [[lon, degrees[at + 1]]]));
+  const found = await client.matchTrace([...line, [0, 0]], { accuraciesMetres: [5] });
+  assert.deepEqual([found.routes.length, found.places.at(-1), found.routeIndices[0]], [1, null, 0]);
+  assert.ok(found.routes[0].wayIds.includes(OLD_BRIDGE) && found.places[0]?.name);
+  await client.pushTraffic([{ geometry: JSON.stringify({ type: "LineString", coordinates: line }), closed: true }]);
+  assert.notDeepEqual((await client.route(TRIP))?.geometryLonLatDegrees, degrees);
+  await client.clearTraffic();
+});
+
 test("a cell equals its route", async () => {
   const [matrix, route] = await Promise.all([client.matrix(TRIP), client.route(TRIP)]);
   assert.deepEqual([...matrix.durationsSeconds[0]], [0, route?.durationSeconds]);

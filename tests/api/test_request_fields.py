@@ -5,6 +5,7 @@ import inspect
 import itertools
 import typing
 
+import numpy as np
 import pytest
 from google.protobuf.descriptor import FieldDescriptor
 
@@ -50,7 +51,9 @@ def disagreements(kind):
         if (scalar := SCALARS.get(field.type)) is None:
             yield f"{field.full_name} must be a bool, int32, int64, double or string"
             continue
-        allowed = [list[scalar]] if field.is_repeated else [scalar]
+        allowed = (
+            [list[scalar], np.ndarray[typing.Any, typing.Any]] if field.is_repeated else [scalar]
+        )
         allowed += [scalar | None] if field.has_presence else []
         if hints[name] not in allowed:
             yield f"{kind.__name__}.{name} is {hints[name]}, but its proto field needs {allowed}"

@@ -19,6 +19,8 @@ MAP_TEST_FOLDERS = [
     "query",
     "rides",
     "search",
+    "traces/test_matching.py",
+    "traces/test_learning.py",
     "traffic",
     "weighting",
 ]

@@ -91,9 +91,12 @@ def way_cost(profile, tags, metres, direction, live):
 
 def node_cost(profile, tags):
     """Return the seconds and the weight for passing a node."""
-    seconds = sum(float(one.get("delay", 0)) for one in _matching_rules(profile, "when_node", tags))
+    rules = _matching_rules(profile, "when_node", tags)
+    seconds = sum(delays := [float(rule["delay"]) for rule in rules if "delay" in rule])
     if tags.get("highway") == "traffic_signals":
         seconds += _turn_seconds(profile, "signal")
+    elif not delays and (tags.get("highway") == "crossing" or "railway" in tags):
+        seconds += _turn_seconds(profile, "crossing")
     return seconds, seconds * float(profile["cost"]["per_second"])
 
 

@@ -62,6 +62,20 @@ def _lanes(tags, side):
     ] or [tags]
 
 
+class _Steps:
+    """For each segment of a route: those of its ways that the route names, and its two nodes."""
+
+    def __init__(self, segments, route):
+        self._segments, self.used = segments, frozenset(route.way_ids)
+        self.pairs = list(itertools.pairwise(route.node_ids))
+
+    def __len__(self):
+        return len(self.pairs)
+
+    def __getitem__(self, index):
+        return self.used.intersection(self._segments[self.pairs[index]]), *self.pairs[index]
+
+
 class RoadRules:
     """The tags and turn restrictions of one OpenStreetMap file."""
 
@@ -88,27 +102,34 @@ class RoadRules:
                 for way in roles["from"] if roles["to"] else ():
                     self.restrictions[way].append((item.id, tags, roles))
         self.from_ways = set(self.restrictions)
+        self.only_way = {pair: min(ways) for pair, ways in self.segments.items() if len(ways) == 1}
         self.ways_at = collections.defaultdict(set)
         for (node, _), ways in self.segments.items() if self.restrictions else ():
             self.ways_at[node].update(ways)
 
     def violations(self, routes, vehicle, obeys_restrictions=True):
         """Yield a description of each rule that the routes break. `vehicle` is such as `CAR`."""
-        driven, passed = set(), set()
+        on_own_way, others, passed = set(), set(), set()
         for route in routes:
-            used = frozenset(route.way_ids)
-            pairs = list(itertools.pairwise(route.node_ids))
-            steps = [(used.intersection(self.segments[pair]), *pair) for pair in pairs]
-            driven.update(steps)
+            steps = _Steps(self.segments, route)
+            ways = list(map(self.only_way.get, steps.pairs))
             passed.update(route.node_ids[1:-1])
-            for index, (ways, _, _) in enumerate(steps[:-1] if obeys_restrictions else ()):
-                if not ways.isdisjoint(self.from_ways):
+            if steps.used.issuperset(ways):
+                on_own_way.update(steps.pairs)
+                indices = itertools.compress(
+                    itertools.count(), map(self.from_ways.__contains__, ways)
+                )
+            else:
+                others.update(steps)
+                indices = (at for at, step in enumerate(steps) if step[0] & self.from_ways)
+            for index in indices if obeys_restrictions else ():
+                if index < len(steps) - 1:
                     yield from self._restriction_violations(steps, index, vehicle)
-        for ways, *pair in driven:
-            sides = self.segments[*pair]
-            violations = {
-                way: self._way_violation(self.ways[way], sides[way], vehicle) for way in ways
-            }
+        way_violation = functools.cache(
+            lambda way, side: self._way_violation(self.ways[way], side, vehicle)
+        )
+        for ways, *pair in [*others, *((self.segments[pair], *pair) for pair in on_own_way)]:
+            violations = {way: way_violation(way, self.segments[*pair][way]) for way in ways}
             if all(violations.values()):
                 yield f"{pair}: {violations or 'no such segment'}"
         for node in passed & self.nodes.keys():

@@ -266,5 +266,5 @@ def test_a_real_track_follows_its_corrected_route(step):
 @pytest.mark.parametrize("has_times", [True, False])
 def test_two_points_alone_are_joined_however_far_apart(town, scale, has_times):
     roads = town(GRID, {name: {} for name in STREETS}, column=25 * scale, row=50 * scale)
-    (route,) = match(roads, roads.at("al"), [0, 120 * scale] if has_times else None).routes
+    (route,) = match(roads, roads.at("al"), [0, 30 * scale] if has_times else None).routes
     assert route.distance == pytest.approx(1000 * scale, rel=0.005)

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.network.tags import Tags
 from ridgeway.network.vocabulary import FERRY_ROUTES, PATHS, SIDES
 from ridgeway.profile.language.schema import Profile, Rule, Turns
 from ridgeway.profile.tags import values
@@ -165,15 +164,25 @@ def _base_speed(reader: TagReader, kinds: Kinds) -> AttributeColumn:
     return speed
 
 
-def _delays(tags: Tags, turns: Turns, side: int) -> Floats:
-    """Return each tag set's seconds at a signal, sign, crossing or bump. The longest counts."""
+def _delays(kinds: Kinds, profile: Profile, side: int) -> Floats:
+    """Return each tag set's seconds: those of the rules, or else at a sign, a crossing or a bump.
+
+    A signal's seconds count on top of the rules.
+    """
+    tags, turns = kinds.tags, profile.turns or Turns()
     faces_away = tags.has("traffic_signals:direction", SIDES[1 - side])
     faces_away |= tags.has("direction", SIDES[1 - side])
-    signs = {"traffic_signals": turns.signal, "stop": turns.stop, "give_way": turns.give_way}
+    is_signal = tags.has("highway", "traffic_signals") & ~faces_away
     is_crossing = tags.has("highway", "crossing") | tags.has("railway", "level_crossing")
     is_calmed = tags.has("traffic_calming") & ~tags.has("traffic_calming", "no", "island")
-    at_sign = tags.read("highway", signs.get, 0.0) * ~faces_away
-    return np.asarray(np.max([at_sign, turns.crossing * is_crossing, turns.bump * is_calmed], 0))
+    at_sign = tags.read("highway", {"stop": turns.stop, "give_way": turns.give_way}.get, 0.0)
+    usual = np.max([at_sign * ~faces_away, turns.crossing * is_crossing, turns.bump * is_calmed], 0)
+    delay, usual = np.where(is_signal, turns.signal, 0.0), usual * ~is_signal
+    for rule, matched in zip(profile.rules, kinds.matched, strict=True):
+        if rule.delay is not None:
+            delay[matched] += rule.delay
+            usual[matched] = 0
+    return np.asarray(delay + usual)
 
 
 def _node_attributes(
@@ -189,12 +198,10 @@ def _node_attributes(
     tagged = ~np.isnan(access.value)
     status.assign(tagged, access.value[tagged], access.key[tagged])
 
-    delay = _delays(tags, profile.turns or Turns(), side)
     for index, (rule, matched) in enumerate(zip(profile.rules, kinds.matched, strict=True)):
         if rule.when_node is not None:
-            delay[matched] += rule.delay or 0
             _apply_access(rule, index, np.flatnonzero(matched), status)
     # The `width` of a node is a limit only on a barrier; that of a crossing runs along the road.
     is_remark = ((limits.key == "width") | (limits.key == "est_width")) & ~tags.has("barrier")
     status.take_stricter(AttributeColumn(np.where(is_remark, OPEN, limits.value), limits.key))
-    return NodeAttributes(status, delay)
+    return NodeAttributes(status, _delays(kinds, profile, side))
