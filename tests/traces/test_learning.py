@@ -104,12 +104,12 @@ def test_the_last_minutes_give_live_rows_that_expire(roads, tmp_path):
     now = time.time()
     trips = [drive(roads.at("ij"), 10, 15, 3, seed, now - 400 + seed) for seed in range(3)]
     trips.append(drive(roads.at("ad"), 10, 10, start=now - 3600))
-    output, report, warnings = learn(roads, tmp_path, trips, "--live", "--ttl", 120)
+    output, report, warnings = learn(roads, tmp_path, trips, "--live", "--ttl", 1200)
     assert (report["rows"], "Warning" in warnings) == (1, False)
     assert roads.router.push_traffic(output, replace=True).matched == 1
+    assert now + 1200 < roads.router.list_traffic().rows[0]["end"] <= time.time() + 1200
     assert kmh(roads, "ij") == pytest.approx(15, rel=0.05)
     assert [kmh(roads, "ji"), kmh(roads, "ad")] == pytest.approx([50, 50], rel=0.001)
-    assert roads.router.list_traffic().rows[0]["end"] == pytest.approx(time.time() + 120, abs=20)
 
 
 def test_old_traces_as_live_rows_are_warned_of(roads, tmp_path):

@@ -128,3 +128,9 @@ def test_match_writes_a_table_points_routes_or_json(town, tmp_path):
     assert [row["name"] for row in rows] == ["'=High Street"] * 2 + [""] + ["'=High Street"] * 2 + [
         ""
     ]
+
+
+def test_rows_without_a_position_are_left_out_with_a_warning(tmp_path):
+    trips, (warning,) = read(tmp_path, "time,lon,lat\n1,1,2\n2,,\n3,NULL,NULL\n4,3,4\n")
+    assert trips == [("traces", [[1, 2], [3, 4]], [1, 4])]
+    assert "2 of the rows have no position and are left out, such as line 3" in warning

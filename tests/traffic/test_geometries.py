@@ -8,7 +8,7 @@ import polyline
 import pytest
 import shapely
 
-from ridgeway import InputError
+from ridgeway import InputError, LimitError
 from support.drives import shifted
 from support.town import FIRST_ID
 
@@ -257,3 +257,10 @@ def test_an_event_of_version_3_and_one_with_an_unknown_impact(roads):
     assert roads.router.push_traffic(old).matched == 1
     with pytest.raises(InputError, match="feature 1: vehicle_impact is 'shut'"):
         roads.router.push_traffic(event(line(roads.at("ab")), "shut"))
+
+
+def test_areas_over_too_many_segments_are_refused_early(roads, monkeypatch):
+    monkeypatch.setattr("ridgeway.traces.lines.max_entries", lambda _: 50)
+    rows = [{"geometry": shapely.Point(roads.places["m"]).buffer(1), "closed": True}] * 3
+    with pytest.raises(LimitError, match="66 segments under geometries"):
+        roads.router.push_traffic(rows)

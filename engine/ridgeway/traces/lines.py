@@ -23,8 +23,10 @@ from ridgeway.traces.matching import MatchedTrace, match_trace
 from ridgeway.traces.points import read_trace
 from ridgeway.traffic.rows import CheckedFeed
 from ridgeway.traffic.shapes import Shape
+from ridgeway.traffic.store import max_entries
 from ridgeway.weighting.costs import Costs, evaluate
 from ridgeway.weighting.profile_metric import ProfileMetric, pricing_metric
+from ridgeway_api import limits
 from ridgeway_api.feed_columns import DIRECTIONS
 from ridgeway_api.waypoints import SNAP_RADIUS, read_waypoints
 
@@ -57,13 +59,15 @@ def locate_shapes(
     """Yield the parts of a feed with the slots of each shape, or the reason why it has none."""
     locator = None
     for part in parts:
-        slots, reasons = {}, {}
+        slots, reasons, count = {}, {}, 0
         for index, shape in part.shapes.items():
             cancellation.check()
             locator = locator or _Locator(network)
             try:
                 if part.rows["end"][index] > now:
                     slots[index] = locator.slots_of(shape)
+                    count += len(slots[index])
+                    limits.check(count, max_entries(network), "segments under geometries", "feed")
             except _NoFitError as reason:
                 reasons[index] = str(reason)
         yield dataclasses.replace(part, slots=slots, reasons=reasons)

@@ -85,7 +85,8 @@ def match(
                 yield trip, found
 
         write(results(), file)
-    click.echo(f"{counts[0]:,} trips: {counts[1]:,} of {store.points:,} points matched", err=True)
+    trips = "1 trip" if counts[0] == 1 else f"{counts[0]:,} trips"
+    click.echo(f"{trips}: {counts[1]:,} of {store.points:,} points matched", err=True)
     if not counts[1]:
         print_warnings(["are the traces on this map, and are longitude and latitude not swapped?"])
 

@@ -21,6 +21,7 @@ _HEADINGS = {
     "accuracy": "accuracy acc horizontalaccuracy hacc gpsaccuracy",
 }
 _ROLES = {word: role for role, words in _HEADINGS.items() for word in words.split()}
+_NO_VALUE = {"", "nan", "null", "none", "na", "n/a"}
 _ENDINGS = "id", "no", "nr", "number", "name", "utc", "local", "s", "ms", "m", "unix", "iso"
 
 
@@ -77,11 +78,15 @@ def read_csv(parts: Iterator[bytes], name: str, reader: PointReader) -> Iterator
         problem = "needs a header with a longitude and a latitude, such as trip,time,lon,lat"
         raise InputError(f"{name} {problem}", "traces")
     lon, lat, least = layout.at["lon"], layout.at["lat"], max(layout.at.values()) + 1
+    without_fix = example = 0
     for line, cells in table.rows(itertools.chain([table.head], blocks)):
         try:
             if len(cells) < least or any(cells[width:]):
                 raise ValueError(f"it has {len(cells)} cells, but the header has {width}")
             if cells == table.header:  # of files that were joined
+                continue
+            if cells[lon].lower() in _NO_VALUE and cells[lat].lower() in _NO_VALUE:
+                without_fix, example = without_fix + 1, example or line
                 continue
             yield reader.point(
                 layout.trip(cells), cells[lon], cells[lat], layout.time(cells),
@@ -89,3 +94,6 @@ def read_csv(parts: Iterator[bytes], name: str, reader: PointReader) -> Iterator
             )  # fmt: skip
         except ValueError as problem:
             raise InputError(f"{name}, line {line}: {problem}", "traces") from None
+    if without_fix:
+        rows = f"{without_fix:,} of the rows have no position and are left out"
+        reader.warn(f"{name}: {rows}, such as line {example}")
