@@ -1,8 +1,8 @@
 """The hidden Markov model of map matching, after Newson and Krumm: its records and its costs.
 
 A *cost* is a negative log likelihood. A point is likelier the nearer it is to its road, and a drive
-between two points the more direct it is. The figures were fitted on the tuning half of the tracks
-and trips that `benchmarks.traces` names.
+between two points the more direct it is. The figures were fitted on the tracks and trips that
+`benchmarks.traces` does not test with.
 """
 
 import math
