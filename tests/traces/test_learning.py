@@ -74,6 +74,12 @@ def test_roads_and_hours_without_drives_borrow(roads, tmp_path):
         assert 22 < kmh(roads, letters, hour) < 35
 
 
+def test_a_single_trip_is_learned_but_not_tested(roads, tmp_path):
+    output, report, _ = learn(roads, tmp_path, fleet(roads, "ij", 8, 25, 1))
+    assert (report["tested_routes"], report["learned_error"]) == (0, None)
+    assert roads.router.set_typical_speeds(output).matched > 0
+
+
 def test_one_slow_drive_does_not_decide(roads, tmp_path):
     trips = fleet(roads, "ad", 8, 50) + fleet(roads, "eh", 8, 50) + fleet(roads, "ij", 8, 25, 1)
     roads.router.set_typical_speeds(learn(roads, tmp_path, trips)[0])

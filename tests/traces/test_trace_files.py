@@ -76,6 +76,11 @@ def test_an_id_that_numbers_the_rows_names_no_trips(tmp_path):
     assert warnings == ["'speed' is ignored"]
 
 
+def test_an_hour_may_have_one_digit(tmp_path):
+    ((_, _, times),), _ = read(tmp_path, "date,time,lon,lat\n2030-03-17,7:46:40.5,1,2\n", "UTC")
+    assert times == [T - 36_000 + 0.5]
+
+
 def test_a_trip_beyond_the_limit_comes_in_parts(tmp_path):
     trips, _ = read(tmp_path, "lon,lat\n" + "1,2\n" * 100_005)
     assert [len(locations) for _, locations, _ in trips] == [100_000, 5]

@@ -59,6 +59,8 @@ def test_routes_take_the_time_that_explain_gives(city):
 
 def test_a_motorway_and_open_country_keep_their_limit(city):
     assert speed(city, MOTORWAY) == speed(city, OUTSIDE) == 50
+    city.deploy("name: bare\nspeeds: {motorway: 100}\nslowdown: {town_speed: 20}")
+    assert city.explain(MOTORWAY, "bare").forward.speed == 50
     assert speed(city, MOTORWAY, "slowdown: {shares: {motorway: 1}}") < 35
 
 

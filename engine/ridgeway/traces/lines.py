@@ -18,7 +18,7 @@ from ridgeway.network.vocabulary import STREETS
 from ridgeway.profile.language.schema import ROAD_CLASSES, Profile
 from ridgeway.profile.tags.areas import touching_segments
 from ridgeway.runtime import cancellation
-from ridgeway.runtime.arrays import Floats, Int64s, distinct
+from ridgeway.runtime.arrays import Bools, Floats, Int64s, distinct
 from ridgeway.traces.matching import MatchedTrace, match_trace
 from ridgeway.traces.points import read_trace
 from ridgeway.traffic.rows import CheckedFeed
@@ -105,9 +105,8 @@ class _Locator:
             samples = line if shape.has_only_points else _densified(line)
             is_inside = self._is_on_map(samples)
             is_cut |= not is_inside.all()
-            for start, end in np.flatnonzero(np.diff(is_inside, prepend=0, append=0)).reshape(
-                -1, 2
-            ):
+            changes = np.flatnonzero(np.diff(is_inside, prepend=0, append=0))
+            for start, end in changes.reshape(-1, 2):
                 if end - start > 1:
                     open_ends = start > 0, end < len(samples)
                     found.append(self._follow(shape, line, samples[start:end], open_ends))
@@ -116,7 +115,7 @@ class _Locator:
         self.cut_lines += is_cut
         return slots
 
-    def _is_on_map(self, locations: Floats) -> Floats:
+    def _is_on_map(self, locations: Floats) -> Bools:
         is_inside = (locations >= self._low) & (locations <= self._high)
         is_inside[:, 0] |= self._high[0] > 180 or self._low[0] < -180
         return np.asarray(is_inside.all(axis=1))

@@ -31,6 +31,8 @@ from ridgeway.weighting.edge_costs import edge_cost, prefetch_edge, prefetch_tur
 from ridgeway.weighting.turns import settle
 
 _KEYS_PER_COST = 4096
+# The key of a final label. Rounding may still offer it a lower cost, but drives lead through it.
+_SETTLED = -(2**62)
 _SEARCH_BEAM = 3.0  # beyond the best drive to any candidate, the search gives up
 _ERRORS = 2  # times their accuracy, by which two points may seem farther apart than they are
 
@@ -69,8 +71,8 @@ def find_transitions(
 
     Returns False if the labels do not fit. They stay until the next search.
     """
-    roads, memory = contents(given), contents(scratch)
-    progress, point, rules = memory.progress[0], memory.points[index], roads.lazy.rules
+    memory = contents(scratch)
+    progress, point = memory.progress[0], memory.points[index]
     for label in memory.labels[: progress.labels]:
         memory.buckets[label.bucket] = 0
     progress.labels = progress.queue = 0
@@ -91,39 +93,47 @@ def find_transitions(
             break
         if at < 0:
             best = min(best, _leave(search, ~at))
-            continue
-        label = memory.labels[at]
-        if key != label.key:
-            continue
-        own = rules.graph.edge_nodes[label.edge_node]
-        junction = int64(rules.roads.tail[own.edge ^ 1])
-        edges = edges_leaving(rules.roads, junction)
-        needed = max(progress.labels, progress.queue) + len(edges) + 2 * len(memory.active)
-        if needed > len(memory.labels):
-            return False
-        settle(roads.lazy, junction)
-        for edge in edges:
-            first_turn = int64(rules.graph.edge_nodes[edge].first_turn)
-            prefetch(rules.graph.origin, first_turn)
-            prefetch(rules.graph.destination, first_turn)
-            prefetch_turn(roads.weighting, first_turn)
-            prefetch_edge(roads.weighting, int64(edge))
-        for edge in edges:
-            turn = turn_onto(rules.graph, int64(own.node), edge)
-            weight, milliseconds = turn_cost(roads.weighting, turn)
-            if weight == UNREACHABLE:
-                continue
-            cost = label.cost + PRIVATE_ROAD_COST * roads.weighting.enters_ends_only[edge]
-            if edge == own.edge ^ 1:
-                cost += U_TURN_COST
-            else:
-                cost += search.delay_cost * milliseconds / 1000
-            drive = _Drive(
-                int64(rules.graph.destination[turn]), 0.0, boolean(False), cost, label.metres,
-                label.source, at, turn,
-            )  # fmt: skip
-            best = min(best, _drive_on(search, drive))
+        elif key == memory.labels[at].key:
+            if not _has_room(search, at):
+                return False
+            best = min(best, _settle_label(search, at))
     return True
+
+
+@inlined
+def _has_room(search: _Search, at: int) -> bool:
+    """Return whether the memory holds all that a label and the active states can still add."""
+    rules, memory = contents(search.roads).lazy.rules, contents(search.memory)
+    edge, progress = rules.graph.edge_nodes[memory.labels[at].edge_node].edge, memory.progress[0]
+    more = len(edges_leaving(rules.roads, rules.roads.tail[edge ^ 1])) + 2 * len(memory.active)
+    return bool(max(progress.labels, progress.queue) + more <= len(memory.labels))
+
+
+@inlined
+def _settle_label(search: _Search, at: int) -> float:
+    """Make a label final, and take each turn from it. Return the best candidate's cost."""
+    (weighting, lazy, _), label = contents(search.roads), contents(search.memory).labels[at]
+    roads, graph, best = lazy.rules.roads, lazy.rules.graph, math.inf
+    own, label.key = graph.edge_nodes[label.edge_node], _SETTLED
+    junction = int64(roads.tail[own.edge ^ 1])
+    settle(lazy, junction)
+    for edge in edges_leaving(roads, junction):
+        first_turn = int64(graph.edge_nodes[edge].first_turn)
+        prefetch(graph.origin, first_turn)
+        prefetch(graph.destination, first_turn)
+        prefetch_turn(weighting, first_turn)
+        prefetch_edge(weighting, int64(edge))
+    for edge in edges_leaving(roads, junction):
+        turn = turn_onto(graph, int64(own.node), edge)
+        weight, milliseconds = turn_cost(weighting, turn)
+        if weight == UNREACHABLE:
+            continue
+        cost = U_TURN_COST if edge == own.edge ^ 1 else search.delay_cost * milliseconds / 1000
+        cost += label.cost + PRIVATE_ROAD_COST * weighting.enters_ends_only[edge]
+        edge_node, source = int64(graph.destination[turn]), label.source
+        drive = _Drive(edge_node, 0.0, boolean(False), cost, label.metres, source, at, turn)
+        best = min(best, _drive_on(search, drive))
+    return best
 
 
 @inlined
@@ -155,11 +165,8 @@ def _is_two_way(search: _Search, edge: int) -> bool:
 def _drive_on(search: _Search, drive: _Drive) -> float:
     """Go on to the candidates on an edge, and to its end. Return the best candidate's cost."""
     roads, memory = contents(search.roads), contents(search.memory)
-    weighting, edge = (
-        roads.weighting,
-        int64(roads.lazy.rules.graph.edge_nodes[drive.edge_node].edge),
-    )
-    point, best = memory.points[search.point], math.inf
+    edge = int64(roads.lazy.rules.graph.edge_nodes[drive.edge_node].edge)
+    weighting, point, best = roads.weighting, memory.points[search.point], math.inf
     before = memory.points[memory.states[memory.active[drive.source >> 1].state].point]
     most = memory.progress[0].top_speed * (point.time - before.time)
     most += _ERRORS * (point.accuracy + before.accuracy)
@@ -239,7 +246,7 @@ def _offer_label(
     if at < 0:
         at, progress.labels = progress.labels, progress.labels + 1
         memory.buckets[bucket] = at + 1
-    elif memory.labels[at].cost <= totals[0]:
+    elif memory.labels[at].cost <= totals[0] or memory.labels[at].key == _SETTLED:
         return
     label = memory.labels[at]
     label.edge_node, label.bucket, label.source = drive.edge_node, bucket, drive.source

@@ -2,12 +2,14 @@
 
 import shutil
 import signal
+import subprocess
+import sys
 
 import pytest
 
 from ridgeway.importer.maps import build
 from ridgeway_server.demo.town import TRIP
-from support.servers import Server, eventually, linux, ridgeway
+from support.servers import Server, eventually, linux
 
 
 def write_grid(path, side):
@@ -40,16 +42,16 @@ def test_the_old_map_goes_on_serving_when_its_arrays_are_overwritten(demo_map, t
 
 @linux
 def test_a_build_writes_no_file_larger_than_the_built_map(tmp_path):
-    import resource
-
     grid = write_grid(tmp_path / "grid.osm", 3)
     buildings = "".join(f'<node id="{100 + node}" lon="1" lat="1"/>' for node in range(50_000))
     grid.write_text(grid.read_text().replace("<way", f"{buildings}<way", 1))
-
-    def limit_files():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
-
-    assert ridgeway("build", grid, "-o", tmp_path / "built", preexec_fn=limit_files).returncode == 0
+    # The child sets its own limit. A `preexec_fn` would fork gRPC's threads, which can abort.
+    limited = (
+        "import resource, runpy; resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000));"
+        "runpy.run_module('ridgeway_server', run_name='__main__')"
+    )
+    command = [sys.executable, "-c", limited, "build", grid, "-o", tmp_path / "built"]
+    assert subprocess.run(command, capture_output=True, timeout=180).returncode == 0
 
 
 def test_sighup_reads_a_map_file_again(tmp_path):

@@ -247,7 +247,7 @@ class Slowdown(Section):
     shares: dict[RoadClass, Annotated[float, Field(ge=0, le=1)]] = Field(
         {}, json_schema_extra={"propertyNames": {"enum": [*ROAD_CLASSES]}}
     )
-    """By class of road, the share of the added time that counts. The default is 1."""
+    """By class of road, the share of the added time that counts: 1, or on motorways 0."""
 
 
 class Condition(Section):

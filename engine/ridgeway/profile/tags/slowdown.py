@@ -7,13 +7,15 @@ from ridgeway.profile.language.schema import Slowdown
 from ridgeway.profile.tags.kinds import Kinds
 from ridgeway.runtime.arrays import Floats
 
+_SHARES = {"motorway": 0.0, "motorway_link": 0.0}  # unless a profile says otherwise
+
 
 def slowdown_factors(slowdown: Slowdown | None, kinds: Kinds, speeds: Floats) -> Floats:
     """Return for each kind the share of its speed that is left. It is 1 where nothing slows it."""
     factors = np.ones(len(speeds))
     if slowdown is None:
         return factors
-    shares = kinds.tags.read("highway", slowdown.shares.get, 1.0)[kinds.tag_set]
+    shares = kinds.tags.read("highway", (_SHARES | slowdown.shares).get, 1.0)[kinds.tag_set]
     where = np.flatnonzero((kinds.surroundings > 0) & (speeds > 0) & ~kinds.are_carriers())
     surroundings, free = kinds.surroundings[where], 1 / speeds[where]
     pace = free

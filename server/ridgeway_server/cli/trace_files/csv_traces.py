@@ -57,12 +57,9 @@ class Layout:
     def time(self, cells: Sequence[str]) -> str:
         """Return a row's time, with its date if that has a column of its own."""
         last = cells[self._times[-1]] if self._times else ""
-        is_clock = len(self._times) == 2 and ":" in last[:3]
-        return (
-            f"{cells[self._times[0]]} {last.zfill(8 if last.count(':') > 1 else 5)}"
-            if is_clock
-            else last
-        )
+        if len(self._times) < 2 or ":" not in last[:3]:
+            return last
+        return f"{cells[self._times[0]]} {'0' * (last[1:2] == ':')}{last}"
 
     def value(self, role: str, cells: Sequence[str]) -> str:
         """Return a row's value for a role, or "" without such a column."""
