@@ -49,7 +49,7 @@ def test_a_cached_kernel_is_not_used_once_a_callee_changes(callee, monkeypatch, 
     ("setting", "files"),
     [
         (
-            {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "1", "NUMBA_LOOP_VECTORIZE": "0"},
+            {"NUMBA_BOUNDSCHECK": "1"},
             [
                 "hierarchy/test_random_graphs.py",
                 "hierarchy/test_odd_shapes.py",
