@@ -61,7 +61,8 @@ def valhalla_seconds(path: Path, trips: Any) -> float:
 
 def compare(name: str, calls: list[Callable[[], Any]], count: int, most: float = 0) -> float:
     """Print the times of a call without a departure and with one, and return the second."""
-    calls[1]()
+    for warming in 2 * calls:
+        warming()
     plain, departing = (seconds / count for seconds in race(*calls, rounds=3))
     target = verdict(departing / plain, most, at_most=True) if most else ""
     row(name, duration(plain), duration(departing), f"{departing / plain:.1f}×", target)
