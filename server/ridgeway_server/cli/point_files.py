@@ -3,6 +3,7 @@
 import json
 import re
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -75,7 +76,7 @@ def _from_geojson(path: Path, text: str) -> list[NamedPoint]:
 
 def _from_csv(path: Path, data: bytes) -> list[NamedPoint]:
     table, points = read_csv_table(data, _column_name, "points"), []
-    names = [_column_name(heading) for heading in table.header or ()]
+    names = _column_names(path, table.header or ())
     for number, cells in table.rows():
         named = dict(zip(names or _guess_header(cells), cells, strict=False))
         try:
@@ -99,6 +100,21 @@ def axis_of(heading: str) -> str:
 
 def _column_name(heading: str) -> str:
     return axis_of(heading) or _SPELLINGS.get(plain_heading(heading), "")
+
+
+def _column_names(path: Path, header: Sequence[str]) -> list[str]:
+    """Return the name of each column. A plain `lon` has precedence over one such as `dest_lon`."""
+    names = [_column_name(heading) for heading in header]
+    for axis in ("lon", "lat"):
+        columns = [at for at, name in enumerate(names) if name == axis]
+        plain = [at for at in columns if plain_heading(header[at]) in (*_AXES, "x", "y")]
+        if len(columns) > 1 and not plain:
+            headings = " and ".join(repr(header[at]) for at in columns)
+            problem = f"the columns {headings} could each be meant; name one of them `{axis}`"
+            raise InputError(f"{path}: {problem}", "points")
+        for at in set(columns) - set(plain or columns):
+            names[at] = ""
+    return names
 
 
 def _guess_header(cells: list[str]) -> list[str]:
