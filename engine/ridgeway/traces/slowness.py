@@ -1,7 +1,7 @@
 """Estimates the *slowness* of each edge and hour: its real driving time over the profile's.
 
 It is a product of three parts: the edge's own level, the course of the week on its type of road,
-and on busy edges their own departure from that course. Each estimate is drawn towards a broader
+and on busy edges their own deviation from that course. Each estimate is drawn towards a broader
 one, the more the fewer drives it rests on: an edge to its way, that to its neighbourhood, and that
 to its class of road.
 """
@@ -34,7 +34,7 @@ _HOUR_ROUTES, _PERIOD_ROUTES = 4, 16
 _MOST_DRIVES = 10  # of one edge that count for its neighbours
 _BUSY_DRIVES = 20
 # A busy edge's hour departs from the usual course if that is more than chance, and this share too.
-_LEAST_DEPARTURE, _DRIVE_SCATTER = 0.04, 0.5
+_LEAST_DEVIATION, _DRIVE_SCATTER = 0.04, 0.5
 
 Parts = Callable[[], Iterator[Records]]
 """Yields observations in parts, and the same each time it is called."""
@@ -49,16 +49,16 @@ class Slowness:
     of_edge: Floats
     course: Floats  # by type of road and period
     busy_edges: Int64s
-    departures: Floats  # by busy edge and period
+    deviations: Floats  # by busy edge and period
     drives: Floats  # by edge, how often it was driven
-    has_period: Floats  # by period, the seconds that were observed
+    period_seconds: Floats  # by period, the seconds that were observed
 
     def of(self, observations: Records) -> Floats:
         """Return the slowness of each of some observations."""
         edges, periods = observations["edge"], _periods(observations)
         found = self.of_edge[edges] * self.course[TYPE_OF_CLASS[self.road_class[edges]], periods]
         is_busy, rows = _find(self.busy_edges, edges)
-        found[is_busy] *= self.departures[rows, periods[is_busy]]
+        found[is_busy] *= self.deviations[rows, periods[is_busy]]
         return np.asarray(found.clip(LEAST_SLOWNESS, MOST_SLOWNESS))
 
 
@@ -104,14 +104,14 @@ def estimate_slowness(network: Network, parts: Parts, route_seconds: float) -> S
             edges.add(part, spent, part["driving"] * found.course[cells])
             np.add.at(hours[0], cells, spent)
             np.add.at(hours[1], cells, part["driving"] * found.of_edge[part["edge"]])
-        found.course, found.has_period = (
+        found.course, found.period_seconds = (
             _course(hours[0], hours[1], route_seconds),
             hours[1].sum(axis=0),
         )
         found.drives = edges.drives
         found.of_class, broader = _broader_levels(network, road_class, edges)
         found.of_edge = edges.slowness(broader, _EDGE_DRIVES)
-    _find_departures(found, parts, edges.whole)
+    _find_deviations(found, parts, edges.whole)
     return found
 
 
@@ -177,7 +177,7 @@ def _broader_levels(
     return of_class, level * _drawn_to(1.0, *on_way, _WAY_DRIVES * one_drive)[group]
 
 
-def _find_departures(found: Slowness, parts: Parts, whole: Floats) -> None:
+def _find_deviations(found: Slowness, parts: Parts, whole: Floats) -> None:
     """Set how each busy edge departs from the usual course, wherever it clearly does."""
     busy = np.flatnonzero(found.drives >= _BUSY_DRIVES)
     totals = np.zeros((2, len(busy), PERIODS))
@@ -187,7 +187,7 @@ def _find_departures(found: Slowness, parts: Parts, whole: Floats) -> None:
         np.add.at(totals[0], cells, spent_seconds(part, slowness)[is_busy])
         np.add.at(totals[1], cells, (part["driving"] * slowness)[is_busy])
     one_drive = (whole * found.of_edge)[busy, None] + 1e-6
-    departures = _drawn_to(1.0, totals[0], totals[1], _HOUR_DRIVES * one_drive).clip(LEAST_SLOWNESS)
+    deviations = _drawn_to(1.0, totals[0], totals[1], _HOUR_DRIVES * one_drive).clip(LEAST_SLOWNESS)
     by_chance = _DRIVE_SCATTER / np.sqrt(np.maximum(totals[1] / one_drive, 1))
-    departures[np.abs(np.log(departures)) < _LEAST_DEPARTURE + by_chance] = 1
-    found.busy_edges, found.departures = busy, departures
+    deviations[np.abs(np.log(deviations)) < _LEAST_DEVIATION + by_chance] = 1
+    found.busy_edges, found.deviations = busy, deviations

@@ -28,7 +28,7 @@ _LEVELS = 1000  # more than there are
 _EDGES_AT_ONCE = 20_000
 
 
-class Error(NamedTuple):
+class TravelTimeError(NamedTuple):
     """By how much estimated times miss real ones, as shares of those."""
 
     mean: float  # of the absolute errors
@@ -41,8 +41,10 @@ class Learned(NamedTuple):
     driven_edges: int
     empty_periods: int  # hours of weekdays, Saturdays and Sundays without any drive
     tested_routes: int
-    before: Error | None  # of the profile's own times, along the routes that were set aside
-    after: Error | None  # of speeds that were learned without those routes
+    before: (
+        TravelTimeError | None
+    )  # of the profile's own times, along the routes that were set aside
+    after: TravelTimeError | None  # of speeds that were learned without those routes
 
 
 def learn_typical_speeds(network: Network, observed: Observations, file: TextIO) -> Learned:
@@ -59,15 +61,15 @@ def learn_typical_speeds(network: Network, observed: Observations, file: TextIO)
     slowness = estimate_slowness(network, observed.parts, route_seconds)
     file.writelines(_lines(network, slowness))
     return Learned(
-        int((slowness.drives > 0).sum()), int((slowness.has_period == 0).sum()), len(real),
+        int((slowness.drives > 0).sum()), int((slowness.period_seconds == 0).sum()), len(real),
         *(error_of(one, real) if len(real) else None for one in (before, after)),
     )  # fmt: skip
 
 
-def error_of(estimated: Floats, real: Floats) -> Error:
+def error_of(estimated: Floats, real: Floats) -> TravelTimeError:
     """Return the error of some estimated times."""
     shares = estimated / real - 1
-    return Error(float(np.abs(shares).mean()), float(np.median(shares)))
+    return TravelTimeError(float(np.abs(shares).mean()), float(np.median(shares)))
 
 
 def _route_times(part: Records, slowness: Slowness) -> Floats:
@@ -92,7 +94,7 @@ def _lines(network: Network, slowness: Slowness) -> Iterator[str]:
         classes = slowness.road_class[side::2]
         own = np.where(classes == NO_CLASS, of_class[NO_CLASS], of_edge[side::2])  # no ferries
         yield from _road_lines(network, side, own, of_class[classes])
-    yield from _departure_lines(network, slowness, of_edge)
+    yield from _deviation_lines(network, slowness, of_edge)
 
 
 def _road_lines(network: Network, side: int, own: Int64s, of_class: Int64s) -> Iterator[str]:
@@ -114,15 +116,15 @@ def _road_lines(network: Network, side: int, own: Int64s, of_class: Int64s) -> I
         yield from (",,,{},{},{},,,\n".format(*row) for row in rows)
 
 
-def _departure_lines(network: Network, slowness: Slowness, of_edge: Int64s) -> Iterator[str]:
+def _deviation_lines(network: Network, slowness: Slowness, of_edge: Int64s) -> Iterator[str]:
     """Yield a line for each segment and period that departs from its pattern."""
-    for row in np.flatnonzero((slowness.departures != 1).any(axis=1)).tolist():
-        edges, departures = slowness.busy_edges[row : row + 1], slowness.departures[row]
-        factors = _factors(slowness, int(of_edge[edges[0]]), departures)
+    for row in np.flatnonzero((slowness.deviations != 1).any(axis=1)).tolist():
+        edges, deviations = slowness.busy_edges[row : row + 1], slowness.deviations[row]
+        factors = _factors(slowness, int(of_edge[edges[0]]), deviations)
         for start, end in zip(
             *node_pairs(network.roads, slots_of_edges(network.roads, edges)[0]), strict=True
         ):
-            for period in np.flatnonzero(departures != 1).tolist():
+            for period in np.flatnonzero(deviations != 1).tolist():
                 yield f",,,{start},{end},,{_period_and(period, factors[period])}\n"
 
 
@@ -132,10 +134,10 @@ def _patterns(road_class: Records, levels: Floats) -> Int64s:
     return np.asarray((TYPE_OF_CLASS[road_class] + 1) * _LEVELS + steps)
 
 
-def _factors(slowness: Slowness, pattern: int, departures: Floats | float = 1.0) -> Floats:
+def _factors(slowness: Slowness, pattern: int, deviations: Floats | float = 1.0) -> Floats:
     """Return a pattern's factor on the profile's speed in each period."""
     road_type, steps = divmod(pattern, _LEVELS)
-    own = LEAST_SLOWNESS * _STEP**steps * slowness.course[road_type - 1] * departures
+    own = LEAST_SLOWNESS * _STEP**steps * slowness.course[road_type - 1] * deviations
     return np.asarray(1 / own.clip(LEAST_SLOWNESS, MOST_SLOWNESS)).reshape(PERIODS)
 
 

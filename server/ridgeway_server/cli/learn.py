@@ -26,7 +26,7 @@ from ridgeway_server.cli.output import (
 if TYPE_CHECKING:
     from ridgeway.traces.observations import Observations
     from ridgeway.traces.points import Trace
-    from ridgeway.traces.typical_speeds import Error
+    from ridgeway.traces.typical_speeds import TravelTimeError
     from ridgeway.weighting.profile_metric import ProfileMetric
     from ridgeway_server.cli.trace_files.store import TraceStore
 
@@ -189,7 +189,7 @@ def _write_live(ttl: float) -> Callable[[ProfileMetric, Observations, TextIO], _
     return write
 
 
-def _format_error(error: Error) -> str:
+def _format_error(error: TravelTimeError) -> str:
     return f"mean error {error.mean:.1%}, median bias {error.bias:+.1%}"
 
 
