@@ -113,8 +113,9 @@ def serving(trips: list[Trip], peer: osrm.Routed, server: Server) -> None:
     ]
     theirs, ours = map(statistics.median, zip(*rounds, strict=True))
     heading(f"{len(paths):,} trips through /match", "", "OSRM with MLD", "Ridgeway", "Target")
-    ratio = f"{duration(ours)} ({theirs / ours:.1f}×)"
-    row("the server's CPU for a trip", duration(theirs), ratio, verdict(theirs / ours, 3))
+    ratio = statistics.median(peers / own for peers, own in rounds)
+    own_time = f"{duration(ours)} ({ratio:.1f}×)"
+    row("the server's CPU for a trip", duration(theirs), own_time, verdict(ratio, 3))
     target = "as many" + ", **missed**" * bool(whole[1] < whole[0])
     row("trips in one piece", f"{whole[0]:.1%}", f"{whole[1]:.1%}", target)
 

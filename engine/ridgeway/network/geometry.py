@@ -19,7 +19,13 @@ def wrap_degrees(degrees: Any) -> Any:
     return degrees - 360.0 * np.floor((degrees + 180.0) / 360.0)
 
 
-wrap: Callable[[float], float] = inlined(wrap_degrees)  # `wrap_degrees`, compiled for kernels
+_wrap_degrees: Callable[[float], float] = inlined(wrap_degrees)
+
+
+@inlined
+def wrap(degrees: float) -> float:
+    """Return what `wrap_degrees` does, in a kernel. The usual angle is spared the division."""
+    return degrees if abs(degrees) < 180.0 else _wrap_degrees(degrees)
 
 
 def leg_metres(line: Floats) -> Floats:

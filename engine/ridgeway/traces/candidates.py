@@ -7,11 +7,13 @@ from ridgeway.network.geometry import METRES_PER_DEGREE, UNITS_PER_DEGREE, inter
 from ridgeway.network.roads import segment_count
 from ridgeway.network.snapping import fits_heading, onto_node, project
 from ridgeway.network.spatial import FAN_OUT
-from ridgeway.runtime.arrays import Float32s, Record, Records
+from ridgeway.runtime.arrays import Float32s, Int64s, Record, Records
 from ridgeway.runtime.jit import inlined, int64, subroutine, uint64
 from ridgeway.runtime.unboxed import Unboxed, contents
 from ridgeway.traces.model import BEAM, MatchingMap, Memory, distance_cost
 from ridgeway.weighting.edge_costs import Weighting
+
+_Box = tuple[float, float, float, float]  # west, south, east and north
 
 
 @subroutine
@@ -22,49 +24,61 @@ def find_candidates(given: Unboxed[MatchingMap], scratch: Unboxed[Memory], point
     """
     roads, memory = contents(given), contents(scratch)
     (segments, boxes, first_box), stack = roads.tree, memory.stack
-    lon_scale, size, count = math.cos(math.radians(point.lat)), 2, int64(0)
-    north = point.radius / METRES_PER_DEGREE
-    reach = point.lon, point.lat, north / lon_scale, north
+    lon_scale, size, count, waiting = math.cos(math.radians(point.lat)), 2, int64(0), 0
+    reach = _reach_of(point, lon_scale)
     stack[0], stack[1] = len(first_box) - 2, 0
     while size > 0:
         size -= 2
-        level, first = stack[size] - 1, stack[size + 1] * FAN_OUT
-        if level < 0:
+        level, first = stack[uint64(size)] - 1, stack[uint64(size + 1)] * FAN_OUT
+        if level < 0:  # the segments of several leaves are fetched from memory together
             for segment in segments[first : first + FAN_OUT]:
                 prefetch(roads.weighting.points, int64(segment))
-                prefetch(roads.weighting.kind, int64(segment))
-            for segment in segments[first : first + FAN_OUT]:
-                if not _may_be_near(roads.weighting.points, int64(segment), reach):
-                    continue
-                near = int64(segment), point, lon_scale
-                count = _add_segment(roads.weighting, near, memory.candidates, count)
-            continue
-        for box in range(first, min(first + FAN_OUT, first_box[level + 1] - first_box[level])):
-            stack[size], stack[size + 1] = level, box
-            size += 2 * _overlaps(boxes[uint64(first_box[level] + box)], reach)
+                memory.segments[uint64(waiting)], waiting = segment, waiting + 1
+        else:
+            start = first_box[uint64(level)]
+            for box in range(first, min(first + FAN_OUT, first_box[uint64(level + 1)] - start)):
+                stack[uint64(size)], stack[uint64(size + 1)] = level, box
+                size += 2 * _overlaps(boxes[uint64(start + box)], reach)
+        if size == 0 or waiting + FAN_OUT > len(memory.segments):
+            near = _keep_near(roads.weighting, memory.segments[:waiting], reach)
+            for segment in memory.segments[:near]:
+                own = segment, point, lon_scale
+                count = _add_segment(roads.weighting, own, memory.candidates, count)
+            waiting = 0
     while count and memory.candidates[count - 1].own_cost > memory.candidates[0].own_cost + BEAM:
         count -= 1
     return count
 
 
 @inlined
-def _overlaps(box: Float32s, reach: tuple[float, float, float, float]) -> bool:
-    """Return whether a box comes within some degrees east and north of a longitude and latitude."""
-    lon, lat, east, north = reach
-    across = abs(2 * lon - box[0] - box[2]) / 2
-    is_beside = min(across, abs(across - 360)) <= east + (box[2] - box[0]) / 2
-    return bool(is_beside & (box[1] <= lat + north) & (box[3] >= lat - north))
+def _reach_of(point: Record, lon_scale: float) -> _Box:
+    """Return the box around a point's radius. Beside the antimeridian it has all longitudes."""
+    north = point.radius / METRES_PER_DEGREE
+    east = math.inf if abs(point.lon) + north / lon_scale > 179 else north / lon_scale
+    return point.lon - east, point.lat - north, point.lon + east, point.lat + north
 
 
 @inlined
-def _may_be_near(points: Records, segment: int, reach: tuple[float, float, float, float]) -> bool:
-    """Return what `_overlaps` does for a segment's box, or True beside the antimeridian."""
-    lon, lat = UNITS_PER_DEGREE * reach[0], UNITS_PER_DEGREE * reach[1]
-    east, north = UNITS_PER_DEGREE * reach[2], UNITS_PER_DEGREE * reach[3]
-    start, end = points[segment], points[segment + 1]
-    is_level = (min(start.lat, end.lat) <= lat + north) & (max(start.lat, end.lat) >= lat - north)
-    is_beside = (min(start.lon, end.lon) <= lon + east) & (max(start.lon, end.lon) >= lon - east)
-    return bool(is_level & (is_beside | (abs(reach[0]) > 179)))
+def _overlaps(box: Float32s, reach: _Box) -> bool:
+    west, south, east, north = reach
+    return bool((box[0] <= east) & (box[2] >= west) & (box[1] <= north) & (box[3] >= south))
+
+
+@inlined
+def _keep_near(weighting: Weighting, segments: Int64s, reach: _Box) -> int:
+    """Move the segments whose boxes overlap another to the front, and return their number."""
+    west, south = UNITS_PER_DEGREE * reach[0], UNITS_PER_DEGREE * reach[1]
+    east, north, count = UNITS_PER_DEGREE * reach[2], UNITS_PER_DEGREE * reach[3], int64(0)
+    for segment in segments:
+        start, end = weighting.points[uint64(segment)], weighting.points[uint64(segment + 1)]
+        is_level = (min(start.lat, end.lat) <= north) & (max(start.lat, end.lat) >= south)
+        is_beside = (min(start.lon, end.lon) <= east) & (max(start.lon, end.lon) >= west)
+        segments[uint64(count)] = segment
+        count += is_level & is_beside
+    for segment in segments[:count]:
+        prefetch(weighting.kind, segment)
+        prefetch(weighting.first_point, int64(weighting.points[uint64(segment)].road))
+    return count
 
 
 @inlined
@@ -85,6 +99,7 @@ def _add_segment(
     if is_inner_end and project(points, segment + 1, point, lon_scale)[0] > 0:
         return count
     cost, fraction = distance_cost(metres, point.accuracy), onto_node(points[segment], fraction)
+    lon, lat = interpolate(points[segment], points[segment + 1], fraction)
     for side in range(2):
         is_open = weighting.ways[weighting.kind[segment], side].speed > 0
         start, end = points[segment + side], points[segment + 1 - side]
@@ -99,5 +114,5 @@ def _add_segment(
         own = candidates[at]
         own.edge, own.own_cost = 2 * road + side, cost
         own.position = length - (along + fraction) if side else along + fraction
-        own.lon, own.lat = interpolate(points[segment], points[segment + 1], fraction)
+        own.lon, own.lat = lon, lat
     return count

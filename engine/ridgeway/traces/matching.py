@@ -21,7 +21,7 @@ from ridgeway.weighting.profile_metric import ProfileMetric
 
 _MOST_CANDIDATES = 32
 _FIRST_LABELS, _MOST_LABELS = 2**10, 2**20
-_STACK_WORDS = 2 * len(new_stack())
+_STACK_WORDS, _SEGMENTS_AT_ONCE = 2 * len(new_stack()), 120
 _USUAL_COST, _SECONDS_PER_COST = 0.5, 30  # of a point that fits: so much, and more the later it is
 _DOUBTFUL_COST = 2.5  # beyond that, for each point, leaves a confidence of 1/e
 _WORST_COST = 10  # that counts between two states, however long the vehicle stood there
@@ -84,7 +84,7 @@ def _run_viterbi(roads: Unboxed[MatchingMap], trace: Trace) -> Unboxed[Memory]:
         np.empty(32 * guess, np.int64),
         np.empty(viterbi.MOST_NEW + viterbi.MOST_CARRIED, model.ACTIVE),
         np.empty(_MOST_CANDIDATES, model.STATE), *_search_memory(_FIRST_LABELS),
-        np.empty(_STACK_WORDS, np.int64),
+        np.empty(_STACK_WORDS, np.int64), np.empty(_SEGMENTS_AT_ONCE, np.int64),
     )  # fmt: skip
     while True:
         handle = unboxed(memory)

@@ -24,7 +24,7 @@ PRIVATE_ROAD_COST = 2.0
 BREAK_COST = 30.0  # of ending one route and starting another
 OFF_ROAD_SHARE = 0.8  # of the `outlier_cost`, for each point between two routes
 BEAM = 5.0  # a state that costs so much more than the best one is given up
-_MAIN_ROAD_SPEED = 11.0  # metres per second
+TOP_SPEED, _MAIN_ROAD_SPEED = 55.0, 11.0  # metres per second
 
 # A point of a trace. `radius` bounds the search for its roads, and `accuracy` is in metres.
 POINT = np.dtype(
@@ -105,6 +105,7 @@ class Memory(NamedTuple):
     buckets: UInt32s  # a hash table from edge-based nodes to their label plus 1
     queue: Records
     stack: Int64s  # for the R-tree
+    segments: Int64s  # those of the leaves that it has found
 
 
 @inlined

@@ -19,7 +19,7 @@ from ridgeway.runtime.jit import boolean, inlined, int64, monomorphic
 from ridgeway.runtime.unboxed import Unboxed, contents
 from ridgeway.search.endpoints import NO_TURN
 from ridgeway.traces.matching import MatchedTrace, match_trace
-from ridgeway.traces.model import MatchingMap
+from ridgeway.traces.model import TOP_SPEED, MatchingMap
 from ridgeway.traces.points import Trace
 from ridgeway.weighting.edge_costs import Weighting, edge_cost, segment_cost, turn_cost
 from ridgeway.weighting.profile_metric import ProfileMetric
@@ -41,7 +41,7 @@ LONGEST_WAIT = 120  # seconds; a longer one is no traffic
 _STANDING_METRES = 40
 _LONGEST_INTERVAL = 300  # seconds
 _SLOWEST = 4  # times the profile's time; an interval that takes a long wait more hides a stop
-_TOP_SPEED, _JUMP_METRES = 55, 50
+_JUMP_METRES = 50
 _LEAST_CONFIDENCE = 0.25
 _AT_ONCE = 2**16
 
@@ -118,7 +118,7 @@ def _observe_route(matched: MatchedTrace, points: Records, times: Floats) -> Rec
     metres = np.bincount(interval, found["metres"]).astype(np.float64)
     expected = np.bincount(interval, found["driving"] + found["delay"])  # NaN with a U-turn
     is_usable = seconds <= np.minimum(LONGEST_WAIT + _SLOWEST * expected, _LONGEST_INTERVAL)
-    is_usable &= (metres <= _TOP_SPEED * seconds + _JUMP_METRES) & ~_is_at_stop(metres, times)
+    is_usable &= (metres <= TOP_SPEED * seconds + _JUMP_METRES) & ~_is_at_stop(metres, times)
     found["seconds"] = seconds[interval]
     found["hour"] = _local_hours(matched.metric.network, int(found["edge"][0]), times)[interval]
     return np.asarray(found[is_usable[interval]])

@@ -9,12 +9,11 @@ from ridgeway.network.geometry import leg_metres
 from ridgeway.runtime.arrays import Floats, Int64s, Records, sort
 from ridgeway.runtime.jit import brief, inlined, subroutine
 from ridgeway.search.places import check_waypoints
-from ridgeway.traces.model import POINT, metres_from
+from ridgeway.traces.model import POINT, TOP_SPEED, metres_from
 from ridgeway_api import limits
 from ridgeway_api.errors import InputError
 from ridgeway_api.waypoints import ACCURACY, Waypoints
 
-_TOP_SPEED = 55.0  # metres per second; or twice a trace's usual speed, if that is more
 _GAP_STEPS, _GAP_SECONDS = 10, (180, 1800)  # a gap is so many usual steps, within these bounds
 _ASSUMED_SPEED = 10.0  # metres per second, of a trace without times
 _NO_TOP_SPEED = 1e6
@@ -110,7 +109,7 @@ def _prepare(points: Records, splits: bool, scratch: Floats) -> float:
     for index in range(1, len(points)):
         seconds = max(points[index].time - points[index - 1].time, 0.01)
         scratch[index - 1] = _step(points, index) / seconds
-    return min(max(_TOP_SPEED, 2 * _median(scratch)), _NO_TOP_SPEED / 2)
+    return min(max(TOP_SPEED, 2 * _median(scratch)), _NO_TOP_SPEED / 2)
 
 
 @inlined

@@ -33,7 +33,7 @@ _CLASS_SECONDS = _NEIGHBOURHOOD_SECONDS = 600
 _HOUR_ROUTES, _PERIOD_ROUTES = 4, 16
 _MOST_DRIVES = 10  # of one edge that count for its neighbours
 _BUSY_DRIVES = 20
-# A busy edge's hour departs from the usual course if that is more than chance, and this share too.
+# A busy edge's hour deviates from the usual day if that is more than chance, and this share too.
 _LEAST_DEVIATION, _DRIVE_SCATTER = 0.04, 0.5
 
 Parts = Callable[[], Iterator[Records]]
@@ -178,7 +178,7 @@ def _broader_levels(
 
 
 def _find_deviations(found: Slowness, parts: Parts, whole: Floats) -> None:
-    """Set how each busy edge departs from the usual course, wherever it clearly does."""
+    """Set how each busy edge deviates from the usual day, wherever it clearly does."""
     busy = np.flatnonzero(found.drives >= _BUSY_DRIVES)
     totals = np.zeros((2, len(busy), PERIODS))
     for part in parts():

@@ -1,7 +1,8 @@
 """Finds the likeliest drive to each candidate of a point, from any of the active states.
 
 One A* search serves all pairs. It starts at every active state with that state's cost, and a drive
-costs its detour beyond the straight line to the point.
+costs its detour beyond the straight line to the point. An entry of its queue is twice a label, plus
+1 for that label's U-turn; or else the complement of a `source`.
 """
 
 import math
@@ -93,10 +94,10 @@ def find_transitions(
             break
         if at < 0:
             best = min(best, _leave(search, ~at))
-        elif key == memory.labels[at].key:
-            if not _has_room(search, at):
+        elif at & 1 or key == memory.labels[at >> 1].key:
+            if not _has_room(search, at >> 1):
                 return False
-            best = min(best, _settle_label(search, at))
+            best = min(best, _take_turns(search, at >> 1, at & 1 == 1))
     return True
 
 
@@ -110,25 +111,36 @@ def _has_room(search: _Search, at: int) -> bool:
 
 
 @inlined
-def _settle_label(search: _Search, at: int) -> float:
-    """Make a label final, and take each turn from it. Return the best candidate's cost."""
-    (weighting, lazy, _), label = contents(search.roads), contents(search.memory).labels[at]
-    roads, graph, best = lazy.rules.roads, lazy.rules.graph, math.inf
-    own, label.key = graph.edge_nodes[label.edge_node], _SETTLED
+def _take_turns(search: _Search, at: int, turns_round: bool) -> float:
+    """Take a label's U-turn, or else its other turns. Return the best candidate's cost.
+
+    The other turns come first, and make the label final. The U-turn waits in the queue at its own
+    cost, and most searches end before that.
+    """
+    (weighting, lazy, _), memory = contents(search.roads), contents(search.memory)
+    roads, graph, best, label = lazy.rules.roads, lazy.rules.graph, math.inf, memory.labels[at]
+    own, progress = graph.edge_nodes[label.edge_node], memory.progress[0]
     junction = int64(roads.tail[own.edge ^ 1])
-    settle(lazy, junction)
+    if not turns_round:
+        key, label.key = label.key + int64(_KEYS_PER_COST * U_TURN_COST), _SETTLED
+        progress.queue = heap.push(memory.queue, progress.queue, key, 2 * at + 1)
+        settle(lazy, junction)
     for edge in edges_leaving(roads, junction):
-        first_turn = int64(graph.edge_nodes[edge].first_turn)
-        prefetch(graph.origin, first_turn)
-        prefetch(graph.destination, first_turn)
-        prefetch_turn(weighting, first_turn)
-        prefetch_edge(weighting, int64(edge))
+        if edge != own.edge ^ 1:
+            first_turn = int64(graph.edge_nodes[edge].first_turn)
+            prefetch(graph.origin, first_turn)
+            prefetch(graph.destination, first_turn)
+            prefetch_turn(weighting, first_turn)
+            prefetch_edge(weighting, int64(edge))
+            prefetch(roads.tail, int64(edge ^ 1))
     for edge in edges_leaving(roads, junction):
+        if (edge == own.edge ^ 1) != turns_round:
+            continue
         turn = turn_onto(graph, int64(own.node), edge)
         weight, milliseconds = turn_cost(weighting, turn)
         if weight == UNREACHABLE:
             continue
-        cost = U_TURN_COST if edge == own.edge ^ 1 else search.delay_cost * milliseconds / 1000
+        cost = U_TURN_COST if turns_round else search.delay_cost * milliseconds / 1000
         cost += label.cost + PRIVATE_ROAD_COST * weighting.enters_ends_only[edge]
         edge_node, source = int64(graph.destination[turn]), label.source
         drive = _Drive(edge_node, 0.0, boolean(False), cost, label.metres, source, at, turn)
@@ -176,12 +188,15 @@ def _drive_on(search: _Search, drive: _Drive) -> float:
     bucket = _bucket_of(memory, drive.edge_node)
     if memory.buckets[bucket] and memory.labels[memory.buckets[bucket] - 1].cost <= drive.cost:
         return best
+    junction = int64(roads.lazy.rules.roads.tail[edge ^ 1])
+    prefetch(roads.lazy.rules.roads.first_out, junction)
     length = segment_count(weighting.first_point, edge)
     cost, metres = _go_to(search, drive, edge, float(length), boolean(True))
     lon, lat = location(weighting.points[point_at(weighting.first_point, edge, length)])
     rest = max(metres_from(point, search.lon_scale, lon, lat) - search.reach, 0.0)
     if cost < math.inf and metres + rest <= most:
         _offer_label(memory, bucket, drive, (cost, metres), cost + rest / search.scale)
+        prefetch(roads.lazy.rules.roads.leaving, int64(roads.lazy.rules.roads.first_out[junction]))
     return best
 
 
@@ -252,4 +267,4 @@ def _offer_label(
     label.edge_node, label.bucket, label.source = drive.edge_node, bucket, drive.source
     label.cost, label.metres = totals
     label.parent, label.turn, label.key = drive.parent, drive.turn, int64(_KEYS_PER_COST * estimate)
-    progress.queue = heap.push(memory.queue, progress.queue, label.key, at)
+    progress.queue = heap.push(memory.queue, progress.queue, label.key, 2 * at)

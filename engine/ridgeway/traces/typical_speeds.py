@@ -117,7 +117,7 @@ def _road_lines(network: Network, side: int, own: Int64s, of_class: Int64s) -> I
 
 
 def _deviation_lines(network: Network, slowness: Slowness, of_edge: Int64s) -> Iterator[str]:
-    """Yield a line for each segment and period that departs from its pattern."""
+    """Yield a line for each segment and period that deviates from its pattern."""
     for row in np.flatnonzero((slowness.deviations != 1).any(axis=1)).tolist():
         edges, deviations = slowness.busy_edges[row : row + 1], slowness.deviations[row]
         factors = _factors(slowness, int(of_edge[edges[0]]), deviations)

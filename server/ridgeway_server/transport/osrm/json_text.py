@@ -72,3 +72,10 @@ def write_decimal(number: int, decimals: int, out: Bytes, at: int) -> int:
         else:
             out[uint64(index)], digits = _ZERO + digits % ten, digits // ten
     return end
+
+
+@inlined
+def write_member(pieces: Pieces, member: tuple[int, int, int], out: Bytes, at: int) -> int:
+    """Write a piece and then a number, given as its digits and the count of its decimals."""
+    at = write_piece(pieces, int64(member[0]), out, at)
+    return write_decimal(int64(member[1]), int64(member[2]), out, at)

@@ -23,9 +23,11 @@ def match(methods: EngineMethods, query: Query) -> Json:
     writer, points = RouteWriter(query), query.waypoints("points")
     splits = query.word("gaps", "split", "ignore") == "split"
     query.word("tidy", "false", "true")
-    accuracies = np.where(points[:, 2] == np.inf, ACCURACY, points[:, 2])
+    accuracies = np.empty(0)
+    if query.has("radiuses"):
+        accuracies = np.where(points[:, 2] == np.inf, ACCURACY, points[:, 2])
     points[:, 2] = SNAP_RADIUS
-    times, wanted = np.array(query.timestamps()), _wanted_waypoints(query)
+    times, wanted = np.array(query.timestamps(), np.float64), _wanted_waypoints(query)
     request = MatchTraceRequest(points, query.profile, query.options, times, accuracies)
 
     def write(request: MatchTraceRequest, view: View) -> Json:

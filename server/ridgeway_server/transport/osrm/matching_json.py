@@ -8,13 +8,14 @@ import orjson
 
 from ridgeway.network.network import Network, cached_per_network
 from ridgeway.runtime.arrays import Bytes, Int64s, Records, UInt32s, collect_output
-from ridgeway.runtime.jit import brief, inlined, int64
+from ridgeway.runtime.jit import brief, int64
 from ridgeway.runtime.unboxed import Unboxed, contents, unboxed
 from ridgeway_server.transport.osrm.json_text import (
     Pieces,
     pieces_of,
     write_byte,
     write_decimal,
+    write_member,
     write_piece,
     write_string,
 )
@@ -78,17 +79,17 @@ def _write_tracepoints(
             continue
         name, at = spans[segment_tags[point.segment]], write_piece(fixed, int64(_NAME), out, at)
         at = write_string(text[name[0] : name[1]], out, at)
-        at = _write_member(fixed, (_DISTANCE, 3), 1000 * point.distance, out, at)
-        at = _write_member(fixed, (_LOCATION, 6), 1e6 * point.lon, out, at)
+        at = write_member(fixed, (_DISTANCE, round(1000 * point.distance), 3), out, at)
+        at = write_member(fixed, (_LOCATION, round(1e6 * point.lon), 6), out, at)
         at = write_decimal(round(1e6 * point.lat), int64(6), out, write_byte(_COMMA, out, at))
-        at = _write_member(fixed, (_MATCHING, 0), float(indices[index, 0]), out, at)
+        at = write_member(fixed, (_MATCHING, indices[index, 0], 0), out, at)
         if indices[index, 1] < 0:
             at = write_piece(
                 fixed, int64(_NULL), out, write_piece(fixed, int64(_WAYPOINT), out, at)
             )
         else:
-            at = _write_member(fixed, (_WAYPOINT, 0), float(indices[index, 1]), out, at)
-        at = write_byte(_END, out, _write_member(fixed, (_RIVALS, 0), float(point.rivals), out, at))
+            at = write_member(fixed, (_WAYPOINT, indices[index, 1], 0), out, at)
+        at = write_byte(_END, out, write_member(fixed, (_RIVALS, point.rivals, 0), out, at))
     return write_byte(_CLOSE, out, at)
 
 
@@ -97,15 +98,8 @@ def _write_legs(fixed: Pieces, legs: Records, weight_scale: float, out: Bytes) -
     at = int64(0)
     for index, leg in enumerate(legs):
         at = write_byte(_COMMA if index else _OPEN, out, at)
-        at = _write_member(fixed, (_WEIGHT, 3), 1000 * leg.weight / weight_scale, out, at)
-        at = _write_member(fixed, (_DURATION, 3), float(leg.milliseconds), out, at)
-        at = _write_member(fixed, (_DISTANCE, 2), float(leg.centimetres), out, at)
+        at = write_member(fixed, (_WEIGHT, round(1000 * leg.weight / weight_scale), 3), out, at)
+        at = write_member(fixed, (_DURATION, leg.milliseconds, 3), out, at)
+        at = write_member(fixed, (_DISTANCE, leg.centimetres, 2), out, at)
         at = write_byte(_END, out, at)
     return write_byte(_CLOSE, out, at)
-
-
-@inlined
-def _write_member(fixed: Pieces, form: tuple[int, int], digits: float, out: Bytes, at: int) -> int:
-    """Write a piece and a number. `form` is the piece, and how many of the digits are decimals."""
-    at = write_piece(fixed, int64(form[0]), out, at)
-    return write_decimal(round(digits), int64(form[1]), out, at)

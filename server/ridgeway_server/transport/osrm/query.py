@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 from urllib.parse import unquote
 
 import numpy as np
+import orjson
 import polyline
 
 from ridgeway_api.errors import InputError, suggest
@@ -26,7 +27,6 @@ _PATH = re.compile(r"/([^/]+)/v(\d+)/([^/]+)(?:/(.*))?", re.DOTALL)
 _OPEN_POLYLINE = re.compile(r"(?:/[^/]+){3}/polyline6?\([^)]*")
 _POLYLINE_END = re.compile(r"\)|%29")
 _POLYLINE = re.compile(r"polyline(6?)\(([?-~]+)\)")
-_PAIRS = re.compile(r"(?:[^,;]++,[^,;]++;)*+[^,;]++,[^,;]++")
 _EXCLUDES = {"toll": "tolls", "ferry": "ferries", "motorway": "motorways"}
 _FEW_POINTS = 16  # up to so many, Python is quicker than numpy
 COMMON_OPTIONS = (
@@ -132,7 +132,10 @@ class Query:
 
     def timestamps(self) -> list[float]:
         """Return the time of each coordinate, or nothing."""
-        return self._per_coordinate("timestamps", float, math.nan) if self.has("timestamps") else []
+        if not self.has("timestamps"):
+            return []
+        plain = _plain_numbers(self._given["timestamps"], b";" * (len(self.locations) - 1))
+        return plain or self._per_coordinate("timestamps", float, math.nan)
 
     def has(self, name: str) -> bool:
         """Return whether an option is given."""
@@ -168,7 +171,8 @@ class Query:
             return read_waypoints(self.locations, field, self.radiuses, self.bearings, approaches)
         if len(self.locations) > _FEW_POINTS and not self.has("approaches"):
             table = np.empty((len(self.locations), 6))
-            table[:, :2], table[:, 2], table[:, 3:] = self.locations, self.radiuses, ANY_DIRECTION
+            table[:, :2], table[:, 3:] = self.locations, ANY_DIRECTION
+            table[:, 2] = self.radiuses if self.has("radiuses") else math.inf
             return Waypoints(table)
         rows = [
             (*at, radius, *ANY_HEADING, side)
@@ -211,12 +215,28 @@ def _parse_bearing(text: str) -> tuple[float, float] | None:
     return heading, tolerance
 
 
+def _plain_numbers(text: str, separators: bytes) -> list[float] | None:
+    """Return the numbers of a text that has only plain ones, between exactly these separators.
+
+    A JSON parser reads them five times as fast as `float` does.
+    """
+    data = text.encode(errors="replace")
+    if data.translate(None, b"-.0123456789") != separators:
+        return None
+    try:
+        return list(orjson.loads(b"[%b]" % data.replace(b";", b",")))
+    except orjson.JSONDecodeError:
+        return None
+
+
 def _parse_coordinates(text: str) -> Any:
     try:
         if match := _POLYLINE.fullmatch(text):
             return polyline.decode(match[2], int(match[1] or 5), geojson=True)
-        if text.count(";") >= _FEW_POINTS and _PAIRS.fullmatch(text):
-            return np.array([*map(float, text.replace(";", ",").split(","))]).reshape(-1, 2)
+        if (count := text.count(";")) >= _FEW_POINTS and (
+            numbers := _plain_numbers(text, b",;" * count + b",")
+        ):
+            return np.array(numbers, np.float64).reshape(-1, 2)
         return [(float(lon), float(lat)) for lon, lat in (p.split(",") for p in text.split(";"))]
     except (ValueError, IndexError, OverflowError):
         raise OsrmError(

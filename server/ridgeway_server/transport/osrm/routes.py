@@ -64,7 +64,7 @@ class RouteWriter:
         scale, first_point = paths.metric.costs.weight_scale, paths.legs["first_point"].tolist()
         if plain_legs and not (self._annotations or self._has_steps):
             legs = plain_legs(paths.legs[1:-1], scale)
-            weight, milliseconds, centimetres = (sum(paths.legs[one].tolist()) for one in _TOTALS)
+            weight, milliseconds, centimetres = [sum(paths.legs[one].tolist()) for one in _TOTALS]
         else:
             legs, weight, milliseconds, centimetres = self._legs(paths, first_point)
         body = {

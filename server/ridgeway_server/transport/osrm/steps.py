@@ -26,6 +26,7 @@ from ridgeway_server.transport.osrm.json_text import (
     pieces_of,
     write_byte,
     write_decimal,
+    write_member,
     write_piece,
 )
 
@@ -144,16 +145,16 @@ def _write_maneuver(
 ) -> int:
     """Write a step from its weight up to its intersections, given its location and weight scale."""
     location, weight = given[0], round(1000 * step.weight / given[1])
-    at = _write_field(pieces, (int64(_WEIGHT), weight, int64(3)), out, at)
-    at = _write_field(pieces, (int64(_DURATION), step.milliseconds, int64(3)), out, at)
-    at = _write_field(pieces, (int64(_DISTANCE), step.centimetres, int64(2)), out, at)
+    at = write_member(pieces, (int64(_WEIGHT), weight, int64(3)), out, at)
+    at = write_member(pieces, (int64(_DURATION), step.milliseconds, int64(3)), out, at)
+    at = write_member(pieces, (int64(_DISTANCE), step.centimetres, int64(2)), out, at)
     at = write_piece(pieces, _MODE + step.is_ferry, out, at)
     at = write_piece(pieces, _SIDE + step.keeps_left, out, at)
     at = write_piece(pieces, _TYPE + step.maneuver, out, at)
     at = _write_location(location, out, write_piece(pieces, _MODIFIER + step.direction, out, at))
-    at = _write_field(pieces, (int64(_BEFORE), step.bearing_before, int64(0)), out, at)
-    at = _write_field(pieces, (int64(_AFTER), step.bearing_after, int64(0)), out, at)
-    at = _write_field(pieces, (int64(_EXIT), step.exit, int64(0)), out, at) if step.exit else at
+    at = write_member(pieces, (int64(_BEFORE), step.bearing_before, int64(0)), out, at)
+    at = write_member(pieces, (int64(_AFTER), step.bearing_after, int64(0)), out, at)
+    at = write_member(pieces, (int64(_EXIT), step.exit, int64(0)), out, at) if step.exit else at
     return write_piece(pieces, int64(_INTERSECTIONS), out, at)
 
 
@@ -165,7 +166,7 @@ def _write_end(known: _Map, step: Record, location: Floats, out: Bytes, at: int)
     at = write_decimal(bearing, int64(0), out, _begin_intersection(pieces, location, out, at))
     at = write_piece(pieces, int64(_TRUE), out, write_piece(pieces, int64(_ENTRY), out, at))
     arm = int64(_OUT if departs else _IN), int64(0), int64(0)
-    at = _write_field(pieces, arm, out, write_byte(_END_LIST, out, at))
+    at = write_member(pieces, arm, out, write_byte(_END_LIST, out, at))
     at = _write_classes(known, step.signs // 2, out, at) if departs else at
     return write_byte(_END, out, at)
 
@@ -181,8 +182,8 @@ def _write_intersection(known: _Map, here: Record, arms: Records, out: Bytes, at
     for index in range(here.first_arm, here.end_arm):
         at = write_piece(pieces, _FALSE + int64(arms[index].may_enter), out, at)
         at = write_byte(_COMMA if index + 1 < here.end_arm else _END_LIST, out, at)
-    at = _write_field(pieces, (int64(_IN), here.back - here.first_arm, int64(0)), out, at)
-    at = _write_field(pieces, (int64(_OUT), here.onward - here.first_arm, int64(0)), out, at)
+    at = write_member(pieces, (int64(_IN), here.back - here.first_arm, int64(0)), out, at)
+    at = write_member(pieces, (int64(_OUT), here.onward - here.first_arm, int64(0)), out, at)
     first, end = lanes.first_lane[here.layout], lanes.first_lane[here.layout + 1]
     at = write_piece(pieces, int64(_LANES), out, at) if first < end else at
     for lane in range(first, end):
@@ -210,9 +211,3 @@ def _begin_intersection(pieces: Pieces, location: Floats, out: Bytes, at: int) -
 def _write_location(location: Floats, out: Bytes, at: int) -> int:
     at = write_byte(_COMMA, out, write_decimal(round(location[0] * 1e6), int64(6), out, at))
     return write_decimal(round(location[1] * 1e6), int64(6), out, at)
-
-
-@inlined
-def _write_field(pieces: Pieces, field: tuple[int, int, int], out: Bytes, at: int) -> int:
-    """Write a piece and then a number, given as its digits and the count of its decimals."""
-    return write_decimal(field[1], field[2], out, write_piece(pieces, field[0], out, at))
