@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+EXAMPLE_PROFILES = ("scenic",)  # the files in profiles/examples
+
 
 class RidgewayError(Exception):
     """The base class of Ridgeway's errors. `field` names the argument at fault, or is empty."""
@@ -46,4 +48,9 @@ def suggest(name: object, valid: Iterable[str]) -> str:
 
 def no_profile(name: str, known: Iterable[str]) -> NotFoundError:
     """Return the error for an unknown profile name."""
-    return NotFoundError(f"there is no profile {name!r}; {suggest(name, known)}", "profile")
+    advice = suggest(name, known)
+    if name in EXAMPLE_PROFILES:
+        advice = (
+            f"it is an example, which `ridgeway profile deploy {name}` or deploy({name!r}) adds"
+        )
+    return NotFoundError(f"there is no profile {name!r}; {advice}", "profile")

@@ -4,6 +4,8 @@ from ridgeway_api.errors import LimitError
 
 WAYPOINTS = 5_000
 BATCH_WAYPOINTS = 50_000
+TRIP_STOPS = 1_000
+ROUND_TRIP_METRES, ROUND_TRIP_SECONDS = 1_000_000, 86_400
 STREAM_REQUESTS = 1_000  # in one message of a stream of routes
 MATRIX_SIDE = 20_000
 JSON_CELLS = 10_000_000  # of a table over HTTP, which is not streamed

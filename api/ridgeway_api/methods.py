@@ -187,6 +187,74 @@ class Methods(abc.ABC):
             except RidgewayError as error:
                 yield error
 
+    def trip(
+        self,
+        stops: ArrayLike,
+        profile: str = "car",
+        *,
+        start: int | None = 0,
+        end: int | None = 0,
+        snap_radius: Radius = SNAP_RADIUS,
+        headings: Headings | None = None,
+        approaches: Approaches | None = None,
+        continue_straight: bool = False,
+        steps: bool = False,
+        annotations: bool = False,
+        depart_at: Time = None,
+        **choices: Unpack[Choices],
+    ) -> results.OrderedTrip:
+        """Return the best order in which one vehicle visits all stops, and its route.
+
+        `start` and `end` are indices of `stops`, where -1 is the last. If they are the same stop,
+        the trip returns to it. None lets any stop be that end. The order is exact for up to 12
+        stops. Stops that cannot be reached raise an `InputError` that names them.
+        """
+        request = requests.TripRequest(
+            read_waypoints(stops, "stops", snap_radius, headings, approaches),
+            profile,
+            read_choices(choices),
+            0 if start is None else start,
+            0 if end is None else end,
+            start is None,
+            end is None,
+            continue_straight=continue_straight,
+            steps=steps,
+            annotations=annotations,
+            depart_at=unix_time(depart_at, "depart_at"),
+        )
+        return self._query(request, choices)
+
+    def round_trip(
+        self,
+        start: ArrayLike,
+        profile: str = "car",
+        *,
+        snap_radius: float = SNAP_RADIUS,
+        distance: float | None = None,
+        duration: float | None = None,
+        seed: int = 0,
+        steps: bool = False,
+        annotations: bool = False,
+        **choices: Unpack[Choices],
+    ) -> results.Route:
+        """Return a loop from a point, whose `distance` or else `duration` is met to within 10%.
+
+        It repeats under a tenth of its length. The same `seed` gives the same loop. Where the roads
+        allow none, an `InputError` says how near the best one came.
+        """
+        point = read_waypoint(start, "start", snap_radius)
+        request = requests.RoundTripRequest(
+            point,
+            profile,
+            read_choices(choices),
+            distance=distance,
+            duration=duration,
+            seed=seed,
+            steps=steps,
+            annotations=annotations,
+        )
+        return self._query(request, choices)
+
     def matrix(
         self,
         sources: ArrayLike,
@@ -348,6 +416,7 @@ class Methods(abc.ABC):
         replace: bool = False,
         dry_run: bool = False,
         skip_bad_rows: bool = False,
+        timezone: str | None = None,
     ) -> results.TrafficReport:
         """Apply a CSV or GeoJSON file or rows of traffic, all or nothing, and return a report.
 
@@ -355,7 +424,7 @@ class Methods(abc.ABC):
         has the fields of a row.
         """
         request = requests.PushTrafficRequest(
-            read_feed(feed), source, replace, dry_run, skip_bad_rows
+            read_feed(feed), source, replace, dry_run, skip_bad_rows, timezone=timezone
         )
         return self._answer(request).value
 
@@ -386,7 +455,10 @@ class Methods(abc.ABC):
         return self._answer(requests.ClearTypicalSpeedsRequest()).value
 
     def deploy(self, text: str, *, file_name: str = "profile") -> results.ProfileVersion:
-        """Add or change a profile, given as YAML. Errors and warnings cite `file_name`."""
+        """Add or change a profile, given as YAML or as the name of an example, such as "scenic".
+
+        Errors and warnings cite `file_name`.
+        """
         return self._answer(requests.DeployProfileRequest(text, file_name)).value
 
     def check_profile(self, text: str, *, file_name: str = "profile") -> results.ProfileCheck:

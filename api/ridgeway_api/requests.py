@@ -96,6 +96,33 @@ class BatchRouteRequest(Request[list[results.Route | None]]):
 
 
 @dataclass
+class TripRequest(Request[results.OrderedTrip]):
+    stops: Waypoints
+    profile: str
+    options: Options
+    start: int = 0  # these two are indices of `stops`; a negative one counts from the last
+    end: int = 0
+    free_start: bool = False
+    free_end: bool = False
+    continue_straight: bool = option(False, "Keep the direction at stops.")
+    steps: bool = option(False, "List the turns.")
+    annotations: bool = option(False, "Add speeds, and the time without traffic.")
+    depart_at: UnixTime = option(None, _DEPART_AT)
+
+
+@dataclass
+class RoundTripRequest(Request[results.Route]):
+    start: Waypoint
+    profile: str
+    options: Options
+    distance: float | None = option(None, "The length of the loop.", "METRES")
+    duration: float | None = option(None, "Or the time that it takes.", "SECONDS")
+    seed: int = option(0, "Another number gives another loop.")
+    steps: bool = option(False, "List the turns.")
+    annotations: bool = option(False, "Add speeds, and the time without traffic.")
+
+
+@dataclass
 class MatrixRequest(Request[results.MatrixBlock]):
     sources: Waypoints
     targets: Waypoints
@@ -168,6 +195,7 @@ class PushTrafficRequest(Write[results.TrafficReport]):
     replace: bool = option(False, "Drop the source's other rows.")
     dry_run: bool = option(False, "Report, and change nothing.")
     skip_bad_rows: bool = option(False, "Apply the good rows of a faulty file.")
+    timezone: str | None = option(None, "Of times that name none, such as Europe/Lisbon.", "ZONE")
 
 
 @dataclass

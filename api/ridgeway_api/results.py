@@ -36,6 +36,10 @@ class LazyList(Generic[_Item]):
         return as_list
 
 
+def _feature(geometry: dict[str, Any], properties: dict[str, Any]) -> dict[str, Any]:
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
 @dataclass
 class Place:
     """The point on a road to which a waypoint was snapped."""
@@ -157,6 +161,23 @@ class Route:
     """With `depart_at`, the Unix time at each waypoint. The first is the departure."""
     timed_restrictions: list[TimedRestriction] = field(default_factory=list)
 
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """A GeoJSON Feature with its line and its totals, as shapely and GeoPandas read it."""
+        names = "weight", "duration", "distance", "revision"
+        line = {"type": "LineString", "coordinates": self.geometry}
+        return _feature(line, {name: getattr(self, name) for name in names})
+
+
+@dataclass
+class OrderedTrip:
+    """The best order of some stops, and the route through them."""
+
+    order: list[int]
+    """The index of each stop, once, in the order of the visits."""
+    route: Route
+    """Its places are the stops in that order, and on a closed trip the first one again."""
+
 
 @dataclass(eq=False)
 class Matrix:
@@ -189,6 +210,11 @@ class Isochrone:
     geometry: GeoJson
     revision: int
     map_id: str
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """A GeoJSON Feature with its area and its limit, as shapely and GeoPandas read it."""
+        return _feature(self.geometry, {"limit": self.limit, "revision": self.revision})
 
 
 @dataclass

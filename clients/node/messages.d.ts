@@ -206,6 +206,8 @@ export interface PushTrafficRequest {
   skipBadRows?: boolean;
   /** Set in every message but the last. It tells a stream that was cut off from one that ended. */
   more?: boolean;
+  /** The IANA zone of times that name none, such as "Europe/Lisbon". Without it they are refused. */
+  timezone?: string;
 }
 
 export interface RemoveOfferRequest {
@@ -221,6 +223,25 @@ export interface RemoveProfileRequest {
 export interface RollbackProfileRequest {
   /** Of a profile with an earlier version; the last 10 are kept. */
   name?: string;
+}
+
+export interface RoundTripRequest {
+  /** Required. */
+  start?: Waypoint;
+  /** The default is "car". */
+  profile?: string;
+  /** The vehicle, what to avoid, the cost and snapping. */
+  options?: Options;
+  /** Up to 1,000 km. */
+  distanceMetres?: number;
+  /** Up to a day. */
+  durationSeconds?: number;
+  /** Another number gives another loop. */
+  seed?: number;
+  /** Give the loop its steps. */
+  steps?: boolean;
+  /** Add speeds by segment, and the duration without traffic. */
+  annotations?: boolean;
 }
 
 export interface RouteRequest {
@@ -316,6 +337,31 @@ export interface TrafficRow {
 export interface Trip {
   /** As in RouteRequest. */
   waypoints?: Waypoint[];
+}
+
+export interface TripRequest {
+  /** From 2 to 1,000. */
+  stops?: Waypoint[];
+  /** The default is "car". */
+  profile?: string;
+  /** The vehicle, what to avoid, the cost and snapping. */
+  options?: Options;
+  /** The index of the stop to start at. A negative one counts from the last. */
+  start?: number;
+  /** That of the stop to end at. If it is the start, the trip returns there. */
+  end?: number;
+  /** Start at whichever stop is best, and ignore `start`. */
+  freeStart?: boolean;
+  /** End at whichever stop is best, and ignore `end`. */
+  freeEnd?: boolean;
+  /** Keep the direction of travel at stops. The order is chosen as if the vehicle could turn there. */
+  continueStraight?: boolean;
+  /** Give each leg its steps. */
+  steps?: boolean;
+  /** Add speeds by segment, and the duration without traffic. */
+  annotations?: boolean;
+  /** The order is chosen on the roads as they are at this time, and the route is timed from it. */
+  departAtUnixSeconds?: number;
 }
 
 export interface Vehicle {

@@ -108,6 +108,80 @@ class BatchRouteResponse(_message.Message):
     map_id: str
     def __init__(self, results: _Optional[_Iterable[_Union[TripResult, _Mapping]]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
 
+class TripRequest(_message.Message):
+    __slots__ = ("stops", "profile", "options", "start", "end", "free_start", "free_end", "continue_straight", "steps", "annotations", "depart_at_unix_seconds")
+    STOPS_FIELD_NUMBER: _ClassVar[int]
+    PROFILE_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    END_FIELD_NUMBER: _ClassVar[int]
+    FREE_START_FIELD_NUMBER: _ClassVar[int]
+    FREE_END_FIELD_NUMBER: _ClassVar[int]
+    CONTINUE_STRAIGHT_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    ANNOTATIONS_FIELD_NUMBER: _ClassVar[int]
+    DEPART_AT_UNIX_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    stops: _containers.RepeatedCompositeFieldContainer[_common_pb2.Waypoint]
+    profile: str
+    options: _common_pb2.Options
+    start: int
+    end: int
+    free_start: bool
+    free_end: bool
+    continue_straight: bool
+    steps: bool
+    annotations: bool
+    depart_at_unix_seconds: float
+    def __init__(self, stops: _Optional[_Iterable[_Union[_common_pb2.Waypoint, _Mapping]]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., start: _Optional[int] = ..., end: _Optional[int] = ..., free_start: _Optional[bool] = ..., free_end: _Optional[bool] = ..., continue_straight: _Optional[bool] = ..., steps: _Optional[bool] = ..., annotations: _Optional[bool] = ..., depart_at_unix_seconds: _Optional[float] = ...) -> None: ...
+
+class OrderedTrip(_message.Message):
+    __slots__ = ("order", "route")
+    ORDER_FIELD_NUMBER: _ClassVar[int]
+    ROUTE_FIELD_NUMBER: _ClassVar[int]
+    order: _containers.RepeatedScalarFieldContainer[int]
+    route: _route_pb2.Route
+    def __init__(self, order: _Optional[_Iterable[int]] = ..., route: _Optional[_Union[_route_pb2.Route, _Mapping]] = ...) -> None: ...
+
+class TripResponse(_message.Message):
+    __slots__ = ("trip", "revision", "map_id")
+    TRIP_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    trip: OrderedTrip
+    revision: int
+    map_id: str
+    def __init__(self, trip: _Optional[_Union[OrderedTrip, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
+
+class RoundTripRequest(_message.Message):
+    __slots__ = ("start", "profile", "options", "distance_metres", "duration_seconds", "seed", "steps", "annotations")
+    START_FIELD_NUMBER: _ClassVar[int]
+    PROFILE_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    DISTANCE_METRES_FIELD_NUMBER: _ClassVar[int]
+    DURATION_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    ANNOTATIONS_FIELD_NUMBER: _ClassVar[int]
+    start: _common_pb2.Waypoint
+    profile: str
+    options: _common_pb2.Options
+    distance_metres: float
+    duration_seconds: float
+    seed: int
+    steps: bool
+    annotations: bool
+    def __init__(self, start: _Optional[_Union[_common_pb2.Waypoint, _Mapping]] = ..., profile: _Optional[str] = ..., options: _Optional[_Union[_common_pb2.Options, _Mapping]] = ..., distance_metres: _Optional[float] = ..., duration_seconds: _Optional[float] = ..., seed: _Optional[int] = ..., steps: _Optional[bool] = ..., annotations: _Optional[bool] = ...) -> None: ...
+
+class RoundTripResponse(_message.Message):
+    __slots__ = ("route", "revision", "map_id")
+    ROUTE_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    route: _route_pb2.Route
+    revision: int
+    map_id: str
+    def __init__(self, route: _Optional[_Union[_route_pb2.Route, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
+
 class MatrixRequest(_message.Message):
     __slots__ = ("sources", "targets", "profile", "options", "depart_at_unix_seconds")
     SOURCES_FIELD_NUMBER: _ClassVar[int]

@@ -52,6 +52,16 @@ class RoutingServiceStub:
                 request_serializer=ridgeway_dot_v1_dot_routing__pb2.StreamRoutesRequest.SerializeToString,
                 response_deserializer=ridgeway_dot_v1_dot_routing__pb2.StreamRoutesResponse.FromString,
                 _registered_method=True)
+        self.Trip = channel.unary_unary(
+                '/ridgeway.v1.RoutingService/Trip',
+                request_serializer=ridgeway_dot_v1_dot_routing__pb2.TripRequest.SerializeToString,
+                response_deserializer=ridgeway_dot_v1_dot_routing__pb2.TripResponse.FromString,
+                _registered_method=True)
+        self.RoundTrip = channel.unary_unary(
+                '/ridgeway.v1.RoutingService/RoundTrip',
+                request_serializer=ridgeway_dot_v1_dot_routing__pb2.RoundTripRequest.SerializeToString,
+                response_deserializer=ridgeway_dot_v1_dot_routing__pb2.RoundTripResponse.FromString,
+                _registered_method=True)
         self.Matrix = channel.unary_stream(
                 '/ridgeway.v1.RoutingService/Matrix',
                 request_serializer=ridgeway_dot_v1_dot_routing__pb2.MatrixRequest.SerializeToString,
@@ -122,6 +132,20 @@ class RoutingServiceServicer:
     def StreamRoutes(self, request_iterator, context):
         """A result for each request, in order, each at the revision of its moment. A request that is
         refused gets an error as its result, and the stream goes on.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Trip(self, request, context):
+        """The best order of one vehicle's stops, and its route.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RoundTrip(self, request, context):
+        """A loop from a point, of a given length or duration.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -207,6 +231,16 @@ def add_RoutingServiceServicer_to_server(servicer, server):
                     servicer.StreamRoutes,
                     request_deserializer=ridgeway_dot_v1_dot_routing__pb2.StreamRoutesRequest.FromString,
                     response_serializer=ridgeway_dot_v1_dot_routing__pb2.StreamRoutesResponse.SerializeToString,
+            ),
+            'Trip': grpc.unary_unary_rpc_method_handler(
+                    servicer.Trip,
+                    request_deserializer=ridgeway_dot_v1_dot_routing__pb2.TripRequest.FromString,
+                    response_serializer=ridgeway_dot_v1_dot_routing__pb2.TripResponse.SerializeToString,
+            ),
+            'RoundTrip': grpc.unary_unary_rpc_method_handler(
+                    servicer.RoundTrip,
+                    request_deserializer=ridgeway_dot_v1_dot_routing__pb2.RoundTripRequest.FromString,
+                    response_serializer=ridgeway_dot_v1_dot_routing__pb2.RoundTripResponse.SerializeToString,
             ),
             'Matrix': grpc.unary_stream_rpc_method_handler(
                     servicer.Matrix,
@@ -338,6 +372,60 @@ class RoutingService:
             '/ridgeway.v1.RoutingService/StreamRoutes',
             ridgeway_dot_v1_dot_routing__pb2.StreamRoutesRequest.SerializeToString,
             ridgeway_dot_v1_dot_routing__pb2.StreamRoutesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Trip(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/ridgeway.v1.RoutingService/Trip',
+            ridgeway_dot_v1_dot_routing__pb2.TripRequest.SerializeToString,
+            ridgeway_dot_v1_dot_routing__pb2.TripResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RoundTrip(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/ridgeway.v1.RoutingService/RoundTrip',
+            ridgeway_dot_v1_dot_routing__pb2.RoundTripRequest.SerializeToString,
+            ridgeway_dot_v1_dot_routing__pb2.RoundTripResponse.FromString,
             options,
             channel_credentials,
             insecure,

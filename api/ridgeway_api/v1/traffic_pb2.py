@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from ridgeway_api.v1 import common_pb2 as ridgeway_dot_v1_dot_common__pb2
 
 
-DESCRIPTOR = _POOL.AddSerializedFile(b'\n\x19ridgeway/v1/traffic.proto\x12\x0bridgeway.v1\x1a\x18ridgeway/v1/common.proto\"\x90\x05\n\nTrafficRow\x12\x16\n\tfrom_node\x18\x01 \x01(\x03H\x00\x88\x01\x01\x12\x15\n\x08via_node\x18\x02 \x01(\x03H\x01\x88\x01\x01\x12\x14\n\x07to_node\x18\x03 \x01(\x03H\x02\x88\x01\x01\x12\x10\n\x03way\x18\x04 \x01(\x03H\x03\x88\x01\x01\x12\x16\n\tdirection\x18\x05 \x01(\tH\x04\x88\x01\x01\x12\x10\n\x03lon\x18\x06 \x01(\x01H\x05\x88\x01\x01\x12\x10\n\x03lat\x18\x07 \x01(\x01H\x06\x88\x01\x01\x12\x1c\n\x0fheading_degrees\x18\x08 \x01(\x01H\x07\x88\x01\x01\x12\x16\n\tspeed_kmh\x18\t \x01(\x01H\x08\x88\x01\x01\x12\x13\n\x06\x66\x61\x63tor\x18\n \x01(\x01H\t\x88\x01\x01\x12\x13\n\x06\x63losed\x18\x0b \x01(\x08H\n\x88\x01\x01\x12\x1c\n\x0fpenalty_seconds\x18\x0c \x01(\x01H\x0b\x88\x01\x01\x12\x18\n\x0bttl_seconds\x18\r \x01(\x01H\x0c\x88\x01\x01\x12\x1f\n\x12start_unix_seconds\x18\x0e \x01(\x01H\r\x88\x01\x01\x12\x1d\n\x10\x65nd_unix_seconds\x18\x0f \x01(\x01H\x0e\x88\x01\x01\x12\x13\n\x06source\x18\x10 \x01(\tH\x0f\x88\x01\x01\x12\x15\n\x08geometry\x18\x11 \x01(\tH\x10\x88\x01\x01\x42\x0c\n\n_from_nodeB\x0b\n\t_via_nodeB\n\n\x08_to_nodeB\x06\n\x04_wayB\x0c\n\n_directionB\x06\n\x04_lonB\x06\n\x04_latB\x12\n\x10_heading_degreesB\x0c\n\n_speed_kmhB\t\n\x07_factorB\t\n\x07_closedB\x12\n\x10_penalty_secondsB\x0e\n\x0c_ttl_secondsB\x15\n\x13_start_unix_secondsB\x13\n\x11_end_unix_secondsB\t\n\x07_sourceB\x0b\n\t_geometry\"I\n\rSegmentSpeeds\x12\x12\n\nfrom_nodes\x18\x01 \x03(\x10\x12\x10\n\x08to_nodes\x18\x02 \x03(\x10\x12\x12\n\nspeeds_kmh\x18\x03 \x03(\x01\"\x92\x01\n\x08\x46\x65\x65\x64Part\x12%\n\x04rows\x18\x01 \x03(\x0b\x32\x17.ridgeway.v1.TrafficRow\x12\x32\n\x0esegment_speeds\x18\x02 \x01(\x0b\x32\x1a.ridgeway.v1.SegmentSpeeds\x12\x10\n\x03\x63sv\x18\x03 \x01(\x0cH\x00\x88\x01\x01\x12\x11\n\tfile_name\x18\x04 \x01(\tB\x06\n\x04_csv\"\x90\x01\n\x12PushTrafficRequest\x12#\n\x04\x66\x65\x65\x64\x18\x01 \x01(\x0b\x32\x15.ridgeway.v1.FeedPart\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\x0f\n\x07replace\x18\x03 \x01(\x08\x12\x0f\n\x07\x64ry_run\x18\x04 \x01(\x08\x12\x15\n\rskip_bad_rows\x18\x05 \x01(\x08\x12\x0c\n\x04more\x18\x06 \x01(\x08\"&\n\x07RowNote\x12\x0b\n\x03row\x18\x01 \x01(\x03\x12\x0e\n\x06reason\x18\x02 \x01(\t\"\xb0\x01\n\rTrafficReport\x12\x0f\n\x07matched\x18\x01 \x01(\x03\x12\x11\n\tunmatched\x18\x02 \x01(\x03\x12\x0f\n\x07skipped\x18\x03 \x01(\x03\x12,\n\x0eunmatched_rows\x18\x04 \x03(\x0b\x32\x14.ridgeway.v1.RowNote\x12*\n\x0cskipped_rows\x18\x05 \x03(\x0b\x32\x14.ridgeway.v1.RowNote\x12\x10\n\x08warnings\x18\x06 \x03(\t\"c\n\x13PushTrafficResponse\x12*\n\x06report\x18\x01 \x01(\x0b\x32\x1a.ridgeway.v1.TrafficReport\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"h\n\x13\x43learTrafficRequest\x12#\n\x04\x66\x65\x65\x64\x18\x01 \x01(\x0b\x32\x15.ridgeway.v1.FeedPart\x12\x13\n\x06source\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x0c\n\x04more\x18\x03 \x01(\x08\x42\t\n\x07_source\"_\n\x14\x43learTrafficResponse\x12%\n\x07removal\x18\x01 \x01(\x0b\x32\x14.ridgeway.v1.Removal\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"R\n\x12ListTrafficRequest\x12\x13\n\x06source\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x12\n\x05limit\x18\x02 \x01(\x03H\x01\x88\x01\x01\x42\t\n\x07_sourceB\x08\n\x06_limit\"0\n\rTrafficSource\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x11\n\trow_count\x18\x02 \x01(\x03\"d\n\x0eTrafficListing\x12+\n\x07sources\x18\x01 \x03(\x0b\x32\x1a.ridgeway.v1.TrafficSource\x12%\n\x04rows\x18\x02 \x03(\x0b\x32\x17.ridgeway.v1.TrafficRow\"e\n\x13ListTrafficResponse\x12,\n\x07listing\x18\x01 \x01(\x0b\x32\x1b.ridgeway.v1.TrafficListing\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"]\n\x17SetTypicalSpeedsRequest\x12#\n\x04\x66\x65\x65\x64\x18\x01 \x01(\x0b\x32\x15.ridgeway.v1.FeedPart\x12\x0f\n\x07\x64ry_run\x18\x02 \x01(\x08\x12\x0c\n\x04more\x18\x03 \x01(\x08\"h\n\x18SetTypicalSpeedsResponse\x12*\n\x06report\x18\x01 \x01(\x0b\x32\x1a.ridgeway.v1.TrafficReport\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"\x1b\n\x19\x43learTypicalSpeedsRequest\"e\n\x1a\x43learTypicalSpeedsResponse\x12%\n\x07removal\x18\x01 \x01(\x0b\x32\x14.ridgeway.v1.Removal\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t2\xd7\x03\n\x0eTrafficService\x12R\n\x0bPushTraffic\x12\x1f.ridgeway.v1.PushTrafficRequest\x1a .ridgeway.v1.PushTrafficResponse(\x01\x12U\n\x0c\x43learTraffic\x12 .ridgeway.v1.ClearTrafficRequest\x1a!.ridgeway.v1.ClearTrafficResponse(\x01\x12P\n\x0bListTraffic\x12\x1f.ridgeway.v1.ListTrafficRequest\x1a .ridgeway.v1.ListTrafficResponse\x12\x61\n\x10SetTypicalSpeeds\x12$.ridgeway.v1.SetTypicalSpeedsRequest\x1a%.ridgeway.v1.SetTypicalSpeedsResponse(\x01\x12\x65\n\x12\x43learTypicalSpeeds\x12&.ridgeway.v1.ClearTypicalSpeedsRequest\x1a\'.ridgeway.v1.ClearTypicalSpeedsResponseb\x06proto3')
+DESCRIPTOR = _POOL.AddSerializedFile(b'\n\x19ridgeway/v1/traffic.proto\x12\x0bridgeway.v1\x1a\x18ridgeway/v1/common.proto\"\x90\x05\n\nTrafficRow\x12\x16\n\tfrom_node\x18\x01 \x01(\x03H\x00\x88\x01\x01\x12\x15\n\x08via_node\x18\x02 \x01(\x03H\x01\x88\x01\x01\x12\x14\n\x07to_node\x18\x03 \x01(\x03H\x02\x88\x01\x01\x12\x10\n\x03way\x18\x04 \x01(\x03H\x03\x88\x01\x01\x12\x16\n\tdirection\x18\x05 \x01(\tH\x04\x88\x01\x01\x12\x10\n\x03lon\x18\x06 \x01(\x01H\x05\x88\x01\x01\x12\x10\n\x03lat\x18\x07 \x01(\x01H\x06\x88\x01\x01\x12\x1c\n\x0fheading_degrees\x18\x08 \x01(\x01H\x07\x88\x01\x01\x12\x16\n\tspeed_kmh\x18\t \x01(\x01H\x08\x88\x01\x01\x12\x13\n\x06\x66\x61\x63tor\x18\n \x01(\x01H\t\x88\x01\x01\x12\x13\n\x06\x63losed\x18\x0b \x01(\x08H\n\x88\x01\x01\x12\x1c\n\x0fpenalty_seconds\x18\x0c \x01(\x01H\x0b\x88\x01\x01\x12\x18\n\x0bttl_seconds\x18\r \x01(\x01H\x0c\x88\x01\x01\x12\x1f\n\x12start_unix_seconds\x18\x0e \x01(\x01H\r\x88\x01\x01\x12\x1d\n\x10\x65nd_unix_seconds\x18\x0f \x01(\x01H\x0e\x88\x01\x01\x12\x13\n\x06source\x18\x10 \x01(\tH\x0f\x88\x01\x01\x12\x15\n\x08geometry\x18\x11 \x01(\tH\x10\x88\x01\x01\x42\x0c\n\n_from_nodeB\x0b\n\t_via_nodeB\n\n\x08_to_nodeB\x06\n\x04_wayB\x0c\n\n_directionB\x06\n\x04_lonB\x06\n\x04_latB\x12\n\x10_heading_degreesB\x0c\n\n_speed_kmhB\t\n\x07_factorB\t\n\x07_closedB\x12\n\x10_penalty_secondsB\x0e\n\x0c_ttl_secondsB\x15\n\x13_start_unix_secondsB\x13\n\x11_end_unix_secondsB\t\n\x07_sourceB\x0b\n\t_geometry\"I\n\rSegmentSpeeds\x12\x12\n\nfrom_nodes\x18\x01 \x03(\x10\x12\x10\n\x08to_nodes\x18\x02 \x03(\x10\x12\x12\n\nspeeds_kmh\x18\x03 \x03(\x01\"\x92\x01\n\x08\x46\x65\x65\x64Part\x12%\n\x04rows\x18\x01 \x03(\x0b\x32\x17.ridgeway.v1.TrafficRow\x12\x32\n\x0esegment_speeds\x18\x02 \x01(\x0b\x32\x1a.ridgeway.v1.SegmentSpeeds\x12\x10\n\x03\x63sv\x18\x03 \x01(\x0cH\x00\x88\x01\x01\x12\x11\n\tfile_name\x18\x04 \x01(\tB\x06\n\x04_csv\"\xb4\x01\n\x12PushTrafficRequest\x12#\n\x04\x66\x65\x65\x64\x18\x01 \x01(\x0b\x32\x15.ridgeway.v1.FeedPart\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\x0f\n\x07replace\x18\x03 \x01(\x08\x12\x0f\n\x07\x64ry_run\x18\x04 \x01(\x08\x12\x15\n\rskip_bad_rows\x18\x05 \x01(\x08\x12\x0c\n\x04more\x18\x06 \x01(\x08\x12\x15\n\x08timezone\x18\x07 \x01(\tH\x00\x88\x01\x01\x42\x0b\n\t_timezone\"&\n\x07RowNote\x12\x0b\n\x03row\x18\x01 \x01(\x03\x12\x0e\n\x06reason\x18\x02 \x01(\t\"\xb0\x01\n\rTrafficReport\x12\x0f\n\x07matched\x18\x01 \x01(\x03\x12\x11\n\tunmatched\x18\x02 \x01(\x03\x12\x0f\n\x07skipped\x18\x03 \x01(\x03\x12,\n\x0eunmatched_rows\x18\x04 \x03(\x0b\x32\x14.ridgeway.v1.RowNote\x12*\n\x0cskipped_rows\x18\x05 \x03(\x0b\x32\x14.ridgeway.v1.RowNote\x12\x10\n\x08warnings\x18\x06 \x03(\t\"c\n\x13PushTrafficResponse\x12*\n\x06report\x18\x01 \x01(\x0b\x32\x1a.ridgeway.v1.TrafficReport\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"h\n\x13\x43learTrafficRequest\x12#\n\x04\x66\x65\x65\x64\x18\x01 \x01(\x0b\x32\x15.ridgeway.v1.FeedPart\x12\x13\n\x06source\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x0c\n\x04more\x18\x03 \x01(\x08\x42\t\n\x07_source\"_\n\x14\x43learTrafficResponse\x12%\n\x07removal\x18\x01 \x01(\x0b\x32\x14.ridgeway.v1.Removal\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"R\n\x12ListTrafficRequest\x12\x13\n\x06source\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x12\n\x05limit\x18\x02 \x01(\x03H\x01\x88\x01\x01\x42\t\n\x07_sourceB\x08\n\x06_limit\"0\n\rTrafficSource\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x11\n\trow_count\x18\x02 \x01(\x03\"d\n\x0eTrafficListing\x12+\n\x07sources\x18\x01 \x03(\x0b\x32\x1a.ridgeway.v1.TrafficSource\x12%\n\x04rows\x18\x02 \x03(\x0b\x32\x17.ridgeway.v1.TrafficRow\"e\n\x13ListTrafficResponse\x12,\n\x07listing\x18\x01 \x01(\x0b\x32\x1b.ridgeway.v1.TrafficListing\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"]\n\x17SetTypicalSpeedsRequest\x12#\n\x04\x66\x65\x65\x64\x18\x01 \x01(\x0b\x32\x15.ridgeway.v1.FeedPart\x12\x0f\n\x07\x64ry_run\x18\x02 \x01(\x08\x12\x0c\n\x04more\x18\x03 \x01(\x08\"h\n\x18SetTypicalSpeedsResponse\x12*\n\x06report\x18\x01 \x01(\x0b\x32\x1a.ridgeway.v1.TrafficReport\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"\x1b\n\x19\x43learTypicalSpeedsRequest\"e\n\x1a\x43learTypicalSpeedsResponse\x12%\n\x07removal\x18\x01 \x01(\x0b\x32\x14.ridgeway.v1.Removal\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t2\xd7\x03\n\x0eTrafficService\x12R\n\x0bPushTraffic\x12\x1f.ridgeway.v1.PushTrafficRequest\x1a .ridgeway.v1.PushTrafficResponse(\x01\x12U\n\x0c\x43learTraffic\x12 .ridgeway.v1.ClearTrafficRequest\x1a!.ridgeway.v1.ClearTrafficResponse(\x01\x12P\n\x0bListTraffic\x12\x1f.ridgeway.v1.ListTrafficRequest\x1a .ridgeway.v1.ListTrafficResponse\x12\x61\n\x10SetTypicalSpeeds\x12$.ridgeway.v1.SetTypicalSpeedsRequest\x1a%.ridgeway.v1.SetTypicalSpeedsResponse(\x01\x12\x65\n\x12\x43learTypicalSpeeds\x12&.ridgeway.v1.ClearTypicalSpeedsRequest\x1a\'.ridgeway.v1.ClearTypicalSpeedsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -39,33 +39,33 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_FEEDPART']._serialized_start=803
   _globals['_FEEDPART']._serialized_end=949
   _globals['_PUSHTRAFFICREQUEST']._serialized_start=952
-  _globals['_PUSHTRAFFICREQUEST']._serialized_end=1096
-  _globals['_ROWNOTE']._serialized_start=1098
-  _globals['_ROWNOTE']._serialized_end=1136
-  _globals['_TRAFFICREPORT']._serialized_start=1139
-  _globals['_TRAFFICREPORT']._serialized_end=1315
-  _globals['_PUSHTRAFFICRESPONSE']._serialized_start=1317
-  _globals['_PUSHTRAFFICRESPONSE']._serialized_end=1416
-  _globals['_CLEARTRAFFICREQUEST']._serialized_start=1418
-  _globals['_CLEARTRAFFICREQUEST']._serialized_end=1522
-  _globals['_CLEARTRAFFICRESPONSE']._serialized_start=1524
-  _globals['_CLEARTRAFFICRESPONSE']._serialized_end=1619
-  _globals['_LISTTRAFFICREQUEST']._serialized_start=1621
-  _globals['_LISTTRAFFICREQUEST']._serialized_end=1703
-  _globals['_TRAFFICSOURCE']._serialized_start=1705
-  _globals['_TRAFFICSOURCE']._serialized_end=1753
-  _globals['_TRAFFICLISTING']._serialized_start=1755
-  _globals['_TRAFFICLISTING']._serialized_end=1855
-  _globals['_LISTTRAFFICRESPONSE']._serialized_start=1857
-  _globals['_LISTTRAFFICRESPONSE']._serialized_end=1958
-  _globals['_SETTYPICALSPEEDSREQUEST']._serialized_start=1960
-  _globals['_SETTYPICALSPEEDSREQUEST']._serialized_end=2053
-  _globals['_SETTYPICALSPEEDSRESPONSE']._serialized_start=2055
-  _globals['_SETTYPICALSPEEDSRESPONSE']._serialized_end=2159
-  _globals['_CLEARTYPICALSPEEDSREQUEST']._serialized_start=2161
-  _globals['_CLEARTYPICALSPEEDSREQUEST']._serialized_end=2188
-  _globals['_CLEARTYPICALSPEEDSRESPONSE']._serialized_start=2190
-  _globals['_CLEARTYPICALSPEEDSRESPONSE']._serialized_end=2291
-  _globals['_TRAFFICSERVICE']._serialized_start=2294
-  _globals['_TRAFFICSERVICE']._serialized_end=2765
+  _globals['_PUSHTRAFFICREQUEST']._serialized_end=1132
+  _globals['_ROWNOTE']._serialized_start=1134
+  _globals['_ROWNOTE']._serialized_end=1172
+  _globals['_TRAFFICREPORT']._serialized_start=1175
+  _globals['_TRAFFICREPORT']._serialized_end=1351
+  _globals['_PUSHTRAFFICRESPONSE']._serialized_start=1353
+  _globals['_PUSHTRAFFICRESPONSE']._serialized_end=1452
+  _globals['_CLEARTRAFFICREQUEST']._serialized_start=1454
+  _globals['_CLEARTRAFFICREQUEST']._serialized_end=1558
+  _globals['_CLEARTRAFFICRESPONSE']._serialized_start=1560
+  _globals['_CLEARTRAFFICRESPONSE']._serialized_end=1655
+  _globals['_LISTTRAFFICREQUEST']._serialized_start=1657
+  _globals['_LISTTRAFFICREQUEST']._serialized_end=1739
+  _globals['_TRAFFICSOURCE']._serialized_start=1741
+  _globals['_TRAFFICSOURCE']._serialized_end=1789
+  _globals['_TRAFFICLISTING']._serialized_start=1791
+  _globals['_TRAFFICLISTING']._serialized_end=1891
+  _globals['_LISTTRAFFICRESPONSE']._serialized_start=1893
+  _globals['_LISTTRAFFICRESPONSE']._serialized_end=1994
+  _globals['_SETTYPICALSPEEDSREQUEST']._serialized_start=1996
+  _globals['_SETTYPICALSPEEDSREQUEST']._serialized_end=2089
+  _globals['_SETTYPICALSPEEDSRESPONSE']._serialized_start=2091
+  _globals['_SETTYPICALSPEEDSRESPONSE']._serialized_end=2195
+  _globals['_CLEARTYPICALSPEEDSREQUEST']._serialized_start=2197
+  _globals['_CLEARTYPICALSPEEDSREQUEST']._serialized_end=2224
+  _globals['_CLEARTYPICALSPEEDSRESPONSE']._serialized_start=2226
+  _globals['_CLEARTYPICALSPEEDSRESPONSE']._serialized_end=2327
+  _globals['_TRAFFICSERVICE']._serialized_start=2330
+  _globals['_TRAFFICSERVICE']._serialized_end=2801
 # @@protoc_insertion_point(module_scope)

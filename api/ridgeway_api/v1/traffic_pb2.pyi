@@ -68,20 +68,22 @@ class FeedPart(_message.Message):
     def __init__(self, rows: _Optional[_Iterable[_Union[TrafficRow, _Mapping]]] = ..., segment_speeds: _Optional[_Union[SegmentSpeeds, _Mapping]] = ..., csv: _Optional[bytes] = ..., file_name: _Optional[str] = ...) -> None: ...
 
 class PushTrafficRequest(_message.Message):
-    __slots__ = ("feed", "source", "replace", "dry_run", "skip_bad_rows", "more")
+    __slots__ = ("feed", "source", "replace", "dry_run", "skip_bad_rows", "more", "timezone")
     FEED_FIELD_NUMBER: _ClassVar[int]
     SOURCE_FIELD_NUMBER: _ClassVar[int]
     REPLACE_FIELD_NUMBER: _ClassVar[int]
     DRY_RUN_FIELD_NUMBER: _ClassVar[int]
     SKIP_BAD_ROWS_FIELD_NUMBER: _ClassVar[int]
     MORE_FIELD_NUMBER: _ClassVar[int]
+    TIMEZONE_FIELD_NUMBER: _ClassVar[int]
     feed: FeedPart
     source: str
     replace: bool
     dry_run: bool
     skip_bad_rows: bool
     more: bool
-    def __init__(self, feed: _Optional[_Union[FeedPart, _Mapping]] = ..., source: _Optional[str] = ..., replace: _Optional[bool] = ..., dry_run: _Optional[bool] = ..., skip_bad_rows: _Optional[bool] = ..., more: _Optional[bool] = ...) -> None: ...
+    timezone: str
+    def __init__(self, feed: _Optional[_Union[FeedPart, _Mapping]] = ..., source: _Optional[str] = ..., replace: _Optional[bool] = ..., dry_run: _Optional[bool] = ..., skip_bad_rows: _Optional[bool] = ..., more: _Optional[bool] = ..., timezone: _Optional[str] = ...) -> None: ...
 
 class RowNote(_message.Message):
     __slots__ = ("row", "reason")

@@ -33,6 +33,7 @@ SERVICES = [
 ]
 _MAX_ITEMS = {
     "waypoints": limits.WAYPOINTS,
+    "stops": limits.TRIP_STOPS,
     "points": limits.TRACE_POINTS,
     "sources": limits.MATRIX_SIDE,
     "targets": limits.MATRIX_SIDE,

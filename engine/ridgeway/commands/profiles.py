@@ -21,7 +21,7 @@ def deploy(request: requests.DeployProfileRequest, writer: Writer) -> Answer[Pro
 
     Nothing is committed if the text equals that of the current version.
     """
-    document = read_document(request.text, request.file_name or "profile")
+    document = library.document_of(request.text, request.file_name)
 
     def current() -> tuple[ProfileVersion, Catalog, Network]:
         return _current_version(writer, document.name), writer.state.catalog, writer.network
@@ -75,7 +75,7 @@ def check(request: requests.CheckProfileRequest, writer: Writer) -> Answer[Profi
         network = writer.network
         documents = writer.state.catalog.documents
         header = writer.header()
-    document = read_document(request.text, request.file_name or "profile")
+    document = library.document_of(request.text, request.file_name)
     chain, resolved = (
         library.ancestry(document, documents),
         library.resolve_new(document, documents),

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ridgeway_api.errors import no_profile
+from ridgeway_api.errors import EXAMPLE_PROFILES, no_profile
 from ridgeway_api.requests import DeployProfileRequest
 from ridgeway_api.text_files import read_profile
 from ridgeway_server.cli import options
@@ -43,8 +43,9 @@ def schema() -> None:
 @options.as_json
 @options.connected
 def deploy(client: Client, file: Path, as_json: bool, **arguments: Any) -> None:
-    """Add or change a profile on a running server."""
-    _print_version(client.deploy(read_profile(file), file_name=file.name, **arguments), as_json)
+    """Add or change a profile on a running server. FILE may be the bundled example `scenic`."""
+    text = str(file) if str(file) in EXAMPLE_PROFILES and not file.is_file() else read_profile(file)
+    _print_version(client.deploy(text, file_name=file.name, **arguments), as_json)
 
 
 @profile.command("list")

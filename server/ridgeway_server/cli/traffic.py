@@ -1,4 +1,4 @@
-"""The `traffic` commands: push, list and clear."""
+"""The `traffic` commands, of which `push` and `clear` are here."""
 
 from __future__ import annotations
 
@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ridgeway_api.requests import ClearTrafficRequest, ListTrafficRequest, PushTrafficRequest
+from ridgeway_api.requests import ClearTrafficRequest, PushTrafficRequest
 from ridgeway_api.text_files import is_json
 from ridgeway_server.cli import options
-from ridgeway_server.cli.output import format_time, print_json, print_table, print_warnings
+from ridgeway_server.cli.output import print_json, print_table, print_warnings
+from ridgeway_server.cli.traffic_list import format_row_counts, list_rows
 
 if TYPE_CHECKING:
-    from ridgeway_api.results import TrafficReport, TrafficSource
+    from ridgeway_api.results import TrafficReport
     from ridgeway_client import Client
 
 _ITEMS_SHOWN = 10
@@ -23,6 +24,9 @@ _ITEMS_SHOWN = 10
 @click.group()
 def traffic() -> None:
     """Push, list and clear live traffic."""
+
+
+traffic.add_command(list_rows)
 
 
 @traffic.command()
@@ -61,22 +65,6 @@ def print_report(
         if count > _ITEMS_SHOWN:
             click.echo(f"  and {count - _ITEMS_SHOWN:,} more; --json lists up to 1,000")
     print_warnings(report.warnings)
-
-
-@traffic.command("list")
-@options.declared_by(ListTrafficRequest)
-@options.as_json
-@options.connected
-def list_rows(client: Client, as_json: bool, **arguments: Any) -> None:
-    """The rows that are in force or scheduled."""
-    listing = client.list_traffic(**arguments)
-    if as_json:
-        print_json(listing)
-        return
-    if listing.rows:
-        print_table(map(_format_row, listing.rows), ("Source", "Road", "Effect", "Start", "End"))
-    counts = _format_row_counts(listing.sources)
-    click.echo(f"Revision {listing.revision}: {f'rows held: {counts}' if counts else 'no traffic'}")
 
 
 @traffic.command()
@@ -119,23 +107,11 @@ def _confirm_clearing_all(client: Client) -> None:
             else ""
         )
         question = (
-            f"Remove all {total:,} rows ({_format_row_counts(sources[:_ITEMS_SHOWN])}{others})?"
+            f"Remove all {total:,} rows ({format_row_counts(sources[:_ITEMS_SHOWN])}{others})?"
         )
         click.confirm(question, abort=True, err=True)
-
-
-def _format_row_counts(sources: list[TrafficSource]) -> str:
-    return ", ".join(f"{source.row_count:,} from {source.name}" for source in sources)
 
 
 def file_or_stdin(file: Path) -> Path | bytes:
     """Return the bytes of standard input for `-`, and any other path as it is."""
     return sys.stdin.buffer.read() if str(file) == "-" else file
-
-
-def _format_row(row: dict[str, Any]) -> list[str]:
-    nodes = " → ".join(str(row[n]) for n in ("from_node", "via_node", "to_node") if n in row)
-    effects = {"speed": "{:g} km/h", "factor": "factor {:g}", "penalty": "turn takes {:g} s"}
-    effect = next((text.format(row[n]) for n, text in effects.items() if n in row), "closed")
-    times = format_time(row.get("start")), format_time(row.get("end"))
-    return [row["source"], nodes or f"way {row['way']}, {row['direction']}", effect, *times]

@@ -35,6 +35,18 @@ def bundled_profiles() -> Mapping[str, Document]:
 
 
 @functools.cache
+def example_profiles() -> Mapping[str, Document]:
+    """Return the profiles that are shipped but cost nothing until they are deployed, by name."""
+    paths = profile_files(bundled_folder() / "examples")
+    return {path.stem: read_document(read_profile(path), path.name) for path in paths}
+
+
+def document_of(text: str, file_name: str) -> Document:
+    """Return the document that a caller means: by its YAML, or by the name of an example."""
+    return example_profiles().get(text.strip()) or read_document(text, file_name or "profile")
+
+
+@functools.cache
 def _defaults() -> Document:
     return read_document(
         read_profile(bundled_folder() / "common" / "defaults.yaml"), "defaults.yaml"

@@ -290,6 +290,8 @@ class Rule(Section):
     """Conditions on the tags of a node."""
     area: Annotated[dict[str, Any], AfterValidator(to_multipolygon)] | None = None
     """GeoJSON polygons. The rule applies only to the segments that touch them."""
+    bend_radius: Size | None = None
+    """The rule applies only to roads whose mean bend has at most this radius, in metres."""
     speed: Speed | None = None
     """Sets the speed, in km/h."""
     speed_factor: Factor | None = None
@@ -314,8 +316,10 @@ class Rule(Section):
         if "when_node" in given:
             allowed = ["delay", "closed", "ends_only"]
             effects = given - {"when_node"}
-        elif (effects := given - {"when", "area"}) == given:
-            raise ValueError("say where the rule applies, with when, when_node or area")
+        elif (effects := given - {"when", "area", "bend_radius"}) == given:
+            raise ValueError(
+                "say where the rule applies, with when, when_node, area or bend_radius"
+            )
         if not effects or effects - set(allowed):
             problem = f"{min(effects - set(allowed))} does not fit" if effects else "no effect in"
             kind = "nodes" if "when_node" in given else "ways"

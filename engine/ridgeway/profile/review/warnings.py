@@ -80,7 +80,7 @@ def _rule_warnings(
 ) -> Iterator[tuple[str, str]]:
     """Yield `file:line` and the problems of each suspicious rule."""
     texts = {document.text for document in chain}
-    bundled = library.bundled_profiles().values()
+    bundled = [*library.bundled_profiles().values(), *library.example_profiles().values()]
     # In an edited copy of a bundled profile, only the rules that differ from it get warnings.
     copied = [rule for one in bundled if one.text not in texts for rule in _written_rules(one)]
     end = len(profile.rules)  # a document's rules follow those of the one that it extends

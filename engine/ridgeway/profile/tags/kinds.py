@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeway.network.network import Network, cached_per_network
-from ridgeway.network.surroundings import surroundings_of
+from ridgeway.network.surroundings import bend_radius, surroundings_of
 from ridgeway.network.tags import Tags, TagSets
 from ridgeway.network.vocabulary import FERRY_ROUTES
 from ridgeway.profile.language.schema import Profile
@@ -167,7 +167,9 @@ def _apply_rules(
     matched = [
         matching(tags, rule.when_node)
         if rule.when_node is not None
-        else matching(tags, rule.when)[tag_set] & inside.get(index, True)
+        else matching(tags, rule.when)[tag_set]
+        & inside.get(index, True)
+        & (rule.bend_radius is None or bend_radius(surroundings) <= rule.bend_radius)
         for index, rule in enumerate(profile.rules)
     ]
     kinds = Kinds(tags, plain.kinds.centimetres, tag_set, surroundings, matched)
