@@ -337,6 +337,19 @@ class Methods(abc.ABC):
         options = read_choices(choices)
         return self._query(requests.NearestRequest(centre, profile, options, limit), choices)
 
+    def find_streets(
+        self, name: str, *, limit: int = 10, near: ArrayLike | None = None, min_revision: int = 0
+    ) -> list[results.Street]:
+        """Return up to `limit` streets with a name or a number, whole matches first.
+
+        Case, accents and punctuation are ignored, and words may be given in part. If nothing fits,
+        similar spellings do. Of namesakes the longest comes first, or the nearest to `near`.
+        """
+        point = None if near is None else read_waypoint(near, "near", SNAP_RADIUS)
+        return self._answer(
+            requests.FindStreetsRequest(name, limit, point, min_revision=min_revision)
+        ).value
+
     def tradeoffs(
         self,
         waypoints: ArrayLike,
@@ -436,11 +449,22 @@ class Methods(abc.ABC):
         return self._answer(requests.ClearTrafficRequest(roads, source)).value
 
     def list_traffic(
-        self, *, source: str | None = None, limit: int = 1000, min_revision: int = 0
+        self,
+        *,
+        source: str | None = None,
+        limit: int = 1000,
+        way_ids: Iterable[int] = (),
+        min_revision: int = 0,
     ) -> results.TrafficListing:
-        """Return the sources of traffic, and up to `limit` of their rows."""
+        """Return the sources of traffic, and up to `limit` of their rows.
+
+        With `way_ids`, only rows on those OSM ways are listed and counted, and none about turns.
+        """
+        if isinstance(way_ids, str | bytes) or not isinstance(way_ids, Iterable):
+            raise InputError("way_ids must be a list of OSM ids", "way_ids")
+        ways = [coerce(way, int, "way_ids") for way in way_ids]
         return self._answer(
-            requests.ListTrafficRequest(source, limit, min_revision=min_revision)
+            requests.ListTrafficRequest(source, limit, ways, min_revision=min_revision)
         ).value
 
     def set_typical_speeds(self, feed: FeedLike, *, dry_run: bool = False) -> results.TrafficReport:

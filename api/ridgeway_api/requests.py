@@ -172,6 +172,13 @@ class NearestRequest(Request[list[results.Place]]):
 
 
 @dataclass
+class FindStreetsRequest(Request[list[results.Street]]):
+    name: str
+    limit: int = 10
+    near: Waypoint | None = None
+
+
+@dataclass
 class ExplainRequest(Request[results.Explanation]):
     way_id: int
     profile: str
@@ -208,6 +215,7 @@ class ClearTrafficRequest(Write[results.Removal]):
 class ListTrafficRequest(Request[results.TrafficListing]):
     source: str | None = option(None, "Only this source.", "NAME")
     limit: int = option(1000, "The most rows to print.")
+    way_ids: list[int] = field(default_factory=list)
 
 
 @dataclass

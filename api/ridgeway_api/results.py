@@ -53,6 +53,25 @@ class Place:
 
 
 @dataclass
+class Street:
+    """Ways of one name or number that are connected, or close together."""
+
+    name: str
+    location: Location
+    """A point on it, near its middle."""
+    bounds: list[float]
+    """West, south, east, north."""
+    distance: float
+    """The length of all its ways, so both carriageways count."""
+    way_ids: list[int]
+    crossings: list[str]
+    """Up to four streets that it meets, from one end to the other."""
+    match: str
+    """`exact`, `alternative` for the whole of another of its names, `partial` or `similar`."""
+    timezone: str
+
+
+@dataclass
 class Lane:
     """A lane that leads to a maneuver."""
 
@@ -288,6 +307,23 @@ class RowNote:
 
 
 @dataclass
+class TrafficRoad:
+    """Where a traffic row applies, and whether it does yet."""
+
+    name: str
+    """The road's name, or else its number. A turn has those of the road that it leads onto."""
+    way_id: int
+    """0 if the row names no road of this map."""
+    location: Location | None
+    distance: float
+    """The length that the row covers, counted once for both directions; 0 for a turn."""
+    timezone: str
+    in_force: bool
+    """False for a row that is planned."""
+    one_way: bool = False
+
+
+@dataclass
 class TrafficReport:
     """The outcome of a push. The counts are complete, but each list of rows stops at 1,000."""
 
@@ -299,6 +335,10 @@ class TrafficReport:
     warnings: list[str]
     revision: int
     map_id: str
+    roads: list[TrafficRoad] = field(default_factory=list, compare=False)
+    """In a dry run, one for each of the first 10,000 rows that would be stored."""
+    crossings: list[str] = field(default_factory=list, compare=False)
+    """In a dry run, up to four streets that those roads meet."""
 
 
 @dataclass
@@ -326,6 +366,8 @@ class TrafficListing:
     rows: list[dict[str, Any]]
     revision: int
     map_id: str
+    roads: list[TrafficRoad] = field(default_factory=list)
+    """One for each of the first 10,000 rows, in their order."""
 
 
 @dataclass

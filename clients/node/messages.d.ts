@@ -87,6 +87,15 @@ export interface FeedPart {
   fileName?: string;
 }
 
+export interface FindStreetsRequest {
+  /** A name or a road number, or words of one; up to 255 characters. Case, accents and punctuation are ignored. */
+  name?: string;
+  /** From 1 to 100. The default is 10. */
+  limit?: number;
+  /** Of namesakes, the nearest to this comes first. The default is the longest first. */
+  near?: Waypoint;
+}
+
 export interface GetStatusRequest {
 }
 
@@ -120,6 +129,8 @@ export interface ListTrafficRequest {
   source?: string;
   /** Up to 1,000,000. The default is 1000. */
   limit?: number;
+  /** List and count only the rows on these OSM ways, up to 100,000, and none about turns. */
+  wayIds?: number[];
 }
 
 export interface MatchRideRequest {

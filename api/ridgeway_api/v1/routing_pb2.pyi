@@ -308,6 +308,46 @@ class NearestResponse(_message.Message):
     map_id: str
     def __init__(self, places: _Optional[_Iterable[_Union[_common_pb2.Place, _Mapping]]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
 
+class FindStreetsRequest(_message.Message):
+    __slots__ = ("name", "limit", "near")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    LIMIT_FIELD_NUMBER: _ClassVar[int]
+    NEAR_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    limit: int
+    near: _common_pb2.Waypoint
+    def __init__(self, name: _Optional[str] = ..., limit: _Optional[int] = ..., near: _Optional[_Union[_common_pb2.Waypoint, _Mapping]] = ...) -> None: ...
+
+class Street(_message.Message):
+    __slots__ = ("name", "location", "bounds_degrees", "distance_metres", "way_ids", "crossings", "match", "timezone")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    LOCATION_FIELD_NUMBER: _ClassVar[int]
+    BOUNDS_DEGREES_FIELD_NUMBER: _ClassVar[int]
+    DISTANCE_METRES_FIELD_NUMBER: _ClassVar[int]
+    WAY_IDS_FIELD_NUMBER: _ClassVar[int]
+    CROSSINGS_FIELD_NUMBER: _ClassVar[int]
+    MATCH_FIELD_NUMBER: _ClassVar[int]
+    TIMEZONE_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    location: _common_pb2.Location
+    bounds_degrees: _containers.RepeatedScalarFieldContainer[float]
+    distance_metres: float
+    way_ids: _containers.RepeatedScalarFieldContainer[int]
+    crossings: _containers.RepeatedScalarFieldContainer[str]
+    match: str
+    timezone: str
+    def __init__(self, name: _Optional[str] = ..., location: _Optional[_Union[_common_pb2.Location, _Mapping]] = ..., bounds_degrees: _Optional[_Iterable[float]] = ..., distance_metres: _Optional[float] = ..., way_ids: _Optional[_Iterable[int]] = ..., crossings: _Optional[_Iterable[str]] = ..., match: _Optional[str] = ..., timezone: _Optional[str] = ...) -> None: ...
+
+class FindStreetsResponse(_message.Message):
+    __slots__ = ("streets", "revision", "map_id")
+    STREETS_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    streets: _containers.RepeatedCompositeFieldContainer[Street]
+    revision: int
+    map_id: str
+    def __init__(self, streets: _Optional[_Iterable[_Union[Street, _Mapping]]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
+
 class WhyNoRouteRequest(_message.Message):
     __slots__ = ("waypoints", "profile", "options", "depart_at_unix_seconds")
     WAYPOINTS_FIELD_NUMBER: _ClassVar[int]

@@ -87,6 +87,11 @@ class RoutingServiceStub:
                 request_serializer=ridgeway_dot_v1_dot_routing__pb2.NearestRequest.SerializeToString,
                 response_deserializer=ridgeway_dot_v1_dot_routing__pb2.NearestResponse.FromString,
                 _registered_method=True)
+        self.FindStreets = channel.unary_unary(
+                '/ridgeway.v1.RoutingService/FindStreets',
+                request_serializer=ridgeway_dot_v1_dot_routing__pb2.FindStreetsRequest.SerializeToString,
+                response_deserializer=ridgeway_dot_v1_dot_routing__pb2.FindStreetsResponse.FromString,
+                _registered_method=True)
         self.Explain = channel.unary_unary(
                 '/ridgeway.v1.RoutingService/Explain',
                 request_serializer=ridgeway_dot_v1_dot_routing__pb2.ExplainRequest.SerializeToString,
@@ -186,6 +191,13 @@ class RoutingServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def FindStreets(self, request, context):
+        """The streets with a name or a number.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Explain(self, request, context):
         """Why a profile uses or avoids a way.
         """
@@ -266,6 +278,11 @@ def add_RoutingServiceServicer_to_server(servicer, server):
                     servicer.Nearest,
                     request_deserializer=ridgeway_dot_v1_dot_routing__pb2.NearestRequest.FromString,
                     response_serializer=ridgeway_dot_v1_dot_routing__pb2.NearestResponse.SerializeToString,
+            ),
+            'FindStreets': grpc.unary_unary_rpc_method_handler(
+                    servicer.FindStreets,
+                    request_deserializer=ridgeway_dot_v1_dot_routing__pb2.FindStreetsRequest.FromString,
+                    response_serializer=ridgeway_dot_v1_dot_routing__pb2.FindStreetsResponse.SerializeToString,
             ),
             'Explain': grpc.unary_unary_rpc_method_handler(
                     servicer.Explain,
@@ -561,6 +578,33 @@ class RoutingService:
             '/ridgeway.v1.RoutingService/Nearest',
             ridgeway_dot_v1_dot_routing__pb2.NearestRequest.SerializeToString,
             ridgeway_dot_v1_dot_routing__pb2.NearestResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def FindStreets(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/ridgeway.v1.RoutingService/FindStreets',
+            ridgeway_dot_v1_dot_routing__pb2.FindStreetsRequest.SerializeToString,
+            ridgeway_dot_v1_dot_routing__pb2.FindStreetsResponse.FromString,
             options,
             channel_credentials,
             insecure,

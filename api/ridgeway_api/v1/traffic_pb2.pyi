@@ -93,21 +93,43 @@ class RowNote(_message.Message):
     reason: str
     def __init__(self, row: _Optional[int] = ..., reason: _Optional[str] = ...) -> None: ...
 
+class TrafficRoad(_message.Message):
+    __slots__ = ("name", "way_id", "location", "distance_metres", "timezone", "in_force", "one_way")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    WAY_ID_FIELD_NUMBER: _ClassVar[int]
+    LOCATION_FIELD_NUMBER: _ClassVar[int]
+    DISTANCE_METRES_FIELD_NUMBER: _ClassVar[int]
+    TIMEZONE_FIELD_NUMBER: _ClassVar[int]
+    IN_FORCE_FIELD_NUMBER: _ClassVar[int]
+    ONE_WAY_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    way_id: int
+    location: _common_pb2.Location
+    distance_metres: float
+    timezone: str
+    in_force: bool
+    one_way: bool
+    def __init__(self, name: _Optional[str] = ..., way_id: _Optional[int] = ..., location: _Optional[_Union[_common_pb2.Location, _Mapping]] = ..., distance_metres: _Optional[float] = ..., timezone: _Optional[str] = ..., in_force: _Optional[bool] = ..., one_way: _Optional[bool] = ...) -> None: ...
+
 class TrafficReport(_message.Message):
-    __slots__ = ("matched", "unmatched", "skipped", "unmatched_rows", "skipped_rows", "warnings")
+    __slots__ = ("matched", "unmatched", "skipped", "unmatched_rows", "skipped_rows", "warnings", "roads", "crossings")
     MATCHED_FIELD_NUMBER: _ClassVar[int]
     UNMATCHED_FIELD_NUMBER: _ClassVar[int]
     SKIPPED_FIELD_NUMBER: _ClassVar[int]
     UNMATCHED_ROWS_FIELD_NUMBER: _ClassVar[int]
     SKIPPED_ROWS_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    ROADS_FIELD_NUMBER: _ClassVar[int]
+    CROSSINGS_FIELD_NUMBER: _ClassVar[int]
     matched: int
     unmatched: int
     skipped: int
     unmatched_rows: _containers.RepeatedCompositeFieldContainer[RowNote]
     skipped_rows: _containers.RepeatedCompositeFieldContainer[RowNote]
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, matched: _Optional[int] = ..., unmatched: _Optional[int] = ..., skipped: _Optional[int] = ..., unmatched_rows: _Optional[_Iterable[_Union[RowNote, _Mapping]]] = ..., skipped_rows: _Optional[_Iterable[_Union[RowNote, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+    roads: _containers.RepeatedCompositeFieldContainer[TrafficRoad]
+    crossings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, matched: _Optional[int] = ..., unmatched: _Optional[int] = ..., skipped: _Optional[int] = ..., unmatched_rows: _Optional[_Iterable[_Union[RowNote, _Mapping]]] = ..., skipped_rows: _Optional[_Iterable[_Union[RowNote, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., roads: _Optional[_Iterable[_Union[TrafficRoad, _Mapping]]] = ..., crossings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class PushTrafficResponse(_message.Message):
     __slots__ = ("report", "revision", "map_id")
@@ -140,12 +162,14 @@ class ClearTrafficResponse(_message.Message):
     def __init__(self, removal: _Optional[_Union[_common_pb2.Removal, _Mapping]] = ..., revision: _Optional[int] = ..., map_id: _Optional[str] = ...) -> None: ...
 
 class ListTrafficRequest(_message.Message):
-    __slots__ = ("source", "limit")
+    __slots__ = ("source", "limit", "way_ids")
     SOURCE_FIELD_NUMBER: _ClassVar[int]
     LIMIT_FIELD_NUMBER: _ClassVar[int]
+    WAY_IDS_FIELD_NUMBER: _ClassVar[int]
     source: str
     limit: int
-    def __init__(self, source: _Optional[str] = ..., limit: _Optional[int] = ...) -> None: ...
+    way_ids: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, source: _Optional[str] = ..., limit: _Optional[int] = ..., way_ids: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class TrafficSource(_message.Message):
     __slots__ = ("name", "row_count")
@@ -156,12 +180,14 @@ class TrafficSource(_message.Message):
     def __init__(self, name: _Optional[str] = ..., row_count: _Optional[int] = ...) -> None: ...
 
 class TrafficListing(_message.Message):
-    __slots__ = ("sources", "rows")
+    __slots__ = ("sources", "rows", "roads")
     SOURCES_FIELD_NUMBER: _ClassVar[int]
     ROWS_FIELD_NUMBER: _ClassVar[int]
+    ROADS_FIELD_NUMBER: _ClassVar[int]
     sources: _containers.RepeatedCompositeFieldContainer[TrafficSource]
     rows: _containers.RepeatedCompositeFieldContainer[TrafficRow]
-    def __init__(self, sources: _Optional[_Iterable[_Union[TrafficSource, _Mapping]]] = ..., rows: _Optional[_Iterable[_Union[TrafficRow, _Mapping]]] = ...) -> None: ...
+    roads: _containers.RepeatedCompositeFieldContainer[TrafficRoad]
+    def __init__(self, sources: _Optional[_Iterable[_Union[TrafficSource, _Mapping]]] = ..., rows: _Optional[_Iterable[_Union[TrafficRow, _Mapping]]] = ..., roads: _Optional[_Iterable[_Union[TrafficRoad, _Mapping]]] = ...) -> None: ...
 
 class ListTrafficResponse(_message.Message):
     __slots__ = ("listing", "revision", "map_id")

@@ -38,6 +38,7 @@ _MAX_ITEMS = {
     "sources": limits.MATRIX_SIDE,
     "targets": limits.MATRIX_SIDE,
     "trips": limits.BATCH_WAYPOINTS,
+    "way_ids": limits.LISTED_WAYS,
 }
 _ITEMS_PER_PART = 100
 

@@ -5,15 +5,18 @@ import time
 
 import numpy as np
 
+from ridgeway.commands.traffic_roads import crossings_of_rows, roads_of
 from ridgeway.network.network import Network
 from ridgeway.runtime import cancellation, memory_budget
+from ridgeway.runtime.arrays import Records
 from ridgeway.runtime.checks import whole_number
 from ridgeway.state.changes import Change
 from ridgeway.state.writer import Writer
 from ridgeway.traces.lines import locate_shapes
 from ridgeway.traffic.feed import FeedReader
 from ridgeway.traffic.matched_feed import MatchedFeed
-from ridgeway.traffic.rows import describe
+from ridgeway.traffic.rows import TRAFFIC_ROW, describe
+from ridgeway.traffic.store import TrafficStore
 from ridgeway_api import limits, requests
 from ridgeway_api.errors import InputError
 from ridgeway_api.feed_columns import Columns
@@ -63,10 +66,15 @@ def push(request: requests.PushTrafficRequest, writer: Writer) -> Answer[Traffic
             details = {"source": source, "replace": replaces}
             rows = feed.rows.view(np.uint8).data
             writer.commit(Change("push", time.time(), details, rows), feed.matches)
-        return TrafficReport(
+        report = TrafficReport(
             feed.matched, feed.unmatched, reader.skipped, feed.unmatched_rows, reader.skipped_rows,
             warnings, *writer.header(),
         )  # fmt: skip
+        if request.dry_run:
+            described = feed.rows[: limits.DESCRIBED_ROWS]
+            report.roads = roads_of(feed.network, described, time.time())
+            report.crossings = crossings_of_rows(feed.network, described)
+        return report
 
     return writer.transact_once(request, work, lambda _: work(is_duplicate=True))
 
@@ -92,14 +100,12 @@ def list_rows(request: requests.ListTrafficRequest, writer: Writer) -> Answer[Tr
 
     The rows are copied under the writer's lock, and turned into dicts after it is released.
     """
-    remaining = whole_number(request.limit, "limit", limits.LISTED_ROWS + 1)
+    limit = whole_number(request.limit, "limit", limits.LISTED_ROWS + 1)
+    limits.check(len(request.way_ids), limits.LISTED_WAYS, "ways", "way_ids")
     with cancellation.hold_lock(writer.lock):
-        traffic, header, rows_by_source = writer.state.traffic, writer.header(), {}
-        counts = {name: n for name, n in traffic.counts().items() if request.source in (None, name)}
-        memory_budget.reserve(min(remaining, sum(counts.values())) * _LISTED_ROW_BYTES)
-        for name in counts:
-            rows_by_source[name] = traffic.rows(name, remaining)
-            remaining -= len(rows_by_source[name])
+        traffic, header = writer.state.traffic, writer.header()
+        network, now = traffic.network, traffic.now
+        counts, rows_by_source = _select_rows(traffic, request, limit)
     rows = [
         describe(row) | {"source": name}
         for name, source_rows in rows_by_source.items()
@@ -107,7 +113,27 @@ def list_rows(request: requests.ListTrafficRequest, writer: Writer) -> Answer[Tr
         for row in source_rows[batch]
     ]
     sources = [TrafficSource(*count) for count in counts.items()]
-    return Answer(TrafficListing(sources, rows, *header), *header)
+    firsts = [some[: limits.DESCRIBED_ROWS] for some in rows_by_source.values()]
+    described = np.concatenate([np.empty(0, TRAFFIC_ROW), *firsts], dtype=TRAFFIC_ROW)
+    roads = roads_of(network, described[: limits.DESCRIBED_ROWS], now)
+    return Answer(TrafficListing(sources, rows, *header, roads), *header)
+
+
+def _select_rows(
+    traffic: TrafficStore, request: requests.ListTrafficRequest, limit: int
+) -> tuple[dict[str, int], dict[str, Records]]:
+    """Return by source how many rows a request asks for, and up to `limit` of them in all."""
+    on_ways, rows = None, {}
+    if request.way_ids:
+        points = traffic.network.points_of_ways(np.array(request.way_ids, np.int64))
+        on_ways = traffic.rows_on(np.append(2 * points, 2 * points + 1))
+    counts = traffic.counts() if on_ways is None else {n: len(r) for n, r in on_ways.items()}
+    counts = {name: count for name, count in counts.items() if request.source in (None, name)}
+    memory_budget.reserve(min(limit, sum(counts.values())) * _LISTED_ROW_BYTES)
+    for name in counts:
+        rows[name] = traffic.rows(name, limit) if on_ways is None else on_ways[name][:limit]
+        limit -= len(rows[name])
+    return counts, rows
 
 
 def _is_blank(feed: Feed) -> bool:

@@ -33,7 +33,7 @@ def zones_of(network: Network) -> Zones:
         cells = distinct(keys[np.diff(keys, prepend=keys[:1] - 1) != 0])
         corner = np.column_stack([cells >> 32, (cells & 2**32 - 1) - 2**31])
         samples = degrees * (corner[:, None] + _CENTRE_AND_CORNERS[: 1 + corners])
-        zones = (_zone_at(*at) for at in samples.reshape(-1, 2).tolist())
+        zones = (zone_at(*at) for at in samples.reshape(-1, 2).tolist())
         found = np.array([names.setdefault(zone, len(names)) for zone in zones], np.uint16)
         return cells.searchsorted(keys), found.reshape(-1, 1 + corners)
 
@@ -52,7 +52,8 @@ def country_of(zone: str) -> str:
     return _countries().get(zone, "")
 
 
-def _zone_at(lon: float, lat: float) -> str:
+def zone_at(lon: float, lat: float) -> str:
+    """Return the name of the time zone at a location."""
     import tzfpy
 
     zone = tzfpy.get_tz(min(max(lon, -180), 180), min(max(lat, -90), 90)) or "UTC"

@@ -81,6 +81,21 @@ class TrafficStore:
         """Return a copy of a source's rows, oldest first, and at most `limit` of them."""
         return self._copy_of(self._rows_of(source)[:limit])
 
+    def rows_on(self, slots: Int64s) -> dict[str, Records]:
+        """Return by source a copy of the rows that cover any of some slots, oldest first."""
+        lists, found = self._lists, [np.empty(0, np.uint32)]
+        at = lists.newest[slots]
+        while len(at := at[at > 0]):
+            found.append(lists.entries["row"][at])
+            at = lists.entries["older"][at]
+        rows = distinct(np.concatenate(found))
+        source_ids = lists.source[rows]
+        return {
+            name: self._copy_of(chosen)
+            for name, source_id in sorted(self._sources.items())
+            if len(chosen := rows[source_ids == source_id])
+        }
+
     def row_parts(self, source: str, part_size: int) -> Iterator[Records]:
         """Yield a source's rows, oldest first, in parts of at most `part_size`.
 
