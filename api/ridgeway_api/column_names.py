@@ -24,7 +24,7 @@ _SYNONYMS = {
     "direction": "way_direction",
     "geometry": """geom the_geom wkt geojson shape line linestring polyline polyline6
         encoded_polyline area polygon""",
-    "lon": "longitude lng",
+    "lon": "longitude lng long",
     "lat": "latitude",
     "heading": "bearing",
     "speed": "current_speed live_speed velocity",
@@ -37,6 +37,12 @@ _SYNONYMS = {
     "end": """end_time end_date end_date_time end_timestamp end_at ends ends_at until valid_until
         valid_to to_time time_to to_date date_to expires expires_at expiry expiry_time expiry_date
         expiration expiration_time expiration_date stop_time""",
+}
+_TYPICAL_SYNONYMS = {
+    "highway": "highway class roadclass",
+    "pattern": "pattern patternid",
+    "day": "day days weekday",
+    "hour": "hour hours time hourofday",
 }
 _SPEED_UNITS = {
     "kmh kph kmph km_hr km_per_hour": 1.0,
@@ -67,6 +73,13 @@ def column_of(heading: str) -> Column | None:
     """Return the column that a heading names, whatever its case and punctuation, or None."""
     joined = "".join(words_of(heading))
     return _spellings().get(_UNITS_ALONE.get(joined, joined).replace("_", ""))
+
+
+def typical_column_of(heading: str) -> Column | None:
+    """Return the column that a heading names, of those that only typical speeds have, or None."""
+    joined = "".join(words_of(heading))
+    names = (name for name, spellings in _TYPICAL_SYNONYMS.items() if joined in spellings.split())
+    return next(map(Column, names), None)
 
 
 def words_of(heading: str) -> list[str]:

@@ -8,12 +8,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from ridgeway_api.errors import InputError
-from ridgeway_api.text_files import line_blocks
+from ridgeway_api.text_files import is_workbook, line_blocks
 
-_DELIMITERS = "\t;,"
+_DELIMITERS = "\t;,|"
 _NUMERIC = re.compile(r"[-+]?\d[\d.,]*(e[-+]?\d+)?", re.IGNORECASE)
+_SRID = re.compile(r"SRID=\d+$")  # of WKT, whose semicolon is no delimiter
 _HEADER_SEARCH_LINES = 20
 
+_IsRow = Callable[[list[str]], bool] | None
 _Start = tuple[int, str, list[str] | None]  # lines to skip, the delimiter, the header
 
 
@@ -42,34 +44,50 @@ class CsvTable:
 
         `blocks` take the place of the table's own, for a file of which it has only the start.
         """
-        lines = (line for block in blocks or self.blocks() for line in io.StringIO(block.decode()))
-        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
+        is_past_end, line = False, self.first_line
+
+        def lines() -> Iterator[str]:
+            nonlocal is_past_end
+            for block in blocks or self.blocks():
+                yield from io.StringIO(block.decode())
+            is_past_end = True
+
+        reader = csv.reader(lines(), delimiter=self.delimiter, skipinitialspace=True)
         try:
             for row in reader:
+                if is_past_end:
+                    raise csv.Error("a quote is not closed")
                 if any(cells := [cell.strip() for cell in row]) and not row[0].startswith("# "):
-                    yield self.first_line + reader.line_num - 1, cells
+                    yield line, cells
+                line = self.first_line + reader.line_num
         except csv.Error as error:
-            raise InputError(f"line {self.first_line + reader.line_num - 1}: {error}") from None
+            raise InputError(f"line {line}: {error}", self.field) from None
 
 
 def read_csv_table(
-    data: bytes, is_known: Callable[[str], object], field: str, partial_header: bool = False
+    data: bytes,
+    is_known: Callable[[str], object],
+    field: str,
+    partial_header: bool = False,
+    is_row: _IsRow = None,
 ) -> CsvTable:
     """Find a file's encoding, delimiter and header, and return it as a table.
 
     The header is a line with two headings that `is_known` accepts. With `partial_header`, fewer
     will do if the line has as many cells as the row below it. `field` names the file in errors.
+    A line is taken for a row, and so ends the search, if it has two numbers or `is_row` accepts it.
     """
-    if data.startswith(b"PK\x03\x04"):
-        raise InputError("this is a zip archive or a workbook; save it as CSV", field)
+    if is_workbook(data):
+        raise InputError("a server reads no workbook or zip archive; send it as CSV", field)
     block = next(line_blocks(data, field), b"")
     lines = [
         line.decode()
         for line in block.split(b"\n", _HEADER_SEARCH_LINES + 1)[: _HEADER_SEARCH_LINES + 1]
     ]
-    start, delimiter, header = _find_start(lines, is_known)
+    start, delimiter, header = _find_start(lines, is_known, is_row)
     if partial_header and header is None:
-        start, delimiter, header = _find_partial_header(lines, is_known) or (start, delimiter, None)
+        found = _find_partial_header(lines, is_known, is_row)
+        start, delimiter, header = found or (start, delimiter, None)
     return CsvTable(data, field, block.split(b"\n", start)[-1], start + 1, delimiter, header)
 
 
@@ -86,7 +104,7 @@ def parse_number(cell: str) -> float:
     return float(cell.replace(",", "."))
 
 
-def _find_start(lines: list[str], is_known: Callable[[str], object]) -> _Start:
+def _find_start(lines: list[str], is_known: Callable[[str], object], is_row: _IsRow) -> _Start:
     """Find where the rows start: below the header, or else at the first line of numbers.
 
     All lines above a header are skipped as titles. Without a header, only the leading lines that
@@ -97,13 +115,16 @@ def _find_start(lines: list[str], is_known: Callable[[str], object]) -> _Start:
             cells = _split_line(line, delimiter)
             if sum(bool(is_known(cell)) for cell in cells) >= 2:
                 return number + 1, delimiter, cells
-            if _count_numbers(cells) >= 2:
+            is_split = len(cells) > 1 and not _SRID.search(cells[0])
+            if _count_numbers(cells) >= 2 or (is_row and is_split and is_row(cells)):
                 titles = [bool(re.match(r"\W*[^\W\d]|\W*$", above)) for above in lines[:number]]
                 return [*titles, False].index(False), delimiter, None
     return 0, ",", None
 
 
-def _find_partial_header(lines: list[str], is_known: Callable[[str], object]) -> _Start | None:
+def _find_partial_header(
+    lines: list[str], is_known: Callable[[str], object], is_row: _IsRow
+) -> _Start | None:
     """Find a header with fewer than two known headings, or return None.
 
     It is the last line with content above the first line with a number. It must have as many cells
@@ -113,7 +134,7 @@ def _find_partial_header(lines: list[str], is_known: Callable[[str], object]) ->
     for number, line in enumerate(lines):
         delimiter = next((one for one in _DELIMITERS if one in line), ",")
         cells = _split_line(line, delimiter)
-        if _count_numbers(cells):
+        if _count_numbers(cells) or (is_row and is_row(cells)):
             if above is None:
                 return None
             header = _split_line(lines[above], delimiter)
@@ -126,7 +147,7 @@ def _find_partial_header(lines: list[str], is_known: Callable[[str], object]) ->
 
 
 def _count_numbers(cells: list[str]) -> int:
-    return sum(bool(_NUMERIC.fullmatch(cell)) for cell in cells)
+    return sum(bool(_NUMERIC.fullmatch(cell.replace("\N{MINUS SIGN}", "-"))) for cell in cells)
 
 
 def _split_line(line: str, delimiter: str) -> list[str]:

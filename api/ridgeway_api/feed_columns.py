@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 
 from ridgeway_api import limits
 from ridgeway_api.csv_files import parse_number
-from ridgeway_api.times import parse_time
+from ridgeway_api.times import ZONED_TIMES, TimeParser
 
 IDS = ("from_node", "via_node", "to_node", "way")
 NUMBERS = ("lon", "lat", "heading", "speed", "factor", "penalty", "rate", "ttl", "start", "end")
+TIMES = ("start", "end")
 WORDS = ("direction", "closed")
 NAMES = (*IDS, *NUMBERS, *WORDS, "geometry")
 TARGET_NAMES = (*IDS, "lon", "lat", "heading", "direction", "geometry")
@@ -33,8 +34,8 @@ class Columns(dict[str, NDArray[Any]]):
     other. The column `geometry` only marks the rows that have an entry in `geometries`.
     """
 
-    def __init__(self, count: int) -> None:
-        self.count = count
+    def __init__(self, count: int, times: TimeParser = ZONED_TIMES) -> None:
+        self.count, self.times = count, times  # `put` parses times with the latter
         self.problems: dict[int, str] = {}  # by row, why it could not be read
         self.geometries: dict[int, str] = {}  # by row
 
@@ -58,7 +59,7 @@ class Columns(dict[str, NDArray[Any]]):
                     if name == "geometry":
                         self.geometries[index], self[name][index] = _geometry_text(cell), 1
                     else:
-                        self[name][index] = parse_cell(name, cell)
+                        self[name][index] = parse_cell(name, cell, self.times)
                 except ValueError as problem:
                     self.problems.setdefault(index, f"{name} is {str(cell)[:40]!r}, {problem}")
 
@@ -90,9 +91,12 @@ class Columns(dict[str, NDArray[Any]]):
             self.problems[start + index] = part.problems[index]
 
 
-def parse_cell(name: str, cell: Any) -> float:
+def parse_cell(name: str, cell: Any, times: TimeParser = ZONED_TIMES) -> float:
     """Return the number that column `name` stores for a value, or raise `ValueError`."""
-    return _PARSERS.get(name, _parse_number)(cell.strip() if isinstance(cell, str) else cell)
+    cell = cell.strip() if isinstance(cell, str) else cell
+    if name in TIMES and isinstance(cell, str | datetime.date | np.datetime64):
+        cell = times.parse(cell)
+    return _PARSERS.get(name, _parse_number)(cell)
 
 
 def _geometry_text(cell: Any) -> str:
@@ -129,10 +133,6 @@ def _parse_number(cell: Any) -> float:
     return number
 
 
-def _parse_time(cell: Any) -> float:
-    return _parse_number(parse_time(cell) if isinstance(cell, str | datetime.datetime) else cell)
-
-
 def _word_parser(meanings: Mapping[str, float], wanted: str) -> Callable[[Any], float]:
     """Return a parser that accepts only the words in `meanings`."""
 
@@ -146,8 +146,6 @@ def _word_parser(meanings: Mapping[str, float], wanted: str) -> Callable[[Any], 
 
 _PARSERS: dict[str, Callable[[Any], float]] = {
     **dict.fromkeys(IDS, _parse_id),
-    "start": _parse_time,
-    "end": _parse_time,
     "direction": _word_parser(DIRECTIONS, "forward, backward or both"),
     "closed": _word_parser(_BOOLEAN_WORDS, "true or false"),
 }

@@ -2,12 +2,13 @@
 
 import contextlib
 import csv
+import datetime
 import functools
 import io
 import itertools
 import json
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, cast
@@ -16,14 +17,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ridgeway_api import limits
-from ridgeway_api.column_names import Column, column_of
+from ridgeway_api.column_names import Column, column_of, typical_column_of
 from ridgeway_api.errors import InputError, suggest
-from ridgeway_api.feed_columns import IDS, NAMES, NUMBERS, Columns
-from ridgeway_api.text_files import check_file_size, read_file
+from ridgeway_api.feed_columns import IDS, NAMES, NUMBERS, TIMES, Columns
+from ridgeway_api.frames import frame_as_csv, is_frame
+from ridgeway_api.text_files import check_file_size, is_workbook, read_file
+from ridgeway_api.times import TimeParser, read_zone
+from ridgeway_api.user_files import UserFile, log
 from ridgeway_api.values import has_boolean
-
-FeedLike = str | os.PathLike[str] | bytes | Iterable[Mapping[str, Any]] | Mapping[str, Any]
-"""A file's path or bytes, a mapping for each row, an array for each column, or GeoJSON."""
 
 # `rate` is for OSRM's files alone. A listing's `source` is ignored: its rows can be pushed again.
 _FIELDS = [*(name for name in NAMES if name != "rate"), "source"]
@@ -37,41 +38,67 @@ class CsvFile:
     data: bytes
     name: str
 
+    def row_number(self, line: Any) -> Any:
+        """Return what a caller knows a row by: its line in a file, or its index in a list."""
+        return line - 2 if self.name == ROWS_AS_FILE else line
 
+
+FeedLike = str | os.PathLike[str] | bytes | CsvFile | Iterable[Any] | Mapping[str, Any]
+"""A file's path or bytes, a mapping for each row, an array for each column, a frame, or GeoJSON."""
 Feed = CsvFile | Columns
-ROWS_AS_FILE = "the rows"  # the name of a `CsvFile` whose lines after the header were a list
+ROWS_AS_FILE = (
+    "the rows"  # the name of a `CsvFile` whose lines after the header were a list or a frame
+)
 
 
-def read_feed(feed: FeedLike) -> Feed:
+def read_feed(feed: FeedLike, timezone: str | None = None) -> Feed:
     """Read all of a caller's feed into memory.
 
-    A file stays bytes, which the engine parses. Rows and arrays become `Columns`, where a bad row
-    is recorded in `problems` and raises nothing.
+    A file stays bytes, which the engine parses, and a workbook or a frame becomes CSV. Rows and
+    arrays become `Columns`, where a bad row is recorded in `problems` and raises nothing. Their
+    times are read in `timezone`, unless they name a zone.
     """
+    if isinstance(feed, CsvFile):
+        return feed
     if isinstance(feed, str | os.PathLike):
-        with contextlib.suppress(OSError, ValueError):  # `read_file` names the cause
-            check_file_size(Path(feed).stat().st_size, "feed")
-        return CsvFile(read_file(Path(feed), "feed"), Path(feed).name)
+        return read_feed_file(Path(feed))
     if isinstance(feed, bytes):
-        return CsvFile(feed, "the feed")
+        return read_feed_file(feed)
+    if is_frame(feed):
+        return CsvFile(frame_as_csv(feed), ROWS_AS_FILE)
     if geojson := _as_geojson(feed):
         return CsvFile(geojson, "the feed")
     if isinstance(feed, Mapping):
-        return _from_arrays(feed)
+        return _from_arrays(feed, read_zone(timezone))
     if not isinstance(feed, Iterable):
         raise InputError(f"a feed is a file's path or a list of rows, not {feed!r}", "feed")
-    return _from_rows(iter(feed))
+    return _from_rows(iter(feed), read_zone(timezone))
+
+
+def read_feed_file(
+    file: Path | bytes, encoding: str | None = None, warn: Callable[[str], None] = log.warning
+) -> CsvFile:
+    """Return a file as it is sent. A workbook, or text of a stated `encoding`, becomes UTF-8."""
+    if isinstance(file, bytes):
+        data, name = file, "the feed"
+    else:
+        with contextlib.suppress(OSError, ValueError):  # `read_file` names the cause
+            check_file_size(file.stat().st_size, "feed")
+        data, name = read_file(file, "feed"), file.name
+    if encoding or is_workbook(data):
+        data = UserFile(name, "feed", _is_feed_heading, encoding, warn).text(data)
+    return CsvFile(data, name)
 
 
 def read_as_file(feed: FeedLike) -> CsvFile:
     """Return a caller's file, or else a file with its rows or columns."""
-    if isinstance(feed, str | os.PathLike | bytes):
+    if isinstance(feed, str | os.PathLike | bytes | CsvFile) or is_frame(feed):
         return cast(CsvFile, read_feed(feed))
     try:
         if isinstance(feed, Mapping):
             names, lines = list(feed), zip(*feed.values(), strict=True)
         else:
-            rows = list(itertools.islice(feed, limits.FEED_ROWS + 1))
+            rows: list[Any] = list(itertools.islice(feed, limits.FEED_ROWS + 1))
             names = list(dict.fromkeys(key for row in rows for key in row.keys()))  # noqa: SIM118
             lines = (map(row.get, names) for row in rows)  # type: ignore[assignment]
         text = io.StringIO()
@@ -81,6 +108,10 @@ def read_as_file(feed: FeedLike) -> CsvFile:
         problem = "give a file's path, a list of rows, or columns of equal length by name"
         raise InputError(problem, "feed") from None
     return CsvFile(text.getvalue().encode(errors="replace"), ROWS_AS_FILE)
+
+
+def _is_feed_heading(heading: str) -> bool:
+    return bool(column_of(heading) or typical_column_of(heading))
 
 
 def _as_geojson(feed: Any) -> bytes:
@@ -105,11 +136,19 @@ def _cell(value: Any) -> str:
     return "" if value is None or value != value else " ".join(str(value).split())
 
 
-def _from_rows(rows: Iterator[Any]) -> Columns:
+def _times_in(rows: Iterable[Any]) -> Iterator[Any]:
+    """Yield the values that some mappings have for `start` and `end`."""
+    for row in rows:
+        for key, value in row.items() if isinstance(row, Mapping) else ():
+            if isinstance(key, str) and (column := column_of(key)) and column.name in TIMES:
+                yield value
+
+
+def _from_rows(rows: Iterator[Any], zone: datetime.tzinfo | None) -> Columns:
     columns = Columns(0)
     while batch := list(itertools.islice(rows, _BATCH_ROWS)):
         limits.check(columns.count + len(batch), limits.FEED_ROWS, "rows", "feed")
-        part = Columns(len(batch))
+        part = Columns(len(batch), TimeParser(zone, functools.partial(_times_in, batch)))
         for index, row in enumerate(batch):
             _put_row(part, index, row)
         columns.extend(part)
@@ -150,7 +189,7 @@ def _read_fields(keys: tuple[Any, ...]) -> dict[Any, Column]:
     return fields
 
 
-def _from_arrays(arrays: Mapping[str, Any]) -> Columns:
+def _from_arrays(arrays: Mapping[str, Any], zone: datetime.tzinfo | None) -> Columns:
     try:
         given = {
             key: np.asarray(cells, object if _mixes_in_booleans(cells) else None)
@@ -162,8 +201,9 @@ def _from_arrays(arrays: Mapping[str, Any]) -> Columns:
         raise InputError(problem, "feed") from None
     limits.check(count, limits.FEED_ROWS, "rows", "feed")
     columns = Columns(0)
+    times = TimeParser(zone, lambda: itertools.chain.from_iterable(_times_in([given])))
     for start in range(0, count, _BATCH_ROWS):
-        part = Columns(min(_BATCH_ROWS, count - start))
+        part = Columns(min(_BATCH_ROWS, count - start), times)
         try:
             fields = _read_fields(tuple(given))
         except ValueError as unknown:
@@ -200,7 +240,7 @@ def _put_distinct(columns: Columns, name: str, cells: NDArray[Any]) -> None:
         values, which = cells, np.arange(len(cells))
     else:
         values, which = np.unique(cells, return_inverse=True)
-    parsed = Columns(len(values))
+    parsed = Columns(len(values), columns.times)
     for index, cell in enumerate(values):
         parsed.put(index, {name: cell})
     if name in parsed:

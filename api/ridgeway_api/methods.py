@@ -16,6 +16,7 @@ from ridgeway_api.errors import InputError, RidgewayError
 from ridgeway_api.feeds import FeedLike, read_as_file, read_feed
 from ridgeway_api.matrix_blocks import assemble_matrix
 from ridgeway_api.options import Choices, read_choices
+from ridgeway_api.point_objects import each_trip
 from ridgeway_api.requests import Answer, Request
 from ridgeway_api.trip_streams import (
     Outcome,
@@ -133,7 +134,7 @@ class Methods(abc.ABC):
             raise InputError("trips must be a list of lists of waypoints", "trips")
         tables = [
             requests.Trip(read_waypoints(trip, f"trips[{index}]", snap_radius))
-            for index, trip in enumerate(trips)
+            for index, trip in enumerate(each_trip(trips))
         ]
         request = requests.BatchRouteRequest(
             tables,
@@ -176,7 +177,7 @@ class Methods(abc.ABC):
             min_revision=choices.get("min_revision", 0),
             depart_at=unix_time(depart_at, "depart_at"),
         )
-        outcomes = self._answer_routes(route_requests(trips, settings, snap_radius))
+        outcomes = self._answer_routes(route_requests(each_trip(trips), settings, snap_radius))
         return routes_and_trip_errors(outcomes)
 
     def _answer_routes(self, stream: Iterator[RequestOrError]) -> Iterator[Outcome]:
@@ -437,7 +438,7 @@ class Methods(abc.ABC):
         has the fields of a row.
         """
         request = requests.PushTrafficRequest(
-            read_feed(feed), source, replace, dry_run, skip_bad_rows, timezone=timezone
+            read_feed(feed, timezone), source, replace, dry_run, skip_bad_rows, timezone=timezone
         )
         return self._answer(request).value
 
@@ -445,7 +446,7 @@ class Methods(abc.ABC):
         self, feed: FeedLike | None = None, *, source: str | None = None
     ) -> results.Removal:
         """Remove all traffic, or that of one source, or that on the roads which `feed` names."""
-        roads = None if feed is None else read_feed(feed)
+        roads = None if feed is None else read_feed(feed, "UTC")  # its times are not used
         return self._answer(requests.ClearTrafficRequest(roads, source)).value
 
     def list_traffic(

@@ -16,6 +16,7 @@ from ridgeway_api.errors import InputError, LimitError, NotFoundError
 
 _PART_BYTES = 2**20
 _COMPRESSED_MAGIC = b"\x1f\x8b", b"\xfd7zXZ"  # how gzip and xz files begin
+_WORKBOOK_MAGIC = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # how .xlsx and .ods, and .xls files begin
 
 
 def read_file(path: Path, field: str, most: int = -1) -> bytes:
@@ -44,7 +45,7 @@ def decompress(data: bytes, field: str, most: int | None = None) -> bytes:
     if not data.startswith(_COMPRESSED_MAGIC):
         return data
     unpacked = io.BytesIO()
-    unpacked.writelines(_decompress_in_parts(data, field, most))
+    unpacked.writelines(decompress_in_parts(data, field, most))
     return unpacked.getvalue()
 
 
@@ -56,12 +57,22 @@ def check_file_size(size: int, field: str, most: int | None = None) -> None:
 
 def is_json(data: bytes, field: str) -> bool:
     """Return whether a file, which may be compressed, starts as a JSON object or a list of them."""
-    start = decode(next(_decompress_in_parts(data, field), b"")[:4096])
-    return re.match(r'\W?\s*(\[\s*)?\{\s*["}]', start.removeprefix("ï»¿")) is not None
+    start = text_start(next(decompress_in_parts(data, field), b""))
+    return re.match(r'\W?\s*(\[\s*)?\{\s*["}]', start) is not None
+
+
+def text_start(data: bytes) -> str:
+    """Return enough of a file's text to tell its format, without leading space."""
+    return data[:4096].decode(_utf16_encoding(data) or "utf-8-sig", errors="replace").lstrip()
+
+
+def is_workbook(start: bytes) -> bool:
+    """Return whether a file starts as a workbook does, or as another zip archive."""
+    return start.startswith(_WORKBOOK_MAGIC)
 
 
 def decode(data: bytes) -> str:
-    """Decode UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252."""
+    """Decode UTF-8 or UTF-16, with or without a byte-order mark, or else a guessed code page."""
     encoding = _utf16_encoding(data)
     return data.decode(encoding, errors="replace") if encoding else _decode_8_bit(data)
 
@@ -72,7 +83,7 @@ def line_blocks(data: bytes, field: str) -> Iterator[bytes]:
     The file is decompressed and decoded. Each block is UTF-8, and holds whole lines that end in a
     line feed.
     """
-    return whole_lines(_decompress_in_parts(data, field), field)
+    return whole_lines(decompress_in_parts(data, field), field)
 
 
 def without_utf16(parts: Iterator[bytes]) -> Iterator[bytes]:
@@ -87,16 +98,36 @@ def without_utf16(parts: Iterator[bytes]) -> Iterator[bytes]:
 def whole_lines(parts: Iterator[bytes], field: str) -> Iterator[bytes]:
     """Yield the `line_blocks` of a file that comes in parts."""
     rest = b""
-    for part in without_utf16(parts):
+    for part, is_last in marking_last(without_utf16(parts)):
         text = rest + part
         end = max(text.rfind(b"\n"), text.rfind(b"\r", 0, -1)) + 1  # a last CR may have an LF next
         block, rest = text[:end], text[end:]
         if len(rest) > limits.LINE_BYTES:
             raise LimitError(f"a line may have at most {limits.LINE_BYTES:,} bytes", field)
+        if is_last and rest:
+            block = text + b"\n"
         if block:
             yield _normalize_lines(block)
-    if rest:
-        yield _normalize_lines(rest + b"\n")
+
+
+def marking_last(parts: Iterator[bytes]) -> Iterator[tuple[bytes, bool]]:
+    """Yield each part that is not empty, and whether it is the last such."""
+    pairs = itertools.pairwise(itertools.chain(filter(None, parts), [b""]))
+    return ((part, not following) for part, following in pairs)
+
+
+def foreign_lines(text: bytes) -> bytes:
+    """Return the lines of a text that are not UTF-8."""
+    lines = [] if _is_utf8(text) else text.splitlines()
+    return b"\n".join(line for line in lines if not _is_utf8(line))
+
+
+def lines_as_utf8(text: bytes, encoding: str) -> bytes:
+    """Convert the lines that are not UTF-8 from `encoding`. A joined file may have both kinds."""
+    return b"".join(
+        line if _is_utf8(line) else line.decode(encoding, errors="replace").encode()
+        for line in text.splitlines(keepends=True)
+    )
 
 
 def unpacked_parts(source: io.BufferedReader, field: str) -> Iterator[bytes]:
@@ -110,7 +141,8 @@ def unpacked_parts(source: io.BufferedReader, field: str) -> Iterator[bytes]:
         raise InputError(f"the packed file is truncated or damaged: {error}", field) from None
 
 
-def _decompress_in_parts(data: bytes, field: str, most: int | None = None) -> Iterator[bytes]:
+def decompress_in_parts(data: bytes, field: str, most: int | None = None) -> Iterator[bytes]:
+    """Yield the `unpacked_parts` of a file in memory, up to `most` bytes."""
     check_file_size(len(data), field, most)
     size = 0
     for part in unpacked_parts(io.BufferedReader(io.BytesIO(data)), field):
@@ -126,11 +158,19 @@ def _utf16_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode_8_bit(data: bytes) -> str:
+def _is_utf8(text: bytes) -> bool:
     try:
-        return data.decode("utf-8-sig")
+        return text.isascii() or bool(text.decode())
     except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+        return False
+
+
+def _decode_8_bit(data: bytes) -> str:
+    if foreign := foreign_lines(data):
+        from ridgeway_api.code_pages import guess_encoding
+
+        data = lines_as_utf8(data, guess_encoding(foreign).encoding)
+    return data.decode("utf-8-sig")
 
 
 def _normalize_lines(lines: bytes) -> bytes:

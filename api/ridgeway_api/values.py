@@ -79,5 +79,7 @@ def unix_times(given: Iterable[Any] | None, name: str) -> NDArray[np.float64]:
         return np.array(given, np.float64).ravel()
     if kind == "M" and (stamps := np.asarray(given).ravel()).dtype.kind == "M":  # taken as UTC
         return np.asarray((stamps - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
+    if kind == "m":
+        return np.asarray(np.asarray(given).ravel() / np.timedelta64(1, "s"))
     times = enumerate(() if given is None else given)
     return np.array([unix_time(time, f"{name}[{index}]") for index, time in times], np.float64)

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import Any, NewType
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ridgeway_api.errors import InputError, suggest
+from ridgeway_api.point_objects import coordinates_of, only_point
 from ridgeway_api.values import has_boolean
 
 SNAP_RADIUS = 1000.0
@@ -29,6 +30,7 @@ Radius = float | Sequence[float]
 
 COLUMN_MIN = np.array([-180.0, -90, 0, 0, 0, 0])
 COLUMN_MAX = np.array([180, 90, np.inf, 360, 180, 2])
+_PLAIN = list, tuple
 _BAD_RADIUS = "snap_radius must be metres, 0 or more, for all points or for each"
 _HEADING = "None, degrees from 0 to 360, or such degrees and a tolerance from 0 to 180"
 _BAD_HEADING = {
@@ -39,7 +41,7 @@ SWAPPED = "longitude and latitude look swapped, give (lon, lat)"
 
 
 def read_waypoints(
-    points: ArrayLike,
+    points: Any,
     field: str,
     radius: Radius,
     headings: Headings | None = None,
@@ -47,9 +49,15 @@ def read_waypoints(
 ) -> Waypoints:
     """Return a list of `(lon, lat)`, with their snap radii and directions, as `Waypoints`.
 
-    A wrong type or shape raises `InputError`; `field` names the points in it. Ranges are not
-    checked here: see `find_invalid`.
+    The points may also be what `coordinates_of` takes. A wrong type or shape raises `InputError`;
+    `field` names the points in it. Ranges are not checked here: see `find_invalid`.
     """
+    if type(points) in _PLAIN:
+        is_plain = not points or type(points[0]) in _PLAIN
+    else:
+        is_plain = type(points) is np.ndarray and points.ndim == 2
+    if not is_plain:
+        points = coordinates_of(points, field)
     try:
         locations = np.asarray(points, np.float64)
         if locations.shape != (0,) and locations.shape[1:] != (2,):
@@ -61,7 +69,7 @@ def read_waypoints(
     table = np.empty((len(locations), len(COLUMN_MIN)))
     table[:, :2] = locations.reshape(-1, 2)
     try:
-        if has_boolean(radius):
+        if type(radius) is not float and has_boolean(radius):
             raise TypeError
         table[:, 2] = radius
     except (TypeError, ValueError, OverflowError):
@@ -89,16 +97,27 @@ def _read_approaches(approaches: Any, count: int) -> list[int]:
     return [*map(read_approach, approaches)]
 
 
-def read_waypoint(point: ArrayLike, field: str, radius: float, heading: Any = None) -> Waypoint:
+def read_waypoint(point: Any, field: str, radius: float, heading: Any = None) -> Waypoint:
     """Return one `(lon, lat)` as an array of one row. See `read_waypoints`."""
+    if type(point) not in _PLAIN:
+        point = only_point(point, field)
     try:
-        return Waypoint(read_waypoints([point], field, radius, [heading]))  # type: ignore[arg-type]
+        return Waypoint(read_waypoints([point], field, radius, [heading]))
     except InputError as error:
         if error.field == "headings":
             raise InputError(_BAD_HEADING["heading"], "heading") from None
         if error.field != field:
             raise
         raise InputError(f"{field} must be a pair of numbers, (lon, lat)", field) from None
+
+
+def why_off_earth(lon: float, lat: float) -> str:
+    """Return a sentence about coordinates that are out of range, or "" if they are in range."""
+    if abs(lon) <= 180 and abs(lat) <= 90:
+        return ""
+    problem = "longitude runs from -180 to 180, and latitude from -90 to 90"
+    problem = SWAPPED if abs(lon) <= 90 and abs(lat) <= 180 else problem
+    return f"({lon:.7g}, {lat:.7g}) is not on the earth: {problem}"
 
 
 def find_invalid(points: Waypoints) -> int | None:
@@ -113,13 +132,11 @@ def invalid_waypoint_error(point: NDArray[np.float64], name: str, heading_field:
     `name` is what the caller calls the point. `heading_field` is "heading" or "headings".
     """
     lon, lat, radius = point[:3]
-    if abs(lon) <= 180 and abs(lat) <= 90:
-        if radius >= 0:
-            return InputError(_BAD_HEADING[heading_field], heading_field)
-        return InputError(_BAD_RADIUS, "snap_radius")
-    problem = "longitude runs from -180 to 180, and latitude from -90 to 90"
-    problem = SWAPPED if abs(lon) <= 90 and abs(lat) <= 180 else problem
-    return InputError(f"{name} ({lon:.7g}, {lat:.7g}) is not on the earth: {problem}", name)
+    if problem := why_off_earth(lon, lat):
+        return InputError(f"{name} {problem}", name)
+    if radius >= 0:
+        return InputError(_BAD_HEADING[heading_field], heading_field)
+    return InputError(_BAD_RADIUS, "snap_radius")
 
 
 def _read_headings(headings: Any, count: int) -> NDArray[np.float64]:

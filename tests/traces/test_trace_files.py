@@ -1,6 +1,7 @@
 """Files of traces in each format, and what `ridgeway match` writes."""
 
 import csv
+import datetime
 import gzip
 import json
 import math
@@ -14,6 +15,7 @@ from ridgeway_server.cli.main import ridgeway
 from ridgeway_server.cli.trace_files.points import PointReader
 from ridgeway_server.cli.trace_files.store import TraceStore
 from support.drives import drive, write_csv
+from support.workbooks import xlsx
 
 T = 1_900_000_000  # 2030-03-17T17:46:40Z
 TWO_TRIPS = [("A", [[1.5, 2.5], [1.6, 2.6]], [T, T + 5]), ("B", [[3.5, 4.5]], [T + 1])]
@@ -45,6 +47,10 @@ FILES = {
     f"2,B,4.5,3.5,{T + 1}000\n3,A,2.6,1.6,{T + 5}000\n",
     "a spreadsheet's": "Fleet log\r\nTrack;Date;Time;X;Y\r\nA;2030-03-17;18:46:40;1,5;2,5\r\n"
     "A;2030-03-17;18:46:45;1,6;2,6\r\n\r\nB;2030-03-17;18:46:41;3,5;4,5",
+    "local dates": "trip;time;LatLng\nA;17.03.2030 18:46:40;2.5, 1.5\n"
+    "A;17.03.2030 18:46:45;2.6, 1.6\nB;17.03.2030 18:46:41;4.5, 3.5\n",
+    "a destination first": f"trip,time,dest_lon,dest_lat,lon,lat\nA,{T},9,9,1.5,2.5\n"
+    f"A,{T + 5},9,9,1.6,2.6\nB,{T + 1},9,9,3.5,4.5\n",
     "GPX": GPX,
     "GeoJSON lines": collection(
         feature("LineString", TWO_TRIPS[0][1], name="A", coordTimes=ISO[:2]),
@@ -76,6 +82,22 @@ def test_an_id_that_numbers_the_rows_names_no_trips(tmp_path):
     assert warnings == ["'speed' is ignored"]
 
 
+def test_a_workbook_and_a_code_page(tmp_path):
+    rows = [["trip", "time", "Y", "X"], ["Łódź", datetime.datetime(2030, 3, 17, 18, 46, 40), 2, 1]]
+    text = "\n".join(",".join(map(str, row)) for row in rows)
+    for data in (xlsx(Log=rows), text.encode("cp1250")):
+        assert read(tmp_path, data) == ([("Łódź", [[1, 2]], [T])], [])
+
+
+def test_match_reads_a_spreadsheets_day_numbers(town, tmp_path):
+    roads = town("a-------b-------c", {"abc": {}})
+    points, times = drive(roads.at("ac"), 10, 37, start=0)
+    rows = (f"{47_841 + at / 86_400},{x},{y}\n" for at, (x, y) in zip(times, points, strict=True))
+    (tmp_path / "t.csv").write_text("time,lon,lat\n" + "".join(rows))
+    result = CliRunner().invoke(ridgeway, ["match", str(tmp_path / "t.csv"), "--map", roads.path])
+    assert "read as a spreadsheet's days\n1 trip: 5 of 5 points matched" in result.stderr
+
+
 def test_an_hour_may_have_one_digit(tmp_path):
     ((_, _, times),), _ = read(tmp_path, "date,time,lon,lat\n2030-03-17,7:46:40.5,1,2\n", "UTC")
     assert times == [T - 36_000 + 0.5]
@@ -98,6 +120,8 @@ def test_a_trip_beyond_the_limit_comes_in_parts(tmp_path):
         ("lon,lat,time\n1,2,noon\n", "the time is 'noon'"),
         ("lon,lat,time\n1,2,20300317174640\n", "looks like a date"),
         ("lon,lat,time\n1,2,2030-01-01 08:00\n", "--timezone"),
+        ("lon,lat,time\n1,2,03/04/2030 08:00Z\n", "day and month are in doubt"),
+        ("a_lon,a_lat,b_lon,b_lat\n1,2,3,4\n", "'a_lon' and 'b_lon' could each be meant"),
         ("<kml></kml>", "no GPX"),
         (GPX[:-20], "not valid XML"),
         ('<!DOCTYPE gpx [<!ENTITY a "b">]><gpx/>', "no entities"),

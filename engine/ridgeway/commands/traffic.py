@@ -38,7 +38,8 @@ def push(request: requests.PushTrafficRequest, writer: Writer) -> Answer[Traffic
     sent = Columns(0) if request.feed is None else request.feed
 
     def read(network: Network) -> tuple[FeedReader, MatchedFeed]:
-        reader, now = FeedReader(sent, request.skip_bad_rows), time.time()
+        reader = FeedReader(sent, request.skip_bad_rows, timezone=request.timezone)
+        now = time.time()
         parts = locate_shapes(network, reader.parts(network, now), now, reader.warnings)
         return reader, MatchedFeed(parts, network, now)
 

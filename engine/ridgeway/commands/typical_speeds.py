@@ -11,7 +11,7 @@ from ridgeway.state.changes import Change
 from ridgeway.state.writer import Writer
 from ridgeway.traffic.matching import explain_unmatched
 from ridgeway.traffic.rows import CheckedFeed
-from ridgeway.traffic.typical.csv_rows import CLASS, number_of_row, read_rows
+from ridgeway.traffic.typical.csv_rows import CLASS, read_rows
 from ridgeway.traffic.typical.speeds import as_traffic_rows, match_table
 from ridgeway.traffic.typical.table import TypicalTable
 from ridgeway_api import limits, requests
@@ -31,9 +31,7 @@ def set_speeds(request: requests.SetTypicalSpeedsRequest, writer: Writer) -> Ans
     speeds, is_matched = match_table(network, table)
     unmatched = np.flatnonzero(~np.append(is_matched, True)[target])
     noted = unmatched[: limits.ROW_NOTES]
-    notes = _notes(
-        network, table, target[noted], number_of_row(file, 0) + rows["line"][noted].astype(int)
-    )
+    notes = _notes(network, table, target[noted], file.row_number(rows["line"][noted].astype(int)))
     if not is_matched.any():
         cause = f" ({notes[0].reason}). Is it for another map?" if notes else "."
         problem = f"no row names a road of this map{cause} To remove the typical speeds, clear them"

@@ -1,5 +1,6 @@
 """Reads the roads of an OpenStreetMap file: ways, their nodes, and restriction relations."""
 
+import contextlib
 import functools
 import itertools
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeway.importer import opl
-from ridgeway.importer.osm_file import find_deleted_objects, read_as_opl
+from ridgeway.importer.osm_file import OsmFile, open_osm_file, read_as_opl
 from ridgeway.network.tags import TagSets
 from ridgeway.network.vocabulary import is_road
 from ridgeway.runtime.arrays import (
@@ -24,7 +25,7 @@ from ridgeway.runtime.arrays import (
 from ridgeway_api.errors import InputError
 
 # `tags` is the number of the way's unparsed tags, and `count` that of its nodes.
-_WAY = np.dtype([(name, np.int64) for name in ("id", "tags", "count", "deleted")])
+_WAY = np.dtype([(name, np.int64) for name in ("id", "version", "tags", "count", "deleted")])
 
 
 class Relation(NamedTuple):
@@ -56,21 +57,37 @@ class Extract:
 def read_extract(path: Path) -> Extract:
     """Return the `Extract` of an OpenStreetMap file, whose objects may be in any order.
 
-    Of several versions of one object, the last counts.
+    Of several versions of one object, the highest counts, and of equal ones the last.
     """
-    reader, chunks, first_nodes = _Reader(find_deleted_objects(path)), read_as_opl(path), b""
-    for chunk in chunks:
-        start = 0 if chunk.startswith(b"n") else chunk.find(b"\nn") + 1 or len(chunk)
-        reader.add_ways(chunk[:start])
-        reader.add_relations(chunk[:start])
-        if first_nodes := chunk[start:]:
-            break
-    reader.keep_roads()
-    for chunk in itertools.chain([first_nodes], chunks):
-        reader.add_nodes(chunk)
+    with open_osm_file(path) as file:
+        # Leaving out buildings and the like makes a PBF much quicker to read. But that would also
+        # leave out the last version of a road that has been deleted or has become something else.
+        reader = _read(file, file.format != "pbf") or _read(file, True)
+    assert reader
     if len(reader.ways) == 0:
         raise InputError(f"{path} holds no roads", "map")
     return reader.finish()
+
+
+def _read(file: OsmFile, reads_all: bool) -> "_Reader | None":
+    """Read a file. Without `reads_all`, returns None if a road or a relation occurs twice."""
+    reader, first_nodes = _Reader(file.deleted), b""
+    with contextlib.closing(read_as_opl(file, reads_all)) as chunks:
+        for chunk in chunks:
+            start = 0 if chunk.startswith(b"n") else chunk.find(b"\nn") + 1 or len(chunk)
+            reader.add_ways(chunk[:start])
+            reader.add_relations(chunk[:start])
+            if first_nodes := chunk[start:]:
+                break
+        reader.keep_roads()
+        if reader.has_versions and not reads_all:
+            return None
+        if reader.lacks_node_ids:
+            problem = "has ways without the ids of their nodes; ask Overpass for `out body geom`"
+            raise InputError(f"{file.path} {problem}", "map")
+        for chunk in itertools.chain([first_nodes], chunks):
+            reader.add_nodes(chunk)
+    return reader
 
 
 class _Reader:
@@ -82,22 +99,32 @@ class _Reader:
         self._way_fields: dict[bytes, int] = {}  # a number for each text of unparsed tags
         self._node_fields: list[bytes] = []
         self._relations: dict[int, Relation | None] = {}
+        self._relation_versions: dict[int, int] = {}
+        self._location_parts: dict[int, Records] = {}  # by index of `_way_node_parts`, if any
+        self.has_versions = False  # whether a way or a relation has occurred twice
 
     def add_ways(self, text: bytes) -> None:
         lines, numbers = _find_lines(text, "w"), self._way_fields
         ways = np.empty(len(lines), _WAY)
-        for name in ("id", "count", "deleted"):
+        for name in ("id", "version", "count", "deleted"):
             ways[name] = lines[name]
         ways["tags"] = [numbers.setdefault(one, len(numbers)) for one in _tag_fields(text, lines)]
         nodes = np.empty(lines["count"].sum(), np.int64)
-        opl.read_way_nodes(np.frombuffer(text, np.uint8), lines, nodes)
+        locations = np.empty(len(nodes), opl.LOCATION)
+        opl.read_way_nodes(np.frombuffer(text, np.uint8), lines, nodes, locations)
+        if (locations["lat"] != opl.MISSING).any():
+            self._location_parts[len(self._way_node_parts)] = locations
         self._way_parts.append(ways)
         self._way_node_parts.append(nodes)
 
     def add_relations(self, text: bytes) -> None:
         lines = _find_lines(text, "r")
         for line, field in zip(lines.tolist(), _tag_fields(text, lines), strict=True):
-            number, _, tags_end, end, _, is_deleted = line
+            number, version, _, tags_end, end, _, is_deleted = line
+            self.has_versions |= number in self._relations
+            if version < self._relation_versions.get(number, 0):
+                continue
+            self._relation_versions[number] = version
             tags = opl.parse_tags(field) if b"type=restriction" in field else {}
             self._relations[number] = None
             if tags.get("type", "").startswith("restriction") and not is_deleted:
@@ -109,10 +136,11 @@ class _Reader:
     def keep_roads(self) -> None:
         """Sort the ways by id, drop those that are no roads, and list the nodes of the others."""
         ways, fields = np.concatenate(self._way_parts), list(self._way_fields)
-        order = np.argsort(ways["id"], kind="stable")
+        order = np.lexsort((ways["version"], ways["id"]))
         ids = ways["id"][order]
         keep = (ways["deleted"][order] == 0) & ~np.isin(ids, self._deleted_ids("w"))
         keep[:-1] &= ids[:-1] != ids[1:]
+        self.has_versions |= bool((ids[:-1] == ids[1:]).any())
         order = order[keep]
 
         @functools.cache
@@ -124,12 +152,30 @@ class _Reader:
         order, first = order[sets >= 0], offsets(ways["count"])
         self.ways = ways[order]
         self._way_tags = self._tag_sets.separate_duration_ways(sets[sets >= 0])
-        way_nodes = np.concatenate(self._way_node_parts)[ranges(first[order], first[order + 1])]
-        del self._way_parts, self._way_node_parts, self._way_fields
+        kept = ranges(first[order], first[order + 1])
+        way_nodes = np.concatenate(self._way_node_parts)[kept]
+        locations = (
+            self._way_locations()[kept] if self._location_parts else np.empty(0, opl.LOCATION)
+        )
+        del self._way_parts, self._way_node_parts, self._way_fields, self._location_parts, kept
         self._node_ids = distinct(way_nodes)
         self._way_nodes = np.searchsorted(self._node_ids, way_nodes).astype(np.uint32)
         self._nodes = np.zeros(len(self._node_ids), opl.NODE)
         self._nodes["lat"] = opl.MISSING
+        located = np.flatnonzero(locations["lat"] != opl.MISSING)
+        for axis in ("lon", "lat"):
+            self._nodes[axis][self._way_nodes[located]] = locations[axis][located]
+        self.lacks_node_ids = bool((way_nodes[located] == 0).sum() > 1)
+
+    def _way_locations(self) -> Records:
+        """Return the `opl.LOCATION` that each way gives to each of its nodes, way after way."""
+        missing = np.array((0, opl.MISSING), opl.LOCATION)
+        return np.concatenate(
+            [
+                self._location_parts.get(at, np.broadcast_to(missing, len(nodes)))
+                for at, nodes in enumerate(self._way_node_parts)
+            ]
+        )
 
     def add_nodes(self, text: bytes) -> None:
         fill = functools.partial(

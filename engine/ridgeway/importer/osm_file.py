@@ -1,17 +1,19 @@
 """Streams an OpenStreetMap file, PBF or XML, as OPL text. A child process runs osmium for that."""
 
 import bz2
+import contextlib
 import gzip
 import os
 import subprocess
 import sys
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 from xml.parsers import expat
 
-from ridgeway.importer import opl_printer
+from ridgeway.importer import opl_printer, osm_xml
+from ridgeway.runtime.temporary import temporary_folder
 from ridgeway_api.errors import InputError, NotFoundError, UnavailableError
 
 _CHUNK_BYTES = 2**22
@@ -22,16 +24,40 @@ _OPENERS: dict[str, Callable[..., IO[bytes] | Any]] = {
 }
 
 
-def read_as_opl(path: Path) -> Iterator[bytes]:
+class OsmFile(NamedTuple):
+    """A file that osmium can read."""
+
+    path: Path  # as the user knows it
+    source: Path  # that file, or a copy without what osmium refuses
+    format: str
+    deleted: set[tuple[str, int]]  # the type (`n`, `w` or `r`) and id of what JOSM has deleted
+
+
+@contextlib.contextmanager
+def open_osm_file(path: Path) -> Iterator[OsmFile]:
+    """Yield an `OsmFile`, which is valid within the block."""
+    if (file_format := _detect_format(path)) == "pbf":
+        yield OsmFile(path, path, file_format, set())
+        return
+    try:
+        additions = osm_xml.find_additions(path, _OPENERS[file_format])
+    except (ValueError, EOFError, OSError, zlib.error, expat.ExpatError) as error:
+        raise _damage_error(path, error) from None
+    if additions.error:
+        raise InputError(f"{path} is incomplete, as Overpass says: {additions.error}", "map")
+    if not additions.has_geometry:
+        yield OsmFile(path, path, file_format, additions.deleted)
+        return
+    with temporary_folder() as folder:
+        osm_xml.copy_without_geometry(path, _OPENERS[file_format], folder / "map.osm")
+        yield OsmFile(path, folder / "map.osm", "osm", additions.deleted)
+
+
+def read_as_opl(file: OsmFile, prints_all: bool) -> Generator[bytes, None, None]:
     """Yield a file's objects as OPL text, in chunks of whole lines. See `opl_printer` for which."""
-    # An absolute path is never taken for a URL or for standard input.
-    command = [
-        sys.executable,
-        "-P",
-        opl_printer.__file__,
-        str(path.absolute()),
-        _detect_format(path),
-    ]
+    path, source = file.path, str(file.source.absolute())  # so never a URL or standard input
+    which = "all" if prints_all else "roads"
+    command = [sys.executable, "-P", opl_printer.__file__, source, file.format, which]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     with subprocess.Popen(
         command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
@@ -52,15 +78,6 @@ def read_as_opl(path: Path) -> Iterator[bytes]:
     if status:
         problem = f"reading {path} ended with status {status}: {cause or 'was memory short?'}"
         raise UnavailableError(problem, "map")
-
-
-def find_deleted_objects(path: Path) -> set[tuple[str, int]]:
-    """Return the type (`n`, `w` or `r`) and id of each object that JOSM has marked as deleted."""
-    opener = _OPENERS.get(_detect_format(path))
-    try:
-        return _find_delete_actions(path, opener) if opener else set()
-    except (ValueError, EOFError, OSError, zlib.error, expat.ExpatError) as error:
-        raise _damage_error(path, error) from None
 
 
 def _damage_error(path: Path, cause: object) -> InputError:
@@ -86,6 +103,8 @@ def _detect_format(path: Path) -> str:
         return "osm.bz2" if start.startswith(b"BZh") else "osm.gz"
     if b"<osm" in (without_nulls := start.replace(b"\0", b"")) or b"<?xml" in without_nulls:
         return "osm"
+    if b"Overpass" in start and start.lstrip().startswith(b"{"):
+        raise InputError(f"{path} is Overpass's JSON; ask it for XML, with [out:xml]", "map")
     what = "is empty" if not start else "is not an OpenStreetMap file (PBF or XML)"
     raise InputError(f"{path} {what}", "map")
 
@@ -107,27 +126,3 @@ def _check_blocks(path: Path) -> None:
             file.seek(length, 1)
         if file.tell() < size:
             raise _damage_error(path, "its last block is cut short")
-
-
-def _find_delete_actions(path: Path, opener: Callable[..., IO[bytes]]) -> set[tuple[str, int]]:
-    """Return the type and id of each object that JOSM has marked `action='delete'`.
-
-    osmium ignores that mark. The XML is parsed only if a quick scan finds `action=` in it.
-    """
-    deleted: set[tuple[str, int]] = set()
-
-    def on_element(kind: str, attributes: dict[str, str]) -> None:
-        if attributes.get("action") == "delete":
-            deleted.add((kind[0], int(attributes.get("id", 0))))
-
-    with opener(path, "rb") as file:
-        chunk = b""
-        while b"action=" not in chunk:
-            if not (more := file.read(2**20)):
-                return deleted
-            chunk = chunk[-8:] + more.replace(b"\0", b"")
-    parser = expat.ParserCreate()
-    parser.StartElementHandler = on_element
-    with opener(path, "rb") as file:
-        parser.ParseFile(file)
-    return deleted

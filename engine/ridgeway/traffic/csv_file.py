@@ -1,5 +1,7 @@
 """Reads traffic files: CSV with a header, or OSRM's two forms without one."""
 
+import datetime
+import functools
 import math
 import re
 from collections.abc import Iterator, Sequence
@@ -7,6 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ridgeway.network.network import Network
+from ridgeway.runtime import cancellation
 from ridgeway.runtime.arrays import Int64s
 from ridgeway.traffic.csv_header import OSRM_SPEEDS, OSRM_TURNS, CsvLayout, is_known, read_header
 from ridgeway.traffic.csv_lines import ID, IGNORED, NUMBER, TEXT, Lines, read_lines
@@ -14,21 +17,27 @@ from ridgeway.traffic.matching import are_adjacent
 from ridgeway_api.column_names import Column
 from ridgeway_api.csv_files import CsvTable, read_csv_table
 from ridgeway_api.errors import InputError
-from ridgeway_api.feed_columns import IDS, NUMBERS, Columns
+from ridgeway_api.feed_columns import IDS, NUMBERS, TIMES, Columns
+from ridgeway_api.times import TimeParser
 
 _FIELDS_PER_PART = 2**18
 _SAMPLE_BYTES = 8192
+_WKT_CELL = re.compile(r"(MULTI)?(POINT|LINESTRING|POLYGON)[ ZM]*\(.*\)", re.IGNORECASE)
 
 
 def read_csv(
-    data: bytes, network: Network, warnings: list[str], targets_only: bool
+    data: bytes,
+    network: Network,
+    warnings: list[str],
+    targets_only: bool,
+    zone: datetime.tzinfo | None,
 ) -> Iterator[tuple[Columns, Int64s]]:
     """Yield a file's rows in parts of some thousands, with the line number of each row.
 
     Warnings about the header are appended to `warnings`. With `targets_only`, a file with a header
-    has only the columns read that name a road.
+    has only the columns read that name a road. `zone` is that of the times that name none.
     """
-    table = read_csv_table(data, is_known, "feed", partial_header=True)
+    table = read_csv_table(data, is_known, "feed", partial_header=True, is_row=_has_geometry)
     sample = [
         table.cells(line)
         for line in table.head[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")[:-1]
@@ -40,14 +49,26 @@ def read_csv(
         layout = CsvLayout([Column(name) for name in osrm_form])
     warnings += layout.warnings
     kinds = [_column_kind(layout, at) for at in range(len(layout.columns))]
+    times = TimeParser(zone, functools.partial(_times_in, table, layout))
     for lines in read_lines(table, kinds, layout.width, _FIELDS_PER_PART // len(kinds)):
-        yield _columns_of(table, layout, lines)
+        yield _columns_of(table, layout, lines, times)
 
 
-def _columns_of(table: CsvTable, layout: CsvLayout, lines: Lines) -> tuple[Columns, Int64s]:
+def _times_in(table: CsvTable, layout: CsvLayout) -> Iterator[str]:
+    """Yield the cells of a file's columns of times."""
+    columns = [at for at, column in enumerate(layout.columns) if column and column.name in TIMES]
+    for block in table.blocks():
+        cancellation.check()
+        for cells in map(table.cells, block.decode().split("\n")):
+            yield from (cells[at] for at in columns if at < len(cells))
+
+
+def _columns_of(
+    table: CsvTable, layout: CsvLayout, lines: Lines, times: TimeParser
+) -> tuple[Columns, Int64s]:
     """Return the rows of some lines, without blank lines and comments, and the line of each."""
     values, plain, line_count = lines.values, lines.plain, len(lines.plain)
-    columns = Columns(line_count)
+    columns = Columns(line_count, times)
     names = {at: column.name for at, column in enumerate(layout.columns) if column}
     for at, name in names.items():
         columns[name] = values[at] if name in IDS else values[at].view(np.float64)
@@ -78,6 +99,11 @@ def _columns_of(table: CsvTable, layout: CsvLayout, lines: Lines) -> tuple[Colum
     columns.geometries = {int(kept.searchsorted(i)): one for i, one in columns.geometries.items()}
     columns.problems = {int(kept.searchsorted(i)): why for i, why in columns.problems.items()}
     return columns, kept + lines.first_line
+
+
+def _has_geometry(cells: list[str]) -> bool:
+    """Return whether a line has WKT, which makes it a row even if it has no number."""
+    return any(map(_WKT_CELL.fullmatch, cells))
 
 
 def _column_kind(layout: CsvLayout, at: int) -> int:

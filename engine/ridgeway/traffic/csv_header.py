@@ -48,6 +48,7 @@ _MEASUREMENTS = "timestamp", "traveltime"
 _NARROWS = {"direction": ("way", "geometry"), "heading": ("lon",)}
 _NODE_HEADING = re.compile(r"[uvab]|source|target|src|dst|tail|head|n\d|.*node.*")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d00")
+_FRACTION = re.compile(r"0[.,]0*[1-9]\d*")  # as a workbook stores a cell that it shows in percent
 _DATE_OR_TIME = re.compile(r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?:\d\d)")
 
 
@@ -91,6 +92,8 @@ def read_header(
             layout.warnings.append(
                 f"ttl {ambiguous[0]} is read as {parse_number(ambiguous[0]):g} seconds"
             )
+        if layout.columns[at] == Column("factor", 0.01) and any(map(_FRACTION.fullmatch, values)):
+            layout.warnings.append(f"the column {heading[:60]!r} is in percent, so 0.5 is 0.5%")
         if layout.columns[at]:
             continue
         label = f"the column {heading[:60]!r}" if heading else f"column {at + 1}, without a name,"

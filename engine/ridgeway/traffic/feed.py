@@ -1,5 +1,6 @@
 """Validates a traffic feed, given as a file or as rows, and encodes it as `TRAFFIC_ROW` records."""
 
+import datetime
 import functools
 import math
 from collections.abc import Callable, Iterator
@@ -17,11 +18,11 @@ from ridgeway.traffic.rows import CheckedFeed
 from ridgeway.traffic.shapes import Shape, read_shape
 from ridgeway_api import limits
 from ridgeway_api.errors import InputError
-from ridgeway_api.feed_columns import DIRECTIONS, IDS, NAMES, TARGET_NAMES, Columns
-from ridgeway_api.feeds import CsvFile, Feed
+from ridgeway_api.feed_columns import DIRECTIONS, IDS, NAMES, TARGET_NAMES, TIMES, Columns
+from ridgeway_api.feeds import ROWS_AS_FILE, CsvFile, Feed
 from ridgeway_api.results import RowNote
 from ridgeway_api.text_files import is_json
-from ridgeway_api.times import explain_out_of_range, is_compact_date, is_out_of_range
+from ridgeway_api.times import explain_out_of_range, is_compact_date, is_out_of_range, read_zone
 
 _PART_ROWS = 50_000
 _RANGES = {
@@ -34,7 +35,6 @@ _RANGES = {
     "rate": (0, math.inf),
     "ttl": (0.001, 1e9),
 }
-_TIMES = ("start", "end")
 _IGNORED_GEOMETRY = "a geometry is ignored where its row also names its road in another way"
 
 
@@ -43,10 +43,18 @@ class FeedReader:
 
     With `targets_only`, a row need only name a road, and its other columns are ignored. After
     `parts` has been exhausted, `skipped` counts the bad rows, `skipped_rows` describes the first of
-    them, and `warnings` lists what may not have been meant.
+    them, and `warnings` lists what may not have been meant. A file's times that name no zone
+    are read in `timezone`.
     """
 
-    def __init__(self, feed: Feed, skip_bad_rows: bool = False, targets_only: bool = False) -> None:
+    def __init__(
+        self,
+        feed: Feed,
+        skip_bad_rows: bool = False,
+        targets_only: bool = False,
+        timezone: str | None = None,
+    ) -> None:
+        self._zone = datetime.UTC if targets_only else read_zone(timezone)
         self._feed, self._skip_bad_rows, self._targets_only = feed, skip_bad_rows, targets_only
         self._row_name = "line"  # in a file
         self.skipped = 0
@@ -82,10 +90,11 @@ class FeedReader:
         feed = self._feed
         if isinstance(feed, CsvFile) and is_json(feed.data, "feed"):
             self._row_name = "feature"
-            yield from read_geojson(feed, self.warnings, self._targets_only)
+            yield from read_geojson(feed, self.warnings, self._targets_only, self._zone)
             return
         if isinstance(feed, CsvFile):
-            yield from read_csv(feed.data, network, self.warnings, self._targets_only)
+            parts = read_csv(feed.data, network, self.warnings, self._targets_only, self._zone)
+            yield from ((columns, feed.row_number(lines)) for columns, lines in parts)
             return
         for start in range(0, feed.count, _PART_ROWS):
             part = feed.part(start, start + _PART_ROWS)
@@ -138,7 +147,8 @@ class FeedReader:
 
     def _bad_rows_error(self, count: str) -> InputError:
         first = self.skipped_rows[0]
-        where = f"{self._feed.name}, {self._row_name}" if isinstance(self._feed, CsvFile) else "row"
+        name = self._feed.name if isinstance(self._feed, CsvFile) else ROWS_AS_FILE
+        where = "row" if name == ROWS_AS_FILE else f"{name}, {self._row_name}"
         others = f" ({count})" if self.skipped > 1 else ""
         return InputError(
             f"{where} {first.row}: {first.reason}{others}. Nothing was applied", "feed"
@@ -149,7 +159,7 @@ def _value_warnings(columns: Columns) -> Iterator[str]:
     """Yield warnings about values that are valid, but may not do what was meant."""
     if "rate" in columns and (columns["rate"] > 0).any():
         yield "rate is ignored unless it is 0: each profile keeps its own preferences"
-    for name in _TIMES:
+    for name in TIMES:
         times = columns[name][columns.has(name)] if name in columns else np.empty(0)
         times = times[~is_out_of_range(times)][: limits.ROW_NOTES]
         if len(times) and all(map(is_compact_date, times)):
@@ -166,7 +176,7 @@ def _range_checks(columns: Columns) -> Iterator[tuple[str, Bools, Callable[[floa
                 failing,
                 f"{name} is {{:g}}, but must be from {minimum} to {maximum:g}".format,
             )
-    for name in _TIMES:
+    for name in TIMES:
         if name in columns:
             yield (
                 name,
@@ -230,7 +240,7 @@ def _encode_rows(columns: Columns, numbers: Int64s, now: float, good: Bools) -> 
     for name, closing in (("closed", 1), ("rate", 0)):
         if name in columns:
             rows["value"][(columns[name] == closing) & (rows["target_kind"] != row_format.TURN)] = 0
-    for name in _TIMES:
+    for name in TIMES:
         for where, values in given(name):
             rows[name][where] = values
     for where, values in given("ttl"):

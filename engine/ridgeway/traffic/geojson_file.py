@@ -1,5 +1,6 @@
 """Reads a traffic file in GeoJSON. Each feature is a row, and its properties are the columns."""
 
+import datetime
 import json
 from collections.abc import Iterator
 from typing import Any
@@ -12,9 +13,10 @@ from ridgeway.traffic.csv_header import read_header
 from ridgeway_api import limits
 from ridgeway_api.column_names import Column
 from ridgeway_api.errors import InputError
-from ridgeway_api.feed_columns import IDS, Columns, parse_cell
+from ridgeway_api.feed_columns import IDS, TIMES, Columns, parse_cell
 from ridgeway_api.feeds import CsvFile
 from ridgeway_api.text_files import decode, decompress
+from ridgeway_api.times import TimeParser
 
 _ROWS_PER_PART = 1000
 _SAMPLE_ROWS = 100
@@ -22,7 +24,7 @@ _OTHER_TARGETS = *IDS, "lon", "lat", "geometry"
 
 
 def read_geojson(
-    file: CsvFile, warnings: list[str], targets_only: bool
+    file: CsvFile, warnings: list[str], targets_only: bool, zone: datetime.tzinfo | None
 ) -> Iterator[tuple[Columns, Int64s]]:
     """Yield a file's rows in parts, with the number of each one's feature, from 1."""
     features = _read_features(file)
@@ -30,9 +32,12 @@ def read_geojson(
         numbered = wzdx.read_events(features, warnings, targets_only)
     else:
         numbered = _read_rows(features, warnings, targets_only)
+    times = TimeParser(
+        zone, lambda: (row.get(n) for _, row in numbered if isinstance(row, dict) for n in TIMES)
+    )
     for start in range(0, len(numbered), _ROWS_PER_PART):
         numbers, rows = zip(*numbered[start : start + _ROWS_PER_PART], strict=True)
-        columns = Columns(len(rows))
+        columns = Columns(len(rows), times)
         for index, row in enumerate(rows):
             if isinstance(row, str):
                 columns.problems[index] = row

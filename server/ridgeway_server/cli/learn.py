@@ -46,6 +46,7 @@ _CLOCK_ERROR = 60  # seconds by which a vehicle's clock may be ahead
 )  # fmt: skip
 @options.accuracy
 @options.timezone
+@options.encoding
 @click.option("--live", is_flag=True, help="Write rows for `traffic push` from the last minutes.")
 @click.option(
     "--minutes", type=click.FloatRange(0, 1440, True),
@@ -59,11 +60,11 @@ _CLOCK_ERROR = 60  # seconds by which a vehicle's clock may be ahead
 def learn(
     traces: tuple[Path, ...], map_path: Path, output: Path, profile: str, accuracy: float | None,
     timezone: datetime.tzinfo | None, live: bool, minutes: float | None, ttl: float | None,
-    as_json: bool,
+    encoding: str | None, as_json: bool,
 ) -> None:  # fmt: skip
     """Turn GPS traces into typical speeds for `speeds push`, and say how good they are.
 
-    The traces are CSV, GPX or GeoJSON, of any size. It needs no server.
+    The traces are CSV, GPX or GeoJSON of any size, or workbooks. It needs no server.
     """
     from ridgeway.runtime.temporary import temporary_folder
     from ridgeway.traces.observations import observe
@@ -77,7 +78,7 @@ def learn(
     with contextlib.ExitStack() as stack:
         file = sys.stdout if is_piped else stack.enter_context(replacing(output, traces))
         metric = _open_metric(map_path, profile)
-        store = stack.enter_context(TraceStore(traces, reader))
+        store = stack.enter_context(TraceStore(traces, reader, encoding))
         print_warnings(reader.warnings)
         span = _last_minutes(store, minutes or _MINUTES) if live else (0, store.latest_time)
         folder = stack.enter_context(temporary_folder())

@@ -17,6 +17,7 @@ import click
 from ridgeway_api.errors import InputError
 from ridgeway_api.requests import MatchTraceRequest
 from ridgeway_api.results import TraceMatch
+from ridgeway_api.times import are_day_numbers
 from ridgeway_server.cli import options
 from ridgeway_server.cli.output import (
     format_distance,
@@ -26,7 +27,7 @@ from ridgeway_server.cli.output import (
     to_json_value,
 )
 from ridgeway_server.cli.point_files import escape_formula
-from ridgeway_server.cli.routes import route_feature
+from ridgeway_server.cli.route_files import route_feature
 
 if TYPE_CHECKING:
     from ridgeway_api.methods import Methods
@@ -44,6 +45,8 @@ _POINT_COLUMNS = "trip time lon lat route matched_lon matched_lat offset way_id 
     help="Write the routes to a .geojson file, the points to a .csv file, or all to a .json file.",
 )  # fmt: skip
 @options.accuracy
+@options.timezone
+@options.encoding
 @options.vehicle_options
 @options.declared_by(MatchTraceRequest)
 @click.option("--geojson", is_flag=True, help="Print the routes as GeoJSON.")
@@ -51,9 +54,10 @@ _POINT_COLUMNS = "trip time lon lat route matched_lon matched_lat offset way_id 
 @options.with_connection(options.LOCAL_SERVER)
 def match(
     connection: options.Connection, traces: tuple[Path, ...], map_path: Path | None,
-    output: Path | None, geojson: bool, as_json: bool, **query: Any,
+    output: Path | None, geojson: bool, as_json: bool, timezone: datetime.tzinfo | None,
+    encoding: str | None, **query: Any,
 ) -> None:  # fmt: skip
-    """Put GPS traces on the roads. They are CSV, GPX or GeoJSON, with any number of trips."""
+    """Put GPS traces on the roads. They are CSV, workbooks, GPX or GeoJSON."""
     from ridgeway_server.cli.progress import counting, showing_progress
     from ridgeway_server.cli.trace_files.points import PointReader
     from ridgeway_server.cli.trace_files.store import TraceStore
@@ -61,10 +65,10 @@ def match(
     form = "json" if as_json else "geojson" if geojson else output.suffix[1:] if output else "table"
     if not (write := _WRITERS.get(form.lower())):
         raise click.UsageError("the output must end in .geojson, .csv or .json")
-    reader, counts = PointReader(datetime.UTC), [0, 0]
+    reader, counts = PointReader(timezone or datetime.UTC), [0, 0]
     with contextlib.ExitStack() as stack:
         file = stack.enter_context(replacing(output, traces)) if output else sys.stdout
-        store = stack.enter_context(TraceStore(traces, reader))
+        store = stack.enter_context(TraceStore(traces, reader, encoding))
         print_warnings(reader.warnings)
         if map_path:
             from ridgeway import Router
@@ -98,6 +102,9 @@ def _match_trip(roads: Methods, trip: Trip, accuracy: float | None, **query: Any
     if 0 < missing < len(trip.times):
         print_warnings([f"some points of {trip.name[:60]!r} have no time, so no time is used"])
     times, own = None if missing else trip.times, trip.accuracies if accuracy is None else accuracy
+    if times is not None and are_day_numbers(times):
+        print_warnings([f"the times of {trip.name[:60]!r} are read as a spreadsheet's days"])
+        times = 86_400 * times
     try:
         return roads.match_trace(trip.locations, times=times, accuracy=own, **query)
     except InputError as error:

@@ -12,8 +12,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ridgeway_api import limits
+from ridgeway_api.errors import InputError
 from ridgeway_api.option_fields import OptionField, option_fields
 from ridgeway_api.options import COST_KEYS, VEHICLE_KEYS, Options
+from ridgeway_api.times import read_zone
 from ridgeway_api.waypoints import ACCURACY
 from ridgeway_server.cli.point_files import read_json
 
@@ -49,7 +51,7 @@ class Coordinate(click.ParamType):  # type: ignore[type-arg]
             known = [name for option in ctx.command.params for name in option.opts]
             raise click.NoSuchOption(value, possibilities=known, ctx=ctx)
         try:
-            lon, lat = map(float, value.split(","))
+            lon, lat = map(float, value.replace("\N{MINUS SIGN}", "-").split(","))
         except ValueError:
             self.fail(f"{value!r} is no coordinate; write LON,LAT, such as -8.61,41.15", param, ctx)
         return lon, lat
@@ -203,11 +205,23 @@ def query_options(command: Command) -> Command:
 
 def _read_zone(context: Any, option: Any, name: str | None) -> zoneinfo.ZoneInfo | None:
     try:
-        return None if name is None else zoneinfo.ZoneInfo(name)
-    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
-        raise click.BadParameter(f"{name!r} is unknown; write such as Europe/Lisbon") from None
+        return read_zone(name)
+    except InputError as error:
+        raise click.BadParameter(str(error)) from None
 
 
+def _read_encoding(context: Any, option: Any, name: str | None) -> str | None:
+    try:
+        "a".encode(name or "ascii")  # codecs.lookup would also admit such as zip and rot13
+    except (LookupError, ValueError):
+        raise click.BadParameter(f"{name!r} is unknown; write such as windows-1250") from None
+    return name
+
+
+encoding = click.option(
+    "--encoding", metavar="NAME", callback=_read_encoding,
+    help="Of the text, such as windows-1250.  [default: guessed]",
+)  # fmt: skip
 timezone = click.option(
     "--timezone", metavar="ZONE", callback=_read_zone,
     help="Of times that name none, such as Europe/Lisbon or UTC.",

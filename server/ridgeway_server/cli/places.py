@@ -13,6 +13,7 @@ import click
 from ridgeway_api.option_fields import option_fields
 from ridgeway_api.requests import IsochroneRequest, MatrixRequest, NearestRequest
 from ridgeway_server.cli import options
+from ridgeway_server.cli.checked_points import checked_points
 from ridgeway_server.cli.output import (
     feature_collection,
     format_distance,
@@ -20,7 +21,7 @@ from ridgeway_server.cli.output import (
     print_table,
     warn_of_far_points,
 )
-from ridgeway_server.cli.point_files import escape_formula, read_points
+from ridgeway_server.cli.point_files import escape_formula
 
 if TYPE_CHECKING:
     from ridgeway_client import Client
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 @click.argument("sources", type=options.PATH)
 @click.argument("targets", type=options.PATH, required=False)
 @click.option("--distances", is_flag=True, help="Print metres, not seconds.")
+@options.encoding
 @options.declared_by(MatrixRequest)
 @options.query_options
 @options.cost
@@ -40,17 +42,19 @@ def matrix(
     sources: Path,
     targets: Path | None,
     distances: bool,
+    encoding: str | None,
     as_json: bool,
     **query: Any,
 ) -> None:
-    """Seconds between the points of CSV or GeoJSON files, as CSV. No route leaves a blank.
+    """Seconds between the points of files, as CSV. No route leaves a blank.
 
-    A file of - is standard input.
+    The files are CSV, workbooks or GeoJSON. A file of - is standard input.
     """
-    rows = read_points(sources)
-    columns = read_points(targets) if targets else rows
-    starts, ends = ([point.location for point in side] for side in (rows, columns))
-    table = client.matrix(starts, ends, **query)
+    paths = [sources, targets] if targets else [sources]
+    with checked_points(client, paths, encoding, query) as files:
+        rows, columns = files[0], files[-1]
+        starts, ends = ([point.location for point in side] for side in (rows, columns))
+        table = client.matrix(starts, ends, **query)
     sides = [("source", rows), ("target", columns)] if targets else [("stop", rows)]
     labels = [f"{role} {point.name!r}" for role, points in sides for point in points]
     warn_of_far_points(labels, table.sources + table.targets if targets else table.sources)

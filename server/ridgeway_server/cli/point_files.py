@@ -1,24 +1,32 @@
-"""Read named points from CSV or GeoJSON files."""
+"""Read named points from CSV files, workbooks or GeoJSON."""
 
+import contextlib
 import json
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ridgeway_api.column_names import words_of
-from ridgeway_api.csv_files import parse_number, plain_heading, read_csv_table
+from ridgeway_api import limits
+from ridgeway_api.csv_files import CsvTable, read_csv_table
 from ridgeway_api.errors import InputError
-from ridgeway_api.text_files import decode, decompress, read_file
-from ridgeway_api.values import has_boolean
+from ridgeway_api.point_columns import (
+    Coordinates,
+    axis_of,
+    find_coordinates,
+    find_label,
+    is_point,
+    is_point_heading,
+    parse_degrees,
+)
+from ridgeway_api.text_files import check_file_size, decode, decompress, read_file, text_start
+from ridgeway_api.user_files import UserFile
+from ridgeway_api.waypoints import why_off_earth
+from ridgeway_server.cli.output import print_warnings, printable
 
-_AXES = dict.fromkeys(("lon", "lng", "long", "longitude"), "lon")
-_AXES |= dict.fromkeys(("lat", "latitude"), "lat")
-_SPELLINGS = {
-    **dict.fromkeys(("name", "label", "title"), "name"),
-    "id": "id",
-}
+_SAMPLE_ROWS = 20
+_PROBLEMS_SHOWN = 100
 
 
 class NamedPoint(NamedTuple):
@@ -28,26 +36,70 @@ class NamedPoint(NamedTuple):
     location: tuple[float, float]
 
 
-def read_points(path: Path) -> list[NamedPoint]:
-    """Return the points of a file, or of standard input for `-`.
+class Entry(NamedTuple):
+    """A row or a feature of a file, which is a point or has a problem."""
 
-    In CSV without a header, longitude comes before latitude.
-    """
-    data = sys.stdin.buffer.read() if str(path) == "-" else read_file(path, "points")
-    data = decompress(data, "points")
-    is_json = decode(data[:200]).lstrip().startswith("{")
-    points = _from_geojson(path, decode(data)) if is_json else _from_csv(path, data)
-    if not points:
+    where: str  # such as "stops.csv, line 3"
+    label: str
+    location: tuple[float, float] | None
+    problem: str = ""
+
+
+def read_points(path: Path, encoding: str | None = None) -> list[NamedPoint]:
+    """Return the points of a file, or of standard input for `-`. An error names all bad ones."""
+    entries = read_entries(path, encoding)
+    refuse_bad_entries(entries)
+    return named_points(entries)
+
+
+def read_entries(path: Path, encoding: str | None = None) -> list[Entry]:
+    """Return the rows or features of a file. In CSV without a header, longitude comes first."""
+    most = limits.POINT_FILE_BYTES
+    data = (
+        sys.stdin.buffer.read(most + 1) if str(path) == "-" else read_file(path, "points", most + 1)
+    )
+    file = UserFile(str(path), "points", is_point_heading, encoding, warn)
+    data = file.text(decompress(data, "points", most))
+    check_file_size(len(data), "points", most)
+    is_json = re.match(r"(\[\s*)?\{", text_start(data))
+    entries = []
+    for entry in _from_geojson(path, decode(data)) if is_json else _from_csv(path, data):
+        problem = why_off_earth(*entry.location) if entry.location else ""
+        entries.append(entry._replace(location=None, problem=problem) if problem else entry)
+    if not entries:
         raise InputError(f"{path} holds no points", "points")
-    return [NamedPoint(name or str(number), at) for number, (name, at) in enumerate(points, 1)]
+    return entries
+
+
+def named_points(entries: Sequence[Entry]) -> list[NamedPoint]:
+    """Return the points among some entries."""
+    numbered = enumerate(entries, 1)
+    return [NamedPoint(one.label or str(at), one.location) for at, one in numbered if one.location]
+
+
+def refuse_bad_entries(entries: Sequence[Entry]) -> None:
+    """Raise an `InputError` with a line for each entry that has a problem, if any has."""
+    if bad := [entry for entry in entries if entry.problem]:
+        lines = [
+            f"{one.where}{f', {one.label[:60]!r}' if one.label else ''}: {one.problem}"
+            for one in bad[:_PROBLEMS_SHOWN]
+        ]
+        if len(bad) > len(lines):
+            lines.append(f"and {len(bad) - len(lines):,} more")
+        raise InputError("\n".join(map(printable, lines)), "points")
 
 
 def read_json(path: Path, text: str | None = None) -> Any:
     """Parse a JSON file in any common encoding, or its `text` if that has been read already."""
     try:
         return json.loads(text or decode(decompress(read_file(path, "file"), "file")))
-    except (json.JSONDecodeError, RecursionError) as error:
+    except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not valid JSON: {error}") from None
+
+
+def warn(text: str) -> None:
+    """Print a warning about a file."""
+    print_warnings([text])
 
 
 def escape_formula(name: str) -> str:
@@ -55,78 +107,123 @@ def escape_formula(name: str) -> str:
     return f"'{name}" if name.lstrip(" ").startswith(tuple("=+-@\t\r")) else name
 
 
-def _from_geojson(path: Path, text: str) -> list[NamedPoint]:
-    whole, points = read_json(path, text), []
-    try:
-        for feature in whole.get("features", [whole]):
-            geometry = feature.get("geometry", feature)
-            properties = feature.get("properties") or {}
-            name = properties.get("name", properties.get("id", feature.get("id")))
-            positions = {"Point": [geometry["coordinates"]], "MultiPoint": geometry["coordinates"]}
-            for lon, lat, *_ in positions[geometry["type"]]:
-                if has_boolean([lon, lat]):
-                    raise TypeError
-                points.append(
-                    NamedPoint("" if name is None else str(name), (float(lon), float(lat)))
-                )
-    except (KeyError, TypeError, ValueError, AttributeError):
-        raise InputError(f"{path}: feature {len(points) + 1} is no GeoJSON Point") from None
-    return points
-
-
-def _from_csv(path: Path, data: bytes) -> list[NamedPoint]:
-    table, points = read_csv_table(data, _column_name, "points"), []
-    names = _column_names(path, table.header or ())
-    for number, cells in table.rows():
-        named = dict(zip(names or _guess_header(cells), cells, strict=False))
+def _from_geojson(path: Path, text: str) -> Iterator[Entry]:
+    whole = read_json(path, text)
+    features = whole if isinstance(whole, list) else whole.get("features", [whole])
+    if not isinstance(features, list):
+        raise InputError(f"{path} is no GeoJSON Feature or FeatureCollection", "points")
+    for number, (feature, label) in enumerate(zip(features, _labels(features), strict=True), 1):
+        where = f"{path}, feature {number}"
         try:
-            if table.header and any(cells[len(table.header) :]):
-                raise ValueError
-            location = parse_number(named["lon"]), parse_number(named["lat"])
-        except (KeyError, ValueError):
-            problem = "expected a longitude and a latitude in degrees, as in `name,lon,lat`"
-            raise InputError(f"{path}, line {number}: {problem}", "points") from None
-        points.append(NamedPoint(named.get("name", named.get("id", "")), location))
-    return points
+            geometry = feature.get("geometry", feature)
+            positions = {"Point": [geometry["coordinates"]], "MultiPoint": geometry["coordinates"]}
+            pairs = [(one[0], one[1]) for one in positions[geometry["type"]] if type(one) is list]
+            if not pairs or len(pairs) < len(positions[geometry["type"]]):
+                raise TypeError
+        except (LookupError, TypeError, AttributeError):
+            yield Entry(where, label, None, "it is no GeoJSON Point")
+        else:
+            yield from (_entry(where, label, Coordinates(0, 1), pair) for pair in pairs)
 
 
-def axis_of(heading: str) -> str:
-    """Return "lon" or "lat" for a heading such as `stop_lat`, `Latitude (deg)` or `Y`; else ""."""
-    words = [word for word in words_of(heading) if word not in ("deg", "degrees", "wgs", "84")]
-    if len(words) == 1 and words[0] in ("x", "y"):
-        return "lon" if words == ["x"] else "lat"
-    return _AXES.get(words[-1], "") if 0 < len(words) <= 2 else ""
+def _labels(features: list[Any]) -> list[str]:
+    """Return the label of each feature. Its properties and its id count as columns."""
+    fields = []
+    for feature in features:
+        own = feature if isinstance(feature, dict) else {}
+        properties = own["properties"] if isinstance(own.get("properties"), dict) else {}
+        values = (properties | {"id": properties.get("id", own.get("id"))}).items()
+        fields.append({key: str(v).strip() for key, v in values if type(v) in (str, int, float)})
+    keys = list(dict.fromkeys(key for own in fields for key in own))
+    limits.check(len(keys), limits.COLUMNS, "properties", "points")
+    sample = [[own.get(key, "") for key in keys] for own in fields[:_SAMPLE_ROWS]]
+    at = find_label(keys, sample, ())
+    return [
+        own.get("id", "") if at is None else own.get(keys[at], own.get("id", "")) for own in fields
+    ]
 
 
-def _column_name(heading: str) -> str:
-    return axis_of(heading) or _SPELLINGS.get(plain_heading(heading), "")
+def _from_csv(path: Path, data: bytes) -> Iterator[Entry]:
+    table = read_csv_table(data, is_point_heading, "points", is_row=_has_point)
+    try:
+        header, rows = _header_and_rows(table)
+        limits.check(len(header), limits.COLUMNS, "columns", "points")
+        sample = [cells for _, cells in rows[:_SAMPLE_ROWS]]
+        columns = find_coordinates(header, sample) if header else None
+    except ValueError as problem:
+        raise InputError(f"{path}: {problem}", "points") from None
+    if not rows:
+        return
+    if columns is None:
+        columns = _guess_coordinates(path, header, sample)
+        if table.first_line > 1 and any(data.splitlines()[: table.first_line - 1]):
+            warn(f"{path}: no heading names the coordinates, so {_describe(columns)}")
+    width = len(header) or max(map(len, sample))
+    label = find_label(header or [""] * width, [cells for _, cells in rows], columns[:2])
+    for line, cells in rows:
+        where, row = f"{path}, line {line}", cells + [""] * (width - len(cells))
+        name = "" if label is None else " ".join(row[label].split())
+        if header and any(cells[width:]):
+            yield Entry(where, name, None, f"it has {len(cells)} cells, but the header has {width}")
+        elif cells != header:  # of files that were joined
+            yield _entry(where, name, columns, row)
 
 
-def _column_names(path: Path, header: Sequence[str]) -> list[str]:
-    """Return the name of each column. A plain `lon` has precedence over one such as `dest_lon`."""
-    names = [_column_name(heading) for heading in header]
-    for axis in ("lon", "lat"):
-        columns = [at for at, name in enumerate(names) if name == axis]
-        plain = [at for at in columns if plain_heading(header[at]) in (*_AXES, "x", "y")]
-        if len(columns) > 1 and not plain:
-            headings = " and ".join(repr(header[at]) for at in columns)
-            problem = f"the columns {headings} could each be meant; name one of them `{axis}`"
-            raise InputError(f"{path}: {problem}", "points")
-        for at in set(columns) - set(plain or columns):
-            names[at] = ""
-    return names
+def _header_and_rows(table: CsvTable) -> tuple[list[str], list[tuple[int, list[str]]]]:
+    """Return a file's header, which may be empty or have no usual heading, and its rows."""
+    rows = list(table.rows())
+    if table.header or not rows:
+        return table.header or [], rows
+    above = table.data.decode("utf-8-sig").splitlines()[: table.first_line - 1]
+    for number, cells in enumerate(map(table.cells, above), 1):
+        if len(cells) >= len(rows[0][1]) and sum(map(bool, cells)) >= 2:
+            between = enumerate(map(table.cells, above[number:]), number + 1)
+            return cells, [*((line, row) for line, row in between if any(row)), *rows]
+    is_heading = len(rows[0][1]) == 1 and not re.search(r"\d", rows[0][1][0])
+    return (rows[0][1], rows[1:]) if is_heading else ([], rows)
 
 
-def _guess_header(cells: list[str]) -> list[str]:
-    """Return the column name of each cell in a row of a file without a header.
+def _has_point(cells: list[str]) -> bool:
+    """Return whether a line is a row: it has a point in one cell, or two coordinates."""
+    return any(map(is_point, cells)) or len(_numeric_columns(cells)) >= 2
 
-    The coordinates are the first two numbers with decimals, or else the last two numbers. The first
-    other cell is the name.
+
+def _guess_coordinates(path: Path, header: list[str], sample: list[list[str]]) -> Coordinates:
+    """Return the columns of the coordinates, where no heading names them.
+
+    They are the first two numbers with decimals, or else the last two numbers.
     """
-    numeric = [at for at, cell in enumerate(cells) if re.fullmatch(r"[-+]?\d+([.,]\d+)?", cell)]
-    decimal = [at for at in numeric if not cells[at].lstrip("+-").isdecimal()]
-    roles = dict(
-        zip(decimal[:2] if len(decimal) > 1 else numeric[-2:], ("lon", "lat"), strict=False)
-    )
-    other_names = iter(["name"])
-    return [roles.get(at) or next(other_names, "") for at in range(len(cells))]
+    with contextlib.suppress(ValueError):
+        if columns := find_coordinates([""] * max(map(len, sample)), sample):
+            return columns
+    for cells in sample if not any(map(axis_of, header)) else ():
+        numeric = _numeric_columns(cells)
+        decimal = [at for at in numeric if not cells[at].lstrip("+-").isdecimal()]
+        if len(numeric) >= 2:
+            lon, lat = decimal[:2] if len(decimal) >= 2 else numeric[-2:]
+            return Coordinates(lon, lat)
+    found = f", but it has {', '.join(header)[:200]}" if header else ""
+    problem = f"expected a longitude and a latitude in degrees, as in `name,lon,lat`{found}"
+    raise InputError(f"{path}: {problem}", "points")
+
+
+def _numeric_columns(cells: list[str]) -> list[int]:
+    columns = []
+    for at, cell in enumerate(cells):
+        with contextlib.suppress(ValueError):
+            parse_degrees(cell, "longitude")
+            columns.append(at)
+    return columns
+
+
+def _describe(columns: Coordinates) -> str:
+    if columns.lon == columns.lat:
+        return f"column {columns.lon + 1} is read as the points"
+    return f"columns {columns.lon + 1} and {columns.lat + 1} are read as longitude and latitude"
+
+
+def _entry(where: str, label: str, columns: Coordinates, cells: Sequence[Any]) -> Entry:
+    try:
+        return Entry(where, label, columns.read(cells))
+    except ValueError as problem:
+        return Entry(where, label, None, str(problem))

@@ -27,12 +27,14 @@ speeds.add_command(learn)
 
 @speeds.command()
 @click.argument("file", type=options.PATH)
+@options.encoding
 @options.declared_by(SetTypicalSpeedsRequest)
 @options.as_json
 @options.connected
-def push(client: Client, file: Path, as_json: bool, dry_run: bool) -> None:
-    """Replace all typical speeds by those of a CSV file. A FILE of - is standard input."""
-    print_report(client.set_typical_speeds(file_or_stdin(file), dry_run=dry_run), dry_run, as_json)
+def push(client: Client, file: Path, encoding: str | None, as_json: bool, dry_run: bool) -> None:
+    """Replace all typical speeds by those of a CSV file or a workbook. A FILE of - is stdin."""
+    report = client.set_typical_speeds(file_or_stdin(file, encoding), dry_run=dry_run)
+    print_report(report, dry_run, as_json)
 
 
 @speeds.command()

@@ -13,7 +13,7 @@ from ridgeway.runtime.arrays import Bools, Floats, Records
 from ridgeway.traffic import csv_lines
 from ridgeway.traffic.rows import NODE_PAIR, WAY
 from ridgeway_api import limits
-from ridgeway_api.column_names import Column, column_of, words_of
+from ridgeway_api.column_names import Column, column_of, typical_column_of, words_of
 from ridgeway_api.csv_files import CsvTable, parse_number, read_csv_table
 from ridgeway_api.errors import InputError, suggest
 from ridgeway_api.feed_columns import parse_cell
@@ -37,12 +37,6 @@ TYPICAL_ROW = np.dtype(
 
 _IDS = "from_node", "to_node", "way", "pattern"
 _NUMBERS, _WORDS = ("day", "hour", "speed", "factor"), ("highway", "direction")
-_OWN_HEADINGS = {
-    "highway": "highway class roadclass",
-    "pattern": "pattern patternid",
-    "day": "day days weekday",
-    "hour": "hour hours time hourofday",
-}
 _REMARKS = {"comment", "note", "name", "street", "count", "samples", "source"}
 _DAYS = "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"
 _LINES_AT_ONCE = 50_000
@@ -72,15 +66,8 @@ def read_rows(file: CsvFile, warnings: list[str]) -> Records:
     return rows
 
 
-def number_of_row(file: CsvFile, line: int) -> int:
-    """Return what a caller knows a row by: its line in a file, or its index in a list."""
-    return line - 2 if file.name == ROWS_AS_FILE else line
-
-
 def _column_of(heading: str) -> Column | None:
-    joined = "".join(words_of(heading))
-    own = [name for name, spellings in _OWN_HEADINGS.items() if joined in spellings.split()]
-    column = Column(own[0]) if own else column_of(heading)
+    column = typical_column_of(heading) or column_of(heading)
     return column if column and column.name in (*_IDS, *_NUMBERS, *_WORDS) else None
 
 
@@ -113,7 +100,7 @@ class _LineReader:
     def error(self, line: int, problem: str) -> InputError:
         """Return the error for a line."""
         where = "row" if self._file.name == ROWS_AS_FILE else f"{self._file.name}, line"
-        number = number_of_row(self._file, line)
+        number = self._file.row_number(line)
         return InputError(f"{where} {number}: {problem}. Nothing was applied", "feed")
 
     def rows(self, table: CsvTable, header: list[Column | None], lines: csv_lines.Lines) -> Records:

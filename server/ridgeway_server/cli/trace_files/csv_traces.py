@@ -7,8 +7,8 @@ from ridgeway_api import limits
 from ridgeway_api.column_names import words_of
 from ridgeway_api.csv_files import read_csv_table
 from ridgeway_api.errors import InputError
+from ridgeway_api.point_columns import Coordinates, axis_of, find_coordinates
 from ridgeway_api.text_files import whole_lines
-from ridgeway_server.cli.point_files import axis_of
 from ridgeway_server.cli.trace_files.points import PointReader, TracePoint
 
 _HEADINGS = {
@@ -22,11 +22,12 @@ _HEADINGS = {
 }
 _ROLES = {word: role for role, words in _HEADINGS.items() for word in words.split()}
 _NO_VALUE = {"", "nan", "null", "none", "na", "n/a"}
+_SAMPLE_ROWS = 20
 _ENDINGS = "id", "no", "nr", "number", "name", "utc", "local", "s", "ms", "m", "unix", "iso"
 
 
 def role_of(heading: str) -> str:
-    """Return what a heading or a property gives: lon, lat or a key of `_HEADINGS`; or else ""."""
+    """Return what a heading or a property gives: an axis or a key of `_HEADINGS`; or else ""."""
     words = words_of(heading)
     stem = words[:-1] if words[-1] in _ENDINGS else [words[-1].removesuffix("id")][: len(words) < 2]
     return axis_of(heading) or _ROLES.get("".join(words)) or _ROLES.get("".join(stem), "")
@@ -35,19 +36,23 @@ def role_of(heading: str) -> str:
 class Layout:
     """The positions of the values that are read, among some headings or properties."""
 
-    def __init__(self, headings: Sequence[str], reader: PointReader) -> None:
+    def __init__(
+        self, headings: Sequence[str], reader: PointReader, coordinates: Coordinates | None = None
+    ) -> None:
         limits.check(len(headings), limits.COLUMNS, "columns", "traces")
         self.at: dict[str, int] = {}
         for at, heading in enumerate(headings):
-            self.at.setdefault(role_of(heading), at)
-        self.at.pop("", None)
+            if (role := role_of(heading)) in _HEADINGS:
+                self.at.setdefault(role, at)
+        if coordinates:
+            self.at |= {"lon": coordinates.lon, "lat": coordinates.lat}
         if "trip" in self.at or "vehicle" in self.at:
             self.at.pop("id", None)
         reader.has_row_ids = "id" in self.at
         self._names = [self.at[role] for role in ("vehicle", "trip", "id") if role in self.at]
         self._times = [self.at[role] for role in ("date", "time") if role in self.at]
         for at, heading in enumerate(headings):
-            if heading and at not in self.at.values():
+            if heading and at not in self.at.values() and (coordinates or not axis_of(heading)):
                 reader.warn(f"{heading[:60]!r} is ignored")
 
     def trip(self, cells: Sequence[str]) -> str:
@@ -70,11 +75,19 @@ def read_csv(parts: Iterator[bytes], name: str, reader: PointReader) -> Iterator
     """Yield the points of a file with a header."""
     blocks = whole_lines(parts, "traces")
     table = read_csv_table(next(blocks, b""), role_of, "traces")
-    layout, width = Layout(table.header or (), reader), len(table.header or ())
-    if not {"lon", "lat"} <= layout.at.keys():
+    header, head = table.header or [], table.head.decode().split("\n")
+    try:
+        coordinates = find_coordinates(header, [*map(table.cells, head[:_SAMPLE_ROWS])])
+    except ValueError as doubt:
+        raise InputError(f"{name}: {doubt}", "traces") from None
+    if coordinates is None:
         problem = "needs a header with a longitude and a latitude, such as trip,time,lon,lat"
         raise InputError(f"{name} {problem}", "traces")
-    lon, lat, least = layout.at["lon"], layout.at["lat"], max(layout.at.values()) + 1
+    layout, width = Layout(header, reader, coordinates), len(header)
+    lon, lat, least = coordinates.lon, coordinates.lat, max(layout.at.values()) + 1
+    reader.start_file(
+        lambda: (layout.time(row) for row in map(table.cells, head) if len(row) >= least)
+    )
     without_fix = example = 0
     for line, cells in table.rows(itertools.chain([table.head], blocks)):
         try:
@@ -85,10 +98,9 @@ def read_csv(parts: Iterator[bytes], name: str, reader: PointReader) -> Iterator
             if cells[lon].lower() in _NO_VALUE and cells[lat].lower() in _NO_VALUE:
                 without_fix, example = without_fix + 1, example or line
                 continue
-            yield reader.point(
-                layout.trip(cells), cells[lon], cells[lat], layout.time(cells),
-                layout.value("accuracy", cells),
-            )  # fmt: skip
+            location = coordinates.read(cells)
+            accuracy = layout.value("accuracy", cells)
+            yield reader.point(layout.trip(cells), *location, layout.time(cells), accuracy)
         except ValueError as problem:
             raise InputError(f"{name}, line {line}: {problem}", "traces") from None
     if without_fix:

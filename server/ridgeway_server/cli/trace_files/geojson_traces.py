@@ -9,7 +9,6 @@ from typing import Any
 import ijson
 
 from ridgeway_api.errors import InputError
-from ridgeway_api.text_files import without_utf16
 from ridgeway_server.cli.trace_files.csv_traces import Layout
 from ridgeway_server.cli.trace_files.points import PointReader, TracePoint
 
@@ -32,7 +31,6 @@ def read_geojson(parts: Iterator[bytes], name: str, reader: PointReader) -> Iter
 
 
 def _features(parts: Iterator[bytes], name: str) -> Iterator[Any]:
-    parts = without_utf16(parts)
     first = next(parts).removeprefix(codecs.BOM_UTF8)
     prefix = (
         "item" if first.lstrip().startswith(b"[") else "features.item" * (b'"features"' in first)

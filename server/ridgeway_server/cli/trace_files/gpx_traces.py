@@ -13,9 +13,14 @@ _MOST_TEXT = 1000  # characters of a name or a time that are kept
 _MOST_DEPTH = 100
 
 
-def read_gpx(parts: Iterator[bytes], name: str, reader: PointReader) -> Iterator[TracePoint]:
-    """Yield the points of a file. As GPX lays down, a time without a zone is in UTC."""
-    parser = expat.ParserCreate(namespace_separator=" ")
+def read_gpx(
+    parts: Iterator[bytes], name: str, reader: PointReader, encoding: str | None = None
+) -> Iterator[TracePoint]:
+    """Yield the points of a file. As GPX lays down, a time without a zone is in UTC.
+
+    `encoding` overrules the one that the file declares.
+    """
+    parser = expat.ParserCreate(encoding, namespace_separator=" ")
     handler = _Handler(dataclasses.replace(reader, zone=datetime.UTC))
     parser.StartElementHandler, parser.EndElementHandler = handler.start, handler.end
     parser.CharacterDataHandler, parser.EntityDeclHandler = handler.add_text, _refuse_entity

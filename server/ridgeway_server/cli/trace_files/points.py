@@ -2,13 +2,15 @@
 
 import datetime
 import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ridgeway_api import limits
 from ridgeway_api.csv_files import parse_number
-from ridgeway_api.times import explain_out_of_range, is_compact_date
-from ridgeway_api.waypoints import SWAPPED
+from ridgeway_api.point_columns import parse_degrees
+from ridgeway_api.times import TimeParser, explain_out_of_range, is_compact_date
+from ridgeway_api.waypoints import why_off_earth
 
 _LEAST_MILLISECONDS = 1000 * limits.EARLIEST_TIME
 
@@ -32,12 +34,18 @@ class PointReader:
     warnings: list[str] = field(default_factory=list)
     has_row_ids: bool = False  # whether the names of trips may only number the points
 
+    def __post_init__(self) -> None:
+        self.start_file()
+
+    def start_file(self, other_times: Callable[[], Iterable[str]] = tuple) -> None:
+        """Begin a file. `other_times` gives some of its times, to tell days from months."""
+        self._times = TimeParser(self.zone, other_times, False, "name it with --timezone")
+
     def point(self, trip: str, lon: Any, lat: Any, time: Any, accuracy: Any = None) -> TracePoint:
         """Return a point from text or numbers, or raise a `ValueError` that says what is wrong."""
-        lon, lat = _number(lon, "longitude"), _number(lat, "latitude")
-        if not (abs(lon) <= 180 and abs(lat) <= 90):
-            hint = f": {SWAPPED}" if abs(lon) <= 90 and abs(lat) <= 180 else ""
-            raise ValueError(f"({lon:.7g}, {lat:.7g}) is no longitude and latitude{hint}")
+        lon, lat = parse_degrees(lon, "longitude"), parse_degrees(lat, "latitude")
+        if problem := why_off_earth(lon, lat):
+            raise ValueError(problem)
         metres = math.nan if accuracy in (None, "") else _number(accuracy, "accuracy")
         if metres < 0 or metres > limits.TRACE_ACCURACY:
             raise ValueError(f"the accuracy must be from 0 to {limits.TRACE_ACCURACY:,} metres")
@@ -56,7 +64,7 @@ class PointReader:
         try:
             time = _number(given, "time")
         except ValueError:
-            time = self._from_text(str(given))
+            time = self._from_text(str(given).strip())
         else:
             if time > limits.LATEST_TIME and is_compact_date(time):
                 raise ValueError(explain_out_of_range("the time", time))
@@ -68,13 +76,9 @@ class PointReader:
 
     def _from_text(self, text: str) -> float:
         try:
-            time = datetime.datetime.fromisoformat(text.replace("/", "-").replace(" UTC", "Z"))
-        except ValueError:
-            wanted = "a Unix time, or such as 2030-01-31T08:00:15Z"
-            raise ValueError(f"the time is {text[:40]!r}, but must be {wanted}") from None
-        if time.tzinfo is None and self.zone is None:
-            raise ValueError(f"the time {text[:40]!r} has no time zone; name it with --timezone")
-        return time.replace(tzinfo=time.tzinfo or self.zone).timestamp()
+            return self._times.parse(text)
+        except ValueError as problem:
+            raise ValueError(f"the time is {text[:40]!r}, {problem}") from None
 
 
 def _number(given: Any, name: str) -> float:

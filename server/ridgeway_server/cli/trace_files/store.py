@@ -1,6 +1,5 @@
 """Keeps the points of some files in a temporary database, and gives them back trip by trip."""
 
-import codecs
 import contextlib
 import io
 import itertools
@@ -17,9 +16,10 @@ from numpy.typing import NDArray
 
 from ridgeway_api import limits
 from ridgeway_api.errors import InputError, UnavailableError
-from ridgeway_api.text_files import decode, read_file, unpacked_parts
+from ridgeway_api.text_files import read_file, text_start, unpacked_parts
+from ridgeway_api.user_files import UserFile
 from ridgeway_api.waypoints import ACCURACY
-from ridgeway_server.cli.trace_files.csv_traces import read_csv
+from ridgeway_server.cli.trace_files.csv_traces import read_csv, role_of
 from ridgeway_server.cli.trace_files.geojson_traces import read_geojson
 from ridgeway_server.cli.trace_files.gpx_traces import read_gpx
 from ridgeway_server.cli.trace_files.points import PointReader, TracePoint
@@ -41,8 +41,10 @@ class Trip(NamedTuple):
 class TraceStore:
     """The points of some files. Use it in a `with` block, which deletes the database."""
 
-    def __init__(self, paths: Sequence[Path], reader: PointReader) -> None:
-        self.points, self.latest_time = 0, -math.inf
+    def __init__(
+        self, paths: Sequence[Path], reader: PointReader, encoding: str | None = None
+    ) -> None:
+        self.points, self.latest_time, self._encoding = 0, -math.inf, encoding
         self._database, self._paths = sqlite3.connect(""), paths
         self._database.execute("create table runs (file integer, trip text, points blob)")
         with _disk_errors():
@@ -72,7 +74,9 @@ class TraceStore:
 
     def _add(self, number: int, path: Path, reader: PointReader) -> None:
         before, reader.has_row_ids = self.points, False
-        for trip, points in itertools.groupby(_read_points(path, reader), operator.itemgetter(0)):
+        reader.start_file()
+        given = _read_points(path, reader, self._encoding)
+        for trip, points in itertools.groupby(given, operator.itemgetter(0)):
             while run := [point[1:] for point in itertools.islice(points, _RUN_POINTS)]:
                 self.points += len(run)
                 limits.check(self.points, limits.TRACE_FILE_POINTS, "points", "traces")
@@ -95,16 +99,26 @@ def _trip_of(name: str, points: bytearray) -> Trip:
     return Trip(name, table[:, :2], table[:, 2].copy(), np.nan_to_num(table[:, 3], nan=ACCURACY))
 
 
-def _read_points(path: Path, reader: PointReader) -> Iterator[TracePoint]:
+def _read_points(path: Path, reader: PointReader, encoding: str | None) -> Iterator[TracePoint]:
     """Yield the points of a file, or of standard input for `-`. Its content tells its format."""
     if is_file := str(path) != "-":
         read_file(path, "traces", 0)  # which names the cause if it cannot be opened
     with path.open("rb") if is_file else cast(io.BufferedReader, sys.stdin.buffer) as file:
         parts = unpacked_parts(file, "traces")
         first = next(parts, b"")
-        start = decode(first[:1000].removeprefix(codecs.BOM_UTF8)).lstrip()[:1]
-        read = {"<": read_gpx, "{": read_geojson, "[": read_geojson}.get(start, read_csv)
+        parts = itertools.chain([first], parts)
+        if text_start(first).startswith("<") and not encoding:  # XML names its own encoding
+            yield from read_gpx(parts, path.name, reader)
+            return
+        parts = UserFile(path.name, "traces", role_of, encoding, reader.warn).text_parts(parts)
+        first = next(parts, b"")
+        readers = {"<": _read_utf8_gpx, "{": read_geojson, "[": read_geojson}
+        read = readers.get(text_start(first)[:1], read_csv)
         yield from read(itertools.chain([first], parts), path.name, reader)
+
+
+def _read_utf8_gpx(parts: Iterator[bytes], name: str, reader: PointReader) -> Iterator[TracePoint]:
+    return read_gpx(parts, name, reader, "utf-8")
 
 
 @contextlib.contextmanager
