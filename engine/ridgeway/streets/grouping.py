@@ -44,14 +44,15 @@ def group_ways(network: Network, ways: Int64s) -> WayGroups:
 
 def degrees_of(points: Records) -> Floats:
     """Return a row with the longitude and the latitude of each point."""
-    return np.column_stack([points["lon"], points["lat"]]) / UNITS_PER_DEGREE
+    return np.asarray(np.column_stack([points["lon"], points["lat"]]) / UNITS_PER_DEGREE)
 
 
 def in_space(locations: Floats) -> Floats:
     """Return for each location its three coordinates in metres from the centre of the earth."""
     lon, lat = np.radians(locations).T
     radius = np.cos(lat)
-    return EARTH_RADIUS * np.column_stack([radius * np.cos(lon), radius * np.sin(lon), np.sin(lat)])
+    unit = np.column_stack([radius * np.cos(lon), radius * np.sin(lon), np.sin(lat)])
+    return np.asarray(EARTH_RADIUS * unit)
 
 
 def middles_of(network: Network, segments: Int64s) -> Floats:

@@ -1,13 +1,15 @@
 """The index of a map's distinct street names, and of the ways that have each."""
 
+import itertools
 import re
+import threading
+from collections import defaultdict
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ridgeway.network.network import Network, cached_per_network
-from ridgeway.runtime import cancellation
 from ridgeway.runtime.arrays import (
     Bools,
     Int64s,
@@ -61,23 +63,37 @@ class NameIndex(NamedTuple):
     set_ways: Groups
 
 
-@cached_per_network
+_building = threading.Lock()
+
+
 def name_index(network: Network) -> NameIndex:
-    """Return the `NameIndex` of a network. Python code runs once for each distinct text."""
+    """Return the `NameIndex` of a network. The first call builds it, and others wait for that."""
+    with _building:
+        return _build(network)
+
+
+@cached_per_network
+def _build(network: Network) -> NameIndex:
+    """Build the index. Python code runs once for each distinct text.
+
+    It ignores cancellation, since requests with short deadlines would otherwise never finish it.
+    """
     texts, use_text, use_set, is_alternative = _read_uses(network)
-    numbers: dict[str, int] = {}
-    text_keys, word_counts, long_words, word_numbers = [], [], [], []
-    for batch in cancellation.slices(len(texts), 10_000):
-        for words in map(words_of, texts[batch]):
-            text_keys.append(key_of(words))
-            word_counts.append(len(words))
-            long_words.append(sum(len(word) > 2 or word.isdecimal() for word in words))
-            word_numbers += [numbers.setdefault(word, len(numbers)) for word in words]
+    numbers = defaultdict[str, int](itertools.count().__next__)
+    text_keys, word_counts, text_words = [], [], list[int]()
+    for words in map(words_of, texts):
+        text_keys.append(key_of(words))
+        word_counts.append(len(words))
+        text_words += map(numbers.__getitem__, words)
+    word_numbers = np.array(text_words, np.int64)
+    word_texts = np.arange(len(texts)).repeat(word_counts)
+    is_long = np.array([len(word) > 2 or word.isdecimal() for word in numbers], np.bool_)
+    long_words = np.bincount(word_texts[is_long[word_numbers]], minlength=len(texts))
     keys, first_text, text_name = np.unique(
         np.array(text_keys, np.int64), return_index=True, return_inverse=True
     )
-    first, order = group_by(np.array(word_numbers, np.int64), len(numbers))
-    word_names = Groups(first, text_name.repeat(word_counts)[order].astype(np.uint32))
+    first, order = group_by(word_numbers, len(numbers))
+    word_names = Groups(first, text_name[word_texts[order]].astype(np.uint32))
     own = np.flatnonzero(~is_alternative)
     named_sets, first_use = np.unique(use_set[own], return_index=True)
     set_name = np.full(network.tags.set_count, -1)
@@ -86,7 +102,7 @@ def name_index(network: Network) -> NameIndex:
     way_counts = np.bincount(text_name[use_text[own]], set_sizes, len(keys))
     way_sets = network.lookup.segment_tags[network.lookup.way_first_point[:-1]]
     return NameIndex(
-        texts, text_name, keys, np.array(long_words, np.int64)[first_text],
+        texts, text_name, keys, long_words[first_text],
         way_counts.astype(np.int64),
         np.array(list(numbers), np.dtypes.StringDType()),
         np.array([letters_of(word) for word in numbers], np.uint64),

@@ -8,10 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ridgeway_api.feeds import CsvFile, read_feed_file
 from ridgeway_api.requests import ClearTrafficRequest, PushTrafficRequest
 from ridgeway_api.text_files import is_json
 from ridgeway_server.cli import options
 from ridgeway_server.cli.output import print_json, print_table, print_warnings
+from ridgeway_server.cli.point_files import warn
+from ridgeway_server.cli.traffic_close import close
 from ridgeway_server.cli.traffic_list import format_row_counts, list_rows
 
 if TYPE_CHECKING:
@@ -27,6 +30,7 @@ def traffic() -> None:
 
 
 traffic.add_command(list_rows)
+traffic.add_command(close)
 
 
 @traffic.command()
@@ -34,15 +38,15 @@ traffic.add_command(list_rows)
 @click.option(
     "--source", help="Whose rows they are.", default="default", show_default=True, metavar="NAME"
 )
+@options.encoding
 @options.declared_by(PushTrafficRequest)
 @options.as_json
 @options.connected
-def push(client: Client, file: Path, as_json: bool, **arguments: Any) -> None:
-    """Apply a CSV, GeoJSON or WZDx file, all or nothing. A FILE of - is standard input."""
-    feed = file_or_stdin(file)
+def push(client: Client, file: Path, encoding: str | None, as_json: bool, **arguments: Any) -> None:
+    """Apply a CSV file, a workbook, GeoJSON or WZDx, all or nothing. A FILE of - is stdin."""
+    feed = file_or_stdin(file, encoding)
     report = client.push_traffic(feed, **arguments)
-    is_geojson = ".json" in file.suffixes or ".geojson" in file.suffixes
-    is_geojson |= isinstance(feed, bytes) and is_json(feed, "feed")
+    is_geojson = is_json(feed.data, "feed")
     print_report(report, arguments["dry_run"], as_json, "feature" if is_geojson else "line")
 
 
@@ -69,12 +73,18 @@ def print_report(
 
 @traffic.command()
 @click.argument("file", type=options.PATH, required=False)
+@options.encoding
 @options.declared_by(ClearTrafficRequest)
 @click.option("--way", "ways", type=int, multiple=True, metavar="ID", help="Only this OSM way.")
 @options.as_json
 @options.connected
 def clear(
-    client: Client, file: Path | None, ways: tuple[int, ...], as_json: bool, **arguments: Any
+    client: Client,
+    file: Path | None,
+    ways: tuple[int, ...],
+    encoding: str | None,
+    as_json: bool,
+    **arguments: Any,
 ) -> None:
     """Remove all traffic, or that on the roads which a file names.
 
@@ -82,7 +92,7 @@ def clear(
     """
     if file and ways:
         raise click.UsageError("give a FILE or --way, not both")
-    rows = file_or_stdin(file) if file else [{"way": way} for way in ways] or None
+    rows = file_or_stdin(file, encoding) if file else [{"way": way} for way in ways] or None
     if rows is None and arguments["source"] is None and _is_interactive():
         _confirm_clearing_all(client)
     removal = client.clear_traffic(rows, **arguments)
@@ -112,6 +122,6 @@ def _confirm_clearing_all(client: Client) -> None:
         click.confirm(question, abort=True, err=True)
 
 
-def file_or_stdin(file: Path) -> Path | bytes:
-    """Return the bytes of standard input for `-`, and any other path as it is."""
-    return sys.stdin.buffer.read() if str(file) == "-" else file
+def file_or_stdin(file: Path, encoding: str | None) -> CsvFile:
+    """Return a file of traffic or typical speeds, or standard input for `-`."""
+    return read_feed_file(sys.stdin.buffer.read() if str(file) == "-" else file, encoding, warn)
