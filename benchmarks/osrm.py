@@ -76,7 +76,7 @@ class Osrm:
         """`osrm-routed` on loopback, with one thread."""
         port = free_port()
         options = f"-a {algorithm} -i 127.0.0.1 -p {port} -t 1 --max-table-size 10000 -l ERROR"
-        options += " --max-matching-size 100000"
+        options += " --max-matching-size 100000 --max-trip-size 1000"
         command = [*prefix, home() / "bin/osrm-routed", self.base, *options.split()]
         quiet = os.environ | {"DISABLE_ACCESS_LOGGING": "1"}
         with subprocess.Popen(command, stdout=subprocess.DEVNULL, env=quiet) as process:

@@ -9,7 +9,19 @@ from typing import Any, Self, TypeVar
 from ridgeway.commands.dispatch import Commands
 from ridgeway.commands.kept_metrics import KeepMetric
 from ridgeway.commands.status import AwaitRevision
-from ridgeway.query import explain, isochrone, match, matrix, nearest, no_route, route, tradeoffs
+from ridgeway.query import (
+    explain,
+    isochrone,
+    match,
+    matrix,
+    nearest,
+    no_route,
+    round_trip,
+    route,
+    tradeoffs,
+    trip,
+)
+from ridgeway.query.streets import find_streets
 from ridgeway.query.view import View
 from ridgeway.runtime import cancellation, memory_budget
 from ridgeway.search.background_builds import BackgroundBuilds
@@ -31,6 +43,9 @@ _QUERIES: dict[type, Callable[[Any, View], Any]] = {
     requests.WhyNoRouteRequest: no_route.why_no_route,
     requests.BatchRouteRequest: route.batch_route,
     requests.NearestRequest: nearest.nearest,
+    requests.FindStreetsRequest: find_streets,
+    requests.TripRequest: trip.trip,
+    requests.RoundTripRequest: round_trip.round_trip,
     requests.MatrixRequest: matrix.matrix,
     requests.IsochroneRequest: isochrone.isochrones,
     requests.TradeoffsRequest: tradeoffs.tradeoffs,

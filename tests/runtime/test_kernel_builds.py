@@ -22,6 +22,7 @@ MAP_TEST_FOLDERS = [
     "traces/test_matching.py",
     "traces/test_learning.py",
     "traffic",
+    "trips",
     "weighting",
 ]
 

@@ -66,7 +66,15 @@ class _Sources(NamedTuple):
     stack: UInt64s
 
 
-def matrix(request: MatrixRequest, view: View) -> Iterator[MatrixBlock]:
+def matrix_cells(request: MatrixRequest, view: View, field: str) -> tuple[UInt32s, UInt32s]:
+    """Return the whole tables of a `MatrixBlock`. Errors call the sources `field`."""
+    blocks = list(matrix(request, view, field))
+    return np.vstack([one.durations for one in blocks]), np.vstack(
+        [one.distances for one in blocks]
+    )
+
+
+def matrix(request: MatrixRequest, view: View, field: str = "sources") -> Iterator[MatrixBlock]:
     """Yield the matrix in blocks of rows, at least one.
 
     The first block describes the targets, which by default are the sources.
@@ -76,7 +84,7 @@ def matrix(request: MatrixRequest, view: View) -> Iterator[MatrixBlock]:
     work = MATRIX_WORK * max(len(request.sources), len(request.targets))
     metric, snap = metric_at(view, request.profile, request.options, request.depart_at, work)
     network = view.snapshot.network
-    targets = sources = snap(request.sources, "sources[{}]".format)
+    targets = sources = snap(request.sources, f"{field}[{{}}]".format)
     if len(request.targets):
         targets = snap(request.targets, "targets[{}]".format)
     width = max(len(targets[1]), metric.customized.hierarchy.height // 4, 100)

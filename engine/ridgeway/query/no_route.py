@@ -26,8 +26,15 @@ _VIA_POINT = "a via point cannot be left in the direction in which it is reached
 _ON_THE_WAY = "the roads are open at the departure, but close before the vehicle gets there"
 
 
-def why_no_route(request: WhyNoRouteRequest | RouteRequest, view: View) -> str:
-    """Return the reason for the first leg without a route, or "" if every leg has one."""
+def why_no_route(
+    request: WhyNoRouteRequest | RouteRequest,
+    view: View,
+    label: Callable[[int], str] = "waypoint {}".format,
+) -> str:
+    """Return the reason for the first leg without a route, or "" if every leg has one.
+
+    `label` returns what the reason calls the waypoint at an index.
+    """
     check_trip(len(request.waypoints), "waypoints")
     time, work = request.depart_at, ROUTE_WORK * len(request.waypoints)
     whole = RouteRequest(request.waypoints, request.profile, request.options, depart_at=time)
@@ -41,7 +48,9 @@ def why_no_route(request: WhyNoRouteRequest | RouteRequest, view: View) -> str:
     if legs[2].all():
         return _ON_THE_WAY if time is not None else _VIA_POINT * (len(waypoints) > 2)
     first = int(legs[2].argmin())
-    ends = [_End(metric, (waypoints, places), first + side, side == 1) for side in (0, 1)]
+    ends = [
+        _End(metric, (waypoints, places), at, at > first, label(at)) for at in (first, first + 1)
+    ]
     for most in (MOST_NODES // 100, MOST_NODES // 10, MOST_NODES):
         cancellation.check()
         enclosed = [(one, end) for end in ends if (one := end.enclosure(most))]
@@ -58,11 +67,11 @@ class _End:
     """The start or the end of a leg."""
 
     def __init__(
-        self, metric: ProfileMetric, stops: SnappedWaypoints, index: int, arrives: bool
+        self, metric: ProfileMetric, stops: SnappedWaypoints, index: int, arrives: bool, label: str
     ) -> None:
         self._metric, self.arrives = metric, arrives
         waypoint, self.place = (array[index : index + 1] for array in stops)
-        self.name = f"waypoint {index} ({waypoint['lon'][0]:.7g}, {waypoint['lat'][0]:.7g})"
+        self.name = f"{label} ({waypoint['lon'][0]:.7g}, {waypoint['lat'][0]:.7g})"
         self.endpoints: Records = find_endpoints(metric, waypoint, self.place, arrives).endpoints
         self.nodes: Int64s = self.endpoints["node"][self.endpoints["weight"] < INFINITE_WEIGHT]
 

@@ -135,6 +135,7 @@ GROUPS: dict[str, Callable[[Router], object]] = {
     "matrices": _matrices,
     "vehicles": _vehicles,
     "alternatives": lambda router: router.route(_TRIP, alternatives=1),
+    "trips": lambda router: [router.trip(_TRIP * count) for count in (1, 8)],
     "isochrones": _isochrones,
     "departures": _departures,
     "traces": _traces,

@@ -21,6 +21,7 @@ from ridgeway_server.cli import (
     speeds,
     status,
     traffic,
+    trips,
     warm_up,
 )
 
@@ -32,7 +33,8 @@ def ridgeway() -> None:
 
 
 for _command in (
-    serve.demo, serve.serve, build.build, routes.route, routes.tradeoffs, places.matrix,
+    serve.demo, serve.serve, build.build, routes.route, trips.trip, routes.round_trip,
+    routes.tradeoffs, places.matrix,
     places.isochrone, places.nearest, match.match, explain.explain, status.status, traffic.traffic,
     speeds.speeds, profiles.profile, rides.ride, backup.backup, compare.compare, warm_up.warm_up,
 ):  # fmt: skip

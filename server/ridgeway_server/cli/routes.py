@@ -1,4 +1,4 @@
-"""The `route` and `tradeoffs` commands."""
+"""The `route`, `round-trip` and `tradeoffs` commands."""
 
 from __future__ import annotations
 
@@ -7,10 +7,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ridgeway_api.option_fields import option_fields
-from ridgeway_api.requests import RouteRequest, TradeoffsRequest, WhyNoRouteRequest
+from ridgeway_api.requests import (
+    RoundTripRequest,
+    RouteRequest,
+    TradeoffsRequest,
+    WhyNoRouteRequest,
+)
 from ridgeway_server.cli import options
 from ridgeway_server.cli.output import (
-    feature_collection,
     format_distance,
     format_duration,
     format_time,
@@ -19,10 +23,17 @@ from ridgeway_server.cli.output import (
     printable,
     warn_of_far_points,
 )
+from ridgeway_server.cli.route_files import formats, print_routes
 
 if TYPE_CHECKING:
     from ridgeway_api.results import Route
     from ridgeway_client import Client
+
+approaches = click.option(
+    "--approaches", metavar="SIDE,...",
+    callback=lambda _, __, text: text and [side.strip() or None for side in text.split(",")],
+    help="For each point curb, opposite or nothing: its side of a two-way road.",
+)  # fmt: skip
 
 
 @click.command(context_settings=options.TAKES_COORDINATES)
@@ -32,15 +43,10 @@ if TYPE_CHECKING:
 @options.query_options
 @options.cost
 @options.declared_by(RouteRequest)
-@click.option(
-    "--approaches", metavar="SIDE,...",
-    callback=lambda _, __, text: text and [side.strip() or None for side in text.split(",")],
-    help="For each point curb, opposite or nothing: its side of a two-way road.",
-)  # fmt: skip
-@click.option("--geojson", is_flag=True, help="Print the routes as GeoJSON.")
-@options.as_json
+@approaches
+@formats("json", "geojson", "gpx")
 @options.connected
-def route(client: Client, as_json: bool, geojson: bool, **query: Any) -> None:
+def route(client: Client, form: str | None, **query: Any) -> None:
     """The best route through two or more points."""
     found = client.route(**query)
     if found:
@@ -48,29 +54,37 @@ def route(client: Client, as_json: bool, geojson: bool, **query: Any) -> None:
     else:
         own = option_fields(RouteRequest).keys() - option_fields(WhyNoRouteRequest).keys()
         reason = client.why_no_route(**{name: query[name] for name in query.keys() - own})
-        click.echo(f"No route for {query['profile']}.", err=as_json or geojson)
-        click.echo(printable(f"{reason[:1].upper()}{reason[1:]}."), err=as_json or geojson)
-    if as_json:
+        click.echo(f"No route for {query['profile']}.", err=bool(form))
+        click.echo(printable(f"{reason[:1].upper()}{reason[1:]}."), err=bool(form))
+    _print_in_form(found, form, query["profile"])
+
+
+@click.command("round-trip", context_settings=options.TAKES_COORDINATES)
+@click.argument("start", type=options.Coordinate(), metavar="LON,LAT")
+@options.declared_by(RoundTripRequest)
+@options.query_options
+@options.cost
+@formats("json", "geojson", "gpx")
+@options.connected
+def round_trip(client: Client, form: str | None, **query: Any) -> None:
+    """A loop from a point, of a given length or duration."""
+    found = client.round_trip(**query)
+    warn_of_far_points(["the start"], found.places[:1])
+    _print_in_form(found, form, query["profile"])
+
+
+def _print_in_form(found: Route | None, form: str | None, profile: str) -> None:
+    if form == "json":
         print_json(found)
-    elif geojson:
-        print_json(
-            feature_collection(map(route_feature, [found, *found.alternatives] if found else []))
-        )
+    elif form:
+        print_routes(form, [found, *found.alternatives] if found else [])
     elif found:
-        _print_route(found, query["profile"])
+        _print_route(found, profile)
 
 
 def _warn_of_far_waypoints(found: Route) -> None:
     vias = [f"via point {number}" for number in range(1, len(found.places) - 1)]
     warn_of_far_points(["the start", *vias, "the end"], found.places)
-
-
-def route_feature(found: Route) -> tuple[Any, dict[str, Any]]:
-    """Return a route's GeoJSON geometry and properties."""
-    properties = {
-        name: getattr(found, name) for name in ("weight", "duration", "distance", "revision")
-    }
-    return {"type": "LineString", "coordinates": found.geometry}, properties
 
 
 def _print_route(found: Route, profile: str) -> None:
@@ -95,6 +109,11 @@ def _print_route(found: Route, profile: str) -> None:
             ("Alternative", f"{format_duration(other.duration)}, {format_distance(other.distance)}")
         )
     print_table([*rows, ("Revision", found.revision)])
+    print_steps(found)
+
+
+def print_steps(found: Route) -> None:
+    """Print a route's steps after an empty line, if it has any."""
     if steps := [step for leg in found.legs for step in leg.steps]:
         click.echo()
         cells = (

@@ -22,6 +22,7 @@ SHAPES = [
     f"/route/v1/car/{AT}.json?steps=true&geometries=geojson&annotations=duration,distance,speed,weight,nodes",
     f"/route/v1/car/{AT}?overview=false&skip_waypoints=true",
     f"/table/v1/car/{AT}?annotations=duration,distance&sources=0",
+    f"/trip/v1/car/{AT}?roundtrip=false&source=first&destination=last",
     f"/nearest/v1/car/{AT.partition(';')[0]}?number=2",
 ]
 FAILURES = {

@@ -53,6 +53,17 @@ OPTIONS = {
         "tidy",
         "waypoints",
     ),
+    "trip": (
+        "roundtrip",
+        "source",
+        "destination",
+        "steps",
+        "annotations",
+        "geometries",
+        "overview",
+        "continue_straight",
+        "depart_at",
+    ),
     "table": ("sources", "destinations", "annotations", "depart_at"),
     "nearest": ("number",),
 }
@@ -82,7 +93,7 @@ def read_url(path: str, query: str) -> Url:
     if not (match := _PATH.fullmatch(stem if form in ("json", "flatbuffers") else path)):
         raise OsrmError("the URL must be /{service}/v1/{profile}/{coordinates}", "InvalidUrl")
     service, version, profile, coordinates = match.groups()
-    if service in ("trip", "tile") or form == "flatbuffers":
+    if service == "tile" or form == "flatbuffers":
         name = form if form == "flatbuffers" else service
         raise OsrmError(f"{name} is not supported", "NotImplemented")
     if service not in OPTIONS:

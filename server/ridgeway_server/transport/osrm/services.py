@@ -9,11 +9,17 @@ from ridgeway.query.route import find_route
 from ridgeway.query.view import View
 from ridgeway.runtime import memory_budget
 from ridgeway_api import errors, limits
-from ridgeway_api.requests import MatchTraceRequest, MatrixRequest, NearestRequest, RouteRequest
+from ridgeway_api.requests import (
+    MatchTraceRequest,
+    MatrixRequest,
+    NearestRequest,
+    RouteRequest,
+    TripRequest,
+)
 from ridgeway_api.results import Place
 from ridgeway_api.waypoints import Waypoints, read_waypoint
 from ridgeway_server.transport.http.caller import Caller, EngineMethods, status_of
-from ridgeway_server.transport.osrm import matching, post_body
+from ridgeway_server.transport.osrm import matching, post_body, trips
 from ridgeway_server.transport.osrm.query import OsrmError, Query, Url, read_options, read_url
 from ridgeway_server.transport.osrm.routes import Json, RouteWriter, waypoint, waypoints
 
@@ -108,7 +114,7 @@ def _no_segment_error(index: int, cause: str) -> OsrmError:
 def _osrm_code(error: errors.RidgewayError) -> str:
     if isinstance(error, OsrmError):
         return error.field
-    if error.field in ("waypoints", "points", "headings", "snap_radius", "limit", "times"):
+    if error.field in ("waypoints", "points", "stops", "headings", "snap_radius", "limit", "times"):
         return "TooBig" if isinstance(error, errors.LimitError) else "InvalidOptions"
     otherwise = "TooBig" if type(error) is errors.LimitError else "InvalidValue"
     return _CODES.get(status_of(error), otherwise)
@@ -169,6 +175,7 @@ def _waypoint_of(place: Place) -> Json:
 _SERVICES: dict[str, tuple[type, Callable[[EngineMethods, Query], Json]]] = {
     "route": (RouteRequest, _route),
     "match": (MatchTraceRequest, matching.match),
+    "trip": (TripRequest, trips.trip),
     "table": (MatrixRequest, _table),
     "nearest": (NearestRequest, _nearest),
 }
