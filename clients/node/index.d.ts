@@ -2,18 +2,26 @@
 // The options of each request come from messages.d.ts, which is generated from those files.
 // An unknown key or a value of the wrong type is refused with a RidgewayError before anything is sent.
 import type * as messages from "./messages.js";
+import type {
+  Explanation, Isochrone, Location, Match, Matrix, Offer, OrderedTrip, Place, ProfileCheck, ProfileVersion, Removal, Route,
+  Stamp, Status, Street, TraceMatch, Tradeoff, TrafficListing, TrafficReport,
+} from "./results.js";
+
+export type * from "./results.js";
 
 /** Keys that are often given by mistake. Naming them makes the compiler refuse them in a variable too. */
 type Without<Keys extends string> = { [Key in Keys]?: never };
 
-export interface Location { lon: number; lat: number }
 export type Waypoint = [lon: number, lat: number]
   | (Location & messages.Waypoint & Without<"heading" | "bearing" | "radius" | "snapRadius" | "snap_radius">);
-/** The revision and the map that answered. */
-export interface Stamp { revision: number; mapId: string }
 
-/** The keys that all queries share. */
-export interface Query extends Without<"vehicle" | "cost" | "avoid" | "avoidWays" | "snapToAny" | "snap_to_any" | "departAt" | "depart_at"> {
+/** The key that all calls share which change nothing. */
+export interface Read extends Without<"min_revision"> {
+  /** The least revision that may answer. A server that does not reach it in 3 s fails the call. */
+  minRevision?: number;
+}
+/** The keys that all queries share which use a profile. */
+export interface Query extends Read, Without<"vehicle" | "cost" | "avoid" | "avoidWays" | "snapToAny" | "snap_to_any" | "departAt" | "depart_at"> {
   profile?: string;
   options?: Omit<messages.Options, "vehicle" | "cost" | "avoid"> & {
     vehicle?: messages.Vehicle
@@ -25,42 +33,16 @@ export interface Query extends Without<"vehicle" | "cost" | "avoid" | "avoidWays
 /** A query's request message, without the fields that its method takes as arguments of their own. */
 type QueryOf<Message, Positional extends keyof Message> = Query & Omit<Message, Positional | keyof Query>;
 
-export interface Figures { weight: number; durationSeconds: number; distanceMetres: number }
-export interface Place {
-  location: Location; snapDistanceMetres: number; wayId: number; name: string; fromNode: number; toNode: number;
-}
-export interface Step extends Figures {
-  maneuver: string; direction: string; name: string; exit: number; instruction: string; location: Location;
-  bearingBeforeDegrees: number; bearingAfterDegrees: number; geometryStart: number; mode: string; drivingSide: string;
-  ref: string; destinations: string; exits: string; rotaryName: string; lanes: { indications: string[]; valid: boolean }[];
-}
-export interface Annotations {
-  durationWithoutTrafficSeconds: number; speedsKmh: number[]; durationsSeconds: number[]; distancesMetres: number[];
-  weights: number[]; fromNodes: number[]; toNodes: number[];
-}
-export interface Route extends Figures {
-  geometryLonLatDegrees: number[];
-  nodeIds: number[];
-  wayIds: number[];
-  legs: (Figures & { geometryStart: number; steps: Step[] })[];
-  places: Place[];
-  hierarchy: string;
-  alternatives: Route[];
-  annotations?: Annotations | null;
-  arrivalTimesUnixSeconds: number[];
-  timedRestrictions: { tag: string; wayId: number; nodeId: number; relationId: number; geometryStart: number }[];
-}
-
 export interface TrafficRow
   extends messages.TrafficRow,
     Without<"from_node" | "via_node" | "to_node" | "heading" | "speed" | "penalty" | "ttl" | "start" | "end"> {
   direction?: "forward" | "backward" | "both";
 }
-export interface RowNote { row: number; reason: string }
-export interface TrafficReport {
-  matched: number; unmatched: number; skipped: number;
-  unmatchedRows: RowNote[]; skippedRows: RowNote[]; warnings: string[];
-}
+/** A file: its text, its bytes or its path. Text is never taken as a path. */
+export type File = string | Uint8Array | { path: string | URL };
+type GeoJson = { type: "Feature" | "FeatureCollection"; [key: string]: unknown };
+/** Rows, GeoJSON whose features are rows, or a CSV, GeoJSON or WZDx file; see docs/traffic.md. */
+export type Feed = TrafficRow[] | GeoJson | GeoJson[] | File;
 
 export class RidgewayError extends Error {
   /** The name of the gRPC status code. It is INVALID_ARGUMENT for an argument that the client refuses. */
@@ -93,38 +75,98 @@ export class Client {
     trips: Iterable<Waypoint[]> | AsyncIterable<Waypoint[]>,
     request?: QueryOf<messages.RouteRequest, "waypoints">,
   ): AsyncGenerator<(Route & Stamp) | RidgewayError | null, void, undefined>;
+  /** The best route, or null, for each trip. All come from one revision. */
+  batchRoute(trips: Waypoint[][], request?: QueryOf<messages.BatchRouteRequest, "trips">): Promise<((Route & Stamp) | null)[]>;
+  /**
+   * The best order in which one vehicle visits all stops. `start` and `end` are indices of `stops`, where -1 is
+   * the last. Both are 0 unless given, so the trip returns to the first stop. Null lets any stop be that end.
+   */
+  trip(
+    stops: Waypoint[],
+    request?: QueryOf<messages.TripRequest, "stops" | "start" | "end" | "freeStart" | "freeEnd"> & { start?: number | null; end?: number | null },
+  ): Promise<OrderedTrip>;
+  /** A loop from a point, of `distanceMetres` or else `durationSeconds`. The same `seed` gives the same loop. */
+  roundTrip(
+    start: Waypoint,
+    request: QueryOf<messages.RoundTripRequest, "start"> & Without<"distance" | "duration">,
+  ): Promise<Route & Stamp>;
   /** Durations and distances, with a row for each source; Infinity where there is no route. */
   matrix(
     sources: Waypoint[], targets?: Waypoint[], request?: QueryOf<messages.MatrixRequest, "sources" | "targets">,
-  ): Promise<{ durationsSeconds: Float64Array[]; distancesMetres: Float64Array[] } & Stamp>;
-  isochrone(
-    centre: Waypoint,
-    request: QueryOf<messages.IsochroneRequest, "point">,
-  ): Promise<({ limit: number; geometry: { type: "Polygon" | "MultiPolygon"; coordinates: unknown[] } } & Stamp)[]>;
+  ): Promise<Matrix & Stamp>;
+  /** The area within reach for each of `durationsSeconds` or `distancesMetres`. */
+  isochrone(centre: Waypoint, request: QueryOf<messages.IsochroneRequest, "point">): Promise<(Isochrone & Stamp)[]>;
   /** Which waypoint is cut off and by what, or "" if there is a route. */
   whyNoRoute(waypoints: Waypoint[], request?: QueryOf<messages.WhyNoRouteRequest, "waypoints">): Promise<string>;
+  /** The nearest place on up to `limit` roads, the nearest first. */
   nearest(centre: Waypoint, request?: QueryOf<messages.NearestRequest, "point">): Promise<Place[]>;
+  /** The streets with a name or a number, whole matches first; see docs/closures.md. */
+  findStreets(name: string, request?: Read & Omit<messages.FindStreetsRequest, "name" | "near"> & { near?: Waypoint }): Promise<Street[]>;
+  /** The routes that are best for some weighted sum of time and a second measure. */
+  tradeoffs(
+    waypoints: Waypoint[],
+    request?: QueryOf<messages.TradeoffsRequest, "waypoints"> & { against?: "distance" | "toll" },
+  ): Promise<Tradeoff[]>;
   /** The routes that a vehicle most likely drove, and for each GPS point its place on them or null. */
   matchTrace(
     points: Waypoint[],
     request?: QueryOf<messages.MatchTraceRequest, "points"> & Without<"times" | "timestamps" | "accuracy">,
-  ): Promise<{ routes: Route[]; places: (Place | null)[]; routeIndices: number[]; confidence: number } & Stamp>;
-  status(): Promise<{ mapName: string; roads: number; profiles: string[]; trafficRows: number; typicalSpeeds: number; compiling: string[] } & Stamp>;
+  ): Promise<TraceMatch & Stamp>;
+  /** A way's speed and penalty under a profile, or the tag or rule that closes it. */
+  explain(
+    wayId: number, request?: Read & Omit<messages.ExplainRequest, "wayId"> & Without<"departAt" | "options">,
+  ): Promise<Explanation & Stamp>;
+  /** What is being served. */
+  status(request?: Read): Promise<Status & Stamp>;
+  /**
+   * The status now, and after each change. A slow reader skips to the latest one. It has no timeout, and ends
+   * when the loop is left, when `signal` aborts or when the client is closed.
+   */
+  watchRevisions(settings?: { signal?: AbortSignal }): AsyncGenerator<Status & Stamp, void, undefined>;
+  /** Applies a feed, all or nothing. */
   pushTraffic(
-    rows: TrafficRow[],
+    rows: Feed,
     request?: Omit<messages.PushTrafficRequest, "feed" | "more">
       & Without<"dry_run" | "skip_bad_rows" | "ttl" | "ttlSeconds">,
   ): Promise<TrafficReport & Stamp>;
   /** Without an argument it clears all sources. To clear one, give `{ source: "works" }`. */
   clearTraffic(
-    which?: { rows?: TrafficRow[] } & Omit<messages.ClearTrafficRequest, "feed" | "more">
+    which?: { rows?: Feed } & Omit<messages.ClearTrafficRequest, "feed" | "more">
       & Without<"dryRun" | "dry_run" | "way" | "length">,
-  ): Promise<{ removed: number } & Stamp>;
-  /** Replaces all typical speeds by those in the text or the bytes of a CSV file; see docs/time.md. */
-  setTypicalSpeeds(csv: string | Uint8Array, request?: { dryRun?: boolean }): Promise<TrafficReport & Stamp>;
-  clearTypicalSpeeds(): Promise<{ removed: number } & Stamp>;
-  /** `warnings` has the profile's probable mistakes, such as a rule that touches nothing. */
-  deploy(text: string): Promise<{ name: string; version: number; warnings: string[] } & Stamp>;
+  ): Promise<Removal & Stamp>;
+  /** The sources of traffic, and their rows in the form that a push takes. */
+  listTraffic(request?: Read & messages.ListTrafficRequest): Promise<TrafficListing<TrafficRow> & Stamp>;
+  /** Replaces all typical speeds by those of a CSV file, or of rows whose keys are its columns; see docs/time.md. */
+  setTypicalSpeeds(
+    csv: File | Record<string, string | number | null | undefined>[], request?: { dryRun?: boolean },
+  ): Promise<TrafficReport & Stamp>;
+  /** Removes all typical speeds. */
+  clearTypicalSpeeds(): Promise<Removal & Stamp>;
+  /** Adds or changes a profile. `warnings` has its probable mistakes, such as a rule that touches nothing. */
+  deploy(text: string, request?: Omit<messages.DeployProfileRequest, "text"> & Without<"dryRun">): Promise<ProfileVersion & Stamp>;
+  /** Tries a profile on the map without deploying it. */
+  checkProfile(text: string, request?: Read & Omit<messages.CheckProfileRequest, "text">): Promise<ProfileCheck & Stamp>;
+  /** All profiles, sorted by name. */
+  listProfiles(request?: Read): Promise<(ProfileVersion & Stamp)[]>;
+  /** Restores the version of a profile before its latest. */
+  rollbackProfile(name: string): Promise<ProfileVersion & Stamp>;
+  /** Removes a profile that no other extends. */
+  removeProfile(name: string): Promise<Removal & Stamp>;
+  /** Adds a driver's offer, or replaces the one of that name. */
+  addOffer(
+    offer: string, origin: Waypoint, destination: Waypoint,
+    request?: Omit<messages.AddOfferRequest, "offer" | "origin" | "destination"> & Without<"earliest" | "latest" | "maxDetour">,
+  ): Promise<{ offer: string } & Stamp>;
+  /** Removes an offer, if it exists. */
+  removeOffer(offer: string): Promise<Removal & Stamp>;
+  /** The offers, the oldest first. */
+  listOffers(request?: Read & messages.ListOffersRequest): Promise<Offer[]>;
+  /** The offers that can take a passenger, the least detour first. */
+  matchRide(
+    pickup: Waypoint, dropoff: Waypoint,
+    request?: Read & Omit<messages.MatchRideRequest, "pickup" | "dropoff"> & Without<"earliest" | "latest">,
+  ): Promise<(Match & Stamp)[]>;
+  /** Closes the connections, and ends each `watchRevisions`. */
   close(): void;
 }
 

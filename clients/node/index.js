@@ -1,106 +1,131 @@
 // The client. index.d.ts describes its methods.
-import { randomUUID } from "node:crypto";
-import grpc from "@grpc/grpc-js";
-import { RidgewayError, invalid, mustBe } from "./errors.js";
-import { fieldsOf, methods } from "./protos.js";
-import { Replicas, readAddresses } from "./replicas.js";
+import { Connection } from "./connection.js";
+import { RidgewayError, mustBe } from "./errors.js";
+import { feedMessages, readTrafficFeed, readTypicalSpeeds } from "./feeds.js";
+import { readMatrix } from "./matrix.js";
+import { fieldsOf, requestOf } from "./protos.js";
 import { RequestReader, readSettings, refuseExtraArguments } from "./requests.js";
-import { RouteStream } from "./route-stream.js";
-import { readNumber, readText } from "./scalars.js";
+import { checkWaypointCount, tripError } from "./trip-errors.js";
 
 export { RidgewayError };
 
-const NO_ROUTE = 2 ** 32 - 1;
-const MOST_WAYPOINTS = 5_000;
-const ROWS_PER_MESSAGE = 20_000;
-const BYTES_PER_MESSAGE = 2 ** 20;
 /** The fields of a streamed request that the caller sets. The client fills in `feed` and `more`. */
 const settingsOf = (message) => [...fieldsOf(message).keys()].filter((key) => key !== "feed" && key !== "more");
 const PUSH_SETTINGS = settingsOf("PushTrafficRequest");
 const CLEAR_SETTINGS = ["rows", ...settingsOf("ClearTrafficRequest")];
+const SPEED_SETTINGS = settingsOf("SetTypicalSpeedsRequest");
 const ROW_KEYS = [...fieldsOf("TrafficRow").keys()].map((key) => `rows[i].${key}`);
 
 /** Returns a result with the revision and the map id of its reply. Null stays null. */
 const withHeader = (value, { revision, mapId }) => value && { ...value, revision, mapId };
+/** Returns a field of a reply with the reply's header; of a list, each item has it. */
+const resultIn = (field) => (reply) =>
+  (Array.isArray(reply[field]) ? reply[field].map((item) => withHeader(item, reply)) : withHeader(reply[field], reply));
 
 export class Client {
-  #replicas;
-  #token;
-  #timeout;
-  #writtenRevision = 0; // the revision of its last write
+  #connection;
   #warned = new Set();
 
   constructor(address = "127.0.0.1:50051", settings = {}, ...extra) {
     refuseExtraArguments("new Client", extra);
-    const { token, tls, timeoutSeconds = Infinity } = readSettings(settings, "settings", ["token", "tls", "timeoutSeconds"]);
-    this.#token = token ? readText(token, "token").trim() : "";
-    if (/[^ -~]/.test(this.#token)) throw invalid("token", "a token must be printable ASCII");
-    this.#timeout = 1000 * readNumber(timeoutSeconds, "timeoutSeconds");
-    if (this.#timeout <= 0) throw mustBe("timeoutSeconds", "above 0", timeoutSeconds);
-    this.#replicas = new Replicas(readAddresses(address), credentialsFor(tls));
+    this.#connection = new Connection(address, settings);
   }
 
   async route(waypoints, request, ...extra) {
     refuseExtraArguments("route", extra);
-    const reply = await this.#call("Route", this.#readRequest("RouteRequest", request, { waypoints }));
-    return withHeader(reply.route, reply);
+    return this.#query("Route", request, { waypoints }).then(resultIn("route"));
   }
 
   async whyNoRoute(waypoints, request, ...extra) {
     refuseExtraArguments("whyNoRoute", extra);
-    return (await this.#call("WhyNoRoute", this.#readRequest("WhyNoRouteRequest", request, { waypoints }))).reason;
+    return (await this.#query("WhyNoRoute", request, { waypoints })).reason;
+  }
+
+  async batchRoute(trips, request, ...extra) {
+    refuseExtraArguments("batchRoute", extra);
+    const reply = await this.#query("BatchRoute", request, { trips });
+    return reply.results.map(({ route }) => withHeader(route, reply));
   }
 
   async *streamRoutes(trips, request, ...extra) {
     refuseExtraArguments("streamRoutes", extra);
     const isIterable = typeof trips === "object" && (trips?.[Symbol.iterator] || trips?.[Symbol.asyncIterator]);
     if (!isIterable) throw mustBe("trips", "an iterable of lists of waypoints", trips);
-    const settings = this.#readRequest("RouteRequest", request, { waypoints: [] });
-    const stream = new RouteStream((attempt) => this.#run(attempt), () => this.#writtenRevision, this.#timeout);
-    for await (const result of stream.results(this.#readTrips(trips, settings))) {
+    const { minRevision, ...settings } = this.#readQuery("Route", request, { waypoints: [] });
+    for await (const result of this.#connection.routeStream(minRevision).results(this.#readTrips(trips, settings))) {
       if (result instanceof RidgewayError) yield result;
       else yield result.error ? tripError(result.error) : withHeader(result.route, result);
     }
   }
 
+  async trip(stops, request, ...extra) {
+    refuseExtraArguments("trip", extra);
+    const reply = await this.#query("Trip", request, { stops, freeStart: request?.start === null, freeEnd: request?.end === null });
+    return { order: reply.trip.order, route: withHeader(reply.trip.route, reply) };
+  }
+
+  async roundTrip(start, request, ...extra) {
+    refuseExtraArguments("roundTrip", extra);
+    return this.#query("RoundTrip", request, { start }).then(resultIn("route"));
+  }
+
   async matrix(sources, targets, request, ...extra) {
     refuseExtraArguments("matrix", extra);
-    const message = this.#readRequest("MatrixRequest", request, { sources, targets: targets ?? sources });
-    return this.#run((stub, ...settings) => {
-      const { path, requestSerialize, responseDeserialize } = methods.Matrix;
-      return readMatrix(stub.makeServerStreamRequest(path, requestSerialize, responseDeserialize, message, ...settings), message.targets.length);
-    });
+    const message = this.#readQuery("Matrix", request, { sources, targets: targets ?? sources });
+    return this.#connection.collect("Matrix", message, (replies) => readMatrix(replies, message.targets.length));
   }
 
   async isochrone(centre, request, ...extra) {
     refuseExtraArguments("isochrone", extra);
-    const reply = await this.#call("Isochrone", this.#readRequest("IsochroneRequest", request, { point: centre }));
+    const reply = await this.#query("Isochrone", request, { point: centre });
     return reply.isochrones.map(({ limit, geometryGeojson }) => withHeader({ limit, geometry: JSON.parse(geometryGeojson) }, reply));
   }
 
   async nearest(centre, request, ...extra) {
     refuseExtraArguments("nearest", extra);
-    return (await this.#call("Nearest", this.#readRequest("NearestRequest", request, { point: centre }))).places;
+    return (await this.#query("Nearest", request, { point: centre })).places;
+  }
+
+  async findStreets(name, request, ...extra) {
+    refuseExtraArguments("findStreets", extra);
+    return (await this.#query("FindStreets", request, { name })).streets;
+  }
+
+  async tradeoffs(waypoints, request, ...extra) {
+    refuseExtraArguments("tradeoffs", extra);
+    const reply = await this.#query("Tradeoffs", request, { waypoints });
+    return reply.tradeoffs.map((tradeoff) => ({ ...tradeoff, route: withHeader(tradeoff.route, reply) }));
   }
 
   async matchTrace(points, request, ...extra) {
     refuseExtraArguments("matchTrace", extra);
-    const reply = await this.#call("MatchTrace", this.#readRequest("MatchTraceRequest", request, { points }));
+    const reply = await this.#query("MatchTrace", request, { points });
     return withHeader({ ...reply.match, places: reply.match.places.map(({ place }) => place ?? null) }, reply);
   }
 
-  async status(...extra) {
+  async explain(wayId, request, ...extra) {
+    refuseExtraArguments("explain", extra);
+    return this.#query("Explain", request, { wayId }).then(resultIn("explanation"));
+  }
+
+  async status(request, ...extra) {
     refuseExtraArguments("status", extra);
-    const reply = await this.#call("GetStatus", {});
-    return withHeader(reply.status, reply);
+    return this.#query("GetStatus", request).then(resultIn("status"));
+  }
+
+  async *watchRevisions(settings, ...extra) {
+    refuseExtraArguments("watchRevisions", extra);
+    const { signal } = readSettings(settings, "settings", ["signal"]);
+    if (signal !== undefined && !(signal instanceof AbortSignal)) throw mustBe("signal", "an AbortSignal", signal);
+    for await (const reply of this.#connection.watch("WatchRevisions", signal)) yield withHeader(reply.status, reply);
   }
 
   async pushTraffic(rows, request, ...extra) {
     refuseExtraArguments("pushTraffic", extra);
     const reader = new RequestReader();
     const settings = reader.request("PushTrafficRequest", readSettings(request, "request", PUSH_SETTINGS, ROW_KEYS));
-    const feed = reader.rows(rows, settings.skipBadRows);
-    const reply = await this.#write("PushTraffic", splitIntoMessages(settings, feed.rows));
+    const feed = await readTrafficFeed(rows, reader, settings.skipBadRows);
+    const reply = await this.#connection.write("PushTraffic", feedMessages(settings, feed.parts));
     for (const note of reply.report.skippedRows) note.reason = feed.problems.get(note.row) ?? note.reason;
     reply.report.warnings.push(...reader.warnings);
     return withHeader(reply.report, reply);
@@ -110,45 +135,97 @@ export class Client {
     refuseExtraArguments("clearTraffic", extra);
     // Only leaving the argument out means all traffic: null or false may be a source that was not found.
     if (which === null || which === false) throw mustBe("which", `an object with any of the keys ${CLEAR_SETTINGS.join(", ")}`, which);
-    const { rows, ...settings } = readSettings(which, "which", CLEAR_SETTINGS, ROW_KEYS);
+    const { rows, ...given } = readSettings(which, "which", CLEAR_SETTINGS, ROW_KEYS);
     const reader = new RequestReader();
-    const parts = splitIntoMessages(reader.request("ClearTrafficRequest", settings), rows === undefined ? undefined : reader.rows(rows).rows);
+    const settings = reader.request("ClearTrafficRequest", given);
+    const feed = rows === undefined ? undefined : await readTrafficFeed(rows, reader);
     this.#warn(reader.warnings);
-    const reply = await this.#write("ClearTraffic", parts);
-    return withHeader(reply.removal, reply);
+    return this.#connection.write("ClearTraffic", feedMessages(settings, feed?.parts)).then(resultIn("removal"));
+  }
+
+  async listTraffic(request, ...extra) {
+    refuseExtraArguments("listTraffic", extra);
+    return this.#query("ListTraffic", request).then(resultIn("listing"));
   }
 
   async setTypicalSpeeds(csv, request, ...extra) {
     refuseExtraArguments("setTypicalSpeeds", extra);
-    if (typeof csv !== "string" && !(csv instanceof Uint8Array)) throw mustBe("csv", "the text or the bytes of a CSV file", csv);
-    const settings = this.#readRequest("SetTypicalSpeedsRequest", readSettings(request, "request", ["dryRun"]), {});
-    const bytes = Buffer.from(csv), count = Math.max(1, Math.ceil(bytes.length / BYTES_PER_MESSAGE));
-    const reply = await this.#write("SetTypicalSpeeds", Array.from({ length: count }, (_, part) => ({
-      ...settings, more: part + 1 < count, feed: { csv: bytes.subarray(part * BYTES_PER_MESSAGE, (part + 1) * BYTES_PER_MESSAGE) },
-    })));
-    return withHeader(reply.report, reply);
+    const settings = this.#read("SetTypicalSpeeds", readSettings(request, "request", SPEED_SETTINGS));
+    return this.#connection.write("SetTypicalSpeeds", feedMessages(settings, await readTypicalSpeeds(csv))).then(resultIn("report"));
   }
 
   async clearTypicalSpeeds(...extra) {
     refuseExtraArguments("clearTypicalSpeeds", extra);
-    const reply = await this.#write("ClearTypicalSpeeds", {});
-    return withHeader(reply.removal, reply);
+    return this.#write("ClearTypicalSpeeds").then(resultIn("removal"));
   }
 
-  async deploy(text, ...extra) {
+  async deploy(text, request, ...extra) {
     refuseExtraArguments("deploy", extra);
-    const reply = await this.#write("DeployProfile", this.#readRequest("DeployProfileRequest", {}, { text }));
-    return withHeader(reply.profile, reply);
+    return this.#write("DeployProfile", request, { text }).then(resultIn("profile"));
+  }
+
+  async checkProfile(text, request, ...extra) {
+    refuseExtraArguments("checkProfile", extra);
+    return this.#query("CheckProfile", request, { text }).then(resultIn("check"));
+  }
+
+  async listProfiles(request, ...extra) {
+    refuseExtraArguments("listProfiles", extra);
+    return this.#query("ListProfiles", request).then(resultIn("profiles"));
+  }
+
+  async rollbackProfile(name, ...extra) {
+    refuseExtraArguments("rollbackProfile", extra);
+    return this.#write("RollbackProfile", {}, { name }).then(resultIn("profile"));
+  }
+
+  async removeProfile(name, ...extra) {
+    refuseExtraArguments("removeProfile", extra);
+    return this.#write("RemoveProfile", {}, { name }).then(resultIn("removal"));
+  }
+
+  async addOffer(offer, origin, destination, request, ...extra) {
+    refuseExtraArguments("addOffer", extra);
+    return this.#write("AddOffer", request, { offer, origin, destination }).then(resultIn("receipt"));
+  }
+
+  async removeOffer(offer, ...extra) {
+    refuseExtraArguments("removeOffer", extra);
+    return this.#write("RemoveOffer", {}, { offer }).then(resultIn("removal"));
+  }
+
+  async listOffers(request, ...extra) {
+    refuseExtraArguments("listOffers", extra);
+    return (await this.#query("ListOffers", request)).offers;
+  }
+
+  async matchRide(pickup, dropoff, request, ...extra) {
+    refuseExtraArguments("matchRide", extra);
+    return this.#query("MatchRide", request, { pickup, dropoff }).then(resultIn("matches"));
   }
 
   close() {
-    this.#replicas.close();
+    this.#connection.close();
   }
 
-  /** Returns a checked request message, and warns of the keys that it leaves out. */
-  #readRequest(message, request, positional) {
+  /** Checks the arguments of a call that changes nothing, makes it, and returns its reply. */
+  #query(method, request, positional) {
+    return this.#connection.call(method, this.#readQuery(method, request, positional));
+  }
+
+  /** The same for a call that changes the state. */
+  #write(method, request, positional) {
+    return this.#connection.write(method, this.#read(method, request, positional));
+  }
+
+  #readQuery(method, request, positional) {
+    return this.#read(method, request, positional, { takesMinRevision: true });
+  }
+
+  /** Returns a method's checked request message, and warns of the keys that it leaves out. */
+  #read(method, request, positional, how) {
     const reader = new RequestReader();
-    const read = reader.request(message, request, positional);
+    const read = reader.request(requestOf(method), request, positional, how);
     this.#warn(reader.warnings);
     return read;
   }
@@ -158,8 +235,8 @@ export class Client {
     for await (const trip of trips) {
       let item;
       try {
-        if (trip?.length > MOST_WAYPOINTS) throw tooManyWaypoints(trip.length);
-        item = { ...settings, waypoints: this.#readRequest("RouteRequest", {}, { waypoints: trip }).waypoints };
+        checkWaypointCount(trip?.length);
+        item = { ...settings, waypoints: this.#read("Route", {}, { waypoints: trip }).waypoints };
       } catch (error) {
         if (!(error instanceof RidgewayError)) throw error;
         item = error;
@@ -175,80 +252,4 @@ export class Client {
       this.#warned.add(warning);
     }
   }
-
-  /** Makes a call that changes the state. Its id lets the cluster apply it once, however often it is sent. */
-  async #write(method, request) {
-    const reply = await this.#call(method, request, this.#replicas.mayRetry ? randomUUID() : "");
-    this.#writtenRevision = Math.max(this.#writtenRevision, reply.revision);
-    return reply;
-  }
-
-  /** Makes a call and returns its one reply. If the method takes a stream, `request` is a list of messages. */
-  #call(method, request, requestId) {
-    const { path, requestStream, requestSerialize, responseDeserialize } = methods[method];
-    const attempt = (stub, ...settings) => new Promise((resolve, reject) => {
-      const done = (failure, reply) => (failure ? reject(failure) : resolve(reply));
-      if (requestStream) {
-        const stream = stub.makeClientStreamRequest(path, requestSerialize, responseDeserialize, ...settings, done);
-        for (const message of request) stream.write(message);
-        stream.end();
-      } else {
-        stub.makeUnaryRequest(path, requestSerialize, responseDeserialize, request, ...settings, done);
-      }
-    });
-    return this.#run(attempt, requestId);
-  }
-
-  /** Runs `attempt(stub, metadata, options)`, with one deadline for all replicas. */
-  #run(attempt, requestId) {
-    const metadata = new grpc.Metadata();
-    if (this.#token) metadata.set("authorization", `Bearer ${this.#token}`);
-    if (this.#writtenRevision) metadata.set("ridgeway-written-revision", String(this.#writtenRevision));
-    if (requestId) metadata.set("ridgeway-request-id", requestId);
-    const deadline = Date.now() + this.#timeout;
-    return this.#replicas.run((stub) => attempt(stub, metadata, { deadline }), deadline);
-  }
-}
-
-/** Returns the error of a stream's result if only that trip is at fault, and throws any other. */
-function tripError({ code, message, field }) {
-  const error = new RidgewayError({ code, details: message, field });
-  const isTooMuch = code === grpc.status.RESOURCE_EXHAUSTED && (field === "" || field === "memory");
-  if (field.startsWith("waypoints") || isTooMuch || (field === "alternatives" && message.includes("via points"))) return error;
-  throw error;
-}
-
-/** Returns the server's error for a long trip. One that is too long for a message would end the stream. */
-function tooManyWaypoints(count) {
-  const details = `${count.toLocaleString("en")} waypoints are too many; the limit is ${MOST_WAYPOINTS.toLocaleString("en")}`;
-  return new RidgewayError({ code: grpc.status.RESOURCE_EXHAUSTED, field: "waypoints", details });
-}
-
-function credentialsFor(tls) {
-  if (!tls) return grpc.credentials.createInsecure();
-  if (tls !== true && !(tls instanceof Uint8Array)) throw mustBe("tls", "true, or the bytes of the PEM file of the authority to trust", tls);
-  return grpc.credentials.createSsl(tls === true ? null : Buffer.from(tls));
-}
-
-/** Splits rows into the messages of a stream. There is at least one; without `rows`, it has no feed. */
-function splitIntoMessages(settings, rows) {
-  const count = Math.max(1, Math.ceil((rows?.length ?? 0) / ROWS_PER_MESSAGE));
-  return Array.from({ length: count }, (_, part) => ({
-    ...settings,
-    more: part + 1 < count,
-    feed: rows && { rows: rows.slice(part * ROWS_PER_MESSAGE, (part + 1) * ROWS_PER_MESSAGE) },
-  }));
-}
-
-/** Joins the blocks of a matrix, in seconds and metres. */
-async function readMatrix(replies, width) {
-  const matrix = { durationsSeconds: [], distancesMetres: [] };
-  const rows = (cells, count, unit) => Array.from({ length: count }, (_, row) =>
-    Float64Array.from(cells.slice(row * width, (row + 1) * width), (cell) => (cell === NO_ROUTE ? Infinity : cell / unit)));
-  for await (const { block, ...header } of replies) {
-    matrix.durationsSeconds.push(...rows(block.durationsMilliseconds, block.sources.length, 1000));
-    matrix.distancesMetres.push(...rows(block.distancesCentimetres, block.sources.length, 100));
-    Object.assign(matrix, header);
-  }
-  return matrix;
 }

@@ -5,13 +5,17 @@ import loader from "@grpc/proto-loader";
 
 // A package holds its own copy of the protos; a checkout has them two folders up.
 const includeDirs = ["./proto", "../../proto"].map((path) => fileURLToPath(new URL(path, import.meta.url))).filter(existsSync);
-const files = ["routing", "traffic", "profile"].map((name) => `ridgeway/v1/${name}.proto`);
+const services = ["Routing", "Traffic", "Profile", "Ride"];
+const files = services.map((name) => `ridgeway/v1/${name.toLowerCase()}.proto`);
 // OSM ids are far below 2 ** 53, so numbers hold them exactly.
 const definitions = loader.loadSync(files, { includeDirs, longs: Number, defaults: true });
 const fieldMaps = new Map();
 
 /** The definition of each method, by its name. */
-export const methods = Object.assign({}, ...["Routing", "Traffic", "Profile"].map((name) => definitions[`ridgeway.v1.${name}Service`]));
+export const methods = Object.assign({}, ...services.map((name) => definitions[`ridgeway.v1.${name}Service`]));
+
+/** Returns the name of a method's request message. */
+export const requestOf = (method) => methods[method].requestType.type.name;
 
 /** Returns the descriptors of a message's fields, by their names in camel case. */
 export function fieldsOf(message) {

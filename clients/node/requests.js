@@ -4,7 +4,11 @@ import { innerKeys, isHarmless, unknownKey } from "./keys.js";
 import { fieldsOf } from "./protos.js";
 import { scalarReaders } from "./scalars.js";
 
-const isObject = (value) => Object.prototype.toString.call(value) === "[object Object]";
+// It is sent as metadata, so no message has it.
+const MIN_REVISION = { name: "minRevision", type: "TYPE_INT64" };
+
+/** Whether a value is an object with keys, and not a list, a map, a date or the like. */
+export const isObject = (value) => Object.prototype.toString.call(value) === "[object Object]";
 
 /** Throws if a method got more arguments than it takes. */
 export function refuseExtraArguments(method, extra) {
@@ -36,10 +40,12 @@ export class RequestReader {
   }
 
   /** Returns a checked request message. `positional` has the fields that the method takes as arguments of their own. */
-  request(message, given, positional = {}) {
+  request(message, given, positional = {}, { takesMinRevision = false } = {}) {
     const all = fieldsOf(message);
     const fields = new Map([...all].filter(([name]) => !(name in positional)));
+    if (takesMinRevision) fields.set(MIN_REVISION.name, MIN_REVISION);
     const request = this.#message(message, objectOrNothing(given, "request", [...fields.keys()]), "", fields);
+    if (request.minRevision < 0) throw mustBe("minRevision", "0 or more", given.minRevision);
     for (const [name, value] of Object.entries(positional)) request[name] = this.#field(all.get(name), value, name);
     return request;
   }
@@ -49,7 +55,6 @@ export class RequestReader {
    * it may be skipped. It is then sent empty, so that the server counts it and keeps the numbering.
    */
   rows(given, maySkip) {
-    if (!Array.isArray(given)) throw mustBe("rows", "a list of rows such as { way: 7, speedKmh: 20 }", given);
     const problems = new Map();
     const rows = Array.from(given, (row, index) => {
       try {
@@ -88,6 +93,7 @@ export class RequestReader {
 
   #value(field, value, path) {
     if (field.typeName === "Waypoint") return this.#waypoint(value, path);
+    if (field.typeName === "Trip") return { waypoints: this.#field(fieldsOf("Trip").get("waypoints"), value, path) };
     if (field.typeName) return this.#message(field.typeName, value, `${path}.`);
     return scalarReaders[field.type](value, path);
   }

@@ -33,7 +33,6 @@ const REFUSED = [
   ["sources", /did you mean source\?/, () => client.clearTraffic({ sources: ["works"] })],
   // @ts-expect-error
   ["way", /did you mean rows\[i\]\.way/, () => client.clearTraffic({ way: 3 })],
-  // @ts-expect-error
   ["rows", /a list/, () => client.clearTraffic({ rows: "" })],
   // @ts-expect-error
   ["arguments", /more arguments/, () => client.clearTraffic(undefined, { source: "works" })],
@@ -83,9 +82,40 @@ const REFUSED = [
   // @ts-expect-error
   ["durations", /did you mean durationsSeconds/, () => client.isochrone(START, { durations: [60] })],
   // @ts-expect-error
-  ["arguments", /more arguments/, () => client.deploy("name: van\nextends: car", { dryRun: true })],
+  ["dryRun", /use one of: fileName/, () => client.deploy("name: van\nextends: car", { dryRun: true })],
   // @ts-expect-error
   ["text", /text/, () => client.deploy({ name: "van" })],
+  ["rows", /give { path: "works.csv" }/, () => client.pushTraffic("works.csv", { source: "works", replace: true })],
+  ["path", /cannot read absent.csv/, () => client.pushTraffic({ path: "absent.csv" }, { source: "works", replace: true })],
+  // @ts-expect-error
+  ["source", /use one of: path/, () => client.pushTraffic({ path: "absent.csv", source: "works" })],
+  // @ts-expect-error
+  ["minRevision", /unknown key/, () => client.pushTraffic(JAM, { minRevision: 1 })],
+  // @ts-expect-error
+  ["csv[0].speed", /a number or text/, () => client.setTypicalSpeeds([{ way: 3, speed: [5] }])],
+  ["minRevision", /0 or more/, () => client.route(TRIP, { minRevision: -1 })],
+  // @ts-expect-error
+  ["min_revision", /did you mean minRevision/, () => client.status({ min_revision: 1 })],
+  // @ts-expect-error
+  ["trips[0][0]", /lon, lat/, () => client.batchRoute(TRIP)],
+  // @ts-expect-error
+  ["start", /a whole number/, () => client.trip(TRIP, { start: START })],
+  // @ts-expect-error
+  ["freeEnd", /unknown key/, () => client.trip(TRIP, { freeEnd: true })],
+  // @ts-expect-error
+  ["distance", /did you mean distanceMetres/, () => client.roundTrip(START, { distance: 2000 })],
+  // @ts-expect-error
+  ["request", /an object/, () => client.explain(OLD_BRIDGE, "truck")],
+  // @ts-expect-error
+  ["name", /text/, () => client.findStreets()],
+  // @ts-expect-error
+  ["name", /text/, () => client.removeProfile({ name: "van" })],
+  // @ts-expect-error
+  ["arguments", /more arguments/, () => client.rollbackProfile("car", 1)],
+  // @ts-expect-error
+  ["latest", /did you mean latestUnixSeconds/, () => client.addOffer("ana", START, END, { latest: 2e9 })],
+  // @ts-expect-error
+  ["signal", /an AbortSignal/, () => client.watchRevisions({ signal: new AbortController() }).next()],
 ];
 
 for (const [field, message, call] of REFUSED) {

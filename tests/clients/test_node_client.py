@@ -1,11 +1,13 @@
 import contextlib
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
 
+from ridgeway_api.methods import Methods
 from support.nats_servers import Nats
 from support.servers import Server, certificates, eventually, free_port, pause, ridgeway
 
@@ -32,6 +34,27 @@ def test_the_node_client(server, node_folder):
     )
 
 
+def test_node_has_and_declares_each_method_of_the_python_client(node_folder):
+    names = [name for name in vars(Methods) if not name.startswith("_")]
+    wanted = {re.sub(r"_(.)", lambda found: found[1].upper(), name) for name in names}
+    script = """
+import { Client } from "ridgeway-client";
+console.log(Object.getOwnPropertyNames(Client.prototype).join(" "));
+"""
+    defined = set(run("node", "--input-type=module", "-e", script, cwd=node_folder).split())
+    declared = set(re.findall(r"(?m)^  (\w+)\(", (node_folder / "index.d.ts").read_text()))
+    assert defined == declared == wanted | {"constructor"}
+    assert wanted <= set(re.findall(r"`(\w+)\(", (node_folder / "README.md").read_text()))
+
+
+def test_the_example_of_the_node_readme_prints_what_it_says(server, node_folder):
+    readme = (node_folder / "README.md").read_text()
+    script, output = re.search(r"```js\n(.*?)```\s+```text\n(.*?)```", readme, re.DOTALL).groups()
+    assert script.count("127.0.0.1:50051") == 1
+    script = script.replace("127.0.0.1:50051", server.address)
+    assert run("node", "--input-type=module", "-e", script, cwd=node_folder) == output
+
+
 def test_the_node_package_holds_all_that_it_needs(server, node_folder, tmp_path):
     source = tmp_path / "clients" / "node"
     shutil.copytree(node_folder, source, ignore=shutil.ignore_patterns("node_modules"))
@@ -47,7 +70,12 @@ console.log((await new Client("{server.address}").status()).mapId);
     printed = run("node", "--input-type=module", "-e", script, cwd=package)
     assert printed.strip() == server.client.status().map_id
     assert list(package.glob("test*")) == []
-    assert {path.name for path in package.glob("*.ts")} == {"index.d.ts", "messages.d.ts"}
+    assert {path.name for path in package.glob("*.ts")} == {
+        "index.d.ts",
+        "messages.d.ts",
+        "results.d.ts",
+    }
+    assert (package / "README.md").exists()
 
 
 def test_the_node_client_holds_certificates_against_its_first_address(
