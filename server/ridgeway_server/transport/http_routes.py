@@ -19,8 +19,9 @@ from ridgeway_server.transport.osrm import services
 from ridgeway_server.transport.page import calls, files, tiles
 from ridgeway_server.transport.settings import TransportSettings
 
-_TILE = re.compile(r"(roads|traffic)/([0-9]{1,2})/([0-9]{1,7})/([0-9]{1,7})")
+_TILE = re.compile(rf"({'|'.join(tiles.LAYERS)})/([0-9]{{1,2}})/([0-9]{{1,7}})/([0-9]{{1,7}})")
 _OSRM_HEADERS = JSON + ANY_ORIGIN
+_BINARY = b"content-type: application/octet-stream\r\n"
 _READING = b"GET", b"HEAD"
 _PATIENCE = 0.005  # seconds for which a trace may hold up the event loop
 
@@ -113,12 +114,12 @@ def _tile(caller: Caller, name: str) -> Reply:
     if not match or zoom > 22 or max(x, y) >= 2**zoom:
         return json_reply(404, {"message": "there is no such tile"})
 
-    def draw(methods: EngineMethods) -> bytes:
+    def draw(methods: EngineMethods) -> object:
         with methods.engine.reader.pin() as (snapshot, _):
-            return tiles.encode_tile(snapshot, match[1], zoom, x, y)
+            return tiles.LAYERS[match[1]](snapshot, tiles.Tile(zoom, x, y))
 
     try:
         tile = caller.call(GetStatusRequest, draw)
     except RidgewayError as error:
         return json_reply(status_of(error), {"message": str(error)})
-    return Reply(200, tile, b"content-type: application/octet-stream\r\n")
+    return Reply(200, tile, JSON if match[1] == "labels" else _BINARY)

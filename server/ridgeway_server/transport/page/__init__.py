@@ -1,1 +1,1 @@
-"""The map page: `static` holds its files, `calls` answers its requests, `tiles` draws the roads."""
+"""The map page: `static` holds its files, `calls` answers its requests, `tiles` draws the map."""

@@ -1,9 +1,10 @@
 """The JSON calls of the map page. They are not public, and may change with the page."""
 
+import functools
 import inspect
 import ipaddress
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -11,19 +12,31 @@ from ridgeway_api import requests
 from ridgeway_api.errors import AccessError, InputError, RidgewayError
 from ridgeway_api.options import Choices
 from ridgeway_server.transport.http.caller import Caller, EngineMethods, status_of
+from ridgeway_server.transport.page import details
 
 _REQUEST_TYPES: dict[str, type] = {
     "status": requests.GetStatusRequest,
     "list_profiles": requests.ListProfilesRequest,
     "route": requests.RouteRequest,
+    "trip": requests.TripRequest,
     "why_no_route": requests.WhyNoRouteRequest,
     "isochrone": requests.IsochroneRequest,
     "nearest": requests.NearestRequest,
     "explain": requests.ExplainRequest,
+    "find_streets": requests.FindStreetsRequest,
     "list_traffic": requests.ListTrafficRequest,
     "push_traffic": requests.PushTrafficRequest,
     "clear_traffic": requests.ClearTrafficRequest,
+    "check_profile": requests.CheckProfileRequest,
     "deploy": requests.DeployProfileRequest,
+    "roads_near": requests.NearestRequest,
+    "describe_ways": requests.ExplainRequest,
+    "list_vehicles": requests.GetStatusRequest,
+}
+_OWN_CALLS: dict[str, Callable[..., Any]] = {
+    "roads_near": details.roads_near,
+    "describe_ways": details.describe_ways,
+    "list_vehicles": details.list_vehicles,
 }
 _ALLOWED_CHOICES = Choices.__annotations__.keys() - {"cost", "min_revision"}
 
@@ -45,7 +58,8 @@ def answer(caller: Caller, name: str, body: bytes, headers: Mapping[str, str]) -
 
 def _call(methods: EngineMethods, name: str, body: bytes) -> Any:
     """Check a body's arguments against the method's signature, and call it."""
-    method = getattr(methods, name)
+    own = _OWN_CALLS.get(name)
+    method = functools.partial(own, methods) if own else getattr(methods, name)
     try:
         arguments = json.loads(body)
         known = inspect.signature(method).bind(**arguments).arguments

@@ -1,63 +1,83 @@
 // Puts the page together, and follows the server's revisions.
-import { byId, call, report, serially } from "./common.js";
+import { byId, notify, report } from "./dom.js";
 import { listProfiles, startEditor } from "./editor.js";
-import { lineLayer } from "./layers.js";
-import { Routes } from "./routes.js";
-import { clearOwnTraffic, listTraffic, showRoad } from "./traffic.js";
+import { count } from "./format.js";
+import { resetLabels, startLabels } from "./labels.js";
+import { roadLayer, trafficLayer } from "./layers.js";
+import { startLegend } from "./legend.js";
+import { currentLink, restoreLink, startLink } from "./link.js";
+import { map } from "./map.js";
+import { startOptions } from "./options.js";
+import { startRoad } from "./road.js";
+import { startRoutes } from "./routes.js";
+import { startSearch } from "./search.js";
+import { call, serially } from "./server.js";
+import { MODES, MOST_ZOOM, change, profileNames, state, watch } from "./state.js";
+import { startStops } from "./stops.js";
+import { listTraffic, startTraffic } from "./traffic.js";
 
-const FIRST = ["car", "truck"];
-const map = L.map("map", { zoomControl: false, maxZoom: 19 }).setView([0, 0], 2);
-L.control.zoom({ position: "topright" }).addTo(map);
-L.control.scale({ imperial: false }).addTo(map);
-map.attributionControl.addAttribution('© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors');
-Object.assign(map.createPane("traffic").style, { zIndex: 450, pointerEvents: "none" });
-
-const roads = lineLayer("roads", { zIndex: 2 }), traffic = lineLayer("traffic", { pane: "traffic" });
-const routes = new Routes(map);
 let shown = null, lostContact = false;
 
-async function showMap({ bounds: [west, south, east, north] }) {
-  map.fitBounds([[south, west], [north, east]], { animate: false });
-  roads.addTo(map).redraw();
-  traffic.addTo(map);
-  for (const [index, [x, y]] of [[0.23, 0.59], [0.8, 0.46]].entries()) {
+// Shows the view of the link, or else the whole map with two stops on it.
+async function showFirstView({ bounds: [west, south, east, north] }) {
+  const stops = await Promise.all([[0.23, 0.59], [0.8, 0.46]].map(async ([x, y]) => {
     const point = [west + x * (east - west), south + y * (north - south)];
-    const [place] = await call("nearest", { point, profile: routes.profiles[0], snap_radius: 1e7 });
-    routes.markers[index].setLatLng([...(place?.location ?? point)].reverse());
-  }
+    const [place] = await call("nearest", { point, profile: profileNames()[0], snap_radius: 1e7 });
+    return (place?.location ?? point).map((degrees) => +degrees.toFixed(6));
+  }));
+  map.fitBounds([[south, west], [north, east]], { animate: false });
+  restoreLink(stops);
+  startLink();
+  startLabels();
+  roadLayer.addTo(map);
+  trafficLayer.addTo(map);
 }
 
 const refresh = serially(async () => {
   const status = await call("status").catch((error) => { lostContact = true; throw error; });
   if (lostContact) report(null);
+  const isKnown = !lostContact && status.revision === shown?.revision && status.map_id === shown?.map_id;
+  const needsRoads = lostContact || status.map_id !== shown?.map_id;
   lostContact = false;
-  if (status.revision === shown?.revision && status.map_id === shown?.map_id) return;
-  byId("status").textContent = `${status.map_name} · ${status.roads.toLocaleString()} roads · revision ${status.revision}`;
-  routes.profiles = [...new Set([...FIRST.filter((name) => status.profiles.includes(name)), ...status.profiles])];
-  if (!routes.profiles.includes(routes.chosen)) routes.chosen = routes.profiles[0];
-  if (status.map_id !== shown?.map_id) await (shown ? roads.redraw() : showMap(status));
+  if (isKnown) return;
+  byId("status").textContent = `${status.map_name} · ${count(status.roads, "road")} · revision ${status.revision}`;
+  change({ vehicles: await call("list_vehicles") });
+  if (!profileNames().includes(state.profile)) change({ profile: profileNames()[0] });
+  if (shown) (needsRoads ? [roadLayer, trafficLayer] : [trafficLayer]).forEach((layer) => layer.repaint());
+  else await showFirstView(status);
+  if (needsRoads) resetLabels();
   shown = status;
-  traffic.redraw();
-  await Promise.all([routes.update(), listTraffic(), listProfiles()]);
+  await Promise.all([listTraffic(), listProfiles()]);
 });
 
-for (const button of document.querySelectorAll("nav button")) {
-  button.onclick = () => {
-    for (const other of document.querySelectorAll("nav button")) {
-      other.ariaCurrent = other === button;
-      byId(other.dataset.tab).hidden = other !== button;
-    }
-  };
+function showMode() {
+  for (const mode of MODES) {
+    byId(`show-${mode}`).ariaCurrent = mode === state.mode;
+    byId(mode).hidden = mode !== state.mode;
+  }
 }
-map.on("click", ({ latlng }) => showRoad(map, latlng, routes, refresh).catch(report));
-byId("clear").onclick = () => clearOwnTraffic().then(refresh, report);
-byId("token").oninput = () => report(null);
-startEditor(refresh);
+
+async function copyLink() {
+  try {
+    await navigator.clipboard.writeText(currentLink());
+    notify("The link to this view is copied.");
+  } catch { // the clipboard needs HTTPS or localhost
+    notify("Copy the link from the address bar: it restores this view.");
+  }
+}
+
+for (const mode of MODES) byId(`show-${mode}`).onclick = () => change({ mode });
+watch(["mode"], showMode);
+byId("copy-link").onclick = copyLink;
+byId("to-map").onclick = () => map.getContainer().focus();
+byId("dismiss").onclick = byId("token").oninput = () => report(null);
+for (const start of [startStops, startOptions, startRoutes, startRoad, startSearch, startTraffic, startEditor, startLegend]) start();
+addEventListener("written", refresh);
 refresh();
 setInterval(() => document.hidden || refresh(), 1500);
 
 const { basemap } = await (await fetch("page/settings")).json();
 if (basemap) {
-  L.tileLayer(basemap, { maxZoom: 19, zIndex: 1 }).addTo(map);
-  roads.setOpacity(0.5);
+  L.tileLayer(basemap, { maxZoom: MOST_ZOOM, zIndex: 1 }).addTo(map);
+  roadLayer.setOpacity(0.5);
 }

@@ -1,98 +1,119 @@
-// Two waypoints, each profile's route between them, and the first one's isochrone.
-import { byId, call, distance, duration, element, serially } from "./common.js";
+// Asks for the routes through the stops, and lists the profiles, the alternatives and the steps.
+import { byId, element, fill, setText } from "./dom.js";
+import { dateAndTime, distance, duration } from "./format.js";
+import { map, showLocations, toLatLng } from "./map.js";
+import { drawIsochrones, drawOtherProfiles, drawRoutes } from "./route-lines.js";
+import { call, serially } from "./server.js";
+import { MOST_ALTERNATIVES, change, profileNames, queryFor, state, watch } from "./state.js";
+import { nameStops, withStopTitles } from "./stops.js";
 
-const COLOURS = ["#1d63d8", "#e2571e", "#0f9178", "#8a4fd3", "#c2347f", "#6b7a12"];
-const lonLat = (marker) => [marker.getLatLng().wrap().lng, marker.getLatLng().lat];
+const PATIENCE = 400; // milliseconds
+let routes = [], problem = ""; // of the selected profile: the best route and its alternatives
+const bestRoutes = new Map(); // by profile; null where it has none
 
-export class Routes {
-  profiles = [];
-  chosen = "car";
-  height = null;
-  departAt = null; // a Unix time
+export const selectedRoute = () => routes[state.alternative] ?? routes[0];
 
-  constructor(map) {
-    this.lines = L.layerGroup().addTo(map);
-    this.areas = L.layerGroup().addTo(map);
-    this.update = serially(() => this.#update());
-    this.markers = ["A", "B"].map((letter) => {
-      const icon = L.divIcon({ className: "pin", html: letter, iconSize: [30, 30] });
-      return L.marker([0, 0], { icon, draggable: true, title: letter }).on("drag", this.update).addTo(map);
-    });
-    byId("height").oninput = ({ target }) => {
-      this.height = target.valueAsNumber;
-      byId("height-text").value = `${this.height.toFixed(1)} m`;
-      this.update();
-    };
-    byId("depart").oninput = ({ target }) => {
-      const time = new Date(target.value);
-      this.departAt = time.getFullYear() >= 2000 ? time / 1000 : null;
-      byId("depart-text").value = this.departAt ? Intl.DateTimeFormat().resolvedOptions().timeZone : "any time";
-      this.update();
-    };
-    byId("reach").oninput = ({ target }) => {
-      byId("reach-text").value = target.valueAsNumber ? `${target.value} min` : "off";
-      this.update();
-    };
+const stepsOf = (route) => route.legs.flatMap((leg) => leg.steps);
+
+// Returns the street on which a route runs longest, preferring one that no other route takes.
+function mainStreet(route) {
+  const shared = new Set(routes.filter((other) => other !== route).flatMap(stepsOf).map(({ name, ref }) => name || ref));
+  const lengths = new Map();
+  for (const { name, ref, distance: metres } of stepsOf(route)) {
+    if (name || ref) lengths.set(name || ref, (lengths.get(name || ref) ?? 0) + metres);
   }
+  return [...lengths].sort((a, b) => shared.has(a[0]) - shared.has(b[0]) || b[1] - a[1])[0]?.[0];
+}
 
-  place(index, [lon, lat]) {
-    this.markers[index].setLatLng([lat, lon]);
-    this.update();
-  }
+function card(profile) {
+  const route = bestRoutes.get(profile), onclick = () => change({ profile, alternative: 0 });
+  return element("button", { className: "card", name: profile, onclick, ariaPressed: profile === state.profile },
+    element("span", {}, profile), " ",
+    element("small", {}, route ? duration(route.duration) : route === null ? "No route" : "…"));
+}
 
-  #query(profile) {
-    return { profile, depart_at: this.departAt, vehicle: profile === "truck" && this.height ? { height: this.height } : null };
-  }
+const showCards = () => fill(byId("cards"), profileNames().map(card));
 
-  async #update() {
-    const waypoints = this.markers.map(lonLat), minutes = byId("reach").valueAsNumber;
-    const durations = [1, 2 / 3, 1 / 3].map((share) => 60 * minutes * share);
-    const [areas, ...found] = await Promise.all([
-      minutes ? call("isochrone", { point: waypoints[0], durations, ...this.#query(this.chosen) }) : [],
-      ...this.profiles.map((name) => this.#route({ waypoints, ...this.#query(name) }).catch((error) => error)),
-    ]);
-    this.lines.clearLayers();
-    this.areas.clearLayers();
-    const colour = this.#colour(this.chosen);
-    for (const { geometry } of areas) {
-      L.geoJSON(geometry, { color: colour, weight: 1, fillOpacity: 0.1, interactive: false, className: "area" }).addTo(this.areas);
-    }
-    const results = this.profiles.map((name, index) => [name, found[index]]);
-    byId("cards").replaceChildren(...results.map((result) => this.#card(...result)));
-    results.sort(([a], [b]) => (a === this.chosen) - (b === this.chosen));
-    for (const [name, route] of results) if (route?.geometry) this.#draw(name, route);
-    this.#list(results.at(-1)?.[1]);
-  }
+function choice(route, alternative) {
+  const street = mainStreet(route), onclick = () => change({ alternative });
+  const label = [alternative ? `Alternative ${alternative}` : "Recommended", street && `via ${street}`].filter(Boolean).join(" ");
+  return element("button", { className: "choice", name: `route ${alternative}`, onclick, ariaPressed: route === selectedRoute() },
+    element("strong", {}, duration(route.duration)), " ", element("span", {}, distance(route.distance)), " ", element("small", {}, label));
+}
 
-  async #route(query) {
-    return await call("route", { ...query, steps: true }) ?? { message: `No route: ${await call("why_no_route", query)}.` };
-  }
+function stepRow(step) {
+  const onclick = () => map.setView(toLatLng(step.location), Math.max(map.getZoom(), 17));
+  return element("li", { onclick }, step.instruction, element("small", {}, step.distance ? distance(step.distance) : ""));
+}
 
-  #colour(name) {
-    return COLOURS[this.profiles.indexOf(name) % COLOURS.length];
-  }
+function showRoutes() {
+  const route = selectedRoute();
+  const notes = [...new Set((route?.timed_restrictions ?? []).map(({ tag }) => `Restricted at some times: ${tag}`))];
+  if (route?.arrival_times.length) notes.unshift(`Arrives ${dateAndTime(route.arrival_times.at(-1))}.`);
+  drawRoutes(routes, route);
+  fill(byId("choices"), routes.map(choice));
+  fill(byId("notes"), notes.map((note) => element("p", {}, note)));
+  fill(byId("steps"), route ? stepsOf(route).map(stepRow) : []);
+  setText("no-route", withStopTitles(problem));
+  if (!state.isDragging) setText("summary", route ? `${state.profile}: ${duration(route.duration)}, ${distance(route.distance)}` : "");
+}
 
-  #card(name, route) {
-    const [time, length] = route?.geometry ? [duration(route.duration), distance(route.distance)] : ["No route", "–"];
-    const onclick = () => { this.chosen = name; this.update(); };
-    const card = element("button", { className: "card", name, onclick, ariaPressed: name === this.chosen },
-      element("span", {}, name), element("strong", {}, time), element("small", {}, length));
-    card.style.setProperty("--colour", this.#colour(name));
-    return card;
+async function findRoutes(query, alternatives) {
+  try {
+    const best = await call("route", { ...query, steps: true, alternatives });
+    return best ? [[best, ...best.alternatives], ""] : [[], `No route: ${await call("why_no_route", query)}.`];
+  } catch (error) {
+    return [[], `No route: ${error.message}.`];
   }
+}
 
-  #draw(name, route) {
-    const points = route.geometry.map(([lon, lat]) => [lat, lon]), weight = name === this.chosen ? 6 : 3.5;
-    L.polyline(points, { color: "#fff", weight: weight + 2.5, interactive: false }).addTo(this.lines);
-    L.polyline(points, { color: this.#colour(name), weight, interactive: false }).addTo(this.lines);
+// Finds and shows the selected profile's routes. If alternatives take long, the best route comes first.
+async function updateSelected(waypoints, profile) {
+  const query = { waypoints, ...queryFor(profile) };
+  const alternatives = waypoints.length === 2 && !state.isDragging ? MOST_ALTERNATIVES : 0;
+  function show(found) {
+    [routes, problem] = found;
+    if (routes.length) nameStops(waypoints, routes[0].places);
+    bestRoutes.set(profile, routes[0] ?? null);
+    showCards();
+    showRoutes();
   }
+  const all = findRoutes(query, alternatives);
+  if (alternatives && !await Promise.race([all, new Promise((resolve) => { setTimeout(resolve, PATIENCE); })])) {
+    show(await findRoutes(query, 0));
+  }
+  show(await all);
+}
 
-  #list(route) {
-    const steps = (route?.legs ?? []).flatMap((leg) => leg.steps).map((step) =>
-      element("li", {}, step.instruction, element("small", {}, step.distance ? distance(step.distance) : "")));
-    const notes = (route?.timed_restrictions ?? []).map(({ tag }) => `Only at times: ${tag}`);
-    if (route?.arrival_times?.length) notes.unshift(`Arrival: ${new Date(1000 * route.arrival_times.at(-1)).toLocaleString()}`);
-    byId("timed").replaceChildren(...[...new Set(notes)].map((note) => element("p", { className: "hint" }, note)));
-    byId("steps").replaceChildren(...(route?.message ? [element("li", { className: "error" }, route.message)] : steps));
+// While a stop is dragged, only the selected profile's best route follows it.
+const update = serially(async () => {
+  const { stops: waypoints, profile } = state;
+  if (!waypoints.length) return;
+  byId("choices").ariaBusy = true;
+  if (state.isDragging) bestRoutes.clear();
+  await updateSelected(waypoints, profile);
+  byId("choices").ariaBusy = false;
+  const others = state.isDragging ? [] : profileNames().filter((name) => name !== profile);
+  for (const name of others) bestRoutes.set(name, await call("route", { waypoints, ...queryFor(name) }).catch(() => null));
+  showCards();
+  drawOtherProfiles([...bestRoutes].filter(([name, route]) => state.comparesProfiles && route && name !== profile));
+});
+
+const updateIsochrones = serially(async () => {
+  const durations = [60, 40, 20].map((seconds) => seconds * state.reach);
+  let isochrones = [];
+  try {
+    if (state.reach) isochrones = await call("isochrone", { point: state.stops[0], durations, ...queryFor(state.profile) });
+  } finally {
+    drawIsochrones(isochrones);
   }
+});
+
+export function startRoutes() {
+  const inputs = ["vehicles", "profile", "sizes", "stops", "departAt"];
+  watch([...inputs, "isDragging", "comparesProfiles"], update);
+  watch([...inputs, "reach"], updateIsochrones);
+  watch(["vehicles", "profile"], showCards);
+  watch(["alternative"], showRoutes);
+  byId("fit").onclick = () => showLocations([...state.stops, ...routes.flatMap((route) => route.geometry)]);
 }

@@ -1,53 +1,70 @@
-// The popup about a road, and the list of live traffic.
-import { byId, call, element, report } from "./common.js";
+// The lists of traffic that is in force and that is planned.
+import { ask, button, byId, element, fill, notify, reporting } from "./dom.js";
+import { count, distance, period } from "./format.js";
+import { CLOSED, PLANNED } from "./layers.js";
+import { trafficSample } from "./legend.js";
+import { map, toLatLng } from "./map.js";
+import { call, write } from "./server.js";
 
-const SOURCE = "map page";
-const ACCESS = { open: "open", ends_only: "open at the ends of a trip", closed: "closed" };
+export const SOURCE = "map page";
+const MOST_ROWS = 200; // of this page, and again of all sources
 
-function describeAccess(passage) {
-  const speed = passage.speed ? `${+passage.speed.toFixed(1)} km/h` : "";
-  const penalty = passage.speed && passage.penalty !== 1 ? `penalty ${passage.penalty}` : "";
-  return [ACCESS[passage.access], passage.reason, speed, penalty].filter(Boolean).join(", ");
+function effect(row, isInForce) {
+  if (row.closed) return isInForce ? "Closed now" : "Will close";
+  const slowdown = row.speed ? `${+row.speed.toFixed(1)} km/h` : `${Math.round(100 * row.factor)}% of the usual speed`;
+  const what = "penalty" in row ? `a turn of ${row.penalty} s` : slowdown;
+  return isInForce ? `Now ${what}` : `Will be ${what}`;
 }
 
-async function nearestWay(point, profiles, snap_radius) {
-  const found = await Promise.all(profiles.map((profile) => call("nearest", { point, profile, snap_radius, snap_to_any: true })));
-  return found.flat().sort((a, b) => a.snap_distance - b.snap_distance)[0];
+// Merges the rows that differ only in which part of a street they cover.
+function mergeRows(listed) {
+  const entries = new Map();
+  for (const { row, road } of listed) {
+    const name = road.name || (road.way_id ? `Way ${road.way_id}` : "A road that is not on this map");
+    const text = `${effect(row, road.in_force)} ${period(road.in_force ? null : row.start, row.end)}`.trim();
+    const key = JSON.stringify([name, text, row.source]);
+    if (!entries.has(key)) entries.set(key, { key, name, text, row, road, parts: new Map() });
+    entries.get(key).parts.set(`${row.way ?? [row.from_node, row.to_node].sort()}`, road.distance);
+  }
+  return [...entries.values()];
 }
 
-export async function showRoad(map, at, routes, refresh) {
-  const reach = map.distance(at, map.containerPointToLatLng(map.latLngToContainerPoint(at).add([16, 0])));
-  const place = await nearestWay([at.wrap().lng, at.lat], routes.profiles, reach);
-  if (!place) return;
-  const way = place.way_id, names = [...new Set([routes.chosen, ...routes.profiles.slice(0, 2)])];
-  const explained = await Promise.all(names.map((profile) => call("explain", { way_id: way, profile, depart_at: routes.departAt })));
-  const button = (label, act) => element("button", {
-    name: label,
-    onclick: () => { map.closePopup(); Promise.resolve(act()).then(() => report(null), report).then(refresh); },
-  }, label);
-  const push = (effect) => () => call("push_traffic", { feed: [{ way, ...effect }], source: SOURCE });
-  const content = element("div", { className: "road" },
-    element("h2", {}, place.name || `Way ${way}`),
-    element("p", { className: "tags" }, Object.entries(explained[0].tags).map((tag) => tag.join("=")).join(" · ")),
-    ...explained.map(({ profile, forward, backward }) => element("p", {},
-      element("b", {}, `${profile}: `),
-      [[...new Set([forward, backward].map(describeAccess))].join("; against the way "), ...new Set([...forward.notes, ...backward.notes])].join(". "))),
-    button("Slow", push({ speed: 5 })),
-    button("Close", push({ closed: true })),
-    button("Clear", () => call("clear_traffic", { feed: [{ way }], source: SOURCE })),
-    button("A here", () => routes.place(0, place.location)),
-    button("B here", () => routes.place(1, place.location)));
-  L.popup({ minWidth: 340, maxWidth: 360 }).setLatLng([...place.location].reverse()).setContent(content).openOn(map);
+function item({ key, name, text, row, road, parts }) {
+  const show = () => map.setView(toLatLng(road.location), Math.max(map.getZoom(), 16));
+  const metres = [...parts.values()].reduce((a, b) => a + b);
+  return element("li", { className: road.in_force ? "in-force" : "planned" },
+    element("div", {},
+      road.location ? button(name, show, { className: "link", name: key }) : name, " ",
+      element("small", {}, text), " ",
+      element("small", {}, `${metres ? `${distance(metres)} · ` : ""}set by ${row.source}`)),
+    row.closed ? trafficSample(road.in_force ? CLOSED : PLANNED) : "");
 }
 
 export async function listTraffic() {
-  const { sources, rows } = await call("list_traffic", { limit: 50 });
-  const line = (text, note) => element("li", {}, text, element("small", {}, note));
-  const effect = (row) => (row.closed ? "closed" : row.speed ? `${row.speed} km/h` : row.factor ? `× ${row.factor}` : `${row.penalty} s`);
-  byId("rows").replaceChildren(
-    ...(sources.length ? [] : [line("There is no live traffic.", "")]),
-    ...sources.map((source) => line(element("b", {}, source.name), `${source.row_count.toLocaleString()} rows`)),
-    ...rows.map((row) => line(row.way ? `Way ${row.way}` : `${row.from_node} → ${row.to_node}`, effect(row))));
+  const [own, all] = await Promise.all([SOURCE, null].map((source) => call("list_traffic", { source, limit: MOST_ROWS })));
+  const withRoads = ({ rows, roads }) => rows.map((row, index) => ({ row, road: roads[index] }));
+  const listed = [...withRoads(own), ...withRoads(all).filter(({ row }) => row.source !== SOURCE)];
+  const entries = mergeRows(listed), total = all.sources.reduce((sum, source) => sum + source.row_count, 0);
+  const list = (heading, items, none) => [
+    element("h3", {}, heading),
+    items.length ? element("ul", { className: "rows" }, ...items) : element("p", { className: "hint" }, none),
+  ];
+  const none = total > listed.length ? "None among the rows that are listed." : "None.";
+  fill(byId("rows"), [
+    ...list("In force now", entries.filter(({ road }) => road.in_force).map(item), none),
+    ...list("Planned, not yet in force", entries.filter(({ road }) => !road.in_force).map(item), none),
+    ...list(total > listed.length ? `Sources (${listed.length} of ${count(total, "row")} are listed)` : "Sources",
+      all.sources.map((source) => element("li", {}, source.name, element("small", {}, count(source.row_count, "row")))), "None."),
+  ]);
+  byId("clear").disabled = own.rows.length === 0;
 }
 
-export const clearOwnTraffic = () => call("clear_traffic", { source: SOURCE });
+async function clearOwnTraffic() {
+  if (!await ask("Clear all closures and slowdowns that anyone has set on the map page, planned ones too?", "Clear them")) return;
+  const { removed } = await write("clear_traffic", { source: SOURCE });
+  notify(`Cleared ${count(removed, "row")}.`);
+}
+
+export function startTraffic() {
+  byId("clear").onclick = reporting(clearOwnTraffic);
+}
