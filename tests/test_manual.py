@@ -20,7 +20,8 @@ PATH = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
 
 def examples(page, language, swaps):
     for block in re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL):
-        yield re.sub("|".join(map(re.escape, swaps)), lambda found: swaps[found[0]], block)
+        longest_first = sorted(swaps, key=len, reverse=True)
+        yield re.sub("|".join(map(re.escape, longest_first)), lambda found: swaps[found[0]], block)
 
 
 def test_the_examples_run(demo_map, tmp_path, monkeypatch):
@@ -29,7 +30,9 @@ def test_the_examples_run(demo_map, tmp_path, monkeypatch):
     if not source.exists():
         places = [str(degrees) for place in town.TRIP for degrees in place]
         swaps = dict(zip(["-8.61", "41.15", "-8.68", "41.18"], places, strict=True))
-        source, swaps = demo_map, swaps | {"227932391": "3"}
+        for in_porto, place in (("-8.632", "41.158"), (-2, 2)), (("-8.601", "41.181"), (3, 3)):
+            swaps |= zip(in_porto, map(str, town.locate(place)), strict=True)
+        source, swaps = demo_map, swaps | {"227932391": "3", "20000": "2000"}
     assert ridgeway("build", source, "-o", "porto").returncode == 0
     with Server("porto", "--http", "0") as server:
         swaps |= {"127.0.0.1:50051": server.address, "127.0.0.1:8080": server.listener("HTTP")}

@@ -95,3 +95,11 @@ def open_browser():
         options.add_argument(argument)
     with webdriver.Chrome(options, webdriver.ChromeService(driver_path)) as driver:
         yield Page(driver)
+
+
+@contextlib.contextmanager
+def open_page(server):
+    """Start a browser on a server's map page, and yield its `Page`."""
+    with open_browser() as page:
+        page.open(server)
+        yield page
