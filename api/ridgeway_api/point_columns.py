@@ -11,10 +11,14 @@ from typing import Any, NamedTuple
 from ridgeway_api.column_names import words_of
 from ridgeway_api.csv_files import parse_number
 
-_LON = "lon lng long longitude longitud longitudine lange laenge langengrad laengengrad"
-_LAT = "lat latitude latitud latitudine breite breitengrad"
+# Without their accents, as `words_of` gives them.
+_LON = """lon lng long longitude longitud longitudine lange laenge langengrad laengengrad
+    lengtegraad długosc delka dlzka hosszusag долгота довгота 经度 経度"""
+_LAT = """lat latitude latitud latitudine breite breitengrad breedtegraad
+    szerokosc sirka szelesseg широта 纬度 緯度"""
 _AXES = dict.fromkeys(_LON.split(), "lon") | dict.fromkeys(_LAT.split(), "lat")
 _UNITS = {"deg", "degree", "degrees", "decimal", "dd", "in", "wgs", "84", "wgs84", "epsg", "4326"}
+_UNITS |= {"geograficzna"}  # which follows the Polish names
 _BESIDE_XY = {"coord", "coordinate", "point", "pos", "gps"}
 _BOTH = {
     **{lat + lon: "lat,lon" for lat in _LAT.split() for lon in _LON.split()},
@@ -153,7 +157,7 @@ def parse_point(given: Any, is_lon_first: bool = False) -> tuple[float, float]:
 
 def is_point(cell: Any) -> bool:
     """Return whether a cell is plainly a point: WKT, or two coordinates with decimals or `°`."""
-    if not isinstance(cell, str):
+    if not isinstance(cell := getattr(cell, "wkt", cell), str):  # of a shapely point
         return False
     try:
         parse_point(cell)

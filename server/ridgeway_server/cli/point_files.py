@@ -45,13 +45,6 @@ class Entry(NamedTuple):
     problem: str = ""
 
 
-def read_points(path: Path, encoding: str | None = None) -> list[NamedPoint]:
-    """Return the points of a file, or of standard input for `-`. An error names all bad ones."""
-    entries = read_entries(path, encoding)
-    refuse_bad_entries(entries)
-    return named_points(entries)
-
-
 def read_entries(path: Path, encoding: str | None = None) -> list[Entry]:
     """Return the rows or features of a file. In CSV without a header, longitude comes first."""
     most = limits.POINT_FILE_BYTES

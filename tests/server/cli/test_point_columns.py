@@ -3,7 +3,7 @@
 import pytest
 
 from ridgeway_api.errors import InputError
-from ridgeway_server.cli.point_files import read_points
+from support.point_files import read_points
 
 
 def read(tmp_path, text):

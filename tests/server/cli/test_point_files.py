@@ -8,8 +8,8 @@ from click.testing import CliRunner
 from ridgeway_api import limits
 from ridgeway_api.errors import InputError, LimitError
 from ridgeway_server.cli.main import ridgeway
-from ridgeway_server.cli.point_files import read_points
 from ridgeway_server.demo.town import TRIP
+from support.point_files import read_points
 from support.workbooks import archive, ods, xlsx
 
 STOPS = [("Ana", (-8.5, 41.25)), ("Rui", (-8.75, 41.5))]
@@ -33,6 +33,10 @@ def read(tmp_path):
         ("id,Y,X,Kunde,Ort", "7,{lat},{lon},{name},Porto"),
         ("stop_id,stop_name,stop_lat,stop_lon", "A7,{name},{lat},{lon}"),
         ("Stops\n\nKunde|Breite|Länge", "{name}|{lat}|{lon}"),
+        ("Клиент;Широта;Долгота", "{name};{lat};{lon}"),
+        ("Klient;Szerokość geograficzna;Długość geograficzna", "{name};{lat};{lon}"),
+        ("Název;Zeměpisná šířka;Zeměpisná délka", "{name};{lat};{lon}"),
+        ("名前,緯度,経度", "{name},{lat},{lon}"),
         ("Nome,a,b", "{name},{lon},{lat}"),
         ("", "7,{name},{lon},{lat}"),
         ("WKT,Nome", "POINT ({lon} {lat}),{name}"),
@@ -148,11 +152,11 @@ def test_a_workbook_that_unpacks_beyond_the_limit_is_refused(read, monkeypatch):
 @pytest.mark.parametrize("has_bad_rows", [False, True])
 def test_all_bad_stops_are_named_at_once(server, tmp_path, has_bad_rows):
     lon, lat = TRIP[0]
-    text = f"Customer,lon,lat\nDepot,{lon},{lat}\nAt sea,-30,40\nSwapped,{lat},{lon}\n"
+    text = f"Customer,lon,lat\nDepot,{lon},{lat}\nAt sea,-31,40\nSwapped,{lat},{lon}\n"
     (path := tmp_path / "s.csv").write_text(text + "Typo,8.6x,41\nFar,200,41\n" * has_bad_rows)
     result = CliRunner().invoke(ridgeway, ["matrix", str(path), "--server", server.address])
     expected = [
-        "line 3, 'At sea': (-30, 40) has no road for car within 1000 m",
+        "line 3, 'At sea': (-31, 40) has no road for car within 1000 m",
         f"line 4, 'Swapped': ({lat:.7g}, {lon:.7g}) has no road for car within 1000 m; "
         "longitude and latitude look swapped, give (lon, lat)",
         "line 5, 'Typo': the longitude is '8.6x', but must be a number of degrees",
