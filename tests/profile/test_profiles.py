@@ -5,6 +5,7 @@ import pytest
 import yaml
 
 from ridgeway import InputError, NotFoundError
+from ridgeway.profile.language.document import read_document
 from ridgeway.profile.language.library import bundled_folder, bundled_profiles
 from ridgeway.profile.language.schema import Profile
 from ridgeway_server.demo.town import TRIP
@@ -167,3 +168,9 @@ def test_explain_names_the_tag_rule_node_or_traffic(town):
     assert router.explain(short, "van").forward.reason == "the rule at van.yaml:3"
     with pytest.raises(NotFoundError, match="way 5 is not on this map"):
         router.explain(5)
+
+
+def test_no_break_spaces_of_a_web_page_may_indent_and_follow_a_key():
+    text = "name:_van\nrules:\n__-_when:\n______name:_Rua_A\n____closed:_true\n"
+    fields = read_document(text.replace("_", "\xa0"), "van.yaml").fields
+    assert fields == {"name": "van", "rules": [{"when": {"name": "Rua\xa0A"}, "closed": "true"}]}

@@ -51,6 +51,7 @@ FILES = {
     "A;17.03.2030 18:46:45;2.6, 1.6\nB;17.03.2030 18:46:41;4.5, 3.5\n",
     "a destination first": f"trip,time,dest_lon,dest_lat,lon,lat\nA,{T},9,9,1.5,2.5\n"
     f"A,{T + 5},9,9,1.6,2.6\nB,{T + 1},9,9,3.5,4.5\n",
+    "padded names": f"trip,time,lon,lat\nA\0,{T},1.5,2.5\nA,{T + 5},1.6,2.6\nB,{T + 1},3.5,4.5\n",
     "GPX": GPX,
     "GeoJSON lines": collection(
         feature("LineString", TWO_TRIPS[0][1], name="A", coordTimes=ISO[:2]),
@@ -163,3 +164,8 @@ def test_rows_without_a_position_are_left_out_with_a_warning(tmp_path):
     trips, (warning,) = read(tmp_path, "time,lon,lat\n1,1,2\n2,,\n3,NULL,NULL\n4,3,4\n")
     assert trips == [("traces", [[1, 2], [3, 4]], [1, 4])]
     assert "2 of the rows have no position and are left out, such as line 3" in warning
+
+
+def test_a_no_break_space_does_not_split_a_trip(tmp_path):
+    trips, _ = read(tmp_path, "trip,time,lon,lat\nvan\xa07,1,1,2\nvan 7,2,3,4\n")
+    assert trips == [("van 7", [[1, 2], [3, 4]], [1, 2])]

@@ -214,6 +214,11 @@ LANES = [{"type": "shoulder", "status": "open"}, {"type": "general", "status": "
         ({"impact": "some-lanes-closed-merge-left"}, {"ab": {"factor": 0.7}}),
         ({"impact": "flagging"}, {"ab": {"factor": 0.4}}),
         ({"impact": "all-lanes-open", "reduced_speed_limit_kph": 20}, {"ab": {"speed": 20}}),
+        ({"impact": "all-lanes-open", "reduced_speed_limit_kph": "20"}, {"ab": {"speed": 20}}),
+        (
+            {"direction": "westbound", "beginning_milepost": "2", "ending_milepost": "1"},
+            {"ab": {}},
+        ),
         ({"impact": "unknown", "lanes": LANES}, {"ab": {"closed": True}}),
         ({"direction": "northbound"}, {"ab": {}}),
         ({"direction": "westbound"}, {"ba": {}}),
@@ -230,6 +235,12 @@ def test_a_work_zone(roads, details, expected):
     assert rows.keys() == expected.keys()
     assert all(rows[name].items() >= fields.items() for name, fields in expected.items())
     assert expected or "no effect" in report.warnings[0]
+
+
+def test_a_work_zone_whose_coordinates_are_text(roads):
+    geometry = {"type": "LineString", "coordinates": [[*map(str, at)] for at in roads.at("ab")]}
+    roads.router.push_traffic(collection(event(geometry)))
+    assert held(roads).keys() == {"ab"}
 
 
 def test_a_work_zone_counts_between_its_dates(roads):

@@ -11,6 +11,9 @@ import shapely
 from click.testing import CliRunner
 
 from ridgeway import InputError
+from ridgeway.traffic.typical.csv_rows import read_rows
+from ridgeway_api import text_files
+from ridgeway_api.feeds import read_as_file
 from ridgeway_server.cli.main import ridgeway
 from ridgeway_server.demo.town import TRIP
 from support.workbooks import ods, xlsx
@@ -152,3 +155,38 @@ def test_typical_speeds_from_a_workbook_or_a_frame(router):
     assert expected > router.route(TRIP).duration
     assert duration(xlsx(Speeds=rows)) == expected
     assert duration(pd.DataFrame(rows[1:], columns=rows[0])) == expected
+
+
+@pytest.mark.parametrize("part_bytes", [2**20, 25, 33])
+@pytest.mark.parametrize(
+    "text",
+    [
+        'way,speed,comment\n3,10,"Works,\n\n""late""\nat night"\n2,20,\n99999,5,\n',
+        'comment;way;speed\r\n"Works\nin\nthe\nnight";3;10\r\n;2;20\r\n;99999;5',
+    ],
+)
+def test_a_cell_may_have_line_breaks(router, monkeypatch, text, part_bytes):
+    monkeypatch.setattr(text_files, "_PART_BYTES", part_bytes)
+    report = router.push_traffic(text.encode())
+    assert held(router, "way", "speed") == [(2, 20), (3, 10)]
+    assert [note.row for note in report.unmatched_rows] == [7]
+
+
+@pytest.mark.parametrize("last", ['2,20,pipe 5"', '2,20,"pipe"', "2,20,"])
+def test_a_stray_quote_swallows_no_row(router, last):
+    router.push_traffic(f'way,speed,comment\n3,10,"Works\n{last}\n'.encode())
+    assert held(router, "way", "speed") == [(2, 20), (3, 10)]
+
+
+def test_wkt_with_no_break_spaces(router):
+    wkt = shapely.LineString(router.route(TRIP).geometry).wkt.replace(" ", "\xa0")
+    assert router.push_traffic(f'wkt,closed\n"{wkt}",yes'.encode()).matched == 1
+
+
+def test_typical_speeds_as_a_person_types_them():
+    plain = "highway,day,hour,speed\nliving_street,Mo-Fr,7-9,5"
+    typed = 'highway,day,hour,speed,Remarks\nLiving Street,Mo\u2013Fr,7 \u2013 9,5,"a\nschool"'
+    warnings = []
+    first, second = (read_rows(read_as_file(text.encode()), warnings) for text in (plain, typed))
+    assert first.tolist() == second.tolist()
+    assert warnings == ["the column 'Remarks' is ignored"]

@@ -14,6 +14,7 @@ from ridgeway.runtime.arrays import Int64s
 from ridgeway.traffic.csv_header import OSRM_SPEEDS, OSRM_TURNS, CsvLayout, is_known, read_header
 from ridgeway.traffic.csv_lines import ID, IGNORED, NUMBER, TEXT, Lines, read_lines
 from ridgeway.traffic.matching import are_adjacent
+from ridgeway.traffic.multiline_cells import with_rows_on_one_line
 from ridgeway_api.column_names import Column
 from ridgeway_api.csv_files import CsvTable, read_csv_table
 from ridgeway_api.errors import InputError
@@ -38,6 +39,7 @@ def read_csv(
     has only the columns read that name a road. `zone` is that of the times that name none.
     """
     table = read_csv_table(data, is_known, "feed", partial_header=True, is_row=_has_geometry)
+    table = with_rows_on_one_line(table)
     sample = [
         table.cells(line)
         for line in table.head[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")[:-1]

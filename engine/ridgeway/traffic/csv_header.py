@@ -35,7 +35,7 @@ _HINTS = {
     "direction": "direction dir forward backward",
 }
 # A heading that ends in one of these words only describes a row, as `closure_reason` does.
-_DESCRIPTIVE = """comment comments note notes remark remarks description reason cause name street id
+DESCRIPTIVE = """comment comments note notes remark remarks description reason cause name street id
     ref url source count confidence lon lat"""
 # A heading with one of these words tells where the row came from, as `updated_time` does.
 _PROVENANCE = """by updated update created modified published observed observation measured
@@ -204,7 +204,7 @@ def _intended_column(heading: str, values: list[str], names: set[str]) -> str | 
 def _only_describes(words: list[str], has_speed: bool) -> bool:
     """Return whether a heading's words suggest a column that has no effect on a row."""
     hinted = _column_from_hints(words)
-    if _has_any(words[-1:], _DESCRIPTIVE):
+    if _has_any(words[-1:], DESCRIPTIVE):
         return True
     if _has_any(words, _PROVENANCE):
         return hinted not in ("ttl", "end") and "start" not in words

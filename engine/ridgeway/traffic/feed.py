@@ -113,7 +113,8 @@ class FeedReader:
             columns[name] = columns[name].copy()  # the request's own may be read again
         for index in np.flatnonzero(columns.has("geometry")).tolist():
             try:
-                shape = read_shape(columns.geometries[index], bounds)
+                text = columns.geometries[index].replace("\N{NO-BREAK SPACE}", " ")
+                shape = read_shape(text, bounds)
             except ValueError as problem:
                 columns.problems.setdefault(index, f"geometry: {problem}")
                 continue

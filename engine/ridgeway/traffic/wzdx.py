@@ -4,6 +4,9 @@ import collections
 import math
 from typing import Any
 
+from ridgeway_api.feed_columns import parse_cell
+from ridgeway_api.geojson import read_positions
+
 # The share of its speed that a road keeps, by `vehicle_impact`. The format itself gives no figures.
 _FACTORS = {
     "all-lanes-closed": 0.0,
@@ -66,18 +69,29 @@ def _read_event(feature: Any, notes: collections.Counter[str]) -> _Row | None:
         return None
     if event.get("restrictions") or any(lane.get("restrictions") for lane in lanes):
         notes["restrict certain vehicles, which is not applied: traffic binds all alike"] += 1
-    impact, limit = event.get("vehicle_impact") or "unknown", event.get("reduced_speed_limit_kph")
+    impact = event.get("vehicle_impact") or "unknown"
     if impact != "unknown" and impact not in _FACTORS:
         raise ValueError(f"vehicle_impact is {str(impact)[:40]!r}, which the format does not have")
     factor = _FACTORS.get(impact, _factor_of_lanes(lanes))
-    if limit is None and event.get("reduced_speed_limit"):  # before version 4, in miles an hour
-        limit = 1.609344 * event["reduced_speed_limit"]
+    limit = _number(event, "reduced_speed_limit_kph")
+    if limit is None and (mph := _number(event, "reduced_speed_limit")):  # before version 4
+        limit = 1.609344 * mph
     if factor == 1 and not limit:
         notes["close no lane and lower no limit, and so have no effect"] += 1
         return None
-    effect = {"speed": float(limit) * factor} if limit and factor else {"factor": factor}
+    effect = {"speed": limit * factor} if limit and factor else {"factor": factor}
     times = {"start": event.get("start_date"), "end": event.get("end_date")}
     return _place_of(feature["geometry"], event, notes) | effect | times
+
+
+def _number(event: _Row, name: str) -> float | None:
+    """Return an event's number, which may be written as text, or None if it has none."""
+    if event.get(name) in (None, ""):
+        return None
+    try:
+        return parse_cell(name, event[name])
+    except ValueError as problem:
+        raise ValueError(f"{name} is {str(event[name])[:40]!r}, {problem}") from None
 
 
 def _factor_of_lanes(lanes: list[Any]) -> float:
@@ -104,14 +118,17 @@ def _place_of(geometry: Any, event: _Row, notes: collections.Counter[str]) -> _R
     if direction not in _HEADINGS and direction not in _OTHER_DIRECTIONS:
         raise ValueError(f"direction is {str(direction)[:40]!r}, which the format does not have")
     heading, positions = _HEADINGS.get(direction or ""), geometry["coordinates"]
-    positions = [positions] if geometry["type"] == "Point" else positions
-    (lon, lat, *_), (end_lon, end_lat, *_) = positions[0], positions[-1]
-    if all(position[:2] == positions[0][:2] for position in positions):
+    try:
+        positions = read_positions([positions] if geometry["type"] == "Point" else positions)
+    except ValueError as problem:
+        raise ValueError(f"geometry: {problem}") from None
+    (lon, lat), (end_lon, end_lat) = positions[0], positions[-1]
+    if all(position == positions[0] for position in positions):
         return {"lon": lon, "lat": lat, "heading": heading}
     if heading is None:
         return {"geometry": geometry, "direction": "both" if direction == "undefined" else None}
     bearing = math.degrees(math.atan2((end_lon - lon) * math.cos(math.radians(lat)), end_lat - lat))
-    first, last = (event.get(f"{end}_milepost") for end in ("beginning", "ending"))
+    first, last = (_number(event, f"{end}_milepost") for end in ("beginning", "ending"))
     rise = 0 if first is None or last is None else last - first  # they rise to the north and east
     is_backed = rise != 0 and (rise > 0) == (heading < 180)
     if abs((bearing - heading + 180) % 360 - 180) <= _OPPOSITE_DEGREES or is_backed:

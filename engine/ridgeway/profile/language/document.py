@@ -1,6 +1,7 @@
 """Parses and validates one profile file, and gives the line number of every error."""
 
 import contextlib
+import re
 import typing
 from dataclasses import dataclass
 from typing import Any
@@ -19,6 +20,8 @@ MAX_VALUES = 200_000  # in one file, with its YAML aliases expanded
 MAX_DEPTH = 32
 
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+# A line's indentation and its key, where text copied from a web page has no-break spaces.
+_LINE_START = re.compile(r"^[ \xa0-]*(?:[\w:]+:[ \xa0]+)?", re.MULTILINE)
 _Path = tuple[str | int, ...]
 
 
@@ -78,7 +81,10 @@ class _YamlReader:
 
     def read(self, text: str) -> dict[str, Any]:
         """Return the file's top-level mapping. Repeated keys are added to `problems`."""
-        self._events = yaml.parse(text.removeprefix("\ufeff"), _Loader)
+        text = text.removeprefix("\ufeff")
+        if "\xa0" in text:
+            text = _LINE_START.sub(lambda start: start[0].replace("\xa0", " "), text)
+        self._events = yaml.parse(text, _Loader)
         documents: list[Any] = []
         try:
             for event in self._events:

@@ -11,10 +11,12 @@ from ridgeway.network.vocabulary import HIGHWAYS
 from ridgeway.runtime import cancellation
 from ridgeway.runtime.arrays import Bools, Floats, Records
 from ridgeway.traffic import csv_lines
+from ridgeway.traffic.csv_header import DESCRIPTIVE
+from ridgeway.traffic.multiline_cells import with_rows_on_one_line
 from ridgeway.traffic.rows import NODE_PAIR, WAY
 from ridgeway_api import limits
 from ridgeway_api.column_names import Column, column_of, typical_column_of, words_of
-from ridgeway_api.csv_files import CsvTable, parse_number, read_csv_table
+from ridgeway_api.csv_files import CsvTable, parse_number, plain_heading, read_csv_table
 from ridgeway_api.errors import InputError, suggest
 from ridgeway_api.feed_columns import parse_cell
 from ridgeway_api.feeds import ROWS_AS_FILE, CsvFile
@@ -37,8 +39,9 @@ TYPICAL_ROW = np.dtype(
 
 _IDS = "from_node", "to_node", "way", "pattern"
 _NUMBERS, _WORDS = ("day", "hour", "speed", "factor"), ("highway", "direction")
-_REMARKS = {"comment", "note", "name", "street", "count", "samples", "source"}
+_REMARKS = {*DESCRIPTIVE.split(), "samples"} - {"id", "lon", "lat"}  # those may name a road
 _DAYS = "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"
+_DASH = r"\s*[-\u2013]\s*"
 _LINES_AT_ONCE = 50_000
 
 _Columns = dict[str, Records]
@@ -46,7 +49,7 @@ _Columns = dict[str, Records]
 
 def read_rows(file: CsvFile, warnings: list[str]) -> Records:
     """Return the `TYPICAL_ROW`s of a file, or raise `InputError` for its first bad line."""
-    table = read_csv_table(file.data, _column_of, "feed")
+    table = with_rows_on_one_line(read_csv_table(file.data, _column_of, "feed"))
     header, reader = _read_header(table, warnings), _LineReader(file)
     parts = [np.empty(0, TYPICAL_ROW)]
     kinds = [
@@ -145,16 +148,16 @@ class _LineReader:
 
 
 def _parse_class(cell: str) -> int:
-    if cell not in HIGHWAYS:
+    if (name := plain_heading(cell)) not in HIGHWAYS:
         raise ValueError(f"which is no class of road; {suggest(cell, HIGHWAYS)}")
-    return HIGHWAYS.index(cell)
+    return HIGHWAYS.index(name)
 
 
 @functools.lru_cache(maxsize=1024)
 def _parse_days(cell: str) -> int:
     """Return the bits of days such as `Mo-Fr`, `Sat Sun` or `7`."""
     bits = 0
-    for part in re.split(r"[,;+ ]+", re.sub(r"\s*-\s*", "-", cell.lower())):
+    for part in re.split(r"[,;+ ]+", re.sub(_DASH, "-", cell.lower())):
         ends = [
             [
                 n
@@ -179,7 +182,7 @@ def _parse_hours(cell: str) -> tuple[float, float]:
         return int(clock[1]) + int(clock[2]) / 60 if clock else parse_number(text)
 
     try:
-        start, end, *rest = [*(parse(part.strip()) for part in cell.split("-")), math.nan]
+        start, end, *rest = [*(parse(part.strip()) for part in re.split(_DASH, cell)), math.nan]
         if len(rest) > 1:
             raise ValueError
     except ValueError:

@@ -56,8 +56,8 @@ class Layout:
                 reader.warn(f"{heading[:60]!r} is ignored")
 
     def trip(self, cells: Sequence[str]) -> str:
-        """Return the name of a row's trip."""
-        return " ".join([cells[at] for at in self._names])
+        """Return the name of a row's trip, whatever spaces or padding it is written with."""
+        return " ".join(" ".join([cells[at] for at in self._names]).replace("\0", " ").split())
 
     def time(self, cells: Sequence[str]) -> str:
         """Return a row's time, with its date if that has a column of its own."""
