@@ -14,8 +14,8 @@ _DURATION_PART = re.compile(r"(\d{1,9}(?:\.\d+)?) *([a-z]+) *")
 _UNITS = {
     name: seconds
     for names, seconds in (
-        ("s sec second seconds", 1), ("m min minute minutes", 60), ("h hour hours", 3600),
-        ("d day days", 86_400), ("w week weeks", 604_800),
+        ("s sec secs second seconds", 1), ("m min mins minute minutes", 60),
+        ("h hr hrs hour hours", 3600), ("d day days", 86_400), ("w week weeks", 604_800),
     )
     for name in names.split()
 }  # fmt: skip
@@ -74,11 +74,12 @@ def _read_time(option: str, text: str, zone: str, now: float, after: float = 0) 
 
 
 def _next_time(clock: re.Match[str], zone: ZoneInfo, after: float) -> float:
-    """Return the first time of day that is later than `_JUST_PASSED` before a Unix time."""
+    """Return a time of day on the day of a Unix time, or on the next day if it is long past."""
     word, time_of_day = (clock[1] or "").lower(), datetime.time(int(clock[2]), int(clock[3]))
-    earliest = datetime.datetime.fromtimestamp(after - (0 if word else _JUST_PASSED), zone)
-    is_next_day = word == "tomorrow" if word else time_of_day < earliest.time()
-    day = earliest.date() + datetime.timedelta(days=is_next_day)
+    moment = datetime.datetime.fromtimestamp(after, zone)
+    passed = moment - datetime.datetime.combine(moment.date(), time_of_day, zone)
+    is_next_day = word == "tomorrow" if word else passed.total_seconds() > _JUST_PASSED
+    day = moment.date() + datetime.timedelta(days=is_next_day)
     return parse_time(f"{day} {time_of_day}", zone)
 
 

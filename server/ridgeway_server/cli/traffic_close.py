@@ -151,7 +151,8 @@ def _reopen_command(source: str, way_ids: list[int]) -> str:
 
 
 def _format_roads(roads: ClosureRoads) -> str:
-    name, length = roads.name or f"way {roads.way_ids[0]}", format_distance(roads.distance)
+    name = roads.name or f"an unnamed road (way {roads.way_ids[0]})"
+    length = format_distance(roads.distance)
     if roads.segments is None:
         return f"all of {name}, {length}, in all directions"
     if roads.one_way:

@@ -144,6 +144,8 @@ NOW = at("2030-03-30T14:00:30Z")  # Lisbon's clocks go from 01:00 to 02:00 in th
         ((None, None, None), None, None),
         (("14:00", None, "1h30m"), None, "2030-03-30T15:30:30Z"),
         (("20:00", "6:00", None), "2030-03-30T20:00Z", "2030-03-31T05:00Z"),
+        (("tomorrow 03:00", "23:00", None), "2030-03-31T02:00Z", "2030-03-31T22:00Z"),
+        (("20:00", None, "1 hr 30 mins"), "2030-03-30T20:00Z", "2030-03-30T21:30Z"),
         (("06:00", None, "3d"), "2030-03-31T05:00Z", "2030-04-03T05:00Z"),
         (("tomorrow 15:00", "16:00", None), "2030-03-31T14:00Z", "2030-03-31T15:00Z"),
         ((None, "2030-07-01T08:00+09:00", None), None, "2030-06-30T23:00Z"),
@@ -151,6 +153,11 @@ NOW = at("2030-03-30T14:00:30Z")  # Lisbon's clocks go from 01:00 to 02:00 in th
 )
 def test_times_are_local(given, start, end):
     assert read_span(*given, "Europe/Lisbon", NOW) == (start and at(start), end and at(end))
+
+
+def test_after_midnight_an_evening_time_means_the_coming_evening():
+    span = read_span("22:00", "02:00", None, "Europe/Lisbon", at("2030-01-10T01:30Z"))
+    assert span == (at("2030-01-10T22:00Z"), at("2030-01-11T02:00Z"))
 
 
 @pytest.mark.parametrize(
