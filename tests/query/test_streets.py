@@ -97,3 +97,16 @@ def test_the_server_finds_the_same_streets(server, router):
     for near in None, (-30, 40):
         found = server.client.find_streets("bridge", near=near)
         assert found == router.find_streets("bridge", near=near) != []
+
+
+@pytest.mark.parametrize("query", ["mill", "mlil"])
+def test_of_names_that_fit_equally_well_the_nearest_comes_first(town, query):
+    ways = {
+        "ab": {"name": "Mill Road"},
+        "bc": {"name": "Old Mill Yard"},
+        "xy": {"name": "Mill Lane"},
+    }
+    roads = town("a---b---c          x---y", ways)
+    for place, first, second in (("b", "Mill Road", "Mill Lane"), ("y", "Mill Lane", "Mill Road")):
+        found = roads.router.find_streets(query, near=roads.places[place])
+        assert [street.name for street in found] == [first, second, "Old Mill Yard"]

@@ -57,11 +57,23 @@ class _Search:
         """Yield the whole matches, then the partial ones, or if there are none the similar ones."""
         for name in name_search.whole_name(self._index, words):
             yield from self._matches(name, "exact", "alternative")
-        for name in name_search.partial_names(self._index, words):
+        for name in name_search.partial_names(self._index, words, self._name_distances):
             yield from self._matches(name, "partial", "partial")
         if not self._seen:
-            for name in name_search.similar_names(self._index, words):
+            for name in name_search.similar_names(self._index, words, self._name_distances):
                 yield from self._matches(name, "similar", "similar")
+
+    def _name_distances(self, names: Int64s) -> Floats:
+        """Return by name the metres to the nearest start of one of its ways; 0 without a point."""
+        if self._near is None:
+            return np.zeros(len(names))
+        network, index = self._network, self._index
+        uses, use_name = index.name_uses.of(names)
+        ways, way_use = index.set_ways.of(index.use_set[uses])
+        starts = in_space(degrees_of(network.roads.points[network.lookup.way_first_point[ways]]))
+        distances = np.full(len(names), np.inf)
+        np.minimum.at(distances, use_name[way_use], np.linalg.norm(starts - self._near, axis=1))
+        return distances
 
     def _matches(self, name: int, own_match: str, alternative_match: str) -> Iterator[Street]:
         """Yield the streets of a name, and then those that have it as another name."""

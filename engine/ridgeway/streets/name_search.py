@@ -15,8 +15,11 @@ _ALTERNATIVE = 0.85  # times the score of a name that is only an alternative to 
 _LEAST_INSIDE = 3  # bytes; a shorter word of a query only fits the start of a word
 _LEAST_WORD_SIMILARITY, _LEAST_NAME_SIMILARITY = 0.65, 0.72
 _WORDS_COMPARED = 300  # with each word of a query, letter by letter
+_NAMES_MEASURED = 100  # the best ones, whose distance may change their order
 
 _WordScores = Callable[[NameIndex, str], tuple[Int64s, Floats]]
+NameDistances = Callable[[Int64s], Floats]
+"""A function that returns how far away each of some names is."""
 
 
 def whole_name(index: NameIndex, words: list[str]) -> Int64s:
@@ -25,16 +28,16 @@ def whole_name(index: NameIndex, words: list[str]) -> Int64s:
     return np.arange(index.keys.searchsorted(key), index.keys.searchsorted(key, "right"))
 
 
-def partial_names(index: NameIndex, words: list[str]) -> Int64s:
+def partial_names(index: NameIndex, words: list[str], distances: NameDistances) -> Int64s:
     """Return the names that have each of the words, or a word that holds it; the best first."""
     scores, has_all = _score_names(index, words, _words_holding)
-    return _ranked(index, np.flatnonzero(has_all), scores)
+    return _ranked(index, np.flatnonzero(has_all), scores, distances)
 
 
-def similar_names(index: NameIndex, words: list[str]) -> Int64s:
+def similar_names(index: NameIndex, words: list[str], distances: NameDistances) -> Int64s:
     """Return the names that have most of the words in a similar spelling; the best first."""
     scores, _ = _score_names(index, words, _words_similar)
-    return _ranked(index, np.flatnonzero(scores >= _LEAST_NAME_SIMILARITY), scores)
+    return _ranked(index, np.flatnonzero(scores >= _LEAST_NAME_SIMILARITY), scores, distances)
 
 
 def _score_names(index: NameIndex, words: list[str], fit: _WordScores) -> tuple[Floats, Int64s]:
@@ -52,12 +55,16 @@ def _score_names(index: NameIndex, words: list[str], fit: _WordScores) -> tuple[
     return total / sum(len(word) ** 2 for word in words), has_all
 
 
-def _ranked(index: NameIndex, names: Int64s, scores: Floats) -> Int64s:
-    """Sort names by score. Of equal ones the short come first, and then those of many ways."""
+def _ranked(index: NameIndex, names: Int64s, scores: Floats, distances: NameDistances) -> Int64s:
+    """Sort names by score. Ties go to the short, then to the near, then to those of many ways."""
     way_counts = index.way_counts[names]
     scores = scores[names] * np.where(way_counts > 0, 1, _ALTERNATIVE)
     first_use = index.name_uses.members.take(index.name_uses.first[names], mode="clip")
-    return names[np.lexsort((first_use, -way_counts, index.long_words[names], -scores))]
+    long_words = index.long_words[names]
+    order = np.lexsort((first_use, -way_counts, long_words, -scores))
+    best, rest = np.split(order, [_NAMES_MEASURED])
+    best = best[np.lexsort((distances(names[best]), long_words[best], -scores[best]))]
+    return names[np.append(best, rest)]
 
 
 def _words_holding(index: NameIndex, word: str) -> tuple[Int64s, Floats]:
