@@ -1,5 +1,6 @@
 // Makes gRPC calls with the client's token, its deadline and the revisions that must be seen.
 import { randomUUID } from "node:crypto";
+import { setMaxListeners } from "node:events";
 import grpc from "@grpc/grpc-js";
 import { RidgewayError, invalid, mustBe } from "./errors.js";
 import { methods } from "./protos.js";
@@ -22,6 +23,7 @@ export class Connection {
     this.#timeout = 1000 * readNumber(timeoutSeconds, "timeoutSeconds");
     if (this.#timeout <= 0) throw mustBe("timeoutSeconds", "above 0", timeoutSeconds);
     this.#replicas = new Replicas(readAddresses(address), credentialsFor(tls));
+    setMaxListeners(0, this.#closed.signal); // each open stream listens
   }
 
   /** Makes a call and returns its one reply. If the method takes a stream, `request` is a list of messages. */
@@ -77,7 +79,7 @@ export class Connection {
 
   /** Returns a stream of routes, none of which is older than `minRevision`. */
   routeStream(minRevision) {
-    return new RouteStream((attempt) => this.#run(attempt, minRevision), () => this.#writtenRevision, this.#timeout);
+    return new RouteStream((attempt) => this.#run(attempt, minRevision), () => this.#writtenRevision, this.#timeout, this.#closed.signal);
   }
 
   close() {
@@ -86,7 +88,8 @@ export class Connection {
   }
 
   /** Runs `attempt(stub, metadata, options)`, with one deadline for all replicas. */
-  #run(attempt, minRevision, requestId) {
+  async #run(attempt, minRevision, requestId) {
+    if (this.#closed.signal.aborted) throw new RidgewayError({ code: grpc.status.CANCELLED, details: "the client is closed" });
     const metadata = new grpc.Metadata();
     if (this.#token) metadata.set("authorization", `Bearer ${this.#token}`);
     if (minRevision) metadata.set("ridgeway-min-revision", String(minRevision));

@@ -39,7 +39,7 @@ export interface TrafficRow
   direction?: "forward" | "backward" | "both";
 }
 /** A file: its text, its bytes or its path. Text is never taken as a path. */
-export type File = string | Uint8Array | { path: string | URL };
+export type File = string | Uint8Array | ({ path: string | URL } & Without<"source" | "replace" | "dryRun" | "timezone">);
 type GeoJson = { type: "Feature" | "FeatureCollection"; [key: string]: unknown };
 /** Rows, GeoJSON whose features are rows, or a CSV, GeoJSON or WZDx file; see docs/traffic.md. */
 export type Feed = TrafficRow[] | GeoJson | GeoJson[] | File;
@@ -166,7 +166,7 @@ export class Client {
     pickup: Waypoint, dropoff: Waypoint,
     request?: Read & Omit<messages.MatchRideRequest, "pickup" | "dropoff"> & Without<"earliest" | "latest">,
   ): Promise<(Match & Stamp)[]>;
-  /** Closes the connections, and ends each `watchRevisions`. */
+  /** Closes the connections, and ends each `watchRevisions`. Later calls and unfinished `streamRoutes` fail with CANCELLED. */
   close(): void;
 }
 

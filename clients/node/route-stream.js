@@ -15,6 +15,7 @@ export class RouteStream {
   #run;
   #leastRevision;
   #timeout;
+  #clientClosed;
   #entries = []; // in order, each with a `request`, a trip's `error`, the iterable's `failure`, or `isEnd`
   #unsent = [];
   #events = new EventEmitter();
@@ -23,13 +24,18 @@ export class RouteStream {
   #results = []; // that the call has given, and the caller has not got yet
   #isClosed = false;
 
-  /** `run(attempt)` is as in `Client`. `leastRevision()` is the revision that a request made now must see. */
-  constructor(run, leastRevision, timeout) {
-    [this.#run, this.#leastRevision, this.#timeout] = [run, leastRevision, timeout];
+  /**
+   * `run(attempt)` is as in `Connection`. `leastRevision()` is the revision that a request made now must see.
+   * The signal `clientClosed` cancels the call, which would otherwise keep the process alive.
+   */
+  constructor(run, leastRevision, timeout, clientClosed) {
+    [this.#run, this.#leastRevision, this.#timeout, this.#clientClosed] = [run, leastRevision, timeout, clientClosed];
   }
 
   /** Yields a `RouteResult` for each request message. A RidgewayError among the requests passes through. */
   async *results(requests) {
+    const cancel = () => this.#call?.cancel();
+    this.#clientClosed.addEventListener("abort", cancel);
     this.#read(requests);
     try {
       for (;;) {
@@ -43,6 +49,7 @@ export class RouteStream {
         yield result;
       }
     } finally {
+      this.#clientClosed.removeEventListener("abort", cancel);
       this.#isClosed = true;
       this.#events.emit("room");
       this.#endCall();

@@ -106,6 +106,16 @@ test("watching follows each change, and ends by a signal or with the client", as
   assert.ok((await second).done);
 });
 
+test("closing a client ends a stream of routes that is half read", async () => {
+  const reader = new Client(process.env.RIDGEWAY_SERVER);
+  const routes = reader.streamRoutes((function* () { for (;;) yield [WEST, EAST]; })());
+  await routes.next();
+  reader.close();
+  const closed = { code: "CANCELLED", message: /the client is closed/ };
+  await assert.rejects(async () => { for await (const _ of routes); }, closed);
+  await assert.rejects(reader.status(), closed);
+});
+
 test("a profile is checked, deployed, rolled back and removed", async () => {
   const [first, second] = [2, 3].map((height) => `name: minibus\nextends: car\nvehicle: {height: ${height}}`);
   assert.ok((await client.checkProfile(first)).openEdges > 0);

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from ridgeway_api.methods import Methods
+from ridgeway_client import Client
 from support.nats_servers import Nats
 from support.servers import Server, certificates, eventually, free_port, pause, ridgeway
 
@@ -35,7 +35,7 @@ def test_the_node_client(server, node_folder):
 
 
 def test_node_has_and_declares_each_method_of_the_python_client(node_folder):
-    names = [name for name in vars(Methods) if not name.startswith("_")]
+    names = [name for name in dir(Client) if not name.startswith("_")]
     wanted = {re.sub(r"_(.)", lambda found: found[1].upper(), name) for name in names}
     script = """
 import { Client } from "ridgeway-client";
