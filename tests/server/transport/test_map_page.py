@@ -232,6 +232,12 @@ def test_the_editor_needs_its_token_and_marks_errors_and_names_stay_text(browser
         assert page.driver.find_elements("id", "planted") == []
 
 
+def test_a_search_says_when_more_streets_fit_than_it_lists(page):
+    page.find("#street").send_keys("s")
+    page.wait_for("#found-count", "More than 8 streets fit")
+    assert len(page.driver.find_elements("css selector", "#streets li")) == 8
+
+
 def test_a_road_that_no_profile_may_use_can_be_picked(town):
     roads = town("a---b---c", ways={"ab": {}, "bc": {"name": "Yard", "motor_vehicle": "no"}})
     point = roads.router.find_streets("Yard")[0].location

@@ -36,7 +36,7 @@ const showCards = () => fill(byId("cards"), profileNames().map(card));
 
 function choice(route, alternative) {
   const street = mainStreet(route), onclick = () => change({ alternative });
-  const label = [alternative ? `Alternative ${alternative}` : "Recommended", street && `via ${street}`].filter(Boolean).join(" ");
+  const label = [alternative ? `Alternative ${alternative}` : "Recommended", street && `via ${street}`].filter(Boolean).join(", ");
   return element("button", { className: "choice", name: `route ${alternative}`, onclick, ariaPressed: route === selectedRoute() },
     element("strong", {}, duration(route.duration)), " ", element("span", {}, distance(route.distance)), " ", element("small", {}, label));
 }
@@ -49,6 +49,9 @@ function stepRow(step) {
 function showRoutes() {
   const route = selectedRoute();
   const notes = [...new Set((route?.timed_restrictions ?? []).map(({ tag }) => `Restricted at some times: ${tag}`))];
+  if (routes.some((other) => Math.round(other.duration) < Math.round(routes[0].duration))) {
+    notes.unshift("The recommended route is not the quickest, because this profile does not go by time alone.");
+  }
   if (route?.arrival_times.length) notes.unshift(`Arrives ${dateAndTime(route.arrival_times.at(-1))}.`);
   drawRoutes(routes, route);
   fill(byId("choices"), routes.map(choice));

@@ -34,6 +34,13 @@ function entry(street) {
   return element("li", {}, choice);
 }
 
+function heading(name, streets) {
+  if (!streets.length) return `No street is named “${name}”.`;
+  if (streets[0].match === "similar") return "No street has this name, but these are similar.";
+  if (streets.length > MOST_STREETS) return `More than ${MOST_STREETS} streets fit. For the others, type more or move the map.`;
+  return count(streets.length, "street");
+}
+
 // Lists the streets that fit the text and returns them, or none if the text has changed meanwhile.
 async function search() {
   const name = typed();
@@ -42,13 +49,13 @@ async function search() {
     close();
     return [];
   }
-  const [streets, problem] = await call("find_streets", { name, limit: MOST_STREETS, near: toLocation(map.getCenter()) })
+  const [fitting, problem] = await call("find_streets", { name, limit: MOST_STREETS + 1, near: toLocation(map.getCenter()) })
     .then((found) => [found, ""], (error) => [[], error.message]);
   if (name !== typed()) return [];
+  const streets = fitting.slice(0, MOST_STREETS);
   byId("found").hidden = !byId("search").contains(document.activeElement);
   fill(byId("streets"), streets.map(entry));
-  const heading = streets[0]?.match === "similar" ? "No street has this name, but these are similar." : count(streets.length, "street");
-  setText("found-count", problem || (streets.length ? heading : `No street is named “${name}”.`));
+  setText("found-count", problem || heading(name, fitting));
   setText("found-status", byId("found-count").textContent);
   return streets;
 }
