@@ -100,4 +100,4 @@ def test_the_command_line_http_and_the_page_give_the_reason(town, compiled_kerne
         status, reply = fetch(server, f"/route/v1/car/{osrm.coordinates(roads.at('ad'))}")
         assert (status, reply["code"], cause in reply["message"]) == (400, "NoRoute", True)
         with open_page(server) as page:
-            page.wait_for("#steps", cause)
+            page.wait_for("#no-route", cause)

@@ -141,7 +141,7 @@ def test_the_page_shows_warnings_as_text_and_marks_their_lines(server):
     planted = "  - {when: {name: <img src=x id=planted>}, penalty: 2}"
     with open_page(server) as page:
         page.wait_for("#steps", "Old Bridge")
-        page.click("[data-tab=profiles]")
+        page.click("#show-profiles")
         page.set("#yaml", MISSPELLED_PROFILE + planted)
         page.click("#deploy")
         page.wait_for("#outcome", "Warning: Line 4: this rule touches nothing")
@@ -153,5 +153,6 @@ def test_the_page_shows_warnings_as_text_and_marks_their_lines(server):
         assert [line.text for line in marked] == ["4", "5"]
         page.set("#yaml", "name: van\nextends: car")
         page.click("#deploy")
+        page.click("#question[open] #agree")
         page.wait_for("#outcome", "version 2")
-        assert page.driver.find_elements("css selector", ".warning") == []
+        assert page.driver.find_elements("css selector", ":is(#lines, #outcome) .warning") == []

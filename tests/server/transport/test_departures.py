@@ -68,9 +68,9 @@ def test_the_command_line_and_the_page(roads, tmp_path):
         with open_page(server) as page:
             page.wait_for("#cards", "truck")
             page.click(".card[name=truck]")
-            page.wait_for("#timed", BAN)
+            page.wait_for("#notes", BAN)
             page.set("#depart", "2036-03-04T12:00")
-            page.wait_for("#timed", "Arrival")
+            page.wait_for("#notes", "Arrives")
 
 
 def test_typical_speeds_need_the_traffic_role_and_survive_a_restart_on_another_map(
