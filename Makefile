@@ -50,6 +50,7 @@ bench-maps: $(VENV)/.with-bench peers
 	$(BIN)/python -m benchmarks.live $(MAPS)/porto.osm.pbf $(MAPS)/new-york-dimacs.osm.pbf
 	$(BIN)/python -m benchmarks.fleet $(MAPS)/porto.osm.pbf
 	$(BIN)/python -m benchmarks.trips $(MAPS)/porto.osm.pbf
+	$(BIN)/python -m benchmarks.paths $(addprefix $(MAPS)/,porto.osm.pbf uk-newport-2023.osm.pbf)
 	$(BIN)/python -m benchmarks.rides $(MAPS)/porto.osm.pbf
 	$(if $(TILED),$(BIN)/python -m benchmarks.country $(MAPS)/porto.osm.pbf $(TILED))
 	$(BIN)/python -m benchmarks.clock $(MAPS)/porto.osm.pbf $(TILED)

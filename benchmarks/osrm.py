@@ -50,9 +50,9 @@ def home() -> Path:
 
 
 class Osrm:
-    """A map prepared for its car profile with multi-level Dijkstra, in a scratch folder."""
+    """A map prepared for one of its profiles with multi-level Dijkstra, in a scratch folder."""
 
-    def __init__(self, source: Path, folder: Path) -> None:
+    def __init__(self, source: Path, folder: Path, profile: str = "car") -> None:
         copy = folder / "map.osm.pbf"
         if source.suffix == ".pbf":
             shutil.copyfile(source, copy)
@@ -61,7 +61,7 @@ class Osrm:
                 osmium.apply(source, writer)
         self.base = folder / "map.osrm"
         steps = [
-            run(home() / "bin/osrm-extract", "-p", home() / "share/profiles/car.lua", copy),
+            run(home() / "bin/osrm-extract", "-p", home() / f"share/profiles/{profile}.lua", copy),
             self.step("partition"),
             self.step("customize"),
         ]

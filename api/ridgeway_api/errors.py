@@ -4,6 +4,8 @@ import difflib
 from collections.abc import Iterable
 
 EXAMPLE_PROFILES = ("scenic",)  # the files in profiles/examples
+PATH_PROFILES = "bike", "foot"  # the bundled ones that only a map with paths has
+NEEDS_PATHS = "needs a map with paths: build or serve it --with-paths, or open it with paths=True"
 
 
 class RidgewayError(Exception):
@@ -53,4 +55,6 @@ def no_profile(name: str, known: Iterable[str]) -> NotFoundError:
         advice = (
             f"it is an example, which `ridgeway profile deploy {name}` or deploy({name!r}) adds"
         )
+    elif name in PATH_PROFILES:
+        advice = f"it {NEEDS_PATHS}"
     return NotFoundError(f"there is no profile {name!r}; {advice}", "profile")

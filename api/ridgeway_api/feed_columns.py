@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ridgeway_api import limits
 from ridgeway_api.csv_files import parse_number
+from ridgeway_api.ids import ZERO_ID, hashed_id, whole_id
 from ridgeway_api.times import ZONED_TIMES, TimeParser
 
 IDS = ("from_node", "via_node", "to_node", "way")
@@ -38,6 +39,7 @@ class Columns(dict[str, NDArray[Any]]):
         self.count, self.times = count, times  # `put` parses times with the latter
         self.problems: dict[int, str] = {}  # by row, why it could not be read
         self.geometries: dict[int, str] = {}  # by row
+        self.texts: dict[int, str] = {}  # by the number that stands for it, each id that is text
 
     def __missing__(self, name: str) -> NDArray[Any]:
         self[name] = (
@@ -58,16 +60,27 @@ class Columns(dict[str, NDArray[Any]]):
                 try:
                     if name == "geometry":
                         self.geometries[index], self[name][index] = _geometry_text(cell), 1
+                    elif name in IDS:
+                        self[name][index] = parse_own_id(cell, self.texts)
                     else:
                         self[name][index] = parse_cell(name, cell, self.times)
                 except ValueError as problem:
                     self.problems.setdefault(index, f"{name} is {str(cell)[:40]!r}, {problem}")
+
+    def refuse_text_ids(self) -> None:
+        """Record a problem for each row with an id that OpenStreetMap cannot have given."""
+        for name in (name for name in IDS if name in self and self.texts):
+            for index in np.flatnonzero(np.isin(self[name], list(self.texts))).tolist():
+                text = self.texts[self[name][index]]
+                self.problems.setdefault(index, f"{name} is {text[:40]!r}, {_why_no_osm_id(text)}")
 
     def part(self, start: int, end: int) -> "Columns":
         """Return the rows from `start` to before `end`. They share this feed's arrays."""
         part = Columns(min(end, self.count) - start)
         part.update({name: column[start:end] for name, column in self.items()})
         part.problems = {at - start: why for at, why in self.problems.items() if start <= at < end}
+        ids = (part[name].tolist() for name in IDS if name in part and self.texts)
+        part.texts = {one: self.texts[one] for some in ids for one in some if one in self.texts}
         rows = np.flatnonzero(part.has("geometry")).tolist()
         part.geometries = {at: self.geometries[start + at] for at in rows}
         return part
@@ -86,6 +99,7 @@ class Columns(dict[str, NDArray[Any]]):
             if bad_rows:
                 column[start:][bad_rows] = 0 if name in IDS else math.nan
         self.count += part.count
+        self.texts |= part.texts
         self.geometries.update((start + at, text) for at, text in part.geometries.items())
         for index in bad_rows[: limits.ROW_NOTES - len(self.problems)]:
             self.problems[start + index] = part.problems[index]
@@ -109,18 +123,32 @@ def _geometry_text(cell: Any) -> str:
         raise ValueError("but must be GeoJSON, WKT or an encoded polyline") from None
 
 
+def parse_own_id(cell: Any, texts: dict[int, str]) -> int:
+    """Return the number for an id of any network, and add it to `texts` if it is 0 or text."""
+    try:
+        return _parse_id(cell := cell.strip() if isinstance(cell, str) else cell)
+    except ValueError:
+        is_text = isinstance(cell, str) and len(cell) <= limits.TEXT_ID
+        if not is_text and (cell is False or not isinstance(cell, numbers.Real) or cell != 0):
+            raise
+    number = hashed_id(cell) if is_text and whole_id(cell) != 0 else ZERO_ID
+    texts[number] = str(cell)
+    return number
+
+
 def _parse_id(cell: Any) -> int:
-    if isinstance(cell, str) and re.fullmatch(r"-?\d{1,19}([.,]0+)?", cell):
-        cell = int(re.split("[.,]", cell)[0])
-    elif isinstance(cell, str) and re.fullmatch(r"-?[\d.,]+e\+?\d+", cell, re.IGNORECASE):
-        raise ValueError(
-            "which a spreadsheet has rounded; format the column as text and save again"
-        )
-    elif isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53:
-        cell = int(cell)
-    if not isinstance(cell, numbers.Integral) or not 0 < abs(int(cell)) < 2**63 or cell is True:
-        raise ValueError("but must be an OSM id")
-    return int(cell)
+    number = whole_id(cell) if isinstance(cell, str) else cell
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53:
+        number = int(cell)
+    if not isinstance(number, numbers.Integral) or not 0 < abs(int(number)) < 2**63 or cell is True:
+        raise ValueError(_why_no_osm_id(cell))
+    return int(number)
+
+
+def _why_no_osm_id(cell: Any) -> str:
+    if isinstance(cell, str) and re.fullmatch(r"-?[\d.,]+e\+?\d+", cell, re.IGNORECASE):
+        return "which a spreadsheet has rounded; format the column as text and save again"
+    return "but must be an OSM id"
 
 
 def _parse_number(cell: Any) -> float:

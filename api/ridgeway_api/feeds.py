@@ -246,5 +246,6 @@ def _put_distinct(columns: Columns, name: str, cells: NDArray[Any]) -> None:
     if name in parsed:
         columns[name] = parsed[name][which]
         columns.geometries.update(parsed.geometries)
+        columns.texts |= parsed.texts
     for index in np.flatnonzero(np.isin(which, list(parsed.problems))).tolist():
         columns.problems.setdefault(index, parsed.problems[which[index]])

@@ -2,6 +2,8 @@
 
 from ridgeway_api.errors import LimitError
 
+NETWORK_ROWS, NETWORK_COLUMNS = 10_000_000, 1_000  # of a table of edges, nodes or segments
+TEXT_ID = 255  # characters
 WAYPOINTS = 5_000
 BATCH_WAYPOINTS = 50_000
 TRIP_STOPS = 1_000

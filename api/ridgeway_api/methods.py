@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ridgeway_api import requests, results
 from ridgeway_api.errors import InputError, RidgewayError
 from ridgeway_api.feeds import FeedLike, read_as_file, read_feed
+from ridgeway_api.ids import id_number
 from ridgeway_api.matrix_blocks import assemble_matrix
 from ridgeway_api.options import Choices, read_choices
 from ridgeway_api.point_objects import each_trip
@@ -402,12 +403,17 @@ class Methods(abc.ABC):
         return self._answer(request).value
 
     def explain(
-        self, way_id: int, profile: str = "car", *, min_revision: int = 0, depart_at: Time = None
+        self,
+        way_id: int | str,
+        profile: str = "car",
+        *,
+        min_revision: int = 0,
+        depart_at: Time = None,
     ) -> results.Explanation:
         """Return a way's speed and penalty under a profile, or the tag or rule that closes it."""
         return self._answer(
             requests.ExplainRequest(
-                way_id,
+                id_number(way_id) if isinstance(way_id, str) else way_id,
                 profile,
                 min_revision=min_revision,
                 depart_at=unix_time(depart_at, "depart_at"),

@@ -50,6 +50,8 @@ class Place:
     name: str
     from_node: int
     to_node: int
+    text_id: str = ""
+    """The way's id, if that is text. `way_id` is then a number that stands for it."""
 
 
 @dataclass
@@ -179,6 +181,8 @@ class Route:
     arrival_times: list[float] = field(default_factory=list)
     """With `depart_at`, the Unix time at each waypoint. The first is the departure."""
     timed_restrictions: list[TimedRestriction] = field(default_factory=list)
+    text_ids: list[str] = field(default_factory=list)
+    """On a network with text ids, each of `way_ids` as its owner wrote it."""
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
@@ -321,6 +325,7 @@ class TrafficRoad:
     in_force: bool
     """False for a row that is planned."""
     one_way: bool = False
+    text_id: str = ""
 
 
 @dataclass

@@ -343,6 +343,14 @@ export interface TrafficRow {
   source?: string;
   /** A line or an area as GeoJSON or WKT, or an encoded polyline; up to 4 MiB. A line names the roads along it, in its own direction unless `direction` says otherwise. */
   geometry?: string;
+  /** In place of from_node, on a network whose ids are text. Up to 255 characters. */
+  fromNodeText?: string;
+  /** The same for via_node. */
+  viaNodeText?: string;
+  /** The same for to_node. */
+  toNodeText?: string;
+  /** The same for way. */
+  wayText?: string;
 }
 
 export interface Trip {

@@ -1,12 +1,13 @@
 """`Router`, the Python API that runs the engine in the caller's own process."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Self, TypeVar
 
 from ridgeway.engine import Engine
 from ridgeway.importer.maps import open_network
+from ridgeway.importer.options import ImportOptions
 from ridgeway.state.change_log import ChangeLog
 from ridgeway.state.snapshot_store import SnapshotStore
 from ridgeway.state.writer import Writer
@@ -29,9 +30,28 @@ class Router(Methods):
         self._engine = Engine.for_writer(writer)
 
     @classmethod
-    def open(cls, path: str | os.PathLike[str]) -> Self:
-        """Open an OpenStreetMap file or a built directory, with the bundled profiles."""
-        return cls(Writer(open_network(Path(path)), SnapshotStore(), ChangeLog()))
+    def open(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        paths: bool = False,
+        crs: str | int | None = None,
+        layer: str | None = None,
+        nodes: str | os.PathLike[str] | None = None,
+        columns: Mapping[str, str] | None = None,
+        encoding: str | None = None,
+    ) -> Self:
+        """Open a map, with the bundled profiles.
+
+        It is a built directory, an OpenStreetMap file, a table of edges, or a GMNS or Overture
+        folder. `paths` keeps footways, cycleways and steps, and adds the profiles `bike` and
+        `foot`. The other arguments are for a table of edges: its coordinate system, its layer, its
+        table of nodes, the heading of the column for each role, and its text's encoding.
+        """
+        given = {role: heading or "" for role, heading in dict(columns or {}).items()}
+        system, node_table = (None if one is None else str(one) for one in (crs, nodes))
+        options = ImportOptions(paths, system, layer, node_table, given, encoding)
+        return cls(Writer(open_network(Path(path), options), SnapshotStore(), ChangeLog()))
 
     def close(self) -> None:
         """Stop the timer that starts scheduled traffic rows, and expires rows and offers."""

@@ -23,7 +23,7 @@ class Town:
 
     def __init__(
         self, path, drawing, ways, nodes=None, relations=(), origin=(-8.6, 41.1),
-        *, same=None, column=25, row=50,
+        *, same=None, column=25, row=50, paths=False,
     ):  # fmt: skip
         self.places = {
             letter: _locate(origin, column * x, -row * y)
@@ -49,11 +49,11 @@ class Town:
             ]
             tags = {"restriction": tags} if isinstance(tags, str) else tags
             file.relation(id_, members, {"type": "restriction"} | tags)
-        self.path = file.write(path)
+        self.path, self._paths = file.write(path), paths
 
     @functools.cached_property
     def router(self):
-        return Router.open(self.path)
+        return Router.open(self.path, paths=self._paths)
 
     def node(self, letter):
         return FIRST_ID + ord(letter)

@@ -31,20 +31,22 @@ class Waypoint(_message.Message):
     def __init__(self, lon: _Optional[float] = ..., lat: _Optional[float] = ..., snap_radius_metres: _Optional[float] = ..., heading_degrees: _Optional[float] = ..., heading_tolerance_degrees: _Optional[float] = ..., approach: _Optional[str] = ...) -> None: ...
 
 class Place(_message.Message):
-    __slots__ = ("location", "snap_distance_metres", "way_id", "name", "from_node", "to_node")
+    __slots__ = ("location", "snap_distance_metres", "way_id", "name", "from_node", "to_node", "text_id")
     LOCATION_FIELD_NUMBER: _ClassVar[int]
     SNAP_DISTANCE_METRES_FIELD_NUMBER: _ClassVar[int]
     WAY_ID_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     FROM_NODE_FIELD_NUMBER: _ClassVar[int]
     TO_NODE_FIELD_NUMBER: _ClassVar[int]
+    TEXT_ID_FIELD_NUMBER: _ClassVar[int]
     location: Location
     snap_distance_metres: float
     way_id: int
     name: str
     from_node: int
     to_node: int
-    def __init__(self, location: _Optional[_Union[Location, _Mapping]] = ..., snap_distance_metres: _Optional[float] = ..., way_id: _Optional[int] = ..., name: _Optional[str] = ..., from_node: _Optional[int] = ..., to_node: _Optional[int] = ...) -> None: ...
+    text_id: str
+    def __init__(self, location: _Optional[_Union[Location, _Mapping]] = ..., snap_distance_metres: _Optional[float] = ..., way_id: _Optional[int] = ..., name: _Optional[str] = ..., from_node: _Optional[int] = ..., to_node: _Optional[int] = ..., text_id: _Optional[str] = ...) -> None: ...
 
 class Options(_message.Message):
     __slots__ = ("snap_to_any", "vehicle", "cost", "avoid", "avoid_ways", "avoid_areas_geojson")

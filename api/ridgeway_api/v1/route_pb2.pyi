@@ -8,7 +8,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Route(_message.Message):
-    __slots__ = ("weight", "duration_seconds", "distance_metres", "geometry_lon_lat_degrees", "node_ids", "way_ids", "legs", "places", "hierarchy", "alternatives", "annotations", "arrival_times_unix_seconds", "timed_restrictions")
+    __slots__ = ("weight", "duration_seconds", "distance_metres", "geometry_lon_lat_degrees", "node_ids", "way_ids", "legs", "places", "hierarchy", "alternatives", "annotations", "arrival_times_unix_seconds", "timed_restrictions", "text_ids")
     WEIGHT_FIELD_NUMBER: _ClassVar[int]
     DURATION_SECONDS_FIELD_NUMBER: _ClassVar[int]
     DISTANCE_METRES_FIELD_NUMBER: _ClassVar[int]
@@ -22,6 +22,7 @@ class Route(_message.Message):
     ANNOTATIONS_FIELD_NUMBER: _ClassVar[int]
     ARRIVAL_TIMES_UNIX_SECONDS_FIELD_NUMBER: _ClassVar[int]
     TIMED_RESTRICTIONS_FIELD_NUMBER: _ClassVar[int]
+    TEXT_IDS_FIELD_NUMBER: _ClassVar[int]
     weight: float
     duration_seconds: float
     distance_metres: float
@@ -35,7 +36,8 @@ class Route(_message.Message):
     annotations: Annotations
     arrival_times_unix_seconds: _containers.RepeatedScalarFieldContainer[float]
     timed_restrictions: _containers.RepeatedCompositeFieldContainer[TimedRestriction]
-    def __init__(self, weight: _Optional[float] = ..., duration_seconds: _Optional[float] = ..., distance_metres: _Optional[float] = ..., geometry_lon_lat_degrees: _Optional[_Iterable[float]] = ..., node_ids: _Optional[_Iterable[int]] = ..., way_ids: _Optional[_Iterable[int]] = ..., legs: _Optional[_Iterable[_Union[Leg, _Mapping]]] = ..., places: _Optional[_Iterable[_Union[_common_pb2.Place, _Mapping]]] = ..., hierarchy: _Optional[str] = ..., alternatives: _Optional[_Iterable[_Union[Route, _Mapping]]] = ..., annotations: _Optional[_Union[Annotations, _Mapping]] = ..., arrival_times_unix_seconds: _Optional[_Iterable[float]] = ..., timed_restrictions: _Optional[_Iterable[_Union[TimedRestriction, _Mapping]]] = ...) -> None: ...
+    text_ids: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, weight: _Optional[float] = ..., duration_seconds: _Optional[float] = ..., distance_metres: _Optional[float] = ..., geometry_lon_lat_degrees: _Optional[_Iterable[float]] = ..., node_ids: _Optional[_Iterable[int]] = ..., way_ids: _Optional[_Iterable[int]] = ..., legs: _Optional[_Iterable[_Union[Leg, _Mapping]]] = ..., places: _Optional[_Iterable[_Union[_common_pb2.Place, _Mapping]]] = ..., hierarchy: _Optional[str] = ..., alternatives: _Optional[_Iterable[_Union[Route, _Mapping]]] = ..., annotations: _Optional[_Union[Annotations, _Mapping]] = ..., arrival_times_unix_seconds: _Optional[_Iterable[float]] = ..., timed_restrictions: _Optional[_Iterable[_Union[TimedRestriction, _Mapping]]] = ..., text_ids: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class TimedRestriction(_message.Message):
     __slots__ = ("tag", "way_id", "node_id", "relation_id", "geometry_start")

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from ridgeway_api.v1 import common_pb2 as ridgeway_dot_v1_dot_common__pb2
 
 
-DESCRIPTOR = _POOL.AddSerializedFile(b'\n\x19ridgeway/v1/traffic.proto\x12\x0bridgeway.v1\x1a\x18ridgeway/v1/common.proto\"\x90\x05\n\nTrafficRow\x12\x16\n\tfrom_node\x18\x01 \x01(\x03H\x00\x88\x01\x01\x12\x15\n\x08via_node\x18\x02 \x01(\x03H\x01\x88\x01\x01\x12\x14\n\x07to_node\x18\x03 \x01(\x03H\x02\x88\x01\x01\x12\x10\n\x03way\x18\x04 \x01(\x03H\x03\x88\x01\x01\x12\x16\n\tdirection\x18\x05 \x01(\tH\x04\x88\x01\x01\x12\x10\n\x03lon\x18\x06 \x01(\x01H\x05\x88\x01\x01\x12\x10\n\x03lat\x18\x07 \x01(\x01H\x06\x88\x01\x01\x12\x1c\n\x0fheading_degrees\x18\x08 \x01(\x01H\x07\x88\x01\x01\x12\x16\n\tspeed_kmh\x18\t \x01(\x01H\x08\x88\x01\x01\x12\x13\n\x06\x66\x61\x63tor\x18\n \x01(\x01H\t\x88\x01\x01\x12\x13\n\x06\x63losed\x18\x0b \x01(\x08H\n\x88\x01\x01\x12\x1c\n\x0fpenalty_seconds\x18\x0c \x01(\x01H\x0b\x88\x01\x01\x12\x18\n\x0bttl_seconds\x18\r \x01(\x01H\x0c\x88\x01\x01\x12\x1f\n\x12start_unix_seconds\x18\x0e \x01(\x01H\r\x88\x01\x01\x12\x1d\n\x10\x65nd_unix_seconds\x18\x0f \x01(\x01H\x0e\x88\x01\x01\x12\x13\n\x06source\x18\x10 \x01(\tH\x0f\x88\x01\x01\x12\x15\n\x08geometry\x18\x11 \x01(\tH\x10\x88\x01\x01\x42\x0c\n\n_from_nodeB\x0b\n\t_via_nodeB\n\n\x08_to_nodeB\x06\n\x04_wayB\x0c\n\n_directionB\x06\n\x04_lonB\x06\n\x04_latB\x12\n\x10_heading_degreesB\x0c\n\n_speed_kmhB\t\n\x07_factorB\t\n\x07_closedB\x12\n\x10_penalty_secondsB\x0e\n\x0c_ttl_secondsB\x15\n\x13_start_unix_secondsB\x13\n\x11_end_unix_secondsB\t\n\x07_sourceB\x0b\n\t_geometry\"I\n\rSegmentSpeeds\x12\x12\n\nfrom_nodes\x18\x01 \x03(\x10\x12\x10\n\x08to_nodes\x18\x02 \x03(\x10\x12\x12\n\nspeeds_kmh\x18\x03 \x03(\x01\"\x92\x01\n\x08\x46\x65\x65\x64Part\x12%\n\x04rows\x18\x01 \x03(\x0b\x32\x17.ridgeway.v1.TrafficRow\x12\x32\n\x0esegment_speeds\x18\x02 \x01(\x0b\x32\x1a.ridgeway.v1.SegmentSpeeds\x12\x10\n\x03\x63sv\x18\x03 \x01(\x0cH\x00\x88\x01\x01\x12\x11\n\tfile_name\x18\x04 \x01(\tB\x06\n\x04_csv\"\xb4\x01\n\x12PushTrafficRequest\x12#\n\x04\x66\x65\x65\x64\x18\x01 \x01(\x0b\x32\x15.ridgeway.v1.FeedPart\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\x0f\n\x07replace\x18\x03 \x01(\x08\x12\x0f\n\x07\x64ry_run\x18\x04 \x01(\x08\x12\x15\n\rskip_bad_rows\x18\x05 \x01(\x08\x12\x0c\n\x04more\x18\x06 \x01(\x08\x12\x15\n\x08timezone\x18\x07 \x01(\tH\x00\x88\x01\x01\x42\x0b\n\t_timezone\"&\n\x07RowNote\x12\x0b\n\x03row\x18\x01 \x01(\x03\x12\x0e\n\x06reason\x18\x02 \x01(\t\"\xa2\x01\n\x0bTrafficRoad\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06way_id\x18\x02 \x01(\x03\x12\'\n\x08location\x18\x03 \x01(\x0b\x32\x15.ridgeway.v1.Location\x12\x17\n\x0f\x64istance_metres\x18\x04 \x01(\x01\x12\x10\n\x08timezone\x18\x05 \x01(\t\x12\x10\n\x08in_force\x18\x06 \x01(\x08\x12\x0f\n\x07one_way\x18\x07 \x01(\x08\"\xec\x01\n\rTrafficReport\x12\x0f\n\x07matched\x18\x01 \x01(\x03\x12\x11\n\tunmatched\x18\x02 \x01(\x03\x12\x0f\n\x07skipped\x18\x03 \x01(\x03\x12,\n\x0eunmatched_rows\x18\x04 \x03(\x0b\x32\x14.ridgeway.v1.RowNote\x12*\n\x0cskipped_rows\x18\x05 \x03(\x0b\x32\x14.ridgeway.v1.RowNote\x12\x10\n\x08warnings\x18\x06 \x03(\t\x12\'\n\x05roads\x18\x07 \x03(\x0b\x32\x18.ridgeway.v1.TrafficRoad\x12\x11\n\tcrossings\x18\x08 \x03(\t\"c\n\x13PushTrafficResponse\x12*\n\x06report\x18\x01 \x01(\x0b\x32\x1a.ridgeway.v1.TrafficReport\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"h\n\x13\x43learTrafficRequest\x12#\n\x04\x66\x65\x65\x64\x18\x01 \x01(\x0b\x32\x15.ridgeway.v1.FeedPart\x12\x13\n\x06source\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x0c\n\x04more\x18\x03 \x01(\x08\x42\t\n\x07_source\"_\n\x14\x43learTrafficResponse\x12%\n\x07removal\x18\x01 \x01(\x0b\x32\x14.ridgeway.v1.Removal\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"c\n\x12ListTrafficRequest\x12\x13\n\x06source\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x12\n\x05limit\x18\x02 \x01(\x03H\x01\x88\x01\x01\x12\x0f\n\x07way_ids\x18\x03 \x03(\x03\x42\t\n\x07_sourceB\x08\n\x06_limit\"0\n\rTrafficSource\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x11\n\trow_count\x18\x02 \x01(\x03\"\x8d\x01\n\x0eTrafficListing\x12+\n\x07sources\x18\x01 \x03(\x0b\x32\x1a.ridgeway.v1.TrafficSource\x12%\n\x04rows\x18\x02 \x03(\x0b\x32\x17.ridgeway.v1.TrafficRow\x12\'\n\x05roads\x18\x03 \x03(\x0b\x32\x18.ridgeway.v1.TrafficRoad\"e\n\x13ListTrafficResponse\x12,\n\x07listing\x18\x01 \x01(\x0b\x32\x1b.ridgeway.v1.TrafficListing\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"]\n\x17SetTypicalSpeedsRequest\x12#\n\x04\x66\x65\x65\x64\x18\x01 \x01(\x0b\x32\x15.ridgeway.v1.FeedPart\x12\x0f\n\x07\x64ry_run\x18\x02 \x01(\x08\x12\x0c\n\x04more\x18\x03 \x01(\x08\"h\n\x18SetTypicalSpeedsResponse\x12*\n\x06report\x18\x01 \x01(\x0b\x32\x1a.ridgeway.v1.TrafficReport\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"\x1b\n\x19\x43learTypicalSpeedsRequest\"e\n\x1a\x43learTypicalSpeedsResponse\x12%\n\x07removal\x18\x01 \x01(\x0b\x32\x14.ridgeway.v1.Removal\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t2\xd7\x03\n\x0eTrafficService\x12R\n\x0bPushTraffic\x12\x1f.ridgeway.v1.PushTrafficRequest\x1a .ridgeway.v1.PushTrafficResponse(\x01\x12U\n\x0c\x43learTraffic\x12 .ridgeway.v1.ClearTrafficRequest\x1a!.ridgeway.v1.ClearTrafficResponse(\x01\x12P\n\x0bListTraffic\x12\x1f.ridgeway.v1.ListTrafficRequest\x1a .ridgeway.v1.ListTrafficResponse\x12\x61\n\x10SetTypicalSpeeds\x12$.ridgeway.v1.SetTypicalSpeedsRequest\x1a%.ridgeway.v1.SetTypicalSpeedsResponse(\x01\x12\x65\n\x12\x43learTypicalSpeeds\x12&.ridgeway.v1.ClearTypicalSpeedsRequest\x1a\'.ridgeway.v1.ClearTypicalSpeedsResponseb\x06proto3')
+DESCRIPTOR = _POOL.AddSerializedFile(b'\n\x19ridgeway/v1/traffic.proto\x12\x0bridgeway.v1\x1a\x18ridgeway/v1/common.proto\"\xbe\x06\n\nTrafficRow\x12\x16\n\tfrom_node\x18\x01 \x01(\x03H\x00\x88\x01\x01\x12\x15\n\x08via_node\x18\x02 \x01(\x03H\x01\x88\x01\x01\x12\x14\n\x07to_node\x18\x03 \x01(\x03H\x02\x88\x01\x01\x12\x10\n\x03way\x18\x04 \x01(\x03H\x03\x88\x01\x01\x12\x16\n\tdirection\x18\x05 \x01(\tH\x04\x88\x01\x01\x12\x10\n\x03lon\x18\x06 \x01(\x01H\x05\x88\x01\x01\x12\x10\n\x03lat\x18\x07 \x01(\x01H\x06\x88\x01\x01\x12\x1c\n\x0fheading_degrees\x18\x08 \x01(\x01H\x07\x88\x01\x01\x12\x16\n\tspeed_kmh\x18\t \x01(\x01H\x08\x88\x01\x01\x12\x13\n\x06\x66\x61\x63tor\x18\n \x01(\x01H\t\x88\x01\x01\x12\x13\n\x06\x63losed\x18\x0b \x01(\x08H\n\x88\x01\x01\x12\x1c\n\x0fpenalty_seconds\x18\x0c \x01(\x01H\x0b\x88\x01\x01\x12\x18\n\x0bttl_seconds\x18\r \x01(\x01H\x0c\x88\x01\x01\x12\x1f\n\x12start_unix_seconds\x18\x0e \x01(\x01H\r\x88\x01\x01\x12\x1d\n\x10\x65nd_unix_seconds\x18\x0f \x01(\x01H\x0e\x88\x01\x01\x12\x13\n\x06source\x18\x10 \x01(\tH\x0f\x88\x01\x01\x12\x15\n\x08geometry\x18\x11 \x01(\tH\x10\x88\x01\x01\x12\x1b\n\x0e\x66rom_node_text\x18\x12 \x01(\tH\x11\x88\x01\x01\x12\x1a\n\rvia_node_text\x18\x13 \x01(\tH\x12\x88\x01\x01\x12\x19\n\x0cto_node_text\x18\x14 \x01(\tH\x13\x88\x01\x01\x12\x15\n\x08way_text\x18\x15 \x01(\tH\x14\x88\x01\x01\x42\x0c\n\n_from_nodeB\x0b\n\t_via_nodeB\n\n\x08_to_nodeB\x06\n\x04_wayB\x0c\n\n_directionB\x06\n\x04_lonB\x06\n\x04_latB\x12\n\x10_heading_degreesB\x0c\n\n_speed_kmhB\t\n\x07_factorB\t\n\x07_closedB\x12\n\x10_penalty_secondsB\x0e\n\x0c_ttl_secondsB\x15\n\x13_start_unix_secondsB\x13\n\x11_end_unix_secondsB\t\n\x07_sourceB\x0b\n\t_geometryB\x11\n\x0f_from_node_textB\x10\n\x0e_via_node_textB\x0f\n\r_to_node_textB\x0b\n\t_way_text\"I\n\rSegmentSpeeds\x12\x12\n\nfrom_nodes\x18\x01 \x03(\x10\x12\x10\n\x08to_nodes\x18\x02 \x03(\x10\x12\x12\n\nspeeds_kmh\x18\x03 \x03(\x01\"\x92\x01\n\x08\x46\x65\x65\x64Part\x12%\n\x04rows\x18\x01 \x03(\x0b\x32\x17.ridgeway.v1.TrafficRow\x12\x32\n\x0esegment_speeds\x18\x02 \x01(\x0b\x32\x1a.ridgeway.v1.SegmentSpeeds\x12\x10\n\x03\x63sv\x18\x03 \x01(\x0cH\x00\x88\x01\x01\x12\x11\n\tfile_name\x18\x04 \x01(\tB\x06\n\x04_csv\"\xb4\x01\n\x12PushTrafficRequest\x12#\n\x04\x66\x65\x65\x64\x18\x01 \x01(\x0b\x32\x15.ridgeway.v1.FeedPart\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\x0f\n\x07replace\x18\x03 \x01(\x08\x12\x0f\n\x07\x64ry_run\x18\x04 \x01(\x08\x12\x15\n\rskip_bad_rows\x18\x05 \x01(\x08\x12\x0c\n\x04more\x18\x06 \x01(\x08\x12\x15\n\x08timezone\x18\x07 \x01(\tH\x00\x88\x01\x01\x42\x0b\n\t_timezone\"&\n\x07RowNote\x12\x0b\n\x03row\x18\x01 \x01(\x03\x12\x0e\n\x06reason\x18\x02 \x01(\t\"\xb3\x01\n\x0bTrafficRoad\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06way_id\x18\x02 \x01(\x03\x12\'\n\x08location\x18\x03 \x01(\x0b\x32\x15.ridgeway.v1.Location\x12\x17\n\x0f\x64istance_metres\x18\x04 \x01(\x01\x12\x10\n\x08timezone\x18\x05 \x01(\t\x12\x10\n\x08in_force\x18\x06 \x01(\x08\x12\x0f\n\x07one_way\x18\x07 \x01(\x08\x12\x0f\n\x07text_id\x18\x08 \x01(\t\"\xec\x01\n\rTrafficReport\x12\x0f\n\x07matched\x18\x01 \x01(\x03\x12\x11\n\tunmatched\x18\x02 \x01(\x03\x12\x0f\n\x07skipped\x18\x03 \x01(\x03\x12,\n\x0eunmatched_rows\x18\x04 \x03(\x0b\x32\x14.ridgeway.v1.RowNote\x12*\n\x0cskipped_rows\x18\x05 \x03(\x0b\x32\x14.ridgeway.v1.RowNote\x12\x10\n\x08warnings\x18\x06 \x03(\t\x12\'\n\x05roads\x18\x07 \x03(\x0b\x32\x18.ridgeway.v1.TrafficRoad\x12\x11\n\tcrossings\x18\x08 \x03(\t\"c\n\x13PushTrafficResponse\x12*\n\x06report\x18\x01 \x01(\x0b\x32\x1a.ridgeway.v1.TrafficReport\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"h\n\x13\x43learTrafficRequest\x12#\n\x04\x66\x65\x65\x64\x18\x01 \x01(\x0b\x32\x15.ridgeway.v1.FeedPart\x12\x13\n\x06source\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x0c\n\x04more\x18\x03 \x01(\x08\x42\t\n\x07_source\"_\n\x14\x43learTrafficResponse\x12%\n\x07removal\x18\x01 \x01(\x0b\x32\x14.ridgeway.v1.Removal\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"c\n\x12ListTrafficRequest\x12\x13\n\x06source\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x12\n\x05limit\x18\x02 \x01(\x03H\x01\x88\x01\x01\x12\x0f\n\x07way_ids\x18\x03 \x03(\x03\x42\t\n\x07_sourceB\x08\n\x06_limit\"0\n\rTrafficSource\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x11\n\trow_count\x18\x02 \x01(\x03\"\x8d\x01\n\x0eTrafficListing\x12+\n\x07sources\x18\x01 \x03(\x0b\x32\x1a.ridgeway.v1.TrafficSource\x12%\n\x04rows\x18\x02 \x03(\x0b\x32\x17.ridgeway.v1.TrafficRow\x12\'\n\x05roads\x18\x03 \x03(\x0b\x32\x18.ridgeway.v1.TrafficRoad\"e\n\x13ListTrafficResponse\x12,\n\x07listing\x18\x01 \x01(\x0b\x32\x1b.ridgeway.v1.TrafficListing\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"]\n\x17SetTypicalSpeedsRequest\x12#\n\x04\x66\x65\x65\x64\x18\x01 \x01(\x0b\x32\x15.ridgeway.v1.FeedPart\x12\x0f\n\x07\x64ry_run\x18\x02 \x01(\x08\x12\x0c\n\x04more\x18\x03 \x01(\x08\"h\n\x18SetTypicalSpeedsResponse\x12*\n\x06report\x18\x01 \x01(\x0b\x32\x1a.ridgeway.v1.TrafficReport\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t\"\x1b\n\x19\x43learTypicalSpeedsRequest\"e\n\x1a\x43learTypicalSpeedsResponse\x12%\n\x07removal\x18\x01 \x01(\x0b\x32\x14.ridgeway.v1.Removal\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0e\n\x06map_id\x18\x03 \x01(\t2\xd7\x03\n\x0eTrafficService\x12R\n\x0bPushTraffic\x12\x1f.ridgeway.v1.PushTrafficRequest\x1a .ridgeway.v1.PushTrafficResponse(\x01\x12U\n\x0c\x43learTraffic\x12 .ridgeway.v1.ClearTrafficRequest\x1a!.ridgeway.v1.ClearTrafficResponse(\x01\x12P\n\x0bListTraffic\x12\x1f.ridgeway.v1.ListTrafficRequest\x1a .ridgeway.v1.ListTrafficResponse\x12\x61\n\x10SetTypicalSpeeds\x12$.ridgeway.v1.SetTypicalSpeedsRequest\x1a%.ridgeway.v1.SetTypicalSpeedsResponse(\x01\x12\x65\n\x12\x43learTypicalSpeeds\x12&.ridgeway.v1.ClearTypicalSpeedsRequest\x1a\'.ridgeway.v1.ClearTypicalSpeedsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -33,41 +33,41 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'ridgeway_api.v1.traffic_pb2
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_TRAFFICROW']._serialized_start=69
-  _globals['_TRAFFICROW']._serialized_end=725
-  _globals['_SEGMENTSPEEDS']._serialized_start=727
-  _globals['_SEGMENTSPEEDS']._serialized_end=800
-  _globals['_FEEDPART']._serialized_start=803
-  _globals['_FEEDPART']._serialized_end=949
-  _globals['_PUSHTRAFFICREQUEST']._serialized_start=952
-  _globals['_PUSHTRAFFICREQUEST']._serialized_end=1132
-  _globals['_ROWNOTE']._serialized_start=1134
-  _globals['_ROWNOTE']._serialized_end=1172
-  _globals['_TRAFFICROAD']._serialized_start=1175
-  _globals['_TRAFFICROAD']._serialized_end=1337
-  _globals['_TRAFFICREPORT']._serialized_start=1340
-  _globals['_TRAFFICREPORT']._serialized_end=1576
-  _globals['_PUSHTRAFFICRESPONSE']._serialized_start=1578
-  _globals['_PUSHTRAFFICRESPONSE']._serialized_end=1677
-  _globals['_CLEARTRAFFICREQUEST']._serialized_start=1679
-  _globals['_CLEARTRAFFICREQUEST']._serialized_end=1783
-  _globals['_CLEARTRAFFICRESPONSE']._serialized_start=1785
-  _globals['_CLEARTRAFFICRESPONSE']._serialized_end=1880
-  _globals['_LISTTRAFFICREQUEST']._serialized_start=1882
-  _globals['_LISTTRAFFICREQUEST']._serialized_end=1981
-  _globals['_TRAFFICSOURCE']._serialized_start=1983
-  _globals['_TRAFFICSOURCE']._serialized_end=2031
-  _globals['_TRAFFICLISTING']._serialized_start=2034
-  _globals['_TRAFFICLISTING']._serialized_end=2175
-  _globals['_LISTTRAFFICRESPONSE']._serialized_start=2177
-  _globals['_LISTTRAFFICRESPONSE']._serialized_end=2278
-  _globals['_SETTYPICALSPEEDSREQUEST']._serialized_start=2280
-  _globals['_SETTYPICALSPEEDSREQUEST']._serialized_end=2373
-  _globals['_SETTYPICALSPEEDSRESPONSE']._serialized_start=2375
-  _globals['_SETTYPICALSPEEDSRESPONSE']._serialized_end=2479
-  _globals['_CLEARTYPICALSPEEDSREQUEST']._serialized_start=2481
-  _globals['_CLEARTYPICALSPEEDSREQUEST']._serialized_end=2508
-  _globals['_CLEARTYPICALSPEEDSRESPONSE']._serialized_start=2510
-  _globals['_CLEARTYPICALSPEEDSRESPONSE']._serialized_end=2611
-  _globals['_TRAFFICSERVICE']._serialized_start=2614
-  _globals['_TRAFFICSERVICE']._serialized_end=3085
+  _globals['_TRAFFICROW']._serialized_end=899
+  _globals['_SEGMENTSPEEDS']._serialized_start=901
+  _globals['_SEGMENTSPEEDS']._serialized_end=974
+  _globals['_FEEDPART']._serialized_start=977
+  _globals['_FEEDPART']._serialized_end=1123
+  _globals['_PUSHTRAFFICREQUEST']._serialized_start=1126
+  _globals['_PUSHTRAFFICREQUEST']._serialized_end=1306
+  _globals['_ROWNOTE']._serialized_start=1308
+  _globals['_ROWNOTE']._serialized_end=1346
+  _globals['_TRAFFICROAD']._serialized_start=1349
+  _globals['_TRAFFICROAD']._serialized_end=1528
+  _globals['_TRAFFICREPORT']._serialized_start=1531
+  _globals['_TRAFFICREPORT']._serialized_end=1767
+  _globals['_PUSHTRAFFICRESPONSE']._serialized_start=1769
+  _globals['_PUSHTRAFFICRESPONSE']._serialized_end=1868
+  _globals['_CLEARTRAFFICREQUEST']._serialized_start=1870
+  _globals['_CLEARTRAFFICREQUEST']._serialized_end=1974
+  _globals['_CLEARTRAFFICRESPONSE']._serialized_start=1976
+  _globals['_CLEARTRAFFICRESPONSE']._serialized_end=2071
+  _globals['_LISTTRAFFICREQUEST']._serialized_start=2073
+  _globals['_LISTTRAFFICREQUEST']._serialized_end=2172
+  _globals['_TRAFFICSOURCE']._serialized_start=2174
+  _globals['_TRAFFICSOURCE']._serialized_end=2222
+  _globals['_TRAFFICLISTING']._serialized_start=2225
+  _globals['_TRAFFICLISTING']._serialized_end=2366
+  _globals['_LISTTRAFFICRESPONSE']._serialized_start=2368
+  _globals['_LISTTRAFFICRESPONSE']._serialized_end=2469
+  _globals['_SETTYPICALSPEEDSREQUEST']._serialized_start=2471
+  _globals['_SETTYPICALSPEEDSREQUEST']._serialized_end=2564
+  _globals['_SETTYPICALSPEEDSRESPONSE']._serialized_start=2566
+  _globals['_SETTYPICALSPEEDSRESPONSE']._serialized_end=2670
+  _globals['_CLEARTYPICALSPEEDSREQUEST']._serialized_start=2672
+  _globals['_CLEARTYPICALSPEEDSREQUEST']._serialized_end=2699
+  _globals['_CLEARTYPICALSPEEDSRESPONSE']._serialized_start=2701
+  _globals['_CLEARTYPICALSPEEDSRESPONSE']._serialized_end=2802
+  _globals['_TRAFFICSERVICE']._serialized_start=2805
+  _globals['_TRAFFICSERVICE']._serialized_end=3276
 # @@protoc_insertion_point(module_scope)

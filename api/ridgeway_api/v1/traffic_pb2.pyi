@@ -8,7 +8,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class TrafficRow(_message.Message):
-    __slots__ = ("from_node", "via_node", "to_node", "way", "direction", "lon", "lat", "heading_degrees", "speed_kmh", "factor", "closed", "penalty_seconds", "ttl_seconds", "start_unix_seconds", "end_unix_seconds", "source", "geometry")
+    __slots__ = ("from_node", "via_node", "to_node", "way", "direction", "lon", "lat", "heading_degrees", "speed_kmh", "factor", "closed", "penalty_seconds", "ttl_seconds", "start_unix_seconds", "end_unix_seconds", "source", "geometry", "from_node_text", "via_node_text", "to_node_text", "way_text")
     FROM_NODE_FIELD_NUMBER: _ClassVar[int]
     VIA_NODE_FIELD_NUMBER: _ClassVar[int]
     TO_NODE_FIELD_NUMBER: _ClassVar[int]
@@ -26,6 +26,10 @@ class TrafficRow(_message.Message):
     END_UNIX_SECONDS_FIELD_NUMBER: _ClassVar[int]
     SOURCE_FIELD_NUMBER: _ClassVar[int]
     GEOMETRY_FIELD_NUMBER: _ClassVar[int]
+    FROM_NODE_TEXT_FIELD_NUMBER: _ClassVar[int]
+    VIA_NODE_TEXT_FIELD_NUMBER: _ClassVar[int]
+    TO_NODE_TEXT_FIELD_NUMBER: _ClassVar[int]
+    WAY_TEXT_FIELD_NUMBER: _ClassVar[int]
     from_node: int
     via_node: int
     to_node: int
@@ -43,7 +47,11 @@ class TrafficRow(_message.Message):
     end_unix_seconds: float
     source: str
     geometry: str
-    def __init__(self, from_node: _Optional[int] = ..., via_node: _Optional[int] = ..., to_node: _Optional[int] = ..., way: _Optional[int] = ..., direction: _Optional[str] = ..., lon: _Optional[float] = ..., lat: _Optional[float] = ..., heading_degrees: _Optional[float] = ..., speed_kmh: _Optional[float] = ..., factor: _Optional[float] = ..., closed: _Optional[bool] = ..., penalty_seconds: _Optional[float] = ..., ttl_seconds: _Optional[float] = ..., start_unix_seconds: _Optional[float] = ..., end_unix_seconds: _Optional[float] = ..., source: _Optional[str] = ..., geometry: _Optional[str] = ...) -> None: ...
+    from_node_text: str
+    via_node_text: str
+    to_node_text: str
+    way_text: str
+    def __init__(self, from_node: _Optional[int] = ..., via_node: _Optional[int] = ..., to_node: _Optional[int] = ..., way: _Optional[int] = ..., direction: _Optional[str] = ..., lon: _Optional[float] = ..., lat: _Optional[float] = ..., heading_degrees: _Optional[float] = ..., speed_kmh: _Optional[float] = ..., factor: _Optional[float] = ..., closed: _Optional[bool] = ..., penalty_seconds: _Optional[float] = ..., ttl_seconds: _Optional[float] = ..., start_unix_seconds: _Optional[float] = ..., end_unix_seconds: _Optional[float] = ..., source: _Optional[str] = ..., geometry: _Optional[str] = ..., from_node_text: _Optional[str] = ..., via_node_text: _Optional[str] = ..., to_node_text: _Optional[str] = ..., way_text: _Optional[str] = ...) -> None: ...
 
 class SegmentSpeeds(_message.Message):
     __slots__ = ("from_nodes", "to_nodes", "speeds_kmh")
@@ -94,7 +102,7 @@ class RowNote(_message.Message):
     def __init__(self, row: _Optional[int] = ..., reason: _Optional[str] = ...) -> None: ...
 
 class TrafficRoad(_message.Message):
-    __slots__ = ("name", "way_id", "location", "distance_metres", "timezone", "in_force", "one_way")
+    __slots__ = ("name", "way_id", "location", "distance_metres", "timezone", "in_force", "one_way", "text_id")
     NAME_FIELD_NUMBER: _ClassVar[int]
     WAY_ID_FIELD_NUMBER: _ClassVar[int]
     LOCATION_FIELD_NUMBER: _ClassVar[int]
@@ -102,6 +110,7 @@ class TrafficRoad(_message.Message):
     TIMEZONE_FIELD_NUMBER: _ClassVar[int]
     IN_FORCE_FIELD_NUMBER: _ClassVar[int]
     ONE_WAY_FIELD_NUMBER: _ClassVar[int]
+    TEXT_ID_FIELD_NUMBER: _ClassVar[int]
     name: str
     way_id: int
     location: _common_pb2.Location
@@ -109,7 +118,8 @@ class TrafficRoad(_message.Message):
     timezone: str
     in_force: bool
     one_way: bool
-    def __init__(self, name: _Optional[str] = ..., way_id: _Optional[int] = ..., location: _Optional[_Union[_common_pb2.Location, _Mapping]] = ..., distance_metres: _Optional[float] = ..., timezone: _Optional[str] = ..., in_force: _Optional[bool] = ..., one_way: _Optional[bool] = ...) -> None: ...
+    text_id: str
+    def __init__(self, name: _Optional[str] = ..., way_id: _Optional[int] = ..., location: _Optional[_Union[_common_pb2.Location, _Mapping]] = ..., distance_metres: _Optional[float] = ..., timezone: _Optional[str] = ..., in_force: _Optional[bool] = ..., one_way: _Optional[bool] = ..., text_id: _Optional[str] = ...) -> None: ...
 
 class TrafficReport(_message.Message):
     __slots__ = ("matched", "unmatched", "skipped", "unmatched_rows", "skipped_rows", "warnings", "roads", "crossings")

@@ -31,7 +31,7 @@ def split(feed: Feed) -> Iterator[FeedPart]:
         for start in range(0, len(feed.data) or 1, _PART_BYTES):
             yield FeedPart(csv=feed.data[start : start + _PART_BYTES], file_name=feed.name)
         return
-    is_packed = set(feed) == set(_PACKED) and not feed.problems
+    is_packed = set(feed) == set(_PACKED) and not (feed.problems or feed.texts)
     is_packed = is_packed and all(feed.has(name).all() for name in _PACKED)
     for start, end in itertools.pairwise(_part_starts(feed)):
         part = FeedPart()

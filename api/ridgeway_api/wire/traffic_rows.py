@@ -18,7 +18,7 @@ from ridgeway_api.wire.codecs import python_name
 _Bytes = NDArray[np.uint8]
 _VARINT, _FIXED64, _DELIMITED = 0, 1, 2  # protobuf's wire types
 _ROWS_TAG = FeedPart.DESCRIPTOR.fields_by_name["rows"].number << 3 | _DELIMITED
-# Those with a tag of one byte, by number. Feeds ignore `source`, and `geometry` goes apart.
+# Those with a tag of one byte, by number. Feeds ignore `source`, and texts go apart.
 _FIELDS = {python_name(one): one.number for one in TrafficRow.DESCRIPTOR.fields if one.number < 16}
 _WORD_BYTES = max(map(len, DIRECTIONS))
 _WORDS = np.array([b"", *map(str.encode, DIRECTIONS)]).view(np.uint8).reshape(-1, _WORD_BYTES)
@@ -30,8 +30,12 @@ def write_rows(columns: Columns) -> FeedPart:
     is_read[list(columns.problems)] = False
     head = np.zeros((columns.count, 3), np.uint8)
     cells, masks = [head], [np.ones(head.shape, np.bool_)]
+    with_text = dict[str, NDArray[np.bool_]]()
     for name in filter(columns.__contains__, _FIELDS):
         is_given = columns.has(name) & is_read
+        if name in IDS and columns.texts:
+            with_text[name] = is_given & np.isin(columns[name], list(columns.texts))
+            is_given &= ~with_text[name]
         data, is_used = _encode(name, np.where(is_given, columns[name], 0))
         cells.append(data)
         masks.append(is_used & is_given[:, None])
@@ -41,6 +45,10 @@ def write_rows(columns: Columns) -> FeedPart:
     part = FeedPart.FromString(np.hstack(cells)[mask].tobytes())
     for row in np.flatnonzero(columns.has("geometry") & is_read).tolist():
         part.rows[row].geometry = columns.geometries[row].encode(errors="replace").decode()
+    for name, rows in with_text.items():
+        for row in np.flatnonzero(rows).tolist():
+            text = columns.texts[columns[name][row]].encode(errors="replace").decode()
+            setattr(part.rows[row], f"{name}_text", text)
     return part
 
 
@@ -78,7 +86,8 @@ def read_rows(part: FeedPart) -> Columns:
             for row in given[~is_good].tolist():
                 columns.put(row, {name: getattr(part.rows[row], field)})
     for row in np.flatnonzero(at < ends).tolist():
-        columns.put(row, {"geometry": part.rows[row].geometry})
+        texts = {name: getattr(part.rows[row], f"{name}_text") for name in IDS}
+        columns.put(row, texts | {"geometry": part.rows[row].geometry})
     return columns
 
 

@@ -73,13 +73,10 @@ def check(request: requests.CheckProfileRequest, writer: Writer) -> Answer[Profi
     """Evaluate a profile on the map without deploying it, and without blocking the writer."""
     with writer.lock:
         network = writer.network
-        documents = writer.state.catalog.documents
+        catalog = writer.state.catalog
         header = writer.header()
     document = library.document_of(request.text, request.file_name)
-    chain, resolved = (
-        library.ancestry(document, documents),
-        library.resolve_new(document, documents),
-    )
+    chain, resolved = catalog.ancestry(document), catalog.resolve_new(document)
     return Answer(check_on_map(network, chain, resolved, header[0]), *header)
 
 
@@ -120,8 +117,7 @@ def _deployed_warnings(document: Document, catalog: Catalog, network: Network) -
     deployed = catalog.documents.get(document.name)
     if deployed is None or deployed.text != document.text:
         return []
-    chain = library.ancestry(document, catalog.documents)
-    return warnings_on_map(network, chain, catalog.resolved[document.name])
+    return warnings_on_map(network, catalog.ancestry(document), catalog.resolved[document.name])
 
 
 def _current_version(writer: Writer, name: str) -> ProfileVersion:

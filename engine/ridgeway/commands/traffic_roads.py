@@ -29,7 +29,7 @@ def roads_of(network: Network, rows: Records, now: float) -> list[TrafficRoad]:
         lon, lat = locations[at]
         roads[row] = TrafficRoad(
             network.name_of(middles[at]), way_ids[at], (lon, lat), metres.item(row),
-            zone_at(lon, lat), roads[row].in_force, one_way[at],
+            zone_at(lon, lat), roads[row].in_force, one_way[at], network.text_id_of(middles[at]),
         )  # fmt: skip
     return roads
 

@@ -26,7 +26,8 @@ def set_speeds(request: requests.SetTypicalSpeedsRequest, writer: Writer) -> Ans
     if not isinstance(file := request.feed, CsvFile):
         raise InputError("typical speeds are sent as the bytes of a CSV file", "feed")
     warnings: list[str] = []
-    rows, network = read_rows(file, warnings), writer.network
+    network = writer.network
+    rows = read_rows(file, warnings, network.has_own_ids)
     table, target = TypicalTable.of_rows(rows)
     speeds, is_matched = match_table(network, table)
     unmatched = np.flatnonzero(~np.append(is_matched, True)[target])

@@ -6,12 +6,11 @@ from ridgeway.guidance.lanes import DIRECTIONS, Lanes, indications
 from ridgeway.guidance.maneuvers import MANEUVERS, ROTARY
 from ridgeway.guidance.signs import sign_reader
 from ridgeway.guidance.steps import find_steps
-from ridgeway.guidance.streets import streets_of
+from ridgeway.guidance.streets import MODES, streets_of
 from ridgeway.runtime import cancellation
 from ridgeway.search.path_edges import Paths
 from ridgeway_api.results import Lane, Route, Step
 
-MODES = "driving", "ferry"  # by a step's `is_ferry`
 DRIVING_SIDES = "right", "left"  # by a step's `keeps_left`
 
 _COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
@@ -29,12 +28,12 @@ def add_steps(paths: Paths, route: Route) -> None:
         locations = paths.geometry.points[own["first_point"]].tolist()
         for row, (lon, lat) in zip(own.tolist(), locations, strict=True):
             maneuver, direction, tag_set, exit_number, before, after = row[:6]
-            weight, milliseconds, centimetres, point, is_ferry, keeps_left = row[6:12]
+            weight, milliseconds, centimetres, point, mode, keeps_left = row[6:12]
             signs, node_tags, layout, valid, _ = row[12:]
             step = Step(
                 MANEUVERS[maneuver], DIRECTIONS[direction], name_of(tag_set), exit_number, "",
                 (lon, lat), before, after, weight / scale, milliseconds / 1000, centimetres / 100,
-                point, MODES[is_ferry], DRIVING_SIDES[keeps_left],
+                point, MODES[mode], DRIVING_SIDES[keeps_left],
                 *read_signs(tag_set, signs, node_tags),
                 name_of(signs // 2) if maneuver == ROTARY else "",
                 _describe_lanes(lanes, layout, valid) if layout else [],
@@ -58,6 +57,8 @@ def _instruction(step: Step) -> str:
         words.append(f"{'on' if step.maneuver in ('depart', 'continue') else 'onto'} {street}")
     if step.destinations and step.maneuver != "depart":
         words.append(f"towards {step.destinations}")
+    if step.mode == "pushing bike":
+        words[-1] += ", and push the bicycle"
     return " ".join(words) + _lane_advice(step.lanes)
 
 

@@ -83,6 +83,11 @@ def _has_no_length(roads: Roads, edge: int) -> bool:
 
 
 @inlined
+def _is_seen(roads: Roads, streets: Streets, edge: int) -> bool:
+    return not streets.by_set[streets.segment_tags[roads.first_point[edge >> 1]]].is_path
+
+
+@inlined
 def _add_arms(
     rules: TurnRules, streets: Streets, arrival: tuple[int, int], arms: Records, count: int
 ) -> int:
@@ -99,7 +104,9 @@ def _add_arms(
         beyond = edges_leaving(roads, roads.tail[edge ^ 1] if is_joint else junction)
         for index in range(len(beyond) if is_joint else 1):
             road = int64(beyond[index] if is_joint else edge), is_banned
-            if not (is_joint and _has_no_length(roads, road[0])):
+            if not (is_joint and _has_no_length(roads, road[0])) and _is_seen(
+                roads, streets, road[0]
+            ):
                 count = first + _add_arm(rules, streets, road, arms[first:], count - first)
     return count
 
@@ -112,7 +119,7 @@ def _add_arm(
     if count >= len(arms):
         return count + 1
     roads, (edge, is_banned) = rules.roads, road
-    bearing, at = _bearing_of(roads, edge), count
+    bearing, at = _bearing_of(roads, streets, edge), count
     while at > 0 and arms[at - 1].bearing > bearing:
         arms[at], at = arms[at - 1], at - 1
     arm, segment = arms[at], point_at(roads.first_point, edge, int64(0)) - (edge & 1)
@@ -164,7 +171,7 @@ def _orient(here: Record, before: int, edge: int, arms: Records) -> None:
 
 
 @inlined
-def _bearing_of(roads: Roads, edge: int) -> float:
+def _bearing_of(roads: Roads, streets: Streets, edge: int) -> float:
     """Return the bearing from an edge's start to the place `_LOOK_AHEAD` along its road.
 
     That ends early at a junction where more than two roads meet.
@@ -181,10 +188,12 @@ def _bearing_of(roads: Roads, edge: int) -> float:
             remaining -= length
             if remaining <= 0:
                 break
-        onward = edges_leaving(roads, roads.tail[edge ^ 1])
-        if remaining <= 0 or len(onward) != 2:
+        back, exits = edge ^ 1, 0
+        for onward in edges_leaving(roads, roads.tail[back]):
+            if onward != back and _is_seen(roads, streets, int64(onward)):
+                edge, exits = int64(onward), exits + 1
+        if remaining <= 0 or exits != 1:
             break
-        edge = int64(onward[1] if onward[0] == edge ^ 1 else onward[0])
     east = (lon - start.lon) * math.cos(math.radians(lat / UNITS_PER_DEGREE))
     bearing = math.degrees(math.atan2(east, lat - start.lat))
     return bearing + 360 * (bearing < 0)

@@ -35,7 +35,7 @@ def classify(streets: Streets, here: Record, arms: Records, keeps_left: bool) ->
         rival = _straightest_rival(streets, here, arms)
         if not _classify_at_ramp(streets, here, arms, rival):
             _classify_at_street(streets, here, arms, rival)
-        if here.maneuver == SILENT and was.is_ferry != now.is_ferry:
+        if here.maneuver == SILENT and was.mode != now.mode:
             here.maneuver = NOTIFICATION
 
 

@@ -20,7 +20,7 @@ from ridgeway.guidance.maneuvers import (
     SILENT,
     classify,
 )
-from ridgeway.guidance.streets import Streets, streets_of
+from ridgeway.guidance.streets import Streets, streets_for
 from ridgeway.network.geometry import wrap
 from ridgeway.network.roads import point_at
 from ridgeway.runtime import memory_budget
@@ -43,7 +43,7 @@ STEP = np.dtype(
         ("milliseconds", np.int64),
         ("centimetres", np.int64),
         ("first_point", np.int64),  # in the geometry
-        ("is_ferry", np.int64),
+        ("mode", np.int64),  # an index of `MODES`
         ("keeps_left", np.int64),
         ("signs", np.int64),  # twice the tag set of the way that it enters first, plus its side
         ("node_tags", np.int64),  # the tag set of the node where it starts, if it takes an exit
@@ -82,7 +82,8 @@ def find_steps(paths: Paths, with_exits: bool = False) -> Steps:
     metric, count, stops = paths.metric, len(paths.path_edges), len(paths.places)
     if (fixed := _maps.get(metric.costs)) is None:
         rules = turn_rules(metric.network, metric.costs.profile, metric.costs.access_table)
-        fixed = _maps[metric.costs] = unboxed(_Map(rules, streets_of(metric.network)))
+        streets = streets_for(metric.network, metric.costs.profile)
+        fixed = _maps[metric.costs] = unboxed(_Map(rules, streets))
     trip, room = (paths.legs, paths.path_edges, paths.geometry.points), _ARMS_PER_EDGE * count + 16
     while True:
         memory_budget.reserve(count * INTERSECTION.itemsize + room * ARM.itemsize)
@@ -205,7 +206,7 @@ def _start_step(known: _Map, edge: int, maneuver: tuple[int, int], step: Record)
     step.tag_set = _tag_set(known, edge)
     step.exit = step.bearing_before = step.bearing_after = step.first_intersection = 0
     step.weight = step.milliseconds = step.centimetres = step.layout = step.valid_lanes = 0
-    step.is_ferry = known.streets.by_set[step.tag_set].is_ferry
+    step.mode = known.streets.by_set[step.tag_set].mode
     step.keeps_left = known.rules.table.keeps_left[edge >> 1]
     step.signs = 2 * step.tag_set + (edge & 1)
     is_exit = known.streets.by_set[step.tag_set].is_link and FORK <= step.maneuver <= OFF_RAMP

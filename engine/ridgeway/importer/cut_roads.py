@@ -35,6 +35,10 @@ def cut_roads(extract: Extract) -> Roads:
     points["road"] = np.repeat(np.arange(len(ends) // 2), np.diff(first_point))
     points["way"] = way
     _measure_segments(points)
+    if extract.way_metres is not None:
+        drawn = np.bincount(way, points["centimetres"], len(extract.way_ids))
+        stretch = np.nan_to_num(100 * extract.way_metres / np.maximum(drawn, 1), nan=1)
+        points["centimetres"] = (points["centimetres"] * stretch[way]).round().clip(0, 2**32 - 1)
     tail = (np.cumsum(is_junction) - 1)[node[ends]].astype(np.uint32)
     first_out, leaving = group_by(tail, int(is_junction.sum()))
     return Roads(*all_frozen(points, first_point, tail, first_out, leaving, extract.way_ids.copy()))

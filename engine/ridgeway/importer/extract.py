@@ -3,17 +3,18 @@
 import contextlib
 import functools
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ridgeway.importer import opl
 from ridgeway.importer.osm_file import OsmFile, open_osm_file, read_as_opl
 from ridgeway.network.tags import TagSets
-from ridgeway.network.vocabulary import is_road
+from ridgeway.network.vocabulary import kept_tags
 from ridgeway.runtime.arrays import (
+    Floats,
     Int64s,
     Records,
     UInt32s,
@@ -34,13 +35,18 @@ class Relation(NamedTuple):
     id: int
     tags: dict[str, str]
     members: list[tuple[str, str, int]]
+    # Formats whose ways are not split at junctions say which turn is meant: by nodes that it
+    # passes, and by the side on which `from` and `to` are driven.
+    nodes: tuple[int, ...] = ()
+    sides: tuple[int | None, int | None] = None, None
 
 
 @dataclass(frozen=True)
 class Extract:
     """The ways that are roads, their nodes, and the restriction relations of a file.
 
-    Ways and nodes are sorted by id. `way_tags` and `node_tags` hold numbers of `tag_sets`.
+    Ways and nodes are sorted by id. `way_tags` and `node_tags` hold numbers of `tag_sets`. In a
+    network that is not OpenStreetMap's, several ways may have one id.
     """
 
     way_ids: Int64s
@@ -52,9 +58,11 @@ class Extract:
     node_tags: UInt32s
     relations: list[Relation]
     tag_sets: TagSets
+    way_metres: Floats | None = None  # stated lengths; NaN where the nodes' places tell the length
+    facts: dict[str, Any] = field(default_factory=dict)  # for `Network.facts`
 
 
-def read_extract(path: Path) -> Extract:
+def read_extract(path: Path, keeps_paths: bool = False) -> Extract:
     """Return the `Extract` of an OpenStreetMap file, whose objects may be in any order.
 
     Of several versions of one object, the highest counts, and of equal ones the last.
@@ -62,14 +70,14 @@ def read_extract(path: Path) -> Extract:
     with open_osm_file(path) as file:
         # Leaving out buildings and the like makes a PBF much quicker to read. But that would also
         # leave out the last version of a road that has been deleted or has become something else.
-        reader = _read(file, file.format != "pbf") or _read(file, True)
+        reader = _read(file, file.format != "pbf", keeps_paths) or _read(file, True, keeps_paths)
     assert reader
     if len(reader.ways) == 0:
         raise InputError(f"{path} holds no roads", "map")
     return reader.finish()
 
 
-def _read(file: OsmFile, reads_all: bool) -> "_Reader | None":
+def _read(file: OsmFile, reads_all: bool, keeps_paths: bool) -> "_Reader | None":
     """Read a file. Without `reads_all`, returns None if a road or a relation occurs twice."""
     reader, first_nodes = _Reader(file.deleted), b""
     with contextlib.closing(read_as_opl(file, reads_all)) as chunks:
@@ -79,7 +87,7 @@ def _read(file: OsmFile, reads_all: bool) -> "_Reader | None":
             reader.add_relations(chunk[:start])
             if first_nodes := chunk[start:]:
                 break
-        reader.keep_roads()
+        reader.keep_roads(keeps_paths)
         if reader.has_versions and not reads_all:
             return None
         if reader.lacks_node_ids:
@@ -119,13 +127,13 @@ class _Reader:
 
     def add_relations(self, text: bytes) -> None:
         lines = _find_lines(text, "r")
-        for line, field in zip(lines.tolist(), _tag_fields(text, lines), strict=True):
+        for line, unparsed in zip(lines.tolist(), _tag_fields(text, lines), strict=True):
             number, version, _, tags_end, end, _, is_deleted = line
             self.has_versions |= number in self._relations
             if version < self._relation_versions.get(number, 0):
                 continue
             self._relation_versions[number] = version
-            tags = opl.parse_tags(field) if b"type=restriction" in field else {}
+            tags = opl.parse_tags(unparsed) if b"type=restriction" in unparsed else {}
             self._relations[number] = None
             if tags.get("type", "").startswith("restriction") and not is_deleted:
                 listed = text[tags_end + 2 : end].decode(errors="replace").split(",")
@@ -133,7 +141,7 @@ class _Reader:
                 members = [(role, what[0], int(what[1:])) for what, _, role in parts]
                 self._relations[number] = Relation(number, tags, members)
 
-    def keep_roads(self) -> None:
+    def keep_roads(self, keeps_paths: bool) -> None:
         """Sort the ways by id, drop those that are no roads, and list the nodes of the others."""
         ways, fields = np.concatenate(self._way_parts), list(self._way_fields)
         order = np.lexsort((ways["version"], ways["id"]))
@@ -144,9 +152,9 @@ class _Reader:
         order = order[keep]
 
         @functools.cache
-        def road_tags(field: int) -> int:
-            tags = opl.parse_tags(fields[field])
-            return self._tag_sets.add(tags) if is_road(tags) else -1
+        def road_tags(number: int) -> int:
+            tags = kept_tags(opl.parse_tags(fields[number]), keeps_paths)
+            return self._tag_sets.add(tags) if tags else -1
 
         sets = np.array([*map(road_tags, ways["tags"][order].tolist())], np.int64)
         order, first = order[sets >= 0], offsets(ways["count"])
@@ -188,7 +196,7 @@ class _Reader:
         nodes, fields = self._nodes, self._node_fields
         nodes["lat"][np.isin(self._node_ids, self._deleted_ids("n"))] = opl.MISSING
         tagged, node_tags = np.flatnonzero(nodes["tags"]), np.zeros(len(nodes), np.uint32)
-        set_of = functools.cache(lambda field: self._tag_sets.add(opl.parse_tags(field)))
+        set_of = functools.cache(lambda text: self._tag_sets.add(opl.parse_tags(text)))
         node_tags[tagged] = [set_of(fields[at - 1]) for at in nodes["tags"][tagged].tolist()]
         relations = [
             relation

@@ -1,4 +1,4 @@
-"""Imports a map: from an OpenStreetMap file to a `Network`."""
+"""Imports a map: from its files to a `Network`."""
 
 from __future__ import annotations
 
@@ -11,8 +11,9 @@ from ridgeway.hierarchy.cch.hierarchy import Hierarchy
 from ridgeway.hierarchy.order import dissect, order_edges
 from ridgeway.importer import opl, restrictions
 from ridgeway.importer.cut_roads import cut_roads
-from ridgeway.importer.extract import read_extract
+from ridgeway.importer.formats import read_map
 from ridgeway.importer.graph_builder import junction_graph, turn_graph
+from ridgeway.importer.options import ImportOptions
 from ridgeway.network.network import Lookup, Network
 from ridgeway.network.roads import Roads, departure_bearings, heads, is_segment
 from ridgeway.network.spatial import index_segments
@@ -24,18 +25,20 @@ from ridgeway_api.errors import InputError
 IMPORTER = 2  # rises when an import keeps more of a file; `maps` says what each step has added
 
 
-def import_network(path: Path) -> Network:
-    """Return the network of an OpenStreetMap file.
+def import_network(path: Path, options: ImportOptions) -> Network:
+    """Return the network of a map in any format.
 
     The junctions are ordered once, by nested dissection. The turn graph's order is derived from
     theirs, and both graphs are contracted. The steps that need the most scratch memory come first,
     while the network is still small.
     """
     with step(f"Reading {path.name}"):
-        extract = read_extract(path)
+        extract = read_map(path, options)
         roads = cut_roads(extract)
     if len(roads.tail) == 0:
-        raise InputError(f"{path} holds no roads", "map")
+        causes = extract.facts.get("warnings", ())
+        raise InputError("; ".join([f"{path} holds no roads", *causes]), "map")
+    own_facts = extract.facts | ({"paths": True} if options.paths else {})
 
     with step("Finding turns"):
         bearings = departure_bearings(roads)
@@ -74,6 +77,7 @@ def import_network(path: Path) -> Network:
         "missing_nodes": missing_nodes,
         "restrictions": len(kept),
         "skipped_restrictions": skipped,
+        **own_facts,
     }
     return Network(
         digest.hexdigest()[:16], facts, roads, _build_lookup(roads, way_tags), tag_table,

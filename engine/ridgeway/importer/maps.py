@@ -3,10 +3,13 @@
 import logging
 from pathlib import Path
 
+from ridgeway.importer.formats import is_built
 from ridgeway.importer.import_network import IMPORTER, import_network
+from ridgeway.importer.options import ImportOptions
 from ridgeway.network import built_map
 from ridgeway.network.network import Network
 from ridgeway.runtime.progress import step
+from ridgeway_api.errors import InputError
 
 _OLD_MAP = (
     "%s was built by an earlier Ridgeway. It works, but a rebuild from its OSM file adds the turn "
@@ -16,21 +19,31 @@ _OLD_MAP = (
 log = logging.getLogger("ridgeway")
 
 
-def open_network(path: Path) -> Network:
-    """Return the network at `path`: load it if that is a built map, or else import the file."""
-    if path.is_dir():
-        with step(f"Opening {path}"):
-            network = built_map.load(path)
-        if network.facts.get("importer", 1) < IMPORTER:
-            log.warning(_OLD_MAP, path)
-        return network
-    return import_network(path)
+def open_network(path: Path, options: ImportOptions | None = None) -> Network:
+    """Return the network at `path`, which is built or else imported, and log its warnings."""
+    network = _load_or_import(path, options or ImportOptions())
+    for warning in () if is_built(path) else network.facts.get("warnings", ()):
+        log.warning("%s", warning)
+    return network
 
 
-def build(path: Path, folder: Path) -> Network:
-    """Import a map file, save it as a built map, and return its network."""
+def build(path: Path, folder: Path, options: ImportOptions | None = None) -> Network:
+    """Import a map, save it as a built map, and return its network."""
     built_map.check_destination(folder)
-    network = open_network(path)
+    network = _load_or_import(path, options or ImportOptions())
     with step(f"Saving {folder}"):
         built_map.save(network, folder)
+    return network
+
+
+def _load_or_import(path: Path, options: ImportOptions) -> Network:
+    if not is_built(path):
+        return import_network(path, options)
+    options.refuse_all_but("a map that is built already", "paths")
+    with step(f"Opening {path}"):
+        network = built_map.load(path)
+    if options.paths and not network.has_paths:
+        raise InputError(f"{path} was built without paths; build it again --with-paths", "paths")
+    if network.facts.get("importer", 1) < IMPORTER:
+        log.warning(_OLD_MAP, path)
     return network

@@ -80,6 +80,18 @@ def read_as_opl(file: OsmFile, prints_all: bool) -> Generator[bytes, None, None]
         raise UnavailableError(problem, "map")
 
 
+def first_bytes(path: Path) -> bytes:
+    """Return the start of a file, or nothing if it cannot be read."""
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        return file.read(4096)
+    return b""
+
+
+def is_osm(start: bytes) -> bool:
+    """Return whether a file that starts so is PBF, or OpenStreetMap's XML without compression."""
+    return start[6:15] == b"OSMHeader" or b"<osm" in start.replace(b"\0", b"")
+
+
 def _damage_error(path: Path, cause: object) -> InputError:
     return InputError(f"{path} is truncated or damaged: {cause}", "map")
 
@@ -105,7 +117,7 @@ def _detect_format(path: Path) -> str:
         return "osm"
     if b"Overpass" in start and start.lstrip().startswith(b"{"):
         raise InputError(f"{path} is Overpass's JSON; ask it for XML, with [out:xml]", "map")
-    what = "is empty" if not start else "is not an OpenStreetMap file (PBF or XML)"
+    what = "is empty" if not start else "is not an OpenStreetMap file (PBF or XML), nor a table"
     raise InputError(f"{path} {what}", "map")
 
 

@@ -91,7 +91,9 @@ class _Resolver:
                     if via_ways
                     else self._sequences_via_node(start, via, end)
                 )
-                edge_sequences += self._select(list(found), kinds[0], via_ways)
+                meant = [edges for edges in found if self._fits(edges, relation)]
+                is_exact = bool(meant and relation.nodes)
+                edge_sequences += meant if is_exact else self._select(meant, kinds[0], via_ways)
             except _UnusableError as reason:
                 failure = reason
         if via_ways and all(kind.startswith("no_") for kind in kinds):
@@ -101,12 +103,25 @@ class _Resolver:
         return Restriction(relation, edge_sequences, kinds[-1].startswith("only"))
 
     def _edges_of_way(self, way_id: int) -> range:
-        """Return the edges of an OSM way, in both directions, or raise `_UnusableError`."""
-        way = int(np.searchsorted(self._roads.way_ids, way_id))
-        first, end = np.searchsorted(self._way_of_road, [way, way + 1]).tolist()
-        if way == len(self._roads.way_ids) or self._roads.way_ids[way] != way_id:
+        """Return the edges of a way, in both directions, or raise `_UnusableError`."""
+        ways = [self._roads.way_ids.searchsorted(way_id, side) for side in ("left", "right")]
+        if ways[0] == ways[1]:
             raise _UnusableError("a member that is missing or no road")
+        first, end = np.searchsorted(self._way_of_road, ways).tolist()
         return range(2 * first, 2 * end)
+
+    def _fits(self, edges: tuple[int, ...], relation: Relation) -> bool:
+        """Return whether a sequence has a relation's `sides`, and passes its `nodes`."""
+        ends = zip((edges[0], edges[-1]), relation.sides, strict=True)
+        passed = map(self._end_node, edges[:-1])
+        return all(side in (None, edge & 1) for edge, side in ends) and all(
+            node in passed for node in relation.nodes
+        )
+
+    def _end_node(self, edge: int) -> int:
+        first_point = self._roads.first_point
+        last = first_point[edge // 2] if edge & 1 else first_point[edge // 2 + 1] - 1
+        return int(self._roads.points["node"][last])
 
     def _edges_after(self, edges: range, arrival: int) -> list[int]:
         """Return those of `edges` that start where the edge `arrival` ends."""
@@ -118,10 +133,8 @@ class _Resolver:
     ) -> Iterator[tuple[int, ...]]:
         """Yield each pair of edges from the way `start` to the way `end` at the node `via[0]`."""
         exits = self._edges_of_way(end)
-        first_point = self._roads.first_point
         for edge in self._edges_of_way(start):
-            last = first_point[edge // 2] if edge & 1 else first_point[edge // 2 + 1] - 1
-            if self._roads.points["node"][last] == via[0]:
+            if self._end_node(edge) == via[0]:
                 yield from ((edge, onward) for onward in self._edges_after(exits, edge))
                 if not self._edges_after(exits, edge) and self._has_node(end, via[0]):
                     yield edge, _CLIPPED_EDGE

@@ -15,6 +15,7 @@ from ridgeway.network.roads import NO_LENGTH, Roads
 from ridgeway.network.search_graph import SearchGraph, TurnTable, turns_onto
 from ridgeway.network.spatial import SpatialIndex
 from ridgeway.network.tags import Tags, TagTable
+from ridgeway.network.vocabulary import TEXT_ID
 from ridgeway.runtime.arrays import (
     Bools,
     Floats,
@@ -88,6 +89,21 @@ class Network:
         return np.asarray(self.roads.tail[graph.edge_nodes["edge"][graph.destination[turns]]])
 
     @property
+    def has_paths(self) -> bool:
+        """Whether it has the footways, cycleways and steps of its map."""
+        return bool(self.facts.get("paths"))
+
+    @property
+    def has_own_ids(self) -> bool:
+        """Whether its ids are not OpenStreetMap's, so that they may be 0 or text."""
+        return bool(self.facts.get("own_ids"))
+
+    @functools.cached_property
+    def has_text_ids(self) -> bool:
+        """Whether the id of any way is text."""
+        return self.has_own_ids and TEXT_ID in self.tags.keys
+
+    @property
     def bounds(self) -> list[float]:
         """The bounding box of all roads: west, south, east and north."""
         return [round(edge, 5) for edge in self.index.boxes[-1].tolist()]
@@ -140,9 +156,19 @@ class Network:
     def points_of_ways(self, way_ids: Int64s) -> Int64s:
         """Return the points of all roads of some OSM ways. The network may lack some."""
         known, first = self.roads.way_ids, self.lookup.way_first_point
-        ways = known.searchsorted(way_ids)
-        ways = ways[known.take(ways, mode="clip") == way_ids]
-        return ranges(first[ways], first[ways + 1])
+        starts, ends = (first[known.searchsorted(way_ids, side)] for side in ("left", "right"))
+        return ranges(starts, ends)
+
+    def text_ids_of(self, way_ids: Int64s) -> list[str]:
+        """Return the id of each of the map's ways as its owner wrote it, which may be text."""
+        first = self.lookup.way_first_point[self.roads.way_ids.searchsorted(way_ids)]
+        pairs = zip(self.lookup.segment_tags[first].tolist(), way_ids.tolist(), strict=True)
+        return [self.tags.value(TEXT_ID, tag_set) or str(number) for tag_set, number in pairs]
+
+    def text_id_of(self, segment: int) -> str:
+        """Return the id of a segment's way if that is text, or else ""."""
+        tag_set = self.lookup.segment_tags.item(segment)
+        return self.tags.value(TEXT_ID, tag_set) if self.has_text_ids else ""
 
 
 def cached_per_network(function: Callable[[Network], _Result]) -> Callable[[Network], _Result]:

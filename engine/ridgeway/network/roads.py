@@ -39,7 +39,7 @@ class Roads(NamedTuple):
     tail: UInt32s  # by edge, the junction that it leaves
     first_out: UInt32s  # by junction, where its edges start in `leaving`
     leaving: UInt32s  # the edges, grouped by the junction that they leave
-    way_ids: Int64s  # by way, its OSM id
+    way_ids: Int64s  # by way, its id; the stretches of one Overture segment have the same
 
 
 def heads(roads: Roads) -> UInt32s:

@@ -14,7 +14,11 @@ HIGHWAYS = (
 )  # fmt: skip
 STREETS = HIGHWAYS[: HIGHWAYS.index("service")]  # the public roads that traffic crosses
 PATHS = ("path", "footway", "cycleway", "bridleway")  # roads only if open to motor vehicles
+FOOTWAYS = ("steps", "platform", "corridor", "elevator")  # never roads
 FERRY_ROUTES = ("ferry", "shuttle_train")  # values of `route`
+
+# The keys that an import adds: to a way that only a map with paths has, and to one with a text id.
+PATH_ONLY, TEXT_ID = "path_only", "text_id"
 
 # The names of the directions of travel: `side` 0 is along the way, and 1 is against it.
 SIDES = ("forward", "backward")
@@ -39,7 +43,10 @@ WIDER_CLASS = {
     "bus": "psv",
     "minibus": "psv",
     "taxi": "psv",
+    "bicycle": "vehicle",
 }
+MOTORIZED = tuple(name for name in WIDER_CLASS if name != "bicycle")
+VEHICLE_CLASSES = (*WIDER_CLASS, "foot")
 
 
 def classes_of(vehicle_class: str) -> list[str]:
@@ -50,13 +57,20 @@ def classes_of(vehicle_class: str) -> list[str]:
     return classes
 
 
-def is_road(tags: Mapping[str, str]) -> bool:
-    """Return whether any motor vehicle could use a way with these tags."""
-    if tags.get("area") == "yes":
-        return False
-    if tags.get("highway") in PATHS:
-        return any(tags.get(key, tags.get(f"access:{key}", "no")) != "no" for key in WIDER_CLASS)
-    return tags.get("highway") in HIGHWAYS or tags.get("route") in FERRY_ROUTES
+def kept_tags(tags: Mapping[str, str], keeps_paths: bool) -> Mapping[str, str] | None:
+    """Return the tags that a network keeps of a way, or None if it leaves the way out.
+
+    It has the ways that any motor vehicle could use. With `keeps_paths` it has those for bicycles
+    and pedestrians too, and the outlines of squares, each marked as `PATH_ONLY`.
+    """
+    highway = tags.get("highway")
+    is_road = highway in HIGHWAYS or tags.get("route") in FERRY_ROUTES
+    if highway in PATHS:
+        is_road = any(tags.get(key, tags.get(f"access:{key}", "no")) != "no" for key in MOTORIZED)
+    if is_road and tags.get("area") != "yes":
+        return tags
+    is_path = highway in HIGHWAYS or highway in PATHS or highway in FOOTWAYS
+    return {**tags, PATH_ONLY: "yes"} if keeps_paths and is_path else None
 
 
 # The range of angles, in degrees to the right of straight on, that each kind of turn can have.

@@ -42,8 +42,8 @@ def explain(request: ExplainRequest, view: View) -> Explanation:
     points = network.points_of_ways(np.array([way_id], np.int64))
     if len(points) == 0:
         raise NotFoundError(
-            f"way {way_id} is not on this map, or no motor vehicle may use it: footways, "
-            "areas and roads under construction are left out when a map is built",
+            f"way {way_id} is not on this map, or no motor vehicle may use it: roads under "
+            "construction are left out of a map, and so are footways unless it is built with paths",
             "way_id",
         )
     time = request.depart_at
@@ -68,7 +68,8 @@ def cause_of_closure(
     resolved = view.snapshot.profiles[metric.costs.profile.name]
     resolved = dataclasses.replace(resolved, profile=metric.costs.profile)
     passage = _WayReport(metric, resolved, points, time).passage(side)
-    way_id, name = network.roads.way_ids[network.roads.points["way"][first]], network.name_of(first)
+    way_id = network.text_id_of(first) or network.roads.way_ids[network.roads.points["way"][first]]
+    name = network.name_of(first)
     way = f"way {way_id} ({name})" if name else f"way {way_id}"
     if passage.access == "closed":
         is_oneway = passage.reason.startswith(("oneway", "junction=")) or (
@@ -107,6 +108,7 @@ class _WayReport:
             network, self._profile, points, self._tags_of
         )
         self._own_kinds = distinct(of_point[of_point > 0])
+        self._of_point = of_point
         self._attributes = evaluate_attributes(self._profile, self._kinds)
         self.tags = network.tags.of(network.lookup.segment_tags[points[0]])
 
@@ -129,14 +131,14 @@ class _WayReport:
     def passage(self, side: int) -> Passage:
         """Describe the way along its direction (side 0) or against it (side 1).
 
-        Where a rule's area covers only part of the way, the most restricted part is described.
+        Where its parts differ, as under a rule's area, the most restricted part is described.
         """
         way, node = self._attributes.ways[side], self._attributes.nodes[side]
         kinds = self._own_kinds
         worst = kinds[way.status.value[kinds].argmax()]
         slowest = kinds[way.speed.value[kinds].argmin()]
         status, notes = int(way.status.value[worst]), []
-        reason = self._cause(way.status.key[worst], self.tags) if status != OPEN else ""
+        reason = self._cause(way.status.key[worst], self._tags_on(worst)) if status != OPEN else ""
         if way.speed.value[worst] == 0:
             reason += ", for which the profile has no speed"
 
@@ -154,7 +156,10 @@ class _WayReport:
 
         rules = zip(self._lines, self._profile.rules, self._kinds.matched, strict=True)
         speed = 0.0 if way.status.value[worst] == CLOSED else float(way.speed.value[slowest])
-        speed_reason = self._cause(way.speed.key[slowest], self.tags)
+        speed_reason = self._cause(way.speed.key[slowest], self._tags_on(slowest))
+        if speed and way.is_pushed[slowest]:
+            notes.append("the bicycle is pushed here")
+            speed_reason = speed_reason or "the profile's speed of pushing"
         if speed == self._profile.vehicle.max_speed:
             speed_reason = "the vehicle's max_speed"
         if 0 < speed < way.free_speed[slowest]:
@@ -167,6 +172,11 @@ class _WayReport:
             [line for line, rule, hit in rules if rule.when_node is None and hit[kinds].any()],
             notes + self._banned_turns(side) + self._traffic(side),
         )  # fmt: skip
+
+    def _tags_on(self, kind: int) -> dict[str, str]:
+        """Return the tags where the way is of a kind. Those of Overture's vary along a way."""
+        point = self._points[(self._of_point == kind).argmax()]
+        return self._network.tags.of(self._network.lookup.segment_tags[point])
 
     def _cause(self, key: str | int | None, tags: dict[str, str]) -> str:
         """Name what decided a value: a rule, given by its index, or a tag, given by its key."""
@@ -196,6 +206,8 @@ class _WayReport:
         live = self.values_of(2 * self._segments + side).segments
         what = "live" if self._time is None else "live or typical"
         speeds, factors = live["speed"][live["speed"] > 0], live["factor"][live["factor"] > 0]
+        if self._profile.traffic == "closures":
+            speeds = factors = speeds[:0]
         closed = int((live["speed"] < 0).sum())
         of = f"of {len(live)} segments"
         notes = [f"live traffic closes {closed} {of}"] if closed else []

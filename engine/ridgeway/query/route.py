@@ -173,12 +173,14 @@ def describe_paths(paths: Paths, revision: int) -> list[Route | None]:
             for i in range(first + 1, end)
         ]
         own = slice(first, end)
+        ways = way_ids[way[first] : way[end]]
         return Route(
             sum(weight[own]) / scale, sum(time[own]) / 1000, sum(length[own]) / 100,
             points[point[first] : point[end]], node_ids[node[first] : node[end]],
-            way_ids[way[first] : way[end]], legs, places[own], [], None,
+            ways, legs, places[own], [], None,
             paths.hierarchy, revision, network.id, arrival_times(paths),
             timed_restrictions(paths, first, end) if is_restricted else [],
+            network.text_ids_of(ways) if network.has_text_ids else [],
         )  # fmt: skip
 
     trips = itertools.pairwise(paths.first_place.tolist())

@@ -95,7 +95,7 @@ def describe_places(network: Network, places: Records) -> list[Place]:
     return [
         Place(
             (lon, lat), distance, way_ids.item(way.item(segment)), network.name_of(segment),
-            node.item(segment), node.item(segment + 1),
+            node.item(segment), node.item(segment + 1), network.text_id_of(segment),
         )
         for segment, _, lon, lat, distance in places.tolist()
     ]  # fmt: skip

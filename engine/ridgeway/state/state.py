@@ -22,7 +22,7 @@ class State:
     def __init__(self, network: Network) -> None:
         self.traffic = TrafficStore(network)
         self.speeds: Change | None = None  # the one that has set the typical speeds
-        self.catalog = Catalog()
+        self.catalog = Catalog(has_paths=network.has_paths)
         self.offers = Offers()
         self.map_id = network.id  # of the map on which the latest change was made
         # By the id of each recent request, the number of items that it removed.
@@ -67,7 +67,8 @@ class State:
             case "withdraw":
                 removed = self.offers.remove(details["offer"])
             case "reset":
-                self.catalog = Catalog(details["profiles"], details["files"], details["serial"])
+                stored = (details[key] for key in ("profiles", "files", "serial"))
+                self.catalog = Catalog(*stored).on_map(traffic.network.has_paths)
                 self.offers, self.speeds = Offers(), None
                 self.completed_requests = dict(details["done"])
                 slots.append(traffic.clear())

@@ -190,13 +190,14 @@ class Writer:
         shared = self.snapshots.share(network)
 
         def work() -> None:
-            self._publisher.costs(self.state.catalog, shared)
+            self._publisher.costs(self.state.catalog.on_map(shared.has_paths), shared)
             self._publisher.typical(self.state.speeds, shared)
             traffic = copy.copy(self.state.traffic)
             traffic.move_to(shared)
             change = Change("map", traffic.now, map_id=network.id)
             self._unapplied.append(_StoredChange(self._store(change), change))
             self.state.traffic = traffic
+            self.state.catalog = self.state.catalog.on_map(shared.has_paths)
             self._apply_stored()
             self._publish_applied()
 

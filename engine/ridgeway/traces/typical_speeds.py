@@ -103,10 +103,10 @@ def _road_lines(network: Network, side: int, own: Int64s, of_class: Int64s) -> I
     A way gets that of its first road, and each other road with another pattern has its segments.
     """
     roads = network.roads
-    way = roads.points["way"][roads.first_point[:-1]]
+    way = roads.way_ids[roads.points["way"][roads.first_point[:-1]]]
     first = way.searchsorted(way)
     ways = np.flatnonzero((first == np.arange(len(way))) & (own != of_class))
-    for way_id, pattern in zip(roads.way_ids[way[ways]], own[ways], strict=True):
+    for way_id, pattern in zip(way[ways], own[ways], strict=True):
         yield f",{way_id},{SIDES[side]},,,{pattern},,,\n"
     others = np.flatnonzero(own != own[first])
     for start in range(0, len(others), _EDGES_AT_ONCE):

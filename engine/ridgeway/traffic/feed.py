@@ -20,6 +20,7 @@ from ridgeway_api import limits
 from ridgeway_api.errors import InputError
 from ridgeway_api.feed_columns import DIRECTIONS, IDS, NAMES, TARGET_NAMES, TIMES, Columns
 from ridgeway_api.feeds import ROWS_AS_FILE, CsvFile, Feed
+from ridgeway_api.ids import ZERO_ID
 from ridgeway_api.results import RowNote
 from ridgeway_api.text_files import is_json
 from ridgeway_api.times import explain_out_of_range, is_compact_date, is_out_of_range, read_zone
@@ -73,6 +74,8 @@ class FeedReader:
                 raise self._bad_rows_error(f"at least {self.skipped:,} rows are bad")
             for name in set(columns) - set(TARGET_NAMES) if self._targets_only else ():
                 del columns[name]
+            if not network.has_own_ids:
+                columns.refuse_text_ids()
             shapes = self._read_shapes(columns, network)
             good = self._check_rows(columns, numbers)
             self.warnings += [
@@ -230,6 +233,8 @@ def _encode_rows(columns: Columns, numbers: Int64s, now: float, good: Bools) -> 
         rows["third"][where] = rows["second"][where]
         rows["second"][where] = values
         rows["target_kind"][where] = row_format.TURN
+    for part in ("first", "second", "third") if ZERO_ID in columns.texts else ():
+        rows[part][rows[part] == ZERO_ID] = 0
     for where, _ in given("way"):
         rows["target_kind"][where] = row_format.WAY
         rows["second"][where] = np.nan_to_num(columns["direction"][where], nan=3)
@@ -253,4 +258,4 @@ def _encode_rows(columns: Columns, numbers: Int64s, now: float, good: Bools) -> 
     )
     if not good.all():
         rows, numbers = rows[good], numbers[good]
-    return CheckedFeed(rows, numbers, coordinates)
+    return CheckedFeed(rows, numbers, coordinates, texts=columns.texts)

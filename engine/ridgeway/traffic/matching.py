@@ -113,23 +113,24 @@ def explain_unmatched(
     numbers = feed.numbers[unmatched].tolist()
     rows = feed.rows[unmatched]
     return [
-        RowNote(n, feed.reasons.get(index) or _unmatched_reason(network, row, now))
+        RowNote(n, feed.reasons.get(index) or _unmatched_reason(network, row, now, feed.texts))
         for n, row, index in zip(numbers, rows, unmatched.tolist(), strict=True)
     ]
 
 
-def _unmatched_reason(network: Network, row: Record, now: float) -> str:
+def _unmatched_reason(network: Network, row: Record, now: float, texts: dict[int, str]) -> str:
     if row["end"] <= now:
         return "its end has passed"
     if row["target_kind"] == WAY:
-        return f"way {row['first']} is no road on this map"
+        return f"way {texts.get(row['first'], row['first'])} is no road on this map"
     if row["target_kind"] == COORDINATE:
         return f"no road within {COORDINATE_RADIUS:g} m runs that way"
     nodes = row.item()[: 3 if row["target_kind"] == TURN else 2]
     ids = network.lookup.node_ids
     for node in nodes:
         if ids[min(ids.searchsorted(node), len(ids) - 1)] != node:
-            return f"node {node} is on no road of this map"
+            return f"node {texts.get(node, node)} is on no road of this map"
+    nodes = [texts.get(node, node) for node in nodes]
     if row["target_kind"] == TURN:
         return f"no turn leads from node {nodes[0]} by a junction at {nodes[1]} to {nodes[2]}"
     return f"nodes {nodes[0]} and {nodes[1]} are not next to each other on a way"
@@ -172,9 +173,10 @@ def _add_way(tables: _MapTables, row: Record, index: int, matches: Records, coun
     """Add the segments of a row's way in the row's directions, and return the new count."""
     roads, lookup, _ = tables
     points, way = roads.points, first_at_least(roads.way_ids, row.first)
-    if way == len(roads.way_ids) or roads.way_ids[way] != row.first:
-        return count
-    for point in range(int64(lookup.way_first_point[way]), lookup.way_first_point[way + 1] - 1):
+    end = way
+    while end < len(roads.way_ids) and roads.way_ids[end] == row.first:
+        end += 1
+    for point in range(int64(lookup.way_first_point[way]), int64(lookup.way_first_point[end]) - 1):
         for side in range(2):
             if row.second >> side & 1 and points[point].road == points[point + 1].road:
                 count = _add_match(matches, count, index, 2 * point + side)

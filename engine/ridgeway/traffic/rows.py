@@ -43,6 +43,7 @@ class CheckedFeed:
     shapes: dict[int, Shape] = field(default_factory=dict)
     slots: dict[int, Int64s] = field(default_factory=dict)
     reasons: dict[int, str] = field(default_factory=dict)  # why a shape has no slots
+    texts: dict[int, str] = field(default_factory=dict)  # by its number, each id that was text
 
 
 def as_bytes(records: Records) -> Records:

@@ -1,7 +1,6 @@
 """Finds the best order of some stops from a matrix, with either end fixed or free."""
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from ridgeway.runtime.arrays import Floats, Int64s
 from ridgeway.trips.held_karp import exact_tour
@@ -39,6 +38,8 @@ def cut_off_stops(costs: Floats, start: int | None, end: int | None) -> tuple[In
     The others are the largest group that can all reach each other. A stop from which there is no
     way back is not to blame if it could come last, nor one that could come first.
     """
+    from scipy.sparse.csgraph import connected_components  # slow to load
+
     is_open = np.isfinite(costs)
     group = connected_components(is_open, connection="strong")[1]
     sizes = 2 * np.bincount(group)[group] + (np.arange(len(group)) == (start or 0))

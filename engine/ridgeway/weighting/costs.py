@@ -29,6 +29,7 @@ WAY_COST = np.dtype(
         ("per_millisecond", np.float64),  # weight, including the penalty
         ("per_centimetre", np.float64),  # weight, including the penalty and the cost of a toll
         ("toll", np.bool_),
+        ("keeps_speed", np.bool_),  # whether traffic can only close it
     ],
     align=True,
 )
@@ -154,6 +155,7 @@ def way_costs(profile: Profile, attributes: Attributes) -> Records:
     for costs, way in zip(both.T, attributes.ways, strict=True):
         costs["speed"] = np.where(way.status.value == CLOSED, 0, way.speed.value)
         costs["cap"], costs["toll"] = way.cap, way.toll
+        costs["keeps_speed"] = profile.traffic == "closures"
         weight = weight_scale(cost) * np.clip(way.penalty, 1e-6, 1e6)
         costs["per_millisecond"] = weight * cost.per_second / 1000
         costs["per_centimetre"] = weight * (cost.per_km + cost.per_toll_km * way.toll) / 100_000

@@ -60,6 +60,8 @@ def live_speed(way: Record, speed: float, factor: float) -> float:
     A factor multiplies the profile's speed, and a live speed replaces it. With both, the lower
     result counts. Neither may exceed the cap.
     """
+    if way.keeps_speed and speed >= 0:
+        return float(way.speed)
     own = min(way.speed * factor, way.cap) if factor else way.speed
     return float(min(speed, own if factor else way.cap) if speed and way.speed > 0 else own)
 

@@ -83,7 +83,7 @@ def restriction_effects(tags: Tags, profile: Profile) -> Records:
         return None
 
     effect = np.full(tags.set_count, _UNRESTRICTED)
-    for key in ("restriction", *(f"restriction:{name}" for name in classes)):
+    for key in ["restriction"] * ("vehicle" in classes) + [f"restriction:{n}" for n in classes]:
         for parsed in (
             tags.read(key, parse_plain, -1),
             tags.read(f"{key}:conditional", parse_conditional, -1),

@@ -7,6 +7,7 @@ which also happens when the server dies.
 """
 
 import contextlib
+import json
 import logging
 import logging.handlers
 import os
@@ -18,7 +19,8 @@ import tempfile
 import threading
 from pathlib import Path
 
-from ridgeway.importer.import_network import import_network
+from ridgeway.importer.maps import open_network
+from ridgeway.importer.options import ImportOptions
 from ridgeway.network import built_map
 from ridgeway.network.network import Network
 from ridgeway.runtime.temporary import temporary_folder
@@ -27,12 +29,12 @@ from ridgeway_api.errors import RidgewayError, UnavailableError
 log = logging.getLogger("ridgeway")
 
 
-def import_in_child(path: Path) -> Network:
-    """Import an OpenStreetMap file in a child process, and return its network.
+def import_in_child(path: Path, options: ImportOptions) -> Network:
+    """Import a map in a child process, and return its network.
 
-    Raises what `import_network` would, or `UnavailableError` if the child dies.
+    Raises what `open_network` would, or `UnavailableError` if the child dies.
     """
-    command = [sys.executable, "-P", "-m", __name__, str(path)]
+    command = [sys.executable, "-P", "-m", __name__, str(path), json.dumps(vars(options))]
     pipe = subprocess.PIPE
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True) as child:
         assert child.stdout
@@ -64,7 +66,7 @@ def _clean_up_after_parent(folder: Path) -> None:
     os._exit(0)
 
 
-def _build_for_parent(path: Path) -> None:
+def _build_for_parent(path: Path, options: ImportOptions) -> None:
     log.addHandler(_ParentLogHandler(None))  # type: ignore[arg-type]
     log.setLevel(logging.INFO)
     try:
@@ -72,7 +74,7 @@ def _build_for_parent(path: Path) -> None:
             tempfile.tempdir = str(folder)  # so that the importer's own files are removed with it
             cleaner = threading.Thread(target=_clean_up_after_parent, args=[folder], daemon=True)
             cleaner.start()
-            built_map.save(import_network(path), folder / "map")
+            built_map.save(open_network(path, options), folder / "map")
             _send(folder / "map")
             cleaner.join()
     except RidgewayError as error:
@@ -80,4 +82,4 @@ def _build_for_parent(path: Path) -> None:
 
 
 if __name__ == "__main__":
-    _build_for_parent(Path(sys.argv[1]))
+    _build_for_parent(Path(sys.argv[1]), ImportOptions(**json.loads(sys.argv[2])))

@@ -4,7 +4,10 @@ import logging
 import threading
 from pathlib import Path
 
+from ridgeway.importer.formats import is_built
 from ridgeway.importer.maps import open_network
+from ridgeway.importer.options import ImportOptions
+from ridgeway.network.built_map import MANIFEST
 from ridgeway.network.network import Network
 from ridgeway.state.writer import Writer
 from ridgeway_api.errors import RidgewayError
@@ -18,18 +21,18 @@ log = logging.getLogger("ridgeway")
 
 
 class MapWatcher:
-    """Reloads a built map when its files change, and an OpenStreetMap file only on request."""
+    """Reloads a built map when its files change, and any other map only on request."""
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, path: Path, options: ImportOptions) -> None:
+        self._path, self._options = path, options
         self._seen = self._tried = self._file_states()
         self._is_requested = False
         self._reloading = threading.Thread()
 
     def open(self) -> Network:
         """Open the map and return its network. A large map file is imported in a child process."""
-        is_large_file = self._path.is_file() and self._path.stat().st_size > _SMALL_FILE
-        return import_in_child(self._path) if is_large_file else open_network(self._path)
+        is_small_file = self._path.is_file() and self._path.stat().st_size <= _SMALL_FILE
+        return self._read(in_child=self._path.exists() and not is_small_file)
 
     def request_reload(self) -> None:
         """Have the next `poll` read the map, whether or not it has changed."""
@@ -47,10 +50,13 @@ class MapWatcher:
             self._reloading = threading.Thread(target=self._reload, args=[writer], daemon=True)
             self._reloading.start()
 
+    def _read(self, in_child: bool) -> Network:
+        read = import_in_child if in_child and not is_built(self._path) else open_network
+        return read(self._path, self._options)
+
     def _reload(self, writer: Writer) -> None:
         try:
-            is_built = self._path.is_dir()
-            network = open_network(self._path) if is_built else import_in_child(self._path)
+            network = self._read(in_child=True)
             if network.id != writer.network.id:
                 writer.swap_map(network)
         except (RidgewayError, MemoryError) as error:
@@ -61,5 +67,7 @@ class MapWatcher:
         try:
             found = {path.name: path.stat() for path in self._path.iterdir()}
         except OSError:
+            return frozenset()
+        if MANIFEST not in found:
             return frozenset()
         return frozenset((name, s.st_ino, s.st_size, s.st_mtime_ns) for name, s in found.items())

@@ -10,6 +10,7 @@ from typing import Self
 import numpy as np
 
 from ridgeway.engine import Engine
+from ridgeway.importer.options import ImportOptions
 from ridgeway.state.snapshot_store import SnapshotStore
 from ridgeway.state.writer import Writer
 from ridgeway_api.errors import InputError
@@ -37,7 +38,7 @@ class Server:
 
     def __init__(self, settings: Settings) -> None:
         self.settings = _check_settings(settings)
-        self._map = MapWatcher(settings.path)
+        self._map = MapWatcher(settings.path, ImportOptions(**settings.import_options))
         self._profiles = settings.profiles and ProfileWatcher(settings.profiles)
 
     def __enter__(self) -> Self:

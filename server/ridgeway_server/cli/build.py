@@ -21,9 +21,14 @@ _TAG_LISTS = {
 @click.argument("source", metavar="MAP")
 @click.option("-o", "--output", required=True, type=options.PATH, metavar="DIR")
 @options.as_json
-def build(source: str, output: Path, as_json: bool) -> None:
-    """Import an OpenStreetMap file or URL, and save it for a quick start."""
+@options.import_options
+def build(source: str, output: Path, as_json: bool, import_options: dict[str, Any]) -> None:
+    """Import a map, and save it for a quick start.
+
+    MAP is an OpenStreetMap file or its URL, a table of edges, or a GMNS or Overture folder.
+    """
     from ridgeway.importer import maps
+    from ridgeway.importer.options import ImportOptions
     from ridgeway.network.built_map import check_destination
     from ridgeway.profile.tags.summary import summarize
     from ridgeway_server.cli.download import local_copy
@@ -31,7 +36,7 @@ def build(source: str, output: Path, as_json: bool) -> None:
 
     check_destination(output)
     with showing_progress(), local_copy(source) as path:
-        summary = summarize(maps.build(path, output))
+        summary = summarize(maps.build(path, output, ImportOptions(**import_options)))
     if as_json:
         print_json(summary)
     else:
@@ -43,6 +48,8 @@ def _summary_rows(summary: dict[str, Any]) -> list[tuple[str, str]]:
     sizes = "{roads:,} roads from {ways:,} ways, {junctions:,} junctions, {kilometres:,} km"
     kept = f"{summary['restrictions']:,} kept, {sum(map(len, skipped.values())):,} skipped"
     rows = [("Map", summary["map_id"]), ("Roads", sizes.format_map(summary))]
+    for at, (role, column) in enumerate(summary.get("columns", {}).items()):
+        rows.append(("" if at else "Read", f"{role}: {column}"))
     if summary["missing_nodes"]:
         rows.append(("Missing nodes", f"{summary['missing_nodes']:,}; their ways are split there"))
     rows.append(("Restrictions", kept))
@@ -53,4 +60,4 @@ def _summary_rows(summary: dict[str, Any]) -> list[tuple[str, str]]:
         rows += [("", f"{count:,} of {tag}") for tag, count in counts[:_TAGS_SHOWN]]
         if len(counts) > _TAGS_SHOWN:
             rows.append(("", f"and {len(counts) - _TAGS_SHOWN:,} more kinds; --json lists all"))
-    return rows
+    return rows + [("Warning", text) for text in summary.get("warnings", ())]

@@ -15,18 +15,18 @@ if TYPE_CHECKING:
 
 
 @click.command(context_settings=options.TAKES_COORDINATES)
-@click.argument("way_id", type=int)
+@click.argument("way_id")
 @options.profile
 @options.declared_by(ExplainRequest)
 @options.as_json
 @options.connected
 def explain(client: Client, as_json: bool, **query: Any) -> None:
-    """Why a profile uses or avoids an OSM way."""
+    """Why a profile uses or avoids a way."""
     explanation = client.explain(**query)
     if as_json:
         print_json(explanation)
         return
-    rows = [("Way", f"{explanation.way_id}, for {explanation.profile}")]
+    rows = [("Way", f"{query['way_id']}, for {explanation.profile}")]
     rows += [("", f"{key}={value}") for key, value in explanation.tags.items()]
     for passage in (explanation.forward, explanation.backward):
         access = passage.access.replace("ends_only", "open only at the ends of a trip")

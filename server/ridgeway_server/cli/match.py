@@ -133,7 +133,14 @@ def _write_points(results: _Results, file: TextIO) -> None:
             if at:
                 lon, lat = (round(degrees, 7) for degrees in at.location)
                 offset = round(at.snap_distance, 1)
-                cells = [route + 1, lon, lat, offset, at.way_id, escape_formula(at.name)]
+                cells = [
+                    route + 1,
+                    lon,
+                    lat,
+                    offset,
+                    escape_formula(at.text_id) or at.way_id,
+                    escape_formula(at.name),
+                ]
             seconds = "" if math.isnan(time) else f"{time:.15g}"
             writer.writerow([name, seconds, *location, *cells, confidence])
 

@@ -230,3 +230,32 @@ accuracy = click.option(
     "--accuracy", type=click.FloatRange(0, limits.TRACE_ACCURACY, True), metavar="METRES",
     help=f"The usual error of a point.  [default: the file's, or {ACCURACY:g}]",
 )  # fmt: skip
+
+
+def _read_columns(context: Any, option: Any, texts: tuple[str, ...]) -> dict[str, str]:
+    for text in (text for text in texts if "=" not in text):
+        raise click.BadParameter(f"write ROLE=HEADING, such as speed=V_MAX, and not {text!r}")
+    return {role.strip(): name.strip() for role, _, name in (t.partition("=") for t in texts)}
+
+
+def import_options(command: Command) -> Command:
+    """Give a command the options for reading a map. They arrive together, as `import_options`."""
+
+    @click.option(
+        "--with-paths", "paths", is_flag=True, help="Keep paths, for the profiles bike and foot."
+    )
+    @click.option("--crs", metavar="CODE", help="Of a table of edges, such as EPSG:3763.")
+    @click.option("--layer", metavar="NAME", help="The layer that has the edges.")
+    @click.option("--nodes", metavar="FILE", help="The table of their nodes, or its layer.")
+    @click.option(
+        "--column", "columns", multiple=True, metavar="ROLE=HEADING", callback=_read_columns,
+        help="Such as id, source, target, geometry, speed, oneway or name. Repeat for more.",
+    )  # fmt: skip
+    @encoding
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        names = "paths", "crs", "layer", "nodes", "columns", "encoding"
+        given = {name: arguments.pop(name) for name in names}
+        command(import_options=given, **arguments)
+
+    return run

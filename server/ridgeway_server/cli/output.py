@@ -75,11 +75,16 @@ def print_warnings(warnings: Iterable[str]) -> None:
         click.echo(f"Warning: {_CONTROL.sub(' ', warning)}", err=True)
 
 
+def road_name(place: Place) -> str:
+    """Return the name of a place's road, or else its way's id."""
+    return place.name or f"way {place.text_id or place.way_id}"
+
+
 def warn_of_far_points(labels: Iterable[str], places: Iterable[Place]) -> None:
     """Warn of each point that is far from the road to which it was snapped."""
     warnings = (
         f"{label} is {format_distance(place.snap_distance)} from its road, "
-        f"{place.name or f'way {place.way_id}'}; the stretch between them is not counted"
+        f"{road_name(place)}; the stretch between them is not counted"
         for label, place in zip(labels, places, strict=True)
         if place.snap_distance > FAR_FROM_ROAD
     )

@@ -113,7 +113,7 @@ def nearest(client: Client, as_json: bool, **query: Any) -> None:
         return
     rows = (
         (
-            at.way_id,
+            at.text_id or at.way_id,
             at.name,
             format_distance(at.snap_distance),
             "{:.6f},{:.6f}".format(*at.location),

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 from xml.etree import ElementTree
 
 import click
 
+from ridgeway_server.cli.options import Command
 from ridgeway_server.cli.output import feature_collection, print_json
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ _HELP = {
 }
 
 
-def formats(*names: str) -> Any:
+def formats(*names: str) -> Callable[[Command], Command]:
     """Give a command a flag for each format. The chosen one arrives as `form`, or else None."""
 
     def choose(context: click.Context, flag: click.Parameter, is_given: bool) -> None:

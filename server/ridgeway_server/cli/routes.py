@@ -21,6 +21,7 @@ from ridgeway_server.cli.output import (
     print_json,
     print_table,
     printable,
+    road_name,
     warn_of_far_points,
 )
 from ridgeway_server.cli.route_files import formats, print_routes
@@ -90,7 +91,7 @@ def _warn_of_far_waypoints(found: Route) -> None:
 def _print_route(found: Route, profile: str) -> None:
     labels = ["From", *["Via"] * (len(found.places) - 2), "To"]
     rows = [("Profile", profile)] + [
-        (label, f"{at.name or f'way {at.way_id}'}, {format_distance(at.snap_distance)} away")
+        (label, f"{road_name(at)}, {format_distance(at.snap_distance)} away")
         for label, at in zip(labels, found.places, strict=True)
     ]
     rows += [

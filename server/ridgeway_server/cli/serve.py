@@ -13,7 +13,7 @@ import click
 from ridgeway_api.errors import InputError
 from ridgeway_server.app import logs
 from ridgeway_server.app.settings import Settings
-from ridgeway_server.cli.options import PATH, setting
+from ridgeway_server.cli.options import PATH, import_options, setting
 from ridgeway_server.transport.address import Address
 
 _SECONDS = click.FloatRange(0.1, 86_400)
@@ -47,8 +47,9 @@ _ADDRESS: dict[str, Any] = {
 @setting("--admin-token", "Allows everything.", default="", metavar="TOKEN")
 @setting("--open-writes", "Let anyone write, off loopback too.", is_flag=True)
 @setting("--log-format", "By default text in a terminal.", type=click.Choice(["text", "json"]))
+@import_options
 def serve(log_format: str | None, **given: Any) -> None:
-    """Serve an OpenStreetMap file or a built directory."""
+    """Serve a built directory, or any map that `build` reads."""
     log_format = log_format or ("text" if sys.stderr.isatty() else "json")
     logs.configure(log_format)
     signal.signal(signal.SIGTERM, lambda *_: os._exit(0))  # the server replaces this handler

@@ -102,6 +102,10 @@ def _format_target(rows: list[ListedRow]) -> str:
         )
         return nodes or f"way {fields['way']}, {fields['direction']}"
     way_ids = {road.way_id for road in roads}
-    ways = f"way {roads[0].way_id}" if len(way_ids) == 1 else f"{len(way_ids):,} ways"
+    ways = (
+        f"way {roads[0].text_id or roads[0].way_id}"
+        if len(way_ids) == 1
+        else f"{len(way_ids):,} ways"
+    )
     length = format_distance(total_distance(roads))
     return f"{ways}, {fields['direction']}, {length}" if "way" in fields else f"{length} of {ways}"

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ridgeway.profile.language import library
 from ridgeway.profile.language.document import Document, read_document
 from ridgeway_api import limits
-from ridgeway_api.errors import InputError, no_profile
+from ridgeway_api.errors import NEEDS_PATHS, PATH_PROFILES, InputError, no_profile
 
 KEPT_VERSIONS = 10
 
@@ -38,12 +38,14 @@ class Catalog:
     """For each file of the watched folder, its profile's name and its digest when last deployed."""
     serial: int = 0
     """The number of changes made to the catalog so far."""
+    has_paths: bool = False
+    """Whether the map has paths, without which the bundled `bike` and `foot` are left out."""
 
     @functools.cached_property
     def documents(self) -> dict[str, Document]:
         """The current version of each profile, by name."""
         documents = {}
-        for name in sorted({*library.bundled_profiles(), *self.histories}):
+        for name in sorted({*self._bundled, *self.histories}):
             for latest in self._history(name)[-1:]:
                 is_bundled = latest["version"] == 0
                 documents[name] = (
@@ -56,7 +58,31 @@ class Catalog:
     @functools.cached_property
     def resolved(self) -> dict[str, library.ResolvedProfile]:
         """Each profile merged with those that it extends, by name."""
-        return {name: library.resolve(one, self.documents) for name, one in self.documents.items()}
+        return {name: library.resolve(one, self._parents) for name, one in self.documents.items()}
+
+    @property
+    def _bundled(self) -> set[str]:
+        return library.bundled_profiles().keys() - (() if self.has_paths else PATH_PROFILES)
+
+    @property
+    def _parents(self) -> dict[str, Document]:
+        """The profiles that can be extended, also after a swap to a map without paths."""
+        return {name: library.bundled_profiles()[name] for name in PATH_PROFILES} | self.documents
+
+    def on_map(self, has_paths: bool) -> Catalog:
+        """Return the same deployments for another map."""
+        return self if has_paths == self.has_paths else replace(self, has_paths=has_paths)
+
+    def ancestry(self, document: Document) -> list[Document]:
+        """Return a document, its parent, that one's parent, and so on."""
+        return library.ancestry(document, self._parents)
+
+    def resolve_new(self, document: Document) -> library.ResolvedProfile:
+        """Resolve a profile that is to be deployed, or raise if it does not suit the map."""
+        resolved = library.resolve_new(document, self._parents)
+        if not (self.has_paths or resolved.profile.vehicle.is_motorized):
+            raise InputError(f"the profile {document.name} {NEEDS_PATHS}", "profile")
+        return resolved
 
     def history(self, name: str) -> History:
         """Return a profile's versions, or raise `NotFoundError` if there is no such profile."""
@@ -69,7 +95,7 @@ class Catalog:
     ) -> Catalog:
         """Return a new catalog in which a profile has this history, and with `files` if given."""
         files = self.files if files is None else files
-        return Catalog({**self.histories, name: history}, files, self.serial + 1)
+        return Catalog({**self.histories, name: history}, files, self.serial + 1, self.has_paths)
 
     def history_after_deploy(self, document: Document) -> History:
         """Return a profile's history after deploying `document`.
@@ -79,7 +105,7 @@ class Catalog:
         """
         if document.name in self.documents and self.documents[document.name].text == document.text:
             return self._history(document.name)
-        library.resolve_new(document, self.documents)
+        self.resolve_new(document)
         limits.check(len({*self.documents, document.name}), limits.PROFILES, "profiles", "profile")
         history = self._history(document.name)
         version = history[-1]["version"] + 1 if history else 1
@@ -110,7 +136,7 @@ class Catalog:
         """
         if (self._history(name) or [{}])[-1].get("file_name") != file:
             return self._history(name)
-        return _BUNDLED if name in library.bundled_profiles() else self.history_after_removal(name)
+        return _BUNDLED if name in self._bundled else self.history_after_removal(name)
 
     def _history(self, name: str) -> History:
-        return self.histories.get(name, _BUNDLED if name in library.bundled_profiles() else [])
+        return self.histories.get(name, _BUNDLED if name in self._bundled else [])

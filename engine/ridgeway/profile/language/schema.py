@@ -15,6 +15,8 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    TypeAdapter,
+    ValidationError,
     field_validator,
     model_validator,
 )
@@ -22,17 +24,19 @@ from pydantic import (
 from ridgeway.hierarchy.names import HierarchyName
 from ridgeway.network.vocabulary import (
     FERRY_ROUTES,
+    FOOTWAYS,
     GOODS_CATEGORIES,
     HIGHWAYS,
+    MOTORIZED,
     PATHS,
-    WIDER_CLASS,
+    VEHICLE_CLASSES,
     classes_of,
 )
 from ridgeway_api.errors import suggest
 from ridgeway_api.geojson import to_multipolygon
 
 VERSION = 1
-ROAD_CLASSES = (*HIGHWAYS, *PATHS, *FERRY_ROUTES)
+ROAD_CLASSES = (*HIGHWAYS, *PATHS, *FOOTWAYS, *FERRY_ROUTES)
 
 
 def _one_of(names: tuple[str, ...], what: str) -> AfterValidator:
@@ -73,6 +77,13 @@ def _none_if_false(wanted: str) -> Callable[[Any], Any]:
     return check
 
 
+def _read_traffic(value: Any) -> Any:
+    try:
+        return value if value == "closures" else TypeAdapter(bool).validate_python(value)
+    except ValidationError:
+        raise ValueError("must be true, false or closures") from None
+
+
 _Scalar = str | bool | float  # the types that an editor's YAML 1.1 parser gives a tag's value
 Texts = Annotated[
     list[str],
@@ -86,8 +97,8 @@ RoadClass = Annotated[
 ]
 VehicleClass = Annotated[
     str,
-    _one_of(tuple(WIDER_CLASS), "class of vehicle"),
-    Field(json_schema_extra={"enum": [*WIDER_CLASS]}),
+    _one_of(VEHICLE_CLASSES, "class of vehicle"),
+    Field(json_schema_extra={"enum": [*VEHICLE_CLASSES]}),
 ]
 TunnelCode = Annotated[str, AfterValidator(_check_tunnel_code)]
 Size = Annotated[float, Field(gt=0, le=1000)]
@@ -131,6 +142,11 @@ class Vehicle(Section):
     """The ADR tunnel restriction code of its dangerous goods, such as D or D/E; - for none."""
     max_speed: Speed | None = None
     """The top speed in km/h. It caps posted and live speeds."""
+
+    @property
+    def is_motorized(self) -> bool:
+        """Whether it is neither a bicycle nor a pedestrian, which need a map with paths."""
+        return self.vehicle_class in MOTORIZED
 
     @property
     def is_dangerous(self) -> bool:
@@ -250,6 +266,17 @@ class Slowdown(Section):
     """By class of road, the share of the added time that counts: 1, or on motorways 0."""
 
 
+class Pushing(Section):
+    """How a bicycle is pushed where it may not be ridden, but a pedestrian may go."""
+
+    speed: Speed = 5
+    """The most km/h while it is pushed."""
+    penalty: Factor = 1
+    """Multiplies the weight of such a way."""
+    on: list[RoadClass] = []
+    """The classes in `access.by_permission` on which it may be pushed."""
+
+
 class Condition(Section):
     """A test of one tag. Numbers are in metres, tonnes, km/h or seconds, depending on the key."""
 
@@ -349,14 +376,21 @@ class Profile(Section):
     ] = None
     """false drives at the posted limit or the speed of the class everywhere."""
     access: Access = Access()
+    pushing: Annotated[
+        Pushing | None,
+        BeforeValidator(_none_if_false("figures such as {speed: 5}"), Pushing | Literal[False]),
+    ] = None
+    """false never pushes."""
     rules: list[Rule] = Field([], max_length=1000)
     turns: Annotated[
         Turns | None,
         BeforeValidator(_none_if_false("turn costs such as {u_turn: 60}"), Turns | Literal[False]),
     ] = Turns()
     """false routes on the junction graph, without turn costs or turn restrictions."""
-    traffic: bool = True
-    """false ignores all live traffic, closures too."""
+    traffic: Annotated[
+        bool | Literal["closures"], BeforeValidator(_read_traffic, bool | Literal["closures"])
+    ] = True
+    """closures ignores live and typical speeds. false ignores closures too."""
     hierarchy: HierarchyName = "cch"
     """The hierarchy that routes are searched in. While another is being built, cch is used."""
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ridgeway.network.vocabulary import FERRY_ROUTES, HIGHWAYS, PATHS, WIDER_CLASS
+from ridgeway.network.vocabulary import FERRY_ROUTES, FOOTWAYS, HIGHWAYS, PATHS, VEHICLE_CLASSES
 from ridgeway.profile.language.quoting import quote, quote_naming_invisible, strip_invisible
 from ridgeway.profile.language.schema import Access, Condition
 from ridgeway.profile.language.spelling import NameIndex
@@ -11,13 +11,13 @@ from ridgeway.profile.language.spelling import NameIndex
 WORD_KEYS = (
     "highway", "route", "junction", "service", "surface", "barrier", "railway", "traffic_calming",
     "smoothness", "tracktype", "access", "vehicle", "bicycle", "foot", "bridge", "tunnel", "ford",
-    "toll", "oneway", "lit", "hazmat", "hov", "motorroad", *WIDER_CLASS,
+    "toll", "oneway", "lit", "hazmat", "hov", "motorroad", *VEHICLE_CLASSES,
 )  # fmt: skip
 COMMON_KEYS = NameIndex((
     *WORD_KEYS, "name", "ref", "lanes", "layer", "incline", "width", "duration", "maxspeed",
     "maxheight", "maxwidth", "maxlength", "maxweight", "maxaxleload",
 ))  # fmt: skip
-_WAY_HIGHWAYS = (*HIGHWAYS, *PATHS)
+_WAY_HIGHWAYS = (*HIGHWAYS, *PATHS, *FOOTWAYS)
 _NODE_HIGHWAYS = (
     "traffic_signals", "crossing", "stop", "give_way", "mini_roundabout", "turning_circle",
     "motorway_junction", "speed_camera", "bus_stop",

@@ -5,22 +5,22 @@ set. Access and speed also record the tag or rule that decided them, for `explai
 """
 
 import math
-import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.network.vocabulary import FERRY_ROUTES, PATHS, SIDES
+from ridgeway.network.vocabulary import FERRY_ROUTES, PATH_ONLY, SIDES
 from ridgeway.profile.language.schema import Profile, Rule, Turns
 from ridgeway.profile.tags import values
 from ridgeway.profile.tags.attribute_column import AttributeColumn
 from ridgeway.profile.tags.kinds import Kinds
 from ridgeway.profile.tags.reader import CLOSED, ENDS_ONLY, OPEN, TagReader
 from ridgeway.profile.tags.slowdown import slowdown_factors
+from ridgeway.profile.tags.way_access import way_access
 from ridgeway.runtime.arrays import Bools, Floats, Int64s
 
-_GENERAL_ACCESS = re.compile(r"access(:lanes|:forward|:backward|:conditional)*")
+_CROSSINGS = "crossing", "traffic_signals"
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,7 @@ class WayAttributes:
     penalty: Floats  # multiplies the weight
     toll: Bools
     snap: Bools  # False where a waypoint should prefer another road
+    is_pushed: Bools
 
 
 @dataclass(frozen=True)
@@ -72,28 +73,26 @@ def _way_attributes(
     """Start from the tags, apply the way rules in order, and then size limits and one-ways."""
     tags, profile = reader.tags, reader.profile
     speed = _base_speed(reader, kinds)
-    status = AttributeColumn.constant(tags.set_count, OPEN)
-    status.take_stricter(access)
-    unpermitted = tags.read("highway", lambda value: value in profile.access.by_permission, False)
-    unpermitted[unpermitted] = [
-        key is None or _GENERAL_ACCESS.fullmatch(key) is not None for key in access.key[unpermitted]
-    ]
-    status.assign(unpermitted, CLOSED, "highway")
-    _close_passenger_ferries(reader, access, status)
+    status, is_pushed = way_access(reader, access)
     # Size limits and one-ways are kept apart, since a rule's `closed: false` cannot lift them.
     mandatory = AttributeColumn(limits.value.copy(), limits.key.copy())
     oneway = reader.is_against_oneway()
     against = oneway.value == 1
     mandatory.assign(against, CLOSED, oneway.key[against])
+    if profile.vehicle.is_motorized:
+        mandatory.assign(tags.has(PATH_ONLY), CLOSED, PATH_ONLY)
 
     status, speed, mandatory = (
         AttributeColumn(column.value[kinds.tag_set], column.key[kinds.tag_set])
         for column in (status, speed, mandatory)
     )
     cap = np.where(kinds.are_carriers(), math.inf, profile.vehicle.max_speed or math.inf)
+    penalty, is_pushed = np.ones(len(cap)), is_pushed[kinds.tag_set]
+    if profile.pushing:
+        speed.assign(is_pushed & (speed.value > profile.pushing.speed), profile.pushing.speed, None)
+        penalty[is_pushed] = profile.pushing.penalty
     free_speed = speed.value.copy()
     speed.value[:] *= slowdown_factors(profile.slowdown, kinds, free_speed)
-    penalty = np.ones(len(cap))
     snap = np.ones(len(cap), np.bool_)
     for index, (rule, matched) in enumerate(zip(profile.rules, kinds.matched, strict=True)):
         if rule.when_node is not None:
@@ -119,18 +118,8 @@ def _way_attributes(
     status.assign(speed.value == 0, CLOSED, speed.key[speed.value == 0])
     status.assign(kinds.tag_set == 0, CLOSED, None)  # no segment: a road's last point
     toll = reader.toll()[kinds.tag_set]
-    return WayAttributes(status, speed, np.minimum(free_speed, cap), cap, penalty, toll, snap)
-
-
-def _close_passenger_ferries(
-    reader: TagReader, access: AttributeColumn, status: AttributeColumn
-) -> None:
-    """Close the ferries whose tags admit people or bicycles, and say nothing of the vehicle."""
-    tags = reader.tags
-    is_silent = tags.has("route", "ferry") & np.isnan(access.value) & ~tags.has("motorcar", "yes")
-    for key in ("bicycle", "foot"):
-        status.assign(is_silent & tags.read(key, lambda value: value != "no", False), CLOSED, key)
-    status.assign(is_silent & tags.has("ferry", *PATHS), CLOSED, "ferry")
+    free_speed = np.minimum(free_speed, cap)
+    return WayAttributes(status, speed, free_speed, cap, penalty, toll, snap, is_pushed)
 
 
 def _apply_access(rule: Rule, index: int, where: Int64s, status: AttributeColumn) -> None:
@@ -144,7 +133,8 @@ def _base_speed(reader: TagReader, kinds: Kinds) -> AttributeColumn:
     """Return the speed of each tag set in km/h, before the profile's rules and speed caps.
 
     It comes from the `duration` of a ferry or shuttle train, or else the posted limit, or else the
-    class of the road. It is 0 if the profile has no speed for the class.
+    class of the road. A limit can only lower the speed of a bicycle or a pedestrian. It is 0 if
+    the profile has no speed for the class.
     """
     tags, speeds = reader.tags, reader.profile.speeds
     speed = AttributeColumn.constant(tags.set_count, 0)
@@ -153,7 +143,8 @@ def _base_speed(reader: TagReader, kinds: Kinds) -> AttributeColumn:
         tags, "route", lambda value: speeds.get(value, 0) if value in FERRY_ROUTES else None
     )
     posted = reader.posted_speed()
-    known = np.flatnonzero(np.isfinite(posted.value) & (speed.value > 0))
+    most = np.inf if reader.vehicle.is_motorized else speed.value
+    known = np.flatnonzero((posted.value < most) & (speed.value > 0))
     speed.assign(known, posted.value[known], posted.key[known])
     reader.cap_speed(speed)
     if "duration" in tags.keys:
@@ -196,6 +187,8 @@ def _node_attributes(
     for kind, _, value in (entry.partition("=") for entry in passable if "=" in entry):
         status.assign(tags.has("barrier", kind) & tags.has(kind, value), OPEN, kind)
     tagged = ~np.isnan(access.value)
+    if not profile.vehicle.is_motorized:  # such tags on a crossing are about crossing the road
+        tagged &= tags.has("barrier") | ~(tags.has("crossing") | tags.has("highway", *_CROSSINGS))
     status.assign(tagged, access.value[tagged], access.key[tagged])
 
     for index, (rule, matched) in enumerate(zip(profile.rules, kinds.matched, strict=True)):

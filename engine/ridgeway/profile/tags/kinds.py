@@ -27,7 +27,7 @@ from ridgeway.runtime.mapped_arrays import mapped_copy
 _LABEL = re.compile(
     r"(\w+_)?(name|ref|date)(:.*)?|[^:]+:(name|ref|wikidata|wikipedia)|source(?!:maxspeed).*"
     r"|(addr|tiger|destination|note|description|fixme|wikidata|wikipedia|is_in|postal_code|image"
-    r"|mapillary|created_by|operator|survey|website|osmc?|import|attribution|comment)([:_].*)?",
+    r"|mapillary|created_by|operator|survey|website|osmc?|text_id|import|attribution|comment)([:_].*)?",
     re.IGNORECASE,
 )
 

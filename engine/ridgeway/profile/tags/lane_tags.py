@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeway.network.tags import Tags, TagSets
-from ridgeway.network.vocabulary import SIDES, WIDER_CLASS
+from ridgeway.network.vocabulary import MOTORIZED, SIDES
 from ridgeway.profile.tags.conditional import replace_values
 from ridgeway.runtime.arrays import Int64s, distinct
 
 _MOST_LANES = 32
-_STEMS = "|".join(["access", "hov", "hazmat", "trailer", r"max(?!speed)\w+", *WIDER_CLASS])
+_STEMS = "|".join(["access", "hov", "hazmat", "trailer", r"max(?!speed)\w+", *MOTORIZED])
 _RESTRICTING = re.compile(rf"({_STEMS})(:.*)?")
 _LANE_KEY = re.compile(r"(.+):lanes(:forward|:backward)?(:conditional)?")
 

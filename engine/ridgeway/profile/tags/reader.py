@@ -39,6 +39,7 @@ _IMPLICIT_SPEED_KEYS = ("zone:traffic", "source:maxspeed", "zone:maxspeed", "max
 _ADVISORY_KEYS = tuple(
     f"maxspeed:{word}" for word in ("advisory", "advised", "recommended", "practical")
 )
+_CYCLE_LANE_KEYS = "cycleway", "cycleway:both", "cycleway:left", "cycleway:right"
 BOUND_BY_CAR_BANS = {"hgv", "bus", "minibus", "coach", "tourist_bus"}
 
 _Parser = Callable[[str], float | None]
@@ -52,15 +53,16 @@ def oneway_bits(value: str) -> int | None:
 def allowed_directions(tags: Tags, classes: list[str]) -> AttributeColumn:
     """Return each tag set's `ONEWAY` bits at all times, for classes from the most general on."""
     column = AttributeColumn.constant(tags.set_count, 3)
-    column.apply_tag(tags, "highway", {"motorway": 1}.get)
-    column.apply_tag(tags, "junction", {"roundabout": 1, "circular": 1}.get)
+    if "vehicle" in classes:
+        column.apply_tag(tags, "highway", {"motorway": 1}.get)
+        column.apply_tag(tags, "junction", {"roundabout": 1, "circular": 1}.get)
     for key in _oneway_keys(classes):
         column.apply_tag(tags, key, oneway_bits)
     return column
 
 
 def _oneway_keys(classes: list[str]) -> list[str]:
-    return ["oneway", *(f"oneway:{name}" for name in classes)]
+    return ["oneway"] * ("vehicle" in classes) + [f"oneway:{name}" for name in classes]
 
 
 class TagReader:
@@ -71,7 +73,7 @@ class TagReader:
         self.profile = profile
         self.vehicle = profile.vehicle
         self.classes = self.vehicle.classes
-        self._side = side
+        self.side = side
 
     def access_and_limits(self) -> tuple[AttributeColumn, AttributeColumn]:
         """Return `OPEN`, `ENDS_ONLY` or `CLOSED` by the access tags, and by size and load.
@@ -79,8 +81,8 @@ class TagReader:
         The first is NaN where there is no access tag. Where lanes differ, both are the best lane's.
         """
         columns = self._access(), self._limits()
-        if lanes := lane_tags(self.tags, self._side):
-            reader = TagReader(lanes.tags, self.profile, self._side)
+        if lanes := lane_tags(self.tags, self.side):
+            reader = TagReader(lanes.tags, self.profile, self.side)
             by_lane = reader._access(), reader._limits()
             status = np.fmax(by_lane[0].value, by_lane[1].value)[lanes.own_set]
             best = np.lexsort((status, lanes.road))[np.diff(lanes.road, prepend=-1) > 0]
@@ -94,11 +96,16 @@ class TagReader:
         """Return 1 where this direction is against a one-way, and otherwise 0."""
 
         def is_against(value: str) -> int | None:
-            return None if (bits := oneway_bits(value)) is None else ~bits >> self._side & 1
+            return None if (bits := oneway_bits(value)) is None else ~bits >> self.side & 1
 
         column = allowed_directions(self.tags, self.classes)
-        column.value = (~column.value.astype(int) >> self._side & 1).astype(float)
+        column.value = (~column.value.astype(int) >> self.side & 1).astype(float)
         for key in _oneway_keys(self.classes):
+            for lane in _CYCLE_LANE_KEYS if key == "oneway:bicycle" else ():
+                column.apply_tag(self.tags, lane, lambda v: 0 if v.startswith("opposite") else None)
+                column.apply_tag(
+                    self.tags, f"{lane}:oneway", lambda v: 0 if is_against(v) == 0 else None
+                )
             self._apply_with_conditional(column, key, is_against, np.fmax)
         return column
 
@@ -240,7 +247,7 @@ class TagReader:
         return CLOSED if hazmat.is_banned_from_tunnel(self.vehicle, category) else OPEN
 
     def _directional_keys(self, key: str) -> tuple[str, str]:
-        return key, f"{key}:{SIDES[self._side]}"
+        return key, f"{key}:{SIDES[self.side]}"
 
     def _access_keys(self, name: str) -> tuple[str, ...]:
         prefixed = () if name == "access" else self._directional_keys(f"access:{name}")

@@ -16,6 +16,7 @@ def slowdown_factors(slowdown: Slowdown | None, kinds: Kinds, speeds: Floats) ->
     if slowdown is None:
         return factors
     shares = kinds.tags.read("highway", (_SHARES | slowdown.shares).get, 1.0)[kinds.tag_set]
+    shares[kinds.tags.has("slowdown", "no")[kinds.tag_set]] = 0
     where = np.flatnonzero((kinds.surroundings > 0) & (speeds > 0) & ~kinds.are_carriers())
     surroundings, free = kinds.surroundings[where], 1 / speeds[where]
     pace = free

@@ -8,7 +8,7 @@ import functools
 import re
 from collections.abc import Container, Mapping
 
-from ridgeway.network.vocabulary import WIDER_CLASS
+from ridgeway.network.vocabulary import VEHICLE_CLASSES
 from ridgeway.profile.tags.conditional import ALWAYS, is_about_the_trip, split_clauses
 
 OLD_TIME_KEYS = ("day_on", "day_off", "hour_on", "hour_off", "date_on", "date_off", "time")
@@ -21,10 +21,10 @@ SEASONS = {
     "autumn": ("Sep-Nov", "Mar-May"),
 }
 
-_ACCESS_KEYS = {"access", "vehicle", *WIDER_CLASS}
+_ACCESS_KEYS = {"access", "vehicle", *VEHICLE_CLASSES}
 _STEMS = "|".join([*_ACCESS_KEYS, r"N\d", "oneway", r"max(?!stay)\w+", "restriction"])
 _TIMED_KEY = re.compile(
-    rf"(?!.*:(bicycle|foot|horse|tram|mofa)\b)({_STEMS}|hazmat|hov|trailer)(:.*)?:conditional"
+    rf"(?!.*:(horse|tram|mofa)\b)({_STEMS}|hazmat|hov|trailer)(:.*)?:conditional"
 )
 _MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
 _MONTH_ENDINGS = "uary|ruary|ch|il|e|y|ust|tember|t|ober|ember"

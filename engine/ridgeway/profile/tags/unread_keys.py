@@ -5,14 +5,14 @@ import re
 import numpy as np
 
 from ridgeway.network.tags import Column, Tags, TagSets
-from ridgeway.network.vocabulary import WIDER_CLASS
+from ridgeway.network.vocabulary import MOTORIZED
 from ridgeway.profile.language import library
 from ridgeway.profile.tags.attributes import evaluate_attributes
 from ridgeway.profile.tags.kinds import Kinds
 from ridgeway.profile.tags.lane_tags import key_for_all_lanes
 from ridgeway.profile.tags.rules import matching
 
-_STEMS = "|".join(["access", "vehicle", "oneway", "toll", "hazmat", "hov", "trailer", *WIDER_CLASS])
+_STEMS = "|".join(["access", "vehicle", "oneway", "toll", "hazmat", "hov", "trailer", *MOTORIZED])
 _SUSPECT = re.compile(
     rf"({_STEMS}|(max|min)(?!stay|_?level)\w+|caravan|bdouble|lhv|seasonal|snow_chains|\w+_only"
     r"|opening_hours|locked|flood_prone|impassable|[LMN]\d)([:_].*)?"
@@ -49,7 +49,7 @@ def unread_keys(keys: list[str]) -> list[str]:
     tags.read_keys.update(key for rule in truck.rules for key in rule.when or rule.when_node or ())
     nothing = np.zeros(tags.set_count)
     kinds = Kinds(tags, nothing, np.arange(tags.set_count), nothing.astype(np.uint8), matched)
-    for name in WIDER_CLASS:
+    for name in MOTORIZED:
         for weight in _WEIGHTS if name == "hgv" else _WEIGHTS[:1]:
             changes = {"vehicle_class": name, "weight": weight, "hazmat": True}
             vehicle = truck.vehicle.model_copy(update=changes)

@@ -18,8 +18,9 @@ from ridgeway_api import limits
 from ridgeway_api.column_names import Column, column_of, typical_column_of, words_of
 from ridgeway_api.csv_files import CsvTable, parse_number, plain_heading, read_csv_table
 from ridgeway_api.errors import InputError, suggest
-from ridgeway_api.feed_columns import parse_cell
+from ridgeway_api.feed_columns import IDS, parse_cell, parse_own_id
 from ridgeway_api.feeds import ROWS_AS_FILE, CsvFile
+from ridgeway_api.ids import ZERO_ID
 
 CLASS, PATTERN = 2, 3  # what a row names, if it is no `NODE_PAIR` or `WAY`
 FIRST_FACTOR = 2**15  # a value below it is tenths of a km/h, and one above it thousandths
@@ -47,10 +48,10 @@ _LINES_AT_ONCE = 50_000
 _Columns = dict[str, Records]
 
 
-def read_rows(file: CsvFile, warnings: list[str]) -> Records:
+def read_rows(file: CsvFile, warnings: list[str], has_own_ids: bool = False) -> Records:
     """Return the `TYPICAL_ROW`s of a file, or raise `InputError` for its first bad line."""
     table = with_rows_on_one_line(read_csv_table(file.data, _column_of, "feed"))
-    header, reader = _read_header(table, warnings), _LineReader(file)
+    header, reader = _read_header(table, warnings), _LineReader(file, has_own_ids)
     parts = [np.empty(0, TYPICAL_ROW)]
     kinds = [
         csv_lines.IGNORED if one is None else csv_lines.ID if one.name in _IDS
@@ -94,11 +95,13 @@ def _read_header(table: CsvTable, warnings: list[str]) -> list[Column | None]:
 class _LineReader:
     """Turns lines into rows. It numbers the patterns that have names instead of numbers."""
 
-    def __init__(self, file: CsvFile) -> None:
+    def __init__(self, file: CsvFile, has_own_ids: bool) -> None:
         self._file, self._patterns = file, dict[str, int]()
         self._parsers: dict[str, Callable[[str], float]] = {
             "pattern": self._parse_pattern, "highway": _parse_class,
         }  # fmt: skip
+        if has_own_ids:
+            self._parsers |= dict.fromkeys(IDS, lambda cell: parse_own_id(cell, {}))
 
     def error(self, line: int, problem: str) -> InputError:
         """Return the error for a line."""
@@ -233,6 +236,8 @@ def _encode(columns: _Columns, first_line: int) -> Records:
     )
     directions = np.nan_to_num(columns["direction"], nan=3).astype(np.int64)
     rows["second"] = np.where(kinds[1], directions, columns["to_node"])
+    for part in ("first", "second"):
+        rows[part][rows[part] == ZERO_ID] = 0
     rows["pattern"] = columns["pattern"] * (rows["target_kind"] != PATTERN)
     rows["line"] = first_line + np.arange(len(rows))
     values = np.fmax(10 * columns["speed"], FIRST_FACTOR + 1000 * columns["factor"])

@@ -86,7 +86,7 @@ def _map_of(network: Network) -> Unboxed[_Map]:
 
 def _encode(paths: Paths, is_batch: bool, view: View) -> list[bytes]:
     """Return field 1 of a response in parts: a `TripResult` for each trip, or the one `Route`."""
-    if paths.timing or may_have_restrictions(paths):
+    if paths.timing or may_have_restrictions(paths) or paths.metric.network.has_text_ids:
         described = describe_paths(paths, view.revision)
         call, value = (CALLS[BatchRouteRequest], described) if is_batch else (_ROUTE, described[0])
         return [call.write_answer(Answer(value, *view.header))]

@@ -26,6 +26,7 @@ from ridgeway_server.transport.osrm.routes import Json, RouteWriter, waypoint, w
 _CELL_BYTES = 40  # memory for one matrix cell: two numbers, and their JSON
 _CODES = {401: "Unauthorized", 403: "Forbidden", 429: "TooManyRequests", 500: "InternalError"}
 _CODES |= {503: "Unavailable"}
+_PROFILE_NAMES = {"cycling": "bike", "walking": "foot"}  # unless a deployed profile has such a name
 
 # Up to five coordinates, and none of the options that can make a search long. A heading may rule
 # out every road nearby, and what is excluded needs a metric of its own.
@@ -90,6 +91,10 @@ def _answer(caller: Caller, url: Url, read: Callable[[], Query]) -> tuple[int, b
 
     def work(methods: EngineMethods) -> Json:
         query = read()
+        if query.profile in _PROFILE_NAMES:
+            with methods.engine.reader.pin() as (snapshot, _):
+                if query.profile not in snapshot.profiles:
+                    query.profile = _PROFILE_NAMES[query.profile]
         try:
             body = service(methods, query)
         except errors.NoRoadError as error:

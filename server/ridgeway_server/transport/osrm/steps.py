@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 import orjson
 
-from ridgeway.guidance.instructions import DRIVING_SIDES, MODES
+from ridgeway.guidance.instructions import DRIVING_SIDES
 from ridgeway.guidance.lanes import DIRECTIONS, indications
 from ridgeway.guidance.maneuvers import ARRIVE, DEPART, MANEUVERS, ROTARY
 from ridgeway.guidance.signs import sign_reader
 from ridgeway.guidance.steps import Steps
-from ridgeway.guidance.streets import TRUNK, Streets, streets_of
+from ridgeway.guidance.streets import MODES, TRUNK, Streets, streets_of
 from ridgeway.network.network import Network, cached_per_network
 from ridgeway.runtime.arrays import Bytes, Floats, Record, Records
 from ridgeway.runtime.jit import brief, inlined, int64, subroutine
@@ -148,7 +148,7 @@ def _write_maneuver(
     at = write_member(pieces, (int64(_WEIGHT), weight, int64(3)), out, at)
     at = write_member(pieces, (int64(_DURATION), step.milliseconds, int64(3)), out, at)
     at = write_member(pieces, (int64(_DISTANCE), step.centimetres, int64(2)), out, at)
-    at = write_piece(pieces, _MODE + step.is_ferry, out, at)
+    at = write_piece(pieces, _MODE + step.mode, out, at)
     at = write_piece(pieces, _SIDE + step.keeps_left, out, at)
     at = write_piece(pieces, _TYPE + step.maneuver, out, at)
     at = _write_location(location, out, write_piece(pieces, _MODIFIER + step.direction, out, at))

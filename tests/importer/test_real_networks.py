@@ -1,0 +1,74 @@
+"""Networks as their owners keep them, against SciPy's Dijkstra on the same rows."""
+
+import json
+
+import geopandas
+import numpy as np
+import pandas
+import pyproj
+import pytest
+import shapely
+from scipy.sparse import csgraph
+
+from benchmarks.points import on_streets
+from ridgeway import Router
+from support import data
+
+EARTH = pyproj.Geod(a=6_371_008.8, f=0)
+
+
+def assert_distances_equal_scipys(path, starts, ends, lines, is_two_way):
+    nodes, (tails, heads) = np.unique([starts, ends], return_inverse=True)
+    lengths, places = np.full((len(nodes),) * 2, np.inf), np.empty((len(nodes), 2))
+    for tail, head, line, both in zip(tails, heads, lines, is_two_way, strict=True):
+        places[[tail, head]] = line.coords[0], line.coords[-1]
+        for pair in [(tail, head), (head, tail)][: 1 + both]:
+            lengths[pair] = min(lengths[pair], EARTH.geometry_length(line))
+    is_alone = (places[:, None] == places).all(axis=2).sum(axis=1) == 1
+    chosen = np.random.default_rng(0).choice(np.flatnonzero(is_alone), 150, replace=False)
+    router = Router.open(path)
+    router.deploy("name: free\nextends: distance\nturns: false")
+    found = router.matrix(places[chosen], None, "free", snap_to_any=True).distances
+    assert found == pytest.approx(csgraph.dijkstra(lengths, indices=chosen)[:, chosen], abs=2)
+
+
+def test_piedmont():
+    edges = geopandas.read_file(path := data.real("networks/piedmont.gpkg"), layer="edges")
+    assert_distances_equal_scipys(path, edges["from"], edges["to"], edges.geometry, ~edges.oneway)
+
+
+def test_pgrouting():
+    rows = pandas.read_csv(path := data.real("networks/pgrouting-ways.tsv"), sep="\t")
+    lines, is_two_way = shapely.from_wkb(rows.the_geom), rows.reverse_cost < 2 * rows.length
+    assert_distances_equal_scipys(path, rows.source, rows.target, lines, is_two_way)
+
+
+@pytest.mark.parametrize("name", ["montreal-geobase.gpkg", "gmns/lima"])
+def test_routes_are_found_and_direct(name):
+    router = Router.open(data.real(f"networks/{name}"))
+    trips = on_streets(router, 400).reshape(-1, 2, 2)
+    straight = EARTH.inv(*trips[:, 0].T, *trips[:, 1].T)[2]
+    driven = [route.distance if route else np.inf for route in router.batch_route(trips)]
+    assert np.isfinite(driven).mean() > 0.97
+    assert 1.1 < np.median(driven / straight) < 1.7
+
+
+def test_colorados_work_zones_lie_on_the_roads_that_they_name_in_boulder():
+    router = Router.open(data.real("networks/overture"))
+    events = json.loads(data.real("feeds/wzdx-colorado.geojson").read_text())["features"]
+    matched = 0
+    for event in events:
+        event["properties"] |= {
+            "vehicle_impact": "all-lanes-closed",
+            "end_date": "2100-01-01T00:00Z",
+        }
+        if shapely.box(*router.status().bounds).contains(shapely.geometry.shape(event["geometry"])):
+            roads = router.push_traffic([event], dry_run=True).roads
+            (number,) = event["properties"]["core_details"]["road_names"]
+            refs = {
+                way: router.explain(way).tags.get("ref", "") for way in {r.way_id for r in roads}
+            }
+            named = [r.distance for r in roads if number.split("-")[1] in refs[r.way_id]]
+            assert sum(named) >= 0.9 * sum(road.distance for road in roads), number
+            matched += bool(roads)
+    assert matched >= 15
