@@ -125,6 +125,7 @@ def test_directions(square, headings, first, others, there, back):
         ("Speed", "45", (45, 45)),
         ("Speed (mph)", "25", (40.234, 40.234)),
         ("speed_kph", '"42,5"', (42.5, 42.5)),
+        ("speed", "4.25E+01", (42.5, 42.5)),
         ("speed", "10 m/s", (36, 36)),
         ("speed,maxspeed", "45,70", (45, 45)),
         ("MAXSPEED", "\"['25 mph', '35 mph']\"", (40.234, 40.234)),
@@ -165,9 +166,12 @@ def test_columns_that_are_named(tmp_path):
     assert (read["speed"], read["nodes"]) == ("V, in km/h", "knoten.csv, by Knoten, at RW and HW")
 
 
-def test_without_a_geometry_the_stated_length_counts(tmp_path):
+@pytest.mark.parametrize(
+    "lengths", [("1.5", "1.2"), ("1,500", "1,200.0"), ("1.500", "1.200,0"), ("1 500", "1200")]
+)
+def test_without_a_geometry_the_stated_length_counts(tmp_path, lengths):
     text(tmp_path, NODES, "port_nodes.csv")
-    path = text(tmp_path, "u,v,length\n1,2,1.5\n2,3,1.2\n", "port_edges.csv")
+    path = text(tmp_path, "u;v;length\n1;2;{}\n2;3;{}\n".format(*lengths), "port_edges.csv")
     route = Router.open(path).route([AT[1], AT[3]])
     assert (route.distance, route.node_ids, route.way_ids) == (2700, [1, 2, 3], [1, 2])
 
@@ -209,6 +213,11 @@ def test_the_id_0(tmp_path):
     for feed in ([{"way": 0, "speed": 9}], b"from_node,to_node,speed\n0,1,9\n"):
         assert router.push_traffic(feed, replace=True).matched == 1
         assert router.route([AT[1], AT[2]]).duration == pytest.approx(SIDE / 2.5, abs=0.05)
+
+
+def test_a_malformed_feature_is_reported(tmp_path):
+    path = text(tmp_path, frame().to_json().replace('"Feature"', '"feature"', 1), "roads.geojson")
+    assert facts(path)["warnings"] == ["roads.geojson has 1 geometries outside any valid Feature"]
 
 
 def test_layers(tmp_path):
@@ -301,3 +310,12 @@ def test_random_tables_equal_dijkstra(tmp_path_factory, rows):
         lengths[a - 1, b - 1] = min(lengths[a - 1, b - 1], metres)
     found = router.matrix([*AT.values()], None, "free", snap_to_any=True).distances
     assert found == pytest.approx(csgraph.dijkstra(lengths))
+
+
+def test_the_numbers_that_stored_traffic_holds_never_change(tmp_path):
+    router = Router.open(text(tmp_path, f'id,wkt\nA-1,"{line(1, 2)}"\n'))
+    route = router.route([AT[1], AT[2]])
+    assert (route.way_ids, route.node_ids) == (
+        [6185702297591640],
+        [-4503599627370496, -6470289912389721],
+    )

@@ -56,19 +56,19 @@ def test_routes_are_found_and_direct(name):
 def test_colorados_work_zones_lie_on_the_roads_that_they_name_in_boulder():
     router = Router.open(data.real("networks/overture"))
     events = json.loads(data.real("feeds/wzdx-colorado.geojson").read_text())["features"]
-    matched = 0
-    for event in events:
-        event["properties"] |= {
-            "vehicle_impact": "all-lanes-closed",
-            "end_date": "2100-01-01T00:00Z",
-        }
-        if shapely.box(*router.status().bounds).contains(shapely.geometry.shape(event["geometry"])):
-            roads = router.push_traffic([event], dry_run=True).roads
-            (number,) = event["properties"]["core_details"]["road_names"]
-            refs = {
-                way: router.explain(way).tags.get("ref", "") for way in {r.way_id for r in roads}
-            }
-            named = [r.distance for r in roads if number.split("-")[1] in refs[r.way_id]]
-            assert sum(named) >= 0.9 * sum(road.distance for road in roads), number
-            matched += bool(roads)
-    assert matched >= 15
+    boulder, matched = shapely.box(*router.status().bounds), 0
+    for event in (
+        one for one in events if boulder.contains(shapely.geometry.shape(one["geometry"]))
+    ):
+        event["properties"]["end_date"] = "2100-01-01T00:00Z"
+        (name,) = event["properties"]["core_details"]["road_names"]
+        roads = router.push_traffic([event], dry_run=True).roads
+        matched += bool(roads)
+        for way in {road.way_id for road in roads}:
+            tags = router.explain(way).tags
+            # Canyon Boulevard carries two highways, of which the map has one.
+            assert name == f"CO-{tags['ref']}" or (name, tags["name"]) == (
+                "CO-7",
+                "Canyon Boulevard",
+            )
+    assert matched >= 20

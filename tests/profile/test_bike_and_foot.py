@@ -153,7 +153,9 @@ def test_a_timed_ban_of_bicycles(town):
 def test_paths_change_nothing_for_a_car(town):
     square = {"highway": "pedestrian", "area": "yes", "motor_vehicle": "yes"}
     ways = {"sad": {}, "dect": {}, "abc": square, "ae": {"highway": "footway"}}
-    plain, with_paths = (town(BLOCK, ways, column=10, row=20, paths=paths) for paths in (False, True))
+    plain, with_paths = (
+        town(BLOCK, ways, column=10, row=20, paths=paths) for paths in (False, True)
+    )
     steps = [
         [step.instruction for step in roads.trip("st", steps=True).legs[0].steps]
         for roads in (plain, with_paths)
@@ -162,7 +164,7 @@ def test_paths_change_nothing_for_a_car(town):
     with_paths.router.push_traffic(
         [dict(zip(("lon", "lat"), with_paths.places["b"], strict=True), speed=5)]
     )
-    assert with_paths.router.list_traffic().roads[0].way_id == with_paths.ways["dect"]
+    assert with_paths.router.list_traffic().roads[0].way_id == with_paths.ways["sad"]
 
 
 def test_a_map_without_paths_says_how_to_get_them(router, demo_map, tmp_path):

@@ -223,6 +223,8 @@ LANES = [{"type": "shoulder", "status": "open"}, {"type": "general", "status": "
         ({"direction": "northbound"}, {"ab": {}}),
         ({"direction": "westbound"}, {"ba": {}}),
         ({"direction": "westbound", "beginning_milepost": 2, "ending_milepost": 1}, {"ab": {}}),
+        ({"direction": "northbound", "beginning_milepost": 2, "ending_milepost": 1}, {"ba": {}}),
+        ({"direction": "eastbound", "beginning_milepost": 2, "ending_milepost": 1}, {"ab": {}}),
         ({"direction": "undefined"}, {"ab": {}, "ba": {}}),
         ({"impact": "all-lanes-open"}, {}),
         ({"event_status": "cancelled"}, {}),
@@ -275,3 +277,11 @@ def test_areas_over_too_many_segments_are_refused_early(roads, monkeypatch):
     rows = [{"geometry": shapely.Point(roads.places["m"]).buffer(1), "closed": True}] * 3
     with pytest.raises(LimitError, match="66 segments under geometries"):
         roads.router.push_traffic(rows)
+
+
+def test_a_line_on_one_carriageway_may_name_the_other_of_a_wide_road(town):
+    road, side = {"name": "Broad Way", "oneway": "yes"}, {"name": "Side Street"}
+    roads = town(DRAWING, {"abmcd": road, "hgfe": road, "bf": side, "cg": side}, row=12)
+    assert close(roads, line(roads.at("cb"))) == "gf"
+    other = town(DRAWING, {"abmcd": road, "hgfe": road | {"name": "Back Lane"}}, row=12)
+    assert "against a one-way" in close(other, line(other.at("cb")))

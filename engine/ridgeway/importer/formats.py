@@ -30,6 +30,6 @@ def read_map(path: Path, options: ImportOptions) -> Extract:
 
         if extract := read_network(path, options):
             return extract
-    if path.exists():
+    if first_bytes(path):
         options.refuse_all_but("an OpenStreetMap file", "paths")
     return read_extract(path, options.paths)

@@ -94,9 +94,14 @@ class Network:
         return bool(self.facts.get("paths"))
 
     @property
+    def origin(self) -> str:
+        """Where its roads come from: `openstreetmap`, `overture`, or a user's own `table`."""
+        return str(self.facts.get("origin", "openstreetmap"))
+
+    @property
     def has_own_ids(self) -> bool:
         """Whether its ids are not OpenStreetMap's, so that they may be 0 or text."""
-        return bool(self.facts.get("own_ids"))
+        return self.origin != "openstreetmap"
 
     @functools.cached_property
     def has_text_ids(self) -> bool:

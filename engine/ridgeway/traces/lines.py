@@ -4,6 +4,7 @@ A line is matched like a trace, on every road in the directions that its one-way
 taken only if the result follows it closely from end to end.
 """
 
+import contextlib
 import dataclasses
 import itertools
 from collections.abc import Iterable, Iterator
@@ -141,12 +142,16 @@ class _Locator:
         if not found:
             raise _NoFitError(str(wanted))
         nearest = min(found, key=lambda fit: fit.offset)
+        if nearest.offset > MEAN_OFFSET:  # only a road's other carriageway may be so far
+            raise _NoFitError(
+                f"the nearest road is {nearest.offset:.0f} m from the line on average"
+            )
         if shape.directions == DIRECTIONS["both"]:
             twins = [one.slots for one in found if one.streets & nearest.streets]
             return np.concatenate([nearest.slots, nearest.slots ^ 1, *twins])
         if isinstance(wanted, _Fit) and (
             not isinstance(opposite, _Fit)
-            or wanted.offset < opposite.offset + _CLEARLY_NEARER
+            or wanted.offset < min(opposite.offset + _CLEARLY_NEARER, MEAN_OFFSET)
             or _are_carriageways(wanted, opposite)
         ):
             return wanted.slots
@@ -157,18 +162,19 @@ class _Locator:
     ) -> _Fit:
         """Match a line, or else its corners alone if one street joins those without a detour."""
         most = _MOST_POINTS_RATIO if shape.has_only_points else _MOST_SPARSE_RATIO
-        reason = _NoFitError("no one street leads through the points")
+        best: _Fit | _NoFitError = _NoFitError("no one street leads through the points")
         try:
             if not shape.has_only_points:
-                return self._match(samples, open_ends, _MOST_RATIO)
+                best = self._match(samples, open_ends, _MOST_RATIO)
         except _NoFitError as error:
-            reason = error
-        try:
-            if (fit := self._match(line, (False, False), most)).streets:
-                return fit
-        except _NoFitError:
-            pass
-        raise reason
+            best = error
+        if isinstance(best, _NoFitError) or best.offset > MEAN_OFFSET:
+            with contextlib.suppress(_NoFitError):
+                if (fit := self._match(line, (False, False), most)).streets:
+                    best = fit
+        if isinstance(best, _NoFitError):
+            raise best
+        return best
 
     def _match(self, locations: Floats, open_ends: tuple[bool, bool], most_ratio: float) -> _Fit:
         """Return the roads along some locations. Those at an open end may be beyond the roads."""
@@ -185,8 +191,6 @@ class _Locator:
             share = len(near) / (end - first)
             raise _NoFitError(f"only {min(share, 0.99):.0%} of the line is along connected roads")
         offset = float(matched.points["distance"][near].mean())
-        if offset > MEAN_OFFSET:
-            raise _NoFitError(f"the nearest road is {offset:.0f} m from the line on average")
         slots, covered, whole = _covered(matched, near)
         length = leg_metres(locations[first:end]).sum()
         least, most = _LEAST_RATIO * length - _SLACK_METRES, most_ratio * length + _SLACK_METRES
@@ -195,6 +199,8 @@ class _Locator:
                 f"the line is {length:,.0f} m long, but the roads by it {covered.sum():,.0f} m"
             )
             raise _NoFitError(problem)
+        own = _without_side_streets(self._network, slots >> 1, covered)
+        slots, covered, whole = slots[own], covered[own], whole[own]
         is_taken = covered >= np.minimum(whole / 2, _COVERED_METRES)
         taken = slots[is_taken] if is_taken.any() else slots[[covered.argmax()]]
         return _Fit(taken, offset, *_describe(self._network, slots >> 1, covered))
@@ -225,6 +231,18 @@ def _covered(matched: MatchedTrace, indices: Int64s) -> tuple[Int64s, Floats, Fl
     share = np.minimum(own["end"][owner] - step, 1) - np.maximum(own["start"][owner] - step, 0)
     whole = roads.points["centimetres"][slots >> 1] / 100
     return slots[share > 0], (share * whole)[share > 0], whole[share > 0]
+
+
+def _without_side_streets(network: Network, segments: Int64s, metres: Floats) -> slice:
+    """Return a path without the few metres of another street by which it may start or end."""
+    tag_sets = network.lookup.segment_tags[segments]
+    names = network.name_spans[tag_sets, 0]
+    ends = []
+    for step in (1, -1):
+        own = np.append(names[::step] == names[::step][0], False).argmin()
+        is_short = metres[::step][:own].sum() < min(_COVERED_METRES, metres.sum() / 4)
+        ends.append(int(own) if is_short else 0)
+    return slice(ends[0], len(names) - ends[1])
 
 
 def _describe(

@@ -112,7 +112,8 @@ def _place_of(geometry: Any, event: _Row, notes: collections.Counter[str]) -> _R
     """Return the fields that name an event's road.
 
     Traffic runs in the order of the coordinates. `direction` is only the road's signed one, so it
-    overrules that order only where they plainly disagree and the mileposts do not back the order.
+    overrules that order only where the compass or the mileposts plainly disagree with the order,
+    and the other of the two does not back it.
     """
     direction = event.get("direction")
     if direction not in _HEADINGS and direction not in _OTHER_DIRECTIONS:
@@ -130,8 +131,9 @@ def _place_of(geometry: Any, event: _Row, notes: collections.Counter[str]) -> _R
     bearing = math.degrees(math.atan2((end_lon - lon) * math.cos(math.radians(lat)), end_lat - lat))
     first, last = (_number(event, f"{end}_milepost") for end in ("beginning", "ending"))
     rise = 0 if first is None or last is None else last - first  # they rise to the north and east
-    is_backed = rise != 0 and (rise > 0) == (heading < 180)
-    if abs((bearing - heading + 180) % 360 - 180) <= _OPPOSITE_DEGREES or is_backed:
+    by_mileposts = rise and (1 if (rise > 0) == (heading < 180) else -1)
+    angle = abs((bearing - heading + 180) % 360 - 180)
+    if by_mileposts + (angle < 180 - _OPPOSITE_DEGREES) - (angle > _OPPOSITE_DEGREES) >= 0:
         return {"geometry": geometry}
     notes["are drawn against their direction, and count in that direction"] += 1
     return {"geometry": geometry, "direction": "backward"}

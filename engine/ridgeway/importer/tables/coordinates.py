@@ -47,7 +47,7 @@ def _parse(text: str, systems: set[int]) -> shapely.Geometry:
         text = text[srid.end() :]
     if digits := _HEX.fullmatch(text):
         return shapely.from_wkb(digits[1])
-    text = text.replace("\N{NO-BREAK SPACE}", " ").replace("\N{MINUS SIGN}", "-")
+    text = text.replace("\N{MINUS SIGN}", "-")
     return shapely.from_geojson(text) if text.startswith("{") else shapely.from_wkt(text)
 
 

@@ -43,7 +43,7 @@ _KEY_OF = {plain(key): key for key in (*_OSM_KEYS.split(), *VEHICLE_CLASSES)}
 _YES_OR_NO = dict.fromkeys(["1", "t", "true", "y", "yes"], "yes")
 _YES_OR_NO |= dict.fromkeys(["0", "0.0", "f", "false", "n", "no"], "no")
 _PYTHON_LIST = re.compile(r"\[(['\"]?)(.*)\1\]")  # as OSMnx writes the values of merged ways
-_SPEED = re.compile(r"(-?[\d.,]+) ?([a-z/]*)")
+_SPEED = re.compile(r"(-?[\d.,]+(?:e[-+]?\d+)?) ?([a-z/]*)")
 _ONEWAY_TAGS = {
     FORWARD: {"oneway": "yes"},
     BACKWARD: {"oneway": "-1"},

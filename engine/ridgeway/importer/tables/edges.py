@@ -130,8 +130,10 @@ def _draw(
         )
     if "source" not in roles:
         return *join_by_place(table, lines, crs, report), shapely.is_missing(geometries)
-    nodes = node_table and read_nodes(node_table, options.columns, options.crs, crs, report)
-    ways = join_by_ids(table, roles, lines, crs, nodes or None, report)
+    nodes = None
+    if node_table is not None:
+        nodes = read_nodes(node_table, options.columns, options.crs, crs, report)
+    ways = join_by_ids(table, roles, lines, crs, nodes, report)
     return ways, np.arange(len(table)), shapely.is_missing(geometries)
 
 

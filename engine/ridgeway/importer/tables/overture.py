@@ -45,7 +45,7 @@ def segment_files(path: Path) -> list[Path]:
 
 def read_overture(path: Path, options: ImportOptions) -> Extract:
     """Return the `Extract` of a folder of Overture's files, or of one file of segments."""
-    report, files = Report(), segment_files(path)
+    report, files = Report("overture"), segment_files(path)
     others = [file for file in parquet_files(path) if file not in files]
     builder = _Builder(_read_connectors(others, report))
     for file in files:

@@ -2,6 +2,7 @@
 
 import importlib
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,6 +16,8 @@ from ridgeway_api.csv_files import parse_number
 from ridgeway_api.errors import InputError
 
 Geometries = NDArray[Any]  # of shapely's objects, or None
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}([ .,]\d{3})+([.,]\d+)?")
+_DECIMAL_MARK = re.compile(r"([.,])(?:\d\d?|\d{4,})$|^-?0([.,])")
 
 
 def geo_library(name: str) -> Any:
@@ -61,11 +64,14 @@ class Table:
 
     def floats(self, heading: str) -> Floats:
         """Return a column's numbers, with NaN for an empty cell. Raises for any other text."""
-        parsed = {"": math.nan}
-        for row, cell in enumerate(cells := self.cells[heading]):
+        parsed, cells = {"": math.nan}, self.cells[heading]
+        separator = _thousands_separator({*cells})
+        for row, cell in enumerate(cells):
             if cell not in parsed:
                 try:
-                    parsed[cell] = parse_number(cell)
+                    is_grouped = _GROUPED.fullmatch(cell)
+                    digits = re.sub(f"[ {separator}]", "", cell) if is_grouped else cell
+                    parsed[cell] = parse_number(digits)
                 except ValueError:
                     raise self.bad_cell(row, heading, "a number") from None
         return np.fromiter(map(parsed.__getitem__, cells), np.float64, len(cells))
@@ -81,10 +87,17 @@ class Table:
         return InputError(f"{self.where(row)}: {heading} {found}, but must be {wanted}", "map")
 
 
+def _thousands_separator(cells: set[str]) -> str:
+    """Return the mark that is not the decimal one, if some numbers show which is, or else ""."""
+    marks = {found[1] or found[2] for found in map(_DECIMAL_MARK.search, cells) if found}
+    return "".join({".", ","} - marks) if len(marks) == 1 else ""
+
+
 @dataclass
 class Report:
     """How a network's files were read, and what in them is implausible."""
 
+    origin: str = "table"  # as in `Network`
     columns: dict[str, str] = field(default_factory=dict)  # by role, what was taken for it
     warnings: list[str] = field(default_factory=list)
 

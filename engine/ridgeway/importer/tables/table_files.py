@@ -4,6 +4,7 @@ import collections
 import contextlib
 import csv
 import json
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -42,7 +43,11 @@ def read_table(
 ) -> Table:
     """Return the rows of a file. `is_known` tells a usual heading, by which a header is found."""
     if is_gis_file(path):
-        return _read_layer(path, layer, encoding)
+        table = _read_layer(path, layer, encoding)
+        _warn_of_lost_features(path, table, report)
+        return table
+    if path.suffix.lower() in (".geojson", ".json"):
+        raise InputError(f"{path.name} is no GeoJSON, which starts with {{", "map")
     if layer:
         raise InputError(f"{path.name} has no layers", "layer")
     if first_bytes(path).startswith(PARQUET_SIGNATURE):
@@ -109,7 +114,7 @@ def _read_csv(name: str, data: bytes, is_known: Callable[[str], object]) -> Tabl
             raise InputError(f"{name}, line {line} {problem}; is a geometry not quoted?", "map")
         cells += [""] * (len(header) - len(cells))
         for column, at in zip(columns, named, strict=True):
-            column.append("" if cells[at] in _NULLS else cells[at])
+            column.append(_plain_text(cells[at]))
         lines.append(line)
         check_size(len(lines), 0)
     return Table(name, dict(zip((header[at] for at in named), columns, strict=True)), lines, "line")
@@ -134,6 +139,14 @@ def _read_layer(path: Path, layer: str | None, encoding: str | None) -> Table:
     return table
 
 
+def _warn_of_lost_features(path: Path, table: Table, report: Report) -> None:
+    """Warn if GeoJSON has more geometries than rows: GDAL passes over a malformed feature."""
+    if b"{" in first_bytes(path)[:100] and not first_bytes(path).startswith(_GIS_SIGNATURES):
+        lost = len(re.findall(rb'"coordinates"\s*:', path.read_bytes())) - len(table)
+        if lost > 0:
+            report.warnings.append(f"{path.name} has {lost:,} geometries outside any valid Feature")
+
+
 def _read_parquet(path: Path) -> Table:
     with reading(path), geo_library("pyarrow.parquet").ParquetFile(path) as file:
         check_size(file.metadata.num_rows, len(file.schema_arrow))
@@ -156,10 +169,15 @@ def _from_arrow(name: str, rows: Any, shape: str | None, crs: str | None) -> Tab
     return Table(name, cells, range(1, rows.num_rows + 1), "row", geometries, crs)
 
 
+def _plain_text(cell: str) -> str:
+    text = cell.replace("\N{NO-BREAK SPACE}", " ").strip(" \t\r\n\0")
+    return "" if text in _NULLS else text
+
+
 def _as_text(value: Any) -> str:
     match value:
         case str():
-            return "" if (text := value.strip()) in _NULLS else text
+            return _plain_text(value)
         case bool():
             return "yes" if value else "no"
         case float():

@@ -89,7 +89,7 @@ def make_extract(
         ids[order], sets.separate_duration_ways(way_tags[order]), ways.counts[order],
         np.argsort(by_id).astype(np.uint32)[way_nodes], node_ids[by_id], nodes[by_id],
         node_tags[by_id], relations, sets, None if stated_metres is None else stated_metres[order],
-        {"own_ids": True, "columns": report.columns, "warnings": report.warnings},
+        vars(report),
     )  # fmt: skip
 
 

@@ -32,11 +32,13 @@ _REQUEST_TYPES: dict[str, type] = {
     "roads_near": requests.NearestRequest,
     "describe_ways": requests.ExplainRequest,
     "list_vehicles": requests.GetStatusRequest,
+    "map_origin": requests.GetStatusRequest,
 }
 _OWN_CALLS: dict[str, Callable[..., Any]] = {
     "roads_near": details.roads_near,
     "describe_ways": details.describe_ways,
     "list_vehicles": details.list_vehicles,
+    "map_origin": details.map_origin,
 }
 _ALLOWED_CHOICES = Choices.__annotations__.keys() - {"cost", "min_revision"}
 

@@ -51,6 +51,12 @@ def describe_ways(methods: EngineMethods, way_ids: Any) -> dict[str, Any]:
     }
 
 
+def map_origin(methods: EngineMethods) -> str:
+    """Return the `origin` of the network."""
+    with methods.engine.reader.pin() as (snapshot, _):
+        return snapshot.network.origin
+
+
 def list_vehicles(methods: EngineMethods) -> dict[str, dict[str, Any]]:
     """Return the vehicle of each profile."""
     with methods.engine.reader.pin() as (snapshot, _):

@@ -8,15 +8,17 @@ import numpy as np
 from ridgeway.network.geometry import UNITS_PER_DEGREE
 from ridgeway.network.network import Network, cached_per_network
 from ridgeway.network.spatial import SpatialIndex, index_segments, segments_near
+from ridgeway.network.vocabulary import PATH_ONLY
 from ridgeway.runtime.arrays import Bytes, Floats, Integers, UInt32s, distinct, offsets, ranges
 from ridgeway.state.snapshot import Snapshot
 from ridgeway.traffic.live_speeds import TRAFFIC_BLOCK
 from ridgeway_server.transport.page.closures import planned_closures
 
 # The `highway` values of each road class, and the zoom from which each class is drawn.
-# All other values form one more class.
+# All other values form one more class, and paths the last.
 _CLASSES = "motorway trunk", "primary", "secondary tertiary", "residential unclassified"
-_FROM_ZOOM = np.array([0, 8, 11, 13, 15])
+_FROM_ZOOM = np.array([0, 8, 11, 13, 15, 15])
+_MOST_POINTS_DRAWN = 10**6  # of a network that may have no classes, to draw its streets at any zoom
 _LABEL_ZOOMS = 2  # a class is labelled from this many zooms after it is first drawn
 _FIRST_LABEL_ZOOM = 12
 _MOST_TRAFFIC_BLOCKS = 10_000  # beyond these, a low zoom draws traffic only on the roads it shows
@@ -121,7 +123,11 @@ def _encode_lines(
 def _segments_drawn(network: Network, tile: Tile, zooms_out: int = 0) -> tuple[UInt32s, Bytes]:
     """Return the segments near a tile that its zoom, or a lower one, shows, and their classes."""
     zoom = tile.zoom - zooms_out
-    indexes = [network.index] if zoom >= _FROM_ZOOM[-2] else _main_road_indexes(network)
+    if network.has_own_ids and len(network.roads.points) <= _MOST_POINTS_DRAWN and not zooms_out:
+        zoom = max(zoom, _FROM_ZOOM[len(_CLASSES) - 1])
+    indexes = (
+        [network.index] if zoom >= _FROM_ZOOM[len(_CLASSES) - 1] else _main_road_indexes(network)
+    )
     found = [
         segments_near(index, *tile.bounds)
         for index, first in zip(indexes, _FROM_ZOOM, strict=False)
@@ -180,4 +186,7 @@ def _pixels(network: Network, points: Integers, zoom: int) -> Floats:
 def _road_classes(network: Network) -> Bytes:
     """Return the road class of each set of tags in the network."""
     known = {name: index for index, names in enumerate(_CLASSES) for name in names.split()}
-    return network.tags.read("highway", lambda v: known.get(v.removesuffix("_link")), len(_CLASSES))
+    found = network.tags.read(
+        "highway", lambda v: known.get(v.removesuffix("_link")), len(_CLASSES)
+    )
+    return np.where(network.tags.has(PATH_ONLY), len(_CLASSES) + 1, found)

@@ -5,7 +5,7 @@ import { MOST_ZOOM } from "./state.js";
 // By class: casing, fill, and width at zoom 16.
 const ROADS = [
   ["#d9a75c", "#fbd08a", 10], ["#d8bd73", "#fde8ab", 9], ["#bfc3ba", "#ffffff", 8],
-  ["#cdd0c8", "#ffffff", 5], ["#dcded6", "#f8f8f5", 2.5],
+  ["#cdd0c8", "#ffffff", 5], ["#dcded6", "#f8f8f5", 2.5], ["transparent", "#b9a58e", 1.2],
 ];
 
 // By kind of traffic, its name and its strokes: colour, share of the full width, and dashes.

@@ -23,6 +23,7 @@ export function startLegend() {
     ...Object.values(ROUTE_STYLES).map((style) => [routeSample(style), style.name]),
     ...[CLOSED, PLANNED, 1, 2, 3].map((kind) => [trafficSample(kind), TRAFFIC[kind].name]),
     ...["Motorway", "Main road", "Street"].map((name, kind) => [tileSample("roads", kind), name]),
+    [tileSample("roads", 5), "Path"],
   ];
   byId("legend").append(element("ul", {}, ...entries.map((entry) => element("li", {}, ...entry))));
   byId("legend").open = matchMedia("(min-width: 761px) and (min-height: 600px)").matches;

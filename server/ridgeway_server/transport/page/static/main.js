@@ -6,7 +6,7 @@ import { resetLabels, startLabels } from "./labels.js";
 import { roadLayer, trafficLayer } from "./layers.js";
 import { startLegend } from "./legend.js";
 import { currentLink, restoreLink, startLink } from "./link.js";
-import { map } from "./map.js";
+import { map, showCredit } from "./map.js";
 import { startOptions } from "./options.js";
 import { startRoad } from "./road.js";
 import { startRoutes } from "./routes.js";
@@ -17,6 +17,8 @@ import { startStops } from "./stops.js";
 import { listTraffic, startTraffic } from "./traffic.js";
 
 let shown = null, lostContact = false;
+
+const { basemap } = await (await fetch("page/settings")).json();
 
 // Shows the view of the link, or else the whole map with two stops on it.
 async function showFirstView({ bounds: [west, south, east, north] }) {
@@ -46,6 +48,7 @@ const refresh = serially(async () => {
   if (shown) (needsRoads ? [roadLayer, trafficLayer] : [trafficLayer]).forEach((layer) => layer.repaint());
   else await showFirstView(status);
   if (needsRoads) resetLabels();
+  if (needsRoads) showCredit(basemap ? "openstreetmap" : await call("map_origin"));
   shown = status;
   await Promise.all([listTraffic(), listProfiles()]);
 });
@@ -76,7 +79,6 @@ addEventListener("written", refresh);
 refresh();
 setInterval(() => document.hidden || refresh(), 1500);
 
-const { basemap } = await (await fetch("page/settings")).json();
 if (basemap) {
   L.tileLayer(basemap, { maxZoom: MOST_ZOOM, zIndex: 1 }).addTo(map);
   roadLayer.setOpacity(0.5);

@@ -5,11 +5,19 @@ export const map = L.map("map", { zoomControl: false, maxZoom: MOST_ZOOM }).setV
 L.control.zoom({ position: "topright" }).addTo(map);
 L.control.scale({ imperial: false, position: "bottomright" }).addTo(map);
 map.attributionControl.setPrefix(false);
-map.attributionControl.addAttribution('© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors');
 for (const [name, zIndex] of Object.entries({ highlight: 390, traffic: 450, labels: 460 })) {
   Object.assign(map.createPane(name).style, { zIndex, pointerEvents: "none" });
 }
 new ResizeObserver(() => map.invalidateSize()).observe(map.getContainer());
+
+const OSM = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
+const CREDITS = { openstreetmap: OSM, overture: `${OSM}, Overture Maps Foundation` };
+
+// Credits the source of the roads, unless they are the user's own.
+export function showCredit(origin) {
+  for (const text of Object.values(CREDITS)) map.attributionControl.removeAttribution(text);
+  map.attributionControl.addAttribution(CREDITS[origin]);
+}
 
 export const toLatLng = ([lon, lat]) => L.latLng(lat, lon);
 
