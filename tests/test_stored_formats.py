@@ -50,6 +50,13 @@ def test_an_older_built_map_says_once_what_a_rebuild_adds(drawn, tmp_path, caplo
         assert caplog.text.count("a rebuild from its OSM file adds") == warnings
 
 
+def test_a_built_map_of_version_2():
+    """It was built with paths from three rows: one each way between two nodes, and a footway."""
+    router, stops = Router.open(SAMPLES.with_name("stored-3") / "map"), [(0.002, 0), (0.008, 0)]
+    assert [router.route(trip).text_ids for trip in (stops, stops[::-1])] == [["east"], ["west"]]
+    assert router.route([(0.01, 0), (0.01, 0.01)], "foot").text_ids == ["walk"]
+
+
 def test_typical_speeds(drawn, tmp_path):
     """The sample's file had `residential,,Mo-Fr,07:00-09:15,,0.5` and `,WAY_BE,Sa,,9,`."""
     shutil.copytree(SAMPLES.with_name("stored-2") / "state", tmp_path / "state")

@@ -193,6 +193,18 @@ def test_a_table_with_a_row_for_each_direction(tmp_path, has_ids):
     assert ways(path, 3, 2) == ([32] if has_ids else [2])
 
 
+@pytest.mark.parametrize("shape", ["", "0.004 0.001, "])
+def test_a_point_on_two_opposite_rows_is_on_both(tmp_path, shape):
+    rows = f'7,1,2,"LINESTRING(0 0, {shape}0.01 0)"\n8,2,1,"LINESTRING(0.01 0, {shape}0 0)"'
+    router = Router.open(text(tmp_path, "id,u,v,wkt\n" + rows))
+    stops = [(0.002, 0.0005 * bool(shape)), (0.007, 0.0005 * bool(shape))]
+    for options in ({}, {"depart_at": "2036-03-04T12:00Z"}, {"vehicle": {"height": 3}}):
+        there, back = (router.route(trip, **options) for trip in (stops, stops[::-1]))
+        assert (there.way_ids, back.way_ids, back.distance) == ([7], [8], there.distance)
+    assert router.matrix(stops).distances.tolist() == [[0, there.distance], [there.distance, 0]]
+    assert there.distance == pytest.approx(SIDE / 2, rel=0.03)
+
+
 def test_lines_join_at_ends_and_not_where_they_cross(tmp_path):
     lines = [
         "0 0, 0.01 0, 0.02 0",
@@ -290,7 +302,7 @@ def test_a_damaged_file_a_missing_extra_a_limit_and_a_useless_option(
     with pytest.raises(LimitError, match="4 rows are too many"):
         Router.open(tmp_path / "roads.gpkg")
     monkeypatch.setitem(sys.modules, "pyogrio", None)
-    with pytest.raises(InputError, match="needs pyogrio.*extra `geo`"):
+    with pytest.raises(InputError, match=r"needs pyogrio.*extra `geo`"):
         Router.open(tmp_path / "roads.gpkg")
 
 

@@ -100,8 +100,12 @@ def test_a_rule_at_some_times(overture):
 def test_speed_limits_and_names_by_part_and_heading(overture):
     limits = [
         {"max_speed": {"value": 72, "unit": "km/h"}, "between": None, "when": None},
-        {"max_speed": {"value": 25, "unit": "mph"}, "between": MIDDLE, "when": {"heading": "forward"}},
-    ]  # fmt: skip
+        {
+            "max_speed": {"value": 25, "unit": "mph"},
+            "between": MIDDLE,
+            "when": {"heading": "forward"},
+        },
+    ]
     names = {"primary": "High Street"}
     router = Router.open(overture(speed_limits=limits, names=names))
     there, back = (router.route([AT[a], AT[b]]) for a, b in ("we", "ew"))

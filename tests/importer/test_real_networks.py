@@ -72,3 +72,20 @@ def test_colorados_work_zones_lie_on_the_roads_that_they_name_in_boulder():
                 "Canyon Boulevard",
             )
     assert matched >= 20
+
+
+def test_lima_has_the_same_answers_by_route_matrix_and_a_requests_own_roads():
+    router = Router.open(data.real("networks/gmns/lima"))
+    points = on_streets(router, 12)
+    avoided = router.route(points[:2]).way_ids[3:-3]
+    rules = [
+        {"when": {"text_id": router.explain(way).tags["text_id"]}, "closed": True}
+        for way in avoided
+    ]
+    router.deploy(json.dumps({"name": "closed", "extends": "car", "rules": rules}))
+    by_route = [
+        [router.route([one, other], "closed").duration for other in points] for one in points
+    ]
+    assert router.matrix(points, None, "closed").durations == pytest.approx(np.array(by_route))
+    assert router.matrix(points, avoid=avoided).durations == pytest.approx(np.array(by_route))
+    assert router.route(points[:2], avoid=avoided).duration == by_route[0][1]

@@ -169,7 +169,7 @@ def test_paths_change_nothing_for_a_car(town):
 
 def test_a_map_without_paths_says_how_to_get_them(router, demo_map, tmp_path):
     assert {"bike", "foot"}.isdisjoint(router.status().profiles)
-    with pytest.raises(NotFoundError, match="'bike'; it needs a map with paths.*--with-paths"):
+    with pytest.raises(NotFoundError, match=r"'bike'; it needs a map with paths.*--with-paths"):
         router.nearest((-30, 40), "bike")
     with pytest.raises(InputError, match="cargo needs a map with paths"):
         router.deploy("name: cargo\nextends: bike")

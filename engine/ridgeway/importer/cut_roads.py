@@ -6,7 +6,7 @@ from ridgeway.importer import opl
 from ridgeway.importer.extract import Extract
 from ridgeway.network.geometry import location, metres
 from ridgeway.network.roads import POINT, Roads
-from ridgeway.runtime.arrays import Records, all_frozen, group_by
+from ridgeway.runtime.arrays import Records, UInt32s, all_frozen, group_by
 from ridgeway.runtime.jit import kernel
 
 
@@ -41,7 +41,26 @@ def cut_roads(extract: Extract) -> Roads:
         points["centimetres"] = (points["centimetres"] * stretch[way]).round().clip(0, 2**32 - 1)
     tail = (np.cumsum(is_junction) - 1)[node[ends]].astype(np.uint32)
     first_out, leaving = group_by(tail, int(is_junction.sum()))
-    return Roads(*all_frozen(points, first_point, tail, first_out, leaving, extract.way_ids.copy()))
+    is_table = extract.facts.get("origin") == "table"
+    twins = _find_twins(points, first_point, tail) if is_table else np.empty(0, np.uint32)
+    way_ids = extract.way_ids.copy()
+    return Roads(*all_frozen(points, first_point, tail, first_out, leaving, way_ids, twins))
+
+
+def _find_twins(points: Records, first_point: UInt32s, tail: UInt32s) -> UInt32s:
+    """Return the `twins` of the roads. The ids of a table's nodes tell their places apart."""
+    twins, (starts, ends) = np.arange(len(tail) // 2, dtype=np.uint32), tail.reshape(-1, 2).T
+    if not len(twins):
+        return twins
+    nodes = np.add.reduceat(points["node"], first_point[:-1])
+    keys = np.array(
+        [np.minimum(starts, ends), np.maximum(starts, ends), np.diff(first_point), nodes]
+    )
+    order = np.lexsort((starts, *keys))
+    one, other = order[:-1], order[1:]
+    is_pair = (keys[:, one] == keys[:, other]).all(axis=0) & (starts[one] != starts[other])
+    twins[one[is_pair]], twins[other[is_pair]] = other[is_pair], one[is_pair]
+    return twins
 
 
 @kernel

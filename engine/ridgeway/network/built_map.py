@@ -21,10 +21,10 @@ from numpy.lib.format import dtype_to_descr
 
 from ridgeway.network import stored_keys
 from ridgeway.network.network import Network
-from ridgeway.runtime.arrays import Bytes
+from ridgeway.runtime.arrays import Bytes, frozen
 from ridgeway_api.errors import InputError
 
-VERSION = 1
+VERSION = 2  # adds paths and own networks; any other map is still saved as version 1
 MANIFEST = "manifest.json"
 _FORMAT = "ridgeway-map"
 _ALIGNMENT = 64
@@ -50,7 +50,12 @@ def save(network: Network, folder: Path) -> None:
     try:
         target.mkdir(parents=True, exist_ok=True)
         content = {"id": network.id, "facts": network.facts, **_write_arrays(network, arrays)}
-        manifest = {"format": _FORMAT, "version": VERSION, "crc32": _crc(content), **content}
+        manifest = {
+            "format": _FORMAT,
+            "version": _version_of(network),
+            "crc32": _crc(content),
+            **content,
+        }
         new_manifest.write_text(json.dumps(manifest), encoding="utf-8")
         _sync(new_manifest)
         new_manifest.replace(target / MANIFEST)
@@ -92,6 +97,9 @@ def load(folder: Path) -> Network:
         raise _damage_error(folder, f"{path.name} fails its checksum")
     parts = {"id": manifest["id"], "facts": manifest["facts"]}
     for key, attribute in stored_keys.ATTRIBUTES.items():
+        if key not in manifest["arrays"]:
+            parts[attribute] = frozen(np.empty(0, stored_keys.SINCE_VERSION_2[key]))
+            continue
         description, shape, offset = manifest["arrays"][key]
         if not isinstance(description, str):
             description = [(field, kind) for field, kind in description if field]
@@ -99,6 +107,11 @@ def load(folder: Path) -> Network:
         parts[attribute] = np.ndarray(shape, kind, data, offset)
     network: Network = _assemble(Network, "", parts)
     return network
+
+
+def _version_of(network: Network) -> int:
+    """Return the oldest version that holds a network, so that older servers can open it too."""
+    return 2 if network.has_paths or network.has_own_ids else 1
 
 
 def _read_with_checksum(file: BinaryIO, data: Bytes) -> int:
@@ -136,7 +149,8 @@ def _read_manifest(folder: Path) -> dict[str, Any]:
             f"one reads up to {VERSION}. Upgrade, or build the map again",
             "map",
         )
-    if (kind, version, manifest.pop("crc32", None)) != (_FORMAT, VERSION, _crc(manifest)):
+    is_known = kind == _FORMAT and version in range(1, VERSION + 1)
+    if not is_known or manifest.pop("crc32", None) != _crc(manifest):
         raise _damage_error(folder, f"{MANIFEST} fails its checksum")
     return manifest
 
@@ -149,6 +163,8 @@ def _write_arrays(network: Network, path: Path) -> dict[str, Any]:
     listing, offsets, crc = {}, dict[int, int](), 0
     with path.open("wb") as file:
         for key, attribute in stored_keys.ATTRIBUTES.items():
+            if key in stored_keys.SINCE_VERSION_2 and _version_of(network) == 1:
+                continue
             array = operator.attrgetter(attribute)(network)
             if id(array) not in offsets:
                 padding = bytes(-file.tell() % _ALIGNMENT)

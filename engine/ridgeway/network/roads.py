@@ -40,6 +40,9 @@ class Roads(NamedTuple):
     first_out: UInt32s  # by junction, where its edges start in `leaving`
     leaving: UInt32s  # the edges, grouped by the junction that they leave
     way_ids: Int64s  # by way, its id; the stretches of one Overture segment have the same
+    # By road, another that is drawn over the same points in reverse, or else itself. Only a table
+    # with a row for each direction has such *twins*; for any other network this is empty.
+    twins: UInt32s
 
 
 def heads(roads: Roads) -> UInt32s:

@@ -17,6 +17,7 @@ ATTRIBUTES = {
     "roads.first_out": "roads.first_out",
     "roads.leaving": "roads.leaving",
     "roads.way_ids": "roads.way_ids",
+    "roads.twins": "roads.twins",
     "lookup.node_ids": "lookup.node_ids",
     "lookup.node_points": "lookup.node_points",
     "lookup.first_point": "lookup.way_first_point",
@@ -61,6 +62,8 @@ ATTRIBUTES = {
     "turn_hierarchy.topology.first_edge": "turn_hierarchy.topology.first_edge",
     "turn_hierarchy.topology.edges": "turn_hierarchy.topology.edges",
 }
+
+SINCE_VERSION_2 = {"roads.twins": np.uint32}  # which are empty in a map of version 1
 
 # For the arrays of records, by the last part of the key: their type in Python, and the stored names
 # of its fields in the same order.

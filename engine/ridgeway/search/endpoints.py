@@ -83,7 +83,7 @@ def edge_at_place(
     """Return the `index`th edge that leaves or reaches a place, and the place's position on it.
 
     The edge is `NO_MORE` past the last one. The flag says that it is against the waypoint's
-    heading or approach.
+    heading or approach. A place on a road is on its twin too.
     """
     roads = weighted.roads
     junction = junction_of(roads, waypoint, place)
@@ -93,13 +93,21 @@ def edge_at_place(
         edge = int64(roads.leaving[roads.first_out[junction] + index])
         length = float(segment_count(roads.first_point, edge))
         return edge ^ arrives, length * arrives, False
-    if index >= 2:
-        return NO_MORE, 0.0, False
-    edge = 2 * int64(roads.points[place.segment].road) + index
-    along = place.segment - int64(roads.first_point[edge >> 1]) + place.fraction
-    position = segment_count(roads.first_point, edge) - along if index else along
-    fits = is_undirected(waypoint, place) or fits_direction(weighted, waypoint, place, index)
-    return edge, position, not fits
+    road, side = int64(roads.points[place.segment].road), index & 1
+    along = place.segment - int64(roads.first_point[road]) + place.fraction
+    is_reversed = index == 1 or index == 2
+    position = segment_count(roads.first_point, 2 * road) - along if is_reversed else along
+    if index < 2:
+        fits = is_undirected(waypoint, place) or fits_direction(weighted, waypoint, place, side)
+        return 2 * road + side, position, not fits
+    if (
+        index < 4
+        and len(roads.twins)
+        and roads.twins[road] != road
+        and is_undirected(waypoint, place)
+    ):
+        return 2 * int64(roads.twins[road]) + side, position, False
+    return NO_MORE, 0.0, False
 
 
 @inlined
