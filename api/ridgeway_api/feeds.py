@@ -30,10 +30,14 @@ from ridgeway_api.values import has_boolean
 _FIELDS = [*(name for name in NAMES if name != "rate"), "source"]
 _BATCH_ROWS = 50_000
 
+# The names of a `FeedFile` that has none of its own.
+UNNAMED_FILE = "the feed"
+ROWS_AS_FILE = "the rows"  # its lines after the header were a list or a frame
+
 
 @dataclass(frozen=True)
-class CsvFile:
-    """A file's bytes, and its name for messages."""
+class FeedFile:
+    """The bytes of a CSV or GeoJSON file, which may be compressed, and its name for messages."""
 
     data: bytes
     name: str
@@ -43,12 +47,9 @@ class CsvFile:
         return line - 2 if self.name == ROWS_AS_FILE else line
 
 
-FeedLike = str | os.PathLike[str] | bytes | CsvFile | Iterable[Any] | Mapping[str, Any]
+FeedLike = str | os.PathLike[str] | bytes | FeedFile | Iterable[Any] | Mapping[str, Any]
 """A file's path or bytes, a mapping for each row, an array for each column, a frame, or GeoJSON."""
-Feed = CsvFile | Columns
-ROWS_AS_FILE = (
-    "the rows"  # the name of a `CsvFile` whose lines after the header were a list or a frame
-)
+Feed = FeedFile | Columns
 
 
 def read_feed(feed: FeedLike, timezone: str | None = None) -> Feed:
@@ -58,16 +59,16 @@ def read_feed(feed: FeedLike, timezone: str | None = None) -> Feed:
     arrays become `Columns`, where a bad row is recorded in `problems` and raises nothing. Their
     times are read in `timezone`, unless they name a zone.
     """
-    if isinstance(feed, CsvFile):
+    if isinstance(feed, FeedFile):
         return feed
     if isinstance(feed, str | os.PathLike):
         return read_feed_file(Path(feed))
     if isinstance(feed, bytes):
         return read_feed_file(feed)
     if is_frame(feed):
-        return CsvFile(frame_as_csv(feed), ROWS_AS_FILE)
+        return FeedFile(frame_as_csv(feed), ROWS_AS_FILE)
     if geojson := _as_geojson(feed):
-        return CsvFile(geojson, "the feed")
+        return FeedFile(geojson, UNNAMED_FILE)
     if isinstance(feed, Mapping):
         return _from_arrays(feed, read_zone(timezone))
     if not isinstance(feed, Iterable):
@@ -77,23 +78,23 @@ def read_feed(feed: FeedLike, timezone: str | None = None) -> Feed:
 
 def read_feed_file(
     file: Path | bytes, encoding: str | None = None, warn: Callable[[str], None] = log.warning
-) -> CsvFile:
+) -> FeedFile:
     """Return a file as it is sent. A workbook, or text of a stated `encoding`, becomes UTF-8."""
     if isinstance(file, bytes):
-        data, name = file, "the feed"
+        data, name = file, UNNAMED_FILE
     else:
         with contextlib.suppress(OSError, ValueError):  # `read_file` names the cause
             check_file_size(file.stat().st_size, "feed")
         data, name = read_file(file, "feed"), file.name
     if encoding or is_workbook(data):
         data = UserFile(name, "feed", _is_feed_heading, encoding, warn).text(data)
-    return CsvFile(data, name)
+    return FeedFile(data, name)
 
 
-def read_as_file(feed: FeedLike) -> CsvFile:
+def read_as_file(feed: FeedLike) -> FeedFile:
     """Return a caller's file, or else a file with its rows or columns."""
-    if isinstance(feed, str | os.PathLike | bytes | CsvFile) or is_frame(feed):
-        return cast(CsvFile, read_feed(feed))
+    if isinstance(feed, str | os.PathLike | bytes | FeedFile) or is_frame(feed):
+        return cast(FeedFile, read_feed(feed))
     try:
         if isinstance(feed, Mapping):
             names, lines = list(feed), zip(*feed.values(), strict=True)
@@ -107,7 +108,7 @@ def read_as_file(feed: FeedLike) -> CsvFile:
     except (TypeError, ValueError, AttributeError):
         problem = "give a file's path, a list of rows, or columns of equal length by name"
         raise InputError(problem, "feed") from None
-    return CsvFile(text.getvalue().encode(errors="replace"), ROWS_AS_FILE)
+    return FeedFile(text.getvalue().encode(errors="replace"), ROWS_AS_FILE)
 
 
 def _is_feed_heading(heading: str) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from ridgeway_api import limits
 from ridgeway_api.errors import InputError
 from ridgeway_api.feed_columns import Columns
-from ridgeway_api.feeds import CsvFile, Feed, read_feed
+from ridgeway_api.feeds import UNNAMED_FILE, Feed, FeedFile, read_feed
 from ridgeway_api.v1.traffic_pb2 import FeedPart, SegmentSpeeds
 from ridgeway_api.wire.codecs import extend_packed
 from ridgeway_api.wire.traffic_rows import read_rows, write_rows
@@ -27,7 +27,7 @@ def split(feed: Feed) -> Iterator[FeedPart]:
 
     A row that could not be read is sent empty, so that the other rows keep their numbers.
     """
-    if isinstance(feed, CsvFile):
+    if isinstance(feed, FeedFile):
         for start in range(0, len(feed.data) or 1, _PART_BYTES):
             yield FeedPart(csv=feed.data[start : start + _PART_BYTES], file_name=feed.name)
         return
@@ -71,7 +71,7 @@ def join(parts: Iterable[FeedPart]) -> Feed | None:
         if has_file and has_rows:
             raise InputError("a feed is a file or rows, not both", "feed")
     if has_file:
-        return CsvFile(file.getvalue(), name or "the feed")
+        return FeedFile(file.getvalue(), name or UNNAMED_FILE)
     return columns if has_parts else None
 
 

@@ -20,7 +20,7 @@ from ridgeway.traffic.store import TrafficStore
 from ridgeway_api import limits, requests
 from ridgeway_api.errors import InputError
 from ridgeway_api.feed_columns import Columns
-from ridgeway_api.feeds import CsvFile, Feed
+from ridgeway_api.feeds import Feed, FeedFile
 from ridgeway_api.requests import Answer
 from ridgeway_api.results import Removal, TrafficListing, TrafficReport, TrafficSource
 from ridgeway_api.text_files import is_json, line_blocks
@@ -138,7 +138,7 @@ def _select_rows(
 
 
 def _is_blank(feed: Feed) -> bool:
-    if not isinstance(feed, CsvFile) or is_json(feed.data, "feed"):
+    if not isinstance(feed, FeedFile) or is_json(feed.data, "feed"):
         return False
     return not any(map(bytes.strip, line_blocks(feed.data, "feed")))
 

@@ -16,14 +16,14 @@ from ridgeway.traffic.typical.speeds import as_traffic_rows, match_table
 from ridgeway.traffic.typical.table import TypicalTable
 from ridgeway_api import limits, requests
 from ridgeway_api.errors import InputError
-from ridgeway_api.feeds import CsvFile
+from ridgeway_api.feeds import FeedFile
 from ridgeway_api.requests import Answer
 from ridgeway_api.results import Removal, RowNote, TrafficReport
 
 
 def set_speeds(request: requests.SetTypicalSpeedsRequest, writer: Writer) -> Answer[TrafficReport]:
     """Read a file, make it the typical speeds in place of any before, and return a report."""
-    if not isinstance(file := request.feed, CsvFile):
+    if not isinstance(file := request.feed, FeedFile):
         raise InputError("typical speeds are sent as the bytes of a CSV file", "feed")
     warnings: list[str] = []
     network = writer.network

@@ -19,7 +19,7 @@ from ridgeway.traffic.shapes import Shape, read_shape
 from ridgeway_api import limits
 from ridgeway_api.errors import InputError
 from ridgeway_api.feed_columns import DIRECTIONS, IDS, NAMES, TARGET_NAMES, TIMES, Columns
-from ridgeway_api.feeds import ROWS_AS_FILE, CsvFile, Feed
+from ridgeway_api.feeds import ROWS_AS_FILE, Feed, FeedFile
 from ridgeway_api.ids import ZERO_ID
 from ridgeway_api.results import RowNote
 from ridgeway_api.text_files import is_json
@@ -91,11 +91,11 @@ class FeedReader:
     def _column_parts(self, network: Network) -> Iterator[tuple[Columns, Int64s]]:
         """Yield the feed's columns in parts, with each row's line number, or else its index."""
         feed = self._feed
-        if isinstance(feed, CsvFile) and is_json(feed.data, "feed"):
+        if isinstance(feed, FeedFile) and is_json(feed.data, "feed"):
             self._row_name = "feature"
             yield from read_geojson(feed, self.warnings, self._targets_only, self._zone)
             return
-        if isinstance(feed, CsvFile):
+        if isinstance(feed, FeedFile):
             parts = read_csv(feed.data, network, self.warnings, self._targets_only, self._zone)
             yield from ((columns, feed.row_number(lines)) for columns, lines in parts)
             return
@@ -151,7 +151,7 @@ class FeedReader:
 
     def _bad_rows_error(self, count: str) -> InputError:
         first = self.skipped_rows[0]
-        name = self._feed.name if isinstance(self._feed, CsvFile) else ROWS_AS_FILE
+        name = self._feed.name if isinstance(self._feed, FeedFile) else ROWS_AS_FILE
         where = "row" if name == ROWS_AS_FILE else f"{name}, {self._row_name}"
         others = f" ({count})" if self.skipped > 1 else ""
         return InputError(

@@ -14,7 +14,7 @@ from ridgeway_api import limits
 from ridgeway_api.column_names import Column
 from ridgeway_api.errors import InputError
 from ridgeway_api.feed_columns import IDS, TIMES, Columns, parse_cell
-from ridgeway_api.feeds import CsvFile
+from ridgeway_api.feeds import FeedFile
 from ridgeway_api.text_files import decode, decompress
 from ridgeway_api.times import TimeParser
 
@@ -24,7 +24,7 @@ _OTHER_TARGETS = *IDS, "lon", "lat", "geometry"
 
 
 def read_geojson(
-    file: CsvFile, warnings: list[str], targets_only: bool, zone: datetime.tzinfo | None
+    file: FeedFile, warnings: list[str], targets_only: bool, zone: datetime.tzinfo | None
 ) -> Iterator[tuple[Columns, Int64s]]:
     """Yield a file's rows in parts, with the number of each one's feature, from 1."""
     features = _read_features(file)
@@ -46,7 +46,7 @@ def read_geojson(
         yield columns, np.array(numbers)
 
 
-def _read_features(file: CsvFile) -> list[Any]:
+def _read_features(file: FeedFile) -> list[Any]:
     text = decode(decompress(file.data, "feed", limits.GEOJSON_BYTES))
     try:
         whole = json.loads(text)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ridgeway_api.feeds import CsvFile, read_feed_file
+from ridgeway_api.feeds import FeedFile, read_feed_file
 from ridgeway_api.requests import ClearTrafficRequest, PushTrafficRequest
 from ridgeway_api.text_files import is_json
 from ridgeway_server.cli import options
@@ -122,6 +122,6 @@ def _confirm_clearing_all(client: Client) -> None:
         click.confirm(question, abort=True, err=True)
 
 
-def file_or_stdin(file: Path, encoding: str | None) -> CsvFile:
+def file_or_stdin(file: Path, encoding: str | None) -> FeedFile:
     """Return a file of traffic or typical speeds, or standard input for `-`."""
     return read_feed_file(sys.stdin.buffer.read() if str(file) == "-" else file, encoding, warn)

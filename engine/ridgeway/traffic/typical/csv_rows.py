@@ -19,7 +19,7 @@ from ridgeway_api.column_names import Column, column_of, typical_column_of, word
 from ridgeway_api.csv_files import CsvTable, parse_number, plain_heading, read_csv_table
 from ridgeway_api.errors import InputError, suggest
 from ridgeway_api.feed_columns import IDS, parse_cell, parse_own_id
-from ridgeway_api.feeds import ROWS_AS_FILE, CsvFile
+from ridgeway_api.feeds import ROWS_AS_FILE, FeedFile
 from ridgeway_api.ids import ZERO_ID
 
 CLASS, PATTERN = 2, 3  # what a row names, if it is no `NODE_PAIR` or `WAY`
@@ -48,7 +48,7 @@ _LINES_AT_ONCE = 50_000
 _Columns = dict[str, Records]
 
 
-def read_rows(file: CsvFile, warnings: list[str], has_own_ids: bool = False) -> Records:
+def read_rows(file: FeedFile, warnings: list[str], has_own_ids: bool = False) -> Records:
     """Return the `TYPICAL_ROW`s of a file, or raise `InputError` for its first bad line."""
     table = with_rows_on_one_line(read_csv_table(file.data, _column_of, "feed"))
     header, reader = _read_header(table, warnings), _LineReader(file, has_own_ids)
@@ -95,7 +95,7 @@ def _read_header(table: CsvTable, warnings: list[str]) -> list[Column | None]:
 class _LineReader:
     """Turns lines into rows. It numbers the patterns that have names instead of numbers."""
 
-    def __init__(self, file: CsvFile, has_own_ids: bool) -> None:
+    def __init__(self, file: FeedFile, has_own_ids: bool) -> None:
         self._file, self._patterns = file, dict[str, int]()
         self._parsers: dict[str, Callable[[str], float]] = {
             "pattern": self._parse_pattern, "highway": _parse_class,
