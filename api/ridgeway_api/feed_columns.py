@@ -20,7 +20,8 @@ IDS = ("from_node", "via_node", "to_node", "way")
 NUMBERS = ("lon", "lat", "heading", "speed", "factor", "penalty", "rate", "ttl", "start", "end")
 TIMES = ("start", "end")
 WORDS = ("direction", "closed")
-NAMES = (*IDS, *NUMBERS, *WORDS, "geometry")
+SCALAR_NAMES = (*IDS, *NUMBERS, *WORDS)
+NAMES = (*SCALAR_NAMES, "geometry")
 TARGET_NAMES = (*IDS, "lon", "lat", "heading", "direction", "geometry")
 DIRECTIONS = {"forward": 1, "backward": 2, "both": 3}
 
@@ -36,7 +37,8 @@ class Columns(dict[str, NDArray[Any]]):
     """
 
     def __init__(self, count: int, times: TimeParser = ZONED_TIMES) -> None:
-        self.count, self.times = count, times  # `put` parses times with the latter
+        self.count = count
+        self.times = times  # parses the times that `put` is given
         self.problems: dict[int, str] = {}  # by row, why it could not be read
         self.geometries: dict[int, str] = {}  # by row
         self.texts: dict[int, str] = {}  # by the number that stands for it, each id that is text

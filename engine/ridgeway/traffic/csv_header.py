@@ -14,7 +14,7 @@ from ridgeway_api import limits
 from ridgeway_api.column_names import Column, column_of, speed_unit_in, words_of
 from ridgeway_api.csv_files import parse_number
 from ridgeway_api.errors import InputError
-from ridgeway_api.feed_columns import NAMES, TARGET_NAMES
+from ridgeway_api.feed_columns import NAMES, SCALAR_NAMES, TARGET_NAMES
 
 OSRM_SPEEDS = ("from_node", "to_node", "speed", "rate")
 OSRM_TURNS = ("from_node", "via_node", "to_node", "penalty")
@@ -170,7 +170,7 @@ def _drop_repeated(header: list[str], layout: CsvLayout) -> None:
 
     In that case the others are dropped from `layout`.
     """
-    for name in NAMES[:-1]:  # of several geometries, a row's first counts
+    for name in SCALAR_NAMES:  # of several geometries, a row's first counts
         given = {at: c.scale for at, c in enumerate(layout.columns) if c and c.name == name}
         if len(given) < 2:
             continue
