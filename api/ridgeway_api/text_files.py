@@ -71,6 +71,15 @@ def is_workbook(start: bytes) -> bool:
     return start.startswith(_WORKBOOK_MAGIC)
 
 
+def check_encoding(name: str | None) -> None:
+    """Raise `InputError` unless a name is that of a text encoding, or None."""
+    try:
+        "a".encode(name or "ascii")  # codecs.lookup would also admit such as zip and rot13
+    except (LookupError, ValueError):
+        problem = f"the encoding {name!r} is unknown; write such as windows-1250"
+        raise InputError(problem, "encoding") from None
+
+
 def decode(data: bytes) -> str:
     """Decode UTF-8 or UTF-16, with or without a byte-order mark, or else a guessed code page."""
     encoding = _utf16_encoding(data)

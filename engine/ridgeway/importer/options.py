@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ridgeway_api.errors import InputError
+from ridgeway_api.text_files import check_encoding
 
 
 @dataclass(frozen=True)
@@ -18,10 +19,7 @@ class ImportOptions:
     encoding: str | None = None
 
     def __post_init__(self) -> None:
-        try:
-            "a".encode(self.encoding or "ascii")
-        except (LookupError, ValueError):
-            raise InputError(f"the encoding {self.encoding!r} is unknown", "encoding") from None
+        check_encoding(self.encoding)
 
     def refuse_all_but(self, kind: str, *names: str) -> None:
         """Raise `InputError` if any other option is given, which a kind of map has no use for."""

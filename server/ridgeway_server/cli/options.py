@@ -15,6 +15,7 @@ from ridgeway_api import limits
 from ridgeway_api.errors import InputError
 from ridgeway_api.option_fields import OptionField, option_fields
 from ridgeway_api.options import COST_KEYS, VEHICLE_KEYS, Options
+from ridgeway_api.text_files import check_encoding
 from ridgeway_api.times import read_zone
 from ridgeway_api.waypoints import ACCURACY
 from ridgeway_server.cli.point_files import read_json
@@ -212,9 +213,9 @@ def _read_zone(context: Any, option: Any, name: str | None) -> zoneinfo.ZoneInfo
 
 def _read_encoding(context: Any, option: Any, name: str | None) -> str | None:
     try:
-        "a".encode(name or "ascii")  # codecs.lookup would also admit such as zip and rot13
-    except (LookupError, ValueError):
-        raise click.BadParameter(f"{name!r} is unknown; write such as windows-1250") from None
+        check_encoding(name)
+    except InputError as error:
+        raise click.BadParameter(str(error)) from None
     return name
 
 
