@@ -8,6 +8,7 @@ import click
 
 from ridgeway_api.requests import ExplainRequest
 from ridgeway_server.cli import options
+from ridgeway_server.cli.connection import connected
 from ridgeway_server.cli.output import print_json, print_table
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 @options.profile
 @options.declared_by(ExplainRequest)
 @options.as_json
-@options.connected
+@connected
 def explain(client: Client, as_json: bool, **query: Any) -> None:
     """Why a profile uses or avoids a way."""
     explanation = client.explain(**query)

@@ -19,6 +19,7 @@ from ridgeway_api.requests import MatchTraceRequest
 from ridgeway_api.results import TraceMatch
 from ridgeway_api.times import are_day_numbers
 from ridgeway_server.cli import options
+from ridgeway_server.cli.connection import LOCAL_SERVER, Connection, with_connection
 from ridgeway_server.cli.output import (
     format_distance,
     print_warnings,
@@ -51,9 +52,9 @@ _POINT_COLUMNS = "trip time lon lat route matched_lon matched_lat offset way_id 
 @options.declared_by(MatchTraceRequest)
 @click.option("--geojson", is_flag=True, help="Print the routes as GeoJSON.")
 @options.as_json
-@options.with_connection(options.LOCAL_SERVER)
+@with_connection(LOCAL_SERVER)
 def match(
-    connection: options.Connection, traces: tuple[Path, ...], map_path: Path | None,
+    connection: Connection, traces: tuple[Path, ...], map_path: Path | None,
     output: Path | None, geojson: bool, as_json: bool, timezone: datetime.tzinfo | None,
     encoding: str | None, **query: Any,
 ) -> None:  # fmt: skip

@@ -5,9 +5,8 @@ from __future__ import annotations
 import functools
 import zoneinfo
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -17,14 +16,10 @@ from ridgeway_api.option_fields import OptionField, option_fields
 from ridgeway_api.options import COST_KEYS, VEHICLE_KEYS, Options
 from ridgeway_api.text_files import check_encoding
 from ridgeway_api.times import read_zone
-from ridgeway_api.waypoints import ACCURACY
+from ridgeway_api.waypoints import ACCURACY, SNAP_RADIUS
 from ridgeway_server.cli.point_files import read_json
 
-if TYPE_CHECKING:
-    from ridgeway_client import Client
-
 Command = Callable[..., None]
-LOCAL_SERVER = "127.0.0.1:50051"
 PATH = click.Path(path_type=Path)
 _VEHICLE_NUMBERS = [key for key, kind in VEHICLE_KEYS.items() if kind in (int, float)]
 _VEHICLE_FLAGS = [key for key, kind in VEHICLE_KEYS.items() if kind is bool]
@@ -64,64 +59,6 @@ def setting(name: str, help: str, **details: Any) -> Callable[[Command], Command
     return click.option(
         name, envvar=variable, show_envvar=True, show_default=True, help=help, **details
     )
-
-
-@dataclass(frozen=True)
-class Connection:
-    """How to reach a server, as the options of a command give it."""
-
-    server: str
-    timeout: float | None
-    token: str | None
-    tls: bool | Path
-
-    def open(self) -> Client:
-        """Return a new client of the server."""
-        from ridgeway_client import Client
-
-        return Client(self.server, token=self.token, tls=self.tls, timeout=self.timeout)
-
-
-def with_connection(default_server: str | None) -> Callable[[Command], Command]:
-    """Give a command the options that find a server, and a `Connection` as its first argument.
-
-    Without a default, that argument is None unless a server is named.
-    """
-
-    def decorate(command: Command) -> Command:
-        @setting(
-            "--server",
-            "Where to ask; replicas with commas.",
-            default=default_server,
-            metavar="HOST:PORT",
-        )
-        @setting("--timeout", "Give up after so many seconds.", type=click.FloatRange(0, 1e6, True))
-        @setting("--token", "Shown to the server.", metavar="TOKEN")
-        @setting("--tls", "Connect by TLS.", is_flag=True)
-        @setting("--tls-ca", "The same, trusting this PEM authority.", type=PATH, metavar="FILE")
-        @functools.wraps(command)
-        def run(
-            server: str | None, timeout: float | None, token: str | None, tls: bool,
-            tls_ca: Path | None, **arguments: Any,
-        ) -> None:  # fmt: skip
-            given = None if server is None else Connection(server, timeout, token, tls_ca or tls)
-            command(given, **arguments)
-
-        return run
-
-    return decorate
-
-
-def connected(command: Command) -> Command:
-    """Give a command the options that find a server, and a client as its first argument."""
-
-    @with_connection(LOCAL_SERVER)
-    @functools.wraps(command)
-    def run(connection: Connection, **arguments: Any) -> None:
-        with connection.open() as client:
-            command(client, **arguments)
-
-    return run
 
 
 def declared_by(request: type) -> Callable[[Command], Command]:
@@ -198,7 +135,7 @@ def vehicle_options(command: Command) -> Command:
 def query_options(command: Command) -> Command:
     """Give a command the options of every query that snaps its points."""
     radius = click.option(
-        "--snap-radius", default=1000.0, show_default=True, metavar="METRES",
+        "--snap-radius", default=SNAP_RADIUS, show_default=True, metavar="METRES",
         help="How far a point may be from its road.",
     )  # fmt: skip
     return vehicle_options(radius(declared_by(Options)(min_revision(command))))

@@ -14,6 +14,7 @@ from ridgeway_api.option_fields import option_fields
 from ridgeway_api.requests import IsochroneRequest, MatrixRequest, NearestRequest
 from ridgeway_server.cli import options
 from ridgeway_server.cli.checked_points import checked_points
+from ridgeway_server.cli.connection import connected
 from ridgeway_server.cli.output import (
     feature_collection,
     format_distance,
@@ -36,7 +37,7 @@ if TYPE_CHECKING:
 @options.query_options
 @options.cost
 @options.as_json
-@options.connected
+@connected
 def matrix(
     client: Client,
     sources: Path,
@@ -86,7 +87,7 @@ def matrix(
 @options.query_options
 @options.cost
 @options.as_json
-@options.connected
+@connected
 def isochrone(client: Client, as_json: bool, **query: Any) -> None:
     """The areas within reach of a point, as GeoJSON."""
     areas = client.isochrone(**query)
@@ -104,7 +105,7 @@ def isochrone(client: Client, as_json: bool, **query: Any) -> None:
 @options.declared_by(NearestRequest)
 @options.query_options
 @options.as_json
-@options.connected
+@connected
 def nearest(client: Client, as_json: bool, **query: Any) -> None:
     """The roads nearest to a point."""
     places = client.nearest(**query)

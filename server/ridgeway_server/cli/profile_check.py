@@ -14,6 +14,7 @@ from click.core import ParameterSource
 from ridgeway_api.errors import InputError, RidgewayError
 from ridgeway_api.text_files import read_profile
 from ridgeway_server.cli import options
+from ridgeway_server.cli.connection import Connection, with_connection
 from ridgeway_server.cli.output import print_json, print_table, print_warnings
 
 if TYPE_CHECKING:
@@ -29,10 +30,8 @@ _OPTIONAL_SERVER_TIMEOUT = 5.0  # seconds to wait for a server that only the env
     "--map", "map_path", type=options.PATH, help="Count the edges that each rule touches."
 )
 @options.as_json
-@options.with_connection(default_server=None)
-def check(
-    connection: options.Connection | None, file: Path, map_path: Path | None, as_json: bool
-) -> None:
+@with_connection(default_server=None)
+def check(connection: Connection | None, file: Path, map_path: Path | None, as_json: bool) -> None:
     """Report a profile's errors, and warn of probable mistakes. It needs no server.
 
     Where a server is given, the profile may extend a deployed one, and without --map it is tried
@@ -79,7 +78,7 @@ def _check_on_map(map_path: Path, found: ResolvedFile) -> ProfileCheck:
         return check_on_map(open_network(map_path), found.chain, found.resolved, 0)
 
 
-def _deployed_texts(connection: options.Connection, notes: list[str]) -> dict[str, str] | None:
+def _deployed_texts(connection: Connection, notes: list[str]) -> dict[str, str] | None:
     """Return the text of each deployed profile by name, or None if an optional server fails."""
     if not _is_server_required():
         connection = dataclasses.replace(
@@ -91,7 +90,7 @@ def _deployed_texts(connection: options.Connection, notes: list[str]) -> dict[st
 
 
 def _check_on_server(
-    connection: options.Connection, found: ResolvedFile, deployed: dict[str, str], notes: list[str]
+    connection: Connection, found: ResolvedFile, deployed: dict[str, str], notes: list[str]
 ) -> ProfileCheck | None:
     """Return the server's check of a profile, or None with the reason added to `notes`.
 

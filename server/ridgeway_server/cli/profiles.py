@@ -12,6 +12,7 @@ from ridgeway_api.errors import EXAMPLE_PROFILES, no_profile
 from ridgeway_api.requests import DeployProfileRequest
 from ridgeway_api.text_files import read_profile
 from ridgeway_server.cli import options
+from ridgeway_server.cli.connection import connected
 from ridgeway_server.cli.output import print_json, print_table, print_warnings
 from ridgeway_server.cli.profile_check import check
 
@@ -41,7 +42,7 @@ def schema() -> None:
 @click.argument("file", type=options.PATH)
 @options.declared_by(DeployProfileRequest)
 @options.as_json
-@options.connected
+@connected
 def deploy(client: Client, file: Path, as_json: bool, **arguments: Any) -> None:
     """Add or change a profile on a running server. FILE may be the bundled example `scenic`."""
     text = str(file) if str(file) in EXAMPLE_PROFILES and not file.is_file() else read_profile(file)
@@ -50,7 +51,7 @@ def deploy(client: Client, file: Path, as_json: bool, **arguments: Any) -> None:
 
 @profile.command("list")
 @options.as_json
-@options.connected
+@connected
 def list_all(client: Client, as_json: bool) -> None:
     """The profiles that a server answers."""
     profiles = client.list_profiles()
@@ -64,7 +65,7 @@ def list_all(client: Client, as_json: bool) -> None:
 @profile.command()
 @click.argument("name")
 @options.as_json
-@options.connected
+@connected
 def show(client: Client, name: str, as_json: bool) -> None:
     """Print a deployed profile's YAML."""
     profiles = {one.name: one for one in client.list_profiles()}
@@ -79,7 +80,7 @@ def show(client: Client, name: str, as_json: bool) -> None:
 @profile.command()
 @click.argument("name")
 @options.as_json
-@options.connected
+@connected
 def rollback(client: Client, name: str, as_json: bool) -> None:
     """Go back to a profile's version before the latest."""
     _print_version(client.rollback_profile(name), as_json)
@@ -88,7 +89,7 @@ def rollback(client: Client, name: str, as_json: bool) -> None:
 @profile.command()
 @click.argument("name")
 @options.as_json
-@options.connected
+@connected
 def remove(client: Client, name: str, as_json: bool) -> None:
     """Remove a profile that no other extends."""
     removed = client.remove_profile(name)

@@ -10,6 +10,7 @@ import click
 from ridgeway_api.errors import RidgewayError
 from ridgeway_api.requests import AddOfferRequest, ListOffersRequest, MatchRideRequest
 from ridgeway_server.cli import options
+from ridgeway_server.cli.connection import connected
 from ridgeway_server.cli.output import (
     format_duration,
     format_time,
@@ -36,7 +37,7 @@ def ride() -> None:
 @options.profile
 @options.declared_by(AddOfferRequest)
 @options.as_json
-@options.connected
+@connected
 def add(client: Client, as_json: bool, **offer: Any) -> None:
     """Add or replace an offer."""
     receipt = client.add_offer(**offer)
@@ -52,7 +53,7 @@ def add(client: Client, as_json: bool, **offer: Any) -> None:
 @ride.command()
 @click.argument("offer", metavar="NAME")
 @options.as_json
-@options.connected
+@connected
 def remove(client: Client, offer: str, as_json: bool) -> None:
     """Remove an offer."""
     removal = client.remove_offer(offer)
@@ -65,7 +66,7 @@ def remove(client: Client, offer: str, as_json: bool) -> None:
 @ride.command("list")
 @options.declared_by(ListOffersRequest)
 @options.as_json
-@options.connected
+@connected
 def list_offers(client: Client, as_json: bool, **query: Any) -> None:
     """The offers that are held."""
     offers = client.list_offers(**query)
@@ -85,7 +86,7 @@ def list_offers(client: Client, as_json: bool, **query: Any) -> None:
 @options.declared_by(MatchRideRequest)
 @options.min_revision
 @options.as_json
-@options.connected
+@connected
 def match(client: Client, as_json: bool, **query: Any) -> None:
     """The offers with the least detour."""
     matches = client.match_ride(**query)

@@ -14,7 +14,6 @@ from ridgeway_server.cli.output import feature_collection, print_json
 
 if TYPE_CHECKING:
     from ridgeway_api.results import Location, Route
-    from ridgeway_server.cli.options import Command
 
 Stops = Sequence[tuple[str, "Location"]]
 """The name and the location of each stop, in the order of the visits."""

@@ -14,6 +14,7 @@ from ridgeway_api.requests import (
     WhyNoRouteRequest,
 )
 from ridgeway_server.cli import options
+from ridgeway_server.cli.connection import connected
 from ridgeway_server.cli.output import (
     format_distance,
     format_duration,
@@ -46,7 +47,7 @@ approaches = click.option(
 @options.declared_by(RouteRequest)
 @approaches
 @formats("json", "geojson", "gpx")
-@options.connected
+@connected
 def route(client: Client, form: str | None, **query: Any) -> None:
     """The best route through two or more points."""
     found = client.route(**query)
@@ -66,7 +67,7 @@ def route(client: Client, form: str | None, **query: Any) -> None:
 @options.query_options
 @options.cost
 @formats("json", "geojson", "gpx")
-@options.connected
+@connected
 def round_trip(client: Client, form: str | None, **query: Any) -> None:
     """A loop from a point, of a given length or duration."""
     found = client.round_trip(**query)
@@ -130,7 +131,7 @@ def print_steps(found: Route) -> None:
 @options.declared_by(TradeoffsRequest)
 @options.query_options
 @options.as_json
-@options.connected
+@connected
 def tradeoffs(client: Client, as_json: bool, **query: Any) -> None:
     """The routes that trade time against distance or toll."""
     found = client.tradeoffs(**query)

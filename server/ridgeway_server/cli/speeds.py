@@ -9,6 +9,7 @@ import click
 
 from ridgeway_api.requests import SetTypicalSpeedsRequest
 from ridgeway_server.cli import options
+from ridgeway_server.cli.connection import connected
 from ridgeway_server.cli.learn import learn
 from ridgeway_server.cli.output import print_json
 from ridgeway_server.cli.traffic import file_or_stdin, print_report
@@ -30,7 +31,7 @@ speeds.add_command(learn)
 @options.encoding
 @options.declared_by(SetTypicalSpeedsRequest)
 @options.as_json
-@options.connected
+@connected
 def push(client: Client, file: Path, encoding: str | None, as_json: bool, dry_run: bool) -> None:
     """Replace all typical speeds by those of a CSV file or a workbook. A FILE of - is stdin."""
     report = client.set_typical_speeds(file_or_stdin(file, encoding), dry_run=dry_run)
@@ -39,7 +40,7 @@ def push(client: Client, file: Path, encoding: str | None, as_json: bool, dry_ru
 
 @speeds.command()
 @options.as_json
-@options.connected
+@connected
 def clear(client: Client, as_json: bool) -> None:
     """Remove all typical speeds."""
     removal = client.clear_typical_speeds()

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ridgeway_server.cli import options
+from ridgeway_server.cli.connection import connected
 from ridgeway_server.cli.output import print_json, print_table
 
 if TYPE_CHECKING:
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 
 @click.command()
 @options.as_json
-@options.connected
+@connected
 def status(client: Client, as_json: bool) -> None:
     """What a server is serving. Fails until it is ready."""
     served = client.status()

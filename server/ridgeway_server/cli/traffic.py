@@ -12,6 +12,7 @@ from ridgeway_api.feeds import FeedFile, read_feed_file
 from ridgeway_api.requests import ClearTrafficRequest, PushTrafficRequest
 from ridgeway_api.text_files import is_json
 from ridgeway_server.cli import options
+from ridgeway_server.cli.connection import connected
 from ridgeway_server.cli.output import print_json, print_table, print_warnings
 from ridgeway_server.cli.point_files import warn
 from ridgeway_server.cli.traffic_close import close
@@ -41,7 +42,7 @@ traffic.add_command(close)
 @options.encoding
 @options.declared_by(PushTrafficRequest)
 @options.as_json
-@options.connected
+@connected
 def push(client: Client, file: Path, encoding: str | None, as_json: bool, **arguments: Any) -> None:
     """Apply a CSV file, a workbook, GeoJSON or WZDx, all or nothing. A FILE of - is stdin."""
     feed = file_or_stdin(file, encoding)
@@ -77,7 +78,7 @@ def print_report(
 @options.declared_by(ClearTrafficRequest)
 @click.option("--way", "ways", type=int, multiple=True, metavar="ID", help="Only this OSM way.")
 @options.as_json
-@options.connected
+@connected
 def clear(
     client: Client,
     file: Path | None,

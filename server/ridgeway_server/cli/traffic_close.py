@@ -16,6 +16,7 @@ from ridgeway_api import limits
 from ridgeway_api.errors import InputError
 from ridgeway_server.cli import options
 from ridgeway_server.cli.closure_roads import ClosureRoads, street_named, stretch_at
+from ridgeway_server.cli.connection import connected
 from ridgeway_server.cli.local_times import TimeSpan, format_local_time, read_span
 from ridgeway_server.cli.output import format_distance, print_json, print_warnings, printable
 from ridgeway_server.cli.traffic_list import ListedRow, format_effect, listed_rows
@@ -42,7 +43,7 @@ _WARNINGS = 10
 @click.option("--dry-run", is_flag=True, help="Report, and change nothing.")
 @options.timezone
 @options.as_json
-@options.connected
+@connected
 def close(
     client: Client, place: tuple[str, ...], near: Location | None, source: str | None,
     dry_run: bool, timezone: ZoneInfo | None, as_json: bool, **times: str | None,

@@ -11,6 +11,7 @@ import click
 from ridgeway_api.requests import ListTrafficRequest
 from ridgeway_api.results import TrafficRoad
 from ridgeway_server.cli import options
+from ridgeway_server.cli.connection import connected
 from ridgeway_server.cli.local_times import format_local_time
 from ridgeway_server.cli.output import format_distance, print_json, print_table
 
@@ -33,7 +34,7 @@ class ListedRow(NamedTuple):
 @options.declared_by(ListTrafficRequest)
 @click.option("--way", "way_ids", type=int, multiple=True, metavar="ID", help="Only this OSM way.")
 @options.as_json
-@options.connected
+@connected
 def list_rows(client: Client, as_json: bool, **arguments: Any) -> None:
     """The rows that are in force or planned, in local time.
 

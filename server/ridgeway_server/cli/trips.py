@@ -15,6 +15,7 @@ from ridgeway_api.errors import InputError, suggest
 from ridgeway_api.requests import TripRequest
 from ridgeway_server.cli import options
 from ridgeway_server.cli.checked_points import checked_points
+from ridgeway_server.cli.connection import connected
 from ridgeway_server.cli.output import (
     format_distance,
     format_duration,
@@ -57,7 +58,7 @@ class _Visit(NamedTuple):
 @options.query_options
 @options.cost
 @formats("json", "csv", "geojson", "gpx")
-@options.connected
+@connected
 def trip(client: Client, file: Path, encoding: str | None, form: str | None, **query: Any) -> None:
     """The best order of the stops in a file. STOPS of - is standard input.
 

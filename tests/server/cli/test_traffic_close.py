@@ -6,7 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from ridgeway_api.errors import InputError
-from ridgeway_server.cli import options
+from ridgeway_server.cli.connection import Connection
 from ridgeway_server.cli.local_times import read_span
 from ridgeway_server.cli.main import ridgeway
 
@@ -39,7 +39,7 @@ def roads(town):
 @pytest.fixture
 def traffic(roads, monkeypatch):
     """Runs a `traffic` command on the drawn town, in this process."""
-    monkeypatch.setattr(options.Connection, "open", lambda _: roads.router)
+    monkeypatch.setattr(Connection, "open", lambda _: roads.router)
     monkeypatch.setattr(roads.router, "close", lambda: None)
     return lambda line: CliRunner().invoke(ridgeway, ["traffic", *shlex.split(line)])
 
