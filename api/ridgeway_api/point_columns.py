@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 from ridgeway_api.column_names import words_of
 from ridgeway_api.csv_files import parse_number
 
+SAMPLE_ROWS = 20  # how many of a table's first rows are looked at to tell its columns
+
 # Without their accents, as `words_of` gives them.
 _LON = """lon lng long longitude longitud longitudine lange laenge langengrad laengengrad
     lengtegraad długosc delka dlzka hosszusag долгота довгота 经度 経度"""

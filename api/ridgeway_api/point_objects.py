@@ -5,9 +5,8 @@ from typing import Any
 
 from ridgeway_api.errors import InputError
 from ridgeway_api.frames import geometry_column, in_degrees, is_frame
-from ridgeway_api.point_columns import Coordinates, find_coordinates
+from ridgeway_api.point_columns import SAMPLE_ROWS, Coordinates, find_coordinates
 
-_SAMPLE_ROWS = 20
 _SHOWN = 10
 
 
@@ -55,7 +54,7 @@ def _from_frame(frame: Any, field: str) -> Any:
     if not any(isinstance(name, str) for name in frame.columns):
         return frame.to_numpy().tolist()
     header = [*map(str, frame.columns)]
-    columns = _find_columns(header, frame.head(_SAMPLE_ROWS).to_numpy(object).tolist(), field)
+    columns = _find_columns(header, frame.head(SAMPLE_ROWS).to_numpy(object).tolist(), field)
     lons, lats = frame.iloc[:, columns.lon], frame.iloc[:, columns.lat]
     are_numbers = all(one.dtype.kind in "iuf" and not one.isna().any() for one in (lons, lats))
     if are_numbers and columns.lon != columns.lat:

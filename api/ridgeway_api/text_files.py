@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import itertools
+import json
 import lzma
 import re
 import zlib
@@ -37,6 +38,14 @@ def read_file(path: Path, field: str, most: int = -1) -> bytes:
 def read_profile(path: Path) -> str:
     """Return a profile file's text. Of a file that is too large, only enough to tell is read."""
     return decode(read_file(path, "profile", 2 * limits.PROFILE_BYTES + 4))
+
+
+def read_json(path: Path, text: str | None = None) -> Any:
+    """Parse a JSON file in any common encoding, or its `text` if that has been read already."""
+    try:
+        return json.loads(text or decode(decompress(read_file(path, "file"), "file")))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid JSON: {error}") from None
 
 
 def decompress(data: bytes, field: str, most: int | None = None) -> bytes:
@@ -95,10 +104,15 @@ def line_blocks(data: bytes, field: str) -> Iterator[bytes]:
     return whole_lines(decompress_in_parts(data, field), field)
 
 
+def peek(parts: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
+    """Return the first part of a file, which is empty if there is none, and all its parts."""
+    first = next(parts, b"")
+    return first, itertools.chain([first], parts)
+
+
 def without_utf16(parts: Iterator[bytes]) -> Iterator[bytes]:
     """Return the parts of a file, as UTF-8 if they are UTF-16."""
-    first = next(parts, b"")
-    parts = itertools.chain([first], parts)
+    first, parts = peek(parts)
     if encoding := _utf16_encoding(first):
         return (text.encode() for text in codecs.iterdecode(parts, encoding, errors="replace"))
     return parts

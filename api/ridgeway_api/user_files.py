@@ -18,6 +18,7 @@ from ridgeway_api.text_files import (
     is_workbook,
     lines_as_utf8,
     marking_last,
+    peek,
     without_utf16,
 )
 
@@ -40,8 +41,7 @@ class UserFile:
 
     def text_parts(self, parts: Iterator[bytes]) -> Iterator[bytes]:
         """Yield the parts of an unpacked file as UTF-8. A workbook becomes CSV."""
-        first = next(parts, b"")
-        parts = itertools.chain([first], parts)
+        first, parts = peek(parts)
         if is_workbook(first):
             yield self._from_workbook(parts)
         elif self.encoding and not first.startswith(codecs.BOM_UTF8):

@@ -19,6 +19,7 @@ from ridgeway_server.cli.output import (
     format_time,
     print_json,
     print_table,
+    print_warning,
     print_warnings,
     replacing,
 )
@@ -117,11 +118,9 @@ def _last_minutes(store: TraceStore, minutes: float) -> tuple[float, float]:
     """Return the start and the end of the traces' last minutes. They are not in the future."""
     end = min(store.latest_time, time.time() + _CLOCK_ERROR)
     if end < store.latest_time:
-        print_warnings(
-            [f"points in the future, up to {format_time(store.latest_time)}, are ignored"]
-        )
+        print_warning(f"points in the future, up to {format_time(store.latest_time)}, are ignored")
     if end < time.time() - 60 * minutes:
-        print_warnings([f"the traces end at {format_time(end)}, but the rows will count as of now"])
+        print_warning(f"the traces end at {format_time(end)}, but the rows will count as of now")
     return end - 60 * minutes, end
 
 

@@ -21,13 +21,14 @@ from ridgeway_api.times import are_day_numbers
 from ridgeway_server.cli import options
 from ridgeway_server.cli.connection import LOCAL_SERVER, Connection, with_connection
 from ridgeway_server.cli.output import (
+    escape_formula,
     format_distance,
+    print_warning,
     print_warnings,
     printable,
     replacing,
     to_json_value,
 )
-from ridgeway_server.cli.point_files import escape_formula
 from ridgeway_server.cli.route_files import route_feature
 
 if TYPE_CHECKING:
@@ -93,7 +94,7 @@ def match(
     trips = "1 trip" if counts[0] == 1 else f"{counts[0]:,} trips"
     click.echo(f"{trips}: {counts[1]:,} of {store.points:,} points matched", err=True)
     if not counts[1]:
-        print_warnings(["are the traces on this map, and are longitude and latitude not swapped?"])
+        print_warning("are the traces on this map, and are longitude and latitude not swapped?")
 
 
 def _match_trip(roads: Methods, trip: Trip, accuracy: float | None, **query: Any) -> TraceMatch:
@@ -101,10 +102,10 @@ def _match_trip(roads: Methods, trip: Trip, accuracy: float | None, **query: Any
         return TraceMatch([], [None], [-1], 0.0, 0, "")
     missing = sum(map(math.isnan, trip.times))
     if 0 < missing < len(trip.times):
-        print_warnings([f"some points of {trip.name[:60]!r} have no time, so no time is used"])
+        print_warning(f"some points of {trip.name[:60]!r} have no time, so no time is used")
     times, own = None if missing else trip.times, trip.accuracies if accuracy is None else accuracy
     if times is not None and are_day_numbers(times):
-        print_warnings([f"the times of {trip.name[:60]!r} are read as a spreadsheet's days"])
+        print_warning(f"the times of {trip.name[:60]!r} are read as a spreadsheet's days")
         times = 86_400 * times
     try:
         return roads.match_trace(trip.locations, times=times, accuracy=own, **query)

@@ -14,10 +14,9 @@ from ridgeway_api import limits
 from ridgeway_api.errors import InputError
 from ridgeway_api.option_fields import OptionField, option_fields
 from ridgeway_api.options import COST_KEYS, VEHICLE_KEYS, Options
-from ridgeway_api.text_files import check_encoding
+from ridgeway_api.text_files import check_encoding, read_json
 from ridgeway_api.times import read_zone
 from ridgeway_api.waypoints import ACCURACY, SNAP_RADIUS
-from ridgeway_server.cli.point_files import read_json
 
 Command = Callable[..., None]
 PATH = click.Path(path_type=Path)

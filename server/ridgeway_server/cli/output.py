@@ -69,10 +69,15 @@ def to_json_value(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def print_warning(warning: str) -> None:
+    """Print a warning as a line on standard error, with control characters blanked."""
+    click.echo(f"Warning: {printable(warning)}", err=True)
+
+
 def print_warnings(warnings: Iterable[str]) -> None:
-    """Print each warning as a line on standard error, with control characters blanked."""
+    """Print each of some warnings."""
     for warning in warnings:
-        click.echo(f"Warning: {_CONTROL.sub(' ', warning)}", err=True)
+        print_warning(warning)
 
 
 def road_name(place: Place) -> str:
@@ -94,6 +99,11 @@ def warn_of_far_points(labels: Iterable[str], places: Iterable[Place]) -> None:
 def printable(text: str) -> str:
     """Blank the control characters, which a map's text may hold."""
     return _CONTROL.sub(" ", text)
+
+
+def escape_formula(name: str) -> str:
+    """Return a name as a CSV cell that no spreadsheet takes for a formula."""
+    return f"'{name}" if name.lstrip(" ").startswith(tuple("=+-@\t\r")) else name
 
 
 def print_table(rows: Iterable[Sequence[Any]], header: Sequence[str] = ()) -> None:

@@ -16,13 +16,13 @@ from ridgeway_server.cli import options
 from ridgeway_server.cli.checked_points import checked_points
 from ridgeway_server.cli.connection import connected
 from ridgeway_server.cli.output import (
+    escape_formula,
     feature_collection,
     format_distance,
     print_json,
     print_table,
     warn_of_far_points,
 )
-from ridgeway_server.cli.point_files import escape_formula
 
 if TYPE_CHECKING:
     from ridgeway_client import Client

@@ -1,7 +1,6 @@
 """Read named points from CSV files, workbooks or GeoJSON."""
 
 import contextlib
-import json
 import re
 import sys
 from collections.abc import Iterator, Sequence
@@ -12,6 +11,7 @@ from ridgeway_api import limits
 from ridgeway_api.csv_files import CsvTable, read_csv_table
 from ridgeway_api.errors import InputError
 from ridgeway_api.point_columns import (
+    SAMPLE_ROWS,
     Coordinates,
     axis_of,
     find_coordinates,
@@ -20,12 +20,18 @@ from ridgeway_api.point_columns import (
     is_point_heading,
     parse_degrees,
 )
-from ridgeway_api.text_files import check_file_size, decode, decompress, read_file, text_start
+from ridgeway_api.text_files import (
+    check_file_size,
+    decode,
+    decompress,
+    read_file,
+    read_json,
+    text_start,
+)
 from ridgeway_api.user_files import UserFile
 from ridgeway_api.waypoints import why_off_earth
-from ridgeway_server.cli.output import print_warnings, printable
+from ridgeway_server.cli.output import print_warning, printable
 
-_SAMPLE_ROWS = 20
 _PROBLEMS_SHOWN = 100
 
 
@@ -51,7 +57,7 @@ def read_entries(path: Path, encoding: str | None = None) -> list[Entry]:
     data = (
         sys.stdin.buffer.read(most + 1) if str(path) == "-" else read_file(path, "points", most + 1)
     )
-    file = UserFile(str(path), "points", is_point_heading, encoding, warn)
+    file = UserFile(str(path), "points", is_point_heading, encoding, print_warning)
     data = file.text(decompress(data, "points", most))
     check_file_size(len(data), "points", most)
     is_json = re.match(r"(\[\s*)?\{", text_start(data))
@@ -80,24 +86,6 @@ def refuse_bad_entries(entries: Sequence[Entry]) -> None:
         if len(bad) > len(lines):
             lines.append(f"and {len(bad) - len(lines):,} more")
         raise InputError("\n".join(map(printable, lines)), "points")
-
-
-def read_json(path: Path, text: str | None = None) -> Any:
-    """Parse a JSON file in any common encoding, or its `text` if that has been read already."""
-    try:
-        return json.loads(text or decode(decompress(read_file(path, "file"), "file")))
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid JSON: {error}") from None
-
-
-def warn(text: str) -> None:
-    """Print a warning about a file."""
-    print_warnings([text])
-
-
-def escape_formula(name: str) -> str:
-    """Return a name as a CSV cell that no spreadsheet takes for a formula."""
-    return f"'{name}" if name.lstrip(" ").startswith(tuple("=+-@\t\r")) else name
 
 
 def _from_geojson(path: Path, text: str) -> Iterator[Entry]:
@@ -129,7 +117,7 @@ def _labels(features: list[Any]) -> list[str]:
         fields.append({key: str(v).strip() for key, v in values if type(v) in (str, int, float)})
     keys = list(dict.fromkeys(key for own in fields for key in own))
     limits.check(len(keys), limits.COLUMNS, "properties", "points")
-    sample = [[own.get(key, "") for key in keys] for own in fields[:_SAMPLE_ROWS]]
+    sample = [[own.get(key, "") for key in keys] for own in fields[:SAMPLE_ROWS]]
     at = find_label(keys, sample, ())
     return [
         own.get("id", "") if at is None else own.get(keys[at], own.get("id", "")) for own in fields
@@ -141,7 +129,7 @@ def _from_csv(path: Path, data: bytes) -> Iterator[Entry]:
     try:
         header, rows = _header_and_rows(table)
         limits.check(len(header), limits.COLUMNS, "columns", "points")
-        sample = [cells for _, cells in rows[:_SAMPLE_ROWS]]
+        sample = [cells for _, cells in rows[:SAMPLE_ROWS]]
         columns = find_coordinates(header, sample) if header else None
     except ValueError as problem:
         raise InputError(f"{path}: {problem}", "points") from None
@@ -150,7 +138,7 @@ def _from_csv(path: Path, data: bytes) -> Iterator[Entry]:
     if columns is None:
         columns = _guess_coordinates(path, header, sample)
         if table.first_line > 1 and any(data.splitlines()[: table.first_line - 1]):
-            warn(f"{path}: no heading names the coordinates, so {_describe(columns)}")
+            print_warning(f"{path}: no heading names the coordinates, so {_describe(columns)}")
     width = len(header) or max(map(len, sample))
     label = find_label(header or [""] * width, [cells for _, cells in rows], columns[:2])
     for line, cells in rows:

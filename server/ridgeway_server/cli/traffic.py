@@ -13,8 +13,7 @@ from ridgeway_api.requests import ClearTrafficRequest, PushTrafficRequest
 from ridgeway_api.text_files import is_json
 from ridgeway_server.cli import options
 from ridgeway_server.cli.connection import connected
-from ridgeway_server.cli.output import print_json, print_table, print_warnings
-from ridgeway_server.cli.point_files import warn
+from ridgeway_server.cli.output import print_json, print_table, print_warning, print_warnings
 from ridgeway_server.cli.traffic_close import close
 from ridgeway_server.cli.traffic_list import format_row_counts, list_rows
 
@@ -125,4 +124,5 @@ def _confirm_clearing_all(client: Client) -> None:
 
 def file_or_stdin(file: Path, encoding: str | None) -> FeedFile:
     """Return a file of traffic or typical speeds, or standard input for `-`."""
-    return read_feed_file(sys.stdin.buffer.read() if str(file) == "-" else file, encoding, warn)
+    given = sys.stdin.buffer.read() if str(file) == "-" else file
+    return read_feed_file(given, encoding, print_warning)

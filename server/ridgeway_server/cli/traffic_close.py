@@ -18,7 +18,13 @@ from ridgeway_server.cli import options
 from ridgeway_server.cli.closure_roads import ClosureRoads, street_named, stretch_at
 from ridgeway_server.cli.connection import connected
 from ridgeway_server.cli.local_times import TimeSpan, format_local_time, read_span
-from ridgeway_server.cli.output import format_distance, print_json, print_warnings, printable
+from ridgeway_server.cli.output import (
+    format_distance,
+    print_json,
+    print_warning,
+    print_warnings,
+    printable,
+)
 from ridgeway_server.cli.traffic_list import ListedRow, format_effect, listed_rows
 
 if TYPE_CHECKING:
@@ -89,9 +95,7 @@ def close(
         click.echo(printable(f"  Reopen:  {reopen}"))
     print_warnings(warnings[:_WARNINGS])
     if len(warnings) > _WARNINGS:
-        print_warnings(
-            [f"there are {len(warnings) - _WARNINGS:,} more; `traffic list` has all rows"]
-        )
+        print_warning(f"there are {len(warnings) - _WARNINGS:,} more; `traffic list` has all rows")
 
 
 def _find_roads(

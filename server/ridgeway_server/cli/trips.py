@@ -17,6 +17,7 @@ from ridgeway_server.cli import options
 from ridgeway_server.cli.checked_points import checked_points
 from ridgeway_server.cli.connection import connected
 from ridgeway_server.cli.output import (
+    escape_formula,
     format_distance,
     format_duration,
     format_time,
@@ -25,7 +26,7 @@ from ridgeway_server.cli.output import (
     to_json_value,
     warn_of_far_points,
 )
-from ridgeway_server.cli.point_files import NamedPoint, escape_formula
+from ridgeway_server.cli.point_files import NamedPoint
 from ridgeway_server.cli.route_files import formats, print_routes
 from ridgeway_server.cli.routes import approaches, print_steps
 

@@ -9,7 +9,7 @@ from typing import Any
 import ijson
 
 from ridgeway_api.errors import InputError
-from ridgeway_server.cli.trace_files.csv_traces import Layout
+from ridgeway_server.cli.trace_files.layout import Layout
 from ridgeway_server.cli.trace_files.points import PointReader, TracePoint
 
 _TIME_LISTS = "coordTimes", "times", "timestamps", "time", "timestamp"

@@ -16,12 +16,13 @@ from numpy.typing import NDArray
 
 from ridgeway_api import limits
 from ridgeway_api.errors import InputError, UnavailableError
-from ridgeway_api.text_files import read_file, text_start, unpacked_parts
+from ridgeway_api.text_files import peek, read_file, text_start, unpacked_parts
 from ridgeway_api.user_files import UserFile
 from ridgeway_api.waypoints import ACCURACY
-from ridgeway_server.cli.trace_files.csv_traces import read_csv, role_of
+from ridgeway_server.cli.trace_files.csv_traces import read_csv
 from ridgeway_server.cli.trace_files.geojson_traces import read_geojson
 from ridgeway_server.cli.trace_files.gpx_traces import read_gpx
+from ridgeway_server.cli.trace_files.layout import role_of
 from ridgeway_server.cli.trace_files.points import PointReader, TracePoint
 
 _RUN_POINTS = 10_000  # of one trip, that share a row of the database
@@ -104,17 +105,15 @@ def _read_points(path: Path, reader: PointReader, encoding: str | None) -> Itera
     if is_file := str(path) != "-":
         read_file(path, "traces", 0)  # which names the cause if it cannot be opened
     with path.open("rb") if is_file else cast(io.BufferedReader, sys.stdin.buffer) as file:
-        parts = unpacked_parts(file, "traces")
-        first = next(parts, b"")
-        parts = itertools.chain([first], parts)
+        first, parts = peek(unpacked_parts(file, "traces"))
         if text_start(first).startswith("<") and not encoding:  # XML names its own encoding
             yield from read_gpx(parts, path.name, reader)
             return
-        parts = UserFile(path.name, "traces", role_of, encoding, reader.warn).text_parts(parts)
-        first = next(parts, b"")
+        user_file = UserFile(path.name, "traces", role_of, encoding, reader.warn)
+        first, parts = peek(user_file.text_parts(parts))
         readers = {"<": _read_utf8_gpx, "{": read_geojson, "[": read_geojson}
         read = readers.get(text_start(first)[:1], read_csv)
-        yield from read(itertools.chain([first], parts), path.name, reader)
+        yield from read(parts, path.name, reader)
 
 
 def _read_utf8_gpx(parts: Iterator[bytes], name: str, reader: PointReader) -> Iterator[TracePoint]:
