@@ -126,11 +126,6 @@ ZONED_TIMES = TimeParser(zone_advice="end it with Z or an offset such as +01:00"
 """The parser for an argument, which must name its zone."""
 
 
-def parse_time(given: str | datetime.datetime, zone: datetime.tzinfo | None = None) -> float:
-    """Return the Unix time of a single time, as `TimeParser.parse` does."""
-    return (TimeParser(zone) if zone else ZONED_TIMES).parse(given)
-
-
 def _month(text: str) -> int:
     """Return the number of a month, or 0 for a word that is no English month."""
     named = (at for at, name in enumerate(_MONTHS.split(), 1) if name.startswith(text))

@@ -85,10 +85,12 @@ def learn(
         folder = stack.enter_context(temporary_folder())
         with counting("Matching points", store.points) as advance:
             observed = observe(metric, _traces(store, span, accuracy, advance), folder / "drives")
-        if not observed.routes and not live:
+        if live:
+            report, rows = _write_live(metric, observed, ttl or _TTL, file)
+        elif observed.routes:
+            report, rows = _write_typical(metric, observed, file)
+        else:
             raise _nothing_learned_error(observed)
-        write = _write_live(ttl or _TTL) if live else _write_typical
-        report, rows = write(metric, observed, file)
     with contextlib.redirect_stdout(sys.stderr if is_piped else sys.stdout):
         _print_report(observed, report, [("Written", output), *rows], as_json)
 
@@ -179,14 +181,11 @@ def _write_typical(metric: ProfileMetric, observed: Observations, file: TextIO) 
     return report | {name: one and one._asdict() for name, one in errors.items()}, rows
 
 
-def _write_live(ttl: float) -> Callable[[ProfileMetric, Observations, TextIO], _Report]:
+def _write_live(metric: ProfileMetric, observed: Observations, ttl: float, file: TextIO) -> _Report:
     from ridgeway.traces.live_speeds import write_live_speeds
 
-    def write(metric: ProfileMetric, observed: Observations, file: TextIO) -> _Report:
-        count = write_live_speeds(metric, observed, ttl, file)
-        return {"rows": count}, [("Rows", f"{count:,}, which hold for {format_duration(ttl)}")]
-
-    return write
+    count = write_live_speeds(metric, observed, ttl, file)
+    return {"rows": count}, [("Rows", f"{count:,}, which hold for {format_duration(ttl)}")]
 
 
 def _format_error(error: TravelTimeError) -> str:

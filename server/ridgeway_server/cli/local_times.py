@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from ridgeway_api import limits
 from ridgeway_api.errors import InputError
-from ridgeway_api.times import explain_out_of_range, is_out_of_range, parse_time
+from ridgeway_api.times import TimeParser, explain_out_of_range, is_out_of_range
 
 _CLOCK = re.compile(r"(?:(today|tomorrow) +)?([01]?\d|2[0-3]):([0-5]\d)", re.IGNORECASE)
 _DURATION_PART = re.compile(r"(\d{1,9}(?:\.\d+)?) *([a-z]+) *")
@@ -64,7 +64,7 @@ def _read_time(option: str, text: str, zone: str, now: float, after: float = 0) 
     try:
         if clock := _CLOCK.fullmatch(text.strip()):
             return _next_time(clock, ZoneInfo(zone), now if clock[1] else max(now, after))
-        unix_time = parse_time(text.strip(), ZoneInfo(zone))
+        unix_time = TimeParser(ZoneInfo(zone)).parse(text.strip())
     except ValueError as problem:
         hint = ', 20:00 or "2030-12-24 08:00"' if str(problem).startswith("but must") else ""
         raise InputError(f"{option} is {text[:40]!r}, {problem}{hint}", option) from None
@@ -80,7 +80,7 @@ def _next_time(clock: re.Match[str], zone: ZoneInfo, after: float) -> float:
     passed = moment - datetime.datetime.combine(moment.date(), time_of_day, zone)
     is_next_day = word == "tomorrow" if word else passed.total_seconds() > _JUST_PASSED
     day = moment.date() + datetime.timedelta(days=is_next_day)
-    return parse_time(f"{day} {time_of_day}", zone)
+    return TimeParser(zone).parse(f"{day} {time_of_day}")
 
 
 def _read_duration(text: str) -> float:

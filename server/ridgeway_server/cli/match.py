@@ -67,7 +67,8 @@ def match(
     form = "json" if as_json else "geojson" if geojson else output.suffix[1:] if output else "table"
     if not (write := _WRITERS.get(form.lower())):
         raise click.UsageError("the output must end in .geojson, .csv or .json")
-    reader, counts = PointReader(timezone or datetime.UTC), [0, 0]
+    reader = PointReader(timezone or datetime.UTC)
+    trip_count = matched_count = 0
     with contextlib.ExitStack() as stack:
         file = stack.enter_context(replacing(output, traces)) if output else sys.stdout
         store = stack.enter_context(TraceStore(traces, reader, encoding))
@@ -76,28 +77,29 @@ def match(
             from ridgeway import Router
 
             with showing_progress():
-                roads: Methods = stack.enter_context(Router.open(map_path))
+                router: Methods = stack.enter_context(Router.open(map_path))
         else:
-            roads = stack.enter_context(connection.open())
+            router = stack.enter_context(connection.open())
         is_shown = bool(output) or not sys.stdout.isatty()
         advance = stack.enter_context(counting("Matching points", store.points, is_shown))
 
         def results() -> Iterator[tuple[Trip, TraceMatch]]:
+            nonlocal trip_count, matched_count
             for trip in store.trips():
-                found = _match_trip(roads, trip, **query)
-                counts[0] += 1
-                counts[1] += len(found.places) - found.route_indices.count(-1)
+                found = _match_trip(router, trip, **query)
+                trip_count += 1
+                matched_count += _count_matched(found)
                 advance(len(found.places))
                 yield trip, found
 
         write(results(), file)
-    trips = "1 trip" if counts[0] == 1 else f"{counts[0]:,} trips"
-    click.echo(f"{trips}: {counts[1]:,} of {store.points:,} points matched", err=True)
-    if not counts[1]:
+    trips = "1 trip" if trip_count == 1 else f"{trip_count:,} trips"
+    click.echo(f"{trips}: {matched_count:,} of {store.points:,} points matched", err=True)
+    if not matched_count:
         print_warning("are the traces on this map, and are longitude and latitude not swapped?")
 
 
-def _match_trip(roads: Methods, trip: Trip, accuracy: float | None, **query: Any) -> TraceMatch:
+def _match_trip(router: Methods, trip: Trip, accuracy: float | None, **query: Any) -> TraceMatch:
     if len(trip.times) < 2:
         return TraceMatch([], [None], [-1], 0.0, 0, "")
     missing = sum(map(math.isnan, trip.times))
@@ -108,9 +110,14 @@ def _match_trip(roads: Methods, trip: Trip, accuracy: float | None, **query: Any
         print_warning(f"the times of {trip.name[:60]!r} are read as a spreadsheet's days")
         times = 86_400 * times
     try:
-        return roads.match_trace(trip.locations, times=times, accuracy=own, **query)
+        return router.match_trace(trip.locations, times=times, accuracy=own, **query)
     except InputError as error:
         raise InputError(f"trip {trip.name[:60]!r}: {error}", error.field) from None
+
+
+def _count_matched(found: TraceMatch) -> int:
+    """Return how many of a trace's points lie on one of its routes."""
+    return len(found.places) - found.route_indices.count(-1)
 
 
 def _write_table(results: _Results, file: TextIO) -> None:
@@ -118,7 +125,7 @@ def _write_table(results: _Results, file: TextIO) -> None:
     for number, (trip, found) in enumerate(results):
         if number == 0:
             file.write(line("Trip", "Points", "Matched", "Routes", "Distance", "Confidence"))
-        counts = len(found.places), len(found.places) - found.route_indices.count(-1)
+        counts = len(found.places), _count_matched(found)
         distance = format_distance(sum(route.distance for route in found.routes))
         figures = *counts, len(found.routes), distance, f"{found.confidence:.2f}"
         file.write(line(printable(trip.name), *figures))

@@ -66,7 +66,7 @@ def trip(client: Client, file: Path, encoding: str | None, form: str | None, **q
     One side in --approaches holds for all stops.
     """
     with checked_points(client, [file], encoding, query) as (stops,):
-        found = _ask(client, stops, **query)
+        found = _request_trip(client, stops, **query)
     ordered = [stops[index] for index in found.order]
     warn_of_far_points((f"stop {one.name!r}" for one in ordered), found.route.places[: len(stops)])
     if form == "json":
@@ -80,7 +80,7 @@ def trip(client: Client, file: Path, encoding: str | None, form: str | None, **q
         print_steps(found.route)
 
 
-def _ask(
+def _request_trip(
     client: Client, stops: list[NamedPoint], start: str | None, end: str | None, **query: Any
 ) -> OrderedTrip:
     """Return the server's trip. Its errors name stops by their labels."""
