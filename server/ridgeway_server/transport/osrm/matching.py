@@ -12,7 +12,7 @@ from ridgeway_api import limits
 from ridgeway_api.requests import MatchTraceRequest
 from ridgeway_api.waypoints import ACCURACY, SNAP_RADIUS
 from ridgeway_server.transport.http.caller import EngineMethods
-from ridgeway_server.transport.osrm.matching_json import plain_legs, tracepoints
+from ridgeway_server.transport.osrm.matching_json import tracepoints
 from ridgeway_server.transport.osrm.query import OsrmError, Query
 from ridgeway_server.transport.osrm.routes import Json, RouteWriter
 
@@ -55,7 +55,8 @@ def _reply(
     for number, (own, confidence) in enumerate(matched.routes):
         stops = own if wanted is None else own[_are_stops(trace.order[own], wanted)]
         indices[own, 0], indices[stops, 1] = number, np.arange(len(stops))
-        route = writer.route(paths_through(matched, matched.points.take(stops)), plain_legs)
+        paths = paths_through(matched, matched.points.take(stops))
+        route = writer.route(paths, has_many_legs=True)
         matchings.append(route | {"confidence": confidence})
     listed = tracepoints(matched.metric.network, matched.points, indices, trace.order)
     return {"matchings": matchings, "tracepoints": listed}

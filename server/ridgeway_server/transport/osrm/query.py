@@ -17,6 +17,7 @@ from ridgeway_api.waypoints import (
     ANY_DIRECTION,
     ANY_HEADING,
     APPROACHES,
+    COLUMN_MIN,
     UNRESTRICTED,
     Waypoints,
     read_waypoints,
@@ -33,34 +34,15 @@ COMMON_OPTIONS = (
     "bearings", "radiuses", "approaches", "exclude", "snapping", "hints", "generate_hints",
     "skip_waypoints",
 )  # fmt: skip
+_ROUTE_FORMAT = "steps", "annotations", "geometries", "overview"  # which `RouteWriter` reads
 OPTIONS = {
-    "route": (
-        "alternatives",
-        "steps",
-        "annotations",
-        "geometries",
-        "overview",
-        "continue_straight",
-        "depart_at",
-    ),
-    "match": (
-        "steps",
-        "annotations",
-        "geometries",
-        "overview",
-        "timestamps",
-        "gaps",
-        "tidy",
-        "waypoints",
-    ),
+    "route": ("alternatives", *_ROUTE_FORMAT, "continue_straight", "depart_at"),
+    "match": (*_ROUTE_FORMAT, "timestamps", "gaps", "tidy", "waypoints"),
     "trip": (
         "roundtrip",
         "source",
         "destination",
-        "steps",
-        "annotations",
-        "geometries",
-        "overview",
+        *_ROUTE_FORMAT,
         "continue_straight",
         "depart_at",
     ),
@@ -176,12 +158,16 @@ class Query:
         return int(text)
 
     def waypoints(self, field: str) -> Waypoints:
-        """Return all coordinates with their own options. An error calls them `field`."""
+        """Return all coordinates with their own options. An error calls them `field`.
+
+        Only bearings need `read_waypoints`. Without them it is quicker to fill the array here: by
+        column for many points, and by row for a few.
+        """
         if any(self.bearings):
             approaches = [APPROACHES[index] for index in self._approaches]
             return read_waypoints(self.locations, field, self.radiuses, self.bearings, approaches)
         if len(self.locations) > _FEW_POINTS and not self.has("approaches"):
-            table = np.empty((len(self.locations), 6))
+            table = np.empty((len(self.locations), len(COLUMN_MIN)))
             table[:, :2], table[:, 3:] = self.locations, ANY_DIRECTION
             table[:, 2] = self.radiuses if self.has("radiuses") else math.inf
             return Waypoints(table)

@@ -1,7 +1,6 @@
 """Formats routes and waypoints as OSRM's replies have them, straight from the engine's arrays."""
 
 import functools
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from ridgeway.query.route import arrival_times
 from ridgeway.runtime.arrays import Floats, Records
 from ridgeway.search.path_edges import Paths
 from ridgeway_api.results import Location
+from ridgeway_server.transport.osrm.matching_json import plain_legs
 from ridgeway_server.transport.osrm.query import Query
 from ridgeway_server.transport.osrm.steps import step_writer
 
@@ -54,15 +54,13 @@ class RouteWriter:
         self._decimals = {"polyline": 5, "polyline6": 6}.get(encoding)  # None for GeoJSON
         self._overview = query.word("overview", "simplified", "full", "false")
 
-    def route(
-        self, paths: Paths, plain_legs: Callable[[Records, float], Any] | None = None
-    ) -> Json:
+    def route(self, paths: Paths, *, has_many_legs: bool = False) -> Json:
         """Return OSRM's route object for the paths of a single trip.
 
-        `plain_legs` may be a quicker way to write many legs without steps or annotations.
+        With `has_many_legs`, as of a trace, a kernel writes legs without steps or annotations.
         """
         scale, first_point = paths.metric.costs.weight_scale, paths.legs["first_point"].tolist()
-        if plain_legs and not (self._annotations or self._has_steps):
+        if has_many_legs and not (self._annotations or self._has_steps):
             legs = plain_legs(paths.legs[1:-1], scale)
             weight, milliseconds, centimetres = [sum(paths.legs[one].tolist()) for one in _TOTALS]
         else:

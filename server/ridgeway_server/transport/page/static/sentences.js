@@ -48,8 +48,8 @@ const NOTES = [
   [/factors, down to ([\d.]+), on (\d+) of (\d+)/, (factor, ...share) => `traffic on ${extent(...share)} is down to ${Math.round(100 * factor)}% of the usual speed`],
 ];
 
-// Returns what follows "can" or "cannot" in the sentence on one direction.
-function verdict({ access, reason, speed, notes }, where) {
+// Returns what follows the subject in the sentence on one direction.
+function accessClause({ access, reason, speed, notes }, where) {
   const closure = notes.map((note) => note.match(/^live traffic closes (\d+) of (\d+)/)).find(Boolean);
   if (access === "closed") return `cannot use this road${where}, because ${cause(reason)}`;
   if (closure) return `cannot drive through${where}, because a closure is in force on ${extent(closure[1], closure[2])}`;
@@ -70,11 +70,11 @@ function details({ speed_reason: speedReason, penalty, notes }) {
 // `bearing` is the way's direction in degrees.
 export function describe({ profile, forward, backward }, bearing) {
   const heading = (turn) => ` heading ${COMPASS[Math.round((bearing + turn + 360) / 45) % 8]}`;
-  const isSame = verdict(forward, "") === verdict(backward, "");
+  const isSame = accessClause(forward, "") === accessClause(backward, "");
   const sides = isSame ? [[forward, ""]] : [[forward, heading(0)], [backward, heading(180)]];
   sides.sort(([a], [b]) => (a.access === "closed") - (b.access === "closed"));
-  const verdicts = sides.map(([passage, where], index) => `${index ? "it" : `the ${profile} profile`} ${verdict(passage, where)}`);
+  const clauses = sides.map(([passage, where], index) => `${index ? "it" : `the ${profile} profile`} ${accessClause(passage, where)}`);
   const more = [forward, backward].filter(({ access }) => access !== "closed").flatMap(details);
   const paragraph = (texts) => [...new Set(texts)].filter(Boolean).map(sentence).join(" ");
-  return { access: paragraph(verdicts), details: paragraph(more) };
+  return { access: paragraph(clauses), details: paragraph(more) };
 }
