@@ -465,7 +465,7 @@ class Methods(abc.ABC):
     ) -> results.TrafficListing:
         """Return the sources of traffic, and up to `limit` of their rows.
 
-        With `way_ids`, only rows on those OSM ways are listed and counted, and none about turns.
+        With `way_ids`, only rows on those ways are listed and counted, and none about turns.
         """
         if isinstance(way_ids, str | bytes) or not isinstance(way_ids, Iterable):
             raise InputError("way_ids must be a list of OSM ids", "way_ids")

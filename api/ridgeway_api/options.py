@@ -34,7 +34,7 @@ class Choices(TypedDict, total=False):
     vehicle: Mapping[str, float | bool | str] | None
     """Any of `VEHICLE_KEYS`, larger or smaller than the profile's."""
     avoid: str | Iterable[Any] | None
-    """Any of `AVOIDABLE`, OSM way ids, and GeoJSON polygons."""
+    """Any of `AVOIDABLE`, way ids, and GeoJSON polygons."""
     cost: Mapping[str, float] | None
     """Any of `COST_KEYS`, in place of the profile's."""
     snap_to_any: bool

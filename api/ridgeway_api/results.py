@@ -169,7 +169,7 @@ class Route:
     distance: float
     geometry: LazyList[Location] = LazyList()
     node_ids: LazyList[int] = LazyList()
-    """The OSM nodes passed, in order."""
+    """The ids of the nodes passed, in order."""
     way_ids: LazyList[int] = LazyList()
     legs: list[Leg] = field(default_factory=list)
     places: list[Place] = field(default_factory=list)

@@ -33,8 +33,12 @@ export interface Query extends Read, Without<"vehicle" | "cost" | "avoid" | "avo
 /** A query's request message, without the fields that its method takes as arguments of their own. */
 type QueryOf<Message, Positional extends keyof Message> = Query & Omit<Message, Positional | keyof Query>;
 
+/** The id of a way or a node. It may be text on a network that is not OpenStreetMap's. */
+type Id = number | string;
+type IdKey = "fromNode" | "viaNode" | "toNode" | "way";
+
 export interface TrafficRow
-  extends messages.TrafficRow,
+  extends Omit<messages.TrafficRow, IdKey>, Partial<Record<IdKey, Id>>,
     Without<"from_node" | "via_node" | "to_node" | "heading" | "speed" | "penalty" | "ttl" | "start" | "end"> {
   direction?: "forward" | "backward" | "both";
 }
@@ -114,7 +118,7 @@ export class Client {
   ): Promise<TraceMatch & Stamp>;
   /** A way's speed and penalty under a profile, or the tag or rule that closes it. */
   explain(
-    wayId: number, request?: Read & Omit<messages.ExplainRequest, "wayId"> & Without<"departAt" | "options">,
+    wayId: Id, request?: Read & Omit<messages.ExplainRequest, "wayId"> & Without<"departAt" | "options">,
   ): Promise<Explanation & Stamp>;
   /** What is being served. */
   status(request?: Read): Promise<Status & Stamp>;
@@ -135,7 +139,7 @@ export class Client {
       & Without<"dryRun" | "dry_run" | "way" | "length">,
   ): Promise<Removal & Stamp>;
   /** The sources of traffic, and their rows in the form that a push takes. */
-  listTraffic(request?: Read & messages.ListTrafficRequest): Promise<TrafficListing<TrafficRow> & Stamp>;
+  listTraffic(request?: Read & messages.ListTrafficRequest): Promise<TrafficListing<TrafficRow & Pick<messages.TrafficRow, IdKey>> & Stamp>;
   /** Replaces all typical speeds by those of a CSV file, or of rows whose keys are its columns; see docs/time.md. */
   setTypicalSpeeds(
     csv: File | Record<string, string | number | null | undefined>[], request?: { dryRun?: boolean },

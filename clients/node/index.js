@@ -2,6 +2,7 @@
 import { Connection } from "./connection.js";
 import { RidgewayError, mustBe } from "./errors.js";
 import { feedMessages, readTrafficFeed, readTypicalSpeeds } from "./feeds.js";
+import { idNumber, isTextId } from "./ids.js";
 import { readMatrix } from "./matrix.js";
 import { fieldsOf, requestOf } from "./protos.js";
 import { RequestReader, readSettings, refuseExtraArguments } from "./requests.js";
@@ -105,7 +106,7 @@ export class Client {
 
   async explain(wayId, request, ...extra) {
     refuseExtraArguments("explain", extra);
-    return this.#query("Explain", request, { wayId }).then(resultIn("explanation"));
+    return this.#query("Explain", request, { wayId: isTextId(wayId) ? idNumber(wayId) : wayId }).then(resultIn("explanation"));
   }
 
   async status(request, ...extra) {

@@ -68,7 +68,7 @@ export interface DeployProfileRequest {
 }
 
 export interface ExplainRequest {
-  /** An OSM id. */
+  /** The way's id. For one that is text, the number that stands for it, as in Place.way_id. */
   wayId?: number;
   /** The default is "car". */
   profile?: string;
@@ -129,7 +129,7 @@ export interface ListTrafficRequest {
   source?: string;
   /** Up to 1,000,000. The default is 1000. */
   limit?: number;
-  /** List and count only the rows on these OSM ways, up to 100,000, and none about turns. */
+  /** List and count only the rows on these ways, up to 100,000, and none about turns. */
   wayIds?: number[];
 }
 
@@ -198,7 +198,7 @@ export interface Options {
   cost?: Cost;
   /** Any of "tolls", "ferries" and "motorways". */
   avoid?: string[];
-  /** Up to 100,000 OSM ids. */
+  /** Up to 100,000 ids of ways, as in Place.way_id. */
   avoidWays?: number[];
   /** Polygons, up to 4 MiB in all. A segment that touches one is closed. */
   avoidAreasGeojson?: string[];
@@ -275,9 +275,9 @@ export interface RouteRequest {
 }
 
 export interface SegmentSpeeds {
-  /** OSM ids. */
+  /** Node ids. */
   fromNodes?: number[];
-  /** OSM ids. */
+  /** Node ids. */
   toNodes?: number[];
   /** As in TrafficRow. */
   speedsKmh?: number[];
@@ -309,13 +309,13 @@ export interface TradeoffsRequest {
 }
 
 export interface TrafficRow {
-  /** An OSM node. With to_node, the segment between the two, in that direction. */
+  /** A node's id. With to_node, the segment between the two, in that direction. */
   fromNode?: number;
   /** Makes the row one about a turn at this junction. */
   viaNode?: number;
-  /** The next OSM node on the way. */
+  /** The next node on the way. */
   toNode?: number;
-  /** An OSM way. */
+  /** A way's id. */
   way?: number;
   /** "forward", "backward" or "both". The default is both for a way, and forward for a line. */
   direction?: string;
@@ -329,7 +329,7 @@ export interface TrafficRow {
   speedKmh?: number;
   /** On each profile's own speed, up to 100. 0 closes the road. */
   factor?: number;
-  /** Closes the road for all profiles. */
+  /** Closes the road for all profiles but those with `traffic: false`. */
   closed?: boolean;
   /** Of a turn, in place of the profile's; up to 86,400. */
   penaltySeconds?: number;

@@ -7,7 +7,7 @@ import loader from "@grpc/proto-loader";
 const includeDirs = ["./proto", "../../proto"].map((path) => fileURLToPath(new URL(path, import.meta.url))).filter(existsSync);
 const services = ["Routing", "Traffic", "Profile", "Ride"];
 const files = services.map((name) => `ridgeway/v1/${name.toLowerCase()}.proto`);
-// OSM ids are far below 2 ** 53, so numbers hold them exactly.
+// OSM ids, and the numbers that stand for text ids, are below 2 ** 53, so numbers hold them exactly.
 const definitions = loader.loadSync(files, { includeDirs, longs: Number, defaults: true });
 const fieldMaps = new Map();
 

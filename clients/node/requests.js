@@ -1,5 +1,6 @@
 // Checks a caller's arguments against the messages in the .proto files. The server checks their ranges.
 import { RidgewayError, invalid, mustBe } from "./errors.js";
+import { isTextId } from "./ids.js";
 import { innerKeys, isHarmless, unknownKey } from "./keys.js";
 import { fieldsOf } from "./protos.js";
 import { scalarReaders } from "./scalars.js";
@@ -80,7 +81,12 @@ export class RequestReader {
       const value = given[field.name];
       // In a row, empty text is an empty cell. False leaves a list out, so that callers can write `wanted && [...]`.
       const isAbsent = value == null || (value === "" && message === "TrafficRow") || (value === false && field.label === "LABEL_REPEATED");
-      if (!isAbsent) read[field.name] = this.#field(field, value, path + field.name);
+      if (isAbsent) continue;
+      // An id that is text goes in a field of its own, such as `wayText` for `way`.
+      const textField = isTextId(value) && fields.get(`${field.name}Text`);
+      if (textField && given[textField.name]) throw invalid(path + field.name, `give ${path}${field.name} or ${textField.name}, not both`);
+      if (textField) read[textField.name] = value;
+      else read[field.name] = this.#field(field, value, path + field.name);
     }
     return read;
   }

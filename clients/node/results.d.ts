@@ -7,7 +7,7 @@ export interface Removal { removed: number }
 
 export interface Figures { weight: number; durationSeconds: number; distanceMetres: number }
 export interface Place {
-  location: Location; snapDistanceMetres: number; wayId: number; name: string; fromNode: number; toNode: number;
+  location: Location; snapDistanceMetres: number; wayId: number; name: string; fromNode: number; toNode: number; textId: string;
 }
 export interface Step extends Figures {
   maneuver: string; direction: string; name: string; exit: number; instruction: string; location: Location;
@@ -22,6 +22,7 @@ export interface Route extends Figures {
   geometryLonLatDegrees: number[];
   nodeIds: number[];
   wayIds: number[];
+  textIds: string[];
   legs: (Figures & { geometryStart: number; steps: Step[] })[];
   places: Place[];
   hierarchy: string;
@@ -52,6 +53,7 @@ export interface Status {
 export interface RowNote { row: number; reason: string }
 export interface TrafficRoad {
   name: string; wayId: number; location: Location | null; distanceMetres: number; timezone: string; inForce: boolean; oneWay: boolean;
+  textId: string;
 }
 export interface TrafficReport {
   matched: number; unmatched: number; skipped: number;

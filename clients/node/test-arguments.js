@@ -49,6 +49,9 @@ const REFUSED = [
   // @ts-expect-error
   ["rows[0].endUnixSeconds", /a number/, () => client.pushTraffic([{ way: 3, closed: true, endUnixSeconds: new Date() }])],
   ["rows[0].ttlSeconds", /a number, not NaN/, () => client.pushTraffic([{ way: 3, closed: true, ttlSeconds: NaN }])],
+  ["rows[0].way", /not both/, () => client.pushTraffic([{ way: "A-1", wayText: "A-2", closed: true }])],
+  ["rows[0].way", /a whole number/, () => client.pushTraffic([{ way: " ", closed: true }])],
+  ["feed", /must be an OSM id/, () => client.pushTraffic([{ way: "A-1", closed: true }])],
   ["rows[1].way", /a whole number/, () => client.pushTraffic([...JAM, { way: 2.5, closed: true }])],
   // @ts-expect-error
   ["rows[0].speedKmh", /a number, not true/, () => client.pushTraffic([{ way: 3, speedKmh: true }])],

@@ -1,4 +1,5 @@
 import contextlib
+import json
 import os
 import re
 import shutil
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from ridgeway_api.ids import id_number
 from ridgeway_client import Client
 from support.nats_servers import Nats
 from support.servers import Server, certificates, eventually, free_port, pause, ridgeway
@@ -53,6 +55,37 @@ def test_the_example_of_the_node_readme_prints_what_it_says(server, node_folder)
     assert script.count("127.0.0.1:50051") == 1
     script = script.replace("127.0.0.1:50051", server.address)
     assert run("node", "--input-type=module", "-e", script, cwd=node_folder) == output
+
+
+def test_the_node_client_takes_text_ids(node_folder, compiled_kernels, tmp_path):
+    (edges := tmp_path / "port.csv").write_text(
+        'id,from,to,geometry\nA-1,gate,quay,"LINESTRING(3 0, 3.01 0)"\n'
+    )
+    with Server(edges) as server:
+        script = f"""
+import {{ Client }} from "ridgeway-client";
+const client = new Client("{server.address}", {{ timeoutSeconds: 120 }});
+console.log((await client.explain("A-1")).tags.text_id);
+for (const road of [{{ way: "A-1" }}, {{ fromNode: "gate", toNode: "quay" }}]) {{
+  console.log((await client.pushTraffic([{{ ...road, closed: true }}])).matched);
+  console.log((await client.listTraffic()).roads[0].textId);
+  console.log((await client.clearTraffic({{ rows: [road] }})).removed);
+}}
+client.close();
+"""
+        printed = run("node", "--input-type=module", "-e", script, cwd=node_folder)
+    assert printed.split() == ["A-1", *2 * ["1", "A-1", "1"]]
+
+
+def test_node_and_python_give_an_id_the_same_number(node_folder):
+    ids = ["A-1", "12E34", "17.0", "17,00", "-4", "0", "Łódź 港", str(2**63 - 1), str(2**63)]
+    ids += ["x" * length for length in (127, 128, 129, 255)] + ["é" * 128]
+    script = f"""
+import {{ idNumber }} from "./ids.js";
+console.log({json.dumps(ids)}.map(idNumber).join(" "));
+"""
+    printed = run("node", "--input-type=module", "-e", script, cwd=node_folder)
+    assert [*map(int, printed.split())] == [*map(id_number, ids)]
 
 
 def test_the_node_package_holds_all_that_it_needs(server, node_folder, tmp_path):

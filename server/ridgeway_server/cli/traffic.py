@@ -75,7 +75,7 @@ def print_report(
 @click.argument("file", type=options.PATH, required=False)
 @options.encoding
 @options.declared_by(ClearTrafficRequest)
-@click.option("--way", "ways", type=int, multiple=True, metavar="ID", help="Only this OSM way.")
+@click.option("--way", "ways", type=int, multiple=True, metavar="ID", help="Only this way.")
 @options.as_json
 @connected
 def clear(

@@ -32,7 +32,7 @@ class ListedRow(NamedTuple):
 
 @click.command("list")
 @options.declared_by(ListTrafficRequest)
-@click.option("--way", "way_ids", type=int, multiple=True, metavar="ID", help="Only this OSM way.")
+@click.option("--way", "way_ids", type=int, multiple=True, metavar="ID", help="Only this way.")
 @options.as_json
 @connected
 def list_rows(client: Client, as_json: bool, **arguments: Any) -> None:
