@@ -5,21 +5,27 @@ PEERS_PYTHON ?= python3.12
 PEER_WHEELS ?= osrm-bindings pyvalhalla
 export PEERS
 BIN = $(VENV)/bin
+# More processes than cores, since the tests of servers often wait.
+PYTEST_OPTIONS = --numprocesses 3 --dist worksteal
 
-.PHONY: demo test test-lowest lint stubs bench bench-maps peers
+.PHONY: demo test test-slow test-lowest lint stubs docs bench bench-maps peers
 
 demo: $(VENV)/.with-demo
 	$(BIN)/ridgeway demo
 
 test: $(VENV)/.with-test
-	$(BIN)/pytest --numprocesses 2 --dist worksteal
+	$(BIN)/pytest $(PYTEST_OPTIONS) -m 'not slow'
+
+# Large real maps, a cluster under faults, and the kernels' tests again with bounds checks.
+test-slow: $(VENV)/.with-test
+	$(BIN)/pytest $(PYTEST_OPTIONS) -m slow
 
 # The tests, on the lowest versions of the libraries that pyproject.toml allows.
 test-lowest: | $(BIN)/pip
 	$(BIN)/pip install --quiet uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(VENV)/lowest
 	$(BIN)/uv pip install --quiet --python $(VENV)/lowest --resolution lowest-direct --editable '.[test]'
-	$(VENV)/lowest/bin/pytest --numprocesses 2 --dist worksteal
+	$(VENV)/lowest/bin/pytest $(PYTEST_OPTIONS) -m 'not slow'
 
 lint: $(VENV)/.with-lint
 	$(BIN)/ruff check .
@@ -28,11 +34,16 @@ lint: $(VENV)/.with-lint
 	$(BIN)/lint-imports
 	$(BIN)/buf lint proto
 	$(BIN)/python proto/generate.py --check
+	$(BIN)/python docs/tools/reference.py --check
 
-# All that is generated: see proto/generate.py.
+# All that is generated from the source.
 stubs: $(VENV)/.with-lint
 	$(BIN)/python proto/generate.py
 	$(BIN)/ridgeway profile schema > profiles/common/schema.json
+	$(BIN)/python docs/tools/reference.py
+
+docs: $(VENV)/.with-docs
+	$(BIN)/mkdocs build --strict
 
 bench: $(VENV)/.with-bench
 	$(if $(GRAPHS),,$(error Name the folder of DIMACS graphs: make bench GRAPHS=DIR))

@@ -46,7 +46,10 @@ access:
                       jersey_barrier, kerb, lift_gate, log, motorcycle_barrier, planter, sally_port,
                       sliding_gate, sump_buster, swing_gate, toll_booth, wicket_gate]
 
-pushing: {speed: 5, penalty: 1.3, on: [footway, pedestrian, platform, corridor, elevator, steps]}
+pushing:
+  speed: 5
+  penalty: 1.3
+  classes: [footway, pedestrian, platform, corridor, elevator, steps]
 
 rules:
   - when: {motorroad: yes, bicycle: {not: [yes, designated, permissive]}}

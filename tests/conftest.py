@@ -1,3 +1,4 @@
+import compileall
 import itertools
 import subprocess
 
@@ -18,6 +19,13 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """Write the source's bytecode, so that no process of the tests has to compile it again."""
+    if not hasattr(config, "workerinput"):
+        for folder in ("api", "engine", "server", "clients/python"):
+            compileall.compile_dir(config.rootpath / folder, quiet=2)
 
 
 @pytest.fixture(scope="session")
@@ -70,5 +78,12 @@ def server(shared_server):
 
 
 def pytest_collection_modifyitems(items):
-    """Start with the longest test, which needs none of the kernels that the others wait for."""
-    items.sort(key=lambda item: item.name != "test_kernels[with bounds checks]")
+    """Start with the longest test, and then those that need not wait for the server's kernels."""
+    first = "test_kernels[with bounds checks]", "hierarchy", "research"
+
+    def rank(item):
+        return next(
+            (at for at, name in enumerate(first) if name in (item.name, *item.path.parts)), 3
+        )
+
+    items.sort(key=rank)

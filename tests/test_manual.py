@@ -1,58 +1,116 @@
-"""Runs the manual's examples on Porto, or without that map on the demo town's coordinates."""
+"""Runs the manual's examples as they stand, on the demo town. Only their ports are changed.
 
+A `python` or `sh` block is run, and a `yaml` block is checked as a profile. A `text` block right
+after an example is what that prints, where … stands for anything. To write the present output
+into the pages, set RIDGEWAY_UPDATE_MANUAL.
+"""
+
+import contextlib
+import io
 import os
 import re
 import shutil
+import signal
 import subprocess
+import sys
 import sysconfig
+import tempfile
 from pathlib import Path
 
 import pytest
 
-from ridgeway_server.demo import town
-from support import data
-from support.servers import Server, ridgeway
+from ridgeway import Router
+from ridgeway.importer.maps import build
+from support.servers import Server, free_port
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-PATH = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
+EXAMPLE = re.compile(r"```(python|sh|yaml)\n(.*?)```\n(?:\n```text\n(.*?)```\n)?", re.DOTALL)
 
 
-def examples(page, language, swaps):
-    for block in re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL):
-        longest_first = sorted(swaps, key=len, reverse=True)
-        yield re.sub("|".join(map(re.escape, longest_first)), lambda found: swaps[found[0]], block)
+class Reader:
+    """Follows one page, in a folder of its own."""
+
+    def __init__(self, stack, ports):
+        self._stack, self._names = stack, {}
+        self._ports = {"50051": free_port(), "8080": free_port(), "9090": free_port()} | ports
+        address = f"127.0.0.1:{self._ports['50051']}"
+        self._env = os.environ | {"RIDGEWAY_SERVER": address, "RIDGEWAY_GRPC": address}
+        self._env["PATH"] = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
+
+    def run(self, language, code):
+        """Return what an example prints."""
+        for port, own in self._ports.items():
+            code = code.replace(f"127.0.0.1:{port}", f"127.0.0.1:{own}")
+        return getattr(self, f"_run_{language}")(code)
+
+    def _run_python(self, code):
+        with contextlib.redirect_stdout(io.StringIO()) as printed:
+            exec(code, self._names)
+        return printed.getvalue()
+
+    def _run_yaml(self, text):
+        assert Router.open("town.osm", paths=True).check_profile(text).open_edges > 0
+        return ""
+
+    def _run_sh(self, script):
+        if "curl " in script and not shutil.which("curl"):
+            pytest.skip("curl is not installed")
+        with tempfile.TemporaryFile("w+") as printed, tempfile.TemporaryFile("w+") as errors:
+            shell = subprocess.Popen(
+                ["bash", "-ec", script], env=self._env, stdin=subprocess.DEVNULL, stdout=printed,
+                stderr=errors, start_new_session=True,
+            )  # fmt: skip
+            self._stack.callback(_end_group, shell.pid)  # with any server that it has started
+            status = shell.wait(120)
+            printed.seek(0), errors.seek(0)
+            assert status == 0, (script, errors.read())
+            return printed.read()
 
 
-def test_the_examples_run(demo_map, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    source, swaps = data.FOLDER / "osm" / "porto.osm.pbf", {}
-    if not source.exists():
-        places = [str(degrees) for place in town.TRIP for degrees in place]
-        swaps = dict(zip(["-8.61", "41.15", "-8.68", "41.18"], places, strict=True))
-        for in_porto, place in (("-8.632", "41.158"), (-2, 2)), (("-8.601", "41.181"), (3, 3)):
-            swaps |= zip(in_porto, map(str, town.locate(place)), strict=True)
-        source, swaps = demo_map, swaps | {"227932391": "3", "20000": "2000"}
-    assert ridgeway("build", source, "-o", "porto").returncode == 0
-    with Server("porto", "--http", "0") as server:
-        swaps |= {"127.0.0.1:50051": server.address, "127.0.0.1:8080": server.listener("HTTP")}
-        env = os.environ | {"RIDGEWAY_SERVER": server.address, "PATH": PATH}
-        names = {}
-        for page in PAGES:
-            for code in examples(page, "python", swaps):
-                exec(code, names)
-            for text in examples(page, "yaml", swaps):
-                assert server.client.check_profile(text).open_edges > 0
-            for script in examples(page, "sh", swaps):
-                script = re.sub(r"(?m)^(make|\. |ridgeway (build|serve)).*\n", "", script)
-                if script and shutil.which(script.split()[0], path=PATH):
-                    done = subprocess.run(
-                        ["bash", "-ec", script], env=env, capture_output=True, text=True
-                    )
-                    assert done.returncode == 0, (script, done.stderr)
+def _end_group(leader):
+    with contextlib.suppress(ProcessLookupError):
+        os.killpg(leader, signal.SIGKILL)
+
+
+def fits(expected, printed):
+    return re.fullmatch(".*".join(map(re.escape, expected.split("…"))), printed, re.DOTALL)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
+def test_the_examples(page, demo_map, compiled_kernels, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text, ports = page.read_text(), {}
+    code = "".join(example[2] for example in EXAMPLE.finditer(text))
+    with contextlib.ExitStack() as stack:
+        if "ridgeway demo" not in code:  # then the page follows Getting started
+            build(Path(shutil.copy(demo_map, "town.osm")), Path("town"))
+        if re.search("127.0.0.1:|^ridgeway ", code, re.MULTILINE) and "ridgeway serve" not in code:
+            server = stack.enter_context(Server("town", "--http", "127.0.0.1:0"))
+            for port, name in (("50051", "gRPC"), ("8080", "HTTP")):
+                ports[port] = server.listener(name).rpartition(":")[2]
+        reader = Reader(stack, ports)
+
+        def follow(example):
+            printed = re.sub(r" +\n", "\n", reader.run(example[1], example[2])).rstrip("\n") + "\n"
+            if example[3] is None or fits(example[3], printed):
+                return example[0]
+            return f"```{example[1]}\n{example[2]}```\n\n```text\n{printed}```\n"
+
+        present = EXAMPLE.sub(follow, text)
+    if os.environ.get("RIDGEWAY_UPDATE_MANUAL"):
+        page.write_text(present)
+    assert page.read_text() == present
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files(page):
     links = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    assert [link for link in links if not (page.parent / link).is_file()] == []
+
+
+def test_the_site_builds_without_a_warning(tmp_path):
+    command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert "Getting started" in (tmp_path / "index.html").read_text()

@@ -207,9 +207,13 @@ class Matrix:
     """Durations and distances, with a row per source and a column per target; inf if no route."""
 
     durations: NDArray[np.float64]
+    """The seconds of each best route."""
     distances: NDArray[np.float64]
+    """The metres of the same routes, which need not be the shortest."""
     sources: list[Place]
+    """The place on a road of each source."""
     targets: list[Place]
+    """The place on a road of each target."""
     revision: int
     map_id: str
 

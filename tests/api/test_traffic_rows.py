@@ -48,4 +48,6 @@ def test_a_bad_value_is_noted_with_its_row():
     rows = [{"way": 0}, {"way": 1}, {"speed": np.inf}, {"direction": "up" * 100, "speed": 3}]
     found = read_rows(by_protobuf(rows))
     named = {row: problem.split()[0] for row, problem in found.problems.items()}
-    assert (named, found["speed"][3]) == ({0: "way", 2: "speed", 3: "direction"}, 3)
+    assert (named, found["speed"][3]) == ({2: "speed", 3: "direction"}, 3)
+    found.refuse_text_ids()  # as on a map of OpenStreetMap's
+    assert found.problems[0] == "way is '0', but must be an OSM id"

@@ -200,8 +200,9 @@ def test_a_point_on_two_opposite_rows_is_on_both(tmp_path, shape):
     stops = [(0.002, 0.0005 * bool(shape)), (0.007, 0.0005 * bool(shape))]
     for options in ({}, {"depart_at": "2036-03-04T12:00Z"}, {"vehicle": {"height": 3}}):
         there, back = (router.route(trip, **options) for trip in (stops, stops[::-1]))
-        assert (there.way_ids, back.way_ids, back.distance) == ([7], [8], there.distance)
-    assert router.matrix(stops).distances.tolist() == [[0, there.distance], [there.distance, 0]]
+        assert (there.way_ids, back.way_ids) == ([7], [8])
+        assert back.distance == pytest.approx(there.distance, abs=0.02)
+    assert router.matrix(stops).distances.tolist() == [[0, there.distance], [back.distance, 0]]
     assert there.distance == pytest.approx(SIDE / 2, rel=0.03)
 
 

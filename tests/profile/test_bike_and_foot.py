@@ -15,7 +15,7 @@ BLOCK = """
 RIDDEN, PUSHED, WALKED, ROUND = "cycling", "pushing bike", "walking", None
 
 
-def block(town, tags, node=None, row=4000, **details):
+def block(town, tags, node=None, row=3200, **details):
     ways = {"sa": {}, "abc": tags, "adec": {}, "ct": {}}
     return town(BLOCK, ways, {"b": node or {}}, row=row, paths=True, **details)
 

@@ -129,6 +129,7 @@ def test_a_size_that_is_refused_names_its_likely_unit(roads):
 
 
 def test_correct_profiles_get_no_warning(roads):
+    router = Router.open(roads.path, paths=True)
     texts = [document.text for document in library.bundled_profiles().values()]
     texts += [
         van("when: {toll: [yes, true]}", "when: {surface: [sett, mud]}", "when: {hgv: {not: no}}"),
@@ -136,7 +137,7 @@ def test_correct_profiles_get_no_warning(roads):
         "name: lorry\nextends: truck",
         library.bundled_profiles()["car"].text.replace("name: car", "name: taxi"),
     ]
-    assert [roads.router.check_profile(text).warnings for text in texts] == [[]] * len(texts)
+    assert [router.check_profile(text).warnings for text in texts] == [[]] * len(texts)
 
 
 def test_an_inherited_mistake_is_named_by_its_own_file(roads):

@@ -170,6 +170,7 @@ def test_random_towns(tmp_path, monkeypatch, always_local, seed):
 
 
 @pytest.mark.parametrize("name", ["porto", "milan"])
+@pytest.mark.slow
 def test_real_maps(always_local, name):
     router = Router.open(real(f"osm/{name}.osm.pbf"))
     route = next(filter(None, router.batch_route(random_points(router, 8, 2).reshape(-1, 2, 2))))

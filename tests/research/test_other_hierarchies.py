@@ -52,6 +52,7 @@ def test_grids_before_and_after_an_update(options, side, heaviest, turns):
 
 
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_all_published_luxembourg_answers_match(name):
     graph, read = luxembourg()
     for metric in ("travel_time", "geo_distance"):

@@ -62,6 +62,7 @@ def test_a_cached_kernel_is_not_used_once_a_callee_changes(callee, monkeypatch, 
     ],
     ids=["with bounds checks", "for a generic CPU"],
 )
+@pytest.mark.slow
 def test_kernels(setting, files):
     command = [sys.executable, "-m", "pytest", "-qx", "-pno:cacheprovider", *files]
     command += [

@@ -46,7 +46,13 @@ def test_the_demo_town(router):
     check_under_changing_traffic(router, trips=40, rounds=8)
 
 
-@pytest.mark.parametrize("name", ["porto", "milan", "baltimore-reisterstown"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "baltimore-reisterstown",
+        *(pytest.param(n, marks=pytest.mark.slow) for n in ("porto", "milan")),
+    ],
+)
 def test_a_real_map(name):
     check_under_changing_traffic(Router.open(real(f"osm/{name}.osm.pbf")), trips=10, rounds=3)
 

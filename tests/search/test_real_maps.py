@@ -7,12 +7,14 @@ from support.data import real
 from support.oracle import random_points
 from support.road_rules import CAR, LOCAL, TANKER, TRUCK, RoadRules
 
-MAPS = ["porto", "milan", "andorra-2026", "prague", "baltimore-reisterstown", "new-york-dimacs"]
-MAPS += ["de-rhein-neckar-2016", "uk-newport-2023", "us-manhattan-midtown"]
+SMALL = ["prague", "baltimore-reisterstown", "uk-newport-2023", "us-manhattan-midtown"]
+LARGE = ["porto", "milan", "andorra-2026", "new-york-dimacs", "de-rhein-neckar-2016"]
+MAPS = ["moscow.osm.gz", *(f"{name}.osm.pbf" for name in SMALL)]
+MAPS += [pytest.param(f"{name}.osm.pbf", marks=pytest.mark.slow) for name in LARGE]
 VEHICLES = {"car": CAR, "truck": TRUCK, "distance": CAR, "car-basic": CAR, "tanker": TANKER}
 
 
-@pytest.mark.parametrize("name", [*(f"{name}.osm.pbf" for name in MAPS), "moscow.osm.gz"])
+@pytest.mark.parametrize("name", MAPS)
 def test_random_routes_break_no_rule(name):
     router = Router.open(real(f"osm/{name}"))
     rules = RoadRules(real(f"osm/{name}"))

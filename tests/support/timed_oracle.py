@@ -101,7 +101,7 @@ class TimedOracle:
             one.tables.ways[one.tables.kind[segment], side].item()
             for one in (self._at(time), self._plain)
         )
-        own, cap, per_millisecond, per_centimetre, _ = way
+        own, cap, per_millisecond, per_centimetre, *_ = way
         cap = own if own < plain[0] else cap  # a limit of that time of day
         way_id, metres = (
             self._way_ids[self._points[segment][6]],

@@ -161,6 +161,7 @@ def test_a_matrix_equals_its_routes_while_nothing_changes(tmp_path, monkeypatch,
         ("de-rhein-neckar-2016", "Europe/Berlin", "car", "2027-03-28T05:58:00+02:00"),
     ],
 )
+@pytest.mark.slow
 def test_real_maps(tmp_path, name, zone, profile, moment):
     path = real(f"osm/{name}.osm.pbf")
     router, random = Router.open(path), np.random.default_rng(1)

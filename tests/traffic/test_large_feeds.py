@@ -33,6 +33,7 @@ def schedule(count, way=2):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
+@pytest.mark.slow
 def test_the_longest_feed_fits_into_8_gb(tmp_path):
     porto = data.real("osm/porto.osm.pbf")
     nodes = Router.open(porto).route([(-8.61, 41.15), (-8.68, 41.18)]).node_ids[:101]

@@ -19,7 +19,9 @@ _TAG_LISTS = {
 
 @click.command()
 @click.argument("source", metavar="MAP")
-@click.option("-o", "--output", required=True, type=options.PATH, metavar="DIR")
+@click.option(
+    "-o", "--output", required=True, type=options.PATH, metavar="DIR", help="Where to save it."
+)
 @options.as_json
 @options.import_options
 def build(source: str, output: Path, as_json: bool, import_options: dict[str, Any]) -> None:

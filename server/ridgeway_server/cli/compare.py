@@ -24,7 +24,13 @@ _HEADER = ("Build s", "Arcs", "B/node", "Query µs", "Settled", "Relaxed", "Wors
 @click.option(
     "--second", type=options.PATH, metavar="GRAPH", help="The same arcs, weighed otherwise."
 )
-@click.option("--queries", default=2000, type=click.IntRange(1, 10**7), show_default=True)
+@click.option(
+    "--queries",
+    default=2000,
+    type=click.IntRange(1, 10**7),
+    show_default=True,
+    help="How many to time.",
+)
 @click.option("--no-bounds", is_flag=True, help="Skip the worst case, a search from every node.")
 @click.option("--plot", type=options.PATH, metavar="FILE", help="Also draw time by Dijkstra rank.")
 @options.as_json

@@ -29,7 +29,7 @@ TAKES_COORDINATES = {"ignore_unknown_options": True}
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 profile = click.option(
     "--profile", default="car", envvar="RIDGEWAY_PROFILE", show_default=True, show_envvar=True,
-    metavar="NAME",
+    metavar="NAME", help="Of a deployed profile.",
 )  # fmt: skip
 min_revision = click.option(
     "--min-revision", default=0, metavar="N", help="Wait for a replica to reach this revision."

@@ -127,7 +127,12 @@ def print_steps(found: Route) -> None:
 
 @click.command(context_settings=options.TAKES_COORDINATES)
 @click.argument("waypoints", nargs=2, type=options.Coordinate(), metavar="LON,LAT LON,LAT")
-@click.option("--against", type=click.Choice(["distance", "toll"]), default="distance")
+@click.option(
+    "--against",
+    type=click.Choice(["distance", "toll"]),
+    default="distance",
+    help="What time is traded for.",
+)
 @options.declared_by(TradeoffsRequest)
 @options.query_options
 @options.as_json

@@ -1,6 +1,7 @@
 """The `serve` and `demo` commands."""
 
 import contextlib
+import gc
 import os
 import signal
 import sys
@@ -53,15 +54,39 @@ def serve(log_format: str | None, **given: Any) -> None:
     log_format = log_format or ("text" if sys.stderr.isatty() else "json")
     logs.configure(log_format)
     signal.signal(signal.SIGTERM, lambda *_: os._exit(0))  # the server replaces this handler
+    gc.disable()  # imports make no garbage, and collecting would add a third to their time
     from ridgeway_server.app.server import Server
 
+    gc.freeze()
+    gc.enable()
     with Server(Settings(log_format=log_format, **given)) as server:
         server.run()
 
 
 @click.command()
-def demo() -> None:
+@click.option("--save", type=PATH, metavar="FILE", help="Only write the town, as an OSM file.")
+def demo(save: Path | None) -> None:
     """Generate a small town, serve it, and show what Ridgeway does."""
+    if save:
+        _save_town(save)
+    else:
+        _serve_town()
+
+
+def _save_town(path: Path) -> None:
+    from ridgeway_server.demo import town
+
+    with tempfile.TemporaryDirectory() as folder:
+        content = town.write(Path(folder)).read_bytes()
+    try:
+        if path.exists() and path.read_bytes() != content:
+            raise InputError(f"{path} exists and is not the town; choose another name", "save")
+        path.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}", "save") from None
+
+
+def _serve_town() -> None:
     from rich.console import Console
 
     from ridgeway_client import Client

@@ -70,10 +70,7 @@ def test_the_ends_are_chosen_by_label(run):
 
 
 def test_a_stop_that_cannot_be_reached_is_named_by_its_label(server, run):
-    place = server.client.nearest(STOPS[2])[0]
-    server.client.push_traffic([{"from_node": a, "to_node": b, "closed": True} for a, b in (
-        (place.from_node, place.to_node), (place.to_node, place.from_node)
-    )])  # fmt: skip
+    server.client.push_traffic([{"lon": STOPS[2][0], "lat": STOPS[2][1], "closed": True}])
     with pytest.raises(ValueError, match=r"^'Near' cannot be reached from the other stops"):
         run("trip", "STOPS")
     status, reply = fetch(server, f"/trip/v1/car/{osrm.coordinates(STOPS)}")

@@ -133,6 +133,7 @@ def inject_faults(cluster, faults):
     return sender
 
 
+@pytest.mark.slow
 def test_every_acknowledged_change_reaches_a_replica_that_starts_later(demo_map, tmp_path, router):
     writes, firsts = Writes(router.route(TRIP).node_ids), set()
     with contextlib.ExitStack() as stack:

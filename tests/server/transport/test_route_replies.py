@@ -41,4 +41,4 @@ def test_no_field_is_new_to_the_kernel():
     """A field that is added here must be written by the kernel, or be left to the codec."""
     kinds = route_pb2.Route, route_pb2.Leg
     places = route_pb2.Route.DESCRIPTOR.fields_by_name["places"].message_type
-    assert [len(kind.DESCRIPTOR.fields) for kind in kinds] + [len(places.fields)] == [13, 5, 6]
+    assert [len(kind.DESCRIPTOR.fields) for kind in kinds] + [len(places.fields)] == [14, 5, 7]

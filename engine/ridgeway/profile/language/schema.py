@@ -273,7 +273,7 @@ class Pushing(Section):
     """The most km/h while it is pushed."""
     penalty: Factor = 1
     """Multiplies the weight of such a way."""
-    on: list[RoadClass] = []
+    classes: list[RoadClass] = []
     """The classes in `access.by_permission` on which it may be pushed."""
 
 
@@ -285,9 +285,13 @@ class Condition(Section):
     none_of: Texts | None = Field(None, alias="not")
     """The tag must have none of these values, or be absent."""
     below: float | None = None
+    """The tag must be a lower number."""
     above: float | None = None
+    """The tag must be a higher number."""
     at_most: float | None = None
+    """The tag must be this number or a lower one."""
     at_least: float | None = None
+    """The tag must be this number or a higher one."""
 
     @model_validator(mode="after")
     def _check_has_test(self) -> Self:
@@ -360,6 +364,7 @@ class Profile(Section):
     version: int = Field(VERSION, ge=1)
     """The version of the profile language."""
     name: Name
+    """The name by which requests ask for it."""
     extends: Name | None = None
     """The parent profile. Mappings are merged with the parent's, and rules follow its rules."""
     vehicle: Vehicle = Vehicle.model_validate({})

@@ -62,7 +62,7 @@ def _open_for_pushing(reader: TagReader, access: AttributeColumn, status: Attrib
     on_foot = walker.access_and_limits()[0]
     is_pushed = (status.value == CLOSED) & (on_foot.value != CLOSED)
     for key, classes in _by_key(profile.access.by_permission).items():
-        is_pushed &= ~tags.read(key, (classes - {*profile.pushing.on}).__contains__, False)
+        is_pushed &= ~tags.read(key, (classes - {*profile.pushing.classes}).__contains__, False)
     is_pushed[is_pushed] = [own not in (key or "") for key in access.key[is_pushed]]
     status.assign(is_pushed, np.fmax(on_foot.value[is_pushed], OPEN), on_foot.key[is_pushed])
     is_pushed |= tags.has(own, "dismount") | tags.has("highway", "steps")
