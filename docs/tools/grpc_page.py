@@ -44,9 +44,17 @@ def _commented(kind: int) -> Iterator[tuple[str, str, list[tuple[Any, str]]]]:
 def field_comments() -> dict[str, dict[str, str]]:
     """Return by message the comment on each field, under the field's name in Python."""
     return {
-        name: {python_name(field): comment for field, comment in fields}
+        name: {python_name(field): _unit_of(field) + comment for field, comment in fields}
         for name, _, fields in _commented(_MESSAGES)
     }
+
+
+def _unit_of(field: Any) -> str:
+    """Return a sentence on the unit in which a field's name ends, or nothing."""
+    unit = field.name.removeprefix(python_name(field) + "_")
+    return {"kmh": "In km/h. ", "unix_seconds": "In Unix time. "}.get(
+        unit, f"In {unit}. " * (unit in ("seconds", "metres", "tonnes", "degrees"))
+    )
 
 
 def _link(type_name: str) -> str:

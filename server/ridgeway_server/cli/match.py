@@ -51,12 +51,11 @@ _POINT_COLUMNS = "trip time lon lat route matched_lon matched_lat offset way_id 
 @options.encoding
 @options.vehicle_options
 @options.declared_by(MatchTraceRequest)
-@click.option("--geojson", is_flag=True, help="Print the routes as GeoJSON.")
 @options.as_json
 @with_connection(LOCAL_SERVER)
 def match(
     connection: Connection, traces: tuple[Path, ...], map_path: Path | None,
-    output: Path | None, geojson: bool, as_json: bool, timezone: datetime.tzinfo | None,
+    output: Path | None, as_json: bool, timezone: datetime.tzinfo | None,
     encoding: str | None, **query: Any,
 ) -> None:  # fmt: skip
     """Put GPS traces on the roads. They are CSV, workbooks, GPX or GeoJSON."""
@@ -64,7 +63,7 @@ def match(
     from ridgeway_server.cli.trace_files.points import PointReader
     from ridgeway_server.cli.trace_files.store import TraceStore
 
-    form = "json" if as_json else "geojson" if geojson else output.suffix[1:] if output else "table"
+    form = "json" if as_json else output.suffix[1:] if output else "table"
     if not (write := _WRITERS.get(form.lower())):
         raise click.UsageError("the output must end in .geojson, .csv or .json")
     reader = PointReader(timezone or datetime.UTC)
