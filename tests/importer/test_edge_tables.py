@@ -103,6 +103,8 @@ def test_geometry_as_text(tmp_path, write, options, delimiter):
         ("oneway", "TF", "", False, True),
         ("oneway", "N", "FT", False, False),
         ("dir", "1", "0", True, False),
+        ("dir", "1.0", "2.0", True, False),
+        ("oneway", "-1.00", "0.00", False, True),
         ("direction", "N", "S", True, True),
         ("two_way", "false", "true", True, False),
         ("cost,reverse_cost", "5,-1", "5,5", True, False),
@@ -153,6 +155,21 @@ def test_other_columns_are_tags(square):
     assert router.route([AT[1], AT[2]], avoid=["tolls"]).way_ids == [11]
     router.deploy("name: van\nextends: car\nrules: [{when: {Zone: Port}, closed: true}]")
     assert router.route([AT[1], AT[2]], "van").way_ids == [14, 13, 12]
+
+
+@pytest.mark.parametrize("decimals", ["", ".0", ".00"])
+def test_yes_and_no_may_be_written_as_floats(square, decimals):
+    cells = ",".join(number + decimals for number in ("1", "1", "0", "0", "-1"))
+    tags = Router.open(square("toll,hgv,tunnel,maxheight,maxweight", cells)).explain(11).tags
+    assert (tags["toll"], tags["hgv"], tags["tunnel"]) == ("yes", "yes", "no")
+    assert tags.keys().isdisjoint(["maxheight", "maxweight"])
+
+
+@pytest.mark.parametrize(
+    ("cell", "name"), [("[Old] Road [A]", "[Old] Road [A]"), ("['A [1]', 'B']", "A [1];B")]
+)
+def test_a_name_with_brackets(square, cell, name):
+    assert Router.open(square("name", f'"{cell}"')).explain(11).tags["name"] == name
 
 
 def test_columns_that_are_named(tmp_path):

@@ -5,12 +5,13 @@ import numpy as np
 from ridgeway.importer.tables.roles import Column, Roles
 from ridgeway.importer.tables.table import Report, Table
 from ridgeway.runtime.arrays import Floats, Int64s
+from ridgeway_api.ids import plain_id
 
 CLOSED, FORWARD, BACKWARD, BOTH, UNSAID = 0, 1, 2, 3, -1
 _WORDS = {
-    FORWARD: "yes y true t 1 1.0 ft forward oneway one-way",
-    BACKWARD: "-1 -1.0 tf backward reverse reversed",
-    BOTH: "no n false f 0 0.0 2 b both twoway two-way alternating",
+    FORWARD: "yes y true t 1 ft forward oneway one-way",
+    BACKWARD: "-1 tf backward reverse reversed",
+    BOTH: "no n false f 0 2 b both twoway two-way alternating",
     CLOSED: "closed reversible 3",
     UNSAID: "unknown",
 }
@@ -24,7 +25,7 @@ def read_directions(table: Table, roles: Roles, metres: Floats, report: Report) 
     A column such as `dir` is added to `roles` if all its values are directions.
     """
     if "oneway" not in roles and (heading := table.find(["dir", "direction"])):
-        words = {cell.lower() for cell in table.cells[heading]} - {""}
+        words = {plain_id(cell).lower() for cell in table.cells[heading]} - {""}
         if words <= _MEANINGS.keys() and words != {"n"}:
             roles["oneway"] = Column(heading)
     directions = np.full(len(table), UNSAID)
@@ -44,7 +45,7 @@ def read_directions(table: Table, roles: Roles, metres: Floats, report: Report) 
 
 def parse_directions(table: Table, heading: str) -> Int64s:
     """Return the meaning of each cell. What a letter means depends on the others of its column."""
-    cells = [cell.lower().replace(" ", "") for cell in table.cells[heading]]
+    cells = [plain_id(cell).lower().replace(" ", "") for cell in table.cells[heading]]
     words, meanings = {*cells}, _MEANINGS | {"": UNSAID}
     if "b" in words or ({"f", "t"} & words and table.find(["fclass", "dir_travel"])):
         meanings |= {"f": FORWARD, "t": BACKWARD}  # Geofabrik's and HERE's "from" and "to"

@@ -12,6 +12,7 @@ from ridgeway.importer.tables.table import Report, Table, plain, some_of
 from ridgeway.network.vocabulary import FOOTWAYS, HIGHWAYS, PATHS, VEHICLE_CLASSES
 from ridgeway.runtime.arrays import Floats
 from ridgeway_api.csv_files import parse_number
+from ridgeway_api.ids import plain_id
 
 ORDINARY_ROAD = "unclassified"
 _OTHER_CLASS_NAMES = {
@@ -41,8 +42,8 @@ _OSM_KEYS = """access vehicle barrier bridge tunnel toll surface smoothness ref 
     service highway maxheight maxwidth maxlength maxweight maxaxleload width hazmat ford"""
 _KEY_OF = {plain(key): key for key in (*_OSM_KEYS.split(), *VEHICLE_CLASSES)}
 _YES_OR_NO = dict.fromkeys(["1", "t", "true", "y", "yes"], "yes")
-_YES_OR_NO |= dict.fromkeys(["0", "0.0", "f", "false", "n", "no"], "no")
-_PYTHON_LIST = re.compile(r"\[(['\"]?)(.*)\1\]")  # as OSMnx writes the values of merged ways
+_YES_OR_NO |= dict.fromkeys(["0", "f", "false", "n", "no"], "no")
+_PYTHON_LIST = re.compile(r"\[(['\"]?)((?<=['\"]).*|[^][]*)\1\]")  # as OSMnx writes merged ways
 _SPEED = re.compile(r"(-?[\d.,]+(?:e[-+]?\d+)?) ?([a-z/]*)")
 _ONEWAY_TAGS = {
     FORWARD: {"oneway": "yes"},
@@ -70,9 +71,10 @@ def _tag_value(key: str, cell: str) -> str:
         cell = ";".join(re.split(r"['\"]?, ['\"]?", listed[2]))
     if key not in _KEY_OF.values() or key == "ref":
         return cell
+    word = plain_id(cell).lower()  # `1` for `1.0`, as a column of floats has it
     if key.startswith("max") or key in ("width", "lanes"):
-        return "" if cell in ("0", "0.0", "-1") else cell  # which stand for none
-    return _YES_OR_NO.get(cell.lower(), cell.lower())
+        return "" if word in ("0", "-1") else cell  # which stand for none
+    return _YES_OR_NO.get(word, cell.lower())
 
 
 class EdgeTags:
