@@ -200,6 +200,16 @@ def test_a_one_way_runs_from_its_source_however_it_is_drawn(tmp_path):
     assert Router.open(path).route([AT[1], AT[2]]).distance == pytest.approx(SIDE, abs=0.05)
 
 
+def test_the_parts_of_a_line_between_two_nodes_are_merged_or_reported(tmp_path):
+    text(tmp_path, NODES, "nodes.csv")
+    rows = 'u,v,wkt\n1,2,"MULTILINESTRING((0 0, 0.005 0), ({}))"'
+    path = text(tmp_path, rows.format("0.01 0, 0.005 0"))
+    assert facts(path)["warnings"] == []
+    assert Router.open(path).route([AT[1], AT[2]]).distance == pytest.approx(SIDE, abs=0.05)
+    (warning,) = facts(text(tmp_path, rows.format("0.006 0, 0.01 0")))["warnings"]
+    assert "parts do not meet" in warning
+
+
 @pytest.mark.parametrize("has_ids", [False, True])
 def test_a_table_with_a_row_for_each_direction(tmp_path, has_ids):
     text(tmp_path, NODES, "nodes.csv")

@@ -28,13 +28,19 @@ def lines_of(table: Table, roles: Roles, geometries: Geometries) -> Geometries:
     if (is_other := (types >= 0) & ~np.isin(types, _LINE_TYPES)).any():
         row = int(is_other.argmax())
         raise InputError(f"{table.where(row)} is a {geometries[row].geom_type}, not a line", "map")
-    lines, has_parts = geometries.copy(), shapely.get_num_geometries(geometries) > 1
-    lines[has_parts] = shapely.line_merge(lines[has_parts], directed=True)
+    lines = _merge_parts(geometries, directed=True)
     if {*(axes := ("x1", "y1", "x2", "y2"))} <= roles.keys() and (types < 0).any():
         ends = np.column_stack([table.floats(roles[axis].heading) for axis in axes])
         is_drawn = (types < 0) & ~np.isnan(ends).any(axis=1)
         lines[is_drawn] = shapely.linestrings(ends[is_drawn].reshape(-1, 2, 2))
     return lines
+
+
+def _merge_parts(lines: Geometries, directed: bool) -> Geometries:
+    """Return a copy in which the parts that meet are one. Unless `directed`, they may be turned."""
+    merged, has_parts = lines.copy(), shapely.get_num_geometries(lines) > 1
+    merged[has_parts] = shapely.line_merge(lines[has_parts], directed=directed)
+    return merged
 
 
 def join_by_place(
@@ -86,6 +92,9 @@ def join_by_ids(
         if "" in (cells := table.cells[heading]):
             raise table.bad_cell(cells.index(""), heading, "the id of a node")
         ends[:, side] = [index.setdefault(plain_id(cell), len(index)) for cell in cells]
+    lines = _merge_parts(lines, directed=False)
+    problem = "have a line whose parts do not meet, and are joined by straight lines"
+    report.warn_of_rows(table, shapely.get_num_geometries(lines) > 1, problem)
     points = to_degrees(shapely.get_coordinates(lines), crs, table.name, report)
     counts = shapely.get_num_coordinates(lines).astype(np.int64)
     first, drawn = offsets(counts), np.flatnonzero(counts)
