@@ -72,3 +72,11 @@ def test_what_is_not_read_or_not_plausible_is_reported(folder):
         assert words in warnings
     with pytest.raises(InputError, match="the unit 'furlong' of long_length is unknown"):
         Router.open(folder(config="long_length,crs\nfurlong,3735"))
+
+
+def test_a_geometry_id_is_found_in_any_spelling_or_reported(folder):
+    bend = 'geometry_id,geometry\n7,"LINESTRING(1500000 1000000,1502640 998000,1505280 1000000)"'
+    path = folder(link=FILES["link"].replace(",g,", ",7.0,"), geometry=bend)
+    assert route(Router.open(path), end="b").distance > 1900
+    (warning,) = open_network(folder(geometry=bend)).facts["warnings"]
+    assert "1 of 4 rows have a geometry_id that geometry.csv lacks" in warning

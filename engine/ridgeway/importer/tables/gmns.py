@@ -93,12 +93,7 @@ def _split(cell: str) -> list[str]:
 
 def _translate_links(links: Table, shapes: Table | None, uses: _Uses, report: Report) -> None:
     """Change the columns of the links into those of any table of edges."""
-    by_id = {}
-    if shapes:
-        shapes.require("geometry_id", "geometry")
-        by_id = dict(zip(shapes.column("geometry_id"), shapes.column("geometry"), strict=True))
-    pairs = zip(links.column("geometry"), links.column("geometry_id"), strict=True)
-    columns = {"geometry": [own or by_id.get(key, "") for own, key in pairs]}
+    columns = {"geometry": _geometries_of(links, shapes, report)}
     directed = links.column("directed")
     problem = "do not say whether they are directed, and are taken as one-way"
     report.warn_of_rows(links, np.equal(directed, ""), problem)
@@ -112,6 +107,22 @@ def _translate_links(links: Table, shapes: Table | None, uses: _Uses, report: Re
     for name in ("geometry_id", "dir_flag", *columns):  # a line's direction is found by its nodes
         links.cells.pop(links.find([name]) or "", None)
     links.cells |= dict(sorted(columns.items()))
+
+
+def _geometries_of(links: Table, shapes: Table | None, report: Report) -> list[str]:
+    """Return each link's own geometry, or else that of its `geometry_id`, or else ""."""
+    by_id = {}
+    if shapes:
+        shapes.require("geometry_id", "geometry")
+        ids = map(plain_id, shapes.column("geometry_id"))
+        by_id = dict(zip(ids, shapes.column("geometry"), strict=True))
+    keys = links.column("geometry_id")
+    pairs = zip(links.column("geometry"), map(plain_id, keys), strict=True)
+    found = [own or by_id.get(key, "") for own, key in pairs]
+    is_lost = np.array([bool(key) and not own for key, own in zip(keys, found, strict=True)])
+    problem = "have a geometry_id that geometry.csv lacks, and are drawn straight"
+    report.warn_of_rows(links, is_lost, problem)
+    return found
 
 
 def _set_units(roles: Roles, settings: dict[str, str], report: Report) -> None:
