@@ -91,6 +91,14 @@ def test_access_rules_on_a_part_of_a_segment(overture, rules, barred):
         assert taken(router, "wa", profile) == DIRECT
 
 
+def test_two_connectors_at_one_place_both_join(overture):
+    connectors = segment("main", "wabe")["connectors"]
+    for at in (3, 1, 0):
+        connectors.insert(at + 1, connectors[at] | {"connector_id": f"beside {at}"})
+    router = Router.open(overture(connectors=connectors, access_restrictions=[denied()]))
+    assert taken(router) == DETOUR
+
+
 def test_a_rule_at_some_times(overture):
     router = Router.open(overture(access_restrictions=[denied(during="Mo-Fr 07:00-09:00")]))
     assert taken(router, depart_at="2036-03-04T08:00Z") == DETOUR

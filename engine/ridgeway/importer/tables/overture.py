@@ -23,7 +23,7 @@ from ridgeway.importer.tables.table import Report, geo_library
 from ridgeway.importer.tables.table_files import PARQUET_SIGNATURE, check_size, reading
 from ridgeway.importer.tables.ways import Ways, make_extract
 from ridgeway.network.vocabulary import SIDES
-from ridgeway.runtime.arrays import Floats
+from ridgeway.runtime.arrays import Floats, offsets
 from ridgeway_api.errors import InputError
 from ridgeway_api.ids import id_number
 
@@ -96,6 +96,17 @@ def _read_connectors(files: list[Path], report: Report) -> dict[str, tuple[float
     return places
 
 
+def _with_a_point_for_each_connector(
+    points: Floats, cuts: list[int], stops: list[int]
+) -> tuple[Floats, list[int], list[int]]:
+    """Repeat each point that is among `stops` several times, and renumber both lists of points."""
+    copies = np.maximum(np.bincount(stops, minlength=len(points)), 1)
+    first = offsets(copies).tolist()
+    cuts = [first[-1] - 1 if at == len(points) - 1 else first[at] for at in cuts]
+    stops = [first[at] + stops[:index].count(at) for index, at in enumerate(stops)]
+    return points.repeat(copies, axis=0), cuts, stops
+
+
 class _Builder:
     """Gathers the ways and the restrictions of one segment after another."""
 
@@ -117,6 +128,8 @@ class _Builder:
         bounds = [0.0, *overture_tags.bounds_of_rules(segment), 1.0]
         connectors = [(one["at"], one["connector_id"]) for one in segment["connectors"] or ()]
         points, (cuts, stops) = self._with_points_at(segment, bounds, connectors)
+        if len({*stops}) < len(stops):
+            points, cuts, stops = _with_a_point_for_each_connector(points, cuts, stops)
         junctions = np.full(len(points), -1)
         for at, key in zip(stops, (key for _, key in connectors), strict=True):
             junctions[at] = self.junctions.setdefault(key, len(self.junctions))
