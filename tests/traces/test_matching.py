@@ -9,6 +9,8 @@ import osmium
 import pytest
 
 from ridgeway import InputError, LimitError, Router
+from ridgeway.traces.points import read_trace
+from ridgeway_api.waypoints import read_waypoints
 from support.data import real
 from support.drives import along, drive, shifted
 
@@ -137,6 +139,13 @@ def test_points_out_of_order_are_sorted_by_time_and_keep_their_index(grid):
     assert np.array([place.location for place in found.places]) == pytest.approx(
         points[order], abs=2e-6
     )
+
+
+@pytest.mark.parametrize("north", [0.001, -0.001])
+def test_points_with_the_latest_first_are_sorted_whichever_way_they_lead(north):
+    points = read_waypoints([(0.001 * at, 45 + north * at) for at in range(4)], "points", 50.0)
+    trace = read_trace(points, np.array([30.0, 20, 10, 0]), np.empty(0))
+    assert (trace.order.tolist(), trace.has_times) == ([3, 2, 1, 0], True)
 
 
 @pytest.mark.parametrize(

@@ -28,10 +28,15 @@ def wrap(degrees: float) -> float:
     return degrees if abs(degrees) < 180.0 else _wrap_degrees(degrees)
 
 
+def metres_between(one: Floats, other: Floats) -> Floats:
+    """Return the distance between each pair of locations, which must be near."""
+    east = wrap_degrees(one[:, 0] - other[:, 0]) * np.cos(np.radians(one[:, 1] + other[:, 1]) / 2)
+    return np.asarray(np.hypot(east, one[:, 1] - other[:, 1]) * METRES_PER_DEGREE)
+
+
 def leg_metres(line: Floats) -> Floats:
     """Return the length from each corner of a line to the next, which must be near."""
-    east = wrap_degrees(np.diff(line[:, 0])) * np.cos(np.radians(line[1:, 1]))
-    return np.asarray(np.hypot(east, np.diff(line[:, 1])) * METRES_PER_DEGREE)
+    return metres_between(line[:-1], line[1:])
 
 
 @inlined

@@ -73,7 +73,8 @@ def _check_values(points: Waypoints, times: Floats, accuracies: Floats) -> None:
 
 
 def _length(points: Records) -> float:
-    return float(leg_metres(np.column_stack([points["lon"], points["lat"]])).sum())
+    """Return the metres along some points, which are exactly the same in reverse."""
+    return math.fsum(leg_metres(np.column_stack([points["lon"], points["lat"]])))
 
 
 @brief

@@ -6,7 +6,6 @@ import numpy as np
 import shapely
 
 from ridgeway.importer.tables.table import Geometries, Report, Table, geo_library
-from ridgeway.network.geometry import METRES_PER_DEGREE, wrap_degrees
 from ridgeway.runtime.arrays import Floats
 from ridgeway_api.errors import InputError
 
@@ -83,9 +82,3 @@ def to_degrees(coordinates: Floats, crs: str | None, name: str, report: Report) 
 
 def _are_degrees(coordinates: Floats) -> np.ndarray:
     return np.asarray((np.abs(coordinates) <= (180, 90)).all(axis=1))
-
-
-def metres_between(one: Floats, other: Floats) -> Floats:
-    """Return the distances between pairs of locations. They are exact only for near ones."""
-    east = wrap_degrees(one[:, 0] - other[:, 0]) * np.cos(np.radians(one[:, 1] + other[:, 1]) / 2)
-    return np.asarray(np.hypot(east, one[:, 1] - other[:, 1]) * METRES_PER_DEGREE)

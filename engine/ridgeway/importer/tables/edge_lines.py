@@ -6,12 +6,12 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from ridgeway.importer.tables.coordinates import metres_between, to_degrees
+from ridgeway.importer.tables.coordinates import to_degrees
 from ridgeway.importer.tables.nodes import Nodes
 from ridgeway.importer.tables.roles import Roles
 from ridgeway.importer.tables.table import Geometries, Report, Table
 from ridgeway.importer.tables.ways import Ways
-from ridgeway.network.geometry import EARTH_RADIUS
+from ridgeway.network.geometry import EARTH_RADIUS, metres_between
 from ridgeway.runtime.arrays import Floats, Int64s, offsets, ranges
 from ridgeway_api.errors import InputError
 from ridgeway_api.ids import plain_id

@@ -10,9 +10,8 @@ from scipy.sparse.csgraph import connected_components
 
 from ridgeway.importer import opl
 from ridgeway.importer.extract import Extract, Relation
-from ridgeway.importer.tables.coordinates import metres_between
 from ridgeway.importer.tables.table import Report, some_of
-from ridgeway.network.geometry import UNITS_PER_DEGREE
+from ridgeway.network.geometry import UNITS_PER_DEGREE, leg_metres
 from ridgeway.network.tags import TagSets
 from ridgeway.network.vocabulary import TEXT_ID, kept_tags
 from ridgeway.runtime.arrays import Floats, Int64s, Records, offsets, ranges
@@ -39,7 +38,7 @@ class Ways:
 
     def metres(self) -> Floats:
         """Return each way's length."""
-        along = np.append(0, np.cumsum(metres_between(self.points[:-1], self.points[1:])))
+        along = np.append(0, np.cumsum(leg_metres(self.points)))
         return np.asarray(np.diff(along[self.ends])[:, 0])
 
 
