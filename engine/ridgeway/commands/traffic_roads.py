@@ -4,7 +4,7 @@ import numpy as np
 
 from ridgeway.network.network import Network, cached_per_network
 from ridgeway.network.time_zones import zone_at
-from ridgeway.profile.tags.reader import allowed_directions
+from ridgeway.profile.tags.reader import motor_directions
 from ridgeway.runtime.arrays import Bools, Int64s, Records, distinct
 from ridgeway.streets.crossings import crossings_of
 from ridgeway.streets.grouping import middles_of
@@ -42,7 +42,7 @@ def crossings_of_rows(network: Network, rows: Records) -> list[str]:
 
 @cached_per_network
 def _one_way_sets(network: Network) -> Bools:
-    return np.isin(allowed_directions(network.tags, ["vehicle", "motor_vehicle"]).value, (1, 2))
+    return np.isin(motor_directions(network.tags), (1, 2))
 
 
 def _segments_of(network: Network, rows: Records) -> tuple[Int64s, Int64s]:

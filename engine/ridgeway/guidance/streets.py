@@ -8,7 +8,7 @@ from ridgeway.guidance.lanes import Lanes, lanes_of
 from ridgeway.network.network import Network, cached_per_network
 from ridgeway.network.vocabulary import FERRY_ROUTES, PATH_ONLY
 from ridgeway.profile.language.schema import Profile
-from ridgeway.profile.tags.reader import TagReader, allowed_directions
+from ridgeway.profile.tags.reader import TagReader, motor_directions
 from ridgeway.profile.tags.way_access import way_access
 from ridgeway.runtime.arrays import Bytes, Int64s, Records, UInt32s
 
@@ -17,7 +17,7 @@ _RANKS = (
     "motorway", "trunk", "primary", "secondary", "tertiary", "unclassified residential road",
     "living_street",
 )  # fmt: skip
-TRUNK, TERTIARY, RESIDENTIAL, MINOR = 1, 4, 5, len(_RANKS)  # minor are service roads and the like
+TRUNK, RESIDENTIAL, MINOR = 1, 5, len(_RANKS)  # minor are service roads and the like
 
 MODES = "driving", "ferry", "cycling", "pushing bike", "walking"  # of travel, in OSRM's words
 _FERRY, _CYCLING, _PUSHING, _WALKING = range(1, 5)
@@ -63,7 +63,7 @@ def streets_of(network: Network) -> Streets:
     streets["is_path"], streets["mode"] = tags.has(PATH_ONLY), _FERRY * streets["is_ferry"]
     streets["rank"] = tags.read("highway", lambda v: ranks.get(v.removesuffix("_link")), MINOR)
     streets["rank"][streets["is_ferry"]] = RESIDENTIAL
-    streets["directions"] = allowed_directions(tags, ["vehicle", "motor_vehicle"]).value
+    streets["directions"] = motor_directions(tags)
     streets["is_link"] = tags.read("highway", lambda value: value.endswith("_link"), False)
     streets["is_ramp"] = streets["is_link"] & (streets["rank"] <= TRUNK)
     is_one_way = streets["directions"] < 3  # on a two-way ring, exits cannot be counted

@@ -13,7 +13,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 from ridgeway.runtime.arrays import UInt32s
-from ridgeway.runtime.jit import inlined, int64
+from ridgeway.runtime.jit import inlined, int64, uint64
 
 SIMD_WIDTH = 16
 _WORD = ir.IntType(32)
@@ -123,6 +123,12 @@ def count_ones(typing: Any, word: Any) -> Any:
         return builder.ctpop(arguments[0])
 
     return types.int64(types.uint64), emit
+
+
+@inlined
+def bit_at(position: int) -> int:
+    """Return the 64-bit word in which only the bit `position`, modulo 64, is set."""
+    return uint64(1) << uint64(position & 63)
 
 
 @inlined

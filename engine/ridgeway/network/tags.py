@@ -20,6 +20,7 @@ from ridgeway.runtime.arrays import (
     UInt64s,
     distinct,
     group_by,
+    mix_bits,
     offsets,
 )
 
@@ -180,9 +181,7 @@ class Tags:
         for key in map(self.keys.__getitem__, keys):
             entries = self._entries(key)
             code = self.table.entry_value[entries].astype(np.uint64) | np.uint64(key << 32)
-            for _ in range(3):
-                code = (code ^ code >> np.uint64(29)) * np.uint64(0x9E3779B97F4A7C15)
-            hashes[self.table.entry_set[entries]] += code
+            hashes[self.table.entry_set[entries]] += mix_bits(code)
         return hashes
 
     def _entries(self, key: int) -> slice:

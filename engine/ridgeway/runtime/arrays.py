@@ -129,3 +129,10 @@ def copy_changes(array: NDArray[Any], source: NDArray[Any]) -> None:
     """Copy only the words that differ, so that untouched pages of zeros take no memory."""
     words, wanted = array.view(np.uint32), source.view(np.uint32)
     np.copyto(words, wanted, where=words != wanted)
+
+
+def mix_bits(codes: UInt64s) -> UInt64s:
+    """Return a hash of each code. Stored node ids come from it, so it must never change."""
+    for _ in range(3):
+        codes = (codes ^ codes >> np.uint64(29)) * np.uint64(0x9E3779B97F4A7C15)
+    return codes

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeway.hierarchy.tree import ancestors
-from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Integers, UInt32s, distinct
+from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Integers, UInt32s, distinct, offsets
 from ridgeway.search.endpoints import INFINITE_WEIGHT, NO_TURN
 from ridgeway.search.path_edges import Paths
 from ridgeway.search.stepwise import ChosenLegs, build_paths
@@ -109,7 +109,7 @@ def _is_locally_best(leg: _Leg, nodes: Int64s, turns: UInt32s, via: int, total: 
     weight.
     """
     customized, reach = leg.customized, LOCAL * total
-    sums = np.append(0, np.cumsum(customized.edge_weights[turns], dtype=np.int64))
+    sums = offsets(customized.edge_weights[turns])
     start = int(sums.searchsorted(sums[via] - reach, "right")) - 1
     end = int(sums.searchsorted(sums[via] + reach))
     first, last = max(start, 0), min(end, len(turns))

@@ -20,8 +20,13 @@ class LiveSpeeds(NamedTuple):
     turns: UInt32s  # by turn, the penalty in milliseconds plus 1, or 0 if it has none
 
 
+def zero_speeds(count: int) -> LiveSpeeds:
+    """Return `LiveSpeeds` without traffic, whose two arrays each have `count` elements."""
+    return LiveSpeeds(np.zeros(count, LIVE_SEGMENT), np.zeros(count, np.uint32))
+
+
 TRAFFIC_BLOCK = 64  # segments
-NO_TRAFFIC = LiveSpeeds(np.zeros(0, LIVE_SEGMENT), np.zeros(0, np.uint32))
+NO_TRAFFIC = zero_speeds(0)
 
 
 @inlined

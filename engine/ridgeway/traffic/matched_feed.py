@@ -7,7 +7,7 @@ import numpy as np
 from ridgeway.network.network import Network, cached_per_network
 from ridgeway.network.snapping import LAST_RESORT, TIER_SHIFT
 from ridgeway.network.vocabulary import PATH_ONLY
-from ridgeway.profile.tags.reader import allowed_directions
+from ridgeway.profile.tags.reader import motor_directions
 from ridgeway.runtime.arrays import Bytes, Int64s, Records, UInt32s, frozen
 from ridgeway.runtime.jit import kernel
 from ridgeway.traffic.matching import MATCH, as_node_pairs, explain_unmatched, match
@@ -90,7 +90,7 @@ class MatchedFeed:
 @cached_per_network
 def _oneway_snap_flags(network: Network) -> Bytes:
     """Return snap flags by which a heading picks the right carriageway, and a path comes last."""
-    bits = allowed_directions(network.tags, ["vehicle", "motor_vehicle"]).value.astype(np.uint8)
+    bits = motor_directions(network.tags)
     bits[bits == 0], bits[0] = 3, 0
     bits[network.tags.has(PATH_ONLY)] |= LAST_RESORT << TIER_SHIFT
     return frozen(bits[network.lookup.segment_tags])

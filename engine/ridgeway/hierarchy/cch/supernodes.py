@@ -8,7 +8,7 @@ all. `supernode[direction]` is the union of the rows of the supernode that is be
 from typing import NamedTuple
 
 from ridgeway.hierarchy.cch.topology import DOWN, UP
-from ridgeway.hierarchy.simd import count_ones
+from ridgeway.hierarchy.simd import bit_at, count_ones
 from ridgeway.hierarchy.tree import Tree
 from ridgeway.runtime.arrays import Records, UInt16s, UInt32s, UInt64s
 from ridgeway.runtime.jit import inlined, int64, kernel, subroutine, uint64
@@ -41,7 +41,7 @@ def find_supernodes(
         depth = int64(tree.depth[node])
         for direction in (UP, DOWN):
             for edge in edges[first_edge[direction, node] : first_edge[direction, node + 1]]:
-                pending[direction, depth, edge.column >> 6] |= _bit(edge.column)
+                pending[direction, depth, edge.column >> 6] |= bit_at(edge.column)
         _add_shortcuts(pending, depth)
         if node > first and not _fits(pending, depth, supernode, node - first):
             column_count = _write_supernode(tree, first, node, supernode, output, column_count)
@@ -57,14 +57,9 @@ def find_supernodes(
 
 
 @inlined
-def _bit(column: int) -> int:
-    return _ONE << uint64(column & 63)
-
-
-@inlined
 def _bits_above(depth: int, word: int) -> int:
     """Return the mask of the bits of a word that stand for columns above `depth`."""
-    return _bit(depth) - _ONE if word == depth >> 6 else ~uint64(0)
+    return bit_at(depth) - _ONE if word == depth >> 6 else ~uint64(0)
 
 
 @subroutine
@@ -80,7 +75,7 @@ def _add_shortcuts(pending: UInt64s, depth: int) -> None:
         for column in range(min(64 * word + 63, depth - 1), 64 * word - 1, -1):
             inherited = 0
             for direction in (UP, DOWN):
-                if pending[1 - direction, depth, word] & _bit(column):
+                if pending[1 - direction, depth, word] & bit_at(column):
                     inherited += 1
                     for upper in range(word + 1):
                         bits = pending[direction, depth, upper] & _bits_above(column, upper)

@@ -19,7 +19,7 @@ from ridgeway.hierarchy.cch.topology import (
     row_length,
     upward_graph,
 )
-from ridgeway.hierarchy.simd import SIMD_WIDTH, count_ones, prefetch
+from ridgeway.hierarchy.simd import SIMD_WIDTH, bit_at, count_ones, prefetch
 from ridgeway.runtime.arrays import UNREACHABLE, Records, UInt32s, UInt64s, sort
 from ridgeway.runtime.jit import boolean, inlined, int64, kernel, uint32, uint64
 from ridgeway.runtime.unboxed import Unboxed, contents
@@ -113,11 +113,6 @@ def _trace_ancestors(rows: Records, node: int, ancestors: UInt32s) -> int:
 
 
 @inlined
-def _bit(position: int) -> int:
-    return _ONE << uint64(position & 63)
-
-
-@inlined
 def _recompute_row(
     weighted: WeightedTopology, memory: UpdateMemory, direction: int, depth: int
 ) -> None:
@@ -140,7 +135,7 @@ def _recompute_row(
         column = topology.columns[row.first_column + position]
         old, new = arc_weights[arc], labels[column]
         labels[column] = _INFINITY
-        if old != new or lowered & _bit(position):
+        if old != new or lowered & bit_at(position):
             arc_weights[arc] = new
             changed = _ChangedArc(direction, node, int64(column), int64(min(old, new)), new > old)
             _pass_on(upward_graph(weighted), memory, changed)
@@ -194,7 +189,7 @@ def _pass_on(graph: UpwardGraph, memory: UpdateMemory, changed: _ChangedArc) -> 
                     memory.stale[direction, end] = 1
                 elif through < arc_weights[arc]:
                     arc_weights[arc] = through
-                    memory.lowered[direction, end] |= _bit(found)
+                    memory.lowered[direction, end] |= bit_at(found)
 
     # All others are in one row, that of the upper end.
     if not memory.stale[1 - direction, column]:
@@ -212,4 +207,4 @@ def _pass_on(graph: UpwardGraph, memory: UpdateMemory, changed: _ChangedArc) -> 
                         break
                     if through < arc_weights[arc]:
                         arc_weights[arc] = through
-                        memory.lowered[1 - direction, column] |= _bit(int64(position))
+                        memory.lowered[1 - direction, column] |= bit_at(int64(position))

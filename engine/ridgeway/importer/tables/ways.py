@@ -14,7 +14,7 @@ from ridgeway.importer.tables.table import Report, some_of
 from ridgeway.network.geometry import UNITS_PER_DEGREE, leg_metres
 from ridgeway.network.tags import TagSets
 from ridgeway.network.vocabulary import TEXT_ID, kept_tags
-from ridgeway.runtime.arrays import Floats, Int64s, Records, offsets, ranges
+from ridgeway.runtime.arrays import Floats, Int64s, Records, mix_bits, offsets, ranges
 from ridgeway_api.ids import FIRST_HASHED_ID, id_number
 
 _LEAST_MAIN_SHARE = 0.95  # of the lines, in the largest piece of a plausible network
@@ -95,9 +95,7 @@ def make_extract(
 def _ids_of_places(nodes: Records) -> Int64s:
     """Return negative ids that depend on nothing but each node's place, so a rebuild keeps them."""
     code = nodes["lon"].astype(np.uint64) << np.uint64(32) ^ nodes["lat"].astype(np.uint32)
-    for _ in range(3):
-        code = (code ^ code >> np.uint64(29)) * np.uint64(0x9E3779B97F4A7C15)
-    return np.asarray(-FIRST_HASHED_ID - (code >> np.uint64(12)).astype(np.int64))
+    return np.asarray(-FIRST_HASHED_ID - (mix_bits(code) >> np.uint64(12)).astype(np.int64))
 
 
 def _check_topology(way_nodes: Int64s, counts: Int64s, report: Report) -> None:

@@ -5,7 +5,6 @@ specific wins.
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from ridgeway.profile.tags import hazmat, values
 from ridgeway.profile.tags.attribute_column import AttributeColumn
 from ridgeway.profile.tags.conditional import Applies, clauses
 from ridgeway.profile.tags.lane_tags import lane_tags
-from ridgeway.runtime.arrays import Bools
+from ridgeway.runtime.arrays import Bools, Bytes
 
 # Access statuses, from least to most strict. `ENDS_ONLY` is for trips that start or end there.
 OPEN, ENDS_ONLY, CLOSED = 0, 1, 2
@@ -42,8 +41,6 @@ _ADVISORY_KEYS = tuple(
 _CYCLE_LANE_KEYS = "cycleway", "cycleway:both", "cycleway:left", "cycleway:right"
 BOUND_BY_CAR_BANS = {"hgv", "bus", "minibus", "coach", "tourist_bus"}
 
-_Parser = Callable[[str], float | None]
-
 
 def oneway_bits(value: str) -> int | None:
     """Return the `ONEWAY` bits of a value, or None if it cannot be read."""
@@ -59,6 +56,11 @@ def allowed_directions(tags: Tags, classes: list[str]) -> AttributeColumn:
     for key in _oneway_keys(classes):
         column.apply_tag(tags, key, oneway_bits)
     return column
+
+
+def motor_directions(tags: Tags) -> Bytes:
+    """Return each tag set's `ONEWAY` bits for motor vehicles in general."""
+    return allowed_directions(tags, ["vehicle", "motor_vehicle"]).value.astype(np.uint8)
 
 
 def _oneway_keys(classes: list[str]) -> list[str]:
@@ -199,7 +201,9 @@ class TagReader:
         column.value[(exempt.value == OPEN) & (column.value == CLOSED)] = ENDS_ONLY
         return column
 
-    def _read_directional(self, key: str, parse: _Parser, stricter: np.ufunc) -> AttributeColumn:
+    def _read_directional(
+        self, key: str, parse: values.Parser, stricter: np.ufunc
+    ) -> AttributeColumn:
         """Return the values of one key, of its form for this direction, and of their conditions."""
         column = self._unset_column()
         for directional in self._directional_keys(key):
@@ -207,7 +211,7 @@ class TagReader:
         return column
 
     def _apply_with_conditional(
-        self, column: AttributeColumn, key: str, parse: _Parser, stricter: np.ufunc
+        self, column: AttributeColumn, key: str, parse: values.Parser, stricter: np.ufunc
     ) -> None:
         """Apply the tag `key` to `column`, and then `key:conditional`.
 
@@ -218,7 +222,7 @@ class TagReader:
         if (key := f"{key}:conditional") not in self.tags.keys:
             return
 
-        def parser_when(wanted: Applies) -> _Parser:
+        def parser_when(wanted: Applies) -> values.Parser:
             def parse_clauses(text: str) -> float | None:
                 parsed = (
                     parse(v) for v, applies in clauses(text, self.vehicle) if applies == wanted

@@ -14,7 +14,7 @@ from ridgeway.profile.tags.reader import CLOSED
 from ridgeway.runtime.arrays import Bytes, Int64s, UInt16s, frozen
 from ridgeway.runtime.recent import with_latest
 from ridgeway.runtime.unboxed import Unboxed, unboxed
-from ridgeway.traffic.live_speeds import LIVE_SEGMENT, LiveSpeeds
+from ridgeway.traffic.live_speeds import LiveSpeeds, zero_speeds
 from ridgeway.traffic.scheduled_rows import ScheduledRows
 from ridgeway.traffic.typical.speeds import TypicalSpeeds
 from ridgeway.weighting.costs import Costs
@@ -164,7 +164,7 @@ class Departure:
 
     def values_of(self, slots: Int64s) -> LiveSpeeds:
         """Return the live values of some slots at the departure, typical speeds included."""
-        values = LiveSpeeds(np.zeros(len(slots), LIVE_SEGMENT), np.zeros(len(slots), np.uint32))
+        values = zero_speeds(len(slots))
         if self._has_traffic:
             self._values(self._own)(slots, values)
         return values

@@ -17,7 +17,7 @@ from ridgeway.network.network import Network
 from ridgeway.runtime import cancellation
 from ridgeway.runtime.arrays import Int64s, Records, ranges
 from ridgeway.runtime.mapped_arrays import mapped_zeros, sparse_zeros
-from ridgeway.traffic.live_speeds import LIVE_SEGMENT, LiveSpeeds, edges_of
+from ridgeway.traffic.live_speeds import LIVE_SEGMENT, LiveSpeeds, edges_of, zero_speeds
 from ridgeway.traffic.scheduled_rows import BLOCK_SLOTS
 from ridgeway.weighting.costs import Costs
 from ridgeway.weighting.profile_metric import ProfileMetric
@@ -150,7 +150,7 @@ def _changes(
     for first in range(0, len(blocks), _BLOCKS_AT_ONCE):
         starts = BLOCK_SLOTS * blocks[first : first + _BLOCKS_AT_ONCE]
         slots = ranges(np.minimum(starts, count), np.minimum(starts + BLOCK_SLOTS, count))
-        new = LiveSpeeds(np.zeros(len(slots), LIVE_SEGMENT), np.zeros(len(slots), np.uint32))
+        new = zero_speeds(len(slots))
         write(slots, new)
         split = int(slots.searchsorted(len(segments)))
         differs = np.append(
