@@ -4,13 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ridgeway.network.network import Network, cached_per_network
-from ridgeway.network.snapping import LAST_RESORT, TIER_SHIFT
-from ridgeway.network.vocabulary import PATH_ONLY
-from ridgeway.profile.tags.reader import motor_directions
-from ridgeway.runtime.arrays import Bytes, Int64s, Records, UInt32s, frozen
+from ridgeway.network.network import Network
+from ridgeway.runtime.arrays import Records, UInt32s
 from ridgeway.runtime.jit import kernel
-from ridgeway.traffic.matching import MATCH, as_node_pairs, explain_unmatched, match
+from ridgeway.traffic.located_rows import as_node_pairs
+from ridgeway.traffic.matching import MATCH, explain_unmatched, match
 from ridgeway.traffic.row_index import bucket_of, new_buckets
 from ridgeway.traffic.rows import TRAFFIC_ROW, CheckedFeed, as_bytes
 from ridgeway.traffic.store import max_entries
@@ -41,7 +39,7 @@ class MatchedFeed:
         self._next_drop = _SMALL_FEED
         for part in parts:
             if targets_only:
-                self._append(_as_node_pairs(network, part)[0], np.empty(0, MATCH))
+                self._append(as_node_pairs(network, part)[0], np.empty(0, MATCH))
             else:
                 self._add(part, now)
         if self._next_drop > _SMALL_FEED:
@@ -49,7 +47,7 @@ class MatchedFeed:
 
     def _add(self, part: CheckedFeed, now: float) -> None:
         """Match one part of the feed, count its rows, and append those that have an effect."""
-        rows, origin = _as_node_pairs(self.network, part)
+        rows, origin = as_node_pairs(self.network, part)
         matches = match(self.network, rows)
         self.is_on_map |= len(matches) > 0
         useful = (np.bincount(matches["row"], minlength=len(rows)) > 0) & (rows["end"] > now)
@@ -85,19 +83,6 @@ class MatchedFeed:
         limit = max_entries(self.network)
         limits.check(self._size(), limit, "segments and turns under the rows of one feed", "feed")
         self._next_drop = self._size() + min(self._size() + _SMALL_FEED, limit // 4)
-
-
-@cached_per_network
-def _oneway_snap_flags(network: Network) -> Bytes:
-    """Return snap flags by which a heading picks the right carriageway, and a path comes last."""
-    bits = motor_directions(network.tags)
-    bits[bits == 0], bits[0] = 3, 0
-    bits[network.tags.has(PATH_ONLY)] |= LAST_RESORT << TIER_SHIFT
-    return frozen(bits[network.lookup.segment_tags])
-
-
-def _as_node_pairs(network: Network, part: CheckedFeed) -> tuple[Records, Int64s]:
-    return as_node_pairs(network, part, lambda: _oneway_snap_flags(network))
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Matches the targets of traffic rows, which are named by OSM ids or coordinates, to slots.
+"""Matches the targets of traffic rows, which are named by OSM ids, to slots.
 
 A *slot* is an index of something that traffic can affect: a segment in one direction, or a turn of
 the turn graph. A segment's slot is `2 * segment + side`, where `side` is 0 along the way and 1
@@ -6,18 +6,15 @@ against it. The slots of the turns follow those of the segments.
 """
 
 import functools
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from ridgeway.network import snapping
 from ridgeway.network.network import Lookup, Network
-from ridgeway.network.roads import Roads, node_pairs, point_at, slots_of_edges
+from ridgeway.network.roads import Roads, point_at
 from ridgeway.network.search_graph import SearchGraph, next_edge_node
 from ridgeway.runtime.arrays import (
     Bools,
-    Bytes,
     Int64s,
     Record,
     Records,
@@ -25,13 +22,11 @@ from ridgeway.runtime.arrays import (
     first_at_least,
 )
 from ridgeway.runtime.jit import inlined, int64, kernel
-from ridgeway.traffic.rows import COORDINATE, NODE_PAIR, TRAFFIC_ROW, TURN, WAY, CheckedFeed
+from ridgeway.traffic.located_rows import COORDINATE_RADIUS
+from ridgeway.traffic.rows import COORDINATE, TRAFFIC_ROW, TURN, WAY, CheckedFeed
 from ridgeway_api.results import RowNote
 
 MATCH = np.dtype([("row", np.uint32), ("slot", np.uint32)])
-
-COORDINATE_RADIUS = 50.0  # metres within which a row's coordinate must have a road
-HEADING_TOLERANCE = 60.0  # degrees by which the road may differ from the row's heading
 
 
 class _MapTables(NamedTuple):
@@ -45,8 +40,7 @@ class _MapTables(NamedTuple):
 def match(network: Network, rows: Records) -> Records:
     """Return a `MATCH` for each slot that each row covers, in the order of the rows.
 
-    Rows that name a coordinate match nothing; `as_node_pairs` turns them into node pairs
-    first.
+    Rows that name a coordinate match nothing; `located_rows` turns them into node pairs first.
     """
     tables = _MapTables(network.roads, network.lookup, network.turn_graph)
     fill = functools.partial(_match_rows, tables, rows)
@@ -58,52 +52,6 @@ def are_adjacent(network: Network, from_nodes: Int64s, to_nodes: Int64s) -> Bool
     rows = np.zeros(len(from_nodes), TRAFFIC_ROW)
     rows["first"], rows["second"] = from_nodes, to_nodes
     return np.bincount(match(network, rows)["row"], minlength=len(rows)) > 0
-
-
-def as_node_pairs(
-    network: Network, feed: CheckedFeed, snap_flags: Callable[[], Bytes]
-) -> tuple[Records, Int64s]:
-    """Return the feed's rows, with node-pair rows added after each coordinate and each shape.
-
-    The second result has the index in `feed.rows` that each row came from.
-    """
-    found = [(slots, np.full(len(slots), index)) for index, slots in feed.slots.items()]
-    if len(feed.coordinates):
-        found.append(_slots_of_coordinates(network, snap_flags(), feed))
-    if not found:
-        return feed.rows, np.arange(len(feed.rows))
-    slots, origin = map(np.concatenate, zip(*found, strict=True))
-    pairs = feed.rows[origin]
-    pairs["first"], pairs["second"] = node_pairs(network.roads, slots)
-    pairs["target_kind"] = NODE_PAIR
-    origin = np.append(np.arange(len(feed.rows)), origin)
-    order = np.argsort(origin, kind="stable")
-    return np.concatenate([feed.rows, pairs], dtype=TRAFFIC_ROW)[order], origin[order]
-
-
-def _slots_of_coordinates(
-    network: Network, snap_flags: Bytes, feed: CheckedFeed
-) -> tuple[Int64s, Int64s]:
-    """Return the slots of the rows that name a coordinate, and the index of each one's row.
-
-    A coordinate stands for the nearest road from junction to junction, in the direction of its
-    heading, or in both without one.
-    """
-    coordinates = np.flatnonzero(feed.rows["target_kind"] == COORDINATE)
-    waypoints = np.zeros(len(coordinates), snapping.WAYPOINT)
-    waypoints["lon"], waypoints["lat"], heading = feed.coordinates.T
-    waypoints["heading"] = np.nan_to_num(heading)
-    waypoints["radius"] = COORDINATE_RADIUS
-    waypoints["tolerance"] = np.where(np.isnan(heading), 180, HEADING_TOLERANCE)
-    points = network.roads.points
-    segments = snapping.snap(network.index, points, snap_flags, waypoints)["segment"][:, 0].copy()
-    is_matching = np.zeros((len(coordinates), 2), np.bool_)
-    _mark_matching_directions(points, waypoints, segments, is_matching)
-
-    coordinate, side = np.nonzero(is_matching)
-    edges = 2 * points["road"][segments[coordinate]].astype(np.int64) + side
-    slots, owner = slots_of_edges(network.roads, edges)
-    return slots, coordinates[coordinate[owner]]
 
 
 def explain_unmatched(
@@ -134,18 +82,6 @@ def _unmatched_reason(network: Network, row: Record, now: float, texts: dict[int
     if row["target_kind"] == TURN:
         return f"no turn leads from node {nodes[0]} by a junction at {nodes[1]} to {nodes[2]}"
     return f"nodes {nodes[0]} and {nodes[1]} are not next to each other on a way"
-
-
-@kernel
-def _mark_matching_directions(
-    points: Records, waypoints: Records, segments: Int64s, is_matching: Bools
-) -> None:
-    """Write into `is_matching[waypoint, side]` whether that direction suits the heading."""
-    for index, segment in enumerate(segments):
-        for side in range(2 if segment >= 0 else 0):
-            start = points[segment + side]
-            end = points[segment + 1 - side]
-            is_matching[index, side] = snapping.fits_heading(waypoints[index], start, end)
 
 
 @inlined
