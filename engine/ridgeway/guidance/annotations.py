@@ -33,10 +33,10 @@ def annotate(paths: Paths) -> Annotations:
     memory_budget.reserve(count * _SEGMENT_BYTES)
     figures = np.zeros((4, count))
     nodes = np.zeros((2, count), np.int64)
-    free_flow = Weighting(*weighting[:-2], *NO_TRAFFIC)
+    free_flow = weighting._replace(live_segments=NO_TRAFFIC.segments, live_turns=NO_TRAFFIC.turns)
     delay = _annotate_segments(weighting, free_flow, paths.legs, paths.path_edges, figures, nodes)
     if timing := paths.timing:
-        delay = _time_segments(
+        delay = _annotate_timed_segments(
             timing.clock, (paths.legs, paths.path_edges, timing.entered), figures
         )
     free_flow_duration = (int(paths.legs["milliseconds"][:-1].sum()) - delay) / 1000
@@ -97,7 +97,7 @@ def _annotate_segments(
 
 
 @monomorphic
-def _time_segments(
+def _annotate_timed_segments(
     given: Unboxed[Clock], trip: tuple[Records, Records, Int64s], figures: Floats
 ) -> int:
     """Overwrite the figures with those of a trip's legs, path edges and their `Timing.entered`.

@@ -137,7 +137,9 @@ def _list_stops(
             return count
         index, reverse = index + 1, segment_count(rules.roads.first_point, edge) - position
         ahead = (edge, position) if arrives else (edge ^ 1, reverse)
-        edge_node = edge if not is_against or _is_trapped(search, ahead[0], ahead[1], time) else -1
+        edge_node = (
+            edge if not is_against or _is_trapped_at(search, ahead[0], ahead[1], time) else -1
+        )
         while edge_node >= 0:
             count = _add_stop(stops, count, edge, edge_node, position)
             stops[min(count, len(stops)) - 1].turns_round = is_against
@@ -145,7 +147,7 @@ def _list_stops(
 
 
 @inlined
-def _is_trapped(search: Search, edge: int, position: float, time: int) -> bool:
+def _is_trapped_at(search: Search, edge: int, position: float, time: int) -> bool:
     """Return what `is_trapped` does, for the roads as they are at a time."""
     rules, no, yes = contents(search.clock).lazy.rules, boolean(False), boolean(True)
     roads, graph, clock, junctions = rules.roads, rules.graph, search.clock, search.junctions

@@ -19,7 +19,7 @@ def paths_through(trace: MatchedTrace, stops: Records) -> Paths:
     """Return the route that has some matched points, two or more, as its waypoints."""
     at, legs = stops["path_edge"], np.zeros(len(stops) + 1, LEG)
     path_edges = np.empty(at.item(-1) - at.item(0) + len(stops), PATH_EDGE)
-    room = _cut(trace.roads, trace.path_edges, stops, (legs, path_edges))
+    room = _write_legs(trace.roads, trace.path_edges, stops, (legs, path_edges))
     places = places_of(stops)
     geometry = geometry_of(trace.metric.network, places, path_edges, legs, room)
     path_edges = path_edges[: legs["first_path_edge"][-1]]
@@ -32,7 +32,7 @@ def places_of(matched: Records) -> Records:
 
 
 @brief
-def _cut(
+def _write_legs(
     given: Unboxed[MatchingMap], whole: Records, stops: Records, out: tuple[Records, Records]
 ) -> int:
     """Write the legs and their path edges, with costs. Return a bound on the number of points."""

@@ -113,7 +113,7 @@ def _observe_route(matched: MatchedTrace, points: Records, times: Floats) -> Rec
     """Return the observations of one route, without the intervals that say nothing of traffic."""
     edges = points["path_edge"][-1] - points["path_edge"][0]
     found = np.zeros(edges + len(points) - 1, OBSERVATION)
-    _list_edges(matched.roads, matched.path_edges, points, found)
+    _write_observations(matched.roads, matched.path_edges, points, found)
     interval, seconds = found["interval"], np.diff(times)
     metres = np.bincount(interval, found["metres"]).astype(np.float64)
     expected = np.bincount(interval, found["driving"] + found["delay"])  # NaN with a U-turn
@@ -144,7 +144,7 @@ def _local_hours(network: Network, edge: int, times: Floats) -> Records:
 
 
 @monomorphic
-def _list_edges(
+def _write_observations(
     given: Unboxed[MatchingMap], path_edges: Records, points: Records, found: Records
 ) -> None:
     """Write the edges of each interval between some matched points, with the profile's times."""

@@ -40,7 +40,7 @@ def read_trace(points: Waypoints, times: Floats, accuracies: Floats, splits: boo
     own = table.view(POINT).ravel()
     own["accuracy"] = accuracies if len(accuracies) else ACCURACY
     own["time"] = times if len(times) else 0
-    if not _are_usual(own):
+    if not _are_plain(own):
         _check_values(points, times, accuracies)
         by_time = own["time"].argsort(kind="stable")
         if _length(own[by_time]) <= _length(own):
@@ -62,6 +62,7 @@ def _check_lengths(points: Waypoints, times: Floats, accuracies: Floats) -> None
 
 
 def _check_values(points: Waypoints, times: Floats, accuracies: Floats) -> None:
+    """Raise `InputError` for a bad value. `_are_plain` must be false for all that this refuses."""
     if check_waypoints(points, "points[{}]".format)["approach"].any():
         raise InputError("the points of a trace have no approaches", "approaches")
     if not (is_good := np.abs(times) <= limits.LATEST_TIME).all():
@@ -78,15 +79,15 @@ def _length(points: Records) -> float:
 
 
 @brief
-def _are_usual(points: Records) -> bool:
+def _are_plain(points: Records) -> bool:
     """Return whether points are in order, have no directions, and are sure to pass the checks."""
-    are_usual, last = True, -limits.LATEST_TIME
+    are_plain, last = True, -limits.LATEST_TIME
     for point in points:
-        are_usual &= abs(point.lon) <= 180 and abs(point.lat) <= 90 and point.radius >= 0
-        are_usual &= point.heading == 0 and point.tolerance == 180 and point.approach == 0
-        are_usual &= 0 <= point.accuracy <= limits.TRACE_ACCURACY
-        are_usual, last = are_usual and last <= point.time <= limits.LATEST_TIME, point.time
-    return are_usual
+        are_plain &= abs(point.lon) <= 180 and abs(point.lat) <= 90 and point.radius >= 0
+        are_plain &= point.heading == 0 and point.tolerance == 180 and point.approach == 0
+        are_plain &= 0 <= point.accuracy <= limits.TRACE_ACCURACY
+        are_plain, last = are_plain and last <= point.time <= limits.LATEST_TIME, point.time
+    return are_plain
 
 
 @brief

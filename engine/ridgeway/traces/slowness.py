@@ -1,9 +1,9 @@
 """Estimates the *slowness* of each edge and hour: its real driving time over the profile's.
 
-It is a product of three parts: the edge's own level, the course of the week on its type of road,
-and on busy edges their own deviation from that course. Each estimate is drawn towards a broader
-one, the more the fewer drives it rests on: an edge to its way, that to its neighbourhood, and that
-to its class of road.
+It is a product of three parts: the edge's own level, the weekly pattern of its type of road, and on
+busy edges their own deviation from that pattern. Each estimate is shrunk towards a broader one, the
+more the fewer drives it rests on: an edge towards its way, that towards its neighbourhood, and that
+towards its class of road.
 """
 
 from collections.abc import Callable, Iterator
@@ -20,7 +20,7 @@ from ridgeway.traces.observations import spent_seconds
 DAYS = "Mo-Fr", "Sa", "Su"
 PERIODS = 24 * len(DAYS)  # the hours of those
 NO_CLASS = len(HIGHWAYS)
-# By class, its type of road: fast, main or local.
+# By class, its type of road: 0 above primary, 1 from there to tertiary, and 2 below.
 TYPE_OF_CLASS = np.searchsorted(
     [HIGHWAYS.index("primary"), HIGHWAYS.index("unclassified")], np.arange(NO_CLASS + 1), "right"
 )
@@ -47,7 +47,7 @@ class Slowness:
     road_class: Integers  # by edge, an index of `HIGHWAYS` or `NO_CLASS`
     of_class: Floats
     of_edge: Floats
-    course: Floats  # by type of road and period
+    weekly: Floats  # by type of road and period
     busy_edges: Int64s
     deviations: Floats  # by busy edge and period
     drives: Floats  # by edge, how often it was driven
@@ -56,7 +56,7 @@ class Slowness:
     def of(self, observations: Records) -> Floats:
         """Return the slowness of each of some observations."""
         edges, periods = observations["edge"], _periods(observations)
-        found = self.of_edge[edges] * self.course[TYPE_OF_CLASS[self.road_class[edges]], periods]
+        found = self.of_edge[edges] * self.weekly[TYPE_OF_CLASS[self.road_class[edges]], periods]
         is_busy, rows = _find(self.busy_edges, edges)
         found[is_busy] *= self.deviations[rows, periods[is_busy]]
         return np.asarray(found.clip(LEAST_SLOWNESS, MOST_SLOWNESS))
@@ -81,7 +81,7 @@ class EdgeTotals:
 
     def slowness(self, broader: Floats | float, drives: float) -> Floats:
         """Return each edge's slowness, where a broader estimate weighs as much as some drives."""
-        found = _drawn_to(broader, self.spent, self.expected, drives * self.whole + 1e-6)
+        found = _shrink(broader, self.spent, self.expected, drives * self.whole + 1e-6)
         return found.clip(LEAST_SLOWNESS, MOST_SLOWNESS)
 
 
@@ -101,11 +101,11 @@ def estimate_slowness(network: Network, parts: Parts, route_seconds: float) -> S
         for part in parts():
             spent = spent_seconds(part, found.of(part))
             cells = TYPE_OF_CLASS[road_class[part["edge"]]], _periods(part)
-            edges.add(part, spent, part["driving"] * found.course[cells])
+            edges.add(part, spent, part["driving"] * found.weekly[cells])
             np.add.at(hours[0], cells, spent)
             np.add.at(hours[1], cells, part["driving"] * found.of_edge[part["edge"]])
-        found.course, found.period_seconds = (
-            _course(hours[0], hours[1], route_seconds),
+        found.weekly, found.period_seconds = (
+            _weekly_pattern(hours[0], hours[1], route_seconds),
             hours[1].sum(axis=0),
         )
         found.drives = edges.drives
@@ -127,25 +127,25 @@ def _find(ascending: Int64s, wanted: Integers) -> tuple[Records, Int64s]:
     return is_listed, at[is_listed]
 
 
-def _drawn_to(
+def _shrink(
     broader: Floats | float, spent: Floats, expected: Floats, seconds: Floats | float
 ) -> Floats:
-    """Return `spent` over `expected`, with a broader estimate that weighs so many seconds."""
+    """Return `spent` over `expected`, shrunk towards an estimate that weighs so many seconds."""
     return np.asarray((spent + seconds * broader) / (expected + seconds))
 
 
-def _course(spent: Floats, expected: Floats, route_seconds: float) -> Floats:
+def _weekly_pattern(spent: Floats, expected: Floats, route_seconds: float) -> Floats:
     """Return the slowness by type of road and period. Over the observations it averages 1."""
-    by_type = _drawn_to(1.0, spent.sum(axis=1), expected.sum(axis=1), 1e-6).clip(LEAST_SLOWNESS)
+    by_type = _shrink(1.0, spent.sum(axis=1), expected.sum(axis=1), 1e-6).clip(LEAST_SLOWNESS)
     expected = expected * by_type[:, None]
     both = np.stack([spent, expected]).reshape(2, -1, len(DAYS), 24)
     by_hour = both.sum(axis=(1, 2))
     with_neighbours = by_hour + (np.roll(by_hour, 1, 1) + np.roll(by_hour, -1, 1)) / 2
-    found = _drawn_to(1.0, with_neighbours[0], with_neighbours[1], _HOUR_ROUTES * route_seconds)
+    found = _shrink(1.0, with_neighbours[0], with_neighbours[1], _HOUR_ROUTES * route_seconds)
     for totals in (both.sum(axis=1), both):
-        found = _drawn_to(found, totals[0], totals[1], _PERIOD_ROUTES * route_seconds)
+        found = _shrink(found, totals[0], totals[1], _PERIOD_ROUTES * route_seconds)
     found = found.reshape(-1, PERIODS).clip(LEAST_SLOWNESS)
-    means = _drawn_to(1.0, (found * expected).sum(axis=1), expected.sum(axis=1), 1e-6)
+    means = _shrink(1.0, (found * expected).sum(axis=1), expected.sum(axis=1), 1e-6)
     return np.asarray(found / means[:, None])
 
 
@@ -159,22 +159,24 @@ def _broader_levels(
     def totals(group: Integers, level: Floats | float, count: int) -> tuple[Floats, Floats]:
         return np.bincount(group, spent, count), np.bincount(group, expected * level, count)  # type: ignore[return-value]
 
-    overall = float(_drawn_to(1.0, spent.sum(), expected.sum(), 1e-6))
-    of_class = _drawn_to(overall, *totals(road_class, 1.0, NO_CLASS + 1), _CLASS_SECONDS)
+    overall = float(_shrink(1.0, spent.sum(), expected.sum(), 1e-6))
+    of_class = _shrink(overall, *totals(road_class, 1.0, NO_CLASS + 1), _CLASS_SECONDS)
     of_class = of_class.clip(LEAST_SLOWNESS, MOST_SLOWNESS)
     level, cell_keys = of_class[road_class], cells_of_roads(network.roads).repeat(2)
     cells = distinct(cell_keys)
     group = 2 * cells.searchsorted(cell_keys) + (TYPE_OF_CLASS[road_class] > 0)
     around = (
-        np.column_stack([sum_around(cells, one[fast::2], cells) for fast in (0, 1)]).ravel()
+        np.column_stack(
+            [sum_around(cells, one[is_slower::2], cells) for is_slower in (0, 1)]
+        ).ravel()
         for one in totals(group, level, 2 * len(cells))
     )
-    level = level * _drawn_to(1.0, next(around), next(around), _NEIGHBOURHOOD_SECONDS)[group]
+    level = level * _shrink(1.0, next(around), next(around), _NEIGHBOURHOOD_SECONDS)[group]
     ways = network.roads.points["way"][network.roads.first_point[:-1]].astype(np.int64)
     group = 2 * ways.repeat(2) + np.arange(len(level)) % 2
     on_way = totals(group, level, 0)
     one_drive = np.bincount(group, edges.whole * level) + 1e-6
-    return of_class, level * _drawn_to(1.0, *on_way, _WAY_DRIVES * one_drive)[group]
+    return of_class, level * _shrink(1.0, *on_way, _WAY_DRIVES * one_drive)[group]
 
 
 def _find_deviations(found: Slowness, parts: Parts, whole: Floats) -> None:
@@ -187,7 +189,7 @@ def _find_deviations(found: Slowness, parts: Parts, whole: Floats) -> None:
         np.add.at(totals[0], cells, spent_seconds(part, slowness)[is_busy])
         np.add.at(totals[1], cells, (part["driving"] * slowness)[is_busy])
     one_drive = (whole * found.of_edge)[busy, None] + 1e-6
-    deviations = _drawn_to(1.0, totals[0], totals[1], _HOUR_DRIVES * one_drive).clip(LEAST_SLOWNESS)
+    deviations = _shrink(1.0, totals[0], totals[1], _HOUR_DRIVES * one_drive).clip(LEAST_SLOWNESS)
     by_chance = _DRIVE_SCATTER / np.sqrt(np.maximum(totals[1] / one_drive, 1))
     deviations[np.abs(np.log(deviations)) < _LEAST_DEVIATION + by_chance] = 1
     found.busy_edges, found.deviations = busy, deviations

@@ -137,7 +137,7 @@ def _patterns(road_class: Records, levels: Floats) -> Int64s:
 def _factors(slowness: Slowness, pattern: int, deviations: Floats | float = 1.0) -> Floats:
     """Return a pattern's factor on the profile's speed in each period."""
     road_type, steps = divmod(pattern, _LEVELS)
-    own = LEAST_SLOWNESS * _STEP**steps * slowness.course[road_type - 1] * deviations
+    own = LEAST_SLOWNESS * _STEP**steps * slowness.weekly[road_type - 1] * deviations
     return np.asarray(1 / own.clip(LEAST_SLOWNESS, MOST_SLOWNESS)).reshape(PERIODS)
 
 
