@@ -66,7 +66,7 @@ def ancestors(tree: Tree, nodes: Integers) -> UInt32s:
 
 @kernel
 def _list_ancestors(parent: UInt32s, ranks: UInt32s, found: UInt32s) -> int:
-    """Climb from each rank for as long as that stays below the next. Return the number found."""
+    """List each rank and its ancestors below the next rank. Return the number found."""
     count = 0
     for index in range(len(ranks)):
         rank = int64(ranks[index])

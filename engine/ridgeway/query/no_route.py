@@ -117,7 +117,7 @@ def _causes(
         if not found[-1]:
             relations = banning_relations(network, metric.costs.profile, turn)
             found += [f"relation {relation} bans a turn" for relation in relations]
-    # Where a limit or a closure is to blame, the one-ways around it are not the news.
+    # Where a limit or a closure is to blame, it is named before the one-ways around it.
     causes = sorted(dict.fromkeys(filter(None, found)), key=lambda cause: "one-way" in cause)
     return "; ".join(causes[:_NAMED]) + "; and more" * (len(causes) > _NAMED)
 

@@ -23,7 +23,7 @@ class Shape(NamedTuple):
 
     lines: list[Floats]
     polygons: list[list[Any]]
-    has_only_points: bool = False  # the one line's course between its points is not known
+    has_only_points: bool = False  # the one line's shape between its points is not known
     directions: int = DIRECTIONS["forward"]  # of the lines
 
 

@@ -1,4 +1,4 @@
-"""Holds the lengths and costs that a table of edges states against its geometry."""
+"""Compares the lengths and costs that a table of edges states with its geometry."""
 
 import numpy as np
 

@@ -99,7 +99,7 @@ def _ids_of_places(nodes: Records) -> Int64s:
 
 
 def _check_topology(way_nodes: Int64s, counts: Int64s, report: Report) -> None:
-    """Warn of lines that lead nowhere, and of a network in many pieces."""
+    """Warn of straight lines that end where they start, and of a network in many pieces."""
     if not len(counts):
         return
     starts, size = way_nodes[offsets(counts)[:-1]], way_nodes.max() + 1

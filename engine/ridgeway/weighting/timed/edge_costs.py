@@ -1,7 +1,7 @@
 """Kernels for the cost of a turn and an edge at the time when a vehicle reaches them.
 
-Tags and traffic rows are judged as a segment, a node or a turn is reached. Typical speeds change
-under the vehicle, at each quarter hour, so that leaving later never means arriving earlier. Where
+Tags and traffic rows are evaluated as a segment, a node or a turn is reached. Typical speeds change
+also within a segment, each quarter hour, so that leaving later never means arriving earlier. Where
 nothing changes on the way, the results equal those of `weighting.edge_costs`. Times are Unix
 milliseconds.
 """
