@@ -172,6 +172,12 @@ def test_a_name_with_brackets(square, cell, name):
     assert Router.open(square("name", f'"{cell}"')).explain(11).tags["name"] == name
 
 
+def test_a_column_whose_role_is_taken_away_has_no_effect(square):
+    path = square("maxspeed,oneway,area", "90,yes,yes")
+    back = Router.open(path, columns={"speed_limit": "", "oneway": ""}).explain(11).backward
+    assert (back.access, back.speed) == ("open", 30)
+
+
 def test_columns_that_are_named(tmp_path):
     rows = "".join(f"{11 + at};{a};{b};{int(not at)};50\n" for at, (a, b) in enumerate(EDGES))
     path = text(tmp_path, "Nr;Von;Nach;Einbahn;V\n" + rows, "kanten.csv")
@@ -283,6 +289,7 @@ def test_paths_are_kept_on_request(square):
         ("length_km", "1112", "1112", "said to be in kilometres.*it is read in metres"),
         ("type", "Haul", "", r"taken as an ordinary road \('Haul'\)"),
         ("speed", "0", "30", "a speed of 0 or less"),
+        ("cost,reverse_cost", "1,", "1,1", "a blank cost for one direction"),
         ("cost", "1", "90", "cost has no known unit"),
     ],
 )

@@ -64,7 +64,7 @@ def check(connection: Connection | None, file: Path, map_path: Path | None, as_j
     elif result:
         click.echo(f"{name} is valid. It may use {result.open_edges:,} of {result.edges:,} edges.")
         first_own = len(result.rules) - len(document.fields.get("rules", ()))
-        shfirst_own = [one for at, one in enumerate(result.rules) if one.edges or at >= first_own]
+        shown = [one for at, one in enumerate(result.rules) if one.edges or at >= first_own]
         print_table(((one.rule, f"{one.edges:,}") for one in shown), ("Rule", "Edges"))
     else:
         click.echo(f"{name} is valid.")

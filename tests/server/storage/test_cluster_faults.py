@@ -12,6 +12,8 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
+import pytest
+
 from ridgeway import UnavailableError
 from ridgeway_client import Client
 from ridgeway_server.demo.town import TRIP

@@ -36,8 +36,11 @@ def read_directions(table: Table, roles: Roles, metres: Floats, report: Report) 
         directions = np.select([said == FORWARD, said == BOTH], [BOTH, FORWARD], UNSAID)
     for pair in ("cost", "reverse_cost"), ("seconds", "reverse_seconds"):
         if not roles.keys().isdisjoint(pair):
-            costs = (table.floats(roles[r].heading) if r in roles else None for r in pair)
-            by_costs = _by_costs(next(costs), next(costs), metres)
+            along, back = (table.floats(roles[r].heading) if r in roles else None for r in pair)
+            if along is not None and back is not None:
+                problem = f"have a blank {pair[0]} for one direction, which is taken as closed"
+                report.warn_of_rows(table, np.isnan(along) != np.isnan(back), problem)
+            by_costs = _by_costs(along, back, metres)
             directions = np.where(by_costs == UNSAID, directions, directions & by_costs)
     report.warn_of_rows(table, directions == CLOSED, "are closed in both directions")
     return directions

@@ -58,6 +58,8 @@ def other_tags(table: Table, taken: Iterable[str]) -> Iterator[dict[str, str]]:
     """Yield each row's cells as tags, but for those under the headings `taken`."""
     left_out = {*taken}
     keys = {one: _KEY_OF.get(plain(one), one) for one in table.cells if one not in left_out}
+    # Such a column has lost its role, or is the size of something: it must not act as OSM's tag.
+    keys |= {one: f"column:{one}" for one in keys if one in ("maxspeed", "oneway", "area")}
     columns = [
         [*map(functools.cache(functools.partial(_tag_value, key)), table.cells[heading])]
         for heading, key in keys.items()
