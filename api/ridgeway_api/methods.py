@@ -209,7 +209,8 @@ class Methods(abc.ABC):
 
         `start` and `end` are indices of `stops`, where -1 is the last. If they are the same stop,
         the trip returns to it. None lets any stop be that end. The order is exact for up to 12
-        stops. Stops that cannot be reached raise an `InputError` that names them.
+        stops beside the fixed ends. Stops that cannot be reached raise an `InputError` that names
+        them.
         """
         request = requests.TripRequest(
             read_waypoints(stops, "stops", snap_radius, headings, approaches),

@@ -25,10 +25,15 @@ def _options(command: click.Command) -> list[tuple[str, ...]]:
     """Return a row under `_HEADINGS` for each option of a command."""
     rows, context = [], click.Context(command)
     for option in (one for one in command.params if isinstance(one, click.Option)):
-        flags = option.get_help_record(context)[0]
+        flags = option.get_help_record(context)[0].removesuffix(" RANGE")
         meaning, _, default = (option.help or "").partition("  [default: ")
         has_default = type(option.default) in (str, int, float) and option.default
         default = default.rstrip("]") or code(option.default if has_default else "")
+        if option.secondary_opts:
+            default = code((option.opts if option.default else option.secondary_opts)[0])
+        notes = option.get_help_extra(context)
+        meaning += f" Its range is `{notes['range']}`." if "range" in notes else ""
+        default = "Required" if option.required else default
         rows.append((code(flags), meaning, default, code(option.envvar or "")))
     return rows
 

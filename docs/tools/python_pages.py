@@ -19,6 +19,9 @@ from ridgeway_client import Client
 _ARGUMENTS = {
     "profile": "The name of a deployed profile.",
     "waypoints": "Two or more points, in the order in which they are visited.",
+    "point": "One point.",
+    "pickup": "The point at which the passenger gets in.",
+    "dropoff": "The point at which the passenger gets out.",
     "trips": "The waypoints of each trip.",
     "snap_radius": "How far a point may be from its road, in metres; for all points or for each.",
     "headings": "For each point None, a bearing in degrees, or a bearing and its tolerance.",
@@ -43,9 +46,10 @@ def _arguments(method: Any) -> list[inspect.Parameter]:
     return [one.replace(annotation=one.empty) for one in given if one.name != "self"]
 
 
-def _describe(name: str, method: Any, level: str = "###") -> list[str]:
+def _describe(name: str, method: Any) -> list[str]:
     signature = inspect.Signature(_arguments(method))
-    return [f"{level} {name}", code(f"{name}{signature}"), inspect.getdoc(method) or ""]
+    text = re.sub(r"docs/([\w-]+\.md)", r"[docs/\1](../\1)", inspect.getdoc(method) or "")
+    return [f"### {name}", code(f"{name}{signature}"), text]
 
 
 def _method(name: str) -> Iterator[str]:
@@ -57,9 +61,13 @@ def _method(name: str) -> Iterator[str]:
         meanings |= {key: one.help for key, one in options.items()} | field_comments()[request]
     if name == "stream_routes":
         meanings |= field_comments()["RouteRequest"]
-    meanings |= _ARGUMENTS
+    meanings |= _ARGUMENTS | ({"start": "The point."} if name == "round_trip" else {})
     yield table(
-        ("Argument", "Meaning"), ((code(a.name), meanings[a.name]) for a in _arguments(method))
+        ("Argument", "Meaning"),
+        (
+            (code("**" * (a.kind == a.VAR_KEYWORD) + a.name), meanings[a.name])
+            for a in _arguments(method)
+        ),
     )
     kinds = re.findall(r"results\.(\w+)", str(inspect.signature(method).return_annotation))
     yield "".join(f"See [{kind}](results.md#{kind.lower()})." for kind in kinds)
@@ -90,7 +98,8 @@ def methods_page() -> str:
     for kind in (ridgeway.Graph, ridgeway.Metric):
         parts += [f"## {kind.__name__}", inspect.getdoc(kind) or ""]
         if kind is ridgeway.Graph:
-            parts += _describe("Graph", kind.__init__)[1:]
+            parts.append(_describe("ridgeway.Graph", kind.__init__)[1])
+            parts.append("[Hierarchies](../hierarchies.md) has an example.")
         for name, member in vars(kind).items():
             if name[0] != "_" and callable(member):
                 parts += _describe(f"{kind.__name__}.{name}", member)

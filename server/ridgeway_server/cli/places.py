@@ -81,7 +81,12 @@ def matrix(
     help="A limit; repeat for more.",
 )
 @click.option(
-    "--distance", "distances", type=float, multiple=True, metavar="METRES", help="Or such limits."
+    "--distance",
+    "distances",
+    type=float,
+    multiple=True,
+    metavar="METRES",
+    help="A limit in metres instead.",
 )
 @options.declared_by(IsochroneRequest)
 @options.query_options

@@ -33,7 +33,7 @@ _ADDRESS: dict[str, Any] = {
 @setting("--state", "Keep changes here, over restarts.", type=PATH, metavar="DIR")
 @setting("--profiles", "Deploy and watch the YAML files here.", type=PATH, metavar="DIR")
 @setting("--cluster", "Share changes by nats://HOST:PORT[/NAME].", default="", metavar="URL")
-@setting("--carry-from", "Found it with another cluster's state.", default="", metavar="URL")
+@setting("--carry-from", "Start a new cluster from this one's state.", default="", metavar="URL")
 @setting("--cluster-creds", "A NATS credentials file.", type=PATH, metavar="FILE")
 @setting("--cluster-ca", "The PEM authority of NATS's TLS.", type=PATH, metavar="FILE")
 @setting("--cluster-cert", "A PEM certificate and key to show it.", type=PATH, metavar="FILE")

@@ -23,6 +23,7 @@ from ridgeway_server.cli.output import (
     format_time,
     print_json,
     print_table,
+    road_name,
     to_json_value,
     warn_of_far_points,
 )
@@ -116,7 +117,7 @@ def _visits(found: OrderedTrip, ordered: list[NamedPoint]) -> list[_Visit]:
         map(
             _Visit,
             itertools.cycle(ordered),
-            (place.name for place in route.places),
+            map(road_name, route.places),
             itertools.accumulate((leg.duration for leg in route.legs), initial=0.0),
             itertools.accumulate((leg.distance for leg in route.legs), initial=0.0),
             itertools.chain(map(format_time, route.arrival_times), itertools.repeat("")),

@@ -70,7 +70,7 @@ class Access:
         roles = [role for digest, role in self._tokens if hmac.compare_digest(digest, presented)]
         if not roles:
             problem = "the token is not valid" if authorization else "there is no token"
-            raise AccessError(f"{problem}; this call needs a {name} token", "token")
+            raise AccessError(f"{problem}; this call needs the {name} token", "token")
         if max(roles) < needed:
             problem = f"a {max(roles).name.lower()} token does not allow this call"
             raise AccessError(f"{problem}; it needs the {name} role", "role")

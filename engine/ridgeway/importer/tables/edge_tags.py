@@ -115,6 +115,7 @@ class EdgeTags:
         known = {cell: _CLASS_TAGS.get(plain(cell.partition(";")[0])) for cell in {*cells}}
         if unknown := sorted(cell for cell, tags in known.items() if cell and not tags):
             problem = f"have a class that is taken as an ordinary road ({some_of(unknown)})"
+            problem += ", though a profile's rules can test it"
             self._report.warn_of_rows(self._table, np.isin(cells, unknown), problem)
         return [known[cell] or {"highway": ORDINARY_ROAD} for cell in cells]
 
