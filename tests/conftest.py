@@ -1,5 +1,6 @@
 import compileall
 import itertools
+import os
 import subprocess
 
 import pytest
@@ -38,8 +39,12 @@ def compiled_kernels():
 
 
 @pytest.fixture(autouse=True)
-def _compile_before_servers(request):
-    if {"server", "clients"} & {*request.path.parts[-3:], *request.fixturenames}:
+def _compile_once(request):
+    """Have a test on maps wait for the kernels, and not compile the same beside another process."""
+    is_on_plain_graphs = request.path.parent.name in ("hierarchy", "research", "runtime")
+    is_alone = "PYTEST_XDIST_WORKER" not in os.environ or "NUMBA_BOUNDSCHECK" in os.environ
+    needs_server = {"server", "clients"} & {*request.path.parts[-3:], *request.fixturenames}
+    if needs_server or not (is_on_plain_graphs or is_alone):
         request.getfixturevalue("compiled_kernels")
 
 

@@ -133,6 +133,7 @@ for (const addresses of {[[absent, by_name], [by_name, absent]]}) {{
     assert printed.split() == ["OK", "UNAVAILABLE"]
 
 
+@pytest.mark.slow
 def test_no_node_call_fails_while_replicas_start_freeze_or_die(demo_map, node_folder, tmp_path):
     # A replica listens before it reads its map, so one whose map is a pipe goes on starting.
     os.mkfifo(pipe := tmp_path / "manifest.json")

@@ -43,7 +43,6 @@ def mode_on_the_short_way(roads, profile, trip="st"):
         ("highway=footway bicycle=no", ROUND, WALKED),
         ("highway=footway access=no", ROUND, ROUND),
         ("highway=footway access=no foot=yes", PUSHED, WALKED),
-        ("highway=footway access=private", ROUND, ROUND),
         ("highway=pedestrian area=yes", PUSHED, WALKED),
         ("highway=steps", PUSHED, WALKED),
         ("highway=construction", ROUND, ROUND),
@@ -124,6 +123,12 @@ def test_a_passenger_ferry(town, tags, carried):
 def test_speeds(town, tags, profile, kmh):
     route = town("a---b", {"ab": tags}, paths=True).trip("ab", profile)
     assert route.duration == pytest.approx(100 * 3.6 / kmh, rel=1e-3)
+
+
+def test_a_private_footway_is_only_for_trips_that_end_on_it(town):
+    roads = block(town, {"highway": "footway", "access": "private"}, row=500)
+    for profile in ("bike", "foot"):
+        assert [roads.route(trip, profile=profile) for trip in ("st", "sb")] == ["sadect", "sab"]
 
 
 def test_a_bike_takes_a_quiet_street_or_a_cycleway_that_is_a_little_longer(town):

@@ -27,6 +27,8 @@ from support.nats_servers import Nats
 from support.oracle import random_points
 from support.servers import Server, certificates, count_of, eventually, pause, ridgeway
 
+pytestmark = pytest.mark.slow
+
 JAM = [{"way": way_id("Old Bridge"), "speed": 3}]
 
 

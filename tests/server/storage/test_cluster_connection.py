@@ -13,6 +13,8 @@ from support.nats_logs import LogReplica, read_afresh
 from support.nats_servers import Nats, url_of
 from support.servers import eventually
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("authorization", "logins"),

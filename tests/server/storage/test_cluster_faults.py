@@ -20,6 +20,8 @@ from ridgeway_server.demo.town import TRIP
 from support.nats_faults import NODE_FAULTS, REPLICA_FAULTS, STEPS, FaultyCluster
 from support.servers import eventually
 
+pytestmark = pytest.mark.slow
+
 ROUNDS = int(os.environ.get("CLUSTER_FAULT_ROUNDS", "3"))
 SEED = int(os.environ.get("CLUSTER_FAULT_SEED", "334"))
 ALL = 1_000_000
@@ -135,7 +137,6 @@ def inject_faults(cluster, faults):
     return sender
 
 
-@pytest.mark.slow
 def test_every_acknowledged_change_reaches_a_replica_that_starts_later(demo_map, tmp_path, router):
     writes, firsts = Writes(router.route(TRIP).node_ids), set()
     with contextlib.ExitStack() as stack:

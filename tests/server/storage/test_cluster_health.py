@@ -15,6 +15,8 @@ from ridgeway_server.demo.town import TRIP
 from support.nats_servers import Nats, url_of
 from support.servers import Server, eventually, free_port
 
+pytestmark = pytest.mark.slow
+
 WRITES = "ridgeway.v1.TrafficService"
 
 

@@ -25,7 +25,7 @@ CLOSURE = [{"way": way_id("Mill Bridge"), "closed": True}]
 KILLS = int(os.environ.get("RIDGEWAY_TEST_KILLS", "4"))
 
 
-@pytest.mark.parametrize("workers", [0, pytest.param(2, marks=linux)])
+@pytest.mark.parametrize("workers", [0, pytest.param(2, marks=[linux, pytest.mark.slow])])
 def test_kill_9_loses_nothing_acknowledged_and_applies_nothing_by_half(demo_map, tmp_path, workers):
     churn, moments = Churn(demo_map), random.Random(workers)
     for _ in range(KILLS):

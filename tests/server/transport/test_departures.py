@@ -88,6 +88,7 @@ def test_typical_speeds_need_the_traffic_role_and_survive_a_restart_on_another_m
         assert (route.duration, route.revision) == (pytest.approx(72, abs=0.1), revision + 1)
 
 
+@pytest.mark.slow
 def test_typical_speeds_reach_a_replica_that_starts_after_a_checkpoint(roads, tmp_path):
     with Nats(tmp_path) as cluster, Server(roads.path, "--cluster", cluster.url) as first:
         first.client.set_typical_speeds(SPEEDS)
