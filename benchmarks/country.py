@@ -26,7 +26,7 @@ from benchmarks.points import on_streets
 from benchmarks.timing import duration, heading, race, row, verdict
 from ridgeway import Router
 from ridgeway.research.comparison.clock import timed
-from ridgeway_server.transport.page.tiles import encode_tile
+from ridgeway_server.transport.page.tiles import LAYERS, Tile
 from tests.support.oracle import metric_of
 from tests.support.servers import COMMAND, Server
 
@@ -76,10 +76,8 @@ def local_requests(router: Router, points: Any) -> Iterator[tuple[str, float]]:
         lon, lat = points[0]
         x, y = (lon / 180 + 1) / 2, (1 - np.arcsinh(np.tan(np.radians(lat))) / np.pi) / 2
         with router._engine.reader.pin() as (snapshot, _):
-            layers = ("roads", "traffic")
-            return b"".join(
-                encode_tile(snapshot, one, 11, int(2048 * x), int(2048 * y)) for one in layers
-            )
+            square = Tile(11, int(2048 * x), int(2048 * y))
+            return b"".join(LAYERS[one](snapshot, square) for one in ("roads", "traffic"))
 
     yield "route", cpu(route)
     yield "100 × 100 matrix", cpu(lambda n: router.matrix(points[n : n + 100], None, "truck"))
