@@ -25,7 +25,7 @@ def is_built(path: Path) -> bool:
 
 def read_map(path: Path, options: ImportOptions) -> Extract:
     """Return the `Extract` of an OpenStreetMap file, or of a network in any other format."""
-    if not is_osm(first_bytes(path)):
+    if not is_osm(path):
         from ridgeway.importer.tables.formats import read_network
 
         if extract := read_network(path, options):

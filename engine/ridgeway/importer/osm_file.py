@@ -87,8 +87,10 @@ def first_bytes(path: Path) -> bytes:
     return b""
 
 
-def is_osm(start: bytes) -> bool:
-    """Return whether a file that starts so is PBF, or OpenStreetMap's XML without compression."""
+def is_osm(path: Path) -> bool:
+    """Return whether a file is plainly OpenStreetMap's: by its start, or its name if compressed."""
+    if (start := first_bytes(path)).startswith((b"\x1f\x8b", b"BZh")):
+        return path.stem.endswith(".osm")
     return start[6:15] == b"OSMHeader" or b"<osm" in start.replace(b"\0", b"")
 
 
