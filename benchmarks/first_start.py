@@ -11,7 +11,7 @@ from ridgeway import Router
 from ridgeway.importer.maps import build
 from tests.support.servers import Server, eventually
 
-MOST_DELAY = 30  # seconds
+MAX_DELAY = 30  # seconds
 
 
 def start(path: Path, cache: Path, trip: object) -> tuple[float, float]:
@@ -33,7 +33,7 @@ def main(path: Path, folder: Path) -> None:
     heading("The first route", *columns)
     for name, served in (("a built map", folder / "built"), ("an OSM file", path)):
         (cold, all_kernels), (warm, _) = (start(served, folder / name, trip) for _ in range(2))
-        target = verdict(cold - warm, MOST_DELAY, at_most=True)
+        target = verdict(cold - warm, MAX_DELAY, at_most=True)
         row(name, *map(duration, (warm, cold, cold - warm)), target, duration(all_kernels))
 
 

@@ -35,7 +35,7 @@ from tests.support.servers import Server, eventually, free_port, waypoints
 
 FIRST_CORE = ("taskset", "-c", "0")
 CONNECTIONS, TRIPS, ROUNDS, BATCH, TABLE = 4, 400, 11, 100, 1000
-MOST_CH_ROADS = 200_000  # osrm-contract had not finished New York after 19 minutes
+MAX_CH_ROADS = 200_000  # osrm-contract had not finished New York after 19 minutes
 SERVICE = "/ridgeway.v1.RoutingService"
 HTTP_ROUTES = {  # the options, and the target
     "HTTP route, full geometry": ("overview=full", 2.5),
@@ -203,7 +203,7 @@ def main(path: Path, folder: Path, only: str) -> None:
     build(path, folder / "built")
     peer = osrm.Osrm(path, folder)
     router = Router.open(folder / "built")
-    algorithms = ("mld", "ch") if router.status().roads <= MOST_CH_ROADS else ("mld",)
+    algorithms = ("mld", "ch") if router.status().roads <= MAX_CH_ROADS else ("mld",)
     if "ch" in algorithms:
         peer.step("contract")
     points = on_streets(router, 24 * (ROUNDS + 1) * TRIPS)

@@ -8,7 +8,7 @@ import { RidgewayError } from "./errors.js";
 import { methods } from "./protos.js";
 
 const { CANCELLED, DEADLINE_EXCEEDED, UNAVAILABLE } = grpc.status;
-const MOST_AHEAD = 256; // requests that have been read from the caller, and not yet given back
+const MAX_AHEAD = 256; // requests that have been read from the caller, and not yet given back
 const MESSAGE_BYTES = 2 ** 20; // a message takes no further request once its JSON would be this long
 
 export class RouteStream {
@@ -45,7 +45,7 @@ export class RouteStream {
         if ("failure" in entry) throw entry.failure;
         const result = entry.error ?? (await this.#receive(entry.revision));
         this.#entries.shift();
-        if (this.#entries.length <= MOST_AHEAD / 2) this.#events.emit("room");
+        if (this.#entries.length <= MAX_AHEAD / 2) this.#events.emit("room");
         yield result;
       }
     } finally {
@@ -69,7 +69,7 @@ export class RouteStream {
           if (this.#unsent.push(request) === 1) setImmediate(() => this.#send());
           add({ request, revision: this.#leastRevision() });
         }
-        if (this.#entries.length >= MOST_AHEAD && !this.#isClosed) await once(this.#events, "room");
+        if (this.#entries.length >= MAX_AHEAD && !this.#isClosed) await once(this.#events, "room");
         if (this.#isClosed) return;
       }
       add({ isEnd: true });

@@ -2,7 +2,7 @@
 import grpc from "@grpc/grpc-js";
 import { RidgewayError } from "./errors.js";
 
-const MOST_WAYPOINTS = 5_000;
+const MAX_WAYPOINTS = 5_000;
 
 /** Returns the error of a stream's result if only that trip is at fault, and throws any other. */
 export function tripError({ code, message, field }) {
@@ -14,7 +14,7 @@ export function tripError({ code, message, field }) {
 
 /** Throws the server's error for a long trip. One that is too long for a message would end the stream. */
 export function checkWaypointCount(count) {
-  if (!(count > MOST_WAYPOINTS)) return;
-  const details = `${count.toLocaleString("en")} waypoints are too many; the limit is ${MOST_WAYPOINTS.toLocaleString("en")}`;
+  if (!(count > MAX_WAYPOINTS)) return;
+  const details = `${count.toLocaleString("en")} waypoints are too many; the limit is ${MAX_WAYPOINTS.toLocaleString("en")}`;
   throw new RidgewayError({ code: grpc.status.RESOURCE_EXHAUSTED, field: "waypoints", details });
 }

@@ -9,7 +9,7 @@ import click
 from formatting import code, page, table
 from ridgeway_server.cli.main import ridgeway
 
-_LEAST_SHARED = 6  # commands that have an option, for it to be described only once
+_MIN_SHARED = 6  # commands that have an option, for it to be described only once
 _HEADINGS = "Option", "Meaning", "Default", "Environment"
 
 
@@ -42,7 +42,7 @@ def commands_page() -> str:
     """Return the page."""
     commands = dict(_commands(ridgeway, "ridgeway"))
     counts = collections.Counter(row for one in commands.values() for row in _options(one))
-    shared = [row for row, count in counts.items() if count >= _LEAST_SHARED]
+    shared = [row for row, count in counts.items() if count >= _MIN_SHARED]
     parts = [
         "Coordinates are written as `LON,LAT`. `--help` after any command prints its options.",
         "## Shared options",

@@ -260,7 +260,7 @@ def test_a_pruned_matrix_equals_a_whole_one(jammed, monkeypatch, profile, margin
         near = points[np.hypot(*(points - centre).T).argsort()[:25]]
         expected = router.matrix(near, None, profile)
         with monkeypatch.context() as patch:
-            patch.setattr(matrix_pruning, "LEAST_DEPTH", 1)
+            patch.setattr(matrix_pruning, "MIN_DEPTH", 1)
             patch.setattr(matrix_pruning, "MARGIN", margin)
             patch.setattr(matrix_pruning, "Pruning", lambda *at: chosen.append(at) or Pruning(*at))
             found = router.matrix(near, None, profile)

@@ -102,7 +102,7 @@ def random_choices(random, ways, profile):
 
 @pytest.fixture
 def always_local(monkeypatch):
-    monkeypatch.setattr(variants, "LEAST_LOCAL_EDGES", 0)
+    monkeypatch.setattr(variants, "MIN_LOCAL_EDGES", 0)
     monkeypatch.setattr(variants.Variants, "_stays_local", lambda *_: True)
 
 
@@ -149,7 +149,7 @@ def assert_same_as_deployed(router, profile, choices, points, speeds, radius=100
 def test_random_towns(tmp_path, monkeypatch, always_local, seed):
     monkeypatch.setattr(islands, "MIN_MAIN_EDGES", 30)
     monkeypatch.setattr(reach, "BEYOND", 0)
-    monkeypatch.setattr(a_star, "MOST_PUSHES", 10 if seed % 3 == 2 else 10_000)
+    monkeypatch.setattr(a_star, "MAX_PUSHES", 10 if seed % 3 == 2 else 10_000)
     path, ways = write_town(tmp_path / "town.osm", seed)
     router, random = Router.open(path), np.random.default_rng(seed)
     profile, local = ("truck", "car", "car-basic", "distance")[seed % 4], 0
@@ -237,7 +237,7 @@ def test_workers_share_the_bound(always_local):
 def test_one_base_of_weights_serves_old_and_new_revisions(tmp_path, monkeypatch):
     path, ways = write_town(tmp_path / "town.osm", 2, side=30)
     plain = Router.open(path)
-    monkeypatch.setattr(buffers, "LEAST_LAYERED_EDGES", 0)
+    monkeypatch.setattr(buffers, "MIN_LAYERED_EDGES", 0)
     monkeypatch.setattr("ridgeway.runtime.mapped_arrays._SMALL_COPY", 0)
     layered, random, pins = Router.open(path), np.random.default_rng(1), []
     for step in range(40):

@@ -14,7 +14,7 @@ def test_the_kernel_grows_its_memory_and_agrees(router, monkeypatch, profile, co
     trips = [random_points(router, n, seed, profile) for seed, n in enumerate(counts)]
     monkeypatch.setattr(trip_kernel, "_take_memory", lambda h: trip_kernel._Memory(h, 1, 1, 1))
     at_once = router.batch_route(trips, profile, continue_straight=continue_straight)
-    monkeypatch.setattr(paths, "MOST_WAYPOINTS", 0)
+    monkeypatch.setattr(paths, "MAX_WAYPOINTS", 0)
     assert at_once == router.batch_route(trips, profile, continue_straight=continue_straight)
     assert sum(map(bool, at_once)) > 140
 

@@ -100,7 +100,7 @@ def assert_same(route, oracle, places, time):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_random_towns(tmp_path, monkeypatch, seed):
-    monkeypatch.setattr(variants, "LEAST_LOCAL_EDGES", 0)
+    monkeypatch.setattr(variants, "MIN_LOCAL_EDGES", 0)
     random = np.random.default_rng(seed)
     path, ways = write_town(tmp_path / "town.osm", random)
     router, profile = Router.open(path), ("truck", "car", "car-basic", "distance")[seed % 4]
@@ -132,7 +132,7 @@ def test_random_towns(tmp_path, monkeypatch, seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_matrix_equals_its_routes_while_nothing_changes(tmp_path, monkeypatch, seed):
-    monkeypatch.setattr(variants, "LEAST_LOCAL_EDGES", 0)
+    monkeypatch.setattr(variants, "MIN_LOCAL_EDGES", 0)
     path, ways = write_town(tmp_path / "town.osm", np.random.default_rng(seed), side=6)
     router, profile = Router.open(path), ("truck", "car-basic")[seed % 2]
     router.set_typical_speeds({"way": ways[::2], "speed": [20 + way % 40 for way in ways[::2]]})

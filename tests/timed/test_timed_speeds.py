@@ -68,7 +68,7 @@ def test_a_planned_turn_penalty(town):
 
 
 def test_scheduled_rows_survive_many_pushes(road, monkeypatch):
-    monkeypatch.setattr(scheduled_rows, "_LEAST_SPARE", 4)
+    monkeypatch.setattr(scheduled_rows, "_MIN_SPARE", 4)
     for number in range(1, 1500, 7):
         rows = [
             road.pair("ab", speed=10 + n % 50, start=TUESDAY + n * HOUR, ttl=HOUR)

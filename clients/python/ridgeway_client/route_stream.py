@@ -19,7 +19,7 @@ from ridgeway_api.trip_streams import Outcome, RequestOrError
 from ridgeway_api.wire.calls import CALLS
 from ridgeway_api.wire.route_stream import join, read_results
 
-_MOST_AHEAD = 256  # requests that have been read from the caller, and not yet given back
+_MAX_AHEAD = 256  # requests that have been read from the caller, and not yet given back
 _AT_ONCE = 64  # requests in one message, at most
 _MESSAGE_BYTES = 2**20  # a message takes no further request once it is this long
 # The server cancels a stream that has been idle for long.
@@ -54,7 +54,7 @@ class RouteStream:
         self._least_revision, self._attempts, self._timeout = least_revision, attempts, timeout
         self._in_order: queue.SimpleQueue[_Sent | RidgewayError | _Failure | None]
         self._in_order = queue.SimpleQueue()
-        self._room = threading.Semaphore(_MOST_AHEAD)
+        self._room = threading.Semaphore(_MAX_AHEAD)
         self._lock = threading.Lock()  # for the next two
         self._unanswered: collections.deque[bytes] = collections.deque()
         self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()

@@ -45,7 +45,7 @@ ARM = np.dtype(
 )
 
 _LOOK_AHEAD = 2000  # centimetres over which an arm's bearing is measured
-_MOST_EDGES_AHEAD, _MOST_EDGES_OF_RING = 4, 100
+_MAX_EDGES_AHEAD, _MAX_EDGES_OF_RING = 4, 100
 
 
 @subroutine
@@ -144,7 +144,7 @@ def _is_rotary(roads: Roads, streets: Streets, start: int) -> bool:
     """
     tag_set, edge = streets.segment_tags[roads.first_point[start >> 1]], start
     name = streets.name_spans[tag_set, 0]
-    for _ in range(_MOST_EDGES_OF_RING * streets.by_set[tag_set].has_name):
+    for _ in range(_MAX_EDGES_OF_RING * streets.by_set[tag_set].has_name):
         back, edge = edge ^ 1, int64(-1)
         for onward in edges_leaving(roads, roads.tail[back]):
             other = streets.segment_tags[roads.first_point[onward >> 1]]
@@ -178,7 +178,7 @@ def _bearing_of(roads: Roads, streets: Streets, edge: int) -> float:
     """
     start = roads.points[point_at(roads.first_point, edge, int64(0))]
     lon, lat, remaining = float(start.lon), float(start.lat), float(_LOOK_AHEAD)
-    for _ in range(_MOST_EDGES_AHEAD):
+    for _ in range(_MAX_EDGES_AHEAD):
         for step in range(segment_count(roads.first_point, edge)):
             point = point_at(roads.first_point, edge, step + 1)
             length = float(roads.points[point - (~edge & 1)].centimetres)

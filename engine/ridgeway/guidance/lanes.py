@@ -18,7 +18,7 @@ SLIGHT_LEFT, STRAIGHT, SLIGHT_RIGHT, U_TURN, NO_DIRECTION = 2, 3, 4, 7, 8
 
 _ARROWS = {word.replace(" ", "_"): index for index, word in enumerate(DIRECTIONS[:U_TURN])}
 _ARROWS |= {"through": STRAIGHT, "reverse": U_TURN}
-_MOST_LANES = 32
+_MAX_LANES = 32
 
 
 class Lanes(NamedTuple):
@@ -34,7 +34,7 @@ def lanes_of(tags: Tags, directions: Bytes) -> Lanes:
     layouts: dict[tuple[int, ...], int] = {(): 0}
 
     def layout_of(text: str) -> int:
-        lanes = (lane.split(";") for lane in text.split("|")[:_MOST_LANES])
+        lanes = (lane.split(";") for lane in text.split("|")[:_MAX_LANES])
         words = ({_ARROWS.get(word.strip()) for word in lane} for lane in lanes)
         arrows = tuple(sum(1 << one for one in lane if one is not None) for lane in words)
         return layouts.setdefault(arrows if any(arrows) else (), len(layouts))

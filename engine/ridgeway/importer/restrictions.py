@@ -15,7 +15,7 @@ from ridgeway.network.vocabulary import RESTRICTION_ANGLES, restriction_kind
 from ridgeway.runtime.arrays import Floats, offsets
 
 _MAX_EDGES = 200  # the longest walk along via ways that is followed
-_MOST_SHUTTLE_EDGES = 2  # each further one needs more copies of edges in the turn graph
+_MAX_SHUTTLE_EDGES = 2  # each further one needs more copies of edges in the turn graph
 # Stands for a `to` edge that lies outside the extract. A turn onto it can still be mandatory.
 _CLIPPED_EDGE = -1
 
@@ -214,7 +214,7 @@ class _Resolver:
 
 def _shuttles(edges: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
     """Yield the ways to slip round a ban by two U-turns on its via edges, which lead nowhere."""
-    for last in range(1, min(len(edges) - 1, _MOST_SHUTTLE_EDGES + 1)):
+    for last in range(1, min(len(edges) - 1, _MAX_SHUTTLE_EDGES + 1)):
         for first in range(1, last + 1):
             back = (edge ^ 1 for edge in edges[last : first - 1 : -1])
             yield *edges[: last + 1], *back, edges[first]

@@ -47,7 +47,7 @@ PLACE = np.dtype(
     ]
 )
 _STACK_ENTRY = np.dtype([("level", np.int64), ("box", np.int64), ("distance", np.float64)])
-_MOST_LEVELS = 16  # more than the R-tree of any map has
+_MAX_LEVELS = 16  # more than the R-tree of any map has
 _NODE_TOLERANCE = 0.12  # metres; a coordinate with six decimals can miss its node by this much
 
 
@@ -83,7 +83,7 @@ def snap(
 
 def new_stack() -> Records:
     """Return the scratch memory of `snap_waypoint`."""
-    return np.empty(FAN_OUT * _MOST_LEVELS, _STACK_ENTRY)
+    return np.empty(FAN_OUT * _MAX_LEVELS, _STACK_ENTRY)
 
 
 @inlined

@@ -20,7 +20,7 @@ _DENSITY_STEP = 20  # junctions per km²
 _CELL_LON, _CELL_LAT = 30_000, 22_500  # in `UNITS_PER_DEGREE`; about 250 m
 _CELL_WEIGHTS = 1 / 3, 2 / 3, 1, 2 / 3, 1 / 3  # across the cells that count for the middle one
 _RADII = math.inf, 400, 250, 160, 100, 63, 40, 25, 16  # metres, by level
-_LEAST_BEND, _SHARPEST_CORNER = 10.0, 45.0  # degrees: of a road's bends together; of one node
+_MIN_BEND, _SHARPEST_CORNER = 10.0, 45.0  # degrees: of a road's bends together; of one node
 
 
 @cached_per_network
@@ -93,7 +93,7 @@ def _find_radii(points: Records, first_point: UInt32s, radii: Floats) -> None:
     A small angle may be an error of the drawing. A corner slows only the metres around it.
     """
     for road in range(len(radii)):
-        degrees, centimetres, before = -_LEAST_BEND, int64(0), 0.0
+        degrees, centimetres, before = -_MIN_BEND, int64(0), 0.0
         for at in range(int64(first_point[road]), int64(first_point[road + 1]) - 1):
             if points[at].centimetres:
                 heading = bearing(points[at], points[at + 1])

@@ -21,7 +21,7 @@ from ridgeway_api.requests import IsochroneRequest
 from ridgeway_api.results import GeoJson, Isochrone
 
 _CELLS = 200  # across the reached area
-_LEAST_CELL = 16.0  # metres
+_MIN_CELL = 16.0  # metres
 _GAP = 5  # cells; a gap of up to twice this between reached roads is filled
 _LARGEST = {"durations": 86_400, "distances": 3_000_000}
 
@@ -105,7 +105,7 @@ def _outline(lines: Floats, streets: Floats) -> Any:
 
     lines = np.concatenate([lines, np.zeros((1, 2, 2))])
     corner = lines.min(axis=(0, 1))
-    cell = max(float((lines.max(axis=(0, 1)) - corner).max()) / _CELLS, _LEAST_CELL)
+    cell = max(float((lines.max(axis=(0, 1)) - corner).max()) / _CELLS, _MIN_CELL)
     corner -= (_GAP + 2) * cell
     shape = tuple(((lines.max(axis=(0, 1)) - corner) / cell + _GAP + 3).astype(int).tolist())
     to_reached = ndimage.distance_transform_edt(~_draw((lines - corner) / cell, shape))

@@ -13,7 +13,7 @@ from ridgeway.runtime import cancellation
 from ridgeway.runtime.arrays import UNREACHABLE, Int64s, Integers, Records
 from ridgeway.search.endpoint_lists import find_endpoints
 from ridgeway.search.endpoints import INFINITE_WEIGHT
-from ridgeway.search.obstacles import MOST_NODES, Enclosure, find_enclosure
+from ridgeway.search.obstacles import MAX_NODES, Enclosure, find_enclosure
 from ridgeway.search.paths import durations_and_distances
 from ridgeway.search.places import SnappedWaypoints
 from ridgeway.weighting.profile_metric import ProfileMetric
@@ -51,7 +51,7 @@ def why_no_route(
     ends = [
         _End(metric, (waypoints, places), at, at > first, label(at)) for at in (first, first + 1)
     ]
-    for most in (MOST_NODES // 100, MOST_NODES // 10, MOST_NODES):
+    for most in (MAX_NODES // 100, MAX_NODES // 10, MAX_NODES):
         cancellation.check()
         enclosed = [(one, end) for end in ends if (one := end.enclosure(most))]
         if enclosed:

@@ -8,7 +8,7 @@ import dataclasses
 
 import numpy as np
 
-from ridgeway.profile.language.schema import MOST_SECONDS_PER_TOLL_KM, Cost
+from ridgeway.profile.language.schema import MAX_SECONDS_PER_TOLL_KM, Cost
 from ridgeway.query.route import check_trip, describe_paths
 from ridgeway.query.view import View
 from ridgeway.runtime import cancellation, memory_budget
@@ -22,7 +22,7 @@ from ridgeway_api.requests import TradeoffsRequest
 from ridgeway_api.results import Tradeoff
 
 _NOTICEABLE = 0.05  # seconds by which a corner must beat its neighbours; less may be rounding
-_MOST_PER_KM = MOST_SECONDS_PER_TOLL_KM
+_MAX_PER_KM = MAX_SECONDS_PER_TOLL_KM
 
 
 def tradeoffs(request: TradeoffsRequest, view: View) -> list[Tradeoff]:
@@ -70,7 +70,7 @@ def tradeoffs(request: TradeoffsRequest, view: View) -> list[Tradeoff]:
         if slower <= time or shorter >= length:
             return []
         slope = (slower - time) / (length - shorter)
-        middle = best(blend_for(min(1000 * slope, _MOST_PER_KM)))
+        middle = best(blend_for(min(1000 * slope, _MAX_PER_KM)))
         if not middle or np.dot(criteria(middle), (1, slope)) > time + slope * length - _NOTICEABLE:
             return []
         return [*corners(quick, middle), middle, *corners(middle, cheap)]
@@ -81,7 +81,7 @@ def tradeoffs(request: TradeoffsRequest, view: View) -> list[Tradeoff]:
         cheapest = best(Cost(per_second=0, per_km=1000))
     else:
         toll_free = dataclasses.replace(avoidance, classes=avoidance.classes | {"tolls"})
-        cheapest = best(blend_for(0), toll_free) or best(blend_for(_MOST_PER_KM))
+        cheapest = best(blend_for(0), toll_free) or best(blend_for(_MAX_PER_KM))
     found = [quickest, *([*corners(quickest, cheapest), cheapest] if cheapest else [])]
     pareto: list[Tradeoff] = []
     for one in sorted(found, key=criteria):

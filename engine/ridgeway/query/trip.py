@@ -17,7 +17,7 @@ from ridgeway_api.results import NO_ROUTE, OrderedTrip
 from ridgeway_api.waypoints import Waypoints
 
 _CELL_BYTES = 64  # in all tables of the search
-_MOST_NAMED = 50  # stops in one error
+_MAX_NAMED = 50  # stops in one error
 
 
 class NoTripError(InputError):
@@ -90,8 +90,8 @@ def _cut_off_error(
         (stops[~is_unreached], "can be reached, but not left for the other stops"),
     ):
         if len(some):
-            names = ", ".join(f"stops[{index}]" for index in some[:_MOST_NAMED].tolist())
-            more = f" and {len(some) - _MOST_NAMED:,} more" if len(some) > _MOST_NAMED else ""
+            names = ", ".join(f"stops[{index}]" for index in some[:_MAX_NAMED].tolist())
+            more = f" and {len(some) - _MAX_NAMED:,} more" if len(some) > _MAX_NAMED else ""
             phrases.append(f"{names}{more} {problem}")
     pair = np.array([main, stops[0]] if is_unreached[0] else [stops[0], main])
     leg = _route_request(request, pair)

@@ -23,7 +23,7 @@ from ridgeway_api.results import Offer
 from ridgeway_api.waypoints import ANY_DIRECTION
 
 _TERMS = {"earliest": 0.0, "latest": math.inf, "seats": math.inf, "max_detour": math.inf}
-_MOST_CHANGED_EDGES = 2000  # beyond these, finding all direct trips again is about as quick
+_MAX_CHANGED_EDGES = 2000  # beyond these, finding all direct trips again is about as quick
 _GROUPS = 4  # of changed edges; the more there are, the fewer trips seem to be affected
 
 
@@ -164,7 +164,7 @@ class Index:
     def _follow_traffic(self, metric: ProfileMetric, edges: Int64s | None) -> list[Offer]:
         """Take out and return the offers that a change may affect. If many, update their blocks."""
         affected = [block.is_held for block in self.blocks]
-        if edges is not None and len(edges) <= _MOST_CHANGED_EDGES:
+        if edges is not None and len(edges) <= _MAX_CHANGED_EDGES:
             affected = self._find_affected(metric, edges)
         taken: list[Offer] = []
         for block, is_affected in zip(self.blocks, affected, strict=True):

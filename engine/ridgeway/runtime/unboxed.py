@@ -16,7 +16,7 @@ from ridgeway.runtime.arrays import Bytes
 from ridgeway.runtime.jit import bind_kernel, kernel
 
 _Tuple = TypeVar("_Tuple", bound=tuple[Any, ...])
-_MOST_BYTES = 8192  # of an unboxed tuple; an array takes about 64
+_MAX_BYTES = 8192  # of an unboxed tuple; an array takes about 64
 _converters: dict[type, tuple[Any, Any]] = {}  # by class of tuple, its numba type and its kernel
 
 
@@ -32,7 +32,7 @@ class Unboxed(bytes, Generic[_Tuple]):
 
 def unboxed(value: _Tuple) -> Unboxed[_Tuple]:
     """Return a named tuple as an `Unboxed`."""
-    memory = np.empty(_MOST_BYTES, np.uint8)
+    memory = np.empty(_MAX_BYTES, np.uint8)
     if type(value) not in _converters:
         # Cached beside the tuple's class, since numba cannot read a cache that names a lost class.
         store = bind_kernel(kernel(_store_all, module=type(value).__module__), (), value, memory)
@@ -83,7 +83,7 @@ def _store(typing: Any, kind: Any, memory: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         value, data = arguments[0], context.make_array(memory)(context, builder, arguments[1]).data
         size = context.get_abi_sizeof(value.type)
-        assert size <= _MOST_BYTES
+        assert size <= _MAX_BYTES
         builder.store(value, builder.bitcast(data, value.type.as_pointer()), align=1)
         return context.get_constant(types.int64, size)
 

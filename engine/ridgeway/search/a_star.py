@@ -21,7 +21,7 @@ from ridgeway.weighting.edge_costs import Weighting, turn_weight, whole_edge_cos
 from ridgeway.weighting.local_metric import LocalMetric
 from ridgeway.weighting.turns import LazyTurns, settle
 
-MOST_PUSHES = 200_000  # beyond these, correcting the hierarchy is the quicker way
+MAX_PUSHES = 200_000  # beyond these, correcting the hierarchy is the quicker way
 _LABEL = np.dtype([("weight", np.uint32), ("turn", np.uint32)])  # the weight is plus one, or 0
 _GAVE_UP, _NO_PATH = -1, -2
 _NO_TURNS = np.empty(0, np.uint32)
@@ -79,8 +79,8 @@ class AStar:
         tree = metric.customized.hierarchy.tree
         memory = _Memory(
             sparse_zeros(len(tree.rank), _LABEL, small=2**18),
-            np.empty(MOST_PUSHES + 1, heap.ENTRY),
-            np.empty(MOST_PUSHES, np.uint32),
+            np.empty(MAX_PUSHES + 1, heap.ENTRY),
+            np.empty(MAX_PUSHES, np.uint32),
         )
         potentials = new_potentials(metric.customized, UP, target)
         weight, count = _search(metric.lazy_turns, metric.weighting, potentials, pair, memory)

@@ -9,7 +9,7 @@ from ridgeway.runtime.arrays import UNREACHABLE, Bools, Record
 from ridgeway.runtime.jit import boolean, inlined, int64, subroutine
 from ridgeway.weighting.edge_costs import Weighting, edge_cost, turn_cost, whole_edge_cost
 from ridgeway.weighting.profile_metric import ProfileMetric
-from ridgeway.weighting.turns import MOST_JUNCTIONS_AHEAD
+from ridgeway.weighting.turns import MAX_JUNCTIONS_AHEAD
 from ridgeway_api.waypoints import CURB, UNRESTRICTED
 
 _ON_THE_ROAD = 0.2  # metres; a waypoint this near to the centre line is on neither side
@@ -66,7 +66,7 @@ def is_trapped(weighted: WeightedRoads, edge: int, position: float) -> bool:
     if rest[0] == UNREACHABLE:
         return True
     edge_node = graph.edge_nodes[edge]
-    for _ in range(MOST_JUNCTIONS_AHEAD):
+    for _ in range(MAX_JUNCTIONS_AHEAD):
         node, back, exits = int64(edge_node.node), int64(edge_node.edge) ^ 1, 0
         for onward in edges_leaving(roads, roads.tail[back]):
             turn = turn_onto(graph, node, onward)

@@ -9,9 +9,9 @@ from ridgeway.search.endpoint_lists import find_endpoints
 from ridgeway.search.places import SnappedWaypoints
 from ridgeway.weighting.profile_metric import ProfileMetric
 
-LEAST_DEPTH = 600  # with fewer separator nodes above the points, pruning saves too little
+MIN_DEPTH = 600  # with fewer separator nodes above the points, pruning saves too little
 MARGIN = 2.0  # the reach, in trips across the points; too short a one costs a second pass
-_LEAST_POINTS = 20
+_MIN_POINTS = 20
 
 
 def choose_pruning(
@@ -20,11 +20,11 @@ def choose_pruning(
     """Return a pruning that most likely leaves all cells exact. The searches check that."""
     customized, network = metric.customized, metric.network
     waypoints, places = (np.concatenate(both) for both in zip(sources, targets, strict=True))
-    if customized.hierarchy.height < LEAST_DEPTH or len(places) < _LEAST_POINTS:
+    if customized.hierarchy.height < MIN_DEPTH or len(places) < _MIN_POINTS:
         return NO_PRUNING
     tree, edges = customized.hierarchy.tree, 2 * network.roads.points["road"][places["segment"]]
     top = common_ancestor(tree, metric.graph.edge_nodes["node"][edges])
-    if top is None or tree.depth[top] < LEAST_DEPTH:
+    if top is None or tree.depth[top] < MIN_DEPTH:
         return NO_PRUNING
     axes = (
         places["lon"],

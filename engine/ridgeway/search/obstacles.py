@@ -13,7 +13,7 @@ from ridgeway.weighting.edge_costs import Weighting, turn_weight, whole_edge_cos
 from ridgeway.weighting.profile_metric import ProfileMetric
 from ridgeway.weighting.turns import LazyTurns, settle
 
-MOST_NODES = 100_000  # a part of the map with more does not count as cut off
+MAX_NODES = 100_000  # a part of the map with more does not count as cut off
 
 
 class Enclosure(NamedTuple):

@@ -10,7 +10,7 @@ from ridgeway.search import stepwise
 from ridgeway.search.a_star import AStar
 from ridgeway.search.path_edges import Paths
 from ridgeway.search.places import SnappedWaypoints, first_tier, snap_waypoints
-from ridgeway.search.trip_kernel import MOST_WAYPOINTS, SNAPPED, route_trips
+from ridgeway.search.trip_kernel import MAX_WAYPOINTS, SNAPPED, route_trips
 from ridgeway.weighting.local_metric import LocalMetric
 from ridgeway.weighting.profile_metric import ProfileMetric
 from ridgeway_api.options import Options
@@ -46,7 +46,7 @@ def find_paths(
     while first < len(trips):
         end, first_place = first, [0]
         while (
-            has_kernel and end < len(trips) and first_place[-1] + len(trips[end]) <= MOST_WAYPOINTS
+            has_kernel and end < len(trips) and first_place[-1] + len(trips[end]) <= MAX_WAYPOINTS
         ):
             first_place.append(first_place[-1] + len(trips[end]))
             end += 1
@@ -70,7 +70,7 @@ def _paths_under_bound(
     metric: LocalMetric, trip: Waypoints, may_turn: bool, tier: int
 ) -> Paths | None:
     """Return a trip's paths under the metric's bound if they are right as they are, as most are."""
-    if not metric.may_be_like_bound or len(trip) > MOST_WAYPOINTS:
+    if not metric.may_be_like_bound or len(trip) > MAX_WAYPOINTS:
         return None
     paths = route_trips(metric.bound, trip, np.array([0, len(trip)]), may_turn, tier)
     if paths is None:
@@ -99,7 +99,7 @@ def durations_and_distances(
     Returns three rows: the milliseconds, the centimetres, and whether there is a route.
     """
     found = np.empty((3, len(starts[0])), np.int64)
-    for some in cancellation.slices(len(starts[0]), MOST_WAYPOINTS // 2):
+    for some in cancellation.slices(len(starts[0]), MAX_WAYPOINTS // 2):
         waypoints, places = (
             np.column_stack([a[some], b[some]]).ravel() for a, b in zip(starts, ends, strict=True)
         )

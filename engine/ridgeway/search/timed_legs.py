@@ -27,7 +27,7 @@ from ridgeway.search.timed_search import (
 )
 from ridgeway.weighting.edge_costs import u_turn_cost
 from ridgeway.weighting.timed.edge_costs import Clock, Junctions, cost_onto, reach_junction
-from ridgeway.weighting.turns import MOST_JUNCTIONS_AHEAD
+from ridgeway.weighting.turns import MAX_JUNCTIONS_AHEAD
 
 _Handles = tuple[Unboxed[Clock], Unboxed[Junctions], Unboxed[Bound], Unboxed[SearchMemory]]
 
@@ -155,7 +155,7 @@ def _is_trapped_at(search: Search, edge: int, position: float, time: int) -> boo
     if cost_onto(clock, junctions, (int64(NO_TURN), edge), part, time)[0] == UNREACHABLE:
         return True
     edge_node = graph.edge_nodes[edge]
-    for _ in range(MOST_JUNCTIONS_AHEAD):
+    for _ in range(MAX_JUNCTIONS_AHEAD):
         node, back, exits = int64(edge_node.node), int64(edge_node.edge) ^ 1, 0
         reach_junction(clock, junctions, int64(roads.tail[back]), time)
         for onward in edges_leaving(roads, roads.tail[back]):

@@ -38,7 +38,7 @@ from ridgeway.search.path_edges import (
 from ridgeway.weighting.profile_metric import ProfileMetric
 from ridgeway_api.waypoints import COLUMN_MAX, COLUMN_MIN
 
-MOST_WAYPOINTS = 128  # in one call, which cannot heed a deadline
+MAX_WAYPOINTS = 128  # in one call, which cannot heed a deadline
 SNAPPED = -1  # in place of a tier: the places are given
 
 _DONE, _BAD_WAYPOINT, _FEW_ENDPOINTS, _SHORT_QUEUE, _FEW_POINTS = range(5)
@@ -84,7 +84,7 @@ class _Memory:
         scratch = _Scratch(
             snapping.new_stack(), new_path_memory(height, queue), np.empty(pairs, ENDPOINT),
             np.empty(pairs, PAIR), np.empty(pairs, np.uint32), np.empty(pairs, np.int64),
-            np.empty(MOST_WAYPOINTS + 1, np.int64), np.empty(points, np.uint32),
+            np.empty(MAX_WAYPOINTS + 1, np.int64), np.empty(points, np.uint32),
         )  # fmt: skip
         ids = np.empty(points, np.int64), np.empty(points, np.int64)
         output = _Output(np.empty(points, PATH_EDGE), Geometry(np.empty((points, 2)), *ids))
@@ -125,7 +125,7 @@ def route_trips(
 ) -> Paths | None:
     """Return the paths of some trips, or None if a waypoint is invalid or has no road in reach.
 
-    `waypoints` is a `Waypoints` table of at most `MOST_WAYPOINTS` rows. They are snapped from
+    `waypoints` is a `Waypoints` table of at most `MAX_WAYPOINTS` rows. They are snapped from
     `tier` on, unless that is `SNAPPED` and their `places` are given.
     """
     customized = metric.customized

@@ -20,7 +20,7 @@ from ridgeway.weighting.costs import Costs
 from ridgeway.weighting.profile_metric import ProfileMetric
 
 _NO_EDGES = np.empty(0, np.int64)
-_MOST_EDGES_SHARE = 500  # if over one edge in so many has changed, a new base is customized
+_MAX_EDGES_SHARE = 500  # if over one edge in so many has changed, a new base is customized
 
 
 class BaseWeights:
@@ -41,7 +41,7 @@ class BaseWeights:
     ) -> dict[MetricKey, ProfileMetric]:
         """Return the metrics for `live`, which has changed on some edges. Old ones stay intact."""
         stale = distinct(np.append(self._stale_edges, edges))
-        is_large = len(stale) > max(len(self._network.head) // _MOST_EDGES_SHARE, 100)
+        is_large = len(stale) > max(len(self._network.head) // _MAX_EDGES_SHARE, 100)
         bases, metrics = {}, {}
 
         def update(key: MetricKey) -> None:

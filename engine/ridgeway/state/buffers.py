@@ -36,9 +36,9 @@ from ridgeway.traffic.typical.speeds import TypicalSpeeds
 from ridgeway.weighting.costs import Costs
 from ridgeway.weighting.profile_metric import ProfileMetric
 
-LEAST_LAYERED_EDGES = 2_000_000  # on a map with so many, a second buffer takes over 300 MB
+MIN_LAYERED_EDGES = 2_000_000  # on a map with so many, a second buffer takes over 300 MB
 # Beyond one stale slot for so many edges, copying the arrays is quicker than updating them again.
-_EDGES_PER_STALE_SLOT, _LEAST_STALE_SLOTS = 400, 500
+_EDGES_PER_STALE_SLOT, _MIN_STALE_SLOTS = 400, 500
 _MAX_WAIT = 0.02  # seconds to wait for a spare's last readers before allocating a buffer
 NO_SLOTS = np.empty(0, np.int64)
 
@@ -91,7 +91,7 @@ class Buffers:
         current, network, self._revision = self._current, traffic.network, revision
         if current is None or slots is None or current.snapshot.network is not network:
             self.drop_spares()
-            is_large = len(network.head) >= LEAST_LAYERED_EDGES
+            is_large = len(network.head) >= MIN_LAYERED_EDGES
             is_layered = is_large and not self._snapshots.has_other_processes
             self._base = BaseWeights(network) if is_layered else None
             buffer, current, slots = self._allocate(traffic.network), None, traffic.all_slots()
@@ -107,7 +107,7 @@ class Buffers:
         self._spares += [current] if current else []
         self._current = buffer
         self._published_ids.add(buffer.snapshot.buffer_id)
-        most = max(len(network.head) // _EDGES_PER_STALE_SLOT, _LEAST_STALE_SLOTS)
+        most = max(len(network.head) // _EDGES_PER_STALE_SLOT, _MIN_STALE_SLOTS)
         for spare in self._spares:
             if self._base:  # its metrics are never used again, and their layers take memory
                 spare.snapshot = replace(spare.snapshot, all_metrics={})

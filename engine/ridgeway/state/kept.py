@@ -11,8 +11,8 @@ from ridgeway.weighting.costs import Costs
 from ridgeway.weighting.profile_metric import ProfileMetric
 from ridgeway.weighting.variants import Family, cache_budget
 
-_MOST_FAMILIES = 8  # each makes a push slower
-_LEAST_SECONDS = 60  # for which one is kept, so that too many families do not keep the writer busy
+_MAX_FAMILIES = 8  # each makes a push slower
+_MIN_SECONDS = 60  # for which one is kept, so that too many families do not keep the writer busy
 
 
 class _Entry(NamedTuple):
@@ -37,7 +37,7 @@ class Kept:
         """Return whether a family may be added now. `base` is the metric of its profile."""
         now = time.monotonic()
         displaced = self._displaced_by(_size_of(family, base))
-        return all(now - self._entries[one].since > _LEAST_SECONDS for one in displaced)
+        return all(now - self._entries[one].since > _MIN_SECONDS for one in displaced)
 
     def add(self, family: Family, base: ProfileMetric, costs: Costs) -> None:
         """Add a family, and drop those that must make room for it."""
@@ -60,7 +60,7 @@ class Kept:
         sizes = {family: entry.size for family, entry in self._entries.items() if entry.size}
         displaced = []
         while size and sizes:
-            if len(sizes) < _MOST_FAMILIES and size + sum(sizes.values()) <= self._budget:
+            if len(sizes) < _MAX_FAMILIES and size + sum(sizes.values()) <= self._budget:
                 break
             displaced.append(oldest := next(iter(sizes)))
             del sizes[oldest]

@@ -12,8 +12,8 @@ from ridgeway.streets.spelling import key_of, letters_of
 
 _WHOLE_WORD, _START_OF_WORD, _INSIDE_WORD = 1.0, 0.9, 0.8  # scores
 _ALTERNATIVE = 0.85  # times the score of a name that is only an alternative to others
-_LEAST_INSIDE = 3  # bytes; a shorter word of a query only fits the start of a word
-_LEAST_WORD_SIMILARITY, _LEAST_NAME_SIMILARITY = 0.65, 0.72
+_MIN_INSIDE = 3  # bytes; a shorter word of a query only fits the start of a word
+_MIN_WORD_SIMILARITY, _MIN_NAME_SIMILARITY = 0.65, 0.72
 _WORDS_COMPARED = 300  # with each word of a query, letter by letter
 _NAMES_MEASURED = 100  # the best ones, whose distance may change their order
 
@@ -37,7 +37,7 @@ def partial_names(index: NameIndex, words: list[str], distances: NameDistances) 
 def similar_names(index: NameIndex, words: list[str], distances: NameDistances) -> Int64s:
     """Return the names that have most of the words in a similar spelling; the best first."""
     scores, _ = _score_names(index, words, _words_similar)
-    return _ranked(index, np.flatnonzero(scores >= _LEAST_NAME_SIMILARITY), scores, distances)
+    return _ranked(index, np.flatnonzero(scores >= _MIN_NAME_SIMILARITY), scores, distances)
 
 
 def _score_names(index: NameIndex, words: list[str], fit: _WordScores) -> tuple[Floats, Int64s]:
@@ -72,7 +72,7 @@ def _words_holding(index: NameIndex, word: str) -> tuple[Int64s, Floats]:
     letters = np.uint64(letters_of(word))
     found = np.flatnonzero(index.word_letters & letters == letters)
     at = np.strings.find(index.words[found], word)
-    may_be_inside = len(word.encode()) >= _LEAST_INSIDE and not word.isdecimal()
+    may_be_inside = len(word.encode()) >= _MIN_INSIDE and not word.isdecimal()
     fits = at >= 0 if may_be_inside else at == 0
     found, scores = found[fits], np.where(at[fits] == 0, _START_OF_WORD, _INSIDE_WORD)
     scores[index.words[found] == word] = _WHOLE_WORD
@@ -86,6 +86,6 @@ def _words_similar(index: NameIndex, word: str) -> tuple[Int64s, Floats]:
     differences = other_letters[near] + abs(np.strings.str_len(index.words[near]) - len(word))
     near = near[np.argsort(differences, kind="stable")[:_WORDS_COMPARED]]
     ratios = np.array([difflib.SequenceMatcher(None, word, w).ratio() for w in index.words[near]])
-    is_similar = ratios >= _LEAST_WORD_SIMILARITY
+    is_similar = ratios >= _MIN_WORD_SIMILARITY
     found, scores = _words_holding(index, word)
     return np.append(found, near[is_similar]), np.append(scores, ratios[is_similar])

@@ -31,10 +31,10 @@ from ridgeway_api import limits
 from ridgeway_api.feed_columns import DIRECTIONS
 from ridgeway_api.waypoints import SNAP_RADIUS, read_waypoints
 
-MEAN_OFFSET, MOST_OFFSET = 15, 40  # metres between a line and its roads
+MEAN_OFFSET, MAX_OFFSET = 15, 40  # metres between a line and its roads
 _ACCURACY, _SAMPLE_METRES = 7.0, 15
-_LEAST_RATIO, _MOST_RATIO, _SLACK_METRES = 0.8, 1.25, 10  # of the roads' length to the line's
-_MOST_SPARSE_RATIO, _MOST_POINTS_RATIO = 1.03, 2.0  # the same where only the corners are matched
+_MIN_RATIO, _MAX_RATIO, _SLACK_METRES = 0.8, 1.25, 10  # of the roads' length to the line's
+_MAX_SPARSE_RATIO, _MAX_POINTS_RATIO = 1.03, 2.0  # the same where only the corners are matched
 _CLEARLY_NEARER = 5  # metres
 _COVERED_METRES = 25  # of a segment; or half of it
 _MAP_MARGIN = 0.0005  # degrees
@@ -161,11 +161,11 @@ class _Locator:
         self, shape: Shape, line: Floats, samples: Floats, open_ends: tuple[bool, bool]
     ) -> _Fit:
         """Match a line, or else its corners alone if one street joins those without a detour."""
-        most = _MOST_POINTS_RATIO if shape.has_only_points else _MOST_SPARSE_RATIO
+        most = _MAX_POINTS_RATIO if shape.has_only_points else _MAX_SPARSE_RATIO
         best: _Fit | _NoFitError = _NoFitError("no one street leads through the points")
         try:
             if not shape.has_only_points:
-                best = self._match(samples, open_ends, _MOST_RATIO)
+                best = self._match(samples, open_ends, _MAX_RATIO)
         except _NoFitError as error:
             best = error
         if isinstance(best, _NoFitError) or best.offset > MEAN_OFFSET:
@@ -182,9 +182,9 @@ class _Locator:
         points = read_waypoints(locations, "geometry", SNAP_RADIUS)
         matched = match_trace(self._metric, read_trace(points, np.empty(0), np.array([_ACCURACY])))
         if not matched.routes:
-            raise _NoFitError(f"no road within {MOST_OFFSET} m follows the line")
+            raise _NoFitError(f"no road within {MAX_OFFSET} m follows the line")
         indices = max((route.indices for route in matched.routes), key=len)
-        near = indices[matched.points["distance"][indices] <= MOST_OFFSET]
+        near = indices[matched.points["distance"][indices] <= MAX_OFFSET]
         first = near[0] if open_ends[0] and len(near) else 0
         end = near[-1] + 1 if open_ends[1] and len(near) else len(locations)
         if len(near) < max(end - first, 2):
@@ -193,7 +193,7 @@ class _Locator:
         offset = float(matched.points["distance"][near].mean())
         slots, covered, whole = _covered(matched, near)
         length = leg_metres(locations[first:end]).sum()
-        least, most = _LEAST_RATIO * length - _SLACK_METRES, most_ratio * length + _SLACK_METRES
+        least, most = _MIN_RATIO * length - _SLACK_METRES, most_ratio * length + _SLACK_METRES
         if not max(least, 0) < covered.sum() <= most:
             problem = (
                 f"the line is {length:,.0f} m long, but the roads by it {covered.sum():,.0f} m"

@@ -10,7 +10,7 @@ from ridgeway.traces.slowness import EdgeTotals
 from ridgeway.weighting.profile_metric import ProfileMetric
 
 _ROUNDS = 2
-_LEAST_DRIVES = 0.5  # over an edge, for it to get rows
+_MIN_DRIVES = 0.5  # over an edge, for it to get rows
 _PROFILE_DRIVES = 0.1  # that the profile's own speed weighs
 
 
@@ -25,7 +25,7 @@ def write_live_speeds(
         for part in observed.parts():
             edges.add(part, spent_seconds(part, slowness[part["edge"]]), part["driving"])
         slowness = edges.slowness(1.0, _PROFILE_DRIVES)
-    driven = np.flatnonzero(edges.drives >= _LEAST_DRIVES)
+    driven = np.flatnonzero(edges.drives >= _MIN_DRIVES)
     slots, owner = slots_of_edges(roads, driven)
     own = tables.ways["speed"][tables.kind[slots >> 1], slots & 1]
     slots, speeds = slots[own > 0], (own / slowness[driven[owner]])[own > 0].clip(1, 250)

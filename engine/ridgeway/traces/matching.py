@@ -19,8 +19,8 @@ from ridgeway.traces.placing import MATCHED_POINT, place_points
 from ridgeway.traces.points import Trace
 from ridgeway.weighting.profile_metric import ProfileMetric
 
-_MOST_CANDIDATES = 32
-_FIRST_LABELS, _MOST_LABELS = 2**10, 2**20
+_MAX_CANDIDATES = 32
+_FIRST_LABELS, _MAX_LABELS = 2**10, 2**20
 _STACK_WORDS, _SEGMENTS_AT_ONCE = 2 * len(new_stack()), 120
 _USUAL_COST, _SECONDS_PER_COST = 0.5, 30  # of a point that fits: so much, and more the later it is
 _DOUBTFUL_COST = 2.5  # beyond that, for each point, leaves a confidence of 1/e
@@ -80,15 +80,15 @@ def _run_viterbi(roads: Unboxed[MatchingMap], trace: Trace) -> Unboxed[Memory]:
     progress, guess = np.zeros(1, model.PROGRESS), min(len(trace.points), 1000)
     progress["off_road_state"], progress["top_speed"] = -1, trace.top_speed
     memory = Memory(
-        trace.points, progress, np.empty(8 * guess + viterbi.MOST_NEW, model.STATE),
+        trace.points, progress, np.empty(8 * guess + viterbi.MAX_NEW, model.STATE),
         np.empty(32 * guess, np.int64),
-        np.empty(viterbi.MOST_NEW + viterbi.MOST_CARRIED, model.ACTIVE),
-        np.empty(_MOST_CANDIDATES, model.STATE), *_search_memory(_FIRST_LABELS),
+        np.empty(viterbi.MAX_NEW + viterbi.MAX_CARRIED, model.ACTIVE),
+        np.empty(_MAX_CANDIDATES, model.STATE), *_search_memory(_FIRST_LABELS),
         np.empty(_STACK_WORDS, np.int64), np.empty(_SEGMENTS_AT_ONCE, np.int64),
     )  # fmt: skip
     while True:
         handle = unboxed(memory)
-        outcome = viterbi.advance(roads, handle, len(memory.labels) < _MOST_LABELS)
+        outcome = viterbi.advance(roads, handle, len(memory.labels) < _MAX_LABELS)
         if outcome == viterbi.DONE:
             return handle
         cancellation.check()

@@ -42,7 +42,7 @@ _STANDING_METRES = 40
 _LONGEST_INTERVAL = 300  # seconds
 _SLOWEST = 4  # times the profile's time; an interval that takes a long wait more hides a stop
 _JUMP_METRES = 50
-_LEAST_CONFIDENCE = 0.25
+_MIN_CONFIDENCE = 0.25
 _AT_ONCE = 2**16
 
 
@@ -75,7 +75,7 @@ def observe(metric: ProfileMetric, traces: Iterable[Trace], path: Path) -> Obser
             for indices, confidence in matched.routes:
                 times = trace.points["time"][indices]
                 own = _observe_route(matched, matched.points[indices], times)
-                own = own[: len(own) * (confidence >= _LEAST_CONFIDENCE and trace.has_times)]
+                own = own[: len(own) * (confidence >= _MIN_CONFIDENCE and trace.has_times)]
                 seconds = float(own["seconds"][_starts_interval(own)].sum())
                 own["route"], found.routes = found.routes, found.routes + (len(own) > 0)
                 found.matched_points += len(indices)

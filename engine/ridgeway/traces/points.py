@@ -17,7 +17,7 @@ from ridgeway_api.waypoints import ACCURACY, Waypoints
 _GAP_STEPS, _GAP_SECONDS = 10, (180, 1800)  # a gap is so many usual steps, within these bounds
 _ASSUMED_SPEED = 10.0  # metres per second, of a trace without times
 _NO_TOP_SPEED = 1e6
-_MOST_RADIUS = 400.0  # metres around a point
+_MAX_RADIUS = 400.0  # metres around a point
 
 
 class Trace(NamedTuple):
@@ -96,7 +96,7 @@ def _prepare(points: Records, splits: bool, scratch: Floats) -> float:
     count = 0
     for index, point in enumerate(points):
         point.accuracy = max(point.accuracy, 1)
-        point.radius = min(point.radius, 3.5 * point.accuracy + 25, _MOST_RADIUS)
+        point.radius = min(point.radius, 3.5 * point.accuracy + 25, _MAX_RADIUS)
         if index and point.time > points[index - 1].time:
             scratch[count], count = point.time - points[index - 1].time, count + 1
     if count == 0:

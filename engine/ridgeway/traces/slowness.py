@@ -24,17 +24,17 @@ NO_CLASS = len(HIGHWAYS)
 TYPE_OF_CLASS = np.searchsorted(
     [HIGHWAYS.index("primary"), HIGHWAYS.index("unclassified")], np.arange(NO_CLASS + 1), "right"
 )
-LEAST_SLOWNESS, MOST_SLOWNESS = 0.3, 30.0
+MIN_SLOWNESS, MAX_SLOWNESS = 0.3, 30.0
 
 _ROUNDS = 3
 # How much evidence weighs as much as the broader estimate.
 _EDGE_DRIVES, _WAY_DRIVES, _HOUR_DRIVES = 6, 6, 12
 _CLASS_SECONDS = _NEIGHBOURHOOD_SECONDS = 600
 _HOUR_ROUTES, _PERIOD_ROUTES = 4, 16
-_MOST_DRIVES = 10  # of one edge that count for its neighbours
+_MAX_DRIVES = 10  # of one edge that count for its neighbours
 _BUSY_DRIVES = 20
 # A busy edge's hour deviates from the usual day if that is more than chance, and this share too.
-_LEAST_DEVIATION, _DRIVE_SCATTER = 0.04, 0.5
+_MIN_DEVIATION, _DRIVE_SCATTER = 0.04, 0.5
 
 Parts = Callable[[], Iterator[Records]]
 """Yields observations in parts, and the same each time it is called."""
@@ -59,7 +59,7 @@ class Slowness:
         found = self.of_edge[edges] * self.weekly[TYPE_OF_CLASS[self.road_class[edges]], periods]
         is_busy, rows = _find(self.busy_edges, edges)
         found[is_busy] *= self.deviations[rows, periods[is_busy]]
-        return np.asarray(found.clip(LEAST_SLOWNESS, MOST_SLOWNESS))
+        return np.asarray(found.clip(MIN_SLOWNESS, MAX_SLOWNESS))
 
 
 class EdgeTotals:
@@ -82,7 +82,7 @@ class EdgeTotals:
     def slowness(self, broader: Floats | float, drives: float) -> Floats:
         """Return each edge's slowness, where a broader estimate weighs as much as some drives."""
         found = _shrink(broader, self.spent, self.expected, drives * self.whole + 1e-6)
-        return found.clip(LEAST_SLOWNESS, MOST_SLOWNESS)
+        return found.clip(MIN_SLOWNESS, MAX_SLOWNESS)
 
 
 def estimate_slowness(network: Network, parts: Parts, route_seconds: float) -> Slowness:
@@ -136,7 +136,7 @@ def _shrink(
 
 def _weekly_pattern(spent: Floats, expected: Floats, route_seconds: float) -> Floats:
     """Return the slowness by type of road and period. Over the observations it averages 1."""
-    by_type = _shrink(1.0, spent.sum(axis=1), expected.sum(axis=1), 1e-6).clip(LEAST_SLOWNESS)
+    by_type = _shrink(1.0, spent.sum(axis=1), expected.sum(axis=1), 1e-6).clip(MIN_SLOWNESS)
     expected = expected * by_type[:, None]
     both = np.stack([spent, expected]).reshape(2, -1, len(DAYS), 24)
     by_hour = both.sum(axis=(1, 2))
@@ -144,7 +144,7 @@ def _weekly_pattern(spent: Floats, expected: Floats, route_seconds: float) -> Fl
     found = _shrink(1.0, with_neighbours[0], with_neighbours[1], _HOUR_ROUTES * route_seconds)
     for totals in (both.sum(axis=1), both):
         found = _shrink(found, totals[0], totals[1], _PERIOD_ROUTES * route_seconds)
-    found = found.reshape(-1, PERIODS).clip(LEAST_SLOWNESS)
+    found = found.reshape(-1, PERIODS).clip(MIN_SLOWNESS)
     means = _shrink(1.0, (found * expected).sum(axis=1), expected.sum(axis=1), 1e-6)
     return np.asarray(found / means[:, None])
 
@@ -153,7 +153,7 @@ def _broader_levels(
     network: Network, road_class: Integers, edges: EdgeTotals
 ) -> tuple[Floats, Floats]:
     """Return the level of each class, and what each edge's class, neighbours and way suggest."""
-    weight = _MOST_DRIVES / np.maximum(edges.drives, _MOST_DRIVES)
+    weight = _MAX_DRIVES / np.maximum(edges.drives, _MAX_DRIVES)
     spent, expected = edges.spent * weight, edges.expected * weight
 
     def totals(group: Integers, level: Floats | float, count: int) -> tuple[Floats, Floats]:
@@ -161,7 +161,7 @@ def _broader_levels(
 
     overall = float(_shrink(1.0, spent.sum(), expected.sum(), 1e-6))
     of_class = _shrink(overall, *totals(road_class, 1.0, NO_CLASS + 1), _CLASS_SECONDS)
-    of_class = of_class.clip(LEAST_SLOWNESS, MOST_SLOWNESS)
+    of_class = of_class.clip(MIN_SLOWNESS, MAX_SLOWNESS)
     level, cell_keys = of_class[road_class], cells_of_roads(network.roads).repeat(2)
     cells = distinct(cell_keys)
     group = 2 * cells.searchsorted(cell_keys) + (TYPE_OF_CLASS[road_class] > 0)
@@ -189,7 +189,7 @@ def _find_deviations(found: Slowness, parts: Parts, whole: Floats) -> None:
         np.add.at(totals[0], cells, spent_seconds(part, slowness)[is_busy])
         np.add.at(totals[1], cells, (part["driving"] * slowness)[is_busy])
     one_drive = (whole * found.of_edge)[busy, None] + 1e-6
-    deviations = _shrink(1.0, totals[0], totals[1], _HOUR_DRIVES * one_drive).clip(LEAST_SLOWNESS)
+    deviations = _shrink(1.0, totals[0], totals[1], _HOUR_DRIVES * one_drive).clip(MIN_SLOWNESS)
     by_chance = _DRIVE_SCATTER / np.sqrt(np.maximum(totals[1] / one_drive, 1))
-    deviations[np.abs(np.log(deviations)) < _LEAST_DEVIATION + by_chance] = 1
+    deviations[np.abs(np.log(deviations)) < _MIN_DEVIATION + by_chance] = 1
     found.busy_edges, found.deviations = busy, deviations

@@ -12,8 +12,8 @@ from ridgeway.runtime.arrays import Floats, Int64s, Records
 from ridgeway.traces.observations import Observations, spent_seconds
 from ridgeway.traces.slowness import (
     DAYS,
-    LEAST_SLOWNESS,
-    MOST_SLOWNESS,
+    MAX_SLOWNESS,
+    MIN_SLOWNESS,
     NO_CLASS,
     PERIODS,
     TYPE_OF_CLASS,
@@ -130,15 +130,15 @@ def _deviation_lines(network: Network, slowness: Slowness, of_edge: Int64s) -> I
 
 def _patterns(road_class: Records, levels: Floats) -> Int64s:
     """Return a number for each type of road and rounded level."""
-    steps = np.rint(np.log(levels / LEAST_SLOWNESS) / np.log(_STEP)).astype(np.int64)
+    steps = np.rint(np.log(levels / MIN_SLOWNESS) / np.log(_STEP)).astype(np.int64)
     return np.asarray((TYPE_OF_CLASS[road_class] + 1) * _LEVELS + steps)
 
 
 def _factors(slowness: Slowness, pattern: int, deviations: Floats | float = 1.0) -> Floats:
     """Return a pattern's factor on the profile's speed in each period."""
     road_type, steps = divmod(pattern, _LEVELS)
-    own = LEAST_SLOWNESS * _STEP**steps * slowness.weekly[road_type - 1] * deviations
-    return np.asarray(1 / own.clip(LEAST_SLOWNESS, MOST_SLOWNESS)).reshape(PERIODS)
+    own = MIN_SLOWNESS * _STEP**steps * slowness.weekly[road_type - 1] * deviations
+    return np.asarray(1 / own.clip(MIN_SLOWNESS, MAX_SLOWNESS)).reshape(PERIODS)
 
 
 def _period_and(period: int, factor: float) -> str:

@@ -28,9 +28,9 @@ from ridgeway.traces.model import (
 from ridgeway.traces.transitions import find_transitions
 
 DONE, PAUSED, NEEDS_STATES, NEEDS_TURNS, NEEDS_LABELS = range(5)
-MOST_NEW, MOST_CARRIED = 12, 6  # active states: of the latest point, and of those before it
+MAX_NEW, MAX_CARRIED = 12, 6  # active states: of the latest point, and of those before it
 _WORK_AT_ONCE = 20_000  # labels between two looks at the call's deadline
-_LEAST_STEP = 2  # times its accuracy, that a point must be from the last one to say anything new
+_MIN_STEP = 2  # times its accuracy, that a point must be from the last one to say anything new
 
 
 @monomorphic
@@ -45,7 +45,7 @@ def advance(given: Unboxed[MatchingMap], scratch: Unboxed[Memory], may_grow: boo
     while progress.point < len(points):
         if progress.work > _WORK_AT_ONCE:
             return PAUSED
-        if progress.states + MOST_NEW > len(memory.states):
+        if progress.states + MAX_NEW > len(memory.states):
             return NEEDS_STATES
         if _says_more(points, progress.point, progress.last_used):
             outcome = _take_in(given, scratch, progress.point, may_grow)
@@ -63,7 +63,7 @@ def _says_more(points: Records, index: int, last_used: int) -> bool:
     if index == 0 or index == len(points) - 1 or point.follows_gap or points[index + 1].follows_gap:
         return True
     metres = metres_from(point, math.cos(math.radians(point.lat)), last.lon, last.lat)
-    return bool(metres >= _LEAST_STEP * point.accuracy)
+    return bool(metres >= _MIN_STEP * point.accuracy)
 
 
 @inlined
@@ -105,14 +105,14 @@ def _take_in(
 @inlined
 def _keep_best(candidates: Records) -> int:
     """Move the candidates within the beam to the front, the best first. Return their number."""
-    for kept in range(min(len(candidates), MOST_NEW)):
+    for kept in range(min(len(candidates), MAX_NEW)):
         best = kept
         for index in range(kept + 1, len(candidates)):
             best = index if candidates[index].cost < candidates[best].cost else best
         if kept and candidates[best].cost > candidates[0].cost + BEAM:
             return int64(kept)
         _swap(candidates, kept, best)
-    return min(len(candidates), MOST_NEW)
+    return min(len(candidates), MAX_NEW)
 
 
 @inlined
@@ -151,7 +151,7 @@ def _carry_on(memory: Memory, point: Record, as_outlier: float, best_new: float)
         if cost <= best_new + BEAM:
             _activate(memory.active, kept, number, cost)
             kept += 1
-    progress.active = min(kept, MOST_CARRIED)
+    progress.active = min(kept, MAX_CARRIED)
 
 
 @inlined

@@ -7,7 +7,7 @@ import numpy as np
 
 from ridgeway_api.csv_files import CsvTable
 
-_MOST_LINES = 100  # of one cell
+_MAX_LINES = 100  # of one cell
 
 
 def with_rows_on_one_line(table: CsvTable) -> CsvTable:
@@ -49,7 +49,7 @@ class _JoinedTable(CsvTable):
         not those of whole cells, or if a line within a cell has as many cells as a row.
         """
         delimiter = self.delimiter.encode()
-        for last in range(first + 1, first + _MOST_LINES):
+        for last in range(first + 1, first + _MAX_LINES):
             if last == len(lines):
                 return last
             if lines[last].partition(b'"')[0].count(delimiter) >= len(self.header or ()) - 1:

@@ -30,7 +30,7 @@ SCHEDULED_ROW = np.dtype(
     align=True,
 )
 BLOCK_SLOTS = 2 * TRAFFIC_BLOCK
-_LEAST_SPARE, _MOST_SPARE = 2**12, 2**22  # rows that a new array has room for
+_MIN_SPARE, _MAX_SPARE = 2**12, 2**22  # rows that a new array has room for
 
 
 class ScheduledRows(NamedTuple):
@@ -46,7 +46,7 @@ class Scheduler:
 
     def __init__(self, allocate: Callable[[int, DTypeLike], Records]) -> None:
         self._allocate = allocate
-        self._rows, self._used = allocate(_LEAST_SPARE, SCHEDULED_ROW), 1
+        self._rows, self._used = allocate(_MIN_SPARE, SCHEDULED_ROW), 1
 
     def empty(self, slot_count: int) -> ScheduledRows:
         """Return new arrays without rows."""
@@ -73,7 +73,7 @@ class Scheduler:
             if self._used + _count_rows(lists, slots) > len(self._rows):
                 slots = distinct(np.append(slots, np.flatnonzero(own.first)))
                 count = _count_rows(lists, slots)
-                size = count + min(max(count, _LEAST_SPARE), _MOST_SPARE)
+                size = count + min(max(count, _MIN_SPARE), _MAX_SPARE)
                 self._rows, self._used = self._allocate(size, SCHEDULED_ROW), 1
             self._used = _copy_rows(lists, slots, counts, (own.first, self._rows), self._used)
         return own if own.rows is self._rows else own._replace(rows=self._rows)

@@ -36,7 +36,7 @@ WAY_COST = np.dtype(
 NODE_COST = np.dtype([("weight", np.uint32), ("milliseconds", np.uint32)])
 
 MAX_WEIGHT = 2**28  # of one edge or turn, so that no open road weighs as much as a closed one
-_MOST_PER_TOLL_KM = 1e6  # in integer weight, so that a route may have 2,000 km of toll road
+_MAX_PER_TOLL_KM = 1e6  # in integer weight, so that a route may have 2,000 km of toll road
 
 
 class CostTables(NamedTuple):
@@ -146,7 +146,7 @@ def weight_scale(cost: Cost) -> float:
     A second of driving then weighs 300 to 3,000, or under the highest allowed toll at least 100.
     """
     scale = 10.0 ** math.ceil(math.log10(300 / cost.of_a_second()))
-    return min(scale, _MOST_PER_TOLL_KM / cost.per_toll_km) if cost.per_toll_km else scale
+    return min(scale, _MAX_PER_TOLL_KM / cost.per_toll_km) if cost.per_toll_km else scale
 
 
 def way_costs(profile: Profile, attributes: Attributes) -> Records:

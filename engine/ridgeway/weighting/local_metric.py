@@ -47,7 +47,7 @@ from ridgeway.weighting.profile_metric import (
 )
 from ridgeway.weighting.turns import (
     BANNED,
-    MOST_JUNCTIONS_AHEAD,
+    MAX_JUNCTIONS_AHEAD,
     LazyTurns,
     TurnRules,
     access_of_edge,
@@ -259,7 +259,7 @@ def _settle_around(turns: LazyTurns, some_roads: Int64s) -> None:
     for road in some_roads:
         for edge in range(2 * road, 2 * road + 2):
             back = int64(edge)
-            for _ in range(MOST_JUNCTIONS_AHEAD):  # as far as a vehicle may have to go to turn
+            for _ in range(MAX_JUNCTIONS_AHEAD):  # as far as a vehicle may have to go to turn
                 junction, came_by = int64(roads.tail[back]), back
                 for onward in edges_leaving(roads, junction):
                     settle(turns, int64(roads.tail[onward ^ 1]))

@@ -28,7 +28,7 @@ STRAIGHT = 180 // DEGREES_PER_ANGLE_UNIT
 U_TURN = 254
 BANNED = 255
 U_TURN_ANGLE = 160  # degrees; so sharp a turn onto another road takes as long as a U-turn
-MOST_JUNCTIONS_AHEAD = 50  # without a choice, that are looked at for a place to turn round
+MAX_JUNCTIONS_AHEAD = 50  # without a choice, that are looked at for a place to turn round
 
 # A turn's duration at these angles, relative to a right-angled turn. It is linear in between.
 _ANGLES, _DURATION_FACTORS = (20, 70, 120, 180), (0, 1, 1, 1.5)

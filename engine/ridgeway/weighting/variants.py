@@ -37,12 +37,12 @@ from ridgeway_api.options import AVOIDABLE, Options
 
 _Section = TypeVar("_Section", Vehicle, Cost)
 
-LEAST_LOCAL_EDGES = 20_000  # a smaller map is customized in a few milliseconds
+MIN_LOCAL_EDGES = 20_000  # a smaller map is customized in a few milliseconds
 # What a waypoint costs under a local metric, in turns that are customized in the same time.
 ROUTE_WORK, MATRIX_WORK = 1500, 12_000
 _AVOIDING_WORK = 6000  # more, since it needs a search for islands
-_MOST_AVOIDED_SHARE = 16  # a local metric avoids at most one segment in so many
-_MOST_ENTRIES = 1000
+_MAX_AVOIDED_SHARE = 16  # a local metric avoids at most one segment in so many
+_MAX_ENTRIES = 1000
 
 
 class Family(NamedTuple):
@@ -146,7 +146,7 @@ class Variants:
     def _shared_metric(self, deployed: Deployed, family: Family) -> ProfileMetric | None:
         """Return the snapshot's metric for a family, or None if a private one must serve."""
         is_plain = family.is_plain(deployed.metric.costs.profile)
-        if len(deployed.metric.network.head) < LEAST_LOCAL_EDGES:
+        if len(deployed.metric.network.head) < MIN_LOCAL_EDGES:
             return None
         if is_plain and not family.is_bound:
             return deployed.metric
@@ -164,7 +164,7 @@ class Variants:
             work + before * (revision == deployed.weights_revision),
         )
         is_cheaper = entry.work[1] < len(base.turn_weights) or 2 * base.nbytes > self._budget
-        return is_cheaper and avoided <= len(base.network.roads.points) // _MOST_AVOIDED_SHARE
+        return is_cheaper and avoided <= len(base.network.roads.points) // _MAX_AVOIDED_SHARE
 
     def _private_metric(
         self,
@@ -186,7 +186,7 @@ class Variants:
             entry.metric, entry.weights_revision = metric, deployed.weights_revision
         with self._lock:
             self._seen[family] = None
-            if len(self._seen) > _MOST_ENTRIES:
+            if len(self._seen) > _MAX_ENTRIES:
                 del self._seen[next(iter(self._seen))]
         return metric
 
@@ -196,7 +196,7 @@ class Variants:
             total = 0
             for count, (key, entry) in enumerate(reversed(list(self._entries.items()))):
                 total += entry.size
-                if total > self._budget or count >= _MOST_ENTRIES or entry.network is not network:
+                if total > self._budget or count >= _MAX_ENTRIES or entry.network is not network:
                     total -= self._entries.pop(key).size
 
 

@@ -51,7 +51,7 @@ _ONEWAY_TAGS = {
     BOTH: {"oneway": "no"},
     CLOSED: {"oneway": "reversible", "access": "no"},
 }
-_MOST_KMH = 400
+_MAX_KMH = 400
 
 
 def other_tags(table: Table, taken: Iterable[str]) -> Iterator[dict[str, str]]:
@@ -147,8 +147,8 @@ class EdgeTags:
             self._report.warn_of_rows(table, (kmh <= 0) & (side == ""), problem)
         else:
             return [""] * len(table)
-        problem = f"have over {_MOST_KMH} km/h by their {column.heading}"
-        self._report.warn_of_rows(table, kmh > _MOST_KMH, problem)
+        problem = f"have over {_MAX_KMH} km/h by their {column.heading}"
+        self._report.warn_of_rows(table, kmh > _MAX_KMH, problem)
         return [f"{speed:.3f}".rstrip("0").rstrip(".") * (speed > 0) for speed in kmh.tolist()]
 
 

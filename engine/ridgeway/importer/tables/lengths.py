@@ -8,7 +8,7 @@ from ridgeway.network.geometry import METRES_PER_DEGREE
 from ridgeway.runtime.arrays import Bools, Floats
 
 _TOLERANCE, _SLACK_METRES = 0.1, 5.0
-_MOST_DETOUR = 3.0  # of the usual road over the straight line
+_MAX_DETOUR = 3.0  # of the usual road over the straight line
 _LONGEST_USUAL_METRES = 50_000
 
 
@@ -34,7 +34,7 @@ def read_lengths(
     if not unit and 0.9 < ratio * METRES_PER_DEGREE < 2 and not is_undrawn.any():
         return drawn  # in degrees, as a GIS works them out
     fitting = [
-        one for one in LENGTH_UNITS if 1 - _TOLERANCE < ratio * UNIT_SIZES[one] < _MOST_DETOUR
+        one for one in LENGTH_UNITS if 1 - _TOLERANCE < ratio * UNIT_SIZES[one] < _MAX_DETOUR
     ]
     if fitting and unit not in fitting:
         found = min(fitting, key=UNIT_SIZES.__getitem__)

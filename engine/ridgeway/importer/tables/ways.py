@@ -17,7 +17,7 @@ from ridgeway.network.vocabulary import TEXT_ID, kept_tags
 from ridgeway.runtime.arrays import Floats, Int64s, Records, mix_bits, offsets, ranges
 from ridgeway_api.ids import FIRST_HASHED_ID, id_number
 
-_LEAST_MAIN_SHARE = 0.95  # of the lines, in the largest piece of a plausible network
+_MIN_MAIN_SHARE = 0.95  # of the lines, in the largest piece of a plausible network
 
 
 @dataclass
@@ -109,7 +109,7 @@ def _check_topology(way_nodes: Int64s, counts: Int64s, report: Report) -> None:
     if loops := ((counts == 2) & (starts == way_nodes[offsets(counts)[1:] - 1])).sum():
         report.warnings.append(f"{loops:,} straight lines end where they start, and are left out")
     sizes = np.bincount(connected_components(links, directed=False)[1][starts])
-    if (share := sizes.max() / len(counts)) < _LEAST_MAIN_SHARE:
+    if (share := sizes.max() / len(counts)) < _MIN_MAIN_SHARE:
         report.warnings.append(
             f"the network is in {len(sizes):,} pieces, of which the largest has {share:.0%} of the "
             "lines; no route leads from one piece to another"

@@ -169,7 +169,7 @@ class Vehicle(Section):
         return classes
 
 
-MOST_SECONDS_PER_TOLL_KM = 10_000
+MAX_SECONDS_PER_TOLL_KM = 10_000
 _REFERENCE_SPEED = 50  # km/h at which costs per km are converted to a cost per second
 
 
@@ -197,10 +197,10 @@ class Cost(Section):
 
     def why_too_coarse(self) -> str:
         """Return why weights cannot hold both the tolls and fine times, or "" if they can."""
-        if self.per_toll_km <= (most := MOST_SECONDS_PER_TOLL_KM * self.of_a_second()):
+        if self.per_toll_km <= (most := MAX_SECONDS_PER_TOLL_KM * self.of_a_second()):
             return ""
         return (
-            f"may be at most {most:g}, the weight of {MOST_SECONDS_PER_TOLL_KM:,} seconds of "
+            f"may be at most {most:g}, the weight of {MAX_SECONDS_PER_TOLL_KM:,} seconds of "
             "driving; to keep off toll roads, avoid or close them"
         )
 

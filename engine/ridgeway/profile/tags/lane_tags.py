@@ -11,7 +11,7 @@ from ridgeway.network.vocabulary import MOTORIZED, SIDES
 from ridgeway.profile.tags.conditional import replace_values
 from ridgeway.runtime.arrays import Int64s, distinct
 
-_MOST_LANES = 32
+_MAX_LANES = 32
 _STEMS = "|".join(["access", "hov", "hazmat", "trailer", r"max(?!speed)\w+", *MOTORIZED])
 _RESTRICTING = re.compile(rf"({_STEMS})(:.*)?")
 _LANE_KEY = re.compile(r"(.+):lanes(:forward|:backward)?(:conditional)?")
@@ -59,7 +59,7 @@ def _split_lanes(tags: Tags, side: str) -> LaneTags | None:
         by_lane = {key: plain[key] for key in road if key in plain}
         if any(key.startswith("hov") for key in by_lane):
             road.pop("hov", None)  # it then says only that some lane is reserved
-        for lane in range(min(1 + max(road[key].count("|") for key in by_lane), _MOST_LANES)):
+        for lane in range(min(1 + max(road[key].count("|") for key in by_lane), _MAX_LANES)):
             own = {key: value for key in by_lane if (value := _value_of_lane(road[key], lane))}
             roads.append(number)
             numbers.append(own_sets.add(road | {plain[key]: own[key] for key in own}))

@@ -12,7 +12,7 @@ from ridgeway.network.vocabulary import VEHICLE_CLASSES
 from ridgeway.profile.tags.conditional import ALWAYS, is_about_the_trip, split_clauses
 
 OLD_TIME_KEYS = ("day_on", "day_off", "hour_on", "hour_off", "date_on", "date_off", "time")
-MOST_CONDITIONS = 6  # on one way, node or relation; any further ones count as unreadable
+MAX_CONDITIONS = 6  # on one way, node or relation; any further ones count as unreadable
 # Their months in the northern hemisphere, and in the southern.
 SEASONS = {
     "winter": ("Nov-Mar", "May-Sep"),
@@ -77,7 +77,7 @@ def with_months(condition: str, is_southern: bool) -> str:
 def conditions_in(tags: Mapping[str, str]) -> list[str]:
     """Return the distinct conditions of some tags that can be read, in a fixed order."""
     terms = [old_condition(tags), *_time_terms(tags)]
-    return sorted({*filter(None, map(read_condition, filter(None, terms)))})[:MOST_CONDITIONS]
+    return sorted({*filter(None, map(read_condition, filter(None, terms)))})[:MAX_CONDITIONS]
 
 
 def unread_conditions(tags: Mapping[str, str]) -> list[str]:

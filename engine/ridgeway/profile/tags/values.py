@@ -37,8 +37,8 @@ _KMH = {"": 1, "km/h": 1, "kmh": 1, "kph": 1, "mph": MILE, "knots": 1.852}
 _NO_LIMIT = ("none", "default", "no", "unsigned", "no_sign", "no_indications", "unlimited")
 _BELOW_DEFAULT = 3.99  # metres; no sign is posted, but it is below the usual legal height of 4 m
 _FOOT = 0.3048
-_LEAST_METRES, _LEAST_TONNES = 1.5, 0.5  # no sign sets a lower limit, so no guess does
-_MOST_METRES, _MOST_TONNES = 100, 500  # beyond these, a plain number is in centimetres or kilograms
+_MIN_METRES, _MIN_TONNES = 1.5, 0.5  # no sign sets a lower limit, so no guess does
+_MAX_METRES, _MAX_TONNES = 100, 500  # beyond these, a plain number is in centimetres or kilograms
 
 Parser = Callable[[str], float | None]
 
@@ -77,14 +77,14 @@ def metres(value: str) -> float | None:
     if match := _FEET.fullmatch(value):
         return (12 * _parse_decimal(match[1]) + _parse_decimal(match[2])) * _METRES["in"]
     found = _BELOW_DEFAULT if value == "below_default" else _parse_quantity(value, _METRES)
-    return None if _is_too_large(value, _MOST_METRES) else found
+    return None if _is_too_large(value, _MAX_METRES) else found
 
 
 @_minimum_of_list
 def tonnes(value: str) -> float | None:
     """Parse a weight into tonnes. In `10,000 lbs` the comma is a thousands separator."""
     found = _parse_quantity(re.sub(r",(?=\d{3}\s*(?:lb|kg))", "", value), _TONNES)
-    return None if _is_too_large(value, _MOST_TONNES) else found
+    return None if _is_too_large(value, _MAX_TONNES) else found
 
 
 @_minimum_of_list
@@ -123,7 +123,7 @@ def strict_metres(value: str) -> float | None:
         is_metric = unit.startswith(("m", "\u043c")) and unit != "mm"
         factors = (0.001, 0.01, 1) if unit == "" else (0.001, 0.01, _FOOT, 1)
         factor = _METRES.get(unit or "?", is_metric)
-        readings.append(number * factor or _strictest(number, factors, _LEAST_METRES))
+        readings.append(number * factor or _strictest(number, factors, _MIN_METRES))
     return min(filter(None, readings), default=None)
 
 
@@ -136,7 +136,7 @@ def strict_tonnes(value: str) -> float | None:
     for number, unit in _quantities(value):
         factors = (_TONNES["kg"], 1) if unit == "" else (_TONNES["lb"], _TONNES["st"])
         factor = _TONNES.get(unit or "?", 0)
-        readings.append(number * factor or _strictest(number, factors, _LEAST_TONNES))
+        readings.append(number * factor or _strictest(number, factors, _MIN_TONNES))
     return min(filter(None, readings), default=None)
 
 

@@ -24,7 +24,7 @@ from ridgeway.weighting.profile_metric import ProfileMetric
 from ridgeway.weighting.variants import cache_budget
 
 _BLOCKS_AT_ONCE = 2048
-_MOST_ENTRIES, _MOST_DEBTS = 256, 10_000
+_MAX_ENTRIES, _MAX_DEBTS = 256, 10_000
 _TURNS_PER_NODE = 8  # that are customized in the time in which a search settles one node
 
 Write = Callable[[Int64s, LiveSpeeds], None]
@@ -70,7 +70,7 @@ class TimedMetrics:
         Returns whether those searches have by now taken as long as building it would.
         """
         with self._lock:
-            if len(self._debts) > _MOST_DEBTS:
+            if len(self._debts) > _MAX_DEBTS:
                 self._debts.clear()
             self._debts[key] += work
             is_due = self._debts[key] * _TURNS_PER_NODE >= len(like.turn_weights)
@@ -129,7 +129,7 @@ class TimedMetrics:
             total, sorts = 0, set()
             for count, (key, entry) in enumerate(reversed(list(self._entries.items()))):
                 total += entry.size
-                is_excess = (total > self._budget or count >= _MOST_ENTRIES) and key[0] in sorts
+                is_excess = (total > self._budget or count >= _MAX_ENTRIES) and key[0] in sorts
                 if is_excess or entry.network is not network:
                     total -= self._entries.pop(key).size
                 sorts.add(key[0])

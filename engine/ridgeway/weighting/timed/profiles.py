@@ -26,7 +26,7 @@ from ridgeway.weighting.timed.fixed_costs import (
 )
 from ridgeway.weighting.timed.timetable import Cases, Timetable
 
-_MOST_VARIANTS = 256
+_MAX_VARIANTS = 256
 
 
 class TimedProfile:
@@ -49,7 +49,7 @@ class TimedProfile:
         key = size_class(self.network.tags, vehicle), vehicle.max_speed, variant.cost, classes
         if (found := self._variants.get(key)) is None:
             found = self.timetable.cases(variant, classes)
-            self._variants = with_latest(self._variants, key, found, _MOST_VARIANTS)
+            self._variants = with_latest(self._variants, key, found, _MAX_VARIANTS)
         return found
 
     def best_cases(self, bound: LowerBound) -> Cases:

@@ -19,7 +19,7 @@ from ridgeway.traffic.typical.csv_rows import FIRST_FACTOR
 from ridgeway.weighting.edge_costs import Weighting, live_speed
 
 FADING_QUARTERS = 4
-_MOST_STEPS = 32  # changes of a slot's rows that a bound looks at
+_MAX_STEPS = 32  # changes of a slot's rows that a bound looks at
 _Value = tuple[float, float]
 
 
@@ -168,7 +168,7 @@ def write_bounds(
         by_speed = live_speed(way, _decode(int64(own[0]))[0], 0.0) * (own[0] > 0)
         by_factor = live_speed(way, 0.0, _decode(int64(own[1]))[1]) * (own[1] > 0)
         typical, time, fastest = (max(by_speed, by_factor), 0.0), float(start), 0.0
-        for _ in range(_MOST_STEPS):
+        for _ in range(_MAX_STEPS):
             near, far, time = rows_at(live, traffic, slot, time)
             for share in (least, most, min(max(least, 0.25), most), max(min(most, 0.75), least)):
                 speed, factor = mix(way, near, far, share, typical)

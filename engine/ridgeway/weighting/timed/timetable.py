@@ -18,7 +18,7 @@ from ridgeway.profile.tags.attributes import evaluate_attributes
 from ridgeway.profile.tags.kinds import Kinds, MapKinds, find_kinds
 from ridgeway.profile.tags.local_times import DAY, LocalCondition, quarters_of_week
 from ridgeway.profile.tags.rules import matching
-from ridgeway.profile.tags.time_conditions import MOST_CONDITIONS, conditions_in, tags_when
+from ridgeway.profile.tags.time_conditions import MAX_CONDITIONS, conditions_in, tags_when
 from ridgeway.profile.tags.timed_tags import timed_tags_of
 from ridgeway.runtime.arrays import (
     Bools,
@@ -44,7 +44,7 @@ ITEM = np.dtype(
     [
         ("first_case", np.int64),
         ("count", np.int64),
-        ("conditions", np.uint32, MOST_CONDITIONS),  # the first `count` are its own
+        ("conditions", np.uint32, MAX_CONDITIONS),  # the first `count` are its own
         ("effect", np.int64),  # of a restricted turn: the one that bans it
     ]
 )
@@ -144,7 +144,7 @@ class Timetable:
         place = zone, int(point["lon"]) / UNITS_PER_DEGREE, int(point["lat"]) / UNITS_PER_DEGREE
         local = (LocalCondition.at(text, *place) for text in texts)
         numbers = [self._conditions.setdefault(one, len(self._conditions)) for one in local]
-        return first_case, len(numbers), numbers + [0] * (MOST_CONDITIONS - len(numbers)), 0
+        return first_case, len(numbers), numbers + [0] * (MAX_CONDITIONS - len(numbers)), 0
 
 
 class _CaseTags:
@@ -186,7 +186,7 @@ def holding_at(calendar: Calendar, time: int) -> Bools:
 
 def cases_when(items: Items, holding: Bools) -> Int64s:
     """Return the case of each of some items, given which conditions hold."""
-    own, bits = items.items, np.arange(MOST_CONDITIONS)
+    own, bits = items.items, np.arange(MAX_CONDITIONS)
     is_set = holding[own["conditions"]] & (bits < own["count"][:, None])
     return np.asarray(own["first_case"] + (is_set << bits).sum(axis=1))
 

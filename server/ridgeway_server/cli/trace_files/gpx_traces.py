@@ -9,8 +9,8 @@ from xml.parsers import expat
 from ridgeway_api.errors import InputError
 from ridgeway_server.cli.trace_files.points import PointReader, TracePoint
 
-_MOST_TEXT = 1000  # characters of a name or a time that are kept
-_MOST_DEPTH = 100
+_MAX_TEXT = 1000  # characters of a name or a time that are kept
+_MAX_DEPTH = 100
 
 
 def read_gpx(
@@ -54,7 +54,7 @@ class _Handler:
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self._open.append(tag := tag.rpartition(" ")[2])
         self._text = ""
-        if self._open[0] != "gpx" or len(self._open) > _MOST_DEPTH:
+        if self._open[0] != "gpx" or len(self._open) > _MAX_DEPTH:
             raise ValueError("this XML is no GPX")
         if tag in ("trk", "rte"):
             self._trips += 1
@@ -65,7 +65,7 @@ class _Handler:
             self._reader.warn("waypoints outside a track or a route are ignored")
 
     def add_text(self, text: str) -> None:
-        self._text = (self._text + text).lstrip()[:_MOST_TEXT]
+        self._text = (self._text + text).lstrip()[:_MAX_TEXT]
 
     def end(self, _: str) -> None:
         tag, text = self._open.pop(), self._text.strip()

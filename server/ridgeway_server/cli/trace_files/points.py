@@ -12,7 +12,7 @@ from ridgeway_api.point_columns import parse_degrees
 from ridgeway_api.times import TimeParser, explain_out_of_range, is_compact_date
 from ridgeway_api.waypoints import why_off_earth
 
-_LEAST_MILLISECONDS = 1000 * limits.EARLIEST_TIME
+_MIN_MILLISECONDS = 1000 * limits.EARLIEST_TIME
 
 
 class TracePoint(NamedTuple):
@@ -68,7 +68,7 @@ class PointReader:
         else:
             if time > limits.LATEST_TIME and is_compact_date(time):
                 raise ValueError(explain_out_of_range("the time", time))
-            while time >= _LEAST_MILLISECONDS:  # or a smaller unit
+            while time >= _MIN_MILLISECONDS:  # or a smaller unit
                 time /= 1000
         if abs(time) > limits.LATEST_TIME or (self.needs_dates and time < limits.EARLIEST_TIME):
             raise ValueError(explain_out_of_range("the time", time))

@@ -16,8 +16,8 @@ from ridgeway_api.waypoints import read_waypoint
 from ridgeway_server.transport.http.caller import EngineMethods
 from ridgeway_server.transport.page.closures import planned_closures
 
-_MOST_WAYS = 1000
-_MOST_CLOSURES = 5
+_MAX_WAYS = 1000
+_MAX_CLOSURES = 5
 _NEAR_ROADS = 8
 _BOTH_DIRECTIONS = 3  # as snap flags
 
@@ -35,8 +35,8 @@ def roads_near(methods: EngineMethods, point: Any, snap_radius: Any) -> list[Pla
 
 def describe_ways(methods: EngineMethods, way_ids: Any) -> dict[str, Any]:
     """Return the lines of some ways, and the start and end of the next closures planned on them."""
-    if not isinstance(way_ids, list) or len(way_ids) > _MOST_WAYS:
-        raise InputError(f"way_ids must be a list of at most {_MOST_WAYS} ids", "way_ids")
+    if not isinstance(way_ids, list) or len(way_ids) > _MAX_WAYS:
+        raise InputError(f"way_ids must be a list of at most {_MAX_WAYS} ids", "way_ids")
     ids = np.unique(np.array([coerce(way_id, int, "way_ids") for way_id in way_ids], np.int64))
     with methods.engine.reader.pin() as (snapshot, _):
         indices = snapshot.network.points_of_ways(ids)
@@ -47,7 +47,7 @@ def describe_ways(methods: EngineMethods, way_ids: Any) -> dict[str, Any]:
     times = np.unique(np.column_stack([rows["start"], rows["end"]]), axis=0)
     return {
         "lines": np.split(locations, road_starts) if len(points) else [],
-        "planned_closures": times[:_MOST_CLOSURES],
+        "planned_closures": times[:_MAX_CLOSURES],
     }
 
 

@@ -18,10 +18,10 @@ from ridgeway_server.transport.page.closures import planned_closures
 # All other values form one more class, and paths the last.
 _CLASSES = "motorway trunk", "primary", "secondary tertiary", "residential unclassified"
 _FROM_ZOOM = np.array([0, 8, 11, 13, 15, 15])
-_MOST_POINTS_DRAWN = 10**6  # of a network that may have no classes, to draw its streets at any zoom
+_MAX_POINTS_DRAWN = 10**6  # of a network that may have no classes, to draw its streets at any zoom
 _LABEL_ZOOMS = 2  # a class is labelled from this many zooms after it is first drawn
 _FIRST_LABEL_ZOOM = 12
-_MOST_TRAFFIC_BLOCKS = 10_000  # beyond these, a low zoom draws traffic only on the roads it shows
+_MAX_TRAFFIC_BLOCKS = 10_000  # beyond these, a low zoom draws traffic only on the roads it shows
 _MARGIN = 0.04  # of a tile; a wide line just outside still shows
 _SPEEDS, _FACTORS = (15, 35), (0.35, 0.7)  # the limits for "jammed" and for "slow"
 _PLANNED = 4  # follows the levels closed, jammed, slow and free
@@ -123,7 +123,7 @@ def _encode_lines(
 def _segments_drawn(network: Network, tile: Tile, zooms_out: int = 0) -> tuple[UInt32s, Bytes]:
     """Return the segments near a tile that its zoom, or a lower one, shows, and their classes."""
     zoom = tile.zoom - zooms_out
-    if network.has_own_ids and len(network.roads.points) <= _MOST_POINTS_DRAWN and not zooms_out:
+    if network.has_own_ids and len(network.roads.points) <= _MAX_POINTS_DRAWN and not zooms_out:
         zoom = max(zoom, _FROM_ZOOM[len(_CLASSES) - 1])
     indexes = (
         [network.index] if zoom >= _FROM_ZOOM[len(_CLASSES) - 1] else _main_road_indexes(network)
@@ -156,7 +156,7 @@ def _traffic_index(snapshot: Snapshot) -> _TrafficIndex:
     if known is None or known.revision != snapshot.weights_revision:
         network = snapshot.network
         marked = np.flatnonzero(snapshot.has_traffic), np.flatnonzero(snapshot.scheduled.changed_at)
-        few = [blocks for blocks in marked if len(blocks) <= _MOST_TRAFFIC_BLOCKS]
+        few = [blocks for blocks in marked if len(blocks) <= _MAX_TRAFFIC_BLOCKS]
         starts = TRAFFIC_BLOCK * distinct(np.concatenate([np.empty(0, np.int64), *few]))
         starts = starts[starts < len(network.roads.points)]  # later blocks hold turns
         points = ranges(starts, np.minimum(starts + TRAFFIC_BLOCK, len(network.roads.points)))

@@ -4,7 +4,7 @@ const RADIUS = 7; // no two labels have points nearer than twice this
 const CLEARANCE = 10, ASIDE = 13; // from a line that must stay visible; and how far a label moves for it
 const STEP = 14; // between the positions that are tried along a street
 const SAME_NAME_GAP = 280;
-const MOST_BEND = 0.22, MOST_TOTAL_BEND = 0.8; // radians between neighbouring letters, and in a label
+const MAX_BEND = 0.22, MAX_TOTAL_BEND = 0.8; // radians between neighbouring letters, and in a label
 // Letters of other scripts join or run from the right, so those names are drawn in one piece.
 const SEPARATE_LETTERS = /^[\p{sc=Latin}\p{sc=Greek}\p{sc=Cyrillic}\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Common}]*$/u;
 
@@ -72,7 +72,7 @@ function labelAt(line, middle, width, measure) {
     return { text, point: at(centre), angle: direction(at(centre - 8), at(centre + 8)) };
   });
   const bends = pieces.slice(1).map((piece, index) => bend(piece.angle, pieces[index].angle));
-  return Math.max(...bends) < MOST_BEND && bends.reduce((a, b) => a + b, 0) < MOST_TOTAL_BEND ? { ...label, pieces } : null;
+  return Math.max(...bends) < MAX_BEND && bends.reduce((a, b) => a + b, 0) < MAX_TOTAL_BEND ? { ...label, pieces } : null;
 }
 
 // Returns a label moved across its direction.

@@ -1,6 +1,6 @@
 // The server's own roads and traffic, drawn on canvas tiles.
 import { fetchTile } from "./server.js";
-import { MOST_ZOOM } from "./state.js";
+import { MAX_ZOOM } from "./state.js";
 
 // By class: casing, fill, and width at zoom 16.
 const ROADS = [
@@ -89,5 +89,5 @@ const Lines = L.GridLayer.extend({
   },
 });
 
-export const roadLayer = new Lines({ name: "roads", maxZoom: MOST_ZOOM, zIndex: 2 });
-export const trafficLayer = new Lines({ name: "traffic", maxZoom: MOST_ZOOM, pane: "traffic" });
+export const roadLayer = new Lines({ name: "roads", maxZoom: MAX_ZOOM, zIndex: 2 });
+export const trafficLayer = new Lines({ name: "traffic", maxZoom: MAX_ZOOM, pane: "traffic" });

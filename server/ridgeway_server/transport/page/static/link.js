@@ -3,11 +3,11 @@ import { report } from "./dom.js";
 import { joined } from "./format.js";
 import { map, toLatLng, toLocation } from "./map.js";
 import {
-  FIRST_TIME, LAST_TIME, LEAST_SIZE, MODES, MOST_ALTERNATIVES, MOST_REACH, MOST_STOPS, MOST_ZOOM, SIZES,
+  FIRST_TIME, LAST_TIME, MIN_SIZE, MODES, MAX_ALTERNATIVES, MAX_REACH, MAX_STOPS, MAX_ZOOM, SIZES,
   change, profileNames, sizeOf, state, watch,
 } from "./state.js";
 
-const MOST_CHARACTERS = 2000;
+const MAX_CHARACTERS = 2000;
 
 function check(isValid, value) {
   if (!isValid) throw new RangeError();
@@ -25,25 +25,25 @@ function point(text) {
 // By part of the link, a function that returns its value or throws.
 const READERS = new Map(Object.entries({
   at: point,
-  zoom: (text) => whole(text, 0, MOST_ZOOM),
+  zoom: (text) => whole(text, 0, MAX_ZOOM),
   mode: (text) => check(MODES.includes(text), text),
   profile: (text) => check(profileNames().includes(text), text),
   stops(text) {
     const stops = text.split(";").map(point);
-    return check(stops.length >= 2 && stops.length <= MOST_STOPS, stops);
+    return check(stops.length >= 2 && stops.length <= MAX_STOPS, stops);
   },
-  alternative: (text) => whole(text, 0, MOST_ALTERNATIVES),
+  alternative: (text) => whole(text, 0, MAX_ALTERNATIVES),
   depart: (text) => whole(text, FIRST_TIME, LAST_TIME),
-  reach: (text) => whole(text, 0, MOST_REACH),
+  reach: (text) => whole(text, 0, MAX_REACH),
   compare: (text) => whole(text, 0, 1),
 }));
-for (const [name, { most }] of Object.entries(SIZES)) READERS.set(name, (text) => number(text, LEAST_SIZE, most));
+for (const [name, { most }] of Object.entries(SIZES)) READERS.set(name, (text) => number(text, MIN_SIZE, most));
 
 // Returns the parts of a fragment that are valid, and reports the others.
 function read(fragment) {
   const parts = {}, ignored = new Set();
-  if (fragment.length > MOST_CHARACTERS) {
-    report(new Error(`The link was ignored: it has more than ${MOST_CHARACTERS} characters.`));
+  if (fragment.length > MAX_CHARACTERS) {
+    report(new Error(`The link was ignored: it has more than ${MAX_CHARACTERS} characters.`));
     return parts;
   }
   for (const [name, text] of new URLSearchParams(fragment)) {

@@ -12,7 +12,7 @@ import { startRoad } from "./road.js";
 import { startRoutes } from "./routes.js";
 import { startSearch } from "./search.js";
 import { call, serially } from "./server.js";
-import { MODES, MOST_ZOOM, change, profileNames, state, watch } from "./state.js";
+import { MODES, MAX_ZOOM, change, profileNames, state, watch } from "./state.js";
 import { startStops } from "./stops.js";
 import { listTraffic, startTraffic } from "./traffic.js";
 
@@ -80,6 +80,6 @@ refresh();
 setInterval(() => document.hidden || refresh(), 1500);
 
 if (basemap) {
-  L.tileLayer(basemap, { maxZoom: MOST_ZOOM, zIndex: 1 }).addTo(map);
+  L.tileLayer(basemap, { maxZoom: MAX_ZOOM, zIndex: 1 }).addTo(map);
   roadLayer.setOpacity(0.5);
 }

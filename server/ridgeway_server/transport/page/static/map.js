@@ -1,7 +1,7 @@
 // The Leaflet map, and the highlight on it.
-import { MOST_ZOOM } from "./state.js";
+import { MAX_ZOOM } from "./state.js";
 
-export const map = L.map("map", { zoomControl: false, maxZoom: MOST_ZOOM }).setView([0, 0], 2);
+export const map = L.map("map", { zoomControl: false, maxZoom: MAX_ZOOM }).setView([0, 0], 2);
 L.control.zoom({ position: "topright" }).addTo(map);
 L.control.scale({ imperial: false, position: "bottomright" }).addTo(map);
 map.attributionControl.setPrefix(false);

@@ -1,16 +1,16 @@
 // The form for the vehicle's size, the time of departure and the isochrones.
 import { byId, element, setText } from "./dom.js";
 import { dateAndTime, inputOfTime, timeOfInput } from "./format.js";
-import { FIRST_TIME, LAST_TIME, LEAST_SIZE, MOST_REACH, SIZES, change, sizeOf, state, watch } from "./state.js";
+import { FIRST_TIME, LAST_TIME, MIN_SIZE, MAX_REACH, SIZES, change, sizeOf, state, watch } from "./state.js";
 
 const setSize = (size) => change({ sizes: new Map(state.sizes).set(state.profile, size), alternative: 0 });
 
 function readSize(name, input) {
   const { label, unit, most } = SIZES[name], { [name]: _, ...others } = sizeOf(state.profile);
   const text = input.value.trim().replace(",", "."), value = /^\d*\.?\d*$/.test(text) ? Number(text) : NaN;
-  const isValid = !text || (value >= LEAST_SIZE && value <= most);
+  const isValid = !text || (value >= MIN_SIZE && value <= most);
   input.ariaInvalid = !isValid;
-  setText("size-problem", isValid ? "" : `${label} must be a number from ${LEAST_SIZE} to ${most} ${unit}. The route does not use this value.`);
+  setText("size-problem", isValid ? "" : `${label} must be a number from ${MIN_SIZE} to ${most} ${unit}. The route does not use this value.`);
   if (isValid) setSize(text ? { ...others, [name]: value } : others);
 }
 
@@ -56,7 +56,7 @@ export function startOptions() {
   byId("reset-size").onclick = () => { setSize({}); showSize(); byId("height").focus(); };
   byId("depart").oninput = readDeparture;
   byId("zone").textContent = Intl.DateTimeFormat().resolvedOptions().timeZone;
-  Object.assign(byId("reach"), { max: MOST_REACH, oninput: ({ target }) => change({ reach: target.valueAsNumber }) });
+  Object.assign(byId("reach"), { max: MAX_REACH, oninput: ({ target }) => change({ reach: target.valueAsNumber }) });
   byId("compare").onchange = ({ target }) => change({ comparesProfiles: target.checked });
   watch(["profile"], showSize);
   watch(["profile", "sizes", "vehicles"], showSizeSummary);

@@ -9,7 +9,7 @@ import { profileNames, sizeOf, state, watch } from "./state.js";
 import { stopButtons } from "./stops.js";
 import { SOURCE } from "./traffic.js";
 
-const SNAP_PIXELS = 20, SLOW_SPEED = 5, MOST_WAYS = 1000;
+const SNAP_PIXELS = 20, SLOW_SPEED = 5, MAX_WAYS = 1000;
 let shown = null; // a place, with the `wayIds` that are highlighted
 let opener = null, latestRequest = 0;
 
@@ -84,7 +84,7 @@ async function showRoadAt(at) {
 // Shows a result of `find_streets`: all of its ways, or only one if they are very many.
 export async function showStreet({ name, location, way_ids: all }) {
   const request = ++latestRequest, way_id = (await nearestPlace(toLatLng(location), all))?.way_id ?? all[0];
-  await showPlace({ name, location, way_id, wayIds: all.length > MOST_WAYS ? [way_id] : all }, request);
+  await showPlace({ name, location, way_id, wayIds: all.length > MAX_WAYS ? [way_id] : all }, request);
 }
 
 function hideRoad() {

@@ -4,7 +4,7 @@ import { dateAndTime, distance, duration } from "./format.js";
 import { map, showLocations, toLatLng } from "./map.js";
 import { drawIsochrones, drawOtherProfiles, drawRoutes } from "./route-lines.js";
 import { call, serially } from "./server.js";
-import { MOST_ALTERNATIVES, change, profileNames, queryFor, state, watch } from "./state.js";
+import { MAX_ALTERNATIVES, change, profileNames, queryFor, state, watch } from "./state.js";
 import { nameStops, withStopTitles } from "./stops.js";
 
 const PATIENCE = 400; // milliseconds
@@ -73,7 +73,7 @@ async function findRoutes(query, alternatives) {
 // Finds and shows the selected profile's routes. If alternatives take long, the best route comes first.
 async function updateSelected(waypoints, profile) {
   const query = { waypoints, ...queryFor(profile) };
-  const alternatives = waypoints.length === 2 && !state.isDragging ? MOST_ALTERNATIVES : 0;
+  const alternatives = waypoints.length === 2 && !state.isDragging ? MAX_ALTERNATIVES : 0;
   function show(found) {
     [routes, problem] = found;
     if (routes.length) nameStops(waypoints, routes[0].places);

@@ -5,7 +5,7 @@ import { map, showLocations, toLatLng, toLocation } from "./map.js";
 import { showStreet } from "./road.js";
 import { call } from "./server.js";
 
-const MOST_STREETS = 8, TYPING_PAUSE = 200;
+const MAX_STREETS = 8, TYPING_PAUSE = 200;
 let timer;
 
 const typed = () => byId("street").value.trim();
@@ -37,7 +37,7 @@ function entry(street) {
 function heading(name, streets) {
   if (!streets.length) return `No street is named “${name}”.`;
   if (streets[0].match === "similar") return "No street has this name, but these are similar.";
-  if (streets.length > MOST_STREETS) return `More than ${MOST_STREETS} streets fit. For the others, type more or move the map.`;
+  if (streets.length > MAX_STREETS) return `More than ${MAX_STREETS} streets fit. For the others, type more or move the map.`;
   return count(streets.length, "street");
 }
 
@@ -49,10 +49,10 @@ async function search() {
     close();
     return [];
   }
-  const [fitting, problem] = await call("find_streets", { name, limit: MOST_STREETS + 1, near: toLocation(map.getCenter()) })
+  const [fitting, problem] = await call("find_streets", { name, limit: MAX_STREETS + 1, near: toLocation(map.getCenter()) })
     .then((found) => [found, ""], (error) => [[], error.message]);
   if (name !== typed()) return [];
-  const streets = fitting.slice(0, MOST_STREETS);
+  const streets = fitting.slice(0, MAX_STREETS);
   byId("found").hidden = !byId("search").contains(document.activeElement);
   fill(byId("streets"), streets.map(entry));
   setText("found-count", problem || heading(name, fitting));

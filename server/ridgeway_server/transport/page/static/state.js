@@ -1,9 +1,9 @@
 // What the user has chosen, and the limits of those choices.
 
-export const MOST_STOPS = 25, MOST_REACH = 30, MOST_ALTERNATIVES = 2, MOST_ZOOM = 19;
+export const MAX_STOPS = 25, MAX_REACH = 30, MAX_ALTERNATIVES = 2, MAX_ZOOM = 19;
 export const FIRST_TIME = Date.UTC(2000, 0, 2) / 1000, LAST_TIME = Date.UTC(2199, 0, 1) / 1000;
 export const MODES = ["routes", "traffic", "profiles"];
-export const LEAST_SIZE = 0.1;
+export const MIN_SIZE = 0.1;
 export const SIZES = {
   height: { label: "Height", unit: "m", most: 10 },
   width: { label: "Width", unit: "m", most: 10 },

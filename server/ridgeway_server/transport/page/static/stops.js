@@ -3,7 +3,7 @@ import { button, byId, element, fill, notify, reporting } from "./dom.js";
 import { duration } from "./format.js";
 import { map, toLatLng, toLocation } from "./map.js";
 import { call } from "./server.js";
-import { MOST_STOPS, change, queryFor, state, watch } from "./state.js";
+import { MAX_STOPS, change, queryFor, state, watch } from "./state.js";
 
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const markers = [];
@@ -23,7 +23,7 @@ export const moveStop = (index, location) => setStops(state.stops.with(index, lo
 
 // Inserts a via point, by default where it adds the least straight distance, and returns its index.
 export function addVia(location, index = nearestGap(location)) {
-  if (state.stops.length >= MOST_STOPS) throw new Error(`A route has at most ${MOST_STOPS} stops here.`);
+  if (state.stops.length >= MAX_STOPS) throw new Error(`A route has at most ${MAX_STOPS} stops here.`);
   setStops(state.stops.toSpliced(index, 0, location));
   return index;
 }

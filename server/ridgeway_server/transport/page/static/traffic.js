@@ -7,7 +7,7 @@ import { map, toLatLng } from "./map.js";
 import { call, write } from "./server.js";
 
 export const SOURCE = "map page";
-const MOST_ROWS = 200; // of this page, and again of all sources
+const MAX_ROWS = 200; // of this page, and again of all sources
 
 function effect(row, isInForce) {
   if (row.closed) return isInForce ? "Closed now" : "Will close";
@@ -41,7 +41,7 @@ function item({ key, name, text, row, road, parts }) {
 }
 
 export async function listTraffic() {
-  const [own, all] = await Promise.all([SOURCE, null].map((source) => call("list_traffic", { source, limit: MOST_ROWS })));
+  const [own, all] = await Promise.all([SOURCE, null].map((source) => call("list_traffic", { source, limit: MAX_ROWS })));
   const withRoads = ({ rows, roads }) => rows.map((row, index) => ({ row, road: roads[index] }));
   const listed = [...withRoads(own), ...withRoads(all).filter(({ row }) => row.source !== SOURCE)];
   const entries = mergeRows(listed), total = all.sources.reduce((sum, source) => sum + source.row_count, 0);
