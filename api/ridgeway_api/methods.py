@@ -461,7 +461,7 @@ class Methods(abc.ABC):
         *,
         source: str | None = None,
         limit: int = 1000,
-        way_ids: Iterable[int] = (),
+        way_ids: Iterable[int | str] = (),
         min_revision: int = 0,
     ) -> results.TrafficListing:
         """Return the sources of traffic, and up to `limit` of their rows.
@@ -469,8 +469,11 @@ class Methods(abc.ABC):
         With `way_ids`, only rows on those ways are listed and counted, and none about turns.
         """
         if isinstance(way_ids, str | bytes) or not isinstance(way_ids, Iterable):
-            raise InputError("way_ids must be a list of OSM ids", "way_ids")
-        ways = [coerce(way, int, "way_ids") for way in way_ids]
+            raise InputError("way_ids must be a list of way ids", "way_ids")
+        ways = [
+            id_number(way) if isinstance(way, str) else coerce(way, int, "way_ids")
+            for way in way_ids
+        ]
         return self._answer(
             requests.ListTrafficRequest(source, limit, ways, min_revision=min_revision)
         ).value

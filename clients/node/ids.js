@@ -13,4 +13,7 @@ export function idNumber(text) {
   return digits && fitsInt64(digits) ? BigInt(digits) : FIRST_HASHED_ID + (blake2b64(Buffer.from(text)) % FIRST_HASHED_ID);
 }
 
+/** Returns the number for a way's text id, and any other value as it is. */
+export const wayNumber = (id) => (isTextId(id) ? idNumber(id) : id);
+
 const fitsInt64 = (digits) => BigInt(digits) < 2n ** 63n && BigInt(digits) > -(2n ** 63n);

@@ -27,7 +27,7 @@ export interface Query extends Read, Without<"vehicle" | "cost" | "avoid" | "avo
     vehicle?: messages.Vehicle
       & Without<"height" | "width" | "length" | "weight" | "axleLoad" | "axle_load" | "maxSpeed" | "max_speed">;
     cost?: messages.Cost & Without<"per_second" | "per_km" | "per_toll_km">;
-    avoid?: ("tolls" | "ferries" | "motorways")[];
+    avoid?: ("tolls" | "ferries" | "motorways" | (string & {}))[];
   };
 }
 /** A query's request message, without the fields that its method takes as arguments of their own. */
@@ -139,7 +139,7 @@ export class Client {
       & Without<"dryRun" | "dry_run" | "way" | "length">,
   ): Promise<Removal & Stamp>;
   /** The sources of traffic, and their rows in the form that a push takes. */
-  listTraffic(request?: Read & messages.ListTrafficRequest): Promise<TrafficListing<TrafficRow & Pick<messages.TrafficRow, IdKey>> & Stamp>;
+  listTraffic(request?: Read & Omit<messages.ListTrafficRequest, "wayIds"> & { wayIds?: (number | string)[] }): Promise<TrafficListing<TrafficRow & Pick<messages.TrafficRow, IdKey>> & Stamp>;
   /** Replaces all typical speeds by those of a CSV file, or of rows whose keys are its columns; see docs/time.md. */
   setTypicalSpeeds(
     csv: File | Record<string, string | number | null | undefined>[], request?: { dryRun?: boolean },

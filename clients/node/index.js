@@ -2,7 +2,7 @@
 import { Connection } from "./connection.js";
 import { RidgewayError, mustBe } from "./errors.js";
 import { feedMessages, readTrafficFeed, readTypicalSpeeds } from "./feeds.js";
-import { idNumber, isTextId } from "./ids.js";
+import { wayNumber } from "./ids.js";
 import { readMatrix } from "./matrix.js";
 import { fieldsOf, requestOf } from "./protos.js";
 import { RequestReader, readSettings, refuseExtraArguments } from "./requests.js";
@@ -106,7 +106,7 @@ export class Client {
 
   async explain(wayId, request, ...extra) {
     refuseExtraArguments("explain", extra);
-    return this.#query("Explain", request, { wayId: isTextId(wayId) ? idNumber(wayId) : wayId }).then(resultIn("explanation"));
+    return this.#query("Explain", request, { wayId: wayNumber(wayId) }).then(resultIn("explanation"));
   }
 
   async status(request, ...extra) {
@@ -146,7 +146,8 @@ export class Client {
 
   async listTraffic(request, ...extra) {
     refuseExtraArguments("listTraffic", extra);
-    return this.#query("ListTraffic", request).then(resultIn("listing"));
+    const ways = Array.isArray(request?.wayIds) && { ...request, wayIds: request.wayIds.map(wayNumber) };
+    return this.#query("ListTraffic", ways || request).then(resultIn("listing"));
   }
 
   async setTypicalSpeeds(csv, request, ...extra) {

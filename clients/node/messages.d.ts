@@ -196,7 +196,7 @@ export interface Options {
   vehicle?: Vehicle;
   /** In place of the profile's cost. */
   cost?: Cost;
-  /** Any of "tolls", "ferries" and "motorways". */
+  /** Any of "tolls", "ferries" and "motorways", and ids of ways as in Place.text_id. */
   avoid?: string[];
   /** Up to 100,000 ids of ways, as in Place.way_id. */
   avoidWays?: number[];

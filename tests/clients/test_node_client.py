@@ -68,7 +68,7 @@ const client = new Client("{server.address}", {{ timeoutSeconds: 120 }});
 console.log((await client.explain("A-1")).tags.text_id);
 for (const road of [{{ way: "A-1" }}, {{ fromNode: "gate", toNode: "quay" }}]) {{
   console.log((await client.pushTraffic([{{ ...road, closed: true }}])).matched);
-  console.log((await client.listTraffic()).roads[0].textId);
+  console.log((await client.listTraffic({{ wayIds: ["A-1"] }})).roads[0].textId);
   console.log((await client.clearTraffic({{ rows: [road] }})).removed);
 }}
 client.close();

@@ -9,6 +9,7 @@ from ridgeway.network import snapping
 from ridgeway.query.view import View
 from ridgeway.runtime.arrays import Records
 from ridgeway.search.places import SnappedWaypoints, snap_waypoints
+from ridgeway.weighting.avoidance import avoided_classes
 from ridgeway.weighting.profile_metric import ProfileMetric
 from ridgeway.weighting.timed.departure import Departure, TimedState
 from ridgeway.weighting.timed.profiles import timed_profile
@@ -28,7 +29,7 @@ def departure_of(view: View, profile: str, options: Options, time: float) -> Dep
     snapshot = view.snapshot
     timed = timed_profile(snapshot.network, snapshot.metric(profile).costs)
     state = TimedState(snapshot.scheduled, snapshot.typical, snapshot.weights_revision, view.timed)
-    classes = frozenset(options.avoid)
+    classes = avoided_classes(options)
     found = Departure(time, (view.metric(profile, options, 0), classes), timed, state)
     if found.fits_bound:
         return found

@@ -14,9 +14,8 @@ from ridgeway.query.view import View
 from ridgeway.runtime import cancellation, memory_budget
 from ridgeway.search import stepwise
 from ridgeway.search.places import snap_waypoints
-from ridgeway.weighting.avoidance import Avoidance
+from ridgeway.weighting.avoidance import Avoidance, avoidance_of
 from ridgeway.weighting.costs import evaluate
-from ridgeway.weighting.variants import avoidance_of
 from ridgeway_api.errors import InputError
 from ridgeway_api.requests import TradeoffsRequest
 from ridgeway_api.results import Tradeoff
@@ -38,7 +37,7 @@ def tradeoffs(request: TradeoffsRequest, view: View) -> list[Tradeoff]:
     base = view.metric(request.profile, request.options, work=None)
     network = base.network
     profile = base.costs.profile
-    avoidance = avoidance_of(request.options)
+    avoidance = avoidance_of(network, request.options)
     located = snap_waypoints(base, request.waypoints, request.options, "waypoints[{}]".format)
     memory_budget.reserve(base.nbytes)  # for the metric of one blend at a time
     rules = [rule.model_copy(update={"penalty": None}) for rule in profile.rules]

@@ -10,7 +10,10 @@ from ridgeway.profile.tags.attributes import WayAttributes
 from ridgeway.profile.tags.kinds import Kinds
 from ridgeway.profile.tags.reader import CLOSED
 from ridgeway.runtime.arrays import Int64s, UInt32s
-from ridgeway_api.options import read_area
+from ridgeway_api import limits
+from ridgeway_api.errors import InputError, suggest
+from ridgeway_api.ids import id_number
+from ridgeway_api.options import AVOIDABLE, Options, read_area
 
 _TAGS = {"ferries": ("route", "ferry"), "motorways": ("highway", "motorway", "motorway_link")}
 
@@ -20,7 +23,7 @@ class Avoidance:
     """The classes of road, ways and areas that a request avoids, whatever its profile allows."""
 
     classes: frozenset[str] = frozenset()  # "tolls", "ferries" or "motorways"
-    ways: frozenset[int] = frozenset()  # OSM ids
+    ways: frozenset[int] = frozenset()  # way ids
     areas: frozenset[str] = frozenset()  # GeoJSON
     _segments: dict[str, Int64s] = field(default_factory=dict, compare=False)  # cached by map id
 
@@ -47,3 +50,26 @@ class Avoidance:
             kind = kind.copy()
             kind[segments] = 0
         return kind
+
+
+def avoidance_of(network: Network, options: Options) -> Avoidance:
+    """Return what a request avoids. Raises for a word that is not known, or beyond a limit."""
+    words = set(options.avoid) - set(AVOIDABLE)
+    way_count = len(options.avoid_ways) + len(words)
+    limits.check(way_count, limits.AVOIDED_WAYS, "ways to avoid", "avoid")
+    limits.check(sum(map(len, options.avoid_areas)), limits.AREA_BYTES, "bytes of areas", "avoid")
+    ways = [*options.avoid_ways, *(_way_with_text_id(network, word) for word in words)]
+    return Avoidance(avoided_classes(options), frozenset(ways), frozenset(options.avoid_areas))
+
+
+def avoided_classes(options: Options) -> frozenset[str]:
+    """Return the classes of road among the words that a request avoids."""
+    return frozenset(options.avoid).intersection(AVOIDABLE)
+
+
+def _way_with_text_id(network: Network, word: str) -> int:
+    """Return the number of the way that has this id. Other words are taken for misspellings."""
+    if network.has_text_ids and len(network.points_of_ways(np.array([way := id_number(word)]))):
+        return way
+    no_way = ", and no way has that id" if network.has_text_ids else ""
+    raise InputError(f"cannot avoid {word[:60]!r}{no_way}; {suggest(word, AVOIDABLE)}", "avoid")

@@ -26,14 +26,13 @@ from ridgeway.profile.language.schema import Cost, Profile, Vehicle
 from ridgeway.profile.tags.size_classes import size_class
 from ridgeway.runtime import cancellation
 from ridgeway.runtime.arrays import Int64s
-from ridgeway.weighting.avoidance import Avoidance
+from ridgeway.weighting.avoidance import Avoidance, avoidance_of
 from ridgeway.weighting.costs import Costs, evaluate
 from ridgeway.weighting.local_metric import LocalMetric
 from ridgeway.weighting.lower_bound import LowerBound, find_lower_bound
 from ridgeway.weighting.profile_metric import ProfileMetric
-from ridgeway_api import limits
-from ridgeway_api.errors import InputError, suggest
-from ridgeway_api.options import AVOIDABLE, Options
+from ridgeway_api.errors import InputError
+from ridgeway_api.options import Options
 
 _Section = TypeVar("_Section", Vehicle, Cost)
 
@@ -114,7 +113,7 @@ class Variants:
         """
         base = deployed.metric
         network, own = base.network, base.costs.profile
-        profile, avoidance = _apply_options(own, options), avoidance_of(options)
+        profile, avoidance = _apply_options(own, options), avoidance_of(network, options)
         size, own_size = (size_class(network.tags, one.vehicle) for one in (profile, own))
         key = size, profile.vehicle.max_speed, profile.cost, avoidance
         if key == (own_size, own.vehicle.max_speed, own.cost, Avoidance()):
@@ -255,14 +254,3 @@ def _override_section(section: _Section, changes: dict[str, Any], name: str) -> 
         details = error.errors()[0]
         where = f"{name}.{details['loc'][0]}"
         raise InputError(f"{where} {describe(details, type(section))}", where) from None
-
-
-def avoidance_of(options: Options) -> Avoidance:
-    """Return what a request avoids. Raises for an unknown class, or beyond a limit."""
-    for name in set(options.avoid) - set(AVOIDABLE):
-        raise InputError(f"cannot avoid {name[:60]!r}; {suggest(name, AVOIDABLE)}", "avoid")
-    limits.check(len(options.avoid_ways), limits.AVOIDED_WAYS, "ways to avoid", "avoid")
-    limits.check(sum(map(len, options.avoid_areas)), limits.AREA_BYTES, "bytes of areas", "avoid")
-    return Avoidance(
-        frozenset(options.avoid), frozenset(options.avoid_ways), frozenset(options.avoid_areas)
-    )

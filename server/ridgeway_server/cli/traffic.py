@@ -75,13 +75,13 @@ def print_report(
 @click.argument("file", type=options.PATH, required=False)
 @options.encoding
 @options.declared_by(ClearTrafficRequest)
-@click.option("--way", "ways", type=int, multiple=True, metavar="ID", help="Only this way.")
+@click.option("--way", "ways", multiple=True, metavar="ID", help="Only this way.")
 @options.as_json
 @connected
 def clear(
     client: Client,
     file: Path | None,
-    ways: tuple[int, ...],
+    ways: tuple[str, ...],
     encoding: str | None,
     as_json: bool,
     **arguments: Any,

@@ -32,7 +32,7 @@ class ListedRow(NamedTuple):
 
 @click.command("list")
 @options.declared_by(ListTrafficRequest)
-@click.option("--way", "way_ids", type=int, multiple=True, metavar="ID", help="Only this way.")
+@click.option("--way", "way_ids", multiple=True, metavar="ID", help="Only this way.")
 @options.as_json
 @connected
 def list_rows(client: Client, as_json: bool, **arguments: Any) -> None:
@@ -101,7 +101,7 @@ def _format_target(rows: list[ListedRow]) -> str:
         nodes = " → ".join(
             str(fields[n]) for n in ("from_node", "via_node", "to_node") if n in fields
         )
-        return nodes or f"way {fields['way']}, {fields['direction']}"
+        return nodes or f"way {roads[0].text_id or fields['way']}, {fields['direction']}"
     way_ids = {road.way_id for road in roads}
     ways = (
         f"way {roads[0].text_id or roads[0].way_id}"

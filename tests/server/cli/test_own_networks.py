@@ -62,6 +62,24 @@ def test_text_ids_elsewhere(port, server):
         server.client.push_traffic([{"way": "A-1", "closed": True}])
 
 
+@pytest.mark.parametrize("time", [None, "2030-01-07T08:00Z"])
+def test_a_way_is_avoided_by_its_text_id(port, time):
+    assert port.client.route(TRIP, avoid=["A-1", "tolls"], depart_at=time).text_ids == [
+        "12E34",
+        "7",
+    ]
+    with pytest.raises(InputError, match="'tols', and no way has that id; did you mean 'tolls'"):
+        port.client.route(TRIP, avoid="tols", depart_at=time)
+
+
+def test_the_traffic_commands_take_and_show_text_ids(port):
+    port.client.push_traffic([{"way": way, "speed": 9} for way in ("A-1", 7)])
+    listed = port.run("traffic", "list", "--way", "A-1").stdout
+    assert ("way A-1" in listed, "way 7" in listed) == (True, False)
+    assert "1 rows removed" in port.run("traffic", "clear", "--way", "A-1").stdout
+    assert "1 rows removed" in port.run("traffic", "clear", "--way", "7").stdout
+
+
 def test_osrms_names_for_bike_and_foot(port, server):
     for name in ("cycling", "walking"):
         reply = fetch(port, f"/route/v1/{name}/3,0;3.008,0?steps=true")[1]
