@@ -25,6 +25,10 @@ JSON_CELLS = 10_000_000
 """Cells of a table over HTTP, which is not streamed."""
 ISOCHRONES = 20
 """Isochrones of one request."""
+ISOCHRONE_SECONDS = 86_400
+"""Seconds of an isochrone."""
+ISOCHRONE_METRES = 3_000_000
+"""Metres of an isochrone."""
 NEAREST = 100
 """Roads that `nearest` returns."""
 STREETS = 100
@@ -32,7 +36,7 @@ STREETS = 100
 STREET_NAME = 255
 """Characters of the name in such a search."""
 TRACE_POINTS = 100_000
-"""Points of a trace."""
+"""Points of a trace, or of the line of a traffic row."""
 TRACE_ACCURACY = 10_000
 """Metres of a trace's accuracy."""
 AVOIDED_WAYS = 100_000
@@ -55,6 +59,8 @@ LINE_KILOMETRES = 1_000
 """Kilometres of a row's line."""
 TRAFFIC_SOURCES = 1_000
 """Sources."""
+SOURCE_NAME = 100
+"""Characters of a source's name."""
 TRAFFIC_SEGMENTS = 32_000_000
 """Segments and turns under all rows, counted once for each row that covers them."""
 TRAFFIC_LAYERS = 10
@@ -79,8 +85,20 @@ PROFILES = 200
 """Profiles."""
 PROFILE_BYTES = 2**20
 """Bytes of a profile."""
+PROFILE_NAME = 64
+"""Characters of its name."""
+PROFILE_RULES = 1_000
+"""Its own rules."""
+PROFILE_VALUES = 200_000
+"""Its values, with YAML's aliases expanded."""
+PROFILE_DEPTH = 32
+"""Levels to which those are nested."""
+PROFILE_VERSIONS = 10
+"""Versions of a profile that are kept for a rollback."""
 OFFERS = 1_000_000
 """Offers of rides."""
+OFFER_NAME = 200
+"""Characters of an offer's name."""
 SEATS = 10_000
 """Seats of an offer."""
 

@@ -26,8 +26,9 @@ def add(request: requests.AddOfferRequest, writer: Writer) -> Answer[OfferReceip
 
     Its origin and its destination must both snap to a road that its profile may use.
     """
-    if not 0 < len(request.offer) <= 200 or not request.offer.isprintable():
-        raise InputError("an offer's name has 1 to 200 printable characters", "offer")
+    if not 0 < len(request.offer) <= limits.OFFER_NAME or not request.offer.isprintable():
+        problem = f"an offer's name has 1 to {limits.OFFER_NAME} printable characters"
+        raise InputError(problem, "offer")
     check_terms(request)
     if request.latest is not None and request.latest <= time.time():
         raise InputError("latest has passed; give a Unix time in seconds", "latest")

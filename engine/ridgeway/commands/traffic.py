@@ -151,6 +151,7 @@ def _replace_refusal_message(feed: MatchedFeed, source: str) -> str:
 
 
 def _check_source_name(source: str) -> str:
-    if not re.fullmatch(r"\w[\w .:/-]{0,99}", source):
-        raise InputError("a source's name has 1 to 100 letters, digits, spaces or ._:/-", "source")
+    if len(source) > limits.SOURCE_NAME or not re.fullmatch(r"\w[\w .:/-]*", source):
+        problem = f"a source's name has 1 to {limits.SOURCE_NAME} letters, digits, spaces or ._:/-"
+        raise InputError(problem, "source")
     return source

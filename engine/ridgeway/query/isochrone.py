@@ -23,7 +23,7 @@ from ridgeway_api.results import GeoJson, Isochrone
 _CELLS = 200  # across the reached area
 _MIN_CELL = 16.0  # metres
 _GAP = 5  # cells; a gap of up to twice this between reached roads is filled
-_LARGEST = {"durations": 86_400, "distances": 3_000_000}
+_LARGEST = {"durations": limits.ISOCHRONE_SECONDS, "distances": limits.ISOCHRONE_METRES}
 
 
 def isochrones(request: IsochroneRequest, view: View) -> list[Isochrone]:

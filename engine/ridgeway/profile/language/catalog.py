@@ -12,8 +12,6 @@ from ridgeway.profile.language.document import Document, read_document
 from ridgeway_api import limits
 from ridgeway_api.errors import NEEDS_PATHS, PATH_PROFILES, InputError, no_profile
 
-KEPT_VERSIONS = 10
-
 History = list[dict[str, Any]]
 """The versions of one profile, oldest first, each with `version`, `text` and `file_name`.
 
@@ -110,7 +108,7 @@ class Catalog:
         history = self._history(document.name)
         version = history[-1]["version"] + 1 if history else 1
         entry = {"version": version, "text": document.text, "file_name": document.file_name}
-        return [*history, entry][-KEPT_VERSIONS:]
+        return [*history, entry][-limits.PROFILE_VERSIONS :]
 
     def history_after_rollback(self, name: str) -> History:
         """Return a profile's history without its latest version. Raises if it has only one."""

@@ -16,9 +16,6 @@ from ridgeway.profile.language.units import size_hint
 from ridgeway_api import limits
 from ridgeway_api.errors import InputError, suggest
 
-MAX_VALUES = 200_000  # in one file, with its YAML aliases expanded
-MAX_DEPTH = 32
-
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 # A line's indentation and its key, where text copied from a web page has no-break spaces.
 _LINE_START = re.compile(r"^[ \xa0-]*(?:[\w:]+:[ \xa0]+)?", re.MULTILINE)
@@ -123,8 +120,8 @@ class _YamlReader:
             self._value_count += size
         elif event.tag not in (None, "!", "tag:yaml.org,2002:str"):
             raise self._error_at(event, f"a profile is plain data; remove the tag {event.tag}")
-        elif len(path) > MAX_DEPTH:
-            raise self._error_at(event, f"nested more than {MAX_DEPTH} levels deep")
+        elif len(path) > limits.PROFILE_DEPTH:
+            raise self._error_at(event, f"nested more than {limits.PROFILE_DEPTH} levels deep")
         elif isinstance(event, yaml.ScalarEvent):
             value = None if not event.style and event.value in ("", "~", "null") else event.value
         elif isinstance(event, yaml.SequenceStartEvent):
@@ -134,8 +131,9 @@ class _YamlReader:
             ]
         else:
             value = self._read_mapping(path)
-        if self._value_count > MAX_VALUES:
-            raise self._error_at(event, f"over {MAX_VALUES:,} values, with its aliases expanded")
+        if self._value_count > limits.PROFILE_VALUES:
+            problem = f"over {limits.PROFILE_VALUES:,} values, with its aliases expanded"
+            raise self._error_at(event, problem)
         if event.anchor and not isinstance(event, yaml.AliasEvent):
             self._anchors[event.anchor] = value, self._value_count - before
         return value

@@ -32,6 +32,7 @@ from ridgeway.network.vocabulary import (
     VEHICLE_CLASSES,
     classes_of,
 )
+from ridgeway_api import limits
 from ridgeway_api.errors import suggest
 from ridgeway_api.geojson import to_multipolygon
 
@@ -52,8 +53,10 @@ def _one_of(names: tuple[str, ...], what: str) -> AfterValidator:
 
 def _check_name(name: str) -> str:
     letters = name.replace("-", "").replace("_", "")
-    if not (letters.isascii() and letters.isalnum() and name[0].isalnum() and len(name) <= 64):
-        raise ValueError("use up to 64 letters, digits, - and _, starting with a letter or digit")
+    is_plain = letters.isascii() and letters.isalnum() and name[0].isalnum()
+    if not is_plain or len(name) > limits.PROFILE_NAME:
+        allowed = f"up to {limits.PROFILE_NAME} letters, digits, - and _"
+        raise ValueError(f"use {allowed}, starting with a letter or digit")
     return name
 
 
@@ -386,7 +389,7 @@ class Profile(Section):
         BeforeValidator(_none_if_false("figures such as {speed: 5}"), Pushing | Literal[False]),
     ] = None
     """false never pushes."""
-    rules: list[Rule] = Field([], max_length=1000)
+    rules: list[Rule] = Field([], max_length=limits.PROFILE_RULES)
     turns: Annotated[
         Turns | None,
         BeforeValidator(_none_if_false("turn costs such as {u_turn: 60}"), Turns | Literal[False]),
