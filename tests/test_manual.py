@@ -109,6 +109,13 @@ def test_links_lead_to_files(page):
     assert [link for link in links if not (page.parent / link).is_file()] == []
 
 
+def test_the_reference_has_every_code_of_an_http_error():
+    source = "".join(path.read_text() for path in ROOT.glob("server/*/transport/osrm/*.py"))
+    codes = re.findall(r'"((?:Invalid|No|Not|Too|Internal)[A-Z]\w+|Un\w+)"', source)
+    listed = (ROOT / "docs/reference/http.md").read_text()
+    assert len(codes) > 15 and [code for code in codes if f"`{code}`" not in listed] == []
+
+
 def test_the_site_builds_without_a_warning(tmp_path):
     command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)

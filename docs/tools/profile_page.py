@@ -20,13 +20,40 @@ _SECTIONS = {
     "A test of a tag": schema.Condition,
 }
 _BOUNDS = {"exclusiveMinimum": "above", "minimum": "from", "maximum": "up to"}
+_CLASSES = {"road": schema.ROAD_CLASSES, "vehicle": VEHICLE_CLASSES}
+_TYPES = {
+    "boolean": "`true`, `false`",
+    "integer": "A whole number",
+    "number": "A number",
+    "object": "A mapping",
+    "string": "Text",
+}
 
 
-def _range(definition: dict[str, Any]) -> str:
-    own = definition.get("anyOf", [definition])[0]
-    if 1 < len(own.get("enum", ())) < 10:
-        return ", ".join(map(code, own["enum"]))
-    return " ".join(f"{words} {own[key]:,.9g}" for key, words in _BOUNDS.items() if key in own)
+def _values(definition: dict[str, Any]) -> str:
+    """Return words for the values that a part of the JSON Schema allows."""
+    choices = [one for one in definition.get("anyOf", [definition]) if one.get("type") != "null"]
+    if len(choices) > 2:  # any scalar, or a list of them
+        return "Text, or a list of texts"
+    return ", or ".join(map(_one_kind, choices))
+
+
+def _one_kind(own: dict[str, Any]) -> str:
+    if "const" in own:
+        return code(json.dumps(own["const"]).strip('"'))
+    if "enum" in own:
+        kinds = (kind for kind, names in _CLASSES.items() if own["enum"] == [*names])
+        links = (f"A [class of {kind}](#classes-of-{kind})" for kind in kinds)
+        return next(links, ", ".join(map(code, own["enum"])))
+    if own.get("type") == "array":
+        items = "[classes of road](#classes-of-road)" if "enum" in own["items"] else "mappings"
+        return f"A list of {items}"
+    if "propertyNames" in own:
+        return f"{_one_kind(own['additionalProperties'])} by [class of road](#classes-of-road)"
+    if isinstance(own.get("additionalProperties"), dict):
+        return "A [test](#a-test-of-a-tag) for each key"
+    bounds = (f"{words} {own[key]:,.9g}" for key, words in _BOUNDS.items() if key in own)
+    return " ".join([_TYPES[own.get("type", "object")], *bounds])
 
 
 def _row(key: str, definition: dict[str, Any]) -> tuple[str, ...]:
@@ -35,7 +62,7 @@ def _row(key: str, definition: dict[str, Any]) -> tuple[str, ...]:
         meaning, default = f"See [{key}](#{key}). {meaning}", None
     assert meaning, f"the key {key} needs a docstring"
     shown = "" if default in (None, [], {}) else code(json.dumps(default).strip('"'))
-    return code(key), meaning, _range(definition), shown
+    return code(key), meaning, _values(definition), shown
 
 
 def profile_page() -> str:
@@ -48,6 +75,6 @@ def profile_page() -> str:
         rows = (_row(*one) for one in model.model_json_schema()["properties"].items())
         parts += [f"## {title}", inspect.getdoc(model)]
         parts.append(table(("Key", "Meaning", "Values", "Default"), rows))
-    for title, names in (("road", schema.ROAD_CLASSES), ("vehicle", VEHICLE_CLASSES)):
+    for title, names in _CLASSES.items():
         parts += [f"## Classes of {title}", ", ".join(map(code, names)) + "."]
     return page("Profile keys", parts)

@@ -22,7 +22,13 @@ _ARGUMENTS = {
     "point": "One point.",
     "pickup": "The point at which the passenger gets in.",
     "dropoff": "The point at which the passenger gets out.",
+    "origin": "The point at which the driver starts.",
+    "destination": "The point at which the driver ends.",
     "trips": "The waypoints of each trip.",
+    "stops": "The points to visit, from 2 to 1,000.",
+    "points": "The GPS points, from 2 to 100,000.",
+    "sources": "The points that are the rows, up to 20,000.",
+    "targets": "The points that are the columns, up to 20,000. The default is the sources.",
     "snap_radius": "How far a point may be from its road, in metres; for all points or for each.",
     "headings": "For each point None, a bearing in degrees, or a bearing and its tolerance.",
     "heading": "A bearing in degrees, or a bearing and its tolerance.",
@@ -46,10 +52,13 @@ def _arguments(method: Any) -> list[inspect.Parameter]:
     return [one.replace(annotation=one.empty) for one in given if one.name != "self"]
 
 
+def _with_links(text: str) -> str:
+    return re.sub(r"docs/([\w-]+\.md)", r"[docs/\1](../\1)", text)
+
+
 def _describe(name: str, method: Any) -> list[str]:
     signature = inspect.Signature(_arguments(method))
-    text = re.sub(r"docs/([\w-]+\.md)", r"[docs/\1](../\1)", inspect.getdoc(method) or "")
-    return [f"### {name}", code(f"{name}{signature}"), text]
+    return [f"### {name}", code(f"{name}{signature}"), _with_links(inspect.getdoc(method) or "")]
 
 
 def _method(name: str) -> Iterator[str]:
@@ -121,7 +130,7 @@ def results_page() -> str:
         if dataclasses.is_dataclass(kind) and kind is not results.MatrixBlock:
             meanings = _FIELDS | field_comments().get(name, {}) | attribute_docs(kind)
             rows = (
-                (code(field.name), code(_type_name(field.type)), meanings[field.name])
+                (code(field.name), code(_type_name(field.type)), _with_links(meanings[field.name]))
                 for field in dataclasses.fields(kind)
             )
             parts += [f"## {name}", inspect.getdoc(kind), table(("Field", "Type", "Meaning"), rows)]

@@ -6,12 +6,12 @@ import sys
 from pathlib import Path
 
 from commands_page import commands_page
-from formatting import attribute_docs, code, page, table
+from formatting import attribute_docs, page, table
 from grpc_page import grpc_page
+from http_page import http_page
 from profile_page import profile_page
 from python_pages import methods_page, results_page
 from ridgeway_api import limits
-from ridgeway_server.transport.osrm.query import COMMON_OPTIONS, OPTIONS
 
 FOLDER = Path(__file__).parents[1] / "reference"
 
@@ -33,17 +33,6 @@ def limits_page() -> str:
 
 def _amount(number: float, meaning: str) -> str:
     return f"{number / 2**20:,.0f} MiB" if meaning.startswith("Bytes") else f"{number:,.0f}"
-
-
-def http_page() -> str:
-    """Return the page of the HTTP services and their options."""
-    rows = [("All", COMMON_OPTIONS), *((code(f"/{name}/v1"), own) for name, own in OPTIONS.items())]
-    parts = [
-        "These options mean what they do in [OSRM](https://project-osrm.org/docs/), and any other "
-        "is refused by name. [Moving from OSRM](../from-osrm.md) has the differences.",
-        table(("Service", "Options"), ((name, ", ".join(map(code, own))) for name, own in rows)),
-    ]
-    return page("HTTP", parts)
 
 
 PAGES = {

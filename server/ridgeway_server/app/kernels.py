@@ -40,7 +40,7 @@ class Kernels:
             return
         compiling[:] = [name for name in warm_up.GROUPS if name != "routes"]
         log.warning(
-            "Still compiling in the background, for about a minute: %s. Until then, the first such "
+            "Still compiling in the background, for a few minutes: %s. Until then, the first such "
             "call can wait some seconds. Run `ridgeway warm-up` beforehand to avoid that",
             ", ".join(compiling),
         )
