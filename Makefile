@@ -16,7 +16,7 @@ demo: $(VENV)/.with-demo
 test: $(VENV)/.with-test
 	$(BIN)/pytest $(PYTEST_OPTIONS) -m 'not slow'
 
-# Large real maps, clusters, and the kernels' tests again with bounds checks.
+# Large real maps, clusters, servers under strain, and the kernels' tests with bounds checks.
 test-slow: $(VENV)/.with-test
 	$(BIN)/pytest $(PYTEST_OPTIONS) -m slow
 

@@ -55,11 +55,11 @@ def wheels(tmp_path_factory):
 
 def install(wheels, folder):
     """Return the Python of a new environment with these wheels, installed one after the other."""
-    run(sys.executable, "-m", "venv", folder, cwd=folder)
+    run(sys.executable, "-m", "venv", "--without-pip", folder, cwd=folder)
     python = folder / "bin" / "python"
     for wheel in wheels:
         flags = "--no-index", "--no-deps", "--no-compile"
-        run(python, "-m", "pip", "install", *flags, wheel, cwd=folder)
+        run(sys.executable, "-m", "pip", "--python", python, "install", *flags, wheel, cwd=folder)
     # Borrow the dependencies. An editable Ridgeway stays unseen: .pth files do not nest.
     libraries = f"{sysconfig.get_path('purelib')}\n{sysconfig.get_path('platlib')}\n"
     (next(folder.glob("lib/*/site-packages")) / "libraries.pth").write_text(libraries)

@@ -186,7 +186,9 @@ def test_a_map_without_paths_says_how_to_get_them(router, demo_map, tmp_path):
     assert {"bike", "foot"} < {*Router.open(tmp_path / "paths").status().profiles}
 
 
-@pytest.mark.parametrize("name", ["porto.osm.pbf", "uk-newport-2023.osm.pbf"])
+@pytest.mark.parametrize(
+    "name", [pytest.param("porto.osm.pbf", marks=pytest.mark.slow), "uk-newport-2023.osm.pbf"]
+)
 def test_real_routes_break_no_rule(name):
     path = data.real(f"osm/{name}")
     router, rules = Router.open(path, paths=True), PathRules(path)

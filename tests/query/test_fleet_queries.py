@@ -14,7 +14,10 @@ from support.oracle import Oracle, random_points
 BLOCK = "a-1-b-2-c\n|       |\nd-------e"
 
 
-@pytest.fixture(scope="module", params=["demo", "prague.osm.pbf", "porto.osm.pbf"])
+@pytest.fixture(
+    scope="module",
+    params=["demo", "prague.osm.pbf", pytest.param("porto.osm.pbf", marks=pytest.mark.slow)],
+)
 def jammed(request, demo_map):
     """A router with traffic, and that traffic's speeds."""
     router = Router.open(demo_map if request.param == "demo" else real(f"osm/{request.param}"))

@@ -92,6 +92,7 @@ def test_a_mistake_is_named(town, goal, error, words):
         roads.router.round_trip(roads.places["o"], **goal)
 
 
+@pytest.mark.slow
 def test_loops_on_a_real_map():
     router = Router.open(data.real("osm/porto.osm.pbf"))
     router.deploy("scenic")

@@ -1,10 +1,13 @@
 import shutil
 
+import pytest
+
 from ridgeway.runtime import kernel_cache
 from ridgeway_server.demo.town import TRIP
 from support.servers import Server, eventually, ridgeway
 
 
+@pytest.mark.slow
 def test_a_server_routes_while_it_compiles_the_rest_and_says_so(demo_map, tmp_path):
     # An empty cache would take a minute; this one lacks only the kernels of isochrones.
     missing = kernel_cache.folder_of("ridgeway.search.reach").name

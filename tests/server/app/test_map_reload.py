@@ -11,6 +11,8 @@ from ridgeway.importer.maps import build
 from ridgeway_server.demo.town import TRIP
 from support.servers import Server, eventually, linux
 
+pytestmark = pytest.mark.slow
+
 
 def write_grid(path, side):
     """Write a map of `side` streets in each direction, and return its path."""

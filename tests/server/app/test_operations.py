@@ -22,6 +22,7 @@ from ridgeway_server.transport.address import Address
 from ridgeway_server.transport.settings import TransportSettings
 from support.servers import Server, certificates, eventually, linux, ridgeway
 
+pytestmark = pytest.mark.slow
 with_and_without_workers = pytest.mark.parametrize("workers", [0, pytest.param(2, marks=linux)])
 JAM = [{"way": way_id("Old Bridge"), "speed": 3}]
 

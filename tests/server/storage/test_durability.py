@@ -20,12 +20,13 @@ from ridgeway_server.storage.sqlite_log import SqliteLog
 from support.churn import Churn
 from support.servers import Server, eventually, linux, ridgeway
 
+pytestmark = pytest.mark.slow
 JAM = [{"way": way_id("Old Bridge"), "speed": 3}]
 CLOSURE = [{"way": way_id("Mill Bridge"), "closed": True}]
 KILLS = int(os.environ.get("RIDGEWAY_TEST_KILLS", "4"))
 
 
-@pytest.mark.parametrize("workers", [0, pytest.param(2, marks=[linux, pytest.mark.slow])])
+@pytest.mark.parametrize("workers", [0, pytest.param(2, marks=linux)])
 def test_kill_9_loses_nothing_acknowledged_and_applies_nothing_by_half(demo_map, tmp_path, workers):
     churn, moments = Churn(demo_map), random.Random(workers)
     for _ in range(KILLS):

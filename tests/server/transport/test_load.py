@@ -23,6 +23,7 @@ from ridgeway_server.demo.town import TRIP, way_id
 from support.churn import Churn
 from support.servers import Server, count_of, eventually, free_port, linux, stock_channel, waypoints
 
+pytestmark = pytest.mark.slow
 JAM = [{"way": way_id("Old Bridge"), "speed": 3}]
 SQUARE = routing_pb2.MatrixRequest(sources=waypoints(TRIP * 1500))
 

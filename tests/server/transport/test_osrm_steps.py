@@ -88,6 +88,7 @@ def test_osrm_text_instructions_words_the_steps(junction_steps):
     assert "zweite Ausfahrt" in texts["de"][3]
 
 
+@pytest.mark.slow
 def test_osrm_text_instructions_words_a_citys_steps_in_every_language():
     path = real("osm/porto.osm.pbf")
     trips = random_points(Router.open(path), 120, seed=3).reshape(-1, 3, 2)
