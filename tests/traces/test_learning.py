@@ -136,3 +136,10 @@ def test_a_failure_names_its_cause_and_keeps_the_old_file(roads, tmp_path):
     assert not list(tmp_path.glob(".speeds*"))
     with pytest.raises(InputError, match="is an input"):
         run("speeds", "learn", output, "--map", roads.path, "-o", output)
+
+
+@pytest.mark.parametrize("options", [("--profile", "bike"), ("--profile", "foot", "--live")])
+def test_a_profile_that_ignores_speeds_learns_none(roads, tmp_path, options):
+    with pytest.raises(InputError, match=f"profile {options[1]} ignores live and typical speeds"):
+        learn(roads, tmp_path, [drive(roads.at("ij"), start=MONDAY)], *options)
+    assert not (tmp_path / "speeds.csv").exists()

@@ -111,6 +111,9 @@ def _open_metric(map_path: Path, name: str) -> ProfileMetric:
         resolved = library.resolve_new(bundled[name], bundled)
     else:
         raise no_profile(name, bundled)
+    if resolved.profile.traffic is not True:  # its drives would set the speeds of the others alone
+        problem = f"the profile {name} ignores live and typical speeds, so it can learn none"
+        raise InputError(problem, "profile")
     with showing_progress():
         network = open_network(map_path)
         return pricing_metric(network, evaluate(network, resolved.profile))
