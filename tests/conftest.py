@@ -37,7 +37,8 @@ def compiled_kernels():
     if kernel_cache.is_writable():
         with kernel_cache.one_compiler():
             if not kernel_cache.is_complete():
-                subprocess.run([*COMMAND, "warm-up"], check=True, capture_output=True)
+                done = subprocess.run([*COMMAND, "warm-up"], capture_output=True, text=True)
+                assert done.returncode == 0 and "Warning" not in done.stderr, done.stderr
 
 
 @pytest.fixture(autouse=True)

@@ -6,6 +6,7 @@ between two points the more direct it is. The figures were fitted on the tracks 
 """
 
 import math
+import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,8 @@ TOP_SPEED, _MAIN_ROAD_SPEED = 55.0, 11.0  # metres per second
 POINT = np.dtype(
     [*WAYPOINT.descr, ("accuracy", np.float64), ("time", np.float64), ("follows_gap", np.float64)]
 )
+# It begins like a waypoint so that the snapping kernels can take it. numba allows that, but warns.
+warnings.filterwarnings("ignore", r"Record\(.*follows_gap.* has been considered a subtype")
 # A place on an edge at which the vehicle may have been, with the likeliest drive that leads there.
 STATE = np.dtype(
     [
