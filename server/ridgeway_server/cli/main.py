@@ -45,7 +45,9 @@ def main() -> None:
     """Run the command. Exit with 0, with 1 after an error, or with 2 after a usage mistake."""
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # a street's name may not fit the locale
+        # A name may not fit the locale: a terminal then shows "?", but a file must not lose it.
+        is_chosen = sys.stdout.isatty() or "PYTHONIOENCODING" in os.environ
+        sys.stdout.reconfigure(encoding=None if is_chosen else "utf-8", errors="replace")
     try:
         ridgeway(prog_name="ridgeway")
     except (RidgewayError, OSError) as error:

@@ -110,3 +110,10 @@ def test_build_takes_a_url(demo_map, tmp_path):
         assert "1 kept" in ridgeway("build", url + demo_map.name, "-o", tmp_path / "built").stdout
         assert "Error 404" in ridgeway("build", url + "absent.pbf", "-o", tmp_path / "built").stderr
         web.shutdown()
+
+
+def test_output_into_a_pipe_keeps_names_that_the_locale_lacks(server, tmp_path):
+    (stops := tmp_path / "stops.csv").write_bytes(f"name,lon,lat\nŁódź,{POINTS[0]}\n".encode())
+    locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    printed = server.run("matrix", stops, env=locale, encoding="utf-8").stdout
+    assert printed == "from,Łódź\nŁódź,0.0\n"
