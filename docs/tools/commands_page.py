@@ -31,11 +31,19 @@ def _options(command: click.Command) -> list[tuple[str, ...]]:
         default = default.rstrip("]") or code(option.default if has_default else "")
         if option.secondary_opts:
             default = code((option.opts if option.default else option.secondary_opts)[0])
-        notes = option.get_help_extra(context)
-        meaning += f" Its range is `{notes['range']}`." if "range" in notes else ""
+        if isinstance(option.type, click.IntRange | click.FloatRange):
+            meaning += f" It is {_range_of(option.type)}."
         default = "Required" if option.required else default
         rows.append((code(flags), meaning, default, code(option.envvar or "")))
     return rows
+
+
+def _range_of(numbers: click.IntRange | click.FloatRange) -> str:
+    bounds = {
+        "above" if numbers.min_open else "at least": numbers.min,
+        "below" if numbers.max_open else "at most": numbers.max,
+    }
+    return " and ".join(f"{word} {at:,.10g}" for word, at in bounds.items() if at is not None)
 
 
 def commands_page() -> str:
