@@ -110,3 +110,14 @@ def test_of_names_that_fit_equally_well_the_nearest_comes_first(town, query):
     for place, first, second in (("b", "Mill Road", "Mill Lane"), ("y", "Mill Lane", "Mill Road")):
         found = roads.router.find_streets(query, near=roads.places[place])
         assert [street.name for street in found] == [first, second, "Old Mill Yard"]
+
+
+def test_a_crossing_with_several_numbers_goes_by_its_first_and_is_named_once(town):
+    drawing = """
+        a---b---c
+        |   |   |
+        d   e   f
+        """
+    refs = {"ad": {"ref": "A 1"}, "be": {"ref": "A 1;IC 23"}, "cf": {"ref": "IC 23;A 1"}}
+    (street,) = town(drawing, {"abc": {"name": "Bridge"}} | refs).router.find_streets("Bridge")
+    assert sorted(street.crossings) == ["A 1", "IC 23"]

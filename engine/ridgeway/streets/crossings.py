@@ -24,4 +24,5 @@ def crossings_of(network: Network, roads: Int64s) -> list[str]:
     met_sets = sets[graph.first_point[edges >> 1]]
     firsts = np.sort(np.unique(spans[met_sets, 0], return_index=True)[1])
     chosen = firsts[np.linspace(0, len(firsts) - 1, min(len(firsts), _NAMES)).astype(np.int64)]
-    return [network.name_of_set(tag_set) for tag_set in met_sets[chosen].tolist()]
+    names = (network.name_of_set(tag_set) for tag_set in met_sets[chosen].tolist())
+    return list(dict.fromkeys(name.partition(";")[0] for name in names))  # a ref may be a list

@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from ridgeway.profile.language.units import size_hint
 from ridgeway_api import limits
 from ridgeway_api.errors import InputError
 from ridgeway_api.option_fields import OptionField, option_fields
@@ -17,6 +18,7 @@ from ridgeway_api.options import COST_KEYS, VEHICLE_KEYS, Options
 from ridgeway_api.text_files import check_encoding, read_json
 from ridgeway_api.times import read_zone
 from ridgeway_api.waypoints import ACCURACY, SNAP_RADIUS
+from ridgeway_server.cli.output import print_warning
 
 Command = Callable[..., None]
 PATH = click.Path(path_type=Path)
@@ -96,6 +98,15 @@ def _read_pairs(context: Any, option: Any, texts: tuple[str, ...]) -> dict[str, 
     return pairs
 
 
+def _read_vehicle(context: Any, option: Any, texts: tuple[str, ...]) -> dict[str, Any]:
+    """Parse `--vehicle`, and warn of a size that seems to be in another unit."""
+    vehicle = _read_pairs(context, option, texts)
+    for name, value in vehicle.items():
+        if isinstance(value, float) and value > 0 and (hint := size_hint(name, value)):
+            print_warning(f"--vehicle {name}: {hint}")
+    return vehicle
+
+
 def _read_avoid(context: Any, option: Any, texts: tuple[str, ...]) -> list[Any]:
     """Parse `--avoid`. Text with a dot names a GeoJSON file; other text lists kinds and ways."""
     avoided: list[Any] = []
@@ -121,7 +132,7 @@ def vehicle_options(command: Command) -> Command:
             help="tolls, ferries, motorways, a way's id or a GeoJSON file. Repeat for more.",
         ),
         click.option(
-            "--vehicle", multiple=True, metavar="KEY=N,...", callback=_read_pairs,
+            "--vehicle", multiple=True, metavar="KEY=N,...", callback=_read_vehicle,
             help=f"{', '.join(_VEHICLE_NUMBERS)}; {'=yes, '.join(_VEHICLE_FLAGS)}=yes; "
             "tunnel_code=D.",
         ),

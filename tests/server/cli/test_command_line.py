@@ -117,3 +117,11 @@ def test_output_into_a_pipe_keeps_names_that_the_locale_lacks(server, tmp_path):
     locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     printed = server.run("matrix", stops, env=locale, encoding="utf-8").stdout
     assert printed == "from,Łódź\nŁódź,0.0\n"
+
+
+def test_a_vehicle_in_another_unit_is_warned_of(server):
+    done = server.run("route", *POINTS, "--profile", "truck", "--vehicle", "height=380,weight=12")
+    assert done.stderr.count("Warning") == 1
+    assert (
+        "height: 380 metres is implausibly large; if it is in centimetres, write 3.8" in done.stderr
+    )

@@ -251,3 +251,8 @@ def test_only_the_page_can_write(server, headers, feed, status):
         fetch(server, "/page/call/push_traffic", "POST", json.dumps({"feed": feed}), **headers)[0]
         == status
     )
+
+
+def test_an_option_that_only_osrm_has_is_not_taken_for_a_misspelling(server):
+    _, reply = fetch(server, f"/route/v1/car/{AT}?waypoints=0;1")
+    assert reply["message"] == "the option waypoints is not supported"

@@ -1,9 +1,12 @@
 """Finds the numbers in a profile that were probably written in the wrong unit."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from __future__ import annotations
 
-from ridgeway.profile.language.schema import Profile, Rule
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from ridgeway.profile.language.schema import Profile, Rule
 
 
 class Quantity(NamedTuple):
