@@ -146,8 +146,8 @@ export class Client {
 
   async listTraffic(request, ...extra) {
     refuseExtraArguments("listTraffic", extra);
-    const ways = Array.isArray(request?.wayIds) && { ...request, wayIds: request.wayIds.map(wayNumber) };
-    return this.#query("ListTraffic", ways || request).then(resultIn("listing"));
+    if (Array.isArray(request?.wayIds)) request = { ...request, wayIds: request.wayIds.map(wayNumber) };
+    return this.#query("ListTraffic", request).then(resultIn("listing"));
   }
 
   async setTypicalSpeeds(csv, request, ...extra) {

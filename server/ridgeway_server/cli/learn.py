@@ -111,7 +111,8 @@ def _open_metric(map_path: Path, name: str) -> ProfileMetric:
         resolved = library.resolve_new(bundled[name], bundled)
     else:
         raise no_profile(name, bundled)
-    if resolved.profile.traffic is not True:  # its drives would set the speeds of the others alone
+    # Speeds learned from a bike would not change its own times, and would slow the cars.
+    if resolved.profile.traffic is not True:
         problem = f"the profile {name} ignores live and typical speeds, so it can learn none"
         raise InputError(problem, "profile")
     with showing_progress():

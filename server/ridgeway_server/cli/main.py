@@ -46,8 +46,8 @@ def main() -> None:
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name may not fit the locale: a terminal then shows "?", but a file must not lose it.
-        is_chosen = sys.stdout.isatty() or "PYTHONIOENCODING" in os.environ
-        sys.stdout.reconfigure(encoding=None if is_chosen else "utf-8", errors="replace")
+        keeps_encoding = sys.stdout.isatty() or "PYTHONIOENCODING" in os.environ
+        sys.stdout.reconfigure(encoding=None if keeps_encoding else "utf-8", errors="replace")
     try:
         ridgeway(prog_name="ridgeway")
     except (RidgewayError, OSError) as error:

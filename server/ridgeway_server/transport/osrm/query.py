@@ -50,8 +50,8 @@ OPTIONS = {
     "nearest": ("number",),
 }
 _KNOWN_OPTIONS = {service: {*own, *COMMON_OPTIONS} for service, own in OPTIONS.items()}
-# OSRM has these, so where they are refused they are no misspellings.
-_OTHER_OPTIONS = "waypoints", "fallback_speed", "fallback_coordinate", "scale_factor"
+# Options of OSRM that a service here may lack. Their refusal suggests no other spelling.
+_UNSUPPORTED_OPTIONS = "waypoints", "fallback_speed", "fallback_coordinate", "scale_factor"
 
 
 class OsrmError(InputError):
@@ -100,7 +100,7 @@ class Query:
         self.profile, self._given = url.profile, options
         known = _KNOWN_OPTIONS[url.service]
         for name in options.keys() - known:
-            advice = "" if name in _OTHER_OPTIONS else f"; {suggest(name, sorted(known))}"
+            advice = "" if name in _UNSUPPORTED_OPTIONS else f"; {suggest(name, sorted(known))}"
             raise OsrmError(f"the option {name[:60]} is not supported{advice}", "InvalidQuery")
         self.locations = _parse_coordinates(url.coordinates)
         self._approaches = self._per_coordinate("approaches", APPROACHES.index, UNRESTRICTED)
