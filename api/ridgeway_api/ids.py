@@ -24,6 +24,11 @@ def hashed_id(text: str) -> int:
     return FIRST_HASHED_ID + int.from_bytes(digest) % FIRST_HASHED_ID
 
 
+def may_be_hashed(number: int) -> bool:
+    """Return whether a number is in the range of those that stand for text."""
+    return FIRST_HASHED_ID <= number < 2 * FIRST_HASHED_ID
+
+
 def id_number(text: str) -> int:
     """Return an id's own number, or else the one that stands for its text."""
     return hashed_id(text) if (number := whole_id(text)) is None else number

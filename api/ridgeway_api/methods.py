@@ -466,7 +466,8 @@ class Methods(abc.ABC):
     ) -> results.TrafficListing:
         """Return the sources of traffic, and up to `limit` of their rows.
 
-        With `way_ids`, only rows on those ways are listed and counted, and none about turns.
+        With `way_ids`, only rows on those ways are listed and counted, and none about turns. A text
+        id that no way has is refused.
         """
         if isinstance(way_ids, str | bytes) or not isinstance(way_ids, Iterable):
             raise InputError("way_ids must be a list of way ids", "way_ids")

@@ -44,3 +44,9 @@ def test_a_listing_of_some_ways_has_only_the_rows_on_them(roads):
     assert router.list_traffic(way_ids=[5]).rows == []
     with pytest.raises(InputError, match="way_ids"):
         router.list_traffic(way_ids=high)
+
+
+@pytest.mark.parametrize("mistyped", ["12O4", "High Street", "1,2,3", "", "9" * 30])
+def test_text_is_no_id_of_a_way_of_openstreetmap(roads, mistyped):
+    with pytest.raises(InputError, match=r"way 2 of 2 has a text id, but .* are whole numbers"):
+        roads.router.list_traffic(way_ids=[str(roads.ways["abc"]), mistyped])

@@ -21,6 +21,7 @@ from ridgeway_api import limits, requests
 from ridgeway_api.errors import InputError
 from ridgeway_api.feed_columns import Columns
 from ridgeway_api.feeds import Feed, FeedFile
+from ridgeway_api.ids import may_be_hashed
 from ridgeway_api.requests import Answer
 from ridgeway_api.results import Removal, TrafficListing, TrafficReport, TrafficSource
 from ridgeway_api.text_files import is_json, line_blocks
@@ -126,6 +127,7 @@ def _select_rows(
     """Return by source how many rows a request asks for, and up to `limit` of them in all."""
     on_ways, rows = None, {}
     if request.way_ids:
+        _check_text_ids(traffic.network, request.way_ids)
         points = traffic.network.points_of_ways(np.array(request.way_ids, np.int64))
         on_ways = traffic.rows_on(np.append(2 * points, 2 * points + 1))
     counts = traffic.counts() if on_ways is None else {n: len(r) for n, r in on_ways.items()}
@@ -135,6 +137,19 @@ def _select_rows(
         rows[name] = traffic.rows(name, limit) if on_ways is None else on_ways[name][:limit]
         limit -= len(rows[name])
     return counts, rows
+
+
+def _check_text_ids(network: Network, way_ids: list[int]) -> None:
+    """Raise for a text id that no way has, which is taken for a misspelling."""
+    known = network.roads.way_ids
+    for index, way in enumerate(way_ids):
+        if may_be_hashed(way) and known.searchsorted(way) == known.searchsorted(way, "right"):
+            problem = (
+                "no way has it" if network.has_text_ids else "this map's way ids are whole numbers"
+            )
+            raise InputError(
+                f"way {index + 1} of {len(way_ids):,} has a text id, but {problem}", "way_ids"
+            )
 
 
 def _is_blank(feed: Feed) -> bool:

@@ -76,8 +76,16 @@ def test_the_traffic_commands_take_and_show_text_ids(port):
     port.client.push_traffic([{"way": way, "speed": 9} for way in ("A-1", 7)])
     listed = port.run("traffic", "list", "--way", "A-1").stdout
     assert ("way A-1" in listed, "way 7" in listed) == (True, False)
+    assert "no way has it" in port.run("traffic", "list", "--way", "A-l").stderr
     assert "1 rows removed" in port.run("traffic", "clear", "--way", "A-1").stdout
     assert "1 rows removed" in port.run("traffic", "clear", "--way", "7").stdout
+
+
+def test_a_mistyped_way_clears_nothing(server):
+    server.client.push_traffic([{"way": 5, "speed": 9}])
+    for mistyped in ("5O", "", " "):
+        assert server.run("traffic", "clear", "--way", mistyped).returncode != 0
+    assert server.client.clear_traffic().removed == 1
 
 
 def test_osrms_names_for_bike_and_foot(port, server):
