@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import click
 
-from formatting import code, page, table
+from formatting import bounds, code, page, table
 from ridgeway_server.cli.main import ridgeway
 
 _MIN_SHARED = 6  # commands that have an option, for it to be described only once
@@ -39,11 +39,9 @@ def _options(command: click.Command) -> list[tuple[str, ...]]:
 
 
 def _range_of(numbers: click.IntRange | click.FloatRange) -> str:
-    bounds = {
-        "above" if numbers.min_open else "at least": numbers.min,
-        "below" if numbers.max_open else "at most": numbers.max,
-    }
-    return " and ".join(f"{word} {at:,.10g}" for word, at in bounds.items() if at is not None)
+    lower = (numbers.min, None) if numbers.min_open else (None, numbers.min)
+    upper = (numbers.max, None) if numbers.max_open else (None, numbers.max)
+    return bounds(*lower, *upper)
 
 
 def commands_page() -> str:

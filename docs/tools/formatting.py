@@ -26,6 +26,14 @@ def code(text: object) -> str:
     return f"`{text}`" if str(text) else ""
 
 
+def bounds(
+    above: float | None, at_least: float | None, below: float | None, at_most: float | None
+) -> str:
+    """Return words for a range of numbers, such as `above 0 and at most 1`. None sets no bound."""
+    given = {"above": above, "at least": at_least, "below": below, "at most": at_most}
+    return " and ".join(f"{words} {at:,.10g}" for words, at in given.items() if at is not None)
+
+
 def attribute_docs(owner: Any) -> dict[str, str]:
     """Return the docstring that follows each attribute of a class or a module, if one does."""
     body = ast.parse(textwrap.dedent(inspect.getsource(owner))).body

@@ -4,7 +4,7 @@ import inspect
 import json
 from typing import Any
 
-from formatting import code, page, table
+from formatting import bounds, code, page, table
 from ridgeway.network.vocabulary import VEHICLE_CLASSES
 from ridgeway.profile.language import schema
 
@@ -19,7 +19,7 @@ _SECTIONS = {
     "rules": schema.Rule,
     "A test of a tag": schema.Condition,
 }
-_BOUNDS = {"exclusiveMinimum": "above", "minimum": "from", "maximum": "up to"}
+_BOUNDS = "exclusiveMinimum", "minimum", "exclusiveMaximum", "maximum"
 _CLASSES = {"road": schema.ROAD_CLASSES, "vehicle": VEHICLE_CLASSES}
 _TYPES = {
     "boolean": "`true`, `false`",
@@ -49,11 +49,11 @@ def _one_kind(own: dict[str, Any]) -> str:
         items = "[classes of road](#classes-of-road)" if "enum" in own["items"] else "mappings"
         return f"A list of {items}"
     if "propertyNames" in own:
-        return f"{_one_kind(own['additionalProperties'])} by [class of road](#classes-of-road)"
+        return f"{_one_kind(own['additionalProperties'])}, by [class of road](#classes-of-road)"
     if isinstance(own.get("additionalProperties"), dict):
         return "A [test](#a-test-of-a-tag) for each key"
-    bounds = (f"{words} {own[key]:,.9g}" for key, words in _BOUNDS.items() if key in own)
-    return " ".join([_TYPES[own.get("type", "object")], *bounds])
+    parts = _TYPES[own.get("type", "object")], bounds(*map(own.get, _BOUNDS))
+    return ", ".join(filter(None, parts))
 
 
 def _row(key: str, definition: dict[str, Any]) -> tuple[str, ...]:
