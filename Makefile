@@ -59,6 +59,7 @@ bench-maps: $(VENV)/.with-bench peers
 	$(BIN)/python -m benchmarks.guidance $(addprefix $(MAPS)/,porto.osm.pbf milan.osm.pbf uk-newport-2023.osm.pbf)
 	$(BIN)/python -m benchmarks.first_start $(MAPS)/porto.osm.pbf
 	$(BIN)/python -m benchmarks.live $(MAPS)/porto.osm.pbf $(MAPS)/new-york-dimacs.osm.pbf
+	$(BIN)/python -m benchmarks.large_feeds $(MAPS)/porto.osm.pbf
 	$(BIN)/python -m benchmarks.fleet $(MAPS)/porto.osm.pbf
 	$(BIN)/python -m benchmarks.trips $(MAPS)/porto.osm.pbf
 	$(BIN)/python -m benchmarks.paths $(addprefix $(MAPS)/,porto.osm.pbf uk-newport-2023.osm.pbf)

@@ -23,7 +23,7 @@ import shapely
 
 from benchmarks import osrm
 from benchmarks.points import on_streets
-from benchmarks.timing import duration, heading, race, row, verdict
+from benchmarks.timing import GIBIBYTE, duration, gibibytes, heading, race, row, verdict
 from ridgeway import Router
 from ridgeway.research.comparison.clock import timed
 from ridgeway_server.transport.page.tiles import LAYERS, Tile
@@ -31,7 +31,6 @@ from tests.support.oracle import metric_of
 from tests.support.servers import COMMAND, Server
 
 ROUNDS, TRUCKS, OFFERS = 15, 100, 1000
-GIBIBYTE = 2**30
 
 
 def random_sizes(seed: int) -> Iterator[dict[str, float]]:
@@ -178,10 +177,6 @@ def in_a_new_process(*arguments: Any) -> dict[str, Any]:
             peak = max(peak, held_memory(process))
             time.sleep(0.02)
         return measuring.result() | {"peak": peak}
-
-
-def gibibytes(size: float) -> str:
-    return f"{size / GIBIBYTE:.2f} GiB"
 
 
 def report(city: dict[str, Any], country: dict[str, Any]) -> None:

@@ -17,14 +17,12 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import osrm
-from benchmarks.points import on_streets
+from benchmarks.points import on_streets, segment_nodes
 from benchmarks.timing import duration, heading, race, row, verdict
 from ridgeway import Router
 from ridgeway.importer.maps import build
-from ridgeway.network.roads import is_segment
 from ridgeway.research.comparison.clock import timed
 from ridgeway_client import Client
-from tests.support.oracle import metric_of
 from tests.support.servers import Server
 
 PROFILES = ("car", "truck", "distance", "car-basic")
@@ -46,11 +44,8 @@ class Bench:
         router = Router.open(self.map)
         self.peer = osrm.Osrm(path, folder)
         self.trips = on_streets(router, 1000).reshape(-1, 2, 2)
-        roads = metric_of(router, "car").network.roads
         self.random = np.random.default_rng(1)
-        at = np.flatnonzero(is_segment(roads))
-        pairs = roads.points["node"][np.column_stack([at, at + 1])]
-        self.pairs = np.concatenate([pairs, pairs[:, ::-1]])
+        self.pairs = segment_nodes(router)
         self.driven = [
             p
             for r in router.batch_route(self.trips[:20])

@@ -1,9 +1,10 @@
-"""Random points for benchmarks on maps."""
+"""Points and segments for benchmarks on maps."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ridgeway import Router
+from ridgeway.network.roads import is_segment
 from tests.support.oracle import metric_of
 
 _ORDINARY = ("residential", "unclassified", "tertiary", "secondary", "primary")
@@ -21,3 +22,11 @@ def on_streets(router: Router, count: int, profile: str = "car") -> NDArray[np.f
     )
     middles = [(points[axis][chosen] / 2 + points[axis][chosen + 1] / 2) for axis in ("lon", "lat")]
     return np.round(np.column_stack(middles) / 1e7, 6)
+
+
+def segment_nodes(router: Router) -> NDArray[np.int64]:
+    """The ids of the two nodes of every segment, once for each direction."""
+    roads = metric_of(router, "car").network.roads
+    at = np.flatnonzero(is_segment(roads))
+    pairs = roads.points["node"][np.column_stack([at, at + 1])]
+    return np.concatenate([pairs, pairs[:, ::-1]])
