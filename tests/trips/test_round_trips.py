@@ -75,6 +75,22 @@ def test_a_ring_without_junctions_is_a_loop_and_a_line_is_none(town):
         roads.router.round_trip(roads.places["o"], distance=2000)
 
 
+@pytest.mark.parametrize("closed", ["bos", "ab"], ids=["its own road", "the road beyond"])
+def test_a_start_that_is_cut_off_is_told_by_what(town, closed):
+    drawing = """
+        s-o-b---a---c
+                |   |
+                e---d
+        """
+    ways = {"bos": {}, "ab": {"maxheight": "3"}, "acdea": {}}
+    roads = town(drawing, ways, column=100, row=200)
+    with pytest.raises(InputError, match=rf"Few roads .* {roads.ways['ab']} .*maxheight"):
+        roads.router.round_trip(roads.places["o"], "truck", distance=1600, snap_to_any=True)
+    roads.router.push_traffic([{"way": roads.ways[closed], "closed": True}])
+    with pytest.raises(InputError, match=rf"way {roads.ways[closed]} is closed by live traffic"):
+        roads.router.round_trip(roads.places["o"], distance=1600)
+
+
 @pytest.mark.parametrize(
     ("goal", "error", "words"),
     [

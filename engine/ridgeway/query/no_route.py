@@ -22,6 +22,7 @@ from ridgeway.weighting.variants import ROUTE_WORK
 from ridgeway_api.requests import RouteRequest, WhyNoRouteRequest
 
 _NAMED, _EXAMINED = 3, 12  # obstacles
+_FEW_NODES = MAX_NODES // 100
 _VIA_POINT = "a via point cannot be left in the direction in which it is reached"
 _ON_THE_WAY = "the roads are open at the departure, but close before the vehicle gets there"
 
@@ -51,16 +52,22 @@ def why_no_route(
     ends = [
         _End(metric, (waypoints, places), at, at > first, label(at)) for at in (first, first + 1)
     ]
-    for most in (MAX_NODES // 100, MAX_NODES // 10, MAX_NODES):
+    for most in (_FEW_NODES, MAX_NODES // 10, MAX_NODES):
         cancellation.check()
-        enclosed = [(one, end) for end in ends if (one := end.enclosure(most))]
-        if enclosed:
-            enclosure, end = min(enclosed[::-1], key=lambda pair: pair[0].size)
-            name = functools.partial(cause_of_closure, view, metric, time)
-            causes = _causes(name, metric, end, ends[not end.arrives], enclosure)
+        if found := _cut_off_end(view, metric, time, ends, most):
+            end, causes = found
             verb = "cannot be reached" if end.arrives else "cannot be left"
             return f"{end.name} {verb}: {causes or 'no road joins it to the other points'}"
     return f"{ends[0].name} and {ends[1].name} lie in parts of the map that no open road joins"
+
+
+def why_no_loop(view: View, metric: ProfileMetric, start: SnappedWaypoints) -> str:
+    """Return a sentence on what confines the start of a loop to a few roads, if anything does."""
+    ends = [_End(metric, start, 0, arrives, "start") for arrives in (False, True)]
+    found = _cut_off_end(view, metric, None, ends, _FEW_NODES)
+    if not found or not found[1]:
+        return ""
+    return f"Few roads lead {'to' if found[0].arrives else 'away from'} the start: {found[1]}"
 
 
 class _End:
@@ -96,6 +103,21 @@ class _End:
             for (edge, at, length), skipped in zip(rows, is_open, strict=True)
             if not skipped
         ]
+
+
+def _cut_off_end(
+    view: View, metric: ProfileMetric, time: float | None, ends: list[_End], most: int
+) -> tuple[_End, str] | None:
+    """Return the end of a leg that is confined to the fewest nodes, and the obstacles around it.
+
+    Return None if both have more than `most` nodes.
+    """
+    enclosed = [(one, end) for end in ends if (one := end.enclosure(most))]
+    if not enclosed:
+        return None
+    enclosure, end = min(enclosed[::-1], key=lambda pair: pair[0].size)
+    name = functools.partial(cause_of_closure, view, metric, time)
+    return end, _causes(name, metric, end, ends[not end.arrives], enclosure)
 
 
 def _causes(

@@ -1,5 +1,6 @@
 """The request for a loop of a given length or duration."""
 
+from ridgeway.query.no_route import why_no_loop
 from ridgeway.query.route import describe_route
 from ridgeway.query.view import View
 from ridgeway.search.places import snap_waypoints
@@ -17,10 +18,10 @@ def round_trip(request: RoundTripRequest, view: View) -> Route:
     """Return a loop from the start, or raise an error that says how near the best one came."""
     goal = _goal_of(request)
     metric = view.metric(request.profile, request.options, ROUTE_WORK * _USUAL_WAYPOINTS)
-    start = snap_waypoints(metric, request.start, request.options, lambda _: "start")[1]
-    loop = find_loop(metric, start, goal, request.seed)
+    start = snap_waypoints(metric, request.start, request.options, lambda _: "start")
+    loop = find_loop(metric, start[1], goal, request.seed)
     if loop is None or not loop.is_acceptable:
-        raise _no_loop_error(goal, loop)
+        raise _no_loop_error(goal, loop, why_no_loop(view, metric, start))
     return describe_route(loop.paths, view.revision, request.steps, request.annotations)
 
 
@@ -40,10 +41,12 @@ def _goal_of(request: RoundTripRequest) -> Goal:
     return Goal(amount, is_duration)
 
 
-def _no_loop_error(goal: Goal, nearest: Loop | None) -> InputError:
+def _no_loop_error(goal: Goal, nearest: Loop | None, cause: str) -> InputError:
     name, unit = ("duration", "s") if goal.is_duration else ("distance", "m")
     problem = f"no loop of {goal.amount:,g} {unit} was found from this start"
     if nearest:
         problem += f"; the nearest has {goal.amount * nearest.ratio:,.0f} {unit}"
         problem += f" and repeats {nearest.repeated:.0%} of its length"
+    if cause:
+        problem += f". {cause}"
     return InputError(f"{problem}. Try another {name}, start or seed", name)
