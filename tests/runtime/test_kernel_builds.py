@@ -12,8 +12,10 @@ from ridgeway.runtime.jit import inlined, subroutine
 
 TESTS = Path(__file__).parents[1]
 MAP_TEST_FOLDERS = [
+    "api",
     "importer",
     "network",
+    "profile",
     "query",
     "rides",
     "search",
@@ -64,6 +66,7 @@ def test_a_cached_kernel_is_not_used_once_a_callee_changes(callee, monkeypatch, 
 def test_kernels(setting, files):
     command = [sys.executable, "-m", "pytest", "-qx", "-pno:cacheprovider", *files]
     command += [
+        "--ignore=profile/test_profiles.py",
         "--ignore=traffic/test_feed_mistakes.py",
         "-k",
         "not client and not names_its_field",
