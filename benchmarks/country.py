@@ -22,8 +22,9 @@ import numpy as np
 import shapely
 
 from benchmarks import osrm
+from benchmarks.memory import GIBIBYTE, gibibytes, memory_bytes
 from benchmarks.points import on_streets
-from benchmarks.timing import GIBIBYTE, duration, gibibytes, heading, race, row, verdict
+from benchmarks.timing import duration, heading, race, row, verdict
 from ridgeway import Router
 from ridgeway.research.comparison.clock import timed
 from ridgeway_server.transport.page.tiles import LAYERS, Tile
@@ -139,12 +140,6 @@ def across_the_map(router: Router, trips: Any) -> dict[str, Any]:
     return dict(zip(("median", "99th percentile"), np.percentile(times, (50, 99), 0), strict=True))
 
 
-def memory(name: str, process: int | str = "self") -> int:
-    """Return a figure of a process's memory from Linux, in bytes."""
-    lines = Path(f"/proc/{process}/status").read_text().splitlines()
-    return 1024 * next(int(line.split()[1]) for line in lines if line.startswith(name))
-
-
 def held_memory(process: int) -> int:
     """Return the bytes of a process's own pages, of its libraries, and of its anonymous files.
 
@@ -156,17 +151,17 @@ def held_memory(process: int) -> int:
             if "memfd:" in str(descriptor.readlink()):
                 status = descriptor.stat()
                 files[status.st_ino] = 512 * status.st_blocks
-    return memory("RssAnon", process) + memory("RssFile", process) + sum(files.values())
+    return memory_bytes("RssAnon", process) + memory_bytes("RssFile", process) + sum(files.values())
 
 
 def measure(folder: Path, points: Any, trips: Any) -> dict[str, Any]:
     opening, router = timed(lambda: Router.open(folder))
-    found = {"opening": opening, "opened": memory("VmRSS")}
+    found = {"opening": opening, "opened": memory_bytes("VmRSS")}
     found["first"] = timed(lambda: router.route(points[:2], "truck", vehicle={"height": 2}))[0]
     found["local"] = dict(local_requests(router, points))
     found["across"] = across_the_map(router, trips) if len(trips) else {}
     junctions = len(metric_of(router, "car").network.roads.first_out) - 1
-    return found | {"resident": memory("VmHWM"), "junctions": junctions}
+    return found | {"resident": memory_bytes("VmHWM"), "junctions": junctions}
 
 
 def in_a_new_process(*arguments: Any) -> dict[str, Any]:

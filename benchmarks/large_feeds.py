@@ -3,7 +3,6 @@
 Each feed names every segment as often as the limit of rows allows. It needs Linux.
 """
 
-import re
 import sys
 import tempfile
 import time
@@ -12,8 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.memory import gibibytes, memory_bytes
 from benchmarks.points import segment_nodes
-from benchmarks.timing import duration, gibibytes, heading, row
+from benchmarks.timing import duration, heading, row
 from ridgeway import Router
 from ridgeway.research.comparison.clock import timed
 from ridgeway_api import limits
@@ -38,18 +38,13 @@ def feed_text(pairs: list[list[int]], is_schedule: bool) -> Iterator[str]:
         )
 
 
-def peak_bytes(pid: int) -> int:
-    """Return the largest resident size that a process has had."""
-    return 1024 * int(re.findall(r"VmHWM:\s+(\d+)", Path(f"/proc/{pid}/status").read_text())[0])
-
-
 def measure(path: Path, feed: Path) -> list[str]:
     """Push a feed to a new server. Return the rows sent and kept, the time and the peak memory."""
     with Server(path) as server:
         client = Client(server.address, timeout=900)
         seconds, report = timed(lambda: client.push_traffic(feed))
         counts = f"{report.matched:,}", f"{client.status().traffic_rows:,}"
-        return [*counts, duration(seconds), gibibytes(peak_bytes(server.process.pid))]
+        return [*counts, duration(seconds), gibibytes(memory_bytes("VmHWM", server.process.pid))]
 
 
 def main(path: Path, feed: Path) -> None:

@@ -5,7 +5,6 @@ It needs Linux and two cores.
 
 import contextlib
 import itertools
-import os
 import statistics
 import sys
 import tempfile
@@ -17,6 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import osrm
+from benchmarks.memory import memory_bytes
 from benchmarks.points import on_streets, segment_nodes
 from benchmarks.timing import duration, heading, race, row, verdict
 from ridgeway import Router
@@ -26,11 +26,6 @@ from ridgeway_client import Client
 from tests.support.servers import Server
 
 PROFILES = ("car", "truck", "distance", "car-basic")
-
-
-def memory(pid: int) -> int:
-    """The resident bytes of a process."""
-    return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
 
 
 class Bench:
@@ -114,11 +109,11 @@ class Bench:
         row(name, "", both, f"{pushed / calm:.2f}×", verdict(pushed / calm, 2, at_most=True))
 
     def profile_memory(self, server: Server) -> None:
-        before = memory(server.process.pid)
+        before = memory_bytes("VmRSS", server.process.pid)
         for size in range(8):
             server.client.deploy(f"name: p{size}\nextends: truck\nvehicle: {{weight: {5 + size}}}")
             server.client.push_traffic(self.one_row())
-        each = (memory(server.process.pid) - before) / 8
+        each = (memory_bytes("VmRSS", server.process.pid) - before) / 8
         sizes = (f"{size / 2**20:.0f} MiB" for size in (self.peer_memory, each))
         ratio = each / self.peer_memory
         row("a further profile", *sizes, f"{ratio:.2f}×", verdict(ratio, 0.5, at_most=True))
@@ -130,7 +125,7 @@ class Bench:
         with self.peer.serving() as peer:
             for trip in self.trips:
                 peer.get(f"/route/v1/car/{osrm.coordinates(trip)}")
-            self.peer_memory = memory(peer.pid)
+            self.peer_memory = memory_bytes("VmRSS", peer.pid)
         with Server(self.map, "--state", self.folder / "calm") as server:
             self.latency("99th percentile under 10 pushes a second", server)
             self.profile_memory(server)

@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import dimacs
+from benchmarks.memory import memory_bytes
 from benchmarks.timing import duration, heading, race, row, verdict
 from ridgeway import Graph
 from ridgeway.research.comparison.clock import timed
@@ -52,20 +53,16 @@ def measure(folder: Path, copies: int) -> Figures:
     Graph([0, 1], [1, 2]).customize([1, 1]).distances([0], [2])
     ctypes.CDLL(None).malloc_trim(0)  # or the graph would get the reader's freed memory for nothing
     Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
-    before = _peak_bytes()
+    before = memory_bytes("VmHWM")
     ordering, ordered = timed(lambda: Graph(graph.tail, graph.head))
     (customizing,) = race(lambda: ordered.customize(graph.weights))
     metric = ordered.customize(graph.weights)
-    memory = _peak_bytes() - before
+    memory = memory_bytes("VmHWM") - before
     sources, targets = np.random.default_rng(1).integers(0, graph.node_count, (2, 10_000))
     (querying,) = race(lambda: metric.distances(sources, targets))
     expected = dijkstra_table(*graph, sources[:1])[:, targets]
     assert (metric.matrix(sources[:1], targets) == expected).all()
     return graph.node_count, ordering, customizing, querying / len(sources), memory
-
-
-def _peak_bytes() -> int:
-    return 1024 * int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
 
 
 def report(name: str, folder: Path, copies: int) -> Figures:

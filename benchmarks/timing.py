@@ -8,8 +8,6 @@ from unittest import mock
 
 from ridgeway.research.comparison.clock import timed
 
-GIBIBYTE = 2**30
-
 
 def race(*contestants: Callable[[], object], rounds: int = 5) -> list[float]:
     """Each one's median time. They take turns, so a slow spell of the machine hits them all."""
@@ -30,11 +28,6 @@ def duration(seconds: float) -> str:
         if seconds * scale < 999.5:
             return f"{seconds * scale:.3g} {unit}"
     return f"{seconds:.3g} s"
-
-
-def gibibytes(size: float) -> str:
-    """A number of bytes in GiB."""
-    return f"{size / GIBIBYTE:.2f} GiB"
 
 
 def verdict(ratio: float, target: float, at_most: bool = False) -> str:
