@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import click
 
-from formatting import bounds, code, page, table
+from formatting import code, page, range_in_words, table
 from ridgeway_server.cli.main import ridgeway
 
 _MIN_SHARED = 6  # commands that have an option, for it to be described only once
@@ -41,7 +41,7 @@ def _options(command: click.Command) -> list[tuple[str, ...]]:
 def _range_of(numbers: click.IntRange | click.FloatRange) -> str:
     lower = (numbers.min, None) if numbers.min_open else (None, numbers.min)
     upper = (numbers.max, None) if numbers.max_open else (None, numbers.max)
-    return bounds(*lower, *upper)
+    return range_in_words(*lower, *upper)
 
 
 def commands_page() -> str:

@@ -26,7 +26,7 @@ def code(text: object) -> str:
     return f"`{text}`" if str(text) else ""
 
 
-def bounds(
+def range_in_words(
     above: float | None, at_least: float | None, below: float | None, at_most: float | None
 ) -> str:
     """Return words for a range of numbers, such as `above 0 and at most 1`. None sets no bound."""

@@ -4,7 +4,7 @@ import inspect
 import json
 from typing import Any
 
-from formatting import bounds, code, page, table
+from formatting import code, page, range_in_words, table
 from ridgeway.network.vocabulary import VEHICLE_CLASSES
 from ridgeway.profile.language import schema
 
@@ -52,7 +52,7 @@ def _one_kind(own: dict[str, Any]) -> str:
         return f"{_one_kind(own['additionalProperties'])}, by [class of road](#classes-of-road)"
     if isinstance(own.get("additionalProperties"), dict):
         return "A [test](#a-test-of-a-tag) for each key"
-    parts = _TYPES[own.get("type", "object")], bounds(*map(own.get, _BOUNDS))
+    parts = _TYPES[own.get("type", "object")], range_in_words(*map(own.get, _BOUNDS))
     return ", ".join(filter(None, parts))
 
 

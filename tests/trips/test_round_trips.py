@@ -76,7 +76,7 @@ def test_a_ring_without_junctions_is_a_loop_and_a_line_is_none(town):
 
 
 @pytest.mark.parametrize("closed", ["bos", "ab"], ids=["its own road", "the road beyond"])
-def test_a_start_that_is_cut_off_is_told_by_what(town, closed):
+def test_the_error_names_what_cuts_a_start_off(town, closed):
     drawing = """
         s-o-b---a---c
                 |   |

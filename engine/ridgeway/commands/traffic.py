@@ -104,6 +104,7 @@ def list_rows(request: requests.ListTrafficRequest, writer: Writer) -> Answer[Tr
     """
     limit = whole_number(request.limit, "limit", limits.LISTED_ROWS + 1)
     limits.check(len(request.way_ids), limits.LISTED_WAYS, "ways", "way_ids")
+    _check_text_ids(writer.network, request.way_ids)
     with cancellation.hold_lock(writer.lock):
         traffic, header = writer.state.traffic, writer.header()
         network, now = traffic.network, traffic.now
@@ -127,7 +128,6 @@ def _select_rows(
     """Return by source how many rows a request asks for, and up to `limit` of them in all."""
     on_ways, rows = None, {}
     if request.way_ids:
-        _check_text_ids(traffic.network, request.way_ids)
         points = traffic.network.points_of_ways(np.array(request.way_ids, np.int64))
         on_ways = traffic.rows_on(np.append(2 * points, 2 * points + 1))
     counts = traffic.counts() if on_ways is None else {n: len(r) for n, r in on_ways.items()}
@@ -141,9 +141,8 @@ def _select_rows(
 
 def _check_text_ids(network: Network, way_ids: list[int]) -> None:
     """Raise for a text id that no way has, which is taken for a misspelling."""
-    known = network.roads.way_ids
     for index, way in enumerate(way_ids):
-        if may_be_hashed(way) and known.searchsorted(way) == known.searchsorted(way, "right"):
+        if may_be_hashed(way) and not network.has_way(way):
             problem = (
                 "no way has it" if network.has_text_ids else "this map's way ids are whole numbers"
             )

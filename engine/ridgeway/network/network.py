@@ -158,6 +158,11 @@ class Network:
             spans[sets] = own
         return spans
 
+    def has_way(self, way_id: int) -> bool:
+        """Return whether the network has a road of a way."""
+        known = self.roads.way_ids
+        return bool(known.searchsorted(way_id) < known.searchsorted(way_id, "right"))
+
     def points_of_ways(self, way_ids: Int64s) -> Int64s:
         """Return the points of all roads of some OSM ways. The network may lack some."""
         known, first = self.roads.way_ids, self.lookup.way_first_point

@@ -64,10 +64,11 @@ def why_no_route(
 def why_no_loop(view: View, metric: ProfileMetric, start: SnappedWaypoints) -> str:
     """Return a sentence on what confines the start of a loop to a few roads, if anything does."""
     ends = [_End(metric, start, 0, arrives, "start") for arrives in (False, True)]
-    found = _cut_off_end(view, metric, None, ends, _FEW_NODES)
-    if not found or not found[1]:
+    if not (found := _cut_off_end(view, metric, None, ends, _FEW_NODES)):
         return ""
-    return f"Few roads lead {'to' if found[0].arrives else 'away from'} the start: {found[1]}"
+    end, causes = found
+    direction = "to" if end.arrives else "away from"
+    return f"Few roads lead {direction} the start: {causes}" if causes else ""
 
 
 class _End:

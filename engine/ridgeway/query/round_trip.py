@@ -15,11 +15,12 @@ _USUAL_WAYPOINTS = 200  # of all routes that are tried
 
 
 def round_trip(request: RoundTripRequest, view: View) -> Route:
-    """Return a loop from the start, or raise an error that says how near the best one came."""
+    """Return a loop from the start, or raise an error that says why none was found."""
     goal = _goal_of(request)
     metric = view.metric(request.profile, request.options, ROUTE_WORK * _USUAL_WAYPOINTS)
     start = snap_waypoints(metric, request.start, request.options, lambda _: "start")
-    loop = find_loop(metric, start[1], goal, request.seed)
+    _, place = start
+    loop = find_loop(metric, place, goal, request.seed)
     if loop is None or not loop.is_acceptable:
         raise _no_loop_error(goal, loop, why_no_loop(view, metric, start))
     return describe_route(loop.paths, view.revision, request.steps, request.annotations)

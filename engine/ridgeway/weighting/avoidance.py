@@ -69,7 +69,7 @@ def avoided_classes(options: Options) -> frozenset[str]:
 
 def _way_with_text_id(network: Network, word: str) -> int:
     """Return the number of the way that has this id. Other words are taken for misspellings."""
-    if network.has_text_ids and len(network.points_of_ways(np.array([way := id_number(word)]))):
+    if network.has_text_ids and network.has_way(way := id_number(word)):
         return way
     no_way = ", and no way has that id" if network.has_text_ids else ""
     raise InputError(f"cannot avoid {word[:60]!r}{no_way}; {suggest(word, AVOIDABLE)}", "avoid")
